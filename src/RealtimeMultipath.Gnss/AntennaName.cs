@@ -1,0 +1,22 @@
+namespace RealtimeMultipath.Gnss;
+
+/// <summary>Compares antenna types as the IGS writes them: a model, then an optional four-character radome.</summary>
+public static class AntennaName
+{
+    /// <summary>True only if both name a real antenna, and the models differ or both state a radome and those differ.</summary>
+    public static bool Conflict(string? first, string? second) =>
+        Split(first) is { } a
+        && Split(second) is { } b
+        && (a.Model != b.Model || (a.Radome is not null && b.Radome is not null && a.Radome != b.Radome));
+
+    private static (string Model, string? Radome)? Split(string? name)
+    {
+        string[] words = (name ?? "").ToUpperInvariant().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        if (words.Length == 0 || words[0].Contains("NULLANTENNA", StringComparison.Ordinal) || words[0] is "NONE" or "UNKNOWN")
+        {
+            return null;
+        }
+
+        return words is [_, .., { Length: 4 } radome] ? (string.Join(' ', words[..^1]), radome) : (string.Join(' ', words), null);
+    }
+}

@@ -1,0 +1,35 @@
+namespace RealtimeMultipath.Gnss;
+
+/// <summary>A direction in the sky. Azimuth runs clockwise from north.</summary>
+public readonly record struct LookAngle(double AzimuthDegrees, double ElevationDegrees);
+
+/// <summary>The east, north and up axes at a station.</summary>
+public readonly struct Horizon
+{
+    private readonly Ecef _east;
+    private readonly Ecef _north;
+    private readonly Ecef _up;
+
+    public Horizon(Ecef position)
+    {
+        var site = Geodetic.From(position);
+        (double sinLat, double cosLat) = Math.SinCos(double.DegreesToRadians(site.LatitudeDegrees));
+        (double sinLon, double cosLon) = Math.SinCos(double.DegreesToRadians(site.LongitudeDegrees));
+        Position = position;
+        _east = new Ecef(-sinLon, cosLon, 0);
+        _north = new Ecef(-sinLat * cosLon, -sinLat * sinLon, cosLat);
+        _up = new Ecef(cosLat * cosLon, cosLat * sinLon, sinLat);
+    }
+
+    public Ecef Position { get; }
+
+    public LookAngle LookAt(Ecef target)
+    {
+        Ecef line = target - Position;
+        double east = line.Dot(_east);
+        double north = line.Dot(_north);
+        double azimuth = double.RadiansToDegrees(Math.Atan2(east, north));
+        double elevation = double.RadiansToDegrees(Math.Atan2(line.Dot(_up), Math.Sqrt((east * east) + (north * north))));
+        return new LookAngle(azimuth < 0 ? azimuth + 360 : azimuth, elevation);
+    }
+}

@@ -1,0 +1,24 @@
+using System.Text;
+using System.Text.Unicode;
+
+namespace RealtimeMultipath.Gnss;
+
+/// <summary>Decodes text however an editor or a spreadsheet saved it.</summary>
+public static class TextFile
+{
+    public static string Decode(ReadOnlySpan<byte> bytes) => bytes switch
+    {
+        [0xEF, 0xBB, 0xBF, ..] => Decode(bytes[3..]),
+        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32.GetString(bytes[4..]),
+        [0xFF, 0xFE, ..] => Encoding.Unicode.GetString(bytes[2..]),
+        [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode.GetString(bytes[2..]),
+        [not 0, 0, not 0, 0, ..] => Encoding.Unicode.GetString(bytes),
+        [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode.GetString(bytes),
+
+        // Numbers and keys are ASCII in every code page, so a wrong guess here can only garble a name.
+        _ => Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : Encoding.Latin1.GetString(bytes),
+    };
+
+    /// <summary>Splits at Unix, Windows and old Mac line ends.</summary>
+    public static string[] Lines(string text) => text.TrimEnd('\x1A', '\0').Split(["\r\r\n", "\r\n", "\n", "\r"], StringSplitOptions.None);
+}
