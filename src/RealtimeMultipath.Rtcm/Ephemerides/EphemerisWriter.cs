@@ -1,0 +1,60 @@
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+
+namespace RealtimeMultipath.Rtcm.Ephemerides;
+
+/// <summary>Encodes orbits for simulated stations, as those of healthy satellites whose clocks do not drift.</summary>
+public static class EphemerisWriter
+{
+    /// <returns>The payload of message 1019, 1041, 1042, 1044 or 1046.</returns>
+    public static byte[] Encode(KeplerEphemeris orbit)
+    {
+        int type = orbit.Satellite.System switch
+        {
+            GnssSystem.Gps => 1019,
+            GnssSystem.NavIC => 1041,
+            GnssSystem.BeiDou => 1042,
+            GnssSystem.Qzss => 1044,
+            GnssSystem.Galileo => 1046,
+            _ => throw new ArgumentException($"{orbit.Satellite} has no Keplerian message.", nameof(orbit)),
+        };
+        EphemerisLayout layout = EphemerisLayouts.Of(type)!;
+        GpsTime time = layout.System == GnssSystem.BeiDou ? orbit.ReferenceTime - GpsTime.BeiDouLag : orbit.ReferenceTime;
+        byte[] payload = new byte[(layout.Bits + 7) / 8];
+        int offset = 0;
+        foreach (Field field in layout.Fields)
+        {
+            double value = field.Element switch
+            {
+                Element.Id => orbit.Satellite.Number,
+                Element.Week => time.Week - layout.FirstWeek,
+                Element.Toe or Element.Toc => time.TimeOfWeek.TotalSeconds,
+                Element.Issue => (int)time.TimeOfWeek.TotalHours,
+                Element.ClockBias => orbit.ClockBiasSeconds,
+                Element.RootA => orbit.RootSemiMajorAxis,
+                Element.Eccentricity => orbit.Eccentricity,
+                Element.I0 => orbit.Inclination,
+                Element.IDot => orbit.InclinationRate,
+                Element.Node => orbit.Node,
+                Element.NodeDot => orbit.NodeRate,
+                Element.Perigee => orbit.Perigee,
+                Element.M0 => orbit.MeanAnomaly,
+                Element.DeltaN => orbit.MeanMotionDelta,
+                Element.Cuc => orbit.Cuc,
+                Element.Cus => orbit.Cus,
+                Element.Cic => orbit.Cic,
+                Element.Cis => orbit.Cis,
+                Element.Crc => orbit.CrcMetres,
+                Element.Crs => orbit.CrsMetres,
+                _ => 0,
+            };
+
+            // Keeping only the low bits is what wraps angles and week numbers.
+            Bits.Write(payload, offset, field.Width, (long)Math.Round(value / field.Scale));
+            offset += field.Width;
+        }
+
+        Bits.Write(payload, 0, 12, type);
+        return payload;
+    }
+}

@@ -1,0 +1,46 @@
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Rtcm.Observations;
+
+public enum PhaseEdit
+{
+    Unchanged,
+    Changed,
+    WouldOverflow,
+}
+
+/// <summary>How one family of messages stores carrier phase.</summary>
+/// <param name="Unit">One count: metres, or cycles if <paramref name="InCycles"/>. Negative if counts fall as range grows.</param>
+/// <param name="Wraps">The field rolls over by design, and has no value that means invalid.</param>
+public readonly record struct PhaseField(int Width, double Unit, bool InCycles = false, bool Wraps = false)
+{
+    public static readonly PhaseField Legacy = new(20, 0.0005);
+    public static readonly PhaseField Msm = new(22, Physics.LightMillisecondMetres / (1L << 29));
+    public static readonly PhaseField MsmFine = new(24, Physics.LightMillisecondMetres / (1L << 31));
+
+    // RTCM 2 counts against range: RINEX phase is −raw/256. Removing multipath therefore adds.
+    public static readonly PhaseField Type18 = new(32, -1.0 / 256, InCycles: true, Wraps: true);
+
+    // A correction, computed range minus phase, so it also falls as phase grows. No real stream has confirmed this.
+    public static readonly PhaseField Type20 = new(24, -1.0 / 256, InCycles: true);
+
+    private readonly double _countsPerUnit = 1 / Unit;
+
+    public long Invalid => -1L << (Width - 1);
+
+    public bool IsValid(long raw) => Wraps || raw != Invalid;
+
+    /// <summary>Takes <paramref name="units"/> (metres, or cycles) of range out of the phase, rounded once to whole counts.</summary>
+    public PhaseEdit Subtract(Span<byte> data, int offset, long raw, double units)
+    {
+        long counts = (long)Math.Round(units * _countsPerUnit);
+        long result = raw - counts;
+        if (!Wraps && (result <= Invalid || result >= -Invalid))
+        {
+            return PhaseEdit.WouldOverflow;
+        }
+
+        Bits.Write(data, offset, Width, result);
+        return counts == 0 ? PhaseEdit.Unchanged : PhaseEdit.Changed;
+    }
+}

@@ -1,0 +1,206 @@
+using System.Numerics;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Rtcm.Framing;
+
+namespace RealtimeMultipath.Rtcm.Observations;
+
+/// <param name="Band">Null for a signal whose carrier is unknown or has no column in maps.</param>
+/// <param name="BitOffset">Where the phase lies in <see cref="Message.Body"/>.</param>
+public readonly record struct PhaseSlot(Band? Band, short BitOffset);
+
+/// <summary>A satellite and its run of <see cref="PhaseIndex.Slots"/>.</summary>
+/// <param name="Satellite">Null if the message names it in a way that cannot be trusted.</param>
+public readonly record struct SatelliteSlots(Satellite? Satellite, byte First, byte Count);
+
+public enum IndexResult
+{
+    NoPhases,
+    Indexed,
+
+    /// <summary>An observation message whose counts or time tag do not fit. It must be left alone.</summary>
+    Malformed,
+}
+
+/// <summary>
+/// The phases of one observation message of any family: whose they are, and where they lie. All bounds are checked here,
+/// before anything is written. One instance is refilled for message after message.
+/// </summary>
+public sealed class PhaseIndex
+{
+    private readonly SatelliteSlots[] _satellites = new SatelliteSlots[64];
+    private readonly PhaseSlot[] _slots = new PhaseSlot[64];
+    private int _satelliteCount;
+    private int _slotCount;
+    private PhaseField _field;
+
+    // The range of satellite i is a field at offset + i·stride.
+    private (int Offset, int Stride, int Width, double Metres) _range;
+
+    public TimeTag Tag { get; private set; }
+
+    public ref readonly PhaseField Field => ref _field;
+
+    public ReadOnlySpan<SatelliteSlots> Satellites => _satellites.AsSpan(0, _satelliteCount);
+
+    public ReadOnlySpan<PhaseSlot> Slots => _slots.AsSpan(0, _slotCount);
+
+    public IndexResult Read(in Message message)
+    {
+        _satelliteCount = _slotCount = 0;
+        int type = message.KnownType;
+        bool? fits = type switch
+        {
+            18 or 20 => ReadRtcm2(message),
+            (>= 1001 and <= 1004) or (>= 1009 and <= 1012) => ReadLegacy(message.Data, type),
+            _ when MsmLayout.IsMsm(type) && type % 10 != 1 => ReadMsm(message.Data, type),
+            _ => null,
+        };
+
+        // A day that ends in a leap second is one second longer.
+        return fits is null ? IndexResult.NoPhases
+            : fits.Value && Tag.Offset.Ticks < Tag.Period.Ticks + TimeSpan.TicksPerSecond ? IndexResult.Indexed
+            : IndexResult.Malformed;
+    }
+
+    /// <summary>A satellite's range to within 300 m, short of whole light-milliseconds. RTCM 2 has none here.</summary>
+    public double? RoughRangeMetres(ReadOnlySpan<byte> body, int satellite) =>
+        _range.Width == 0 ? null : Bits.Read(body, _range.Offset + (satellite * _range.Stride), _range.Width) * _range.Metres;
+
+    private bool ReadMsm(ReadOnlySpan<byte> payload, int type)
+    {
+        if (!MsmLayout.TryRead(payload, type, out MsmLayout layout))
+        {
+            return false;
+        }
+
+        Tag = layout.ReadTag(payload);
+        _field = layout.Phase;
+        _range = (layout.RoughRangeOffset, 10, 10, MsmLayout.RoughRangeMetres);
+
+        Span<Band?> bands = stackalloc Band?[32];
+        int signals = 0;
+        for (uint mask = layout.SignalMask; mask != 0; signals++)
+        {
+            int place = BitOperations.LeadingZeroCount(mask);
+            mask ^= 0x8000_0000 >> place;
+            bands[signals] = MsmSignals.BandOf(layout.System, place + 1);
+        }
+
+        int firstNumber = layout.System == GnssSystem.Sbas ? 20 : 1;
+        int offset = layout.PhaseOffset;
+        int width = _field.Width;
+        int slot = 0;
+        ulong cells = layout.CellMask;
+        for (ulong mask = layout.SatelliteMask; mask != 0;)
+        {
+            int place = BitOperations.LeadingZeroCount(mask);
+            mask ^= 0x8000_0000_0000_0000 >> place;
+            int first = slot;
+            for (int signal = 0; signal < signals; signal++, cells <<= 1)
+            {
+                if ((long)cells < 0)
+                {
+                    _slots[slot] = new PhaseSlot(bands[signal], (short)(offset + (slot * width)));
+                    slot++;
+                }
+            }
+
+            _satellites[_satelliteCount++] = new SatelliteSlots(new Satellite(layout.System, (byte)(place + firstNumber)), (byte)first, (byte)(slot - first));
+        }
+
+        _slotCount = slot;
+        return true;
+    }
+
+    private bool ReadLegacy(ReadOnlySpan<byte> payload, int type)
+    {
+        // Bits per satellite, and the places of the two phases in them; 0 where there is no L2.
+        (int size, int l1, int l2) = type switch
+        {
+            1001 => (58, 31, 0),
+            1002 => (74, 31, 0),
+            1003 => (101, 31, 74),
+            1004 => (125, 31, 90),
+            1009 => (64, 37, 0),
+            1010 => (79, 37, 0),
+            1011 => (107, 37, 80),
+            _ => (130, 37, 95),
+        };
+        bool glonass = type >= 1009;
+        int header = glonass ? 61 : 64;
+        if (payload.Length * 8 < header)
+        {
+            return false;
+        }
+
+        int end = header + (size * (int)Bits.Read(payload, header - 9, 5));
+        if (payload.Length * 8 < end)
+        {
+            return false;
+        }
+
+        Tag = glonass
+            ? new TimeTag(GnssSystem.Glonass, TimeSpan.FromMilliseconds(Bits.Read(payload, 24, 27)), TimeTag.Day)
+            : new TimeTag(GnssSystem.Gps, TimeSpan.FromMilliseconds(Bits.Read(payload, 24, 30)), GpsTime.WeekLength);
+        _field = PhaseField.Legacy;
+        _range = glonass ? (header + 12, size, 25, 0.02) : (header + 7, size, 24, 0.02);
+        for (int block = header; block < end; block += size)
+        {
+            byte id = (byte)Bits.Read(payload, block, 6);
+            AddSatellite(l2 == 0 ? 1 : 2, id switch
+            {
+                >= 1 and <= 32 => new Satellite(Tag.System, id),
+                >= 40 and <= 58 when !glonass => new Satellite(GnssSystem.Sbas, (byte)(id - 20)),
+                _ => null,
+            });
+            _slots[_slotCount++] = new PhaseSlot(glonass ? Band.G1 : Band.L1, (short)(block + l1));
+            if (l2 != 0)
+            {
+                _slots[_slotCount++] = new PhaseSlot(glonass ? Band.G2 : Band.L2, (short)(block + l2));
+            }
+        }
+
+        return true;
+    }
+
+    private bool ReadRtcm2(in Message message)
+    {
+        const int BlockBits = 48;
+        ReadOnlySpan<byte> body = message.Body;
+        if (body.Length % 6 != 3 || Bits.Read(body, 4, 20) >= 600_000)
+        {
+            return false;
+        }
+
+        // Some receivers flag PRN 32, which is sent as 0, as GLONASS. It must not decide the frame's time scale.
+        int end = body.Length * 8;
+        int witness = 24;
+        while (witness < end && Bits.Read(body, witness + 3, 5) == 0)
+        {
+            witness += BlockBits;
+        }
+
+        bool glonass = witness < end && Bits.IsSet(body, witness + 2);
+        Tag = new TimeTag(glonass ? GnssSystem.Glonass : GnssSystem.Gps, message.ZCount + TimeSpan.FromMicroseconds(Bits.Read(body, 4, 20)), TimeTag.Hour);
+        _field = message.Type == 18 ? PhaseField.Type18 : PhaseField.Type20;
+        _range = default;
+        Band? band = Bits.Read(body, 0, 2) switch
+        {
+            0b00 => glonass ? Band.G1 : Band.L1,
+            0b10 => glonass ? Band.G2 : Band.L2,
+            _ => null,
+        };
+        for (int block = 24; block < end; block += BlockBits)
+        {
+            byte id = (byte)Bits.Read(body, block + 3, 5);
+            bool trusted = Bits.IsSet(body, block + 2) == glonass && !(glonass && id == 0);
+            AddSatellite(1, trusted ? new Satellite(Tag.System, id == 0 ? (byte)32 : id) : null);
+            _slots[_slotCount++] = new PhaseSlot(band, (short)(block + BlockBits - _field.Width));
+        }
+
+        return true;
+    }
+
+    private void AddSatellite(int slots, Satellite? satellite) =>
+        _satellites[_satelliteCount++] = new SatelliteSlots(satellite, (byte)_slotCount, (byte)slots);
+}
