@@ -1,0 +1,60 @@
+using System.Globalization;
+using System.Text;
+
+namespace RealtimeMultipath.Maps;
+
+/// <summary>Fields and numbers as spreadsheets and people write them.</summary>
+internal static class CsvLine
+{
+    /// <summary>Stands for columns that are aligned with blanks.</summary>
+    public const char Blanks = ' ';
+
+    public static ReadOnlySpan<char> Separators => [',', ';', '\t', '|', Blanks];
+
+    /// <summary>The trimmed, unquoted fields.</summary>
+    public static string[] Split(string line, char separator)
+    {
+        if (separator == Blanks)
+        {
+            return line.Replace("\"", "", StringComparison.Ordinal).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+        }
+
+        if (!line.Contains('"', StringComparison.Ordinal))
+        {
+            return line.Split(separator, StringSplitOptions.TrimEntries);
+        }
+
+        List<string> fields = [];
+        StringBuilder field = new();
+        bool quoted = false;
+        for (int i = 0; i <= line.Length; i++)
+        {
+            if (i == line.Length || (line[i] == separator && !quoted))
+            {
+                fields.Add(field.ToString().Trim());
+                field.Clear();
+            }
+            else if (line[i] != '"' || (quoted && i + 1 < line.Length && line[i + 1] == '"' && ++i > 0))
+            {
+                field.Append(line[i]);
+            }
+            else
+            {
+                quoted = !quoted;
+            }
+        }
+
+        return [.. fields];
+    }
+
+    /// <summary>Lower-case letters and digits only, so that <c>L1 (mm)</c> is <c>l1_mm</c>.</summary>
+    public static string Key(string name) => string.Concat(name.Where(char.IsAsciiLetterOrDigit)).ToLowerInvariant();
+
+    public static bool IsMissing(string field) => field.Length == 0
+        || (!char.IsAsciiDigit(field[^1]) && field.ToUpperInvariant() is "NAN" or "NA" or "N/A" or "#N/A" or "NULL" or "NONE" or "-");
+
+    /// <summary>A comma is always a decimal mark: no angle or value in a map reaches a thousand.</summary>
+    public static bool TryNumber(string field, out double value) =>
+        double.TryParse(field.Replace(',', '.').Replace('\u2212', '-').Replace('\u2013', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+        && double.IsFinite(value);
+}

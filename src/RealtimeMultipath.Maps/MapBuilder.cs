@@ -1,0 +1,43 @@
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Maps;
+
+/// <summary>Fills a map cell by cell. Cells that are never set stay missing.</summary>
+public sealed class MapBuilder(SkyGrid grid, IReadOnlyList<Band> bands)
+{
+    private readonly Band[] _bands = [.. bands.Distinct().Order()];
+    private readonly float[] _millimetres = new float[grid.Cells * bands.Distinct().Count()];
+    private readonly bool[] _present = new bool[grid.Cells];
+    private float[]? _sigmas;
+    private int[]? _samples;
+
+    /// <summary>A quarter wavelength: the most that a reflection weaker than the direct signal can shift a phase.</summary>
+    public static double LimitMillimetres(Band band) => band.WavelengthMetres(glonassChannel: -7) * 1000 / 4;
+
+    public void Set(int cell, Band band, double millimetres, double? sigmaMillimetres = null)
+    {
+        int column = Array.IndexOf(_bands, band);
+        ArgumentOutOfRangeException.ThrowIfNegative(column, nameof(band));
+        if (!(Math.Abs(millimetres) <= LimitMillimetres(band)))
+        {
+            throw new ArgumentOutOfRangeException(nameof(millimetres), millimetres, "Multipath cannot exceed a quarter wavelength.");
+        }
+
+        _present[cell] = true;
+        _millimetres[(cell * _bands.Length) + column] = (float)millimetres;
+        if (sigmaMillimetres is { } sigma)
+        {
+            _sigmas ??= [.. Enumerable.Repeat(float.NaN, _millimetres.Length)];
+            _sigmas[(cell * _bands.Length) + column] = (float)sigma;
+        }
+    }
+
+    public void SetSamples(int cell, int samples)
+    {
+        _samples ??= [.. Enumerable.Repeat(-1, grid.Cells)];
+        _samples[cell] = samples;
+    }
+
+    public MultipathMap Build(MapHeader header) =>
+        new(header, grid, _bands, [.. _millimetres], (float[]?)_sigmas?.Clone(), (int[]?)_samples?.Clone(), [.. _present]);
+}

@@ -1,0 +1,130 @@
+using System.Runtime.CompilerServices;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Maps;
+
+public enum MapLookup
+{
+    /// <summary>Interpolates between cell centres.</summary>
+    Bilinear,
+
+    /// <summary>One value for the whole cell, as in Wanninger and May (2000).</summary>
+    Cell,
+}
+
+/// <summary>What a map says about itself.</summary>
+public sealed record MapHeader
+{
+    public string? Station { get; init; }
+
+    public Ecef? Position { get; init; }
+
+    public string? Antenna { get; init; }
+
+    public MapLookup Lookup { get; init; }
+
+    /// <summary>Other keys, such as a calibration's provenance, in the order of the file.</summary>
+    public IReadOnlyList<KeyValuePair<string, string>> Notes { get; init; } = [];
+}
+
+/// <summary>A direction resolved to four cells and their weights, once for all of a satellite's bands.</summary>
+public readonly record struct MapPoint(int Offset0, int Offset1, int Offset2, int Offset3, float Weight0, float Weight1, float Weight2, float Weight3);
+
+/// <summary>
+/// The multipath contained in one antenna's carrier phase, in millimetres of range, by direction and band.
+/// Immutable, so one instance serves any thread. Made by <see cref="MapBuilder"/>.
+/// </summary>
+public sealed class MultipathMap
+{
+    // A cell's bands lie side by side, so a satellite touches few cache lines. A missing cell holds zeros.
+    private readonly float[] _millimetres;
+    private readonly float[]? _sigmas;
+    private readonly int[]? _samples;
+    private readonly bool[] _present;
+    private readonly int[] _columns;
+    private readonly int _bandCount;
+    private readonly GridAxis _azimuth;
+    private readonly GridAxis _elevation;
+
+    internal MultipathMap(MapHeader header, SkyGrid grid, Band[] bands, float[] millimetres, float[]? sigmas, int[]? samples, bool[] present)
+    {
+        (Header, Grid, Bands) = (header, grid, bands);
+        (_millimetres, _sigmas, _samples, _present) = (millimetres, sigmas, samples, present);
+        (_azimuth, _elevation, _bandCount) = (grid.Azimuth, grid.Elevation, bands.Length);
+        _columns = [.. Gnss.Bands.All.Select(band => Array.IndexOf(bands, band))];
+    }
+
+    public MapHeader Header { get; }
+
+    public SkyGrid Grid { get; }
+
+    public IReadOnlyList<Band> Bands { get; }
+
+    internal bool HasSigmas => _sigmas is not null;
+
+    internal bool HasSamples => _samples is not null;
+
+    /// <summary>A map with every cell filled from a function that returns millimetres.</summary>
+    public static MultipathMap Sample(MapHeader header, SkyGrid grid, IReadOnlyList<Band> bands, Func<LookAngle, Band, double> millimetres)
+    {
+        var builder = new MapBuilder(grid, bands);
+        for (int cell = 0; cell < grid.Cells; cell++)
+        {
+            foreach (Band band in bands)
+            {
+                builder.Set(cell, band, millimetres(grid.Centre(cell), band));
+            }
+        }
+
+        return builder.Build(header);
+    }
+
+    public bool Has(Band band) => _columns[(int)band] >= 0;
+
+    /// <summary>Zero for a band that the map lacks.</summary>
+    public double MillimetresAt(LookAngle direction, Band band) => Has(band) ? MillimetresAt(Locate(direction), band) : 0;
+
+    /// <param name="band">One that the map <see cref="Has"/>.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float MillimetresAt(in MapPoint point, Band band)
+    {
+        float[] values = _millimetres;
+        int column = _columns[(int)band];
+        return (values[point.Offset0 + column] * point.Weight0) + (values[point.Offset1 + column] * point.Weight1)
+            + (values[point.Offset2 + column] * point.Weight2) + (values[point.Offset3 + column] * point.Weight3);
+    }
+
+    public MapPoint Locate(LookAngle direction)
+    {
+        double x = (direction.AzimuthDegrees - _azimuth.FirstDegrees) / _azimuth.StepDegrees;
+
+        // The zenith is no edge of coverage, so the top ring holds up to it.
+        double y = Math.Min((direction.ElevationDegrees - _elevation.FirstDegrees) / _elevation.StepDegrees, _elevation.Count - 1);
+        if (Header.Lookup == MapLookup.Cell)
+        {
+            (x, y) = (Math.Floor(x + 0.5), Math.Floor(y + 0.5));
+        }
+
+        double floorX = Math.Floor(x), floorY = Math.Floor(y);
+        float east = (float)(x - floorX), up = (float)(y - floorY);
+        int left = (int)floorX;
+        left = (uint)left < (uint)_azimuth.Count ? left : ((left % _azimuth.Count) + _azimuth.Count) % _azimuth.Count;
+        int right = left + 1 == _azimuth.Count ? 0 : left + 1;
+
+        // Rings below the lowest count as zero.
+        int ring = (int)floorY;
+        float lowerWeight = ring >= 0 ? 1 - up : 0, upperWeight = ring >= -1 ? up : 0;
+        int lower = Math.Max(ring, 0) * _azimuth.Count, upper = Math.Clamp(ring + 1, 0, _elevation.Count - 1) * _azimuth.Count;
+        return new MapPoint(
+            (lower + left) * _bandCount, (lower + right) * _bandCount, (upper + left) * _bandCount, (upper + right) * _bandCount,
+            lowerWeight * (1 - east), lowerWeight * east, upperWeight * (1 - east), upperWeight * east);
+    }
+
+    internal bool IsPresent(int cell) => _present[cell];
+
+    internal float MillimetresOf(int cell, int column) => _millimetres[(cell * _bandCount) + column];
+
+    internal float? SigmaOf(int cell, int column) => _sigmas?[(cell * _bandCount) + column] is { } sigma && !float.IsNaN(sigma) ? sigma : null;
+
+    internal int? SamplesOf(int cell) => _samples?[cell] is >= 0 and int samples ? samples : null;
+}
