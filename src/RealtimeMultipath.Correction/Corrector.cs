@@ -1,0 +1,233 @@
+using RealtimeMultipath.Correction.Dating;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Rtcm;
+using RealtimeMultipath.Rtcm.Ephemerides;
+using RealtimeMultipath.Rtcm.Framing;
+using RealtimeMultipath.Rtcm.Observations;
+using RealtimeMultipath.Rtcm.Stations;
+
+namespace RealtimeMultipath.Correction;
+
+/// <summary>
+/// Takes mapped multipath out of one station's stream. It is driven by one thread at a time, and in the steady state
+/// allocates nothing and takes no lock.
+/// </summary>
+public sealed class Corrector : IMessageHandler
+{
+    private const double MaxMapDistanceMetres = 10;
+
+    // A mountain top sees a few degrees below the level.
+    private const double LowestElevationDegrees = -5;
+
+    private readonly CorrectorOptions _options;
+    private readonly OrbitStore _store;
+    private readonly IMessageObserver? _observer;
+    private readonly StreamDate _date;
+    private readonly StreamOrbits _orbits;
+    private readonly StationReader _stationReader = new();
+    private readonly PhaseIndex _index = new();
+    private readonly Ramps _ramps = new();
+    private readonly Sight[] _sights = new Sight[64];
+    private volatile MultipathMap? _nextMap;
+    private MultipathMap? _map;
+    private Horizon _horizon;
+
+    public Corrector(OrbitStore orbits, MultipathMap? map, CorrectorOptions options)
+        : this(orbits, map, options, null)
+    {
+    }
+
+    internal Corrector(OrbitStore orbits, MultipathMap? map, CorrectorOptions options, IMessageObserver? observer)
+    {
+        (_store, _options, _observer) = (orbits, options, observer);
+        _nextMap = _map = map;
+        _date = new StreamDate(options.Date, options.IsRecording);
+        _orbits = new StreamOrbits(orbits, _date, options.IsOrbitSource);
+        Stream = new RtcmRewriter(this);
+        Reassess();
+    }
+
+    /// <summary>May be replaced from any thread. Flowing signals ramp over to the new one.</summary>
+    public MultipathMap? Map
+    {
+        get => _nextMap;
+        set => _nextMap = value;
+    }
+
+    /// <summary>The framing beneath, for its format and counts.</summary>
+    public RtcmRewriter Stream { get; }
+
+    public OutcomeCounts Phases { get; } = new();
+
+    /// <summary>Observation messages with a good checksum whose content does not add up. They are forwarded as they came.</summary>
+    public long MalformedFrames { get; private set; }
+
+    /// <summary>What the stream itself has said about the station.</summary>
+    public StationInfo Reported => _stationReader.Info;
+
+    /// <summary><see cref="Reported"/>, with gaps filled from <see cref="CorrectorOptions.Assumed"/>.</summary>
+    public StationInfo Station { get; private set; }
+
+    /// <summary>Why the map does not apply to the station, or <see cref="Outcome.Corrected"/> if it does.</summary>
+    public Outcome StationOutcome { get; private set; }
+
+    public DateSource DateSource => _date.Source;
+
+    /// <param name="clock">The present. It only ever chooses a week, a day or an hour.</param>
+    public Rewritten Push(ReadOnlySpan<byte> input, GpsTime clock)
+    {
+        _date.SetClock(clock);
+        if (_nextMap is var map && map != _map)
+        {
+            _map = map;
+            Reassess();
+        }
+
+        return Stream.Push(input);
+    }
+
+    /// <inheritdoc cref="RtcmRewriter.Flush"/>
+    public Rewritten Flush() => Stream.Flush();
+
+    bool IMessageHandler.Handle(in Message message)
+    {
+        _observer?.OnMessage(message);
+        switch (_index.Read(message))
+        {
+            case IndexResult.Indexed:
+                return Correct(message);
+            case IndexResult.Malformed:
+                MalformedFrames++;
+                break;
+            case IndexResult.NoPhases when EphemerisReader.IsEphemeris(message.KnownType):
+                _orbits.Take(message);
+                break;
+            case IndexResult.NoPhases when message.KnownType == 14 && message.Body.Length >= 3:
+                _date.WitnessHour((int)Bits.Read(message.Body, 0, 10), (int)Bits.Read(message.Body, 10, 8), message.ZCount);
+                break;
+            default:
+                StationInfo before = Reported;
+                if (_stationReader.Read(message) && Reported != before)
+                {
+                    Reassess();
+                }
+
+                break;
+        }
+
+        return false;
+    }
+
+    private bool Correct(in Message message)
+    {
+        GpsTime time = _date.Resolve(_index.Tag);
+        if (!_date.IsConfirmed && Station.Position is { } position)
+        {
+            WeekSearch.Run(_date, _index, message.Body, position, _store);
+            time = _date.IsConfirmed ? _date.Resolve(_index.Tag) : time;
+        }
+
+        _orbits.FollowDate();
+        _observer?.OnObservation(_index, time, _orbits);
+        if (message.Type == 20 && !_options.CorrectType20)
+        {
+            Phases.Add(Outcome.Type20Disabled, _index.Slots.Length);
+            return false;
+        }
+
+        Survey(time);
+        _ramps.SetTime(_index.Tag);
+        bool changed = false;
+        ReadOnlySpan<SatelliteSlots> satellites = _index.Satellites;
+        for (int i = 0; i < satellites.Length; i++)
+        {
+            ReadOnlySpan<PhaseSlot> slots = _index.Slots.Slice(satellites[i].First, satellites[i].Count);
+            if (satellites[i].Satellite is { } satellite)
+            {
+                changed |= Patch(message.Body, satellite.Index, slots, _sights[i]);
+            }
+            else
+            {
+                Phases.Add(Outcome.UnknownSignal, slots.Length);
+            }
+        }
+
+        return changed;
+    }
+
+    // Finds every satellite of the message on the map.
+    private void Survey(GpsTime time)
+    {
+        ReadOnlySpan<SatelliteSlots> satellites = _index.Satellites;
+        Span<Sight> sights = _sights.AsSpan(0, satellites.Length);
+        Outcome common = StationOutcome == Outcome.Corrected && _date.Source == DateSource.Unknown ? Outcome.NoDate : StationOutcome;
+        int located = 0, hidden = 0;
+        for (int i = 0; i < sights.Length; i++)
+        {
+            if (common == Outcome.Corrected && satellites[i].Satellite is { } satellite && _orbits.Find(satellite, time) is { } orbit)
+            {
+                LookAngle look = _horizon.LookAt(orbit.PositionAt(time));
+                bool below = !(look.ElevationDegrees >= LowestElevationDegrees);
+                sights[i] = below
+                    ? new Sight(Outcome.BelowHorizon)
+                    : new Sight(Outcome.Corrected, _map!.Locate(look), (orbit.Ephemeris as StateEphemeris)?.GlonassChannel ?? 0);
+                located++;
+                hidden += below ? 1 : 0;
+            }
+            else
+            {
+                sights[i] = new Sight(common == Outcome.Corrected ? Outcome.NoOrbit : common);
+            }
+        }
+
+        // One such satellite has a bad orbit. Several mean a wrong date or position, and then the others are wrong too.
+        if (hidden >= 2 && hidden * 4 >= located)
+        {
+            sights.Fill(new Sight(Outcome.BelowHorizon));
+        }
+    }
+
+    private bool Patch(Span<byte> body, int satelliteIndex, ReadOnlySpan<PhaseSlot> slots, in Sight sight)
+    {
+        ref readonly PhaseField field = ref _index.Field;
+        bool changed = false;
+        foreach (PhaseSlot slot in slots)
+        {
+            long raw = Bits.ReadSigned(body, slot.BitOffset, field.Width);
+            if (slot.Band is not { } band || !field.IsValid(raw))
+            {
+                Phases.Add(slot.Band is null ? Outcome.UnknownSignal : Outcome.InvalidPhase);
+                continue;
+            }
+
+            // A signal that cannot be corrected still goes through its ramp, toward zero.
+            Outcome outcome = sight.Outcome == Outcome.Corrected && !_map!.Has(band) ? Outcome.BandNotMapped : sight.Outcome;
+            float target = outcome == Outcome.Corrected ? _map!.MillimetresAt(sight.Point, band) : 0;
+            double metres = _ramps.Approach(satelliteIndex, band, target) * 0.001;
+            PhaseEdit edit = field.Subtract(body, slot.BitOffset, raw, field.InCycles ? metres / band.WavelengthMetres(sight.GlonassChannel) : metres);
+            changed |= edit == PhaseEdit.Changed;
+            Phases.Add(edit == PhaseEdit.WouldOverflow ? Outcome.WouldOverflow : outcome);
+        }
+
+        return changed;
+    }
+
+    private void Reassess()
+    {
+        Station = Reported with
+        {
+            Position = Reported.Position ?? _options.Assumed.Position,
+            Antenna = Reported.Antenna ?? _options.Assumed.Antenna,
+        };
+        _horizon = Station.Position is { } known ? new Horizon(known) : default;
+        StationOutcome = _map is null ? Outcome.NoMap
+            : Station.Position is not { } position ? Outcome.NoPosition
+            : _map.Header.Position?.DistanceTo(position) > MaxMapDistanceMetres ? Outcome.WrongPosition
+            : AntennaName.Conflict(_map.Header.Antenna, Station.Antenna) ? Outcome.WrongAntenna
+            : Outcome.Corrected;
+    }
+
+    private readonly record struct Sight(Outcome Outcome, MapPoint Point = default, int GlonassChannel = 0);
+}

@@ -1,0 +1,131 @@
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Rtcm.Ephemerides;
+using RealtimeMultipath.Rtcm.Framing;
+using RealtimeMultipath.Rtcm.Observations;
+
+namespace RealtimeMultipath.Correction.Dating;
+
+/// <summary>
+/// One stream's view of the orbits. Its ephemerides go into the shared store only when their date is sure and they agree
+/// with what is there. The others serve this stream alone, so it can neither spoil its neighbours nor be spoilt by them.
+/// </summary>
+internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool authoritative)
+{
+    private const int MaxRemembered = 1024;
+    private static readonly TimeSpan FreshSpan = TimeSpan.FromHours(12);
+
+    private readonly EphemerisReader _reader = new();
+    private readonly HashSet<(uint Crc, GpsTime Time, bool Shared)> _seen = new(MaxRemembered);
+    private readonly Private?[] _private = new Private?[Satellite.IndexCount];
+    private int _dateRevision;
+
+    public Orbit? Find(Satellite satellite, GpsTime time) =>
+        _private[satellite.Index]?.Orbit is { } own && own.IsUsableAt(time) ? own : store.Find(satellite, time);
+
+    public void Take(in Message message)
+    {
+        if (_reader.TryRead(message))
+        {
+            // Type 17 cannot date its stream: RTCM 2 needs the very hour.
+            if (message.Format == RtcmFormat.Rtcm3)
+            {
+                OfferAsWitness();
+            }
+
+            Keep(message);
+            FollowDate();
+        }
+    }
+
+    /// <summary>Dates the private ephemerides again if the stream's date has changed.</summary>
+    public void FollowDate()
+    {
+        if (_dateRevision == date.Revision)
+        {
+            return;
+        }
+
+        _dateRevision = date.Revision;
+        _seen.Clear();
+        foreach (Private? own in _private)
+        {
+            if (own is not null && new Message(own.Format, own.Data) is var message && _reader.TryRead(message))
+            {
+                Keep(message);
+            }
+        }
+    }
+
+    // An ephemeris for the first moments of a week or day is sent in the one before, and many receivers number it so.
+    private static bool OpensPeriod(TimeTag tag) => tag.Offset < tag.Period / 100;
+
+    private void OfferAsWitness()
+    {
+        TimeTag tag = _reader.Tag;
+        if (tag.Period != GpsTime.WeekLength || OpensPeriod(tag) || _reader.StatedTime(date.Latest) is not { } stated || stated > date.Latest)
+        {
+            return;
+        }
+
+        // Across a week change, some receivers stamp old ephemerides with the new week.
+        GpsTime nearest = tag.Near(date.Now);
+        if (date.LastTag?.Period != GpsTime.WeekLength || (nearest.DistanceTo(date.Now) < FreshSpan && nearest.Week == date.Now.Week))
+        {
+            date.Witness(_reader.Satellite, stated, agrees: stated == nearest || (date.LastTag is null && stated == nearest + tag.Period && nearest.Week < date.Now.Week));
+        }
+    }
+
+    private void Keep(in Message message)
+    {
+        (GpsTime time, bool sure) = Place();
+        if (_seen.Count == MaxRemembered)
+        {
+            _seen.Clear();
+        }
+
+        // A repeat is taken again only if the store has dropped it since.
+        if (!_seen.Add((Crc24Q.Compute(message.Body), time, sure)) && Find(_reader.Satellite, time) is not null)
+        {
+            return;
+        }
+
+        Ephemeris ephemeris = _reader.ToEphemeris(time);
+        OrbitVerdict? verdict = sure ? store.Add(ephemeris, authoritative) : ephemeris.IsPlausible() ? null : OrbitVerdict.Implausible;
+        if (verdict != OrbitVerdict.Implausible)
+        {
+            _private[ephemeris.Satellite.Index] = verdict is null or OrbitVerdict.Disputed
+                ? new Private(new Orbit(ephemeris), message.Format, message.Data.ToArray())
+                : null;
+        }
+    }
+
+    private (GpsTime Time, bool Sure) Place()
+    {
+        TimeTag tag = _reader.Tag;
+        GpsTime nearest = tag.Near(date.Now);
+        if (_reader.StatedTime(date.Latest) is not { } stated)
+        {
+            // A date that the user gave is good to half a day, too little to place a time of day.
+            return (nearest, date.IsConfirmed && (date.LastTag is not null || date.Source != DateSource.Given));
+        }
+
+        if (!date.IsConfirmed)
+        {
+            return (nearest, stated == nearest && nearest.DistanceTo(date.Now) < TimeTag.Hour);
+        }
+
+        // The message may count the week or day in which it was sent, and not the one that it describes.
+        bool miscounted = (stated == nearest + tag.Period && stated > date.Now + FreshSpan) || (stated == nearest - tag.Period && OpensPeriod(tag));
+        if (stated == nearest || miscounted)
+        {
+            return (nearest, true);
+        }
+
+        // Receivers repeat the last ephemeris of a satellite that has long set.
+        bool stale = stated < nearest && (tag.Period == GpsTime.WeekLength || nearest - stated < GpsTime.WeekLength);
+        return stale ? (stated, true) : (nearest, false);
+    }
+
+    private sealed record Private(Orbit Orbit, RtcmFormat Format, byte[] Data);
+}

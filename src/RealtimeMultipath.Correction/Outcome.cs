@@ -1,0 +1,59 @@
+namespace RealtimeMultipath.Correction;
+
+/// <summary>What became of one phase observation. Everything but <see cref="Corrected"/> is a reason for leaving it.</summary>
+public enum Outcome
+{
+    Corrected,
+    NoMap,
+    NoPosition,
+    WrongPosition,
+    WrongAntenna,
+    NoDate,
+    NoOrbit,
+    BelowHorizon,
+    BandNotMapped,
+    UnknownSignal,
+    InvalidPhase,
+    WouldOverflow,
+    Type20Disabled,
+}
+
+/// <summary>Phase observations by outcome. One thread counts; any may read.</summary>
+public sealed class OutcomeCounts
+{
+    private readonly long[] _counts = new long[Enum.GetValues<Outcome>().Length];
+
+    public long Total => _counts.Sum();
+
+    /// <summary>The reasons that occurred, the commonest first.</summary>
+    public IEnumerable<(Outcome Reason, long Count)> Skipped => Enum.GetValues<Outcome>()
+        .Where(outcome => outcome != Outcome.Corrected && this[outcome] > 0)
+        .Select(outcome => (outcome, this[outcome]))
+        .OrderByDescending(pair => pair.Item2);
+
+    public long this[Outcome outcome] => _counts[(int)outcome];
+
+    internal void Add(Outcome outcome, int count = 1) => _counts[(int)outcome] += count;
+}
+
+public static class OutcomeText
+{
+    /// <summary>The reason in words, and what to do about it.</summary>
+    public static string Explain(this Outcome outcome) => outcome switch
+    {
+        Outcome.Corrected => "corrected",
+        Outcome.NoMap => "no map is set for this station",
+        Outcome.NoPosition => "no station position yet; if the stream sends none, give --position (Position in a configuration)",
+        Outcome.WrongPosition => "the station is more than 10 m from the map's position; check that the map belongs to this stream",
+        Outcome.WrongAntenna => "the stream names another antenna type than the map; a new antenna needs a new map",
+        Outcome.NoDate => "the date is unknown; give --date YYYY-MM-DD, and for RTCM 2 the hour too, as in YYYY-MM-DDTHH:MM",
+        Outcome.NoOrbit => "no orbit for the satellite at that time; give --nav (Orbits in a configuration), and --date for a recording",
+        Outcome.BelowHorizon => "the orbits put tracked satellites below the horizon; check the date, the position and the orbits",
+        Outcome.BandNotMapped => "the map has no column for the signal's band",
+        Outcome.UnknownSignal => "the signal or satellite is unknown, or its carrier has no place in maps",
+        Outcome.InvalidPhase => "the receiver marked the phase as invalid",
+        Outcome.WouldOverflow => "the corrected phase would not fit its field",
+        Outcome.Type20Disabled => "RTCM 2 type 20 is left alone unless --type20 (CorrectType20 in a configuration) is set",
+        _ => throw new ArgumentOutOfRangeException(nameof(outcome)),
+    };
+}

@@ -1,0 +1,85 @@
+using System.Runtime.CompilerServices;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Rtcm.Observations;
+
+namespace RealtimeMultipath.Correction;
+
+/// <summary>
+/// Keeps each flowing signal's correction from moving faster than 1 mm per second: a faster change would be a phase step
+/// with no slip flag. All signals of a satellite in one band share a ramp, so every copy of an observation agrees.
+/// </summary>
+internal sealed class Ramps
+{
+    private const float MillimetresPerMillisecond = 0.001f;
+
+    // A copy may trail its twin by an epoch or two. A longer step back means that the stream has started over.
+    private const int MaxLateMilliseconds = 5000;
+
+    private readonly Ramp[] _ramps = new Ramp[Satellite.IndexCount * Bands.Count];
+    private int _now;
+    private int _period;
+
+    /// <summary>
+    /// Time is taken from the bare tag, within the day or hour. The date may change under a flowing signal, as when the
+    /// first ephemeris arrives, and that must not pass for elapsed time.
+    /// </summary>
+    public void SetTime(TimeTag tag)
+    {
+        _period = (int)(Math.Min(tag.Period.Ticks, TimeTag.Day.Ticks) / TimeSpan.TicksPerMillisecond);
+        _now = (int)(((tag.Offset.Ticks / TimeSpan.TicksPerMillisecond) + _period) % _period);
+    }
+
+    /// <returns>The correction to apply now, in millimetres, on the way to <paramref name="target"/>.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float Approach(int satelliteIndex, Band band, float target)
+    {
+        ref Ramp ramp = ref _ramps[(satelliteIndex * Bands.Count) + (int)band];
+        int elapsed = _now - ramp.Time;
+        if (!ramp.Flowing || elapsed < 0 || elapsed > _period / 2)
+        {
+            return ApproachIrregular(ref ramp, target);
+        }
+
+        return elapsed == 0 ? ramp.Value : Step(ref ramp, target, elapsed);
+    }
+
+    private static float Toward(float from, float target, int milliseconds)
+    {
+        float reach = milliseconds * MillimetresPerMillisecond;
+        return float.MinNative(float.MaxNative(target, from - reach), from + reach);
+    }
+
+    private float ApproachIrregular(ref Ramp ramp, float target)
+    {
+        if (!ramp.Flowing)
+        {
+            ramp = new Ramp { Flowing = true, Time = _now, Value = target, EarlierTime = _now, EarlierValue = target };
+            return target;
+        }
+
+        int elapsed = Since(ramp.Time);
+        if (elapsed is > 0 or < -MaxLateMilliseconds)
+        {
+            return Step(ref ramp, target, Math.Abs(elapsed));
+        }
+
+        return Since(ramp.EarlierTime) == 0 ? ramp.EarlierValue : Toward(ramp.Value, target, -elapsed);
+    }
+
+    private float Step(ref Ramp ramp, float target, int milliseconds)
+    {
+        (ramp.EarlierTime, ramp.EarlierValue, ramp.Time) = (ramp.Time, ramp.Value, _now);
+        return ramp.Value = Toward(ramp.Value, target, milliseconds);
+    }
+
+    private int Since(int time) => ((((_now - time) % _period) + _period + (_period / 2)) % _period) - (_period / 2);
+
+    private struct Ramp
+    {
+        public bool Flowing;
+        public int Time;
+        public float Value;
+        public int EarlierTime;
+        public float EarlierValue;
+    }
+}
