@@ -1,0 +1,13 @@
+namespace RealtimeMultipath.Ntrip.Client;
+
+public sealed record ClientOptions(SourceAddress Address)
+{
+    public static readonly TimeSpan DefaultNoDataTimeout = TimeSpan.FromSeconds(30);
+
+    /// <summary>1 or 2. If null, 2 is tried, and 1 where the caster does not understand that.</summary>
+    public int? NtripVersion { get; init; }
+
+    public GgaPosition? Gga { get; init; }
+
+    public TimeSpan NoDataTimeout { get; init; } = DefaultNoDataTimeout;
+}

@@ -1,0 +1,12 @@
+namespace RealtimeMultipath.Ntrip;
+
+/// <summary>Receives a source's bytes, connection after connection. Calls never overlap.</summary>
+public interface IStreamSink
+{
+    ValueTask ConnectedAsync();
+
+    /// <param name="data">Valid only until the returned task completes.</param>
+    ValueTask WriteAsync(ReadOnlyMemory<byte> data);
+
+    ValueTask DisconnectedAsync();
+}
