@@ -1,0 +1,130 @@
+using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Ntrip.Caster;
+using RealtimeMultipath.Rtcm.Framing;
+using RealtimeMultipath.Rtcm.Stations;
+
+namespace RealtimeMultipath.Service.Stations;
+
+/// <summary>Follows a corrector on its own thread, logs changes of state, and publishes snapshots for other threads.</summary>
+internal sealed partial class StationReporter(string mount, ILogger logger)
+{
+    private const int NoFramesBytes = 16_384;
+    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(10);
+    private static readonly Outcome[] Outcomes = Enum.GetValues<Outcome>();
+
+    private readonly long[] _counted = new long[Outcomes.Length];
+    private volatile Snapshot _snapshot = new(default, RtcmFormat.Unknown);
+    private Outcome? _state;
+    private GpsTime? _judgedAt;
+    private bool _warnedOfNoFrames;
+
+    public StationInfo Reported => _snapshot.Station;
+
+    public StreamEntry Entry
+    {
+        get
+        {
+            Snapshot snapshot = _snapshot;
+            Geodetic site = snapshot.Station.Position is { } position ? Geodetic.From(position) : default;
+            return new StreamEntry(null, snapshot.Format == RtcmFormat.Rtcm2 ? "RTCM 2" : "RTCM 3", site.LatitudeDegrees, site.LongitudeDegrees);
+        }
+    }
+
+    public void Observe(Corrector corrector, GpsTime now)
+    {
+        if (corrector.Reported != _snapshot.Station || corrector.Stream.Format != _snapshot.Format)
+        {
+            if (corrector.Reported.Computed && !_snapshot.Station.Computed && corrector.Map is not null)
+            {
+                LogComputed(mount);
+            }
+
+            _snapshot = new Snapshot(corrector.Reported, corrector.Stream.Format);
+        }
+
+        if (corrector.Stream is { Frames: 0, Bytes: > NoFramesBytes } && !_warnedOfNoFrames)
+        {
+            _warnedOfNoFrames = true;
+            LogNoFrames(mount);
+        }
+
+        // A mismatch is certain and is told at once. A missing orbit or position may still be on its way.
+        if (corrector.StationOutcome is Outcome.WrongPosition or Outcome.WrongAntenna or Outcome.NoMap)
+        {
+            Enter(corrector.StationOutcome, corrector);
+        }
+        else if (now.DistanceTo(_judgedAt ??= now) >= Interval || (_state is null && corrector.Phases[Outcome.Corrected] > 0))
+        {
+            _judgedAt = now;
+            Judge(corrector);
+        }
+    }
+
+    public void Summarise(Corrector corrector)
+    {
+        long total = corrector.Phases.Total;
+        if (total > 0 && corrector.Map is not null)
+        {
+            LogTotal(mount, corrector.Phases[Outcome.Corrected], total, corrector.Stream.DamagedFrames);
+            foreach ((Outcome reason, long count) in corrector.Phases.Skipped)
+            {
+                string explanation = reason.Explain();
+                LogSkipped(mount, count, explanation);
+            }
+        }
+    }
+
+    // Correcting, if anything was corrected since the last look; otherwise the commonest reason.
+    private void Judge(Corrector corrector)
+    {
+        (Outcome Outcome, long Count) leader = default;
+        foreach (Outcome outcome in Outcomes)
+        {
+            long count = corrector.Phases[outcome] - _counted[(int)outcome];
+            _counted[(int)outcome] += count;
+            leader = count > leader.Count && leader is not (Outcome.Corrected, > 0) ? (outcome, count) : leader;
+        }
+
+        if (leader.Count > 0)
+        {
+            Enter(leader.Outcome, corrector);
+        }
+    }
+
+    private void Enter(Outcome state, Corrector corrector)
+    {
+        if (state == _state)
+        {
+            return;
+        }
+
+        _state = state;
+        string detail = state switch
+        {
+            Outcome.WrongPosition => $" (stream {corrector.Station.Position}, map {corrector.Map?.Header.Position})",
+            Outcome.WrongAntenna => $" (stream '{corrector.Station.Antenna}', map '{corrector.Map?.Header.Antenna}')",
+            _ => "",
+        };
+        string words = state == Outcome.Corrected ? "correcting" : $"relaying uncorrected: {state.Explain()}{detail}";
+        LogState(state is Outcome.Corrected or Outcome.NoMap ? LogLevel.Information : LogLevel.Warning, mount, words);
+    }
+
+    [LoggerMessage("{Mount}: {State}")]
+    private partial void LogState(LogLevel level, string mount, string state);
+
+    [LoggerMessage(LogLevel.Warning, "{Mount}: the stream marks its station as computed. A map is only valid for a physical antenna.")]
+    private partial void LogComputed(string mount);
+
+    [LoggerMessage(LogLevel.Warning, "{Mount}: the stream is not RTCM 2 or 3. It is relayed as it is.")]
+    private partial void LogNoFrames(string mount);
+
+    [LoggerMessage(LogLevel.Information, "{Mount}: corrected {Corrected} of {Total} phases; {Damaged} damaged frames")]
+    private partial void LogTotal(string mount, long corrected, long total, long damaged);
+
+    [LoggerMessage(LogLevel.Information, "{Mount}: left {Count}: {Reason}")]
+    private partial void LogSkipped(string mount, long count, string reason);
+
+    private sealed record Snapshot(StationInfo Station, RtcmFormat Format);
+}

@@ -1,0 +1,115 @@
+using System.Text.Json;
+using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Rtcm.Stations;
+using RealtimeMultipath.Service.Configuration;
+
+namespace RealtimeMultipath.Service.Storage;
+
+/// <summary>Keeps orbits and station positions across restarts. Trouble with it is logged, and never stops a stream.</summary>
+internal sealed partial class StateFile(string directory, OrbitStore orbits, TimeProvider time, ILogger logger)
+{
+    // After a longer stop the antenna may have been changed, so the stream must speak for itself again.
+    private static readonly TimeSpan StationMemory = TimeSpan.FromDays(1);
+
+    private readonly string _path = Path.Combine(directory, "state.json");
+    private readonly Dictionary<string, SavedStation> _stations = [];
+    private bool _leaveAlone;
+    private string? _lastFailure;
+
+    public void Load()
+    {
+        try
+        {
+            if (!File.Exists(_path))
+            {
+                return;
+            }
+
+            using var document = JsonDocument.Parse(File.ReadAllBytes(_path));
+            int version = document.RootElement.GetProperty("version").GetInt32();
+            if (version > SavedState.CurrentVersion)
+            {
+                _leaveAlone = true;
+                LogUnusable(_path, $"it has format {version}, from a newer rtmultipath, and is left as it is");
+                return;
+            }
+
+            SavedState state = document.Deserialize(SavedStateJson.Default.SavedState)!;
+            Array.ForEach(Array.ConvertAll(state.Orbits, orbit => orbit.ToEphemeris()), ephemeris => orbits.Add(ephemeris));
+            Array.ForEach(state.Stations, station => _stations[station.Mount] = station);
+            LogLoaded(state.Orbits.Length, _path);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            _leaveAlone = true;
+            LogUnusable(_path, e.Message);
+        }
+        catch (Exception e) when (e is JsonException or KeyNotFoundException or InvalidOperationException or FormatException or ArgumentException or NullReferenceException)
+        {
+            LogUnusable(_path, "it is damaged, and is kept as state.json.damaged");
+            Attempt(() => File.Move(_path, _path + ".damaged", overwrite: true));
+        }
+    }
+
+    public StationInfo Recall(StationSettings station) =>
+        _stations.GetValueOrDefault(station.Mount) is { PositionEcefM: [double x, double y, double z] } saved
+        && saved.Source == station.Source?.ToString()
+        && time.GetUtcNow() - saved.Seen < StationMemory
+            ? new StationInfo(new Ecef(x, y, z), saved.Antenna)
+            : default;
+
+    /// <param name="stations">What each stream has said about itself since the start.</param>
+    public void Save(IEnumerable<(StationSettings Settings, StationInfo Reported)> stations)
+    {
+        DateTimeOffset now = time.GetUtcNow();
+        foreach ((StationSettings settings, StationInfo reported) in stations)
+        {
+            if (reported.Position is { } position)
+            {
+                _stations[settings.Mount] = new SavedStation(settings.Mount, settings.Source?.ToString(), now, SavedOrbit.Parts(position), reported.Antenna);
+            }
+        }
+
+        var state = new SavedState(
+            SavedState.CurrentVersion,
+            [.. _stations.Values.Where(station => now - station.Seen < StationMemory)],
+            [.. orbits.Essentials(GpsTime.FromUtc(now)).Select(SavedOrbit.From)]);
+        if (!_leaveAlone && state.Stations.Length + state.Orbits.Length > 0)
+        {
+            Attempt(() =>
+            {
+                Directory.CreateDirectory(directory);
+                AtomicFile.Write(_path, stream => JsonSerializer.Serialize(stream, state, SavedStateJson.Default.SavedState));
+            });
+        }
+    }
+
+    private void Attempt(Action write)
+    {
+        try
+        {
+            write();
+            _lastFailure = null;
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            if (e.Message != _lastFailure)
+            {
+                LogNotSaved(_path, e.Message);
+            }
+
+            _lastFailure = e.Message;
+        }
+    }
+
+    [LoggerMessage(LogLevel.Information, "orbits: {Count} restored from {Path}")]
+    private partial void LogLoaded(int count, string path);
+
+    [LoggerMessage(LogLevel.Warning, "{Path} cannot be used: {Reason}. Correction starts when orbits arrive.")]
+    private partial void LogUnusable(string path, string reason);
+
+    [LoggerMessage(LogLevel.Warning, "{Path} cannot be written: {Reason} Streams are not affected, but a restart will wait for orbits.")]
+    private partial void LogNotSaved(string path, string reason);
+}

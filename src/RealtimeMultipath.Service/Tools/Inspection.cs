@@ -1,0 +1,61 @@
+using RealtimeMultipath.Correction.Inspection;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Ntrip.Wire;
+
+namespace RealtimeMultipath.Service.Tools;
+
+/// <summary>Feeds an inspector from a file or from the network.</summary>
+public sealed class Inspection(StreamInspector inspector, TimeProvider time) : IStreamSink
+{
+    private bool _connected;
+
+    public StreamReport OfFile(string path)
+    {
+        foreach (ReadOnlyMemory<byte> block in Recording.Read(path))
+        {
+            Push(block.Span);
+        }
+
+        return inspector.Finish();
+    }
+
+    /// <summary>Listens for <paramref name="duration"/>, or until the stream ends or <paramref name="stop"/> is cancelled.</summary>
+    /// <exception cref="InputException">The stream cannot be had.</exception>
+    public async Task<StreamReport> OfStreamAsync(ClientOptions source, TimeSpan duration, CancellationToken stop)
+    {
+        using var enough = new CancellationTokenSource(duration, time);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(enough.Token, stop);
+        try
+        {
+            await new NtripClient(source, time).ReceiveAsync(this, either.Token);
+        }
+        catch (Exception e) when (e is NtripException or OperationCanceledException)
+        {
+            // Once connected, whatever came before the end is worth a report.
+            if (!_connected)
+            {
+                throw new InputException($"{source.Address}: {(e is NtripException ? e.Message : "no answer in time")}.", e);
+            }
+        }
+
+        return inspector.Finish();
+    }
+
+    ValueTask IStreamSink.ConnectedAsync()
+    {
+        _connected = true;
+        return default;
+    }
+
+    ValueTask IStreamSink.WriteAsync(ReadOnlyMemory<byte> data)
+    {
+        Push(data.Span);
+        return default;
+    }
+
+    ValueTask IStreamSink.DisconnectedAsync() => default;
+
+    private void Push(ReadOnlySpan<byte> data) => inspector.Push(data, GpsTime.FromUtc(time.GetUtcNow()));
+}

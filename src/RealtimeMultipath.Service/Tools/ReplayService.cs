@@ -1,0 +1,64 @@
+using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Ntrip.Caster;
+using RealtimeMultipath.Rtcm.Framing;
+
+namespace RealtimeMultipath.Service.Tools;
+
+/// <summary>Serves a recording as a live stream, paced by its own time tags.</summary>
+public sealed partial class ReplayService(string path, string mountName, HostPort listen, double speed, bool loop, TimeProvider time, ILogger logger)
+{
+    private static readonly TimeSpan LoopPause = TimeSpan.FromSeconds(1);
+
+    /// <summary>Starts playing when the first rover connects, so that it misses nothing, and returns at the end.</summary>
+    public async Task RunAsync(CancellationToken stop)
+    {
+        var probe = new ReplayPacer();
+        if (!probe.Split(Recording.Read(path)).Any(_ => probe.Format != RtcmFormat.Unknown))
+        {
+            throw Recording.NotRtcm(path);
+        }
+
+        var mount = new Mount(mountName, time) { Describe = () => new StreamEntry(Format: probe.Format == RtcmFormat.Rtcm2 ? "RTCM 2" : "RTCM 3") };
+        mount.SetOnline(true);
+        await using var caster = new NtripCaster(new CasterOptions { Listen = [listen] }, [mount], time, logger);
+        caster.Start();
+        LogWaiting(caster.Addresses[0], mountName);
+        try
+        {
+            await mount.FirstRover.WaitAsync(stop);
+            await PlayAsync(mount, stop);
+            LogEnded(mountName);
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            // The way to end a loop.
+        }
+    }
+
+    private async Task PlayAsync(Mount mount, CancellationToken stop)
+    {
+        // Due times count from the start, so timer errors do not add up.
+        long start = time.GetTimestamp();
+        TimeSpan played = default;
+        do
+        {
+            foreach ((TimeSpan pause, byte[] data) in new ReplayPacer().Split(Recording.Read(path)))
+            {
+                played += pause;
+                TimeSpan wait = (played / speed) - time.GetElapsedTime(start);
+                await Task.Delay(wait > TimeSpan.Zero ? wait : TimeSpan.Zero, time, stop);
+                mount.Publish(data);
+            }
+
+            played += LoopPause;
+        }
+        while (loop);
+    }
+
+    [LoggerMessage(LogLevel.Information, "replay starts when a client connects to ntrip://{Address}/{Mount}")]
+    private partial void LogWaiting(HostPort address, string mount);
+
+    [LoggerMessage(LogLevel.Information, "{Mount}: end of the recording")]
+    private partial void LogEnded(string mount);
+}
