@@ -1,0 +1,85 @@
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Rtcm.Ephemerides;
+using RealtimeMultipath.Rtcm.Framing;
+using RealtimeMultipath.Rtcm.Observations;
+using RealtimeMultipath.Rtcm.Stations;
+
+namespace RealtimeMultipath.Simulation;
+
+/// <summary>A reference station with known multipath, perfect clocks and no ionosphere, which speaks RTCM 3.</summary>
+public sealed class SimulatedStation(Ecef position, Reflector roof, int seed)
+{
+    public const double PhaseNoiseMetres = 0.001;
+    private const double CodeNoiseMetres = 0.2;
+    private const double MaskDegrees = 5;
+    private const double ZenithDelayMetres = 2.4;
+    private const string Antenna = "SIMULATED       NONE";
+
+    private readonly Horizon _horizon = new(position);
+    private readonly Random _random = new(seed);
+    private long _epochs;
+
+    /// <summary>A station in Dessau with a bad roof to its south.</summary>
+    public static SimulatedStation Example(int seed) => new(new Geodetic(51.84, 12.24, 110).ToEcef(), new Reflector(1.3, 0.6, 190, 170), seed);
+
+    /// <summary>The roof's true multipath on a grid, as a perfect calibration would find it.</summary>
+    public MultipathMap TrueMap() => MultipathMap.Sample(
+        new MapHeader { Station = "DEMO", Position = position, Antenna = Antenna },
+        SkyGrid.Regular(2, 0.25),
+        [.. Constellation.All.SelectMany(BandsOf).Distinct()],
+        (look, band) => roof.PhaseErrorMetres(look, band) * 1000);
+
+    /// <summary>The frames of the next epoch. Every tenth starts with the station's description and the orbits in view.</summary>
+    public byte[] NextEpoch(GpsTime time)
+    {
+        List<byte[]> description = [StationWriter.Encode1005(position), StationWriter.Encode1033(Antenna, "RTMULTIPATH SIMULATOR")];
+        List<byte[]> observations = [];
+        foreach (Constellation constellation in Constellation.All)
+        {
+            List<Measurement> measurements = [];
+            foreach (Satellite satellite in constellation.Satellites)
+            {
+                // An orbit is sent before its satellite rises, so that its first phase can be corrected.
+                (double range, LookAngle look) = Truth(satellite, time);
+                if (look.ElevationDegrees > 0)
+                {
+                    description.Add(EphemerisWriter.Encode(constellation.EphemerisAt(satellite, time)));
+                }
+
+                if (look.ElevationDegrees > MaskDegrees)
+                {
+                    double[] phases = [.. BandsOf(constellation).Select(band => range + roof.PhaseErrorMetres(look, band) + Noise(PhaseNoiseMetres))];
+                    measurements.Add(new Measurement(satellite, range + Noise(CodeNoiseMetres), phases, 38 + (look.ElevationDegrees / 7)));
+                }
+            }
+
+            observations.Add(MsmWriter.Encode(constellation, time, measurements, moreFollows: constellation != Constellation.All[^1]));
+        }
+
+        return [.. (_epochs++ % 10 == 0 ? description : []).Concat(observations).SelectMany(payload => Rtcm3Frame.Wrap(payload))];
+    }
+
+    /// <summary>What a phase would read without multipath and noise, and where the satellite stands.</summary>
+    internal (double RangeMetres, LookAngle Look) Truth(Satellite satellite, GpsTime time)
+    {
+        KeplerEphemeris orbit = Constellation.Of(satellite.System).EphemerisAt(satellite, time);
+        Ecef sender = orbit.PositionAt(time);
+        for (int i = 0; i < 3; i++)
+        {
+            double travelSeconds = sender.DistanceTo(position) / Physics.LightMetresPerSecond;
+            sender = orbit.PositionAt(time.AddSeconds(-travelSeconds)).InFrameTurnedBy(Physics.EarthRadiansPerSecond * travelSeconds);
+        }
+
+        LookAngle look = _horizon.LookAt(sender);
+        double troposphere = ZenithDelayMetres / Math.Sin(double.DegreesToRadians(Math.Max(look.ElevationDegrees, MaskDegrees)));
+        return (sender.DistanceTo(position) + troposphere, look);
+    }
+
+    private static IEnumerable<Band> BandsOf(Constellation constellation) =>
+        constellation.SignalIds.Select(id => MsmSignals.BandOf(constellation.System, id)!.Value);
+
+    // Box and Muller.
+    private double Noise(double sigma) => sigma * Math.Sqrt(-2 * Math.Log(1 - _random.NextDouble())) * Math.Cos(Math.Tau * _random.NextDouble());
+}
