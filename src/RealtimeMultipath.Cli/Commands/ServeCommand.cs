@@ -1,0 +1,67 @@
+using System.CommandLine;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Ntrip.Caster;
+using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Service;
+using RealtimeMultipath.Service.Configuration;
+
+namespace RealtimeMultipath.Cli.Commands;
+
+internal static class ServeCommand
+{
+    private static readonly Option<SourceAddress?> Source = Flags.Parsed<SourceAddress?>("--source", "URL", $"The receiver's stream: {SourceAddress.Syntax}.", SourceAddress.Parse);
+    private static readonly Option<string?> Map = Flags.PathOption("--map", "FILE", "The station's multipath map.");
+    private static readonly Option<string?> Mount = Flags.Mount("The mount for the corrected stream.");
+    private static readonly Option<string[]> Nav = new("--nav") { HelpName = "FILE|URL", Description = "Orbits: a RINEX navigation file, a folder to watch, or an ephemeris stream. May be repeated." };
+    private static readonly Option<string?> DataDirectory = Flags.PathOption("--data-directory", "DIR", "Keep orbits here across restarts.");
+
+    public static Command Create()
+    {
+        Argument<string> configuration = Flags.PathArgument("CONFIG.json", "A configuration file, instead of the options.");
+        configuration.Arity = ArgumentArity.ZeroOrOne;
+
+        Command command = new Command("serve", "Correct live streams, and serve them over NTRIP.") { configuration, Source, Map, Mount, Flags.Listen, Nav, DataDirectory }
+            .With(Flags.OfCorrector);
+        command.SetAction(async (call, _) =>
+        {
+            string? path = call.GetValue(configuration);
+            if (path is not null && command.Options.FirstOrDefault(option => call.GetResult(option) is { Implicit: false }) is { } extra)
+            {
+                throw new UsageException($"{extra.Name} cannot be combined with a configuration file. Put the setting in the file.");
+            }
+
+            ServiceSettings settings = path is null ? FromFlags(call) : SettingsFile.Read(path);
+            using ILoggerFactory log = Terminal.CreateLog(timestamps: true);
+            await using var service = new RelayService(settings, TimeProvider.System, log.CreateLogger(Terminal.LogCategory));
+
+            // The host turns Ctrl-C and SIGTERM into an orderly stop.
+            HostApplicationBuilder host = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory });
+            host.Services.AddSingleton<IHostedService>(service);
+            await host.Build().RunAsync(CancellationToken.None);
+        });
+        return command;
+    }
+
+    private static ServiceSettings FromFlags(ParseResult call)
+    {
+        if (call.GetValue(Source) is not { } source || call.GetValue(Map) is not { } map || call.GetValue(Mount) is not { } mount)
+        {
+            throw new UsageException("serve needs a configuration file, or all of --source, --map and --mount.");
+        }
+
+        CorrectorOptions corrector = Flags.CorrectorOptionsOf(call);
+        ILookup<bool, string> orbits = (call.GetValue(Nav) ?? []).ToLookup(SourceAddress.LooksLikeOne);
+        return new ServiceSettings
+        {
+            Stations = [new StationSettings(mount) { Source = source, MapPath = map, Corrector = corrector, SendGga = corrector.Assumed.Position is not null }],
+            Caster = new CasterOptions { Listen = [call.GetValue(Flags.Listen) ?? HostPort.DefaultListener] },
+            OrbitStreams = [.. orbits[true].Select(text => UsageException.Guard(() => SourceAddress.Parse(text)))],
+            OrbitPaths = orbits[false].Contains("") ? throw new UsageException("--nav: the path is empty.") : [.. orbits[false]],
+            DataDirectory = call.GetValue(DataDirectory),
+        };
+    }
+}

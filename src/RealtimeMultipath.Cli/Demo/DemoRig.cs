@@ -1,0 +1,129 @@
+using System.Runtime.CompilerServices;
+using System.Threading.Channels;
+using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Ntrip.Caster;
+using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Ntrip.Wire;
+using RealtimeMultipath.Rtcm.Framing;
+using RealtimeMultipath.Service;
+using RealtimeMultipath.Service.Configuration;
+using RealtimeMultipath.Simulation;
+
+namespace RealtimeMultipath.Cli.Demo;
+
+internal sealed record DemoEpoch(EpochErrors Raw, EpochErrors Corrected);
+
+/// <summary>A simulated receiver, the real service, and two rovers that measure what it serves, all joined by loopback NTRIP.</summary>
+internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposable
+{
+    public const string CorrectedMount = "DEMO";
+    public const string RawMount = "DEMO_RAW";
+    private static readonly HostPort AnyPort = new("127.0.0.1", 0);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
+
+    private readonly SimulatedStation _station = SimulatedStation.Example(seed: 1);
+    private readonly Mount _receiver = new("RECEIVER", time);
+    private readonly CancellationTokenSource _stopRovers = new();
+    private readonly List<Task> _rovers = [];
+    private NtripCaster? _receiverCaster;
+    private RelayService? _service;
+
+    public HostPort Address => _service!.Addresses[0];
+
+    /// <param name="listen">If null, the usual port, or any if that is taken.</param>
+    public async Task StartAsync(HostPort? listen)
+    {
+        _receiver.SetOnline(true);
+        _receiverCaster = new NtripCaster(new CasterOptions { Listen = [AnyPort] }, [_receiver], time, logger);
+        _receiverCaster.Start();
+        StationSettings station = new(CorrectedMount) { RawMount = RawMount, Source = new SourceAddress(_receiverCaster.Addresses[0], _receiver.Name), Map = _station.TrueMap() };
+        Task ServeAsync(HostPort address) =>
+            (_service = new RelayService(new ServiceSettings { Stations = [station], Caster = new CasterOptions { Listen = [address] } }, time, logger))
+            .StartAsync(CancellationToken.None);
+        try
+        {
+            await ServeAsync(listen ?? HostPort.DefaultListener);
+        }
+        catch (NtripException) when (listen is null)
+        {
+            await _service!.DisposeAsync();
+            await ServeAsync(AnyPort);
+        }
+    }
+
+    /// <summary>Sends an epoch each second, and yields it as it has arrived on both mounts.</summary>
+    /// <param name="epochs">Null to go on until <paramref name="stop"/> is cancelled.</param>
+    public async IAsyncEnumerable<DemoEpoch> RunAsync(int? epochs, [EnumeratorCancellation] CancellationToken stop)
+    {
+        MeteringRover raw = await ConnectAsync(RawMount), corrected = await ConnectAsync(CorrectedMount);
+        using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1), time);
+        using CancellationTokenRegistration stopping = stop.Register(timer.Dispose);
+        long firstSecond = GpsTime.FromUtc(time.GetUtcNow()).Ticks / TimeSpan.TicksPerSecond;
+        for (int i = 0; epochs is null || i < epochs; i++)
+        {
+            _receiver.Publish(_station.NextEpoch(new GpsTime((firstSecond + i) * TimeSpan.TicksPerSecond)));
+            yield return new DemoEpoch(await raw.NextAsync().WaitAsync(Patience, time, CancellationToken.None), await corrected.NextAsync().WaitAsync(Patience, time, CancellationToken.None));
+            if (!await timer.WaitForNextTickAsync(CancellationToken.None))
+            {
+                break;
+            }
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _stopRovers.CancelAsync();
+        await Task.WhenAll(_rovers).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await (_service?.DisposeAsync() ?? default);
+        await (_receiverCaster?.DisposeAsync() ?? default);
+        _stopRovers.Dispose();
+    }
+
+    // The mount comes online a moment after the service has reached the receiver.
+    private async Task<MeteringRover> ConnectAsync(string mount)
+    {
+        HostPort address = Address with { Host = Address.Host switch { "0.0.0.0" => "127.0.0.1", "::" => "::1", var host => host } };
+        var rover = new MeteringRover(_station, GpsTime.FromUtc(time.GetUtcNow()));
+        for (long start = time.GetTimestamp(); ; await Task.Delay(TimeSpan.FromMilliseconds(20), time))
+        {
+            Task receiving = new NtripClient(new ClientOptions(new SourceAddress(address, mount)), time).ReceiveAsync(rover, _stopRovers.Token);
+            _rovers.Add(receiving);
+            if (await Task.WhenAny(rover.Connected, receiving) == rover.Connected)
+            {
+                return rover;
+            }
+
+            await (time.GetElapsedTime(start) > Patience ? receiving : Task.CompletedTask);
+        }
+    }
+
+    private sealed class MeteringRover : IStreamSink
+    {
+        private readonly TaskCompletionSource _connected = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        private readonly Channel<EpochErrors> _epochs = Channel.CreateUnbounded<EpochErrors>();
+        private readonly RtcmRewriter _framer;
+
+        public MeteringRover(SimulatedStation station, GpsTime start) =>
+            _framer = new RtcmRewriter(new ErrorMeter(station, start, epoch => _epochs.Writer.TryWrite(epoch)));
+
+        public Task Connected => _connected.Task;
+
+        public Task<EpochErrors> NextAsync() => _epochs.Reader.ReadAsync().AsTask();
+
+        public ValueTask ConnectedAsync()
+        {
+            _connected.TrySetResult();
+            return default;
+        }
+
+        public ValueTask WriteAsync(ReadOnlyMemory<byte> data)
+        {
+            _framer.Push(data.Span);
+            return default;
+        }
+
+        public ValueTask DisconnectedAsync() => default;
+    }
+}

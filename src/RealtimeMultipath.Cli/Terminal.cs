@@ -1,0 +1,51 @@
+using System.Runtime.InteropServices;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Logging.Console;
+
+namespace RealtimeMultipath.Cli;
+
+/// <summary>Logs on standard error, and the signals that stop a command.</summary>
+internal static class Terminal
+{
+    public const string LogCategory = "rtmultipath";
+
+    /// <param name="timestamps">For commands that keep running.</param>
+    public static ILoggerFactory CreateLog(bool timestamps, LogLevel lowest = LogLevel.Information) => LoggerFactory.Create(log => log
+        .AddFilter((category, level) => category == LogCategory && level >= lowest)
+        .AddConsole(console =>
+        {
+            console.FormatterName = nameof(LineFormatter);
+            console.LogToStandardErrorThreshold = LogLevel.Trace;
+
+            // A log that nobody reads must not stall a stream.
+            console.QueueFullMode = ConsoleLoggerQueueFullMode.DropWrite;
+        })
+        .Services.AddSingleton<ConsoleFormatter>(new LineFormatter(timestamps)));
+
+    /// <summary>Runs <paramref name="work"/> with a token that Ctrl-C and SIGTERM cancel. A second signal kills the process.</summary>
+    public static async Task UntilSignalAsync(Func<CancellationToken, Task> work)
+    {
+        using var stop = new CancellationTokenSource();
+        void OnSignal(PosixSignalContext signal)
+        {
+            signal.Cancel = !stop.IsCancellationRequested;
+            _ = stop.CancelAsync();
+        }
+
+        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
+        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
+        await work(stop.Token);
+    }
+
+    private sealed class LineFormatter(bool timestamps) : ConsoleFormatter(nameof(LineFormatter))
+    {
+        public override void Write<TState>(in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
+        {
+            string time = timestamps ? FormattableString.Invariant($"{DateTime.UtcNow:yyyy-MM-dd'T'HH:mm:ss'Z'} ") : "";
+            string level = logEntry.LogLevel >= LogLevel.Error ? "error: " : logEntry.LogLevel == LogLevel.Warning ? "warning: " : "";
+            textWriter.WriteLine($"{time}{level}{logEntry.Formatter(logEntry.State, null)} {logEntry.Exception}".TrimEnd());
+        }
+    }
+}
