@@ -34,7 +34,6 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     private const int VotesToOverturn = 3;
     private const int LeadFrames = 32;
     private static readonly TimeSpan LiveTolerance = TimeSpan.FromMinutes(5);
-    private static readonly TimeSpan AgreementHolds = TimeSpan.FromMinutes(10);
 
     // Week numbers roll over, so a clock that was never set must not push them into an earlier era.
     private static readonly GpsTime EarliestPresent = GpsTime.FromCalendar(new DateTime(2026, 1, 1));
@@ -43,7 +42,8 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     private GpsTime _lastGps;
     private int _framesSinceGps = LeadFrames;
     private bool _beiDouInOwnTime;
-    private GpsTime _lastAgreement;
+    private Satellite _founder;
+    private Backing _backing;
     private (int Count, Satellite Last, GpsTime Time) _votes;
 
     public DateSource Source { get; private set; } = given is null ? DateSource.Assumed : DateSource.Given;
@@ -90,7 +90,9 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         // Real streams carry tags that are days off, so GPS leads where it flows, and SBAS never does.
         if (tag.System == GnssSystem.Gps || (_framesSinceGps == LeadFrames && tag.System != GnssSystem.Sbas))
         {
-            Revision += LastTag is null || time.DistanceTo(Now) > TimeTag.Hour ? 1 : 0;
+            bool jumped = time.DistanceTo(Now) > TimeTag.Hour;
+            Revision += jumped || LastTag is null ? 1 : 0;
+            _backing = jumped && LastTag is not null ? Backing.None : _backing;
             (Now, LastTag) = (time, tag);
             if (!IsConfirmed && tag.Period == GpsTime.WeekLength && time.DistanceTo(_clock.GetValueOrDefault()) < LiveTolerance)
             {
@@ -103,7 +105,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
 
     public void Settle(GpsTime now, DateSource source)
     {
-        (Now, Source, _votes) = (now, source, default);
+        (Now, Source, _votes, _backing) = (now, source, default, source == DateSource.Stream ? Backing.None : Backing.Other);
         Revision++;
     }
 
@@ -118,9 +120,10 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
             return;
         }
 
+        Backing weight = satellite.System == GnssSystem.Gps ? Backing.Gps : Backing.Other;
         if (IsConfirmed && agrees)
         {
-            (_lastAgreement, _votes) = (Now, default);
+            (_backing, _votes) = (satellite != _founder && weight > _backing ? weight : _backing, default);
             Now = LastTag is null && stated > Now + TimeTag.Day ? stated : Now;
             return;
         }
@@ -128,8 +131,9 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         // One stale or garbled ephemeris, or one constellation with a wrong week count, must not move a settled date.
         bool sameStory = stated.DistanceTo(_votes.Time) < TimeTag.Day;
         _votes = (sameStory ? _votes.Count + (satellite != _votes.Last ? 1 : 0) : 1, satellite, stated);
-        if (!IsConfirmed || (_votes.Count >= VotesToOverturn && Now.DistanceTo(_lastAgreement) > AgreementHolds))
+        if (!IsConfirmed || (_votes.Count >= VotesToOverturn && (weight > _backing || LastTag is null)))
         {
+            _founder = satellite;
             Settle(LastTag?.Near(stated) ?? stated, DateSource.Stream);
         }
     }
@@ -153,5 +157,13 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     {
         _beiDouInOwnTime |= time.DistanceTo(_lastGps) < GpsTime.BeiDouLag / 2;
         return !_beiDouInOwnTime && time - _lastGps == GpsTime.BeiDouLag ? _lastGps : time;
+    }
+
+    /// <summary>What has borne the date out since the stream's time last jumped. Only something weightier overturns it.</summary>
+    private enum Backing
+    {
+        None,
+        Other,
+        Gps,
     }
 }

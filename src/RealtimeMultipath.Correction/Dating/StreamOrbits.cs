@@ -104,7 +104,9 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
     {
         TimeTag tag = _reader.Tag;
         GpsTime nearest = tag.Near(date.Now);
-        if (_reader.StatedTime(date.Latest) is not { } stated)
+
+        // A GLONASS date repeats every four years, so the nearest is meant.
+        if (_reader.StatedTime(tag.Period == GpsTime.WeekLength ? date.Latest : date.Now + (TimeTag.Day * 730)) is not { } stated)
         {
             // A date that the user gave is good to half a day, too little to place a time of day.
             return (nearest, date.IsConfirmed && (date.LastTag is not null || date.Source != DateSource.Given));

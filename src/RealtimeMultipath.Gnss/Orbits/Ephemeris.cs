@@ -20,13 +20,14 @@ public abstract record Ephemeris
     /// </summary>
     public TimeSpan UsableAge => TimeSpan.FromHours(Satellite.System switch
     {
-        GnssSystem.Gps => 24,
-        GnssSystem.Galileo => 24,
-        GnssSystem.Glonass => 12,
-        GnssSystem.BeiDou => 12,
-        GnssSystem.Qzss => 12,
-        GnssSystem.NavIC => 12,
-        _ => 1,
+        GnssSystem.Gps => 48,
+        GnssSystem.Glonass => 10,
+        GnssSystem.Qzss => 18,
+        GnssSystem.Sbas => 3,
+
+        // Two Galileo satellites were stranded on elliptic orbits, which the parameters fit far worse.
+        GnssSystem.Galileo when this is KeplerEphemeris { Eccentricity: > 0.1 } => 6,
+        _ => 24,
     });
 
     public abstract Ecef PositionAt(GpsTime time);

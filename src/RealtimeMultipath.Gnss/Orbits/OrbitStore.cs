@@ -19,7 +19,7 @@ public sealed class OrbitStore
     private const double DisputeMetres = 50_000;
     private const int MaxHistoryPerSatellite = 512;
     private static readonly TimeSpan DisputeSpan = TimeSpan.FromHours(4);
-    private static readonly TimeSpan CurrentSpan = TimeSpan.FromDays(1);
+    private static readonly TimeSpan CurrentSpan = TimeSpan.FromDays(2);
 
     private readonly Orbit[][] _bySatellite = [.. Enumerable.Repeat<Orbit[]>([], Satellite.IndexCount)];
     private readonly Lock _writing = new();
@@ -91,7 +91,7 @@ public sealed class OrbitStore
     }
 
     /// <summary>
-    /// Bounds the store, if called regularly. Orbits within a day of <paramref name="now"/> stay, and go once the clock has
+    /// Bounds the store, if called regularly. Orbits within two days of <paramref name="now"/> stay, and go once the clock has
     /// left them behind. Of other dates, which replays need, each satellite keeps the latest arrivals.
     /// </summary>
     public void Prune(GpsTime now)
