@@ -1,0 +1,27 @@
+using System.Globalization;
+
+namespace RealtimeMultipath.EndToEnd.Tests;
+
+/// <summary>The built command.</summary>
+internal static class Product
+{
+    public const string AnyPort = "127.0.0.1:0";
+
+    private static readonly string[] Command =
+        [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "rtmultipath.dll")];
+
+    // In a locale with decimal commas, on which nothing may depend.
+    public static Child Start(string[] arguments, params (string Name, string Value)[] environment) =>
+        new(Command[0], [Command[1], .. arguments], [("LC_ALL", "de_DE.UTF-8"), .. environment]);
+
+    /// <summary>Tests that run as a background job inherit an ignored SIGINT. GNU env undoes that.</summary>
+    public static Child StartInterruptible(string[] arguments) =>
+        OperatingSystem.IsLinux() && File.Exists("/etc/debian_version") ? new("env", ["--default-signal=INT", .. Command, .. arguments]) : Start(arguments);
+
+    public static Task<Child> Run(params string[] arguments) => Start(arguments).Finish();
+
+    public static async Task<int> Port(this Child child) =>
+        int.Parse((await child.Errors.Says(@"listening on 127\.0\.0\.1:(\d+)\r?\n")).Groups[1].Value, CultureInfo.InvariantCulture);
+
+    public static void Succeeded(this Child child) => Assert.True(child.ExitCode == 0, child.Errors.Text);
+}

@@ -1,0 +1,159 @@
+using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Ntrip.Wire;
+
+namespace RealtimeMultipath.Tests.Ntrip;
+
+public sealed class ClientTests : IDisposable
+{
+    private readonly Switchboard _caster = new();
+    private readonly TestClock _clock = new();
+    private readonly TestSink _sink = new();
+    private readonly CancellationTokenSource _stop = new();
+
+    private ClientOptions Options => new(SourceAddress.Parse($"ntrip://user:pass@127.0.0.1:{_caster.Port}/ROOF"));
+
+    public void Dispose()
+    {
+        _stop.Cancel();
+        _stop.Dispose();
+        _caster.Dispose();
+    }
+
+    [Theory]
+    [InlineData("ICY 200 OK\r\n\r\n{data}")]
+    [InlineData("ICY 200 OK\r\n{data}")]
+    [InlineData("HTTP/1.1 200 OK\r\nContent-Type: gnss/data\r\n\r\n{data}")]
+    [InlineData("HTTP/1.1 200 OK\ntransfer-encoding:Chunked\n\n2\r\n{d\r\n4\r\nata}\r\n0\r\n\r\n")]
+    public async Task Any_style_of_success_gives_the_stream(string reply)
+    {
+        foreach (bool byteByByte in new[] { false, true })
+        {
+            Task receiving = Receive(Options);
+            using Peer peer = await _caster.Answer();
+            await peer.Heard.Says(
+                $"^GET /ROOF HTTP/1.1\r\nHost: 127.0.0.1:{_caster.Port}\r\nNtrip-Version: Ntrip/2.0\r\nUser-Agent: NTRIP .*\r\nAuthorization: Basic dXNlcjpwYXNz\r\nConnection: close\r\n\r\n");
+            await Record.ExceptionAsync(async () =>
+            {
+                // The client hangs up by itself after the last chunk.
+                await peer.Say(reply, byteByByte);
+                peer.HangUp();
+            });
+            await receiving;
+        }
+
+        Assert.Equal("[{data}][{data}]", _sink.Got.Text);
+    }
+
+    [Theory]
+    [InlineData("SOURCETABLE 200 OK\r\n\r\nENDSOURCETABLE\r\n", "does not offer the mount 'ROOF'")]
+    [InlineData("HTTP/1.1 200 OK\r\nContent-Type: gnss/sourcetable\r\n\r\n", "does not offer")]
+    [InlineData("HTTP/1.1 200 OK\r\nContent-Type: text/plain\r\nContent-Length: 16\r\n\r\n", "does not offer")]
+    [InlineData("HTTP/1.1 404 Not Found\r\n\r\n", "does not offer")]
+    [InlineData("HTTP/1.0 401 Unauthorized\r\n\r\n", "refused the login")]
+    [InlineData("HTTP/1.1 200 OK\r\nContent-Encoding: gzip\r\n\r\n", "compresses")]
+    [InlineData("ERROR - \u001B[2JBusy\r\n", "answered 'ERROR - ?[2JBusy'")]
+    public async Task A_refusal_is_put_into_words(string reply, string complaint)
+    {
+        Task receiving = Receive(Options);
+        using Peer peer = await _caster.Answer();
+        await peer.Say(reply);
+
+        Assert.Contains(complaint, (await Assert.ThrowsAsync<NtripException>(() => receiving)).Message);
+        Assert.Empty(_sink.Got.Text);
+    }
+
+    // RTKLIB's caster hangs up on HTTP/1.1.
+    [Fact]
+    public async Task A_caster_that_hangs_up_on_version_2_is_asked_in_version_1()
+    {
+        Task receiving = Receive(Options);
+        using Peer first = await _caster.Answer();
+        first.HangUp();
+        using Peer second = await _caster.Grant();
+        second.HangUp();
+        await receiving;
+
+        Assert.StartsWith("GET /ROOF HTTP/1.0\r\nHost:", second.Heard.Text);
+        Assert.DoesNotContain("Ntrip-Version", second.Heard.Text);
+    }
+
+    [Fact]
+    public async Task Raw_TCP_sends_nothing_and_takes_all()
+    {
+        Task receiving = Receive(new(SourceAddress.Parse($"tcp://127.0.0.1:{_caster.Port}")) { Gga = new(1, 2, 3) });
+        using Peer peer = await _caster.Answer();
+        await peer.Say("ICY 200 OK\r\n");
+        peer.HangUp();
+        await receiving;
+
+        Assert.Equal(("[ICY 200 OK\r\n]", ""), (_sink.Got.Text, await peer.Heard.End()));
+    }
+
+    [Fact]
+    public async Task GGA_goes_out_at_once_and_then_every_ten_seconds()
+    {
+        _ = Receive(Options with { Gga = new(51.5, 12.25, 100) });
+        using Peer peer = await _caster.Grant();
+
+        await peer.Heard.Says(@"Ntrip-GGA: \$GPGGA,102012.00,5130.000000,N,01215.000000,E(?s).*\r\n\r\n\$GPGGA,102012.00");
+        _clock.Advance(NtripClient.GgaInterval);
+        await peer.Heard.Says(@"\n\$GPGGA,102022.00.*\*[0-9A-F]{2}\r\n");
+    }
+
+    [Fact]
+    public async Task Silence_ends_a_connection_and_data_defers_that()
+    {
+        Task receiving = Receive(Options);
+        using Peer peer = await _caster.Grant();
+        await _sink.Got.Says(@"\[");
+        for (int i = 1; i <= 3; i++)
+        {
+            _clock.Advance(TimeSpan.FromSeconds(29));
+            await peer.Say("$");
+            await _sink.Got.Says(@"\$", times: i);
+        }
+
+        _clock.Advance(TimeSpan.FromSeconds(30));
+        Assert.Equal("no data for 30 s", (await Assert.ThrowsAsync<NtripException>(() => receiving)).Message);
+    }
+
+    [Fact]
+    public async Task A_caster_that_never_answers_is_given_up()
+    {
+        Task receiving = Receive(Options with { NtripVersion = 1 });
+        using Peer peer = await _caster.Answer();
+        _clock.Advance(NtripClient.ReplyTimeout);
+
+        Assert.Equal("no answer within 15 s", (await Assert.ThrowsAsync<NtripException>(() => receiving)).Message);
+    }
+
+    [Fact]
+    public async Task Reconnecting_goes_on_until_it_works_and_logs_each_new_reason()
+    {
+        TestLog log = new();
+        Task running = new ReconnectingClient("ROOF", Options, _clock, log).RunAsync(_sink, _stop.Token);
+        for (int attempt = 0; attempt < 12; attempt++)
+        {
+            using Peer refusing = await _caster.Answer();
+            await refusing.Say($"HTTP/1.1 503 Busy {attempt}\r\n\r\n");
+            await log.Lines.Says($"Warning ROOF: .*Busy {attempt}'");
+            _clock.Advance(TimeSpan.FromSeconds(30));
+        }
+
+        using Peer granting = await _caster.Grant();
+        await granting.Say("$");
+        await _sink.Got.Says(@"\[\$");
+        await _stop.CancelAsync();
+        await running.WaitAsync(Transcript.Patience);
+        Assert.DoesNotContain("pass", log.Lines.Text);
+    }
+
+    [Theory]
+    [InlineData(0, 0, 1)]
+    [InlineData(3, 0, 8)]
+    [InlineData(3, 1, 6)]
+    [InlineData(int.MaxValue, 0, 30)]
+    public void The_pause_doubles_up_to_half_a_minute(int failures, double chance, double seconds) => Assert.Equal(seconds, ReconnectingClient.Delay(failures, chance).TotalSeconds);
+
+    private Task Receive(ClientOptions options) => new NtripClient(options, _clock).ReceiveAsync(_sink, _stop.Token).WaitAsync(Transcript.Patience);
+}
