@@ -12,7 +12,7 @@ internal static class DemoDisplay
 
     public static async Task ShowAsync(HostPort address, IAsyncEnumerable<DemoEpoch> epochs)
     {
-        Console.WriteLine($"A simulated station with roof multipath and {SimulatedStation.PhaseNoiseMetres * 1000} mm of noise, corrected with its true map.");
+        Console.WriteLine($"Simulated: roof multipath and {SimulatedStation.PhaseNoiseMetres * 1000} mm of noise, corrected with the true map.");
         Console.WriteLine($"Connect a rover to  ntrip://{address}/{DemoRig.CorrectedMount}  (corrected)");
         Console.WriteLine($"                or  ntrip://{address}/{DemoRig.RawMount}  (raw). Ctrl-C stops.");
         (double Raw, double Corrected, int Count) squares = default;
