@@ -35,6 +35,8 @@ internal sealed class Capture : IMessageHandler
             folder = Path.Combine(above.FullName, "shared", "data");
         }
 
-        return Directory.Exists(folder) ? folder : throw new DirectoryNotFoundException("Point RTMULTIPATH_DATA at the test data; see docs/testing.md.");
+        return Directory.Exists(folder)
+            ? folder
+            : throw new DirectoryNotFoundException("Point RTMULTIPATH_DATA at the test data; see docs/testing.md.");
     }
 }

@@ -27,15 +27,19 @@ public class EpochBenchmarks : IMessageHandler
         _epochs = Capture.Epochs(Stream);
         _framer = new RtcmRewriter(this);
         MultipathMap map = MultipathMap.Sample(
-            new MapHeader(), SkyGrid.Regular(1, 1), Bands.All, (look, band) => 20 * Math.Sin((look.AzimuthDegrees / 20) + (look.ElevationDegrees / 3) + (int)band));
+            new MapHeader(),
+            SkyGrid.Regular(1, 1),
+            Bands.All,
+            (look, band) => 20 * Math.Sin((look.AzimuthDegrees / 20) + (look.ElevationDegrees / 3) + (int)band));
         _corrector = new Corrector(new OrbitStore(), map, new CorrectorOptions());
 
         // The first pass brings the orbits, and the second is counted.
         Array.ForEach(_epochs, _ => Correct());
         (long corrected, long total) = (_corrector.Phases[Outcome.Corrected], _corrector.Phases.Total);
         Array.ForEach(_epochs, _ => Correct());
-        Console.WriteLine($"// Per epoch: {_epochs.Average(epoch => epoch.Length):0} bytes, {(_corrector.Phases.Total - total) / _epochs.Length} phases, "
-            + $"{(_corrector.Phases[Outcome.Corrected] - corrected) / _epochs.Length} of them corrected");
+        Console.WriteLine(
+            $"// Per epoch: {_epochs.Average(epoch => epoch.Length):0} bytes, {(_corrector.Phases.Total - total) / _epochs.Length} phases, "
+                + $"{(_corrector.Phases[Outcome.Corrected] - corrected) / _epochs.Length} of them corrected");
     }
 
     [Benchmark(Baseline = true)]

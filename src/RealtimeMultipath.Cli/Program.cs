@@ -34,6 +34,7 @@ catch (UsageException e)
 catch (Exception e)
 {
     bool expected = e is InputException or IOException or UnauthorizedAccessException;
-    Console.Error.WriteLine(expected ? $"error: {e.Message}" : $"error: an internal fault, which we ask you to report: {e.GetType().Name}: {e.Message}");
+    Console.Error.WriteLine(
+        expected ? $"error: {e.Message}" : $"error: an internal fault, which we ask you to report: {e.GetType().Name}: {e.Message}");
     return 1;
 }

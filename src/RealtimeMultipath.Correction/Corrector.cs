@@ -206,7 +206,11 @@ public sealed class Corrector : IMessageHandler
             Outcome outcome = sight.Outcome == Outcome.Corrected && !_map!.Has(band) ? Outcome.BandNotMapped : sight.Outcome;
             float target = outcome == Outcome.Corrected ? _map!.MillimetresAt(sight.Point, band) : 0;
             double metres = _ramps.Approach(satelliteIndex, band, target) * 0.001;
-            PhaseEdit edit = field.Subtract(body, slot.BitOffset, raw, field.InCycles ? metres / band.WavelengthMetres(sight.GlonassChannel) : metres);
+            PhaseEdit edit = field.Subtract(
+                body,
+                slot.BitOffset,
+                raw,
+                field.InCycles ? metres / band.WavelengthMetres(sight.GlonassChannel) : metres);
             changed |= edit == PhaseEdit.Changed;
             Phases.Add(edit == PhaseEdit.WouldOverflow ? Outcome.WouldOverflow : outcome);
         }

@@ -55,6 +55,9 @@ internal static class CsvLine
 
     /// <summary>A comma is always a decimal mark: no angle or value in a map reaches a thousand.</summary>
     public static bool TryNumber(string field, out double value) =>
-        double.TryParse(field.Replace(',', '.').Replace('\u2212', '-').Replace('\u2013', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out value)
-        && double.IsFinite(value);
+        double.TryParse(
+            field.Replace(',', '.').Replace('\u2212', '-').Replace('\u2013', '-'),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out value) && double.IsFinite(value);
 }

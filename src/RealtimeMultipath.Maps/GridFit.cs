@@ -54,7 +54,10 @@ internal static class GridFit
         for (int parts = 1; smallest / parts >= FinestDegrees; parts++)
         {
             double step = tidy(smallest / parts);
-            if (Math.Abs((smallest / step) - parts) < Tolerance && IsWhole(2 * distinct[0] / step) && distinct.All(centre => IsWhole((centre - distinct[0]) / step)))
+            if (
+                Math.Abs((smallest / step) - parts) < Tolerance
+                && IsWhole(2 * distinct[0] / step)
+                && distinct.All(centre => IsWhole((centre - distinct[0]) / step)))
             {
                 return step;
             }
@@ -69,7 +72,8 @@ internal static class GridFit
         : centres.Count(centre => IsWhole(centre / step)) * 2 >= centres.Length ? 0
         : centres[0];
 
-    private static double FirstAtOrAbove(double floor, double anchor, double step) => anchor - (Math.Floor(((anchor - floor) / step) + Tolerance) * step);
+    private static double FirstAtOrAbove(double floor, double anchor, double step) =>
+        anchor - (Math.Floor(((anchor - floor) / step) + Tolerance) * step);
 
     private static bool IsWhole(double steps) => Math.Abs(steps - Math.Round(steps)) <= Tolerance;
 }

@@ -43,7 +43,9 @@ public static class MapFile
 
         int[] columns = [.. Enumerable.Range(0, map.Bands.Count)];
         int[] sigmaColumns = map.HasSigmas ? columns : [];
-        WriteRow(["azimuth_deg", "elevation_deg", .. map.Bands.Select(b => $"{b}_mm"), .. sigmaColumns.Select(c => $"{map.Bands[c]}_sigma_mm")], "samples");
+        WriteRow(
+            ["azimuth_deg", "elevation_deg", .. map.Bands.Select(b => $"{b}_mm"), .. sigmaColumns.Select(c => $"{map.Bands[c]}_sigma_mm")],
+            "samples");
         foreach (int cell in Enumerable.Range(0, map.Grid.Cells).Where(map.IsPresent))
         {
             LookAngle centre = map.Grid.Centre(cell);
@@ -56,7 +58,8 @@ public static class MapFile
                 Format(map.SamplesOf(cell)));
         }
 
-        void WriteRow(string[] fields, string samples) => output.Write(string.Join(',', fields) + (map.HasSamples ? $",{samples}\n" : "\n"));
+        void WriteRow(string[] fields, string samples) =>
+            output.Write(string.Join(',', fields) + (map.HasSamples ? $",{samples}\n" : "\n"));
     }
 
     // Rounding must not push a value past the limit that the reader enforces.
@@ -69,5 +72,6 @@ public static class MapFile
     private static string Degrees(double degrees) => degrees.ToString("0.########", CultureInfo.InvariantCulture);
 
     // Adding zero turns −0 into 0.
-    private static string Format(double? value) => value is null ? "" : (Math.Round(value.Value, 2) + 0.0).ToString("0.##", CultureInfo.InvariantCulture);
+    private static string Format(double? value) =>
+        value is null ? "" : (Math.Round(value.Value, 2) + 0.0).ToString("0.##", CultureInfo.InvariantCulture);
 }

@@ -81,6 +81,8 @@ internal sealed class MapKeys(string fileName)
                 return null;
         }
 
-        return _seen.TryAdd(key, value) || _seen[key] == value ? null : $"'{name}' was already given as '{_seen[key]}'. A file holds one map.";
+        return _seen.TryAdd(key, value) || _seen[key] == value
+            ? null
+            : $"'{name}' was already given as '{_seen[key]}'. A file holds one map.";
     }
 }

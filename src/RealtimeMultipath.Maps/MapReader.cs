@@ -21,7 +21,10 @@ internal sealed class MapReader(string[] lines, string fileName, Action<string>?
             if (columns is null)
             {
                 // NumPy writes the column names as a comment. Other text above them is a title.
-                columns = text.Contains(':', StringComparison.Ordinal) && text.Contains('#', StringComparison.Ordinal) ? null : MapColumns.TryRead(text.TrimStart('#'));
+                columns =
+                    text.Contains(':', StringComparison.Ordinal) && text.Contains('#', StringComparison.Ordinal)
+                        ? null
+                        : MapColumns.TryRead(text.TrimStart('#'));
                 if (columns is null)
                 {
                     _keys.Read(text, _line);
@@ -41,7 +44,8 @@ internal sealed class MapReader(string[] lines, string fileName, Action<string>?
         if (columns is null)
         {
             _line = 1 + Math.Max(0, Array.FindIndex(lines, line => line.Trim() is [not '#', ..]));
-            throw Problem("no row names the columns azimuth_deg and elevation_deg. A map starts like 'azimuth_deg,elevation_deg,L1_mm,L2_mm'.");
+            throw Problem(
+                "no row names the columns azimuth_deg and elevation_deg. A map starts like 'azimuth_deg,elevation_deg,L1_mm,L2_mm'.");
         }
 
         return Build(columns);
@@ -76,7 +80,8 @@ internal sealed class MapReader(string[] lines, string fileName, Action<string>?
 
         if (fields.Skip(columns.Names.Length).Any(field => field.Length > 0))
         {
-            throw Problem($"the row has {fields.Length} fields for {columns.Names.Length} columns. With decimal commas, separate fields by semicolons.");
+            throw Problem(
+                $"the row has {fields.Length} fields for {columns.Names.Length} columns. With decimal commas, separate fields by semicolons.");
         }
 
         double? Number(int place) =>
@@ -97,15 +102,21 @@ internal sealed class MapReader(string[] lines, string fileName, Action<string>?
             values[i] = ((float)(Number(place) ?? 0), (float?)Number(sigmaPlace));
             if (Math.Abs(values[i].Value) > MapBuilder.LimitMillimetres(band))
             {
-                throw Problem($"{columns.Names[place]} is {fields[place]}, beyond a quarter wavelength "
-                    + $"({Show(Math.Round(MapBuilder.LimitMillimetres(band), 2))} mm), which no multipath can reach. Check the value and its unit.");
+                throw Problem(
+                    $"{columns.Names[place]} is {fields[place]}, beyond a quarter wavelength "
+                        + $"({Show(Math.Round(MapBuilder.LimitMillimetres(band), 2))} mm), which no multipath can reach. Check the value and its unit.");
             }
         }
 
         // Counts are whole, so a mark before exactly three digits groups thousands.
-        if (columns.Samples >= 0 && columns.Samples < fields.Length && fields[columns.Samples] is [.., ',' or '.' or ' ' or '\'' or '\u00A0' or '\u202F', _, _, _] grouped)
+        if (
+            columns.Samples >= 0
+            && columns.Samples < fields.Length
+            && fields[columns.Samples] is [.., ',' or '.' or ' ' or '\'' or '\u00A0' or '\u202F', _, _, _] grouped)
         {
-            fields[columns.Samples] = grouped.EndsWith(".000", StringComparison.Ordinal) ? grouped : string.Concat(grouped.Where(char.IsAsciiLetterOrDigit));
+            fields[columns.Samples] = grouped.EndsWith(".000", StringComparison.Ordinal)
+                ? grouped
+                : string.Concat(grouped.Where(char.IsAsciiLetterOrDigit));
         }
 
         return new Row(_line, azimuth, elevation, values, (int?)Number(columns.Samples));
@@ -119,7 +130,8 @@ internal sealed class MapReader(string[] lines, string fileName, Action<string>?
         string steps = $"{Show(grid.Azimuth.StepDegrees)}° x {Show(grid.Elevation.StepDegrees)}°";
         if ((double)grid.Azimuth.Count * grid.Elevation.Count * columns.Bands.Length is > MaxValues or <= 0)
         {
-            throw new InputException($"{fileName}: a grid of {steps} is too fine (the limit is {MaxValues} values). State the grid in a '# grid_deg:' line.");
+            throw new InputException(
+                $"{fileName}: a grid of {steps} is too fine (the limit is {MaxValues} values). State the grid in a '# grid_deg:' line.");
         }
 
         var builder = new MapBuilder(grid, [.. columns.Bands.Select(column => column.Band)]);
@@ -127,10 +139,14 @@ internal sealed class MapReader(string[] lines, string fileName, Action<string>?
         foreach (Row row in _rows)
         {
             _line = row.Line;
-            if (GridFit.IndexOf(grid.Azimuth, row.Azimuth) is not { } sector || GridFit.IndexOf(grid.Elevation, row.Elevation) is not { } ring || ring >= grid.Elevation.Count)
+            if (
+                GridFit.IndexOf(grid.Azimuth, row.Azimuth) is not { } sector
+                || GridFit.IndexOf(grid.Elevation, row.Elevation) is not { } ring
+                || ring >= grid.Elevation.Count)
             {
-                throw Problem($"azimuth {Show(row.Azimuth)}, elevation {Show(row.Elevation)} is not a cell centre of the {steps} grid. "
-                    + "Mend the row, or state the grid in a '# grid_deg:' line.");
+                throw Problem(
+                    $"azimuth {Show(row.Azimuth)}, elevation {Show(row.Elevation)} is not a cell centre of the {steps} grid. "
+                        + "Mend the row, or state the grid in a '# grid_deg:' line.");
             }
 
             int cell = (ring * grid.Azimuth.Count) + ((sector + grid.Azimuth.Count) % grid.Azimuth.Count);

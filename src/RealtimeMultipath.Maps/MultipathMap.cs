@@ -28,7 +28,15 @@ public sealed record MapHeader
 }
 
 /// <summary>A direction resolved to four cells and their weights, once for all of a satellite's bands.</summary>
-public readonly record struct MapPoint(int Offset0, int Offset1, int Offset2, int Offset3, float Weight0, float Weight1, float Weight2, float Weight3);
+public readonly record struct MapPoint(
+    int Offset0,
+    int Offset1,
+    int Offset2,
+    int Offset3,
+    float Weight0,
+    float Weight1,
+    float Weight2,
+    float Weight3);
 
 /// <summary>
 /// The multipath contained in one antenna's carrier phase, in millimetres of range, by direction and band.
@@ -46,7 +54,14 @@ public sealed class MultipathMap
     private readonly GridAxis _azimuth;
     private readonly GridAxis _elevation;
 
-    internal MultipathMap(MapHeader header, SkyGrid grid, Band[] bands, float[] millimetres, float[]? sigmas, int[]? samples, bool[] present)
+    internal MultipathMap(
+        MapHeader header,
+        SkyGrid grid,
+        Band[] bands,
+        float[] millimetres,
+        float[]? sigmas,
+        int[]? samples,
+        bool[] present)
     {
         (Header, Grid, Bands) = (header, grid, bands);
         (_millimetres, _sigmas, _samples, _present) = (millimetres, sigmas, samples, present);
@@ -124,7 +139,8 @@ public sealed class MultipathMap
 
     internal float MillimetresOf(int cell, int column) => _millimetres[(cell * _bandCount) + column];
 
-    internal float? SigmaOf(int cell, int column) => _sigmas?[(cell * _bandCount) + column] is { } sigma && !float.IsNaN(sigma) ? sigma : null;
+    internal float? SigmaOf(int cell, int column) =>
+        _sigmas?[(cell * _bandCount) + column] is { } sigma && !float.IsNaN(sigma) ? sigma : null;
 
     internal int? SamplesOf(int cell) => _samples?[cell] is >= 0 and int samples ? samples : null;
 }

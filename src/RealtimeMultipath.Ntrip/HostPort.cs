@@ -23,7 +23,9 @@ public readonly record struct HostPort(string Host, int Port)
             : int.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out int given) ? given : -1;
         address = new HostPort(host.Trim('[', ']'), port);
         UriHostNameType kind = Uri.CheckHostName(address.Host);
-        return port is >= 0 and <= IPEndPoint.MaxPort && kind != UriHostNameType.Unknown && (kind == UriHostNameType.IPv6) == host.StartsWith('[');
+        return port is >= 0 and <= IPEndPoint.MaxPort
+            && kind != UriHostNameType.Unknown
+            && (kind == UriHostNameType.IPv6) == host.StartsWith('[');
     }
 
     public override string ToString() =>

@@ -42,7 +42,10 @@ public static class Decompression
 
     private static Stream OnlyEntry(ZipArchive archive)
     {
-        ZipArchiveEntry[] entries = [.. archive.Entries.Where(e => e.Length > 0 && !e.FullName.StartsWith("__MACOSX/", StringComparison.Ordinal))];
+        ZipArchiveEntry[] entries =
+        [
+            .. archive.Entries.Where(e => e.Length > 0 && !e.FullName.StartsWith("__MACOSX/", StringComparison.Ordinal)),
+        ];
         return entries.Length == 1
             ? entries[0].Open()
             : throw new InvalidDataException($"the archive holds {entries.Length} files. Unpack it, and name the file you mean.");

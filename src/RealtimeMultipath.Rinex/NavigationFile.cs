@@ -91,7 +91,8 @@ public sealed record NavigationFile(IReadOnlyList<Ephemeris> Ephemerides, IReadO
             content.Write(block, 0, count);
             if (content.Length > MaxExpandedBytes)
             {
-                throw new InputException($"{path}: larger than the limit of {MaxExpandedBytes >> 20} MB for a navigation file. Split it by day.");
+                throw new InputException(
+                    $"{path}: larger than the limit of {MaxExpandedBytes >> 20} MB for a navigation file. Split it by day.");
             }
         }
 
@@ -100,10 +101,17 @@ public sealed record NavigationFile(IReadOnlyList<Ephemeris> Ephemerides, IReadO
 
     private static (double Version, GnssSystem System) ReadVersionLine(string[] lines, string name)
     {
-        int index = Array.FindIndex(lines, 0, Math.Min(lines.Length, 10), line => line.Contains(VersionLabel, StringComparison.OrdinalIgnoreCase));
+        int index = Array.FindIndex(
+            lines,
+            0,
+            Math.Min(lines.Length, 10),
+            line => line.Contains(VersionLabel, StringComparison.OrdinalIgnoreCase));
         if (index < 0)
         {
-            throw InputException.At(name, 1, $"not a RINEX file: it does not start with a '{VersionLabel}' line. Give a RINEX navigation file.");
+            throw InputException.At(
+                name,
+                1,
+                $"not a RINEX file: it does not start with a '{VersionLabel}' line. Give a RINEX navigation file.");
         }
 
         string line = lines[index].ToUpperInvariant().PadRight(80);
@@ -113,15 +121,20 @@ public sealed record NavigationFile(IReadOnlyList<Ephemeris> Ephemerides, IReadO
         }
 
         // Version 2 names the system here, and not in each record.
-        return (version, line[20] switch
-        {
-            'N' => version < 3 && line[40] is 'J' or 'E' or 'C' ? Satellite.SystemOf(line[40]).GetValueOrDefault() : GnssSystem.Gps,
-            'G' => GnssSystem.Glonass,
-            'H' => GnssSystem.Sbas,
-            'E' or 'L' => GnssSystem.Galileo,
-            'J' or 'Q' => GnssSystem.Qzss,
-            'C' when version < 3 && line.Contains("NAV", StringComparison.Ordinal) => GnssSystem.BeiDou,
-            _ => throw InputException.At(name, index + 1, $"this RINEX file holds '{line[20..40].Trim()}', not orbits. Give a navigation file."),
-        });
+        return (
+            version,
+            line[20] switch
+            {
+                'N' => version < 3 && line[40] is 'J' or 'E' or 'C' ? Satellite.SystemOf(line[40]).GetValueOrDefault() : GnssSystem.Gps,
+                'G' => GnssSystem.Glonass,
+                'H' => GnssSystem.Sbas,
+                'E' or 'L' => GnssSystem.Galileo,
+                'J' or 'Q' => GnssSystem.Qzss,
+                'C' when version < 3 && line.Contains("NAV", StringComparison.Ordinal) => GnssSystem.BeiDou,
+                _ => throw InputException.At(
+                    name,
+                    index + 1,
+                    $"this RINEX file holds '{line[20..40].Trim()}', not orbits. Give a navigation file."),
+            });
     }
 }

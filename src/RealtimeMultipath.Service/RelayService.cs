@@ -76,7 +76,9 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     public async ValueTask DisposeAsync() => await StopAsync(CancellationToken.None);
 
     private static GgaPosition? GgaOf(StationSettings station) =>
-        station.SendGga && (station.Corrector.Assumed.Position ?? station.Map?.Header.Position) is { } position && Geodetic.From(position) is var site
+        station.SendGga
+        && (station.Corrector.Assumed.Position ?? station.Map?.Header.Position) is { } position
+        && Geodetic.From(position) is var site
             ? new GgaPosition(site.LatitudeDegrees, site.LongitudeDegrees, site.HeightMetres)
             : null;
 
@@ -87,7 +89,12 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
             LogWarning($"{station.Mount}: SendGga needs a Position, or a map that states one.");
         }
 
-        return new ClientOptions(station.Source!) { NtripVersion = station.NtripVersion, NoDataTimeout = station.NoDataTimeout, Gga = GgaOf(station) };
+        return new ClientOptions(station.Source!)
+        {
+            NtripVersion = station.NtripVersion,
+            NoDataTimeout = station.NoDataTimeout,
+            Gga = GgaOf(station),
+        };
     }
 
     // From the sources to the rovers, so that every byte taken in is handed on.
@@ -137,7 +144,10 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private StationPipeline CreatePipeline(StationSettings station)
     {
         StationInfo recalled = _state?.Recall(station) ?? default;
-        CorrectorOptions options = station.Corrector with { Assumed = recalled with { Position = station.Corrector.Assumed.Position ?? recalled.Position } };
+        CorrectorOptions options = station.Corrector with
+        {
+            Assumed = recalled with { Position = station.Corrector.Assumed.Position ?? recalled.Position },
+        };
         return new StationPipeline(station, () => new Corrector(_orbits, station.Map, options), _time, _logger);
     }
 
@@ -159,7 +169,9 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
             try
             {
                 // On its own thread: a slow disk must not take one from the streams.
-                await Task.Factory.StartNew(chore, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
+                await Task
+                    .Factory.StartNew(chore, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+                    .ConfigureAwait(false);
             }
             catch (Exception e)
             {

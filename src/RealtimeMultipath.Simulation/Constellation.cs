@@ -5,7 +5,13 @@ namespace RealtimeMultipath.Simulation;
 
 /// <summary>Made-up satellites on evenly spaced circular orbits, with the height and inclination of the real system.</summary>
 /// <param name="SignalIds">The MSM signals that they send, in rising order.</param>
-internal sealed record Constellation(GnssSystem System, int Planes, int PerPlane, double RootSemiMajorAxis, double InclinationDegrees, int[] SignalIds)
+internal sealed record Constellation(
+    GnssSystem System,
+    int Planes,
+    int PerPlane,
+    double RootSemiMajorAxis,
+    double InclinationDegrees,
+    int[] SignalIds)
 {
     public static readonly Constellation[] All =
     [
@@ -17,7 +23,8 @@ internal sealed record Constellation(GnssSystem System, int Planes, int PerPlane
     // BeiDou's first numbers are geostationary, and rovers treat them so.
     private int FirstNumber => System == GnssSystem.BeiDou ? 19 : 1;
 
-    public IEnumerable<Satellite> Satellites => Enumerable.Range(FirstNumber, Planes * PerPlane).Select(number => new Satellite(System, (byte)number));
+    public IEnumerable<Satellite> Satellites =>
+        Enumerable.Range(FirstNumber, Planes * PerPlane).Select(number => new Satellite(System, (byte)number));
 
     public static Constellation Of(GnssSystem system) => All.First(constellation => constellation.System == system);
 
@@ -36,9 +43,12 @@ internal sealed record Constellation(GnssSystem System, int Planes, int PerPlane
             ReferenceTime = hour + lag,
             RootSemiMajorAxis = RootSemiMajorAxis,
             Inclination = double.DegreesToRadians(InclinationDegrees),
-            Node = Math.IEEERemainder((int)System + (Math.Tau * plane / Planes) - (earthRate * (seconds - hour.TimeOfWeek.TotalSeconds)), Math.Tau),
+            Node = Math.IEEERemainder(
+                (int)System + (Math.Tau * plane / Planes) - (earthRate * (seconds - hour.TimeOfWeek.TotalSeconds)),
+                Math.Tau),
             MeanAnomaly = Math.IEEERemainder(
-                (Math.Tau * (slot + ((double)plane / Planes)) / PerPlane) + (Math.Sqrt(gm) / Math.Pow(RootSemiMajorAxis, 3) * seconds), Math.Tau),
+                (Math.Tau * (slot + ((double)plane / Planes)) / PerPlane) + (Math.Sqrt(gm) / Math.Pow(RootSemiMajorAxis, 3) * seconds),
+                Math.Tau),
         };
     }
 }

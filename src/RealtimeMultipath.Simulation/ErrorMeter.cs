@@ -33,7 +33,9 @@ public sealed class ErrorMeter(SimulatedStation station, GpsTime start, Action<E
         {
             SatelliteSlots slots = _index.Satellites[i];
             (double truth, LookAngle look) = station.Truth(slots.Satellite!.Value, _time);
-            double rough = (Bits.Read(payload, layout.WholeRangeOffset + (i * 8), 8) * Physics.LightMillisecondMetres) + _index.RoughRangeMetres(payload, i)!.Value;
+            double rough =
+                (Bits.Read(payload, layout.WholeRangeOffset + (i * 8), 8) * Physics.LightMillisecondMetres)
+                + _index.RoughRangeMetres(payload, i)!.Value;
             foreach (PhaseSlot slot in _index.Slots.Slice(slots.First, slots.Count))
             {
                 double phase = rough + (Bits.ReadSigned(payload, slot.BitOffset, layout.Phase.Width) * layout.Phase.Unit);

@@ -26,7 +26,11 @@ internal static class MsmWriter
 
         byte[] payload = new byte[(layout.TotalBits + 7) / 8];
         Bits.Write(payload, 0, 12, layout.Type);
-        Bits.Write(payload, MsmLayout.EpochOffset, 30, (long)(layout.System == GnssSystem.BeiDou ? time - GpsTime.BeiDouLag : time).TimeOfWeek.TotalMilliseconds);
+        Bits.Write(
+            payload,
+            MsmLayout.EpochOffset,
+            30,
+            (long)(layout.System == GnssSystem.BeiDou ? time - GpsTime.BeiDouLag : time).TimeOfWeek.TotalMilliseconds);
         Bits.Write(payload, MsmLayout.MoreFollowsOffset, 1, moreFollows ? 1 : 0);
         Bits.Write(payload, MsmLayout.SignalMaskOffset, 32, layout.SignalMask);
         for (int i = 0; i < measurements.Count; i++)

@@ -22,7 +22,8 @@ public sealed class SimulatedStation(Ecef position, Reflector roof, int seed)
     private long _epochs;
 
     /// <summary>A station in Dessau with a bad roof to its south.</summary>
-    public static SimulatedStation Example(int seed) => new(new Geodetic(51.84, 12.24, 110).ToEcef(), new Reflector(1.3, 0.6, 190, 170), seed);
+    public static SimulatedStation Example(int seed) =>
+        new(new Geodetic(51.84, 12.24, 110).ToEcef(), new Reflector(1.3, 0.6, 190, 170), seed);
 
     /// <summary>The roof's true multipath on a grid, as a perfect calibration would find it.</summary>
     public MultipathMap TrueMap() => MultipathMap.Sample(
@@ -50,7 +51,10 @@ public sealed class SimulatedStation(Ecef position, Reflector roof, int seed)
 
                 if (look.ElevationDegrees > MaskDegrees)
                 {
-                    double[] phases = [.. BandsOf(constellation).Select(band => range + roof.PhaseErrorMetres(look, band) + Noise(PhaseNoiseMetres))];
+                    double[] phases =
+                    [
+                        .. BandsOf(constellation).Select(band => range + roof.PhaseErrorMetres(look, band) + Noise(PhaseNoiseMetres)),
+                    ];
                     measurements.Add(new Measurement(satellite, range + Noise(CodeNoiseMetres), phases, 38 + (look.ElevationDegrees / 7)));
                 }
             }
@@ -81,5 +85,6 @@ public sealed class SimulatedStation(Ecef position, Reflector roof, int seed)
         constellation.SignalIds.Select(id => MsmSignals.BandOf(constellation.System, id)!.Value);
 
     // Box and Muller.
-    private double Noise(double sigma) => sigma * Math.Sqrt(-2 * Math.Log(1 - _random.NextDouble())) * Math.Cos(Math.Tau * _random.NextDouble());
+    private double Noise(double sigma) =>
+        sigma * Math.Sqrt(-2 * Math.Log(1 - _random.NextDouble())) * Math.Cos(Math.Tau * _random.NextDouble());
 }

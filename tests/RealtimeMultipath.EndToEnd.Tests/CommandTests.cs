@@ -13,7 +13,12 @@ public sealed class CommandTests : IDisposable
     public static byte[] Simulate(int epochs)
     {
         var station = SimulatedStation.Example(seed: 3);
-        return [.. Enumerable.Range(0, epochs).SelectMany(second => station.NextEpoch(GpsTime.FromCalendar(new DateTime(2024, 5, 6, 7, 8, 0).AddSeconds(second))))];
+        return
+        [
+            .. Enumerable
+                .Range(0, epochs)
+                .SelectMany(second => station.NextEpoch(GpsTime.FromCalendar(new DateTime(2024, 5, 6, 7, 8, 0).AddSeconds(second)))),
+        ];
     }
 
     public void Dispose() => _scratch.Dispose();
@@ -80,7 +85,16 @@ public sealed class CommandTests : IDisposable
     public async Task Correct_asks_for_the_hour_of_an_RTCM_2_recording()
     {
         using Child run = await Product.Run(
-            "correct", Outside.Data(Outside.Rtcm2), "-o", _scratch["out"], "--map", SlopedMap.Write(_scratch), "--nav", Outside.Data(Outside.Rtcm2Orbits), "--date", "2009-12-18");
+            "correct",
+            Outside.Data(Outside.Rtcm2),
+            "-o",
+            _scratch["out"],
+            "--map",
+            SlopedMap.Write(_scratch),
+            "--nav",
+            Outside.Data(Outside.Rtcm2Orbits),
+            "--date",
+            "2009-12-18");
 
         Assert.Equal(2, run.ExitCode);
         Assert.Contains("--date YYYY-MM-DDTHH:MM", run.Errors.Text);
@@ -104,7 +118,8 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task Inspect_reads_a_replay_over_NTRIP()
     {
-        using Child replay = Product.Start(["replay", _scratch.Write("in.rtcm3", _recording), "--mount", "A", "--listen", Product.AnyPort, "--speed", "100"]);
+        using Child replay = Product.Start(
+            ["replay", _scratch.Write("in.rtcm3", _recording), "--mount", "A", "--listen", Product.AnyPort, "--speed", "100"]);
         using Child inspect = await Product.Run("inspect", $"ntrip://127.0.0.1:{await replay.Port()}/A", "--json", "--duration", "80");
 
         (await replay.Finish()).Succeeded();
@@ -117,7 +132,8 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task A_looping_replay_repeats_until_it_is_stopped()
     {
-        using Child replay = Product.Start(["replay", _scratch.Write("in.rtcm3", _recording), "--mount", "A", "--listen", Product.AnyPort, "--speed", "100", "--loop"]);
+        using Child replay = Product.Start(
+            ["replay", _scratch.Write("in.rtcm3", _recording), "--mount", "A", "--listen", Product.AnyPort, "--speed", "100", "--loop"]);
         using (Peer rover = await Peer.Rover(await replay.Port(), "A"))
         {
             byte[] twice = [.. _recording, .. _recording], received = await rover.Stream(twice.Length);

@@ -16,7 +16,9 @@ internal static class Product
 
     /// <summary>Tests that run as a background job inherit an ignored SIGINT. GNU env undoes that.</summary>
     public static Child StartInterruptible(string[] arguments) =>
-        OperatingSystem.IsLinux() && File.Exists("/etc/debian_version") ? new("env", ["--default-signal=INT", .. Command, .. arguments]) : Start(arguments);
+        OperatingSystem.IsLinux() && File.Exists("/etc/debian_version")
+            ? new("env", ["--default-signal=INT", .. Command, .. arguments])
+            : Start(arguments);
 
     public static Task<Child> Run(params string[] arguments) => Start(arguments).Finish();
 

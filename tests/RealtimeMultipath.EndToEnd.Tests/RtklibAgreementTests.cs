@@ -13,19 +13,31 @@ public sealed class RtklibAgreementTests(ITestOutputHelper output) : IDisposable
     [Theory]
     [InlineData(Outside.Trimble, 0.558407, "CEGJR", 100_000)]
     [InlineData(Outside.Septentrio, 0.139602, "EGJR", 60_000)]
-    public async Task A_capture_replayed_through_serve_reaches_str2str_corrected(string capture, double countMillimetres, string systems, int atLeast)
+    public async Task A_capture_replayed_through_serve_reaches_str2str_corrected(
+        string capture,
+        double countMillimetres,
+        string systems,
+        int atLeast)
     {
         byte[] sent = Outside.Bytes(capture);
         string str2str = Outside.Program("str2str");
-        using Child replay = Product.Start(["replay", Outside.Data(capture), "--mount", "BASE", "--listen", Product.AnyPort, "--speed", "400"]);
+        using Child replay = Product.Start(
+            ["replay", Outside.Data(capture), "--mount", "BASE", "--listen", Product.AnyPort, "--speed", "400"]);
         using Switchboard gate = new();
         SlopedMap.Write(_scratch);
-        using Child serve = Product.Start(["serve", _scratch.Write("config.json", $$"""
-            {
-              "Caster": { "Listen": ["{{Product.AnyPort}}"], "Users": [{ "Name": "rover", "Password": "secret" }] },
-              "Stations": [{ "Mount": "GOOD", "RawMount": "RAW", "Source": "ntrip://127.0.0.1:{{gate.Port}}/BASE", "Map": "sloped.map.csv" }]
-            }
-            """)]);
+        using Child serve = Product.Start(
+            [
+                "serve",
+                _scratch.Write(
+                    "config.json",
+                    $$"""
+                    {
+                      "Caster": { "Listen": ["{{Product.AnyPort}}"], "Users": [{ "Name": "rover", "Password": "secret" }] },
+                      "Stations": [{ "Mount": "GOOD", "RawMount": "RAW", "Source": "ntrip://127.0.0.1:{{gate.Port}}/BASE", "Map": "sloped.map.csv" }]
+                    }
+                    """
+                ),
+            ]);
 
         // The gate passes the handshake at once, and holds the data until both rovers listen.
         using Peer toServe = await gate.Answer();
@@ -49,13 +61,20 @@ public sealed class RtklibAgreementTests(ITestOutputHelper output) : IDisposable
         (await serve.Signal("TERM")).Succeeded();
 
         Assert.True(sent.AsSpan().SequenceEqual(raw));
-        await Compare(capture, _scratch.Write("raw.rtcm3", raw), _scratch.Write("good.rtcm3", corrected), _ => countMillimetres, systems, atLeast);
+        await Compare(
+            capture,
+            _scratch.Write("raw.rtcm3", raw),
+            _scratch.Write("good.rtcm3", corrected),
+            _ => countMillimetres,
+            systems,
+            atLeast);
 
         // Septentrio's BeiDou time goes negative at the end of the week, and convbin then loses the date and most orbits.
         // Without those 14 frames it can vouch for the second half too.
         if (capture == Outside.Septentrio)
         {
-            string Tamed(string name, byte[] stream) => _scratch.Write(name, NaiveRtcm3.Without(stream, frame => frame.Type == 1127 && frame.Field(24, 30) > 1e9));
+            string Tamed(string name, byte[] stream) =>
+                _scratch.Write(name, NaiveRtcm3.Without(stream, frame => frame.Type == 1127 && frame.Field(24, 30) > 1e9));
             await Compare(capture, Tamed("raw.rtcm3", raw), Tamed("good.rtcm3", corrected), _ => countMillimetres, systems, 90_000);
         }
     }
@@ -65,7 +84,13 @@ public sealed class RtklibAgreementTests(ITestOutputHelper output) : IDisposable
     [InlineData(Outside.Novatel, 0.139602, "CEGJR", 1_000)]
     public async Task Correct_removes_the_map_from_RTCM_3(string capture, double countMillimetres, string systems, int atLeast)
     {
-        using Child run = await Product.Run("correct", Outside.Data(capture), "-o", _scratch["good.rtcm3"], "--map", SlopedMap.Write(_scratch));
+        using Child run = await Product.Run(
+            "correct",
+            Outside.Data(capture),
+            "-o",
+            _scratch["good.rtcm3"],
+            "--map",
+            SlopedMap.Write(_scratch));
 
         run.Succeeded();
         await Compare(capture, Outside.Data(capture), _scratch["good.rtcm3"], _ => countMillimetres, systems, atLeast);
@@ -74,32 +99,64 @@ public sealed class RtklibAgreementTests(ITestOutputHelper output) : IDisposable
     [Theory]
     [InlineData(Outside.Legacy, 0.5, "GR", 4_000)]
     [InlineData(Outside.Novatel, 0.139602, "CEGIJR", 6_000)]
-    public async Task With_orbits_and_position_given_the_very_first_epoch_is_corrected(string capture, double countMillimetres, string systems, int atLeast)
+    public async Task With_orbits_and_position_given_the_very_first_epoch_is_corrected(
+        string capture,
+        double countMillimetres,
+        string systems,
+        int atLeast)
     {
         Rtklib decoded = await Rtklib.Decode(Outside.Data(capture), StartOf(capture), _scratch["orbits"]);
-        string position = Regex.Replace(File.ReadLines(decoded.ObservationPath).First(line => line.Contains("APPROX POSITION", StringComparison.Ordinal))[..42].Trim(), " +", ",");
+        string position = Regex.Replace(
+            File.ReadLines(decoded.ObservationPath).First(line => line.Contains("APPROX POSITION", StringComparison.Ordinal))[..42].Trim(),
+            " +",
+            ",");
         using Child run = await Product.Run(
             "correct", Outside.Data(capture), "-o", _scratch["good.rtcm3"], "--map", SlopedMap.Write(_scratch),
             "--nav", decoded.NavigationPath, "--position", position, "--date", $"{StartOf(capture):yyyy-MM-dd'T'HH:mm}");
 
         run.Succeeded();
-        await Compare(capture, Outside.Data(capture), _scratch["good.rtcm3"], _ => countMillimetres, systems, atLeast, rampedIn: _ => DateTime.MinValue);
+        await Compare(
+            capture,
+            Outside.Data(capture),
+            _scratch["good.rtcm3"],
+            _ => countMillimetres,
+            systems,
+            atLeast,
+            rampedIn: _ => DateTime.MinValue);
     }
 
     [Fact]
     public async Task Correct_removes_the_map_from_RTCM_2_and_RTKLIB_accepts_every_frame()
     {
         string raw = Outside.Data(Outside.Rtcm2), good = _scratch["good.rtcm2"];
-        using Child run = await Product.Run("correct", raw, "-o", good, "--map", SlopedMap.Write(_scratch), "--nav", Outside.Data(Outside.Rtcm2Orbits), "--date", "2009-12-18T23:12");
+        using Child run = await Product.Run(
+            "correct",
+            raw,
+            "-o",
+            good,
+            "--map",
+            SlopedMap.Write(_scratch),
+            "--nav",
+            Outside.Data(Outside.Rtcm2Orbits),
+            "--date",
+            "2009-12-18T23:12");
 
         // The position comes within the first ten seconds.
         run.Succeeded();
-        await Compare(Outside.Rtcm2, raw, good, wavelength => wavelength / 256, "GR", 4_000, _ => StartOf(Outside.Rtcm2).AddSeconds(10 + SlopedMap.PeakMillimetres));
+        await Compare(
+            Outside.Rtcm2,
+            raw,
+            good,
+            wavelength => wavelength / 256,
+            "GR",
+            4_000,
+            _ => StartOf(Outside.Rtcm2).AddSeconds(10 + SlopedMap.PeakMillimetres));
         Assert.Equal(1727, await AcceptedRtcm2Frames(raw));
         Assert.Equal(1727, await AcceptedRtcm2Frames(good));
     }
 
-    private static DateTime StartOf(string capture) => DateTime.Parse(Outside.IndexRow(capture)["start_gpst"], CultureInfo.InvariantCulture);
+    private static DateTime StartOf(string capture) =>
+        DateTime.Parse(Outside.IndexRow(capture)["start_gpst"], CultureInfo.InvariantCulture);
 
     // A ramp starts once the stream has sent both the position and the satellite's orbit.
     private static Func<string, DateTime> RampEnds(string capture)
@@ -110,7 +167,8 @@ public sealed class RtklibAgreementTests(ITestOutputHelper output) : IDisposable
         {
             if (frame.Type is 1004 or 1074 or 1077)
             {
-                now = start.AddSeconds(Math.IEEERemainder((frame.Field(24, 30) / 1000.0) - (start - new DateTime(1980, 1, 6)).TotalSeconds, 604_800));
+                now = start.AddSeconds(
+                    Math.IEEERemainder((frame.Field(24, 30) / 1000.0) - (start - new DateTime(1980, 1, 6)).TotalSeconds, 604_800));
             }
 
             arrived.TryAdd(frame.Type is 1005 or 1006 ? "position" : frame.EphemerisOf() ?? "other", now);
@@ -123,13 +181,25 @@ public sealed class RtklibAgreementTests(ITestOutputHelper output) : IDisposable
     {
         // The trace has a line for each frame that passes parity in convbin's first pass.
         // Its exit code is ignored: with tracing on, version 2.4.3 crashes in printing the station list after that pass.
-        await Child.Run("sh", ["-c", $"cd '{_scratch.Folder}' && ulimit -c 0; '{Outside.Program("convbin")}' -r rtcm2 -tr 2009/12/18 23:12:25 -trace 3 -o count.obs '{path}'; true"]);
+        await Child.Run(
+            "sh",
+            [
+                "-c",
+                $"cd '{_scratch.Folder}' && ulimit -c 0; '{Outside.Program("convbin")}' -r rtcm2 -tr 2009/12/18 23:12:25 -trace 3 -o count.obs '{path}'; true",
+            ]);
         return File.ReadLines(_scratch["convbin.trace"])
             .TakeWhile(line => !line.Contains("STATION LIST", StringComparison.Ordinal))
             .Count(line => line.Contains("decode_rtcm2: type=", StringComparison.Ordinal));
     }
 
-    private async Task Compare(string capture, string rawPath, string goodPath, Func<double, double> countOf, string systems, int atLeast, Func<string, DateTime>? rampedIn = null)
+    private async Task Compare(
+        string capture,
+        string rawPath,
+        string goodPath,
+        Func<double, double> countOf,
+        string systems,
+        int atLeast,
+        Func<string, DateTime>? rampedIn = null)
     {
         bool rtcm2 = capture == Outside.Rtcm2;
         rampedIn ??= RampEnds(capture);
@@ -150,7 +220,8 @@ public sealed class RtklibAgreementTests(ITestOutputHelper output) : IDisposable
             }
         }
 
-        output.WriteLine($"{capture}: {checkedPhases.Count} phases, at worst half a count plus {checkedPhases.Max(phase => phase.Excess):0.00} mm off");
+        output.WriteLine(
+            $"{capture}: {checkedPhases.Count} phases, at worst half a count plus {checkedPhases.Max(phase => phase.Excess):0.00} mm off");
         Assert.Equal(systems, string.Concat(checkedPhases.Select(phase => phase.System).Distinct().Order()));
         Assert.InRange(checkedPhases.Count, atLeast, int.MaxValue);
     }

@@ -15,7 +15,18 @@ public sealed class ServeTests : IDisposable
         string map = SlopedMap.Write(_scratch);
         using Child offline = await Product.Start(["correct", "-", "-o", "-", "--map", map]).Finish(_recording);
         using Switchboard receiver = new();
-        using Child serve = Product.StartInterruptible(["serve", "--source", $"ntrip://me:hunter2@127.0.0.1:{receiver.Port}/A", "--map", map, "--mount", "OUT", "--listen", Product.AnyPort]);
+        using Child serve = Product.StartInterruptible(
+            [
+                "serve",
+                "--source",
+                $"ntrip://me:hunter2@127.0.0.1:{receiver.Port}/A",
+                "--map",
+                map,
+                "--mount",
+                "OUT",
+                "--listen",
+                Product.AnyPort,
+            ]);
         using Peer source = await receiver.Grant();
         await serve.Errors.Says("OUT: connected");
         using Peer rover = await Peer.Rover(await serve.Port(), "OUT");
@@ -35,10 +46,15 @@ public sealed class ServeTests : IDisposable
         string str2str = Outside.Program("str2str"), curl = Outside.Program("curl");
         using Child serve = Product.Start(
             ["serve", _scratch.Write("config.json", """{ "Stations": [{ "Mount": "IN", "SourcePassword": "secret" }] }""")],
-            ("RTMULTIPATH_Caster__Listen__0", Product.AnyPort), ("RTMULTIPATH_CASTER__CHUNKED", "true"), ("RTMULTIPATH_DATA", "/for/tests"));
+            ("RTMULTIPATH_Caster__Listen__0", Product.AnyPort),
+            ("RTMULTIPATH_CASTER__CHUNKED", "true"),
+            ("RTMULTIPATH_DATA", "/for/tests"));
         int port = await serve.Port();
         using Switchboard receiver = new();
-        using Child pusher = new(str2str, ["-in", $"tcpcli://127.0.0.1:{receiver.Port}", "-out", $"ntrips://:secret@127.0.0.1:{port}/IN", "-s", "0"]);
+        using Child pusher = new(
+            str2str,
+            ["-in", $"tcpcli://127.0.0.1:{receiver.Port}", "-out", $"ntrips://:secret@127.0.0.1:{port}/IN", "-s", "0"]
+        );
         using Peer source = await receiver.Answer();
 
         // str2str drops data until its own login is through. Empty frames show when that is.
@@ -80,8 +96,11 @@ public sealed class ServeTests : IDisposable
     [Fact]
     public async Task An_unknown_environment_key_is_named()
     {
-        using Child serve = await Product.Start(
-            ["serve", _scratch.Write("config.json", """{ "Stations": [{ "Mount": "IN", "SourcePassword": "secret" }] }""")], ("RTMULTIPATH_Caster__Lisen", "x")).Finish();
+        using Child serve = await Product
+            .Start(
+                ["serve", _scratch.Write("config.json", """{ "Stations": [{ "Mount": "IN", "SourcePassword": "secret" }] }""")],
+                ("RTMULTIPATH_Caster__Lisen", "x"))
+            .Finish();
 
         Assert.Equal(1, serve.ExitCode);
         Assert.Contains("environment variable RTMULTIPATH_Caster__Lisen", serve.Errors.Text);

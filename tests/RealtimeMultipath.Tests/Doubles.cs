@@ -32,8 +32,12 @@ internal sealed class TestLog : ILogger
 
     public bool IsEnabled(LogLevel logLevel) => true;
 
-    public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
-        Lines.Append(Encoding.Latin1.GetBytes($"{logLevel} {formatter(state, exception)}{exception}\n"));
+    public void Log<TState>(
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter) => Lines.Append(Encoding.Latin1.GetBytes($"{logLevel} {formatter(state, exception)}{exception}\n"));
 }
 
 /// <summary>Records data, with [ and ] for the start and the end of a connection.</summary>

@@ -34,8 +34,15 @@ internal static class Fixtures
     public static GpsTime At(string text) => GpsTime.FromCalendar(DateTime.Parse(text, CultureInfo.InvariantCulture));
 
     /// <summary>One value per band over the whole sphere.</summary>
-    public static MultipathMap FlatMap(Func<Band, double> millimetres, MapHeader? header = null) => MultipathMap.Sample(
-        (header ?? new()) with { Lookup = MapLookup.Cell }, new SkyGrid(new(180, 360, 1), new(0, 180, 1)), Bands.All, (_, band) => millimetres(band));
+    public static MultipathMap FlatMap(Func<Band, double> millimetres, MapHeader? header = null) =>
+        MultipathMap.Sample(
+            (header ?? new()) with
+            {
+                Lookup = MapLookup.Cell,
+            },
+            new SkyGrid(new(180, 360, 1), new(0, 180, 1)),
+            Bands.All,
+            (_, band) => millimetres(band));
 
     public static MultipathMap WavyMap() => MultipathMap.Sample(new(), SkyGrid.Regular(5, 1), Bands.All, (look, band) =>
         30 * Math.Sin((look.AzimuthDegrees / 30) + (look.ElevationDegrees / 5) + (int)band));
@@ -56,8 +63,16 @@ internal static class Fixtures
     }
 
     /// <summary>A corrector that lacks nothing, whatever the stream brings.</summary>
-    public static Corrector Ready(MultipathMap map, GpsTime start, Ecef? station = null, bool type20 = true) => new(
-        Overhead(station ?? Site, start), map, new() { Assumed = new(station ?? Site), Date = new StartDate(start, true), CorrectType20 = type20 });
+    public static Corrector Ready(MultipathMap map, GpsTime start, Ecef? station = null, bool type20 = true) =>
+        new(
+            Overhead(station ?? Site, start),
+            map,
+            new()
+            {
+                Assumed = new(station ?? Site),
+                Date = new StartDate(start, true),
+                CorrectType20 = type20,
+            });
 
     /// <summary>The same for a capture, with the date and place that the data's index gives.</summary>
     public static Corrector Ready(MultipathMap map, string capture)
@@ -69,7 +84,8 @@ internal static class Fixtures
         return Ready(map, StartOf(capture), station);
     }
 
-    public static GpsTime StartOf(string capture) => Outside.IndexRow(capture).GetValueOrDefault("start_gpst", "") is { Length: > 0 } start ? At(start) : Today;
+    public static GpsTime StartOf(string capture) =>
+        Outside.IndexRow(capture).GetValueOrDefault("start_gpst", "") is { Length: > 0 } start ? At(start) : Today;
 
     public static byte[] Run(this Corrector corrector, byte[] input, Func<int>? nextRead = null, GpsTime? clock = null)
     {
@@ -96,9 +112,17 @@ internal static class Fixtures
 
     /// <summary>Each valid phase of an RTCM 3 stream, with the millimetres that were taken out of it.</summary>
     public static List<(NaivePhase Phase, double Millimetres)> Removed(byte[] input, byte[] output) =>
-        [.. NaiveRtcm3.Frames(input).SelectMany(frame => frame.Phases()).Where(phase => phase.IsValid)
-            .Select(phase => (phase, (phase.Raw - NaiveRtcm3.Read(output, phase.Bit, phase.Width, signed: true)) * phase.CountMillimetres))];
+        [
+            .. NaiveRtcm3
+                .Frames(input)
+                .SelectMany(frame => frame.Phases())
+                .Where(phase => phase.IsValid)
+                .Select(phase =>
+                    (phase, (phase.Raw - NaiveRtcm3.Read(output, phase.Bit, phase.Width, signed: true)) * phase.CountMillimetres)),
+        ];
 
-    public static void AssertSameBytes(byte[] expected, byte[] actual) => Assert.True(
-        expected.AsSpan().SequenceEqual(actual), $"{expected.Length} and {actual.Length} bytes differ from {expected.AsSpan().CommonPrefixLength(actual)} on.");
+    public static void AssertSameBytes(byte[] expected, byte[] actual) =>
+        Assert.True(
+            expected.AsSpan().SequenceEqual(actual),
+            $"{expected.Length} and {actual.Length} bytes differ from {expected.AsSpan().CommonPrefixLength(actual)} on.");
 }

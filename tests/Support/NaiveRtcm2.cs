@@ -39,7 +39,12 @@ internal sealed record NaiveRtcm2(int Bit, byte[] Data)
 
     public static List<NaiveRtcm2> Frames(byte[] stream)
     {
-        int[] bits = [0, 0, .. stream.Where(value => value >> 6 == 1).SelectMany(value => Enumerable.Range(0, 6).Select(i => (value >> i) & 1))];
+        int[] bits =
+        [
+            0,
+            0,
+            .. stream.Where(value => value >> 6 == 1).SelectMany(value => Enumerable.Range(0, 6).Select(i => (value >> i) & 1)),
+        ];
         byte[]? Word(int at)
         {
             if (at + 30 > bits.Length)
@@ -63,8 +68,12 @@ internal sealed record NaiveRtcm2(int Bit, byte[] Data)
                 matched++;
             }
 
-            if (matched == 8 && Word(at) is not null && Word(at + 30) is { } second
-                && Enumerable.Range(0, 2 + (second[2] >> 3)).Select(i => Word(at + (30 * i))).ToArray() is var words && !words.Contains(null))
+            if (
+                matched == 8
+                && Word(at) is not null
+                && Word(at + 30) is { } second
+                && Enumerable.Range(0, 2 + (second[2] >> 3)).Select(i => Word(at + (30 * i))).ToArray() is var words
+                && !words.Contains(null))
             {
                 frames.Add(new NaiveRtcm2(at - 2, [.. words.SelectMany(word => word!)]));
                 at += (30 * words.Length) - 1;
@@ -87,5 +96,8 @@ internal sealed record NaiveRtcm2(int Bit, byte[] Data)
     }
 
     private static int[] Send(int[] data, int d29, int d30) =>
-        [.. data.Select(bit => bit ^ d30), .. Equations.Select(terms => terms.Skip(1).Aggregate(terms[0] == 29 ? d29 : d30, (sum, term) => sum ^ data[term - 1]))];
+        [
+            .. data.Select(bit => bit ^ d30),
+            .. Equations.Select(terms => terms.Skip(1).Aggregate(terms[0] == 29 ? d29 : d30, (sum, term) => sum ^ data[term - 1])),
+        ];
 }

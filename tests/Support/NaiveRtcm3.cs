@@ -47,7 +47,8 @@ internal sealed record NaiveRtcm3(byte[] Stream, int Start, int Length)
         return frames;
     }
 
-    public static byte[] Without(byte[] stream, Func<NaiveRtcm3, bool> unwanted) => [.. Frames(stream).Where(frame => !unwanted(frame)).SelectMany(frame => frame.Bytes)];
+    public static byte[] Without(byte[] stream, Func<NaiveRtcm3, bool> unwanted) =>
+        [.. Frames(stream).Where(frame => !unwanted(frame)).SelectMany(frame => frame.Bytes)];
 
     public static long Read(byte[] data, long bit, int width, bool signed = false)
     {
@@ -103,7 +104,9 @@ internal sealed record NaiveRtcm3(byte[] Stream, int Start, int Length)
         if (Array.IndexOf([1001, 1002, 1003, 1004, 1009, 1010, 1011, 1012], Type) is >= 0 and int row && bits >= 64)
         {
             bool gps = row < 4;
-            int size = new[] { 58, 74, 101, 125, 64, 79, 107, 130 }[row], second = new[] { 0, 0, 74, 90, 0, 0, 80, 95 }[row], first = gps ? 64 : 61;
+            int size = new[] { 58, 74, 101, 125, 64, 79, 107, 130 }[row],
+                second = new[] { 0, 0, 74, 90, 0, 0, 80, 95 }[row],
+                first = gps ? 64 : 61;
             int count = (int)Field(gps ? 55 : 52, 5);
             for (int block = first; first + (count * size) <= bits && block < first + (count * size); block += size)
             {
@@ -119,14 +122,21 @@ internal sealed record NaiveRtcm3(byte[] Stream, int Start, int Length)
         else if (Type is > 1070 and < 1140 && Type % 10 is >= 2 and <= 7 and int kind && bits >= 169)
         {
             char system = "GRESJCI"[(Type - 1070) / 10];
-            int[] satellites = [.. Enumerable.Range(1, 64).Where(id => Field(72 + id, 1) == 1)], signals = [.. Enumerable.Range(1, 32).Where(id => Field(136 + id, 1) == 1)];
+            int[] satellites = [.. Enumerable.Range(1, 64).Where(id => Field(72 + id, 1) == 1)],
+                signals = [.. Enumerable.Range(1, 32).Where(id => Field(136 + id, 1) == 1)];
             int places = satellites.Length * signals.Length;
-            int[] cells = places > 64 || 169 + places > bits ? [] : [.. Enumerable.Range(0, places).Where(place => Field(169 + place, 1) == 1)];
+            int[] cells =
+                places > 64 || 169 + places > bits ? [] : [.. Enumerable.Range(0, places).Where(place => Field(169 + place, 1) == 1)];
             int data = 169 + places + (satellites.Length * new[] { 10, 10, 18, 36, 18, 36 }[kind - 2]), width = kind >= 6 ? 24 : 22;
             for (int j = 0; j < cells.Length && data + (cells.Length * new[] { 27, 42, 48, 63, 65, 80 }[kind - 2]) <= bits; j++)
             {
                 int offset = data + (cells.Length * new[] { 0, 15, 15, 15, 20, 20 }[kind - 2]) + (j * width);
-                Add(system, satellites[cells[j] / signals.Length] + (system == 'S' ? 19 : 0), signals[cells[j] % signals.Length], offset, width);
+                Add(
+                    system,
+                    satellites[cells[j] / signals.Length] + (system == 'S' ? 19 : 0),
+                    signals[cells[j] % signals.Length],
+                    offset,
+                    width);
             }
         }
 

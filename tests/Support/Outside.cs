@@ -10,10 +10,12 @@ internal static class Outside
     public const string Rtcm2 = "rtcm2/rtklib_testglo_18_19_gps_glonass.rtcm2";
     public const string Rtcm2Orbits = "rtcm2/rtklib_testglo_derived.nav";
 
-    private static readonly string Root = Environment.GetEnvironmentVariable("RTMULTIPATH_DATA") ?? Path.GetFullPath(Path.Combine(Repository(), "../shared/data"));
+    private static readonly string Root =
+        Environment.GetEnvironmentVariable("RTMULTIPATH_DATA") ?? Path.GetFullPath(Path.Combine(Repository(), "../shared/data"));
 
     /// <summary>Every capture; without the data, one name that then skips.</summary>
-    public static TheoryData<string> Captures => [.. Names("rtcm2").Concat(Names("rtcm3")).Where(name => !name.EndsWith(".nav", StringComparison.Ordinal)).DefaultIfEmpty(Trimble)];
+    public static TheoryData<string> Captures =>
+        [.. Names("rtcm2").Concat(Names("rtcm3")).Where(name => !name.EndsWith(".nav", StringComparison.Ordinal)).DefaultIfEmpty(Trimble)];
 
     public static string Data(string name)
     {
@@ -24,9 +26,13 @@ internal static class Outside
 
     public static byte[] Bytes(string name) => File.ReadAllBytes(Data(name));
 
-    public static IEnumerable<string> Names(string folder) => Directory.Exists(Path.Combine(Root, folder))
-        ? Directory.EnumerateFiles(Path.Combine(Root, folder), "*", SearchOption.AllDirectories).Select(path => Path.GetRelativePath(Root, path).Replace('\\', '/')).Order()
-        : [];
+    public static IEnumerable<string> Names(string folder) =>
+        Directory.Exists(Path.Combine(Root, folder))
+            ? Directory
+                .EnumerateFiles(Path.Combine(Root, folder), "*", SearchOption.AllDirectories)
+                .Select(path => Path.GetRelativePath(Root, path).Replace('\\', '/'))
+                .Order()
+            : [];
 
     /// <summary>A capture's row in the data's index, by column name.</summary>
     public static Dictionary<string, string> IndexRow(string name)
@@ -37,7 +43,10 @@ internal static class Outside
 
     public static string Program(string name)
     {
-        string? path = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+        string? path = (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, name))
+            .FirstOrDefault(File.Exists);
         Require(path is not null, $"{name} is not on PATH. Debian has it in rtklib, gpsd-clients or curl.");
         return path!;
     }

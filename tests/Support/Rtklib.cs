@@ -6,12 +6,35 @@ namespace RealtimeMultipath.TestSupport;
 internal readonly record struct ObservationKey(DateTime Time, string Satellite, string Code);
 
 /// <summary>What RTKLIB's convbin makes of a stream.</summary>
-internal sealed record Rtklib(string ObservationPath, string NavigationPath, Dictionary<ObservationKey, string> Values, Dictionary<string, int> GlonassChannels)
+internal sealed record Rtklib(
+    string ObservationPath,
+    string NavigationPath,
+    Dictionary<ObservationKey, string> Values,
+    Dictionary<string, int> GlonassChannels)
 {
     public static async Task<Rtklib> Decode(string path, DateTime start, string outputStem, string format = "rtcm3")
     {
         (string observations, string navigation) = (outputStem + ".obs", outputStem + ".nav");
-        await Child.Run("convbin", ["-r", format, "-tr", $"{start:yyyy'/'MM'/'dd}", $"{start:HH:mm:ss}", "-v", "3.04", "-od", "-os", "-f", "7", "-o", observations, "-n", navigation, path]);
+        await Child.Run(
+            "convbin",
+            [
+                "-r",
+                format,
+                "-tr",
+                $"{start:yyyy'/'MM'/'dd}",
+                $"{start:HH:mm:ss}",
+                "-v",
+                "3.04",
+                "-od",
+                "-os",
+                "-f",
+                "7",
+                "-o",
+                observations,
+                "-n",
+                navigation,
+                path,
+            ]);
         Rtklib result = new(observations, navigation, [], []);
         result.Parse(File.Exists(observations) ? File.ReadAllLines(observations) : []);
         return result;
@@ -61,7 +84,8 @@ internal sealed record Rtklib(string ObservationPath, string NavigationPath, Dic
     }
 
     /// <summary>The look angles of rnx2rtkp's single-point solution, in degrees, and its positions.</summary>
-    public async Task<(Dictionary<(DateTime, string), (double Azimuth, double Elevation)> Angles, double[][] Positions)> Solve(string? navigation = null)
+    public async Task<(Dictionary<(DateTime, string), (double Azimuth, double Elevation)> Angles, double[][] Positions)> Solve(
+        string? navigation = null)
     {
         // RTKLIB 2.4.3 wants Galileo orbits from I/NAV, yet drops them as twins of F/NAV ones. So all are labelled I/NAV.
         // It also shuns those that state no accuracy, so all get one.
@@ -74,12 +98,22 @@ internal sealed record Rtklib(string ObservationPath, string NavigationPath, Dic
 
         string solution = ObservationPath + ".pos";
         File.WriteAllLines(solution + ".nav", orbits);
-        await Child.Run("rnx2rtkp", ["-p", "0", "-m", "0", "-e", "-sys", "G,R,E,J,C,I", "-y", "2", "-o", solution, ObservationPath, solution + ".nav"]);
+        await Child.Run(
+            "rnx2rtkp",
+            ["-p", "0", "-m", "0", "-e", "-sys", "G,R,E,J,C,I", "-y", "2", "-o", solution, ObservationPath, solution + ".nav"]);
         return (
-            File.ReadLines(solution + ".stat").Select(line => line.Split(',')).Where(fields => fields[0] == "$SAT" && Number(fields[6]) > 0).ToDictionary(
-                fields => (new DateTime(1980, 1, 6).AddDays(7 * Number(fields[1])).AddSeconds(Math.Round(Number(fields[2]))), fields[3]),
-                fields => (Number(fields[5]), Number(fields[6]))),
-            [.. File.ReadLines(solution).Where(line => line[0] != '%').Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[2..5].Select(Number).ToArray())]);
+            File.ReadLines(solution + ".stat")
+                .Select(line => line.Split(','))
+                .Where(fields => fields[0] == "$SAT" && Number(fields[6]) > 0)
+                .ToDictionary(
+                    fields =>
+                        (new DateTime(1980, 1, 6).AddDays(7 * Number(fields[1])).AddSeconds(Math.Round(Number(fields[2]))), fields[3]),
+                    fields => (Number(fields[5]), Number(fields[6]))),
+            [
+                .. File.ReadLines(solution)
+                    .Where(line => line[0] != '%')
+                    .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[2..5].Select(Number).ToArray()),
+            ]);
     }
 
     private void Parse(string[] lines)
@@ -103,7 +137,10 @@ internal sealed record Rtklib(string ObservationPath, string NavigationPath, Dic
             {
                 // An event has no date, and header lines follow it.
                 double[] parts = [.. Words(1..29).Select(Number)];
-                time = parts.Length < 6 || line[31] != '0' ? default : new DateTime((int)parts[0], (int)parts[1], (int)parts[2], (int)parts[3], (int)parts[4], 0).AddSeconds(parts[5]);
+                time =
+                    parts.Length < 6 || line[31] != '0'
+                        ? default
+                        : new DateTime((int)parts[0], (int)parts[1], (int)parts[2], (int)parts[3], (int)parts[4], 0).AddSeconds(parts[5]);
             }
             else if (time != default)
             {

@@ -21,15 +21,29 @@ internal static class CorrectCommand
         {
             string path = call.GetRequiredValue(input);
             MultipathMap loaded = Offline.LoadMap(call.GetValue(map)!);
-            var corrector = new Corrector(Offline.LoadOrbits(call), loaded, Flags.CorrectorOptionsOf(call) with { IsRecording = path != Recording.StandardStream });
-            FileCorrection.Run(path, call.GetValue(output)!, corrector, TimeProvider.System, vet: () =>
-            {
-                // With orbits given, the hour is all that stands between the user and a corrected file.
-                if (corrector is { DateSource: DateSource.Unknown, Stream.Format: Rtcm.Framing.RtcmFormat.Rtcm2 } && call.GetValue(Flags.Nav) is [_, ..])
+            var corrector = new Corrector(
+                Offline.LoadOrbits(call),
+                loaded,
+                Flags.CorrectorOptionsOf(call) with
                 {
-                    throw new UsageException($"{path}: RTCM 2 tells only the time within the hour. Give the hour too: --date YYYY-MM-DDTHH:MM.");
-                }
-            });
+                    IsRecording = path != Recording.StandardStream,
+                });
+            FileCorrection.Run(
+                path,
+                call.GetValue(output)!,
+                corrector,
+                TimeProvider.System,
+                vet: () =>
+                {
+                    // With orbits given, the hour is all that stands between the user and a corrected file.
+                    if (
+                        corrector is { DateSource: DateSource.Unknown, Stream.Format: Rtcm.Framing.RtcmFormat.Rtcm2 }
+                        && call.GetValue(Flags.Nav) is [_, ..])
+                    {
+                        throw new UsageException(
+                            $"{path}: RTCM 2 tells only the time within the hour. Give the hour too: --date YYYY-MM-DDTHH:MM.");
+                    }
+                });
             Summarise(corrector, Console.Error);
         });
         return command;
@@ -56,7 +70,8 @@ internal static class CorrectCommand
 
         if (phases[Outcome.Corrected] == 0)
         {
-            log.WriteLine($"warning: nothing was corrected{(phases.Total == 0 ? ", as the input holds no carrier phase" : "")}. The output is a copy of the input.");
+            log.WriteLine(
+                $"warning: nothing was corrected{(phases.Total == 0 ? ", as the input holds no carrier phase" : "")}. The output is a copy of the input.");
         }
     }
 }

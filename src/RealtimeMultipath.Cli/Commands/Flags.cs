@@ -12,18 +12,34 @@ namespace RealtimeMultipath.Cli.Commands;
 /// <summary>The flags that several commands share.</summary>
 internal static class Flags
 {
-    public static readonly Option<string[]> Nav = new("--nav") { HelpName = "FILE", Description = "Orbits: a RINEX navigation file, or a folder of them. May be repeated." };
+    public static readonly Option<string[]> Nav = new("--nav")
+    {
+        HelpName = "FILE",
+        Description = "Orbits: a RINEX navigation file, or a folder of them. May be repeated.",
+    };
 
-    public static readonly Option<HostPort?> Listen =
-        Parsed<HostPort?>("--listen", "HOST:PORT", $"Where rovers connect. The default is {HostPort.DefaultListener}.", text => SettingValues.ParseListener(text));
+    public static readonly Option<HostPort?> Listen = Parsed<HostPort?>(
+        "--listen",
+        "HOST:PORT",
+        $"Where rovers connect. The default is {HostPort.DefaultListener}.",
+        text => SettingValues.ParseListener(text));
 
-    private static readonly Option<Ecef?> Position =
-        Parsed<Ecef?>("--position", "X,Y,Z", "The antenna's ECEF position in metres, for a stream that sends none.", text => SettingValues.ParsePosition(text));
+    private static readonly Option<Ecef?> Position = Parsed<Ecef?>(
+        "--position",
+        "X,Y,Z",
+        "The antenna's ECEF position in metres, for a stream that sends none.",
+        text => SettingValues.ParsePosition(text));
 
-    private static readonly Option<StartDate?> Date =
-        Parsed<StartDate?>("--date", "YYYY-MM-DD[THH:MM]", "When a recording starts. RTCM 2 needs the hour.", text => SettingValues.ParseDate(text));
+    private static readonly Option<StartDate?> Date = Parsed<StartDate?>(
+        "--date",
+        "YYYY-MM-DD[THH:MM]",
+        "When a recording starts. RTCM 2 needs the hour.",
+        text => SettingValues.ParseDate(text));
 
-    private static readonly Option<bool> Type20 = new("--type20") { Description = "Also correct RTCM 2 type 20, whose sign no real stream has confirmed." };
+    private static readonly Option<bool> Type20 = new("--type20")
+    {
+        Description = "Also correct RTCM 2 type 20, whose sign no real stream has confirmed.",
+    };
 
     /// <summary>What <see cref="CorrectorOptionsOf"/> reads.</summary>
     public static IEnumerable<Option> OfCorrector => [Position, Date, Type20];
@@ -54,10 +70,15 @@ internal static class Flags
         return argument;
     }
 
-    public static Option<double?> Positive(string name, string helpName, string description) => Parsed<double?>(name, helpName, description, text =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value is >= 0.001 and <= 1e6
-            ? value
-            : throw new FormatException($"'{text}' must be a number from 0.001 to 1000000."));
+    public static Option<double?> Positive(string name, string helpName, string description) =>
+        Parsed<double?>(
+            name,
+            helpName,
+            description,
+            text =>
+                double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value is >= 0.001 and <= 1e6
+                    ? value
+                    : throw new FormatException($"'{text}' must be a number from 0.001 to 1000000."));
 
     public static Option<T> Parsed<T>(string name, string helpName, string description, Func<string, T> parse) => new(name)
     {

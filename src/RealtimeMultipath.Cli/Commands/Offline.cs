@@ -20,7 +20,11 @@ internal static class Offline
 
         OrbitStore orbits = new();
         using ILoggerFactory log = Terminal.CreateLog(timestamps: false);
-        new OrbitFiles([.. paths.Select(Path.TrimEndingDirectorySeparator)], orbits, TimeProvider.System, log.CreateLogger(Terminal.LogCategory)).Load();
+        new OrbitFiles(
+            [.. paths.Select(Path.TrimEndingDirectorySeparator)],
+            orbits,
+            TimeProvider.System,
+            log.CreateLogger(Terminal.LogCategory)).Load();
         return orbits;
     }
 

@@ -15,16 +15,31 @@ internal static class ReplayCommand
         Option<bool> loop = new("--loop") { Description = "Start again at the end." };
         mount.Required = true;
 
-        Command command = new("replay", "Serve a recording over NTRIP, starting when the first client connects.") { file, mount, Flags.Listen, speed, loop };
-        command.SetAction(async (call, _) =>
+        Command command = new("replay", "Serve a recording over NTRIP, starting when the first client connects.")
         {
-            string path = call.GetRequiredValue(file) is var given and not Recording.StandardStream ? given : throw new UsageException("replay needs a file, not standard input.");
-            using ILoggerFactory log = Terminal.CreateLog(timestamps: true);
-            var replay = new ReplayService(
-                path, call.GetValue(mount)!, call.GetValue(Flags.Listen) ?? HostPort.DefaultListener, call.GetValue(speed) ?? 1, call.GetValue(loop),
-                TimeProvider.System, log.CreateLogger(Terminal.LogCategory));
-            await Terminal.UntilSignalAsync(replay.RunAsync);
-        });
+            file,
+            mount,
+            Flags.Listen,
+            speed,
+            loop,
+        };
+        command.SetAction(
+            async (call, _) =>
+            {
+                string path = call.GetRequiredValue(file) is var given and not Recording.StandardStream
+                    ? given
+                    : throw new UsageException("replay needs a file, not standard input.");
+                using ILoggerFactory log = Terminal.CreateLog(timestamps: true);
+                var replay = new ReplayService(
+                    path,
+                    call.GetValue(mount)!,
+                    call.GetValue(Flags.Listen) ?? HostPort.DefaultListener,
+                    call.GetValue(speed) ?? 1,
+                    call.GetValue(loop),
+                    TimeProvider.System,
+                    log.CreateLogger(Terminal.LogCategory));
+                await Terminal.UntilSignalAsync(replay.RunAsync);
+            });
         return command;
     }
 }

@@ -19,13 +19,19 @@ internal static class ReportPrinter
         StringBuilder text = new();
         void Line(string label, string value) => text.Append(label.PadRight(11)).Append(value).Append('\n');
 
-        Line("Format", $"{NameOf(report.Format)}: {report.Frames} frames in {report.Bytes} bytes, {report.DamagedFrames} damaged, {report.MalformedFrames} malformed");
+        Line(
+            "Format",
+            $"{NameOf(report.Format)}: {report.Frames} frames in {report.Bytes} bytes, {report.DamagedFrames} damaged, {report.MalformedFrames} malformed");
         Line("Messages", string.Join(", ", report.Messages.Select(pair => $"{pair.Key} x{pair.Value}")));
-        Line("Epochs", $"{report.Epochs}{(report.Span is var (first, last) ? $", {first} to {last} GPS time, dated by {Describe(report.DateSource)}" : report.Epochs > 0 ? ", date unknown" : "")}");
-        Line("Position", report.Station.Position is { } position && Geodetic.From(position) is var site
-            ? $"{position} (latitude {site.LatitudeDegrees:0.00000}, longitude {site.LongitudeDegrees:0.00000}, height {site.HeightMetres:0.0} m)"
-                + (report.Station.Computed ? ", marked as computed" : "")
-            : "not sent");
+        Line(
+            "Epochs",
+            $"{report.Epochs}{(report.Span is var (first, last) ? $", {first} to {last} GPS time, dated by {Describe(report.DateSource)}" : report.Epochs > 0 ? ", date unknown" : "")}");
+        Line(
+            "Position",
+            report.Station.Position is { } position && Geodetic.From(position) is var site
+                ? $"{position} (latitude {site.LatitudeDegrees:0.00000}, longitude {site.LongitudeDegrees:0.00000}, height {site.HeightMetres:0.0} m)"
+                    + (report.Station.Computed ? ", marked as computed" : "")
+                : "not sent");
         Line("Antenna", report.Station.Antenna ?? "not sent");
         Line("Receiver", report.Station.Receiver ?? "not sent");
         foreach (SystemReport system in report.Systems)
@@ -42,7 +48,11 @@ internal static class ReportPrinter
             Line("", $"{count} not: {reason.Explain()}");
         }
 
-        Line("Verdict", report.Correctable ? "This stream can be corrected." : report.Phases.Total == 0 ? "This stream holds no carrier phase to correct." : "This stream cannot be corrected as it is.");
+        Line(
+            "Verdict",
+            report.Correctable ? "This stream can be corrected."
+                : report.Phases.Total == 0 ? "This stream holds no carrier phase to correct."
+                : "This stream cannot be corrected as it is.");
         foreach (Outcome reason in report.Missing)
         {
             Line("Missing", reason.Explain());
@@ -51,38 +61,45 @@ internal static class ReportPrinter
         return text.ToString();
     }
 
-    public static string Json(StreamReport report) => new JsonObject
-    {
-        ["format"] = NameOf(report.Format),
-        ["bytes"] = report.Bytes,
-        ["frames"] = report.Frames,
-        ["damaged_frames"] = report.DamagedFrames,
-        ["malformed_frames"] = report.MalformedFrames,
-        ["messages"] = new JsonObject(report.Messages.Select(pair => KeyValuePair.Create($"{pair.Key}", (JsonNode?)pair.Value))),
-        ["epochs"] = report.Epochs,
-        ["first_epoch_gps"] = report.Span?.First.ToString(),
-        ["last_epoch_gps"] = report.Span?.Last.ToString(),
-        ["date_source"] = Key(report.DateSource),
-        ["station"] = new JsonObject
+    public static string Json(StreamReport report) =>
+        new JsonObject
         {
-            ["position_ecef_m"] = report.Station.Position is { } p ? new JsonArray(Math.Round(p.X, 4), Math.Round(p.Y, 4), Math.Round(p.Z, 4)) : null,
-            ["antenna"] = report.Station.Antenna,
-            ["receiver"] = report.Station.Receiver,
-            ["computed"] = report.Station.Computed,
-        },
-        ["systems"] = new JsonArray([.. report.Systems.Select(system => new JsonObject
-        {
-            ["name"] = NameOf(system.System),
-            ["bands"] = Texts(system.Bands),
-            ["satellites"] = Texts(system.Satellites),
-            ["without_orbit"] = Texts(system.WithoutOrbit),
-        })]),
-        ["phases"] = report.Phases.Total,
-        ["correctable_phases"] = report.Phases[Outcome.Corrected],
-        ["skipped"] = new JsonObject(report.Phases.Skipped.Select(skipped => KeyValuePair.Create(Key(skipped.Reason), (JsonNode?)skipped.Count))),
-        ["correctable"] = report.Correctable,
-        ["missing"] = Texts(report.Missing.Select(Key)),
-    }.ToJsonString(Indented) + "\n";
+            ["format"] = NameOf(report.Format),
+            ["bytes"] = report.Bytes,
+            ["frames"] = report.Frames,
+            ["damaged_frames"] = report.DamagedFrames,
+            ["malformed_frames"] = report.MalformedFrames,
+            ["messages"] = new JsonObject(report.Messages.Select(pair => KeyValuePair.Create($"{pair.Key}", (JsonNode?)pair.Value))),
+            ["epochs"] = report.Epochs,
+            ["first_epoch_gps"] = report.Span?.First.ToString(),
+            ["last_epoch_gps"] = report.Span?.Last.ToString(),
+            ["date_source"] = Key(report.DateSource),
+            ["station"] = new JsonObject
+            {
+                ["position_ecef_m"] = report.Station.Position is { } p
+                    ? new JsonArray(Math.Round(p.X, 4), Math.Round(p.Y, 4), Math.Round(p.Z, 4))
+                    : null,
+                ["antenna"] = report.Station.Antenna,
+                ["receiver"] = report.Station.Receiver,
+                ["computed"] = report.Station.Computed,
+            },
+            ["systems"] = new JsonArray(
+                [
+                    .. report.Systems.Select(system => new JsonObject
+                    {
+                        ["name"] = NameOf(system.System),
+                        ["bands"] = Texts(system.Bands),
+                        ["satellites"] = Texts(system.Satellites),
+                        ["without_orbit"] = Texts(system.WithoutOrbit),
+                    }),
+                ]),
+            ["phases"] = report.Phases.Total,
+            ["correctable_phases"] = report.Phases[Outcome.Corrected],
+            ["skipped"] = new JsonObject(
+                report.Phases.Skipped.Select(skipped => KeyValuePair.Create(Key(skipped.Reason), (JsonNode?)skipped.Count))),
+            ["correctable"] = report.Correctable,
+            ["missing"] = Texts(report.Missing.Select(Key)),
+        }.ToJsonString(Indented) + "\n";
 
     private static JsonArray Texts<T>(IEnumerable<T> values) => new([.. values.Select(value => (JsonNode?)$"{value}")]);
 

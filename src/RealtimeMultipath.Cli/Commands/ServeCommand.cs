@@ -13,19 +13,38 @@ namespace RealtimeMultipath.Cli.Commands;
 
 internal static class ServeCommand
 {
-    private static readonly Option<SourceAddress?> Source = Flags.Parsed<SourceAddress?>("--source", "URL", $"The receiver's stream: {SourceAddress.Syntax}.", SourceAddress.Parse);
+    private static readonly Option<SourceAddress?> Source = Flags.Parsed<SourceAddress?>(
+        "--source",
+        "URL",
+        $"The receiver's stream: {SourceAddress.Syntax}.",
+        SourceAddress.Parse);
     private static readonly Option<string?> Map = Flags.PathOption("--map", "FILE", "The station's multipath map.");
     private static readonly Option<string?> Mount = Flags.Mount("The mount for the corrected stream.");
-    private static readonly Option<string[]> Nav = new("--nav") { HelpName = "FILE|URL", Description = "Orbits: a RINEX navigation file, a folder to watch, or an ephemeris stream. May be repeated." };
-    private static readonly Option<string?> DataDirectory = Flags.PathOption("--data-directory", "DIR", "Keep orbits here across restarts.");
+    private static readonly Option<string[]> Nav = new("--nav")
+    {
+        HelpName = "FILE|URL",
+        Description = "Orbits: a RINEX navigation file, a folder to watch, or an ephemeris stream. May be repeated.",
+    };
+    private static readonly Option<string?> DataDirectory = Flags.PathOption(
+        "--data-directory",
+        "DIR",
+        "Keep orbits here across restarts.");
 
     public static Command Create()
     {
         Argument<string> configuration = Flags.PathArgument("CONFIG.json", "A configuration file, instead of the options.");
         configuration.Arity = ArgumentArity.ZeroOrOne;
 
-        Command command = new Command("serve", "Correct live streams, and serve them over NTRIP.") { configuration, Source, Map, Mount, Flags.Listen, Nav, DataDirectory }
-            .With(Flags.OfCorrector);
+        Command command = new Command("serve", "Correct live streams, and serve them over NTRIP.")
+        {
+            configuration,
+            Source,
+            Map,
+            Mount,
+            Flags.Listen,
+            Nav,
+            DataDirectory,
+        }.With(Flags.OfCorrector);
         command.SetAction(async (call, _) =>
         {
             string? path = call.GetValue(configuration);
@@ -39,7 +58,8 @@ internal static class ServeCommand
             await using var service = new RelayService(settings, TimeProvider.System, log.CreateLogger(Terminal.LogCategory));
 
             // The host turns Ctrl-C and SIGTERM into an orderly stop.
-            HostApplicationBuilder host = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory });
+            HostApplicationBuilder host = Host.CreateEmptyApplicationBuilder(
+                new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory });
             host.Services.AddSingleton<IHostedService>(service);
             await host.Build().RunAsync(CancellationToken.None);
         });
@@ -57,7 +77,16 @@ internal static class ServeCommand
         ILookup<bool, string> orbits = (call.GetValue(Nav) ?? []).ToLookup(SourceAddress.LooksLikeOne);
         return new ServiceSettings
         {
-            Stations = [new StationSettings(mount) { Source = source, MapPath = map, Corrector = corrector, SendGga = corrector.Assumed.Position is not null }],
+            Stations =
+            [
+                new StationSettings(mount)
+                {
+                    Source = source,
+                    MapPath = map,
+                    Corrector = corrector,
+                    SendGga = corrector.Assumed.Position is not null,
+                },
+            ],
             Caster = new CasterOptions { Listen = [call.GetValue(Flags.Listen) ?? HostPort.DefaultListener] },
             OrbitStreams = [.. orbits[true].Select(text => UsageException.Guard(() => SourceAddress.Parse(text)))],
             OrbitPaths = orbits[false].Contains("") ? throw new UsageException("--nav: the path is empty.") : [.. orbits[false]],

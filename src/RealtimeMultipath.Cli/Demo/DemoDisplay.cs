@@ -12,7 +12,8 @@ internal static class DemoDisplay
 
     public static async Task ShowAsync(HostPort address, IAsyncEnumerable<DemoEpoch> epochs)
     {
-        Console.WriteLine($"Simulated: roof multipath and {SimulatedStation.PhaseNoiseMetres * 1000} mm of noise, corrected with the true map.");
+        Console.WriteLine(
+            $"Simulated: roof multipath and {SimulatedStation.PhaseNoiseMetres * 1000} mm of noise, corrected with the true map.");
         Console.WriteLine($"Connect a rover to  ntrip://{address}/{DemoRig.CorrectedMount}  (corrected)");
         Console.WriteLine($"                or  ntrip://{address}/{DemoRig.RawMount}  (raw). Ctrl-C stops.");
         (double Raw, double Corrected, int Count) squares = default;
@@ -20,7 +21,10 @@ internal static class DemoDisplay
         {
             await foreach (DemoEpoch epoch in epochs)
             {
-                squares = (squares.Raw + Math.Pow(epoch.Raw.RmsMillimetres, 2), squares.Corrected + Math.Pow(epoch.Corrected.RmsMillimetres, 2), squares.Count + 1);
+                squares = (
+                    squares.Raw + Math.Pow(epoch.Raw.RmsMillimetres, 2),
+                    squares.Corrected + Math.Pow(epoch.Corrected.RmsMillimetres, 2),
+                    squares.Count + 1);
                 show(epoch);
             }
         }
@@ -47,7 +51,12 @@ internal static class DemoDisplay
         Table table = new Table().Border(TableBorder.Simple);
         foreach (string name in (string[])["Signal", "Azim", "Elev", "Raw mm", "", "Corrected mm", ""])
         {
-            table.AddColumn(new TableColumn(name) { Alignment = name is "Signal" or "" ? Justify.Left : Justify.Right, Width = name == "" ? BarWidth : null });
+            table.AddColumn(
+                new TableColumn(name)
+                {
+                    Alignment = name is "Signal" or "" ? Justify.Left : Justify.Right,
+                    Width = name == "" ? BarWidth : null,
+                });
         }
 
         foreach ((PhaseError raw, PhaseError corrected) in epoch.Raw.Phases.Zip(epoch.Corrected.Phases)

@@ -38,10 +38,22 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
         _receiver.SetOnline(true);
         _receiverCaster = new NtripCaster(new CasterOptions { Listen = [AnyPort] }, [_receiver], time, logger);
         _receiverCaster.Start();
-        StationSettings station = new(CorrectedMount) { RawMount = RawMount, Source = new SourceAddress(_receiverCaster.Addresses[0], _receiver.Name), Map = _station.TrueMap() };
+        StationSettings station = new(CorrectedMount)
+        {
+            RawMount = RawMount,
+            Source = new SourceAddress(_receiverCaster.Addresses[0], _receiver.Name),
+            Map = _station.TrueMap(),
+        };
         Task ServeAsync(HostPort address) =>
-            (_service = new RelayService(new ServiceSettings { Stations = [station], Caster = new CasterOptions { Listen = [address] } }, time, logger))
-            .StartAsync(CancellationToken.None);
+            (
+                _service = new RelayService(
+                    new ServiceSettings
+                    {
+                        Stations = [station],
+                        Caster = new CasterOptions { Listen = [address] },
+                    },
+                    time,
+                    logger)).StartAsync(CancellationToken.None);
         try
         {
             await ServeAsync(listen ?? HostPort.DefaultListener);
@@ -64,7 +76,9 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
         for (int i = 0; epochs is null || i < epochs; i++)
         {
             _receiver.Publish(_station.NextEpoch(new GpsTime((firstSecond + i) * TimeSpan.TicksPerSecond)));
-            yield return new DemoEpoch(await raw.NextAsync().WaitAsync(Patience, time, CancellationToken.None), await corrected.NextAsync().WaitAsync(Patience, time, CancellationToken.None));
+            yield return new DemoEpoch(
+                await raw.NextAsync().WaitAsync(Patience, time, CancellationToken.None),
+                await corrected.NextAsync().WaitAsync(Patience, time, CancellationToken.None));
             if (!await timer.WaitForNextTickAsync(CancellationToken.None))
             {
                 break;
@@ -88,7 +102,9 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
         var rover = new MeteringRover(_station, GpsTime.FromUtc(time.GetUtcNow()));
         for (long start = time.GetTimestamp(); ; await Task.Delay(TimeSpan.FromMilliseconds(20), time))
         {
-            Task receiving = new NtripClient(new ClientOptions(new SourceAddress(address, mount)), time).ReceiveAsync(rover, _stopRovers.Token);
+            Task receiving = new NtripClient(new ClientOptions(new SourceAddress(address, mount)), time).ReceiveAsync(
+                rover,
+                _stopRovers.Token);
             _rovers.Add(receiving);
             if (await Task.WhenAny(rover.Connected, receiving) == rover.Connected)
             {

@@ -60,7 +60,11 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     public int Revision { get; private set; }
 
     /// <summary>The latest time that a message can mean.</summary>
-    public GpsTime Latest => (Source == DateSource.Given ? Now : _clock > EarliestPresent ? _clock.Value : EarliestPresent) + (GpsTime.WeekLength * 2);
+    public GpsTime Latest =>
+        (
+            Source == DateSource.Given ? Now
+            : _clock > EarliestPresent ? _clock.Value
+            : EarliestPresent) + (GpsTime.WeekLength * 2);
 
     public void SetClock(GpsTime clock)
     {
@@ -144,7 +148,8 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         // Around the full hour, the message and its header may disagree on which hour it is.
         if (Source != DateSource.Given && hourOfWeek < 168 && withinHour.TotalMinutes is > 1 and < 59)
         {
-            GpsTime stated = GpsTime.FromWeek(weekModulo1024 + ((Latest.Week - weekModulo1024) / 1024 * 1024), hourOfWeek * 3600) + withinHour;
+            GpsTime stated =
+                GpsTime.FromWeek(weekModulo1024 + ((Latest.Week - weekModulo1024) / 1024 * 1024), hourOfWeek * 3600) + withinHour;
             if (Source != DateSource.Stream || stated.DistanceTo(Now) > LiveTolerance)
             {
                 Settle(stated, DateSource.Stream);

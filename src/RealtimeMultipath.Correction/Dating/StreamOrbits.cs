@@ -63,7 +63,11 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
     private void OfferAsWitness()
     {
         TimeTag tag = _reader.Tag;
-        if (tag.Period != GpsTime.WeekLength || OpensPeriod(tag) || _reader.StatedTime(date.Latest) is not { } stated || stated > date.Latest)
+        if (
+            tag.Period != GpsTime.WeekLength
+            || OpensPeriod(tag)
+            || _reader.StatedTime(date.Latest) is not { } stated
+            || stated > date.Latest)
         {
             return;
         }
@@ -72,7 +76,10 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
         GpsTime nearest = tag.Near(date.Now);
         if (date.LastTag?.Period != GpsTime.WeekLength || (nearest.DistanceTo(date.Now) < FreshSpan && nearest.Week == date.Now.Week))
         {
-            date.Witness(_reader.Satellite, stated, agrees: stated == nearest || (date.LastTag is null && stated == nearest + tag.Period && nearest.Week < date.Now.Week));
+            date.Witness(
+                _reader.Satellite,
+                stated,
+                agrees: stated == nearest || (date.LastTag is null && stated == nearest + tag.Period && nearest.Week < date.Now.Week));
         }
     }
 
@@ -118,7 +125,8 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
         }
 
         // The message may count the week or day in which it was sent, and not the one that it describes.
-        bool miscounted = (stated == nearest + tag.Period && stated > date.Now + FreshSpan) || (stated == nearest - tag.Period && OpensPeriod(tag));
+        bool miscounted =
+            (stated == nearest + tag.Period && stated > date.Now + FreshSpan) || (stated == nearest - tag.Period && OpensPeriod(tag));
         if (stated == nearest || miscounted)
         {
             return (nearest, true);

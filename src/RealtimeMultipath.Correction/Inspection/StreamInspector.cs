@@ -25,7 +25,11 @@ public sealed class StreamInspector : IMessageObserver
     public StreamReport Finish()
     {
         _corrector.Flush();
-        Epochs? lead = _epochs.OrderByDescending(pair => pair.Value.Count).ThenBy(pair => pair.Key).Select(pair => pair.Value).FirstOrDefault();
+        Epochs? lead = _epochs
+            .OrderByDescending(pair => pair.Value.Count)
+            .ThenBy(pair => pair.Key)
+            .Select(pair => pair.Value)
+            .FirstOrDefault();
         bool dated = _corrector.DateSource > DateSource.Assumed;
         OutcomeCounts phases = _corrector.Phases;
         List<Outcome> missing = FindMissing(dated);
@@ -41,7 +45,14 @@ public sealed class StreamInspector : IMessageObserver
             DateSource = _corrector.DateSource,
             Epochs = lead?.Count ?? 0,
             Span = dated && lead is not null ? (lead.Last - lead.Elapsed, lead.Last) : null,
-            Systems = [.. _bands.Select(pair => new SystemReport(pair.Key, [.. pair.Value], SatellitesOf(pair.Key, null), SatellitesOf(pair.Key, false)))],
+            Systems =
+            [
+                .. _bands.Select(pair => new SystemReport(
+                    pair.Key,
+                    [.. pair.Value],
+                    SatellitesOf(pair.Key, null),
+                    SatellitesOf(pair.Key, false))),
+            ],
             Phases = phases,
             Missing = missing,
         };
@@ -93,7 +104,12 @@ public sealed class StreamInspector : IMessageObserver
     }
 
     private Satellite[] SatellitesOf(GnssSystem system, bool? withOrbit) =>
-        [.. _hasOrbit.Where(pair => pair.Key.System == system && pair.Value == (withOrbit ?? pair.Value)).Select(pair => pair.Key).OrderBy(s => s.Number)];
+        [
+            .. _hasOrbit
+                .Where(pair => pair.Key.System == system && pair.Value == (withOrbit ?? pair.Value))
+                .Select(pair => pair.Key)
+                .OrderBy(s => s.Number),
+        ];
 
     private sealed class Epochs
     {

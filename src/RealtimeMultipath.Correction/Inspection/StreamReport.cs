@@ -6,7 +6,11 @@ using RealtimeMultipath.Rtcm.Stations;
 namespace RealtimeMultipath.Correction.Inspection;
 
 /// <param name="WithoutOrbit">Those that still had no orbit when last seen.</param>
-public sealed record SystemReport(GnssSystem System, IReadOnlyList<Band> Bands, IReadOnlyList<Satellite> Satellites, IReadOnlyList<Satellite> WithoutOrbit);
+public sealed record SystemReport(
+    GnssSystem System,
+    IReadOnlyList<Band> Bands,
+    IReadOnlyList<Satellite> Satellites,
+    IReadOnlyList<Satellite> WithoutOrbit);
 
 /// <summary>What a stream holds, and whether it can be corrected.</summary>
 public sealed record StreamReport

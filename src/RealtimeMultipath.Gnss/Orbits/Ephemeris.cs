@@ -33,7 +33,8 @@ public abstract record Ephemeris
     public abstract Ecef PositionAt(GpsTime time);
 
     /// <summary>False for the zeros and noise that receivers send for satellites they have not decoded.</summary>
-    public virtual bool IsPlausible() => IsNavigationOrbit(PositionAt(ReferenceTime)) && IsNavigationOrbit(PositionAt(ReferenceTime + UsableAge));
+    public virtual bool IsPlausible() =>
+        IsNavigationOrbit(PositionAt(ReferenceTime)) && IsNavigationOrbit(PositionAt(ReferenceTime + UsableAge));
 
     internal virtual StateVector StateAt(GpsTime time)
     {

@@ -82,11 +82,15 @@ public sealed class OrbitStore
     {
         lock (_writing)
         {
-            return [.. _bySatellite
-                .Where(orbits => orbits.Length > 0)
-                .SelectMany(orbits => orbits.OrderByDescending(orbit => orbit.ArrivalOrder).Take(3).Append(Nearest(orbits, now)!).Distinct())
-                .OrderBy(orbit => orbit.ArrivalOrder)
-                .Select(orbit => orbit.Ephemeris)];
+            return
+            [
+                .. _bySatellite
+                    .Where(orbits => orbits.Length > 0)
+                    .SelectMany(orbits =>
+                        orbits.OrderByDescending(orbit => orbit.ArrivalOrder).Take(3).Append(Nearest(orbits, now)!).Distinct())
+                    .OrderBy(orbit => orbit.ArrivalOrder)
+                    .Select(orbit => orbit.Ephemeris),
+            ];
         }
     }
 

@@ -7,7 +7,12 @@ using RealtimeMultipath.Ntrip.Wire;
 namespace RealtimeMultipath.Ntrip.Caster;
 
 /// <summary>One connection to the caster, from its request to its close.</summary>
-internal sealed partial class CasterSession(Socket socket, CasterOptions options, IReadOnlyDictionary<string, Mount> mounts, TimeProvider time, ILogger logger)
+internal sealed partial class CasterSession(
+    Socket socket,
+    CasterOptions options,
+    IReadOnlyDictionary<string, Mount> mounts,
+    TimeProvider time,
+    ILogger logger)
 {
     public static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan Linger = TimeSpan.FromSeconds(2);
@@ -46,7 +51,8 @@ internal sealed partial class CasterSession(Socket socket, CasterOptions options
         }
     }
 
-    private static bool IsConnectionEnd(Exception e) => e is IOException or SocketException or OperationCanceledException or ObjectDisposedException;
+    private static bool IsConnectionEnd(Exception e) =>
+        e is IOException or SocketException or OperationCanceledException or ObjectDisposedException;
 
     private async Task<Request?> ReadRequestAsync(CancellationToken stop)
     {
@@ -74,7 +80,9 @@ internal sealed partial class CasterSession(Socket socket, CasterOptions options
             return NoStream();
         }
 
-        if (options.Users.Count > 0 && (request.Login is not { } login || !options.Users.Aggregate(false, (found, user) => found | user.Matches(login))))
+        if (
+            options.Users.Count > 0
+            && (request.Login is not { } login || !options.Users.Aggregate(false, (found, user) => found | user.Matches(login))))
         {
             LogRefused(mount.Name, "rover", _peer, "wrong or missing login");
             return Replies.Unauthorized(request.Style, mount.Name);
@@ -141,7 +149,13 @@ internal sealed partial class CasterSession(Socket socket, CasterOptions options
                 await socket.SendAsync(version1 ? Replies.Icy : Replies.Http(request.Style, "200 OK"), stop);
                 LogJoined(mount.Name, "source", _peer);
             });
-            await BodyPump.RunAsync(_input, request.Chunked ? BodyFraming.Chunked : BodyFraming.Plain, sink, source.NoDataTimeout, time, stop);
+            await BodyPump.RunAsync(
+                _input,
+                request.Chunked ? BodyFraming.Chunked : BodyFraming.Plain,
+                sink,
+                source.NoDataTimeout,
+                time,
+                stop);
         }
         catch (IOException e)
         {

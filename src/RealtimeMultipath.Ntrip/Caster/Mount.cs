@@ -29,7 +29,8 @@ public sealed class Mount(string name, TimeProvider time, PushSource? pushSource
 
     internal PushSource? PushSource { get; } = pushSource;
 
-    public static bool IsValidName(string name) => name.Length is >= 1 and <= 100 && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.');
+    public static bool IsValidName(string name) =>
+        name.Length is >= 1 and <= 100 && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.');
 
     /// <summary>Sends to every rover without waiting for any. A new rover starts at the start of such a piece.</summary>
     public void Publish(ReadOnlySpan<byte> data)

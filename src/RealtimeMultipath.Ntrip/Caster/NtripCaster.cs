@@ -7,7 +7,8 @@ using RealtimeMultipath.Ntrip.Wire;
 namespace RealtimeMultipath.Ntrip.Caster;
 
 /// <summary>Serves mounts to NTRIP 1 and 2 rovers, and takes streams that sources push.</summary>
-public sealed partial class NtripCaster(CasterOptions options, IEnumerable<Mount> mounts, TimeProvider time, ILogger logger) : IAsyncDisposable
+public sealed partial class NtripCaster(CasterOptions options, IEnumerable<Mount> mounts, TimeProvider time, ILogger logger)
+    : IAsyncDisposable
 {
     private static readonly TimeSpan DrainTimeout = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan AcceptRetry = TimeSpan.FromSeconds(1);

@@ -42,15 +42,27 @@ internal sealed record Request(string Method, string Mount, ReplyStyle Style, Lo
 
         // The version header decides, never HTTP/1.0 against HTTP/1.1.
         string agent = head.Headers.GetValueOrDefault("User-Agent", "");
-        ReplyStyle style = head.Headers.TryGetValue("Ntrip-Version", out string? version) && !version.Contains("1.0", StringComparison.Ordinal) ? ReplyStyle.Ntrip2
-            : agent.StartsWith("Mozilla/", StringComparison.Ordinal) || agent.StartsWith("curl/", StringComparison.Ordinal) ? ReplyStyle.Browser
+        ReplyStyle style =
+            head.Headers.TryGetValue("Ntrip-Version", out string? version) && !version.Contains("1.0", StringComparison.Ordinal)
+                ? ReplyStyle.Ntrip2
+            : agent.StartsWith("Mozilla/", StringComparison.Ordinal) || agent.StartsWith("curl/", StringComparison.Ordinal)
+                ? ReplyStyle.Browser
             : ReplyStyle.Ntrip1;
         return line.Split(' ', StringSplitOptions.RemoveEmptyEntries) switch
         {
-            ["SOURCE", string password, string mount, ..] => new Request("SOURCE", MountOf(mount), ReplyStyle.Ntrip1, new Login("", password), false),
+            ["SOURCE", string password, string mount, ..] => new Request(
+                "SOURCE",
+                MountOf(mount),
+                ReplyStyle.Ntrip1,
+                new Login("", password),
+                false),
             ["SOURCE", ..] => new Request("SOURCE", "", ReplyStyle.Ntrip1, null, false),
             [string method, string target, ..] when method.All(char.IsAsciiLetterUpper) => new Request(
-                method, MountOf(target), method == "POST" ? ReplyStyle.Ntrip2 : style, Login.FromHeader(head.Headers.GetValueOrDefault("Authorization")), head.IsChunked),
+                method,
+                MountOf(target),
+                method == "POST" ? ReplyStyle.Ntrip2 : style,
+                Login.FromHeader(head.Headers.GetValueOrDefault("Authorization")),
+                head.IsChunked),
             _ => new Request("", "", style, null, false),
         };
     }

@@ -6,7 +6,11 @@ namespace RealtimeMultipath.Ntrip.Caster;
 
 /// <summary>What the sourcetable says about a mount.</summary>
 /// <param name="Format">gpsd gives up on a name that it does not know; it knows "RTCM 2" and "RTCM 3".</param>
-public readonly record struct StreamEntry(string? Identifier = null, string? Format = null, double LatitudeDegrees = 0, double LongitudeDegrees = 0);
+public readonly record struct StreamEntry(
+    string? Identifier = null,
+    string? Format = null,
+    double LatitudeDegrees = 0,
+    double LongitudeDegrees = 0);
 
 internal static class Sourcetable
 {

@@ -45,16 +45,25 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
             }
 
             framing = options.Address.Mount is null ? BodyFraming.Plain : await ReadReplyAsync(new HeadReader(input), opening.Token);
-            reporting = options.Address.Mount is not null && options.Gga is { } position ? ReportAsync(socket, position, streaming.Token) : reporting;
+            reporting =
+                options.Address.Mount is not null && options.Gga is { } position
+                    ? ReportAsync(socket, position, streaming.Token)
+                    : reporting;
             await BodyPump.RunAsync(input, framing.Value, sink, options.NoDataTimeout, time, stop);
         }
         catch (OperationCanceledException) when (!stop.IsCancellationRequested)
         {
-            throw new NtripException(FormattableString.Invariant($"no answer within {ReplyTimeout.TotalSeconds} s")) { SuggestsVersion1 = input is not null };
+            throw new NtripException(FormattableString.Invariant($"no answer within {ReplyTimeout.TotalSeconds} s"))
+            {
+                SuggestsVersion1 = input is not null,
+            };
         }
         catch (Exception e) when (e is SocketException or (IOException and not NtripException))
         {
-            throw new NtripException((e.InnerException ?? e).Message.TrimEnd('.'), e) { SuggestsVersion1 = input is not null && framing is null };
+            throw new NtripException((e.InnerException ?? e).Message.TrimEnd('.'), e)
+            {
+                SuggestsVersion1 = input is not null && framing is null,
+            };
         }
         finally
         {
@@ -84,20 +93,24 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
             return BodyFraming.AfterIcy;
         }
 
-        string? code = words is [string protocol, string number, ..] && protocol.StartsWith("HTTP/", StringComparison.Ordinal) ? number : null;
+        string? code =
+            words is [string protocol, string number, ..] && protocol.StartsWith("HTTP/", StringComparison.Ordinal) ? number : null;
         while (code == "200" && await head.ReadHeaderAsync(cancellation))
         {
         }
 
         string contentType = head.Headers.GetValueOrDefault("Content-Type", "").ToUpperInvariant();
-        string coding = $"{head.Headers.GetValueOrDefault("Content-Encoding")} {head.Headers.GetValueOrDefault("Transfer-Encoding")}".ToUpperInvariant();
+        string coding =
+            $"{head.Headers.GetValueOrDefault("Content-Encoding")} {head.Headers.GetValueOrDefault("Transfer-Encoding")}".ToUpperInvariant();
         bool table = words is ["SOURCETABLE", ..] || contentType.Contains("SOURCETABLE", StringComparison.Ordinal)
             || (contentType.StartsWith("TEXT/", StringComparison.Ordinal) && head.Headers.GetValueOrDefault("Content-Length", "0") != "0");
         string? refusal =
-            table || code == "404" ? $"the caster does not offer the mount '{options.Address.Mount}' now; check its name, in which case matters"
+            table || code == "404"
+                ? $"the caster does not offer the mount '{options.Address.Mount}' now; check its name, in which case matters"
             : code == "401" ? "the caster refused the login; check the user name and password"
             : code != "200" ? $"the caster answered '{WireText.Printable(status)}'"
-            : coding.Contains("GZIP", StringComparison.Ordinal) || coding.Contains("DEFLATE", StringComparison.Ordinal) ? "the caster compresses the stream, which is not supported"
+            : coding.Contains("GZIP", StringComparison.Ordinal) || coding.Contains("DEFLATE", StringComparison.Ordinal)
+                ? "the caster compresses the stream, which is not supported"
             : null;
         return refusal is null
             ? head.IsChunked ? BodyFraming.Chunked : BodyFraming.Plain

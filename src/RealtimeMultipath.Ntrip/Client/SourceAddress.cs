@@ -29,7 +29,8 @@ public sealed record SourceAddress(HostPort Server, string? Mount, Login? Login 
 
         if (ntrip ? mount.Length == 0 || mount.Any(c => c is <= ' ' or > '~') : mount.Length > 0 || at >= 0)
         {
-            throw new FormatException($"{(ntrip ? "the address names no valid mount" : "raw TCP has no mount and no login")}. Write {Syntax}.");
+            throw new FormatException(
+                $"{(ntrip ? "the address names no valid mount" : "raw TCP has no mount and no login")}. Write {Syntax}.");
         }
 
         return new SourceAddress(server, ntrip ? mount : null, at < 0 ? null : new Login(login[0], login.ElementAtOrDefault(1) ?? ""));

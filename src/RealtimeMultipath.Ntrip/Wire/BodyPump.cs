@@ -22,7 +22,13 @@ internal static class BodyPump
 
     /// <summary>Returns when the peer ends the stream.</summary>
     /// <exception cref="NtripException">No data came for <paramref name="patience"/>; TCP alone would not tell in time.</exception>
-    public static async Task RunAsync(PipeReader input, BodyFraming framing, IStreamSink sink, TimeSpan patience, TimeProvider time, CancellationToken stop)
+    public static async Task RunAsync(
+        PipeReader input,
+        BodyFraming framing,
+        IStreamSink sink,
+        TimeSpan patience,
+        TimeProvider time,
+        CancellationToken stop)
     {
         using var silence = new CancellationTokenSource(patience, time);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(silence.Token, stop);

@@ -59,7 +59,13 @@ internal sealed class Rtcm2Framer
         if ((value & 0xC0) == 0x40)
         {
             // The earliest bit travels in bit 0.
-            _sextets[_count] = (byte)(((value & 1) << 5) | ((value & 2) << 3) | ((value & 4) << 1) | ((value & 8) >> 1) | ((value & 16) >> 3) | ((value & 32) >> 5));
+            _sextets[_count] = (byte)(
+                ((value & 1) << 5)
+                | ((value & 2) << 3)
+                | ((value & 4) << 1)
+                | ((value & 8) >> 1)
+                | ((value & 16) >> 3)
+                | ((value & 32) >> 5));
             _places[_count++] = place;
         }
     }

@@ -71,7 +71,12 @@ public readonly record struct MsmLayout(GnssSystem System, int Kind, ulong Satel
             return false;
         }
 
-        layout = new MsmLayout((GnssSystem)((type - FirstBase) / 10), type % 10, satellites, signals, Bits.Mask(payload, CellMaskOffset, places));
+        layout = new MsmLayout(
+            (GnssSystem)((type - FirstBase) / 10),
+            type % 10,
+            satellites,
+            signals,
+            Bits.Mask(payload, CellMaskOffset, places));
         return payload.Length * 8 >= layout.TotalBits;
     }
 

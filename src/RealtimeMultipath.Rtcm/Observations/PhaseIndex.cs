@@ -105,7 +105,10 @@ public sealed class PhaseIndex
                 }
             }
 
-            _satellites[_satelliteCount++] = new SatelliteSlots(new Satellite(layout.System, (byte)(place + firstNumber)), (byte)first, (byte)(slot - first));
+            _satellites[_satelliteCount++] = new SatelliteSlots(
+                new Satellite(layout.System, (byte)(place + firstNumber)),
+                (byte)first,
+                (byte)(slot - first));
         }
 
         _slotCount = slot;
@@ -181,7 +184,10 @@ public sealed class PhaseIndex
         }
 
         bool glonass = witness < end && Bits.IsSet(body, witness + 2);
-        Tag = new TimeTag(glonass ? GnssSystem.Glonass : GnssSystem.Gps, message.ZCount + TimeSpan.FromMicroseconds(Bits.Read(body, 4, 20)), TimeTag.Hour);
+        Tag = new TimeTag(
+            glonass ? GnssSystem.Glonass : GnssSystem.Gps,
+            message.ZCount + TimeSpan.FromMicroseconds(Bits.Read(body, 4, 20)),
+            TimeTag.Hour);
         _field = message.Type == 18 ? PhaseField.Type18 : PhaseField.Type20;
         _range = default;
         Band? band = Bits.Read(body, 0, 2) switch

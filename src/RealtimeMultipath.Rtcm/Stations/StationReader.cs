@@ -63,7 +63,8 @@ public sealed class StationReader
     }
 
     private static Ecef ReadArp(ReadOnlySpan<byte> body, (int X, int Y, int Z) at) =>
-        new Ecef(Bits.ReadSigned(body, at.X, ArpBits), Bits.ReadSigned(body, at.Y, ArpBits), Bits.ReadSigned(body, at.Z, ArpBits)) * ArpMetres;
+        new Ecef(Bits.ReadSigned(body, at.X, ArpBits), Bits.ReadSigned(body, at.Y, ArpBits), Bits.ReadSigned(body, at.Z, ArpBits))
+        * ArpMetres;
 
     // An empty name says nothing: some streams name the antenna in 1008 and leave it blank in 1033.
     private static string? Text(ReadOnlySpan<byte> data, int length, string? known)

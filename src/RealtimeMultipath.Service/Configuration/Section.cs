@@ -23,7 +23,8 @@ internal sealed class Section(IConfiguration configuration, string file)
             throw Problem($"must be an object with the keys {string.Join(", ", known)}.");
         }
 
-        return configuration.GetChildren().FirstOrDefault(child => !known.Contains(child.Key, StringComparer.OrdinalIgnoreCase)) is { } unknown
+        return
+            configuration.GetChildren().FirstOrDefault(child => !known.Contains(child.Key, StringComparer.OrdinalIgnoreCase)) is { } unknown
             ? throw this[unknown.Key].Problem($"unknown key. The keys here are {string.Join(", ", known)}.")
             : this;
     }
@@ -46,11 +47,17 @@ internal sealed class Section(IConfiguration configuration, string file)
 
     public string RequiredText() => Text() ?? throw Problem("is missing.");
 
-    public bool? Flag() => Text() is not { } text ? null : bool.TryParse(text, out bool flag) ? flag : throw Problem($"'{text}' must be true or false.");
+    public bool? Flag() =>
+        Text() is not { } text ? null
+        : bool.TryParse(text, out bool flag) ? flag
+        : throw Problem($"'{text}' must be true or false.");
 
     public double? Number(double lowest, double highest) =>
         Text() is not { } text ? null
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && number >= lowest && number <= highest ? number
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+        && number >= lowest
+        && number <= highest
+            ? number
         : throw Problem(FormattableString.Invariant($"'{text}' must be a number from {lowest} to {highest}."));
 
     /// <summary>Converts the text, with <see cref="FormatException"/> saying what is wrong.</summary>
@@ -69,7 +76,9 @@ internal sealed class Section(IConfiguration configuration, string file)
     public InputException Problem(string problem)
     {
         // "Stations:0:Map" reads better as "Stations[0].Map".
-        string key = string.Concat(Path.Split(':').Select(part => part.Length > 0 && part.All(char.IsAsciiDigit) ? $"[{part}]" : $".{part}")).TrimStart('.');
+        string key = string.Concat(
+                Path.Split(':').Select(part => part.Length > 0 && part.All(char.IsAsciiDigit) ? $"[{part}]" : $".{part}"))
+            .TrimStart('.');
         string variable = SettingsFile.EnvironmentPrefix + Path.Replace(":", "__", StringComparison.Ordinal);
         bool overridden = Environment.GetEnvironmentVariables().Keys.Cast<string>().Contains(variable, StringComparer.OrdinalIgnoreCase);
         return new InputException($"{(overridden ? $"environment variable {variable}" : file)}: {key}: {problem}");

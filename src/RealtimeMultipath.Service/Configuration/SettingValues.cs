@@ -17,12 +17,17 @@ public static class SettingValues
         Mount.IsValidName(text) ? text : throw new FormatException($"'{text}' cannot name a mount. Use {Mount.NameRule}.");
 
     public static StartDate ParseDate(string text) =>
-        StartDate.TryParse(text, out StartDate date) ? date : throw new FormatException($"'{text}' is not a date. Write {StartDate.Syntax}.");
+        StartDate.TryParse(text, out StartDate date)
+            ? date
+            : throw new FormatException($"'{text}' is not a date. Write {StartDate.Syntax}.");
 
-    public static Ecef ParsePosition(string text) => Array.ConvertAll(
+    public static Ecef ParsePosition(string text) =>
+        Array.ConvertAll(
             text.Split([',', ' '], StringSplitOptions.RemoveEmptyEntries),
             part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN)
-        is [double x, double y, double z] && new Ecef(x, y, z).IsOnEarth()
-        ? new Ecef(x, y, z)
-        : throw new FormatException($"'{text}' is not a position on Earth. Give X,Y,Z in metres (ECEF), such as 3855192.8,836041.8,4995249.8.");
+            is [double x, double y, double z]
+        && new Ecef(x, y, z).IsOnEarth()
+            ? new Ecef(x, y, z)
+            : throw new FormatException(
+                $"'{text}' is not a position on Earth. Give X,Y,Z in metres (ECEF), such as 3855192.8,836041.8,4995249.8.");
 }

@@ -38,7 +38,11 @@ public static class SettingsFile
         StationSettings[] stations = [.. root["Stations"].Items().Select(station => ReadStation(station, mounts, Resolve))];
         return new ServiceSettings
         {
-            Stations = stations.Length > 0 ? stations : throw root["Stations"].Problem("needs at least one station, such as { \"Mount\": \"ROOF\", \"Source\": \"ntrip://host/ROOF\" }."),
+            Stations =
+                stations.Length > 0
+                    ? stations
+                    : throw root["Stations"]
+                        .Problem("needs at least one station, such as { \"Mount\": \"ROOF\", \"Source\": \"ntrip://host/ROOF\" }."),
             Caster = ReadCaster(root["Caster"].WithKeys("Listen", "Users", "Chunked")),
             DataDirectory = Resolve(root["DataDirectory"].Text() ?? "data"),
             OrbitStreams = [.. orbits[true].Select(item => item.Parse(SourceAddress.Parse))],
@@ -69,12 +73,15 @@ public static class SettingsFile
         }
     }
 
-    private static CasterOptions ReadCaster(Section caster) => new()
-    {
-        Listen = caster["Listen"].Exists ? [.. caster["Listen"].Items().Select(item => item.Parse(SettingValues.ParseListener))] : [HostPort.DefaultListener],
-        Users = [.. caster["Users"].Items().Select(user => ReadUser(user.WithKeys("Name", "Password")))],
-        Chunked = caster["Chunked"].Flag() ?? false,
-    };
+    private static CasterOptions ReadCaster(Section caster) =>
+        new()
+        {
+            Listen = caster["Listen"].Exists
+                ? [.. caster["Listen"].Items().Select(item => item.Parse(SettingValues.ParseListener))]
+                : [HostPort.DefaultListener],
+            Users = [.. caster["Users"].Items().Select(user => ReadUser(user.WithKeys("Name", "Password")))],
+            Chunked = caster["Chunked"].Flag() ?? false,
+        };
 
     private static Login ReadUser(Section user) => user["Name"].RequiredText() is var name && name.Contains(':', StringComparison.Ordinal)
         ? throw user["Name"].Problem("cannot hold a colon, which ends the name in a login.")
@@ -83,8 +90,19 @@ public static class SettingsFile
     private static StationSettings ReadStation(Section station, HashSet<string> mounts, Func<string, string> resolve)
     {
         station.WithKeys(
-            "Mount", "Source", "SourcePassword", "Map", "RawMount", "Position", "Date", "CorrectType20", "NtripVersion", "SendGga", "NoDataTimeoutSeconds");
-        string NewMount(string name) => mounts.Add(SettingValues.ParseMount(name)) ? name : throw new FormatException($"the mount '{name}' is already in use.");
+            "Mount",
+            "Source",
+            "SourcePassword",
+            "Map",
+            "RawMount",
+            "Position",
+            "Date",
+            "CorrectType20",
+            "NtripVersion",
+            "SendGga",
+            "NoDataTimeoutSeconds");
+        string NewMount(string name) =>
+            mounts.Add(SettingValues.ParseMount(name)) ? name : throw new FormatException($"the mount '{name}' is already in use.");
 
         string mount = station["Mount"].Parse(NewMount);
         if (station["Source"].Exists == station["SourcePassword"].Exists)
@@ -96,7 +114,9 @@ public static class SettingsFile
         Ecef? assumed = null;
         try
         {
-            assumed = position.Exists ? SettingValues.ParsePosition(string.Join(',', position.Items().Select(item => item.RequiredText()))) : null;
+            assumed = position.Exists
+                ? SettingValues.ParsePosition(string.Join(',', position.Items().Select(item => item.RequiredText())))
+                : null;
         }
         catch (FormatException e)
         {
@@ -123,7 +143,9 @@ public static class SettingsFile
                 _ => throw station["NtripVersion"].Problem("must be 1 or 2."),
             },
             SendGga = station["SendGga"].Flag() ?? position.Exists,
-            NoDataTimeout = station["NoDataTimeoutSeconds"].Number(1, 86_400) is { } seconds ? TimeSpan.FromSeconds(seconds) : ClientOptions.DefaultNoDataTimeout,
+            NoDataTimeout = station["NoDataTimeoutSeconds"].Number(1, 86_400) is { } seconds
+                ? TimeSpan.FromSeconds(seconds)
+                : ClientOptions.DefaultNoDataTimeout,
         };
     }
 }

@@ -47,7 +47,10 @@ public sealed partial class OrbitFiles(IReadOnlyList<string> paths, OrbitStore s
             try
             {
                 IEnumerable<(string Path, FileInfo Info)> files = Directory.Exists(path)
-                    ? Directory.EnumerateFiles(path, "*", Everything).Order(StringComparer.Ordinal).Select(file => (file, new FileInfo(file)))
+                    ? Directory
+                        .EnumerateFiles(path, "*", Everything)
+                        .Order(StringComparer.Ordinal)
+                        .Select(file => (file, new FileInfo(file)))
                     : [(path, new FileInfo(path))];
                 foreach ((string file, FileInfo info) in files.Where(file => file.Info.Exists))
                 {

@@ -37,7 +37,9 @@ internal sealed partial class StationPipeline : IStreamSink
         _reporter = new StationReporter(settings.Mount, logger);
         PushSource? push = settings.SourcePassword is { } password ? new PushSource(password, this, settings.NoDataTimeout) : null;
         _corrected = new Mount(settings.Mount, time, push) { Describe = () => _reporter.Entry };
-        _raw = settings.RawMount is { } raw ? new Mount(raw, time) { Describe = () => _reporter.Entry with { Identifier = $"{settings.Mount} uncorrected" } } : null;
+        _raw = settings.RawMount is { } raw
+            ? new Mount(raw, time) { Describe = () => _reporter.Entry with { Identifier = $"{settings.Mount} uncorrected" } }
+            : null;
         Mounts = _raw is null ? [_corrected] : [_corrected, _raw];
     }
 

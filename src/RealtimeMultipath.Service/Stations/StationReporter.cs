@@ -28,7 +28,11 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
         {
             Snapshot snapshot = _snapshot;
             Geodetic site = snapshot.Station.Position is { } position ? Geodetic.From(position) : default;
-            return new StreamEntry(null, snapshot.Format == RtcmFormat.Rtcm2 ? "RTCM 2" : "RTCM 3", site.LatitudeDegrees, site.LongitudeDegrees);
+            return new StreamEntry(
+                null,
+                snapshot.Format == RtcmFormat.Rtcm2 ? "RTCM 2" : "RTCM 3",
+                site.LatitudeDegrees,
+                site.LongitudeDegrees);
         }
     }
 

@@ -18,23 +18,42 @@ internal sealed record SavedStation(string Mount, string? Source, DateTimeOffset
 /// <param name="Time">The reference time, in GPS time.</param>
 internal sealed record SavedOrbit(string Satellite, DateTime Time, double ClockBiasS, double[]? Kepler = null, double[]? State = null)
 {
-    public static SavedOrbit From(Ephemeris ephemeris) => new(
-        ephemeris.Satellite.ToString(),
-        ephemeris.ReferenceTime.Calendar,
-        ephemeris.ClockBiasSeconds,
-        ephemeris is KeplerEphemeris k
-            ? [
-                k.RootSemiMajorAxis, k.Eccentricity, k.Inclination, k.InclinationRate, k.Node, k.NodeRate, k.Perigee, k.MeanAnomaly,
-                k.MeanMotionDelta, k.Cuc, k.Cus, k.Cic, k.Cis, k.CrcMetres, k.CrsMetres,
-            ]
-            : null,
-        ephemeris is StateEphemeris s ? [.. Parts(s.State.Position), .. Parts(s.State.Velocity), .. Parts(s.LunisolarAcceleration), s.GlonassChannel] : null);
+    public static SavedOrbit From(Ephemeris ephemeris) =>
+        new(
+            ephemeris.Satellite.ToString(),
+            ephemeris.ReferenceTime.Calendar,
+            ephemeris.ClockBiasSeconds,
+            ephemeris is KeplerEphemeris k
+                ?
+                [
+                    k.RootSemiMajorAxis,
+                    k.Eccentricity,
+                    k.Inclination,
+                    k.InclinationRate,
+                    k.Node,
+                    k.NodeRate,
+                    k.Perigee,
+                    k.MeanAnomaly,
+                    k.MeanMotionDelta,
+                    k.Cuc,
+                    k.Cus,
+                    k.Cic,
+                    k.Cis,
+                    k.CrcMetres,
+                    k.CrsMetres,
+                ]
+                : null,
+            ephemeris is StateEphemeris s
+                ? [.. Parts(s.State.Position), .. Parts(s.State.Velocity), .. Parts(s.LunisolarAcceleration), s.GlonassChannel]
+                : null);
 
     public static double[] Parts(Ecef vector) => [vector.X, vector.Y, vector.Z];
 
     public Ephemeris ToEphemeris()
     {
-        Satellite satellite = Gnss.Satellite.TryParse(Satellite, out Satellite parsed) ? parsed : throw new JsonException($"'{Satellite}' is not a satellite.");
+        Satellite satellite = Gnss.Satellite.TryParse(Satellite, out Satellite parsed)
+            ? parsed
+            : throw new JsonException($"'{Satellite}' is not a satellite.");
         return this switch
         {
             { Kepler: { Length: 15 } k } => new KeplerEphemeris

@@ -46,7 +46,14 @@ internal sealed partial class StateFile(string directory, OrbitStore orbits, Tim
             _leaveAlone = true;
             LogUnusable(_path, e.Message);
         }
-        catch (Exception e) when (e is JsonException or KeyNotFoundException or InvalidOperationException or FormatException or ArgumentException or NullReferenceException)
+        catch (Exception e)
+            when (e
+                    is JsonException
+                        or KeyNotFoundException
+                        or InvalidOperationException
+                        or FormatException
+                        or ArgumentException
+                        or NullReferenceException)
         {
             LogUnusable(_path, "it is damaged, and is kept as state.json.damaged");
             Attempt(() => File.Move(_path, _path + ".damaged", overwrite: true));
@@ -68,7 +75,12 @@ internal sealed partial class StateFile(string directory, OrbitStore orbits, Tim
         {
             if (reported.Position is { } position)
             {
-                _stations[settings.Mount] = new SavedStation(settings.Mount, settings.Source?.ToString(), now, SavedOrbit.Parts(position), reported.Antenna);
+                _stations[settings.Mount] = new SavedStation(
+                    settings.Mount,
+                    settings.Source?.ToString(),
+                    now,
+                    SavedOrbit.Parts(position),
+                    reported.Antenna);
             }
         }
 

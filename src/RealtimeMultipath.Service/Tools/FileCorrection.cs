@@ -32,20 +32,27 @@ public static class FileCorrection
             vet();
         }
 
-        InputException.Guard(output, () =>
-        {
-            if (output == Recording.StandardStream || IsSpecial(output))
+        InputException.Guard(
+            output,
+            () =>
             {
-                using Stream target = output == Recording.StandardStream ? Console.OpenStandardOutput() : new FileStream(output, FileMode.Create, FileAccess.Write, FileShare.ReadWrite);
-                Write(target);
-            }
-            else
-            {
-                AtomicFile.Write(File.Exists(output) && File.ResolveLinkTarget(output, returnFinalTarget: true) is { } real ? real.FullName : output, Write);
-            }
+                if (output == Recording.StandardStream || IsSpecial(output))
+                {
+                    using Stream target =
+                        output == Recording.StandardStream
+                            ? Console.OpenStandardOutput()
+                            : new FileStream(output, FileMode.Create, FileAccess.Write, FileShare.ReadWrite);
+                    Write(target);
+                }
+                else
+                {
+                    AtomicFile.Write(
+                        File.Exists(output) && File.ResolveLinkTarget(output, returnFinalTarget: true) is { } real ? real.FullName : output,
+                        Write);
+                }
 
-            return true;
-        });
+                return true;
+            });
     }
 
     // Devices and named pipes must be written to, never replaced. They have no length, and an empty file has nothing to lose.

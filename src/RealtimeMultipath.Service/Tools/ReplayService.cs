@@ -6,7 +6,14 @@ using RealtimeMultipath.Rtcm.Framing;
 namespace RealtimeMultipath.Service.Tools;
 
 /// <summary>Serves a recording as a live stream, paced by its own time tags.</summary>
-public sealed partial class ReplayService(string path, string mountName, HostPort listen, double speed, bool loop, TimeProvider time, ILogger logger)
+public sealed partial class ReplayService(
+    string path,
+    string mountName,
+    HostPort listen,
+    double speed,
+    bool loop,
+    TimeProvider time,
+    ILogger logger)
 {
     private static readonly TimeSpan LoopPause = TimeSpan.FromSeconds(1);
 
@@ -19,7 +26,10 @@ public sealed partial class ReplayService(string path, string mountName, HostPor
             throw Recording.NotRtcm(path);
         }
 
-        var mount = new Mount(mountName, time) { Describe = () => new StreamEntry(Format: probe.Format == RtcmFormat.Rtcm2 ? "RTCM 2" : "RTCM 3") };
+        var mount = new Mount(mountName, time)
+        {
+            Describe = () => new StreamEntry(Format: probe.Format == RtcmFormat.Rtcm2 ? "RTCM 2" : "RTCM 3"),
+        };
         mount.SetOnline(true);
         await using var caster = new NtripCaster(new CasterOptions { Listen = [listen] }, [mount], time, logger);
         caster.Start();

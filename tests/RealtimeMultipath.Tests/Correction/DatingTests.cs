@@ -100,14 +100,20 @@ public class DatingTests
 
         Assert.Equal(corrector.Phases.Total, corrector.Phases[Outcome.Corrected]);
         Assert.Contains(_store.All(), orbit => orbit.ReferenceTime == At("2026-11-08 00:00"));
-        Assert.All(_store.All(), orbit => Assert.True(orbit.ReferenceTime > At("2026-11-07 22:00") && orbit.ReferenceTime < At("2026-11-13 13:00")));
+        Assert.All(
+            _store.All(),
+            orbit => Assert.True(orbit.ReferenceTime > At("2026-11-07 22:00") && orbit.ReferenceTime < At("2026-11-13 13:00")));
     }
 
     [Fact]
     public void Ephemerides_with_a_wrong_week_do_not_move_a_settled_date()
     {
         byte[][] epochs = Simulate(Today, 3);
-        byte[] wrong = NaiveRtcm3.Frames(epochs[0]).Where(frame => frame.Type == 1046).Select(frame => frame.With(18, 12, 1000).Bytes).Joined();
+        byte[] wrong = NaiveRtcm3
+            .Frames(epochs[0])
+            .Where(frame => frame.Type == 1046)
+            .Select(frame => frame.With(18, 12, 1000).Bytes)
+            .Joined();
         Corrector corrector = new(_store, Map, new());
 
         corrector.Run([.. epochs[0], .. wrong, .. epochs[1], .. epochs[2]]);
@@ -155,8 +161,12 @@ public class DatingTests
     public void BeiDou_tagged_in_GPS_time_gets_the_same_correction()
     {
         byte[] input = Simulate(Today, 3).Joined();
-        byte[] mistagged = NaiveRtcm3.Frames(input).Select(frame => (frame.Type == 1126 ? frame.With(24, 30, frame.Field(24, 30) + 14_000) : frame).Bytes).Joined();
-        IEnumerable<double> Corrections(byte[] stream) => Removed(stream, new Corrector(new(), Map, new()).Run(stream)).Select(removed => removed.Millimetres);
+        byte[] mistagged = NaiveRtcm3
+            .Frames(input)
+            .Select(frame => (frame.Type == 1126 ? frame.With(24, 30, frame.Field(24, 30) + 14_000) : frame).Bytes)
+            .Joined();
+        IEnumerable<double> Corrections(byte[] stream) =>
+            Removed(stream, new Corrector(new(), Map, new()).Run(stream)).Select(removed => removed.Millimetres);
 
         Assert.Equal(Corrections(input), Corrections(mistagged));
     }
@@ -174,9 +184,19 @@ public class DatingTests
         byte[] hour = new byte[3], phases = [0, 0, 0, 5, 0, 0, 0, 0, 0];
         NaiveRtcm3.Write(hour, 0, 18, (Today.Week % 1024 * 256) + 50);
         NaiveRtcm3.Write(phases, 4, 20, (long)Math.Round((seconds - (Math.Floor(seconds / 0.6) * 0.6)) * 1e6));
-        StreamInspector inspector = new(_store, null, new() { Date = StartDate.TryParse(source, out StartDate date) ? date : null, IsRecording = source != "live" });
+        StreamInspector inspector = new(
+            _store,
+            null,
+            new() { Date = StartDate.TryParse(source, out StartDate date) ? date : null, IsRecording = source != "live" });
 
-        inspector.Push(NaiveRtcm2.Encode([NaiveRtcm2.Header(16, 0, new byte[9]), NaiveRtcm2.Header(source == "type 14" ? 14 : 6, seconds, hour), NaiveRtcm2.Header(18, seconds, phases)]), Today);
+        inspector.Push(
+            NaiveRtcm2.Encode(
+                [
+                    NaiveRtcm2.Header(16, 0, new byte[9]),
+                    NaiveRtcm2.Header(source == "type 14" ? 14 : 6, seconds, hour),
+                    NaiveRtcm2.Header(18, seconds, phases),
+                ]),
+            Today);
 
         Assert.Equal(expected is null ? null : At(expected), inspector.Finish().Span?.Last);
     }

@@ -100,7 +100,12 @@ public class InvariantTests
             }
 
             changed += Check(Enumerable.Range(0, 60).Select(_ => Frame()).Joined(), random, rtcm2: false) ? 1 : 0;
-            byte[][] words = [.. Enumerable.Range(0, 30).Select(_ => NaiveRtcm2.Header(random.Next(1, 26), random.Next(3600), RandomBytes(random, 3 * random.Next(32))))];
+            byte[][] words =
+            [
+                .. Enumerable
+                    .Range(0, 30)
+                    .Select(_ => NaiveRtcm2.Header(random.Next(1, 26), random.Next(3600), RandomBytes(random, 3 * random.Next(32)))),
+            ];
             Check(NaiveRtcm2.Encode(words, random.Next(6)), random, rtcm2: true);
         }
 
@@ -141,12 +146,25 @@ public class InvariantTests
             allocating += GC.GetAllocatedBytesForCurrentThread() == before ? 0 : 1;
         }
 
-        int risen = NaiveRtcm3.Frames(epochs.Joined()).Select(frame => frame.EphemerisOf()).Except(NaiveRtcm3.Frames(epochs[..21].Joined()).Select(frame => frame.EphemerisOf())).Count();
+        int risen = NaiveRtcm3
+            .Frames(epochs.Joined())
+            .Select(frame => frame.EphemerisOf())
+            .Except(NaiveRtcm3.Frames(epochs[..21].Joined()).Select(frame => frame.EphemerisOf()))
+            .Count();
         Assert.InRange(allocating, 0, risen);
         Assert.Equal(corrector.Phases.Total, corrector.Phases[Outcome.Corrected]);
     }
 
-    private static Corrector Fresh(MultipathMap map) => new(Sky, map, new() { Assumed = new(Site), Date = new(Today, true), CorrectType20 = true });
+    private static Corrector Fresh(MultipathMap map) =>
+        new(
+            Sky,
+            map,
+            new()
+            {
+                Assumed = new(Site),
+                Date = new(Today, true),
+                CorrectType20 = true,
+            });
 
     private static bool Check(byte[] input, Random random, bool rtcm2)
     {
@@ -163,18 +181,27 @@ public class InvariantTests
         Assert.Equal(input.Length, output.Length);
         if (rtcm2)
         {
-            static IEnumerable<(int, string)> Content(byte[] stream) => NaiveRtcm2.Frames(stream).Select(frame => (frame.Bit, Convert.ToHexString(frame.WithoutPhases())));
+            static IEnumerable<(int, string)> Content(byte[] stream) =>
+                NaiveRtcm2.Frames(stream).Select(frame => (frame.Bit, Convert.ToHexString(frame.WithoutPhases())));
             Assert.Equal(Content(input), Content(output));
-            AssertSameBytes([.. input.Select(value => value >> 6 == 1 ? (byte)0x40 : value)], [.. output.Select(value => value >> 6 == 1 ? (byte)0x40 : value)]);
+            AssertSameBytes(
+                [.. input.Select(value => value >> 6 == 1 ? (byte)0x40 : value)],
+                [.. output.Select(value => value >> 6 == 1 ? (byte)0x40 : value)]);
             return;
         }
 
         List<NaiveRtcm3> frames = NaiveRtcm3.Frames(input);
-        Assert.Equal(frames.Select(frame => (frame.Start, frame.Length)), NaiveRtcm3.Frames(output).Select(frame => (frame.Start, frame.Length)));
+        Assert.Equal(
+            frames.Select(frame => (frame.Start, frame.Length)),
+            NaiveRtcm3.Frames(output).Select(frame => (frame.Start, frame.Length)));
         byte[] restored = [.. output];
         foreach (NaiveRtcm3 frame in frames)
         {
-            frame.Phases().Where(phase => phase.IsValid).ToList().ForEach(phase => NaiveRtcm3.Write(restored, phase.Bit, phase.Width, phase.Raw));
+            frame
+                .Phases()
+                .Where(phase => phase.IsValid)
+                .ToList()
+                .ForEach(phase => NaiveRtcm3.Write(restored, phase.Bit, phase.Width, phase.Raw));
             Array.Copy(input, frame.Start + frame.Length - 3, restored, frame.Start + frame.Length - 3, 3);
         }
 
@@ -186,9 +213,22 @@ public class InvariantTests
     // Twelve frames, every third without phase, at a random bit offset and with filler anywhere.
     private static byte[] RandomRtcm2(Random random)
     {
-        IEnumerable<byte[]> frames = Enumerable.Range(0, 12).Select(i => NaiveRtcm2.Header(
-            i % 3 == 2 ? 19 : 18, 1230 + i, [(byte)(i % 3 == 1 ? 0x80 : 0), 0, 0, .. Enumerable.Range(1, random.Next(1, 9)).SelectMany(prn => RandomBytes(random, 5).Prepend((byte)prn))]));
-        return [.. NaiveRtcm2.Encode(frames, random.Next(6)).SelectMany(value => random.Next(30) == 0 ? new byte[] { value, 13, 10 } : [value])];
+        IEnumerable<byte[]> frames = Enumerable
+            .Range(0, 12)
+            .Select(i =>
+                NaiveRtcm2.Header(
+                    i % 3 == 2 ? 19 : 18,
+                    1230 + i,
+                    [
+                        (byte)(i % 3 == 1 ? 0x80 : 0),
+                        0,
+                        0,
+                        .. Enumerable.Range(1, random.Next(1, 9)).SelectMany(prn => RandomBytes(random, 5).Prepend((byte)prn)),
+                    ]));
+        return
+        [
+            .. NaiveRtcm2.Encode(frames, random.Next(6)).SelectMany(value => random.Next(30) == 0 ? new byte[] { value, 13, 10 } : [value]),
+        ];
     }
 
     private static byte[] Damage(byte[] clean, Random random)

@@ -92,7 +92,10 @@ public class PatchTests
     public void A_map_applies_to_its_own_antenna_only(double metresAway, string antenna, Outcome expected)
     {
         byte[] input = Simulate(Today, 2).Joined();
-        Corrector corrector = new(new(), FlatMap(_ => 10, new() { Position = Site + new Ecef(0, metresAway, 0), Antenna = antenna }), new());
+        Corrector corrector = new(
+            new(),
+            FlatMap(_ => 10, new() { Position = Site + new Ecef(0, metresAway, 0), Antenna = antenna }),
+            new());
 
         Assert.Equal(expected != Outcome.Corrected, input.SequenceEqual(corrector.Run(input)));
         Assert.Equal(corrector.Phases.Total, corrector.Phases[expected]);
@@ -114,7 +117,11 @@ public class PatchTests
         var removed = raw.RemovedIn(await Rtklib.Decode(corrected, StartOf(capture).Calendar, scratch["good"]));
 
         Assert.All(removed, phase => Assert.Equal(ValueOf(Enum.Parse<Band>(phase.Band)), phase.Millimetres, 0.28 + 0.26));
-        Assert.Equal((bands, systems), (string.Join(' ', removed.Select(phase => phase.Band).Distinct().Order()), string.Concat(removed.Select(phase => phase.Key.Satellite[0]).Distinct().Order())));
+        Assert.Equal(
+            (bands, systems),
+            (
+                string.Join(' ', removed.Select(phase => phase.Band).Distinct().Order()),
+                string.Concat(removed.Select(phase => phase.Key.Satellite[0]).Distinct().Order())));
     }
 
     // RTKLIB yields nothing from 1001 and 1009, so gpsd is the witness here.
@@ -129,9 +136,17 @@ public class PatchTests
         const string Phase = @"(?<=""delta"":)[-0-9.]+";
         byte[] input = NaiveRtcm3.Without(Outside.Bytes(OneOfEach), frame => frame.Type != type);
         string before = await Child.Run("gpsdecode", [], input);
-        string after = await Child.Run("gpsdecode", [], Ready(FlatMap(band => band is Band.L1 or Band.G1 ? 10 : -20), OneOfEach).Run(input));
+        string after = await Child.Run(
+            "gpsdecode",
+            [],
+            Ready(FlatMap(band => band is Band.L1 or Band.G1 ? 10 : -20), OneOfEach).Run(input));
 
-        double[] fallen = [.. Regex.Matches(before, Phase).Zip(Regex.Matches(after, Phase), (raw, good) => Rtklib.Number(raw.Value) - Rtklib.Number(good.Value))];
+        double[] fallen =
+        [
+            .. Regex
+                .Matches(before, Phase)
+                .Zip(Regex.Matches(after, Phase), (raw, good) => Rtklib.Number(raw.Value) - Rtklib.Number(good.Value)),
+        ];
         Assert.InRange(fallen.Length, 8, 24);
         Assert.All(fallen.Index(), phase => Assert.Equal(phase.Index % bands == 0 ? 0.010 : -0.020, phase.Item, 1e-6));
         Assert.Equal(Regex.Replace(before, Phase, ""), Regex.Replace(after, Phase, ""));
@@ -144,7 +159,8 @@ public class PatchTests
     public void A_short_legacy_message_keeps_the_phases_of_its_longer_twin(int shorter, int longer)
     {
         byte[] input = Outside.Bytes(OneOfEach), output = Ready(FlatMap(band => 5 + (int)band), OneOfEach).Run(input);
-        static long[] Phases(byte[] stream, int type) => [.. NaiveRtcm3.Frames(stream).Single(frame => frame.Type == type).Phases().Select(phase => phase.Raw)];
+        static long[] Phases(byte[] stream, int type) =>
+            [.. NaiveRtcm3.Frames(stream).Single(frame => frame.Type == type).Phases().Select(phase => phase.Raw)];
 
         Assert.Equal(Phases(output, longer), Phases(output, shorter));
         Assert.NotEqual(Phases(input, shorter), Phases(output, shorter));
@@ -155,10 +171,16 @@ public class PatchTests
     {
         Outside.Data("rtcm3/single_frames");
         HashSet<int> kinds = [];
-        foreach (NaiveRtcm3 frame in Outside.Names("rtcm3/single_frames").SelectMany(name => NaiveRtcm3.Frames(Outside.Bytes(name))).Where(frame => frame.Phases().Count > 0))
+        foreach (
+            NaiveRtcm3 frame in Outside
+                .Names("rtcm3/single_frames")
+                .SelectMany(name => NaiveRtcm3.Frames(Outside.Bytes(name)))
+                .Where(frame => frame.Phases().Count > 0))
         {
             // GLONASS needs only the right time of day.
-            var removed = Removed(frame.Bytes, Ready(FlatMap(_ => 10), GpsTime.FromWeek(2000, frame.Phases()[0].Milliseconds / 1000.0)).Run(frame.Bytes));
+            var removed = Removed(
+                frame.Bytes,
+                Ready(FlatMap(_ => 10), GpsTime.FromWeek(2000, frame.Phases()[0].Milliseconds / 1000.0)).Run(frame.Bytes));
             Assert.All(removed, phase => Assert.Equal(10, phase.Millimetres, phase.Phase.CountMillimetres / 2));
             kinds.Add(frame.Type > 1070 && removed.Count > 0 ? frame.Type % 10 : 7);
         }

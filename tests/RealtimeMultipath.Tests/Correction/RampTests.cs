@@ -27,7 +27,10 @@ public class RampTests
     public void An_expiring_orbit_ramps_out()
     {
         byte[] input = Simulate(Start, 40).Joined().ObservationsOnly();
-        Corrector corrector = new(Overhead(Site, Start.AddSeconds(9 - (48 * 3600))), FlatMap(_ => -20), new() { Assumed = new(Site), Date = new(Start, true) });
+        Corrector corrector = new(
+            Overhead(Site, Start.AddSeconds(9 - (48 * 3600))),
+            FlatMap(_ => -20),
+            new() { Assumed = new(Site), Date = new(Start, true) });
 
         double[] course = CourseOfFirstSignal(input, corrector.Run(input));
 
@@ -59,7 +62,9 @@ public class RampTests
         byte[][] epochs = Simulate(Start, 14);
         byte[] input = [.. epochs[9].ObservationsOnly(), .. epochs[10], .. epochs[11], .. epochs[10], .. epochs[11], .. epochs[12]];
 
-        Assert.Equal([0, 1, 2, 1, 2, 3], CourseOfFirstSignal(input, new Corrector(new(), FlatMap(_ => 20), new()).Run(input)).Select(value => Math.Round(value)));
+        Assert.Equal(
+            [0, 1, 2, 1, 2, 3],
+            CourseOfFirstSignal(input, new Corrector(new(), FlatMap(_ => 20), new()).Run(input)).Select(value => Math.Round(value)));
     }
 
     // As they come, with orbits and position arriving on the way, and across the ends of weeks and days.
@@ -77,13 +82,20 @@ public class RampTests
 
         // A phase at the very end of its field cannot take its correction.
         int ramping = 0;
-        foreach (var signal in removed.Where(r => Math.Abs(r.Phase.Raw) < (1 << (r.Phase.Width - 1)) - 300).GroupBy(r => (r.Phase.System, r.Phase.Satellite, r.Phase.Signal == -1 ? 2 : r.Phase.Signal)))
+        foreach (
+            var signal in removed
+                .Where(r => Math.Abs(r.Phase.Raw) < (1 << (r.Phase.Width - 1)) - 300)
+                .GroupBy(r => (r.Phase.System, r.Phase.Satellite, r.Phase.Signal == -1 ? 2 : r.Phase.Signal)))
         {
             foreach (var (before, after) in signal.Zip(signal.Skip(1)))
             {
-                static double Seconds(NaivePhase phase) => (phase.Milliseconds > 1e9 ? phase.Milliseconds - (1 << 30) : phase.Milliseconds) / 1000.0;
-                double elapsed = Math.Abs(Math.IEEERemainder(Seconds(after.Phase) - Seconds(before.Phase), 86_400)), step = Math.Abs(after.Millimetres - before.Millimetres);
-                Assert.True(step <= elapsed + Math.Max(before.Phase.CountMillimetres, after.Phase.CountMillimetres), $"{after.Phase} moved {step} mm in {elapsed} s.");
+                static double Seconds(NaivePhase phase) =>
+                    (phase.Milliseconds > 1e9 ? phase.Milliseconds - (1 << 30) : phase.Milliseconds) / 1000.0;
+                double elapsed = Math.Abs(Math.IEEERemainder(Seconds(after.Phase) - Seconds(before.Phase), 86_400)),
+                    step = Math.Abs(after.Millimetres - before.Millimetres);
+                Assert.True(
+                    step <= elapsed + Math.Max(before.Phase.CountMillimetres, after.Phase.CountMillimetres),
+                    $"{after.Phase} moved {step} mm in {elapsed} s.");
                 ramping += step > elapsed * 0.8 && elapsed > 0 ? 1 : 0;
             }
         }
@@ -101,7 +113,10 @@ public class RampTests
         corrector.Map = FlatMap(_ => 30);
 
         var copies = Removed(input, [.. first, .. corrector.Run(input[(input.Length / 3)..])])
-            .Where(r => r.Phase.Signal is -1 or 2).GroupBy(r => (r.Phase.System, r.Phase.Satellite, r.Phase.Milliseconds)).Where(group => group.Count() == 3).ToList();
+            .Where(r => r.Phase.Signal is -1 or 2)
+            .GroupBy(r => (r.Phase.System, r.Phase.Satellite, r.Phase.Milliseconds))
+            .Where(group => group.Count() == 3)
+            .ToList();
 
         Assert.InRange(copies.Count(group => group.First().Millimetres > -29), 100, int.MaxValue);
         Assert.All(copies, group => Assert.InRange(group.Max(r => r.Millimetres) - group.Min(r => r.Millimetres), 0, (0.5 + 0.56) / 2));
@@ -110,6 +125,12 @@ public class RampTests
     private static double[] CourseOfFirstSignal(byte[] input, byte[] output)
     {
         var removed = Removed(input, output);
-        return [.. removed.GroupBy(r => (r.Phase.System, r.Phase.Satellite, r.Phase.Signal)).MaxBy(signal => signal.Count())!.Select(r => r.Millimetres)];
+        return
+        [
+            .. removed
+                .GroupBy(r => (r.Phase.System, r.Phase.Satellite, r.Phase.Signal))
+                .MaxBy(signal => signal.Count())!
+                .Select(r => r.Millimetres),
+        ];
     }
 }

@@ -10,19 +10,27 @@ public class OrbitAccuracyTests(ITestOutputHelper output)
     public void Broadcast_orbits_match_precise_ones(string precise, string systems)
     {
         OrbitStore store = new();
-        NavigationFile.Read(Outside.Data("rinex/navsolutions_MPL/ESBC00DNK_R_20201770000_01D_MN.rnx.gz")).Ephemerides.ToList().ForEach(orbit => store.Add(orbit));
+        NavigationFile
+            .Read(Outside.Data("rinex/navsolutions_MPL/ESBC00DNK_R_20201770000_01D_MN.rnx.gz"))
+            .Ephemerides.ToList()
+            .ForEach(orbit => store.Add(orbit));
         using StreamReader sp3 = new(Decompression.Open(Outside.Data($"rinex/navsolutions_MPL/{precise}")));
         GpsTime time = default;
         HashSet<string> compared = [];
         foreach (string line in sp3.ReadToEnd().Split('\n'))
         {
-            double[] Numbers(int count) => [.. line[(line[0] == '*' ? 1 : 4)..].Split(' ', StringSplitOptions.RemoveEmptyEntries).Take(count).Select(Rtklib.Number)];
+            double[] Numbers(int count) =>
+                [.. line[(line[0] == '*' ? 1 : 4)..].Split(' ', StringSplitOptions.RemoveEmptyEntries).Take(count).Select(Rtklib.Number)];
             if (line.StartsWith('*') && Numbers(5) is var t)
             {
                 time = GpsTime.FromCalendar(new DateTime((int)t[0], (int)t[1], (int)t[2], (int)t[3], (int)t[4], 0));
             }
-            else if (line.StartsWith('P') && Satellite.TryParse(line.AsSpan(1, 3), out Satellite satellite) && Numbers(3) is [not 0, _, _] km
-                && store.Find(satellite, time) is { } orbit && (time - orbit.Ephemeris.ReferenceTime).TotalMinutes is >= 0 and <= 30)
+            else if (
+                line.StartsWith('P')
+                && Satellite.TryParse(line.AsSpan(1, 3), out Satellite satellite)
+                && Numbers(3) is [not 0, _, _] km
+                && store.Find(satellite, time) is { } orbit
+                && (time - orbit.Ephemeris.ReferenceTime).TotalMinutes is >= 0 and <= 30)
             {
                 // BeiDou's geostationary satellites are broadcast least well. The cache may add 100 m.
                 Ecef truth = new Ecef(km[0], km[1], km[2]) * 1000;
@@ -45,21 +53,31 @@ public class OrbitAccuracyTests(ITestOutputHelper output)
     [InlineData(GnssSystem.Qzss, "rinex/navsolutions_MPL", "BRD400DLR")]
     [InlineData(GnssSystem.NavIC, "rinex/navsolutions_MPL", "BRD400DLR")]
     [InlineData(GnssSystem.Sbas, "rinex/navsolutions_MPL", "BRD400DLR")]
-    public void An_orbit_at_the_end_of_its_usable_age_is_still_good_to_a_hundredth_of_a_degree(GnssSystem system, string folder, string files)
+    public void An_orbit_at_the_end_of_its_usable_age_is_still_good_to_a_hundredth_of_a_degree(
+        GnssSystem system,
+        string folder,
+        string files)
     {
-        double[] degrees = [.. Directory.GetFiles(Outside.Data(folder), $"*{files}*").Order().SelectMany(file => NavigationFile.Read(file).Ephemerides)
-            .Where(orbit => orbit.Satellite.System == system && orbit.IsPlausible())
-            .DistinctBy(orbit => (orbit.Satellite, orbit.ReferenceTime.Ticks / TimeSpan.TicksPerHour))
-            .GroupBy(orbit => orbit.Satellite)
-            .SelectMany(orbits =>
-                from old in orbits
-                from fresh in orbits
-                where (fresh.ReferenceTime - old.ReferenceTime) / old.UsableAge is > 0.75 and <= 1
-                let truth = fresh.PositionAt(fresh.ReferenceTime)
-                select double.RadiansToDegrees(old.PositionAt(fresh.ReferenceTime).DistanceTo(truth) / (truth.Length() - 6.371e6)))
-            .Order()];
+        double[] degrees =
+        [
+            .. Directory
+                .GetFiles(Outside.Data(folder), $"*{files}*")
+                .Order()
+                .SelectMany(file => NavigationFile.Read(file).Ephemerides)
+                .Where(orbit => orbit.Satellite.System == system && orbit.IsPlausible())
+                .DistinctBy(orbit => (orbit.Satellite, orbit.ReferenceTime.Ticks / TimeSpan.TicksPerHour))
+                .GroupBy(orbit => orbit.Satellite)
+                .SelectMany(orbits =>
+                    from old in orbits
+                    from fresh in orbits
+                    where (fresh.ReferenceTime - old.ReferenceTime) / old.UsableAge is > 0.75 and <= 1
+                    let truth = fresh.PositionAt(fresh.ReferenceTime)
+                    select double.RadiansToDegrees(old.PositionAt(fresh.ReferenceTime).DistanceTo(truth) / (truth.Length() - 6.371e6)))
+                .Order(),
+        ];
 
-        output.WriteLine($"{system}: {degrees.Length} pairs, median {degrees[degrees.Length / 2]:0.0000}°, 95 % {degrees[degrees.Length * 95 / 100]:0.0000}°");
+        output.WriteLine(
+            $"{system}: {degrees.Length} pairs, median {degrees[degrees.Length / 2]:0.0000}°, 95 % {degrees[degrees.Length * 95 / 100]:0.0000}°");
         Assert.InRange(degrees[degrees.Length * 95 / 100], 0.001, 0.01);
     }
 }

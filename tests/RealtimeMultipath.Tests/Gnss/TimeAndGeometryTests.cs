@@ -28,8 +28,10 @@ public class TimeAndGeometryTests
     [InlineData(GnssSystem.Gps, 318_945, 604_800)]
     [InlineData(GnssSystem.BeiDou, 318_931, 604_800)]
     [InlineData(GnssSystem.Glonass, 70_527, 86_400)]
-    public void Tags_of_one_epoch_resolve_to_one_instant(GnssSystem system, int seconds, int period) => Assert.Equal(
-        At("2024-03-13 16:35:45"), new TimeTag(system, TimeSpan.FromSeconds(seconds), TimeSpan.FromSeconds(period)).Near(At("2024-03-13 09:00")));
+    public void Tags_of_one_epoch_resolve_to_one_instant(GnssSystem system, int seconds, int period) =>
+        Assert.Equal(
+            At("2024-03-13 16:35:45"),
+            new TimeTag(system, TimeSpan.FromSeconds(seconds), TimeSpan.FromSeconds(period)).Near(At("2024-03-13 09:00")));
 
     [Theory]
     [InlineData(GnssSystem.Gps, 2, 604_800, "2018-07-14 23:59:58", "2018-07-15 00:00:02")]

@@ -28,15 +28,21 @@ public class MapFileTests
         ["old Mac line ends"] = text => Utf8(text.ReplaceLineEndings("\r")),
         ["UTF-16 with tabs"] = text => Encoding.Unicode.GetBytes("\uFEFF" + text.Replace(',', '\t')),
         ["UTF-16 big-endian without BOM"] = Encoding.BigEndianUnicode.GetBytes,
-        ["semicolons and decimal commas"] = text => Utf8("sep=;\n" + text.Replace(',', ';').Replace('.', ',').Replace("1200", "1.200", StringComparison.Ordinal)),
-        ["quoted decimal commas"] = text => EachLine(text, line => string.Join(',', line.Split(',').Select(field => $"\"{field.Replace('.', ',')}\""))),
+        ["semicolons and decimal commas"] = text =>
+            Utf8("sep=;\n" + text.Replace(',', ';').Replace('.', ',').Replace("1200", "1.200", StringComparison.Ordinal)),
+        ["quoted decimal commas"] = text =>
+            EachLine(text, line => string.Join(',', line.Split(',').Select(field => $"\"{field.Replace('.', ',')}\""))),
         ["padded by a spreadsheet"] = text => EachLine(text, line => line + ",,,"),
-        ["title and empty rows"] = text => Encoding.Latin1.GetBytes("Mehrwegkarte für DESS, azimuth in °\n\n" + text.Replace("\n271", "\n,,,,\n \n271", StringComparison.Ordinal)),
+        ["title and empty rows"] = text =>
+            Encoding.Latin1.GetBytes(
+                "Mehrwegkarte für DESS, azimuth in °\n\n" + text.Replace("\n271", "\n,,,,\n \n271", StringComparison.Ordinal)),
         ["other letter case"] = text => Utf8(text.ToUpperInvariant().Replace("DAYS", "days", StringComparison.Ordinal)),
-        ["typed column names"] = text => Utf8(text.Replace("azimuth_deg,elevation_deg,L1_mm", " Azimuth (deg) , Elevation [deg], L1 mm", StringComparison.Ordinal)),
+        ["typed column names"] = text =>
+            Utf8(text.Replace("azimuth_deg,elevation_deg,L1_mm", " Azimuth (deg) , Elevation [deg], L1 mm", StringComparison.Ordinal)),
         ["other column order"] = text => EachLine(text, line => line[0] == '#' ? line : string.Join(',', line.Split(',').Reverse())),
         ["an unknown column"] = text => EachLine(text, line => line[0] == '#' ? line : $"\"a, b\",{line}"),
-        ["typographic minus and NaN"] = text => Utf8(text.Replace(",-", ",\u2212", StringComparison.Ordinal).Replace(",0,,", ",NaN,#N/A,", StringComparison.Ordinal)),
+        ["typographic minus and NaN"] = text =>
+            Utf8(text.Replace(",-", ",\u2212", StringComparison.Ordinal).Replace(",0,,", ",NaN,#N/A,", StringComparison.Ordinal)),
         ["a repeated row"] = text => Utf8(text + "270.5,15.25,4.2,-6.1,0.8,1.1,37"),
     };
 
@@ -56,14 +62,17 @@ public class MapFileTests
     {
         MultipathMap map = Parse(Clean);
 
-        Assert.Equal(("DESS", new Ecef(3855192.798, 836041.81, 4995249.812), "AOAD/M_T        NONE"), (map.Header.Station, map.Header.Position, map.Header.Antenna));
+        Assert.Equal(
+            ("DESS", new Ecef(3855192.798, 836041.81, 4995249.812), "AOAD/M_T        NONE"),
+            (map.Header.Station, map.Header.Position, map.Header.Antenna));
         Assert.Equal([Band.L1, Band.E5b], map.Bands);
         Assert.Equal(-6.1, map.MillimetresAt(new LookAngle(270.9, 15.4), Band.E5b), 1e-6);
     }
 
     [Theory]
     [MemberData(nameof(Ways))]
-    public void However_it_was_saved_it_is_the_same_map(string way) => Assert.Equal(Clean, Written(MapFile.Parse(Savings[way](Clean), "m.csv")));
+    public void However_it_was_saved_it_is_the_same_map(string way) =>
+        Assert.Equal(Clean, Written(MapFile.Parse(Savings[way](Clean), "m.csv")));
 
     [Theory]
     [InlineData("", "line 1: no row names the columns")]
@@ -100,7 +109,8 @@ public class MapFileTests
     [Fact]
     public void A_value_at_the_limit_survives_writing()
     {
-        MultipathMap map = Parse(Written(MultipathMap.Sample(new(), SkyGrid.Regular(360, 90), Bands.All, (_, band) => MapBuilder.LimitMillimetres(band))));
+        MultipathMap map = Parse(
+            Written(MultipathMap.Sample(new(), SkyGrid.Regular(360, 90), Bands.All, (_, band) => MapBuilder.LimitMillimetres(band))));
 
         Assert.Equal(190.294 / 4, map.MillimetresAt(new LookAngle(0, 45), Band.L1), 0.011);
     }
@@ -114,7 +124,8 @@ public class MapFileTests
         {
             char[] text = (round % 2 == 0 ? Clean : Clean.Replace("grid_deg", "x", StringComparison.Ordinal)).ToCharArray();
             Array.ForEach(new int[3], _ => text[random.Next(text.Length)] = "\n 09-.,;\"#e"[random.Next(11)]);
-            Exception? failure = Record.Exception(() => Parse(new string(text)).MillimetresAt(new LookAngle(random.NextDouble() * 360, (random.NextDouble() * 180) - 90), Band.L1));
+            Exception? failure = Record.Exception(() =>
+                Parse(new string(text)).MillimetresAt(new LookAngle(random.NextDouble() * 360, (random.NextDouble() * 180) - 90), Band.L1));
             Assert.True(failure is null or InputException, $"{new string(text)}{failure}");
             accepted += failure is null ? 1 : 0;
         }
@@ -124,5 +135,6 @@ public class MapFileTests
 
     private static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
 
-    private static byte[] EachLine(string text, Func<string, string> change) => Utf8(string.Join('\n', text.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(change)));
+    private static byte[] EachLine(string text, Func<string, string> change) =>
+        Utf8(string.Join('\n', text.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(change)));
 }

@@ -47,6 +47,8 @@ public class MapLookupTests
 
         Assert.Equal(azimuthStep, map.Grid.Azimuth.StepDegrees, 1e-9);
         Assert.Equal(elevationStep, map.Grid.Elevation.StepDegrees, 1e-9);
-        Assert.All(cells.Select(cell => cell.Split(',').Select(Rtklib.Number).ToArray()), cell => Assert.Equal(10, map.MillimetresAt(new LookAngle(cell[0], cell[1]), Band.L1), 0.02));
+        Assert.All(
+            cells.Select(cell => cell.Split(',').Select(Rtklib.Number).ToArray()),
+            cell => Assert.Equal(10, map.MillimetresAt(new LookAngle(cell[0], cell[1]), Band.L1), 0.02));
     }
 }

@@ -190,7 +190,14 @@ public sealed class CasterTests : IAsyncDisposable
 
     private int Start(CasterOptions options)
     {
-        _caster = new(options with { Listen = [new("127.0.0.1", 0)] }, [_live, new("PUSH", _clock, new("pass", _pushed, TimeSpan.FromSeconds(20)))], _clock, _log);
+        _caster = new(
+            options with
+            {
+                Listen = [new("127.0.0.1", 0)],
+            },
+            [_live, new("PUSH", _clock, new("pass", _pushed, TimeSpan.FromSeconds(20)))],
+            _clock,
+            _log);
         _caster.Start();
         return _caster.Addresses[0].Port;
     }

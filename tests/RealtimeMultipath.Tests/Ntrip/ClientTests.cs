@@ -153,7 +153,9 @@ public sealed class ClientTests : IDisposable
     [InlineData(3, 0, 8)]
     [InlineData(3, 1, 6)]
     [InlineData(int.MaxValue, 0, 30)]
-    public void The_pause_doubles_up_to_half_a_minute(int failures, double chance, double seconds) => Assert.Equal(seconds, ReconnectingClient.Delay(failures, chance).TotalSeconds);
+    public void The_pause_doubles_up_to_half_a_minute(int failures, double chance, double seconds) =>
+        Assert.Equal(seconds, ReconnectingClient.Delay(failures, chance).TotalSeconds);
 
-    private Task Receive(ClientOptions options) => new NtripClient(options, _clock).ReceiveAsync(_sink, _stop.Token).WaitAsync(Transcript.Patience);
+    private Task Receive(ClientOptions options) =>
+        new NtripClient(options, _clock).ReceiveAsync(_sink, _stop.Token).WaitAsync(Transcript.Patience);
 }

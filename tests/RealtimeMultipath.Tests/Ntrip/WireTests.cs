@@ -66,7 +66,8 @@ public class WireTests
     [InlineData("xyz\r\n")]
     [InlineData("FFFFFFFFF\r\n")]
     [InlineData("1\r\nab!\r\n")]
-    public Task Broken_chunks_end_the_connection(string wire) => Assert.ThrowsAsync<NtripException>(() => Pump(BodyFraming.Chunked, Encoding.ASCII.GetBytes(wire), 2));
+    public Task Broken_chunks_end_the_connection(string wire) =>
+        Assert.ThrowsAsync<NtripException>(() => Pump(BodyFraming.Chunked, Encoding.ASCII.GetBytes(wire), 2));
 
     [Theory]
     [InlineData("rtcm3/trimble_alloy_msm7_eph_httpchunked.bin")]
@@ -83,7 +84,12 @@ public class WireTests
     private static async Task<Transcript> Pump(BodyFraming framing, byte[] wire, int readSize)
     {
         // Inline scheduling makes each write one read.
-        Pipe pipe = new(new PipeOptions(readerScheduler: PipeScheduler.Inline, pauseWriterThreshold: 0, resumeWriterThreshold: 0, useSynchronizationContext: false));
+        Pipe pipe = new(
+            new PipeOptions(
+                readerScheduler: PipeScheduler.Inline,
+                pauseWriterThreshold: 0,
+                resumeWriterThreshold: 0,
+                useSynchronizationContext: false));
         TestSink sink = new();
         await Task.Run(async () =>
         {

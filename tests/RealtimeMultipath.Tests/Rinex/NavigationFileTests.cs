@@ -11,17 +11,40 @@ public class NavigationFileTests
     /// <summary>Writes Keplerian orbits as RINEX 2, 3 or 4.</summary>
     public static string Write(int version, params KeplerEphemeris[] orbits)
     {
-        StringBuilder text = new($"     {version}.00           N: GNSS NAV DATA    M: MIXED            RINEX VERSION / TYPE\n{"END OF HEADER",73}\n");
+        StringBuilder text = new(
+            $"     {version}.00           N: GNSS NAV DATA    M: MIXED            RINEX VERSION / TYPE\n{"END OF HEADER",73}\n");
         foreach (KeplerEphemeris o in orbits)
         {
             GpsTime time = o.Satellite.System == GnssSystem.BeiDou ? o.ReferenceTime.AddSeconds(-14) : o.ReferenceTime;
             double[] values =
             [
-                o.ClockBiasSeconds, 0, 0, 1, o.CrsMetres, o.MeanMotionDelta, o.MeanAnomaly, o.Cuc, o.Eccentricity, o.Cus, o.RootSemiMajorAxis,
-                time.TimeOfWeek.TotalSeconds, o.Cic, o.Node, o.Cis, o.Inclination, o.CrcMetres, o.Perigee, o.NodeRate, o.InclinationRate, .. new double[9],
+                o.ClockBiasSeconds,
+                0,
+                0,
+                1,
+                o.CrsMetres,
+                o.MeanMotionDelta,
+                o.MeanAnomaly,
+                o.Cuc,
+                o.Eccentricity,
+                o.Cus,
+                o.RootSemiMajorAxis,
+                time.TimeOfWeek.TotalSeconds,
+                o.Cic,
+                o.Node,
+                o.Cis,
+                o.Inclination,
+                o.CrcMetres,
+                o.Perigee,
+                o.NodeRate,
+                o.InclinationRate,
+                .. new double[9],
             ];
             text.Append(version == 4 ? $"> STO G01 LNAV\n    2026 11 04 00 00 00 GPUT\n> EPH {o.Satellite} LNAV\n" : "");
-            text.Append(version == 2 ? $"{o.Satellite.Number,2} {time.Calendar:yy MM dd HH mm ss.f}" : $"{o.Satellite} {time.Calendar:yyyy MM dd HH mm ss}");
+            text.Append(
+                version == 2
+                    ? $"{o.Satellite.Number,2} {time.Calendar:yy MM dd HH mm ss.f}"
+                    : $"{o.Satellite} {time.Calendar:yyyy MM dd HH mm ss}");
             foreach ((int i, double value) in values.Index())
             {
                 text.Append(i % 4 == 3 ? "\n".PadRight(version == 2 ? 4 : 5) : "");
@@ -66,7 +89,9 @@ public class NavigationFileTests
         NavigationFile file = NavigationFile.Parse(string.Join('\n', text.Split('\n')[..31])[..^5], "a.nav");
 
         Assert.Equal([Sample(1), Sample(3)], file.Ephemerides);
-        Assert.Equal(["a.nav, line 11: '2026 13 04 10 00 00' is not a date and time.", "a.nav, line 31: the record is cut short."], file.Problems);
+        Assert.Equal(
+            ["a.nav, line 11: '2026 13 04 10 00 00' is not a date and time.", "a.nav, line 31: the record is cut short."],
+            file.Problems);
     }
 
     [Theory]
@@ -78,13 +103,18 @@ public class NavigationFileTests
         using Scratch scratch = new();
         using MemoryStream packed = new();
         using (ZipArchive? zip = kind == "zip" ? new(packed, ZipArchiveMode.Create) : null)
-        using (Stream stream = zip?.CreateEntry("a.nav").Open() ?? (kind == "gz" ? new GZipStream(packed, CompressionLevel.Optimal) : new BZip2OutputStream(packed)))
+        using (
+            Stream stream =
+                zip?.CreateEntry("a.nav").Open()
+                ?? (kind == "gz" ? new GZipStream(packed, CompressionLevel.Optimal) : new BZip2OutputStream(packed)))
         {
             stream.Write(Encoding.ASCII.GetBytes(Write(3, Sample(5))));
         }
 
         Assert.Equal([Sample(5)], NavigationFile.Read(scratch.Write("plain.nav", packed.ToArray())).Ephemerides);
-        Assert.Contains("cut.nav", Assert.Throws<InputException>(() => NavigationFile.Read(scratch.Write("cut.nav", packed.ToArray()[..^60]))).Message);
+        Assert.Contains(
+            "cut.nav",
+            Assert.Throws<InputException>(() => NavigationFile.Read(scratch.Write("cut.nav", packed.ToArray()[..^60]))).Message);
     }
 
     [Fact]
@@ -96,7 +126,10 @@ public class NavigationFileTests
         {
             char[] text = Write(2 + (round % 3), Sample(1), Sample(2)).ToCharArray();
             Array.ForEach(new int[5], _ => text[random.Next(text.Length)] = "\n 9-.>RSD"[random.Next(9)]);
-            Exception? failure = Record.Exception(() => read += NavigationFile.Parse(new string(text, 0, random.Next(text.Length)), "a").Ephemerides.Count(orbit => orbit.IsPlausible()));
+            Exception? failure = Record.Exception(() =>
+                read += NavigationFile
+                    .Parse(new string(text, 0, random.Next(text.Length)), "a")
+                    .Ephemerides.Count(orbit => orbit.IsPlausible()));
             Assert.True(failure is null or InputException, failure?.ToString());
         }
 

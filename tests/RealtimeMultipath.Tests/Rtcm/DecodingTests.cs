@@ -59,8 +59,30 @@ public class DecodingTests
         byte[] from = EphemerisWriter.Encode(orbit), body = new byte[60];
         (int Offset, int Width)[] fields =
         [
-            (18, 10), (34, 14), (48, 8), (56, 16), (80, 16), (72, 8), (128, 16), (144, 16), (192, 16), (208, 32), (240, 16), (256, 32), (288, 16),
-            (320, 32), (304, 16), (368, 32), (352, 16), (416, 32), (400, 16), (448, 24), (160, 32), (118, 10), (96, 22), (13, 5),
+            (18, 10),
+            (34, 14),
+            (48, 8),
+            (56, 16),
+            (80, 16),
+            (72, 8),
+            (128, 16),
+            (144, 16),
+            (192, 16),
+            (208, 32),
+            (240, 16),
+            (256, 32),
+            (288, 16),
+            (320, 32),
+            (304, 16),
+            (368, 32),
+            (352, 16),
+            (416, 32),
+            (400, 16),
+            (448, 24),
+            (160, 32),
+            (118, 10),
+            (96, 22),
+            (13, 5),
         ];
         int at = 0;
         foreach ((int offset, int width) in fields)
@@ -102,12 +124,18 @@ public class DecodingTests
     public void RTCM_2_gives_one_position_by_either_route(int first, int second)
     {
         StationReader reader = new();
-        foreach (NaiveRtcm2 frame in NaiveRtcm2.Frames(Outside.Bytes("rtcm2/gpsd_bend_ORGN_18_19_22_23_24.rtcm2")).Where(frame => frame.Type == first || frame.Type == second || frame.Type == 23))
+        foreach (
+            NaiveRtcm2 frame in NaiveRtcm2
+                .Frames(Outside.Bytes("rtcm2/gpsd_bend_ORGN_18_19_22_23_24.rtcm2"))
+                .Where(frame => frame.Type == first || frame.Type == second || frame.Type == 23))
         {
             reader.Read(new Message(RtcmFormat.Rtcm2, frame.Data));
         }
 
-        Assert.InRange(reader.Info.Position!.Value.DistanceTo(new Ecef(-2386592.78 + 0.00386719, -3922915.35 - 0.00007812, 4413419.98 + 0.0021875)), 0, 0.0002);
+        Assert.InRange(
+            reader.Info.Position!.Value.DistanceTo(new Ecef(-2386592.78 + 0.00386719, -3922915.35 - 0.00007812, 4413419.98 + 0.0021875)),
+            0,
+            0.0002);
         Assert.Equal("GPPNULLANTENNA", reader.Info.Antenna);
     }
 

@@ -56,12 +56,15 @@ public sealed class RelayServiceTests : IDisposable
     [Fact]
     public async Task State_format_1_opens()
     {
-        _scratch.Write("data/state.json", """
+        _scratch.Write(
+            "data/state.json",
+            """
             {"version":1,
              "stations":[{"mount":"A","seen":"2026-11-04T10:00:00+00:00","position_ecef_m":[3859185.0,837193.0,4991916.0],"antenna":"X NONE"}],
              "orbits":[{"satellite":"G05","time":"2026-11-04T10:00:00","clock_bias_s":0.0001,"kepler":[5153.75,0.01,0.96,0,1,0,2,3,0,0,0,0,0,0,0]},
                        {"satellite":"R03","time":"2026-11-04T10:15:18","clock_bias_s":0,"state":[25500000,0,0,0,-180,3580,0,0,0,-4]}]}
-            """);
+            """
+        );
         await (await Start(new() { Stations = [Pushed], DataDirectory = _scratch["data"] })).DisposeAsync();
 
         string saved = File.ReadAllText(_scratch["data/state.json"]);
@@ -103,7 +106,11 @@ public sealed class RelayServiceTests : IDisposable
     {
         await using RelayService service = await Start(new() { Stations = [Placed], OrbitPaths = [_scratch["nav/"]] });
         _scratch.Write("nav/README", "not orbits");
-        _scratch.Write("nav/today.rnx", NavigationFileTests.Write(3, [.. Constellation.All.SelectMany(system => system.Satellites.Select(satellite => system.EphemerisAt(satellite, Today)))]));
+        _scratch.Write(
+            "nav/today.rnx",
+            NavigationFileTests.Write(
+                3,
+                [.. Constellation.All.SelectMany(system => system.Satellites.Select(satellite => system.EphemerisAt(satellite, Today)))]));
 
         _clock.Advance(RelayService.FolderInterval);
         await _log.Lines.Says("78 read from .*today.rnx");
@@ -115,7 +122,8 @@ public sealed class RelayServiceTests : IDisposable
     [Fact]
     public async Task A_recorded_ephemeris_stream_supplies_orbits()
     {
-        await using RelayService service = await Start(new() { Stations = [Placed], OrbitPaths = [_scratch.Write("eph.rtcm3", _epochs[0])] });
+        await using RelayService service = await Start(
+            new() { Stations = [Placed], OrbitPaths = [_scratch.Write("eph.rtcm3", _epochs[0])] });
 
         AssertCorrected(_epochs[1], await Relay(service, _epochs[1]));
     }
@@ -124,7 +132,9 @@ public sealed class RelayServiceTests : IDisposable
     public async Task An_ephemeris_mount_supplies_orbits()
     {
         using Switchboard caster = new();
-        await using RelayService service = await Start(new() { Stations = [Placed], OrbitStreams = [SourceAddress.Parse($"ntrip://127.0.0.1:{caster.Port}/EPH")] });
+        await using RelayService service = await Start(
+            new() { Stations = [Placed], OrbitStreams = [SourceAddress.Parse($"ntrip://127.0.0.1:{caster.Port}/EPH")] }
+        );
         using Peer mount = await caster.Grant();
         await mount.Say(NaiveRtcm3.Without(_epochs[0], frame => frame.EphemerisOf() is null));
         mount.HangUp();
@@ -160,14 +170,25 @@ public sealed class RelayServiceTests : IDisposable
     [Fact]
     public void With_no_usable_map_or_a_missing_orbit_file_it_does_not_start()
     {
-        Assert.Contains("none.csv", Assert.Throws<InputException>(() => new RelayService(new() { Stations = [Pushed with { MapPath = _scratch["none.csv"] }] }, _clock, _log)).Message);
-        Assert.Contains("none.nav", Assert.Throws<InputException>(() => new RelayService(new() { Stations = [Pushed], OrbitPaths = [_scratch["none.nav"]] }, _clock, _log)).Message);
+        Assert.Contains(
+            "none.csv",
+            Assert
+                .Throws<InputException>(() =>
+                    new RelayService(new() { Stations = [Pushed with { MapPath = _scratch["none.csv"] }] }, _clock, _log))
+                .Message);
+        Assert.Contains(
+            "none.nav",
+            Assert
+                .Throws<InputException>(() =>
+                    new RelayService(new() { Stations = [Pushed], OrbitPaths = [_scratch["none.nav"]] }, _clock, _log))
+                .Message);
     }
 
     [Fact]
     public async Task A_map_of_another_site_is_reported()
     {
-        await using RelayService service = await Start(new() { Stations = [Pushed with { Map = FlatMap(_ => 10, new() { Position = Site + new Ecef(0, 0, 11) }) }] });
+        await using RelayService service = await Start(
+            new() { Stations = [Pushed with { Map = FlatMap(_ => 10, new() { Position = Site + new Ecef(0, 0, 11) }) }] });
 
         Assert.Equal(_epochs[0], await Relay(service, _epochs[0]));
         await _log.Lines.Says("Warning A: relaying uncorrected: the station is more than 10 m");
@@ -199,9 +220,20 @@ public sealed class RelayServiceTests : IDisposable
     public async Task A_fault_in_the_corrector_loses_no_byte()
     {
         OrbitStore broken = new();
-        Constellation.Of(GnssSystem.Gps).Satellites.ToList().ForEach(satellite => broken.Add(new Faulty { Satellite = satellite, ReferenceTime = Today }));
-        RealtimeMultipath.Service.Stations.StationPipeline pipeline = new(Placed, () => new Corrector(broken, Map, Placed.Corrector), _clock, _log);
-        await using RealtimeMultipath.Ntrip.Caster.NtripCaster caster = new(new() { Listen = [new("127.0.0.1", 0)] }, pipeline.Mounts, _clock, _log);
+        Constellation
+            .Of(GnssSystem.Gps)
+            .Satellites.ToList()
+            .ForEach(satellite => broken.Add(new Faulty { Satellite = satellite, ReferenceTime = Today }));
+        RealtimeMultipath.Service.Stations.StationPipeline pipeline = new(
+            Placed,
+            () => new Corrector(broken, Map, Placed.Corrector),
+            _clock,
+            _log);
+        await using RealtimeMultipath.Ntrip.Caster.NtripCaster caster = new(
+            new() { Listen = [new("127.0.0.1", 0)] },
+            pipeline.Mounts,
+            _clock,
+            _log);
         caster.Start();
         Task running = pipeline.RunAsync();
         await pipeline.ConnectedAsync();
@@ -244,6 +276,7 @@ public sealed class RelayServiceTests : IDisposable
     {
         public override bool IsPlausible() => true;
 
-        public override Ecef PositionAt(GpsTime time) => time == ReferenceTime ? Site * 4 : throw new InvalidOperationException("A defect.");
+        public override Ecef PositionAt(GpsTime time) =>
+            time == ReferenceTime ? Site * 4 : throw new InvalidOperationException("A defect.");
     }
 }

@@ -14,27 +14,46 @@ public sealed class SettingsFileTests : IDisposable
     [Fact]
     public void Every_key_is_read_with_comments_and_in_UTF_16()
     {
-        ServiceSettings settings = SettingsFile.Read(_scratch.Write("c.json", Encoding.Unicode.GetBytes("\uFEFF" + """
-            {
-              "Caster": { "Listen": ["127.0.0.1:2102", "[::1]:2103"], "Users": [{ "Name": "rover", "Password": "secret" }], "Chunked": true },
-              "Web": { "Listen": "127.0.0.1:8080" }, // a comment
-              "DataDirectory": "state",
-              "Watchdog": { "Enabled": true },
-              "Orbits": ["nav/", "ntrip://user:secret@caster.example:2101/EPHEMERIS"],
-              "stations": [
-                { "Mount": "DESS", "Source": "ntrip://caster.example/DESS", "Map": "maps/DESS.map.csv", "RawMount": "DESS_RAW",
-                  "NtripVersion": 1, "NoDataTimeoutSeconds": 12.5, "CorrectType20": true, "Date": "2009-12-18T23:12" },
-                { "Mount": "MAGD", "SourcePassword": "secret", "Position": [3851000.1, 793000.2, 5006000.3] },
-              ]
-            }
-            """)));
+        ServiceSettings settings = SettingsFile.Read(
+            _scratch.Write(
+                "c.json",
+                Encoding.Unicode.GetBytes(
+                    "\uFEFF"
+                        + """
+                        {
+                          "Caster": { "Listen": ["127.0.0.1:2102", "[::1]:2103"], "Users": [{ "Name": "rover", "Password": "secret" }], "Chunked": true },
+                          "Web": { "Listen": "127.0.0.1:8080" }, // a comment
+                          "DataDirectory": "state",
+                          "Watchdog": { "Enabled": true },
+                          "Orbits": ["nav/", "ntrip://user:secret@caster.example:2101/EPHEMERIS"],
+                          "stations": [
+                            { "Mount": "DESS", "Source": "ntrip://caster.example/DESS", "Map": "maps/DESS.map.csv", "RawMount": "DESS_RAW",
+                              "NtripVersion": 1, "NoDataTimeoutSeconds": 12.5, "CorrectType20": true, "Date": "2009-12-18T23:12" },
+                            { "Mount": "MAGD", "SourcePassword": "secret", "Position": [3851000.1, 793000.2, 5006000.3] },
+                          ]
+                        }
+                        """
+                )));
 
         Assert.Equal([new("127.0.0.1", 2102), new HostPort("::1", 2103)], settings.Caster.Listen);
         Assert.Equal((new Login("rover", "secret"), true), (Assert.Single(settings.Caster.Users), settings.Caster.Chunked));
-        Assert.Equal((_scratch["state"], _scratch["nav/"], "EPHEMERIS"), (settings.DataDirectory, Assert.Single(settings.OrbitPaths), Assert.Single(settings.OrbitStreams).Mount));
-        Assert.True(settings.Stations[0] is { RawMount: "DESS_RAW", NtripVersion: 1, NoDataTimeout.TotalSeconds: 12.5, SendGga: false, Corrector: { CorrectType20: true, Date.HasHour: true } });
+        Assert.Equal(
+            (_scratch["state"], _scratch["nav/"], "EPHEMERIS"),
+            (settings.DataDirectory, Assert.Single(settings.OrbitPaths), Assert.Single(settings.OrbitStreams).Mount));
+        Assert.True(
+            settings.Stations[0]
+                is
+            {
+                RawMount: "DESS_RAW",
+                NtripVersion: 1,
+                NoDataTimeout.TotalSeconds: 12.5,
+                SendGga: false,
+                Corrector: { CorrectType20: true, Date.HasHour: true }
+            });
         Assert.Equal(_scratch["maps/DESS.map.csv"], settings.Stations[0].MapPath);
-        Assert.Equal(("secret", new Ecef(3851000.1, 793000.2, 5006000.3)), (settings.Stations[1].SourcePassword, settings.Stations[1].Corrector.Assumed.Position));
+        Assert.Equal(
+            ("secret", new Ecef(3851000.1, 793000.2, 5006000.3)),
+            (settings.Stations[1].SourcePassword, settings.Stations[1].Corrector.Assumed.Position));
         Assert.Equal(2, settings.Warnings.Count);
     }
 
@@ -59,10 +78,18 @@ public sealed class SettingsFileTests : IDisposable
     [InlineData("{" + Station + "," + Station + "}", "duplicate key")]
     [InlineData("""{ "Stations": [{ "Mount": "A", "Source": "tcp://localhost:1", "Mapp": "x" }] }""", "Stations[0].Mapp: unknown key")]
     [InlineData("""{ "Stations": [{ "Mount": "A" }] }""", "Stations[0]: needs either a Source")]
-    [InlineData("""{ "Stations": [{ "Mount": "A", "Source": "ntrip://me:hunter2@localhost" }] }""", "Stations[0].Source: the address names no valid mount")]
-    [InlineData("""{ "Stations": [{ "Mount": "A", "RawMount": "A", "SourcePassword": "x" }] }""", "Stations[0].RawMount: the mount 'A' is already in use")]
-    [InlineData("""{ "Stations": [{ "Mount": "A", "SourcePassword": "x", "Position": [51.8, 12.2, 110] }] }""", "Stations[0].Position: '51.8,12.2,110' is not a position")]
-    [InlineData("""{ "Stations": [{ "Mount": "A", "SourcePassword": "x", "SendGga": "yes" }] }""", "Stations[0].SendGga: 'yes' must be true or false")]
+    [InlineData(
+        """{ "Stations": [{ "Mount": "A", "Source": "ntrip://me:hunter2@localhost" }] }""",
+        "Stations[0].Source: the address names no valid mount")]
+    [InlineData(
+        """{ "Stations": [{ "Mount": "A", "RawMount": "A", "SourcePassword": "x" }] }""",
+        "Stations[0].RawMount: the mount 'A' is already in use")]
+    [InlineData(
+        """{ "Stations": [{ "Mount": "A", "SourcePassword": "x", "Position": [51.8, 12.2, 110] }] }""",
+        "Stations[0].Position: '51.8,12.2,110' is not a position")]
+    [InlineData(
+        """{ "Stations": [{ "Mount": "A", "SourcePassword": "x", "SendGga": "yes" }] }""",
+        "Stations[0].SendGga: 'yes' must be true or false")]
     public void A_mistake_is_named(string json, string complaint)
     {
         string message = Assert.Throws<InputException>(() => SettingsFile.Read(_scratch.Write("c.json", json))).Message;

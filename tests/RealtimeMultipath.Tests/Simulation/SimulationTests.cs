@@ -11,7 +11,10 @@ public class SimulationTests
     [InlineData(0.25, 7.65)]
     [InlineData(1, 47.57)]
     public void Equation_1_peaks_where_the_closed_form_says(double damping, double millimetres) =>
-        Assert.Equal(millimetres, Enumerable.Range(0, 10_000).Max(step => Reflector.PhaseErrorMetres(damping, step * 0.190294 / 10_000, 0.190294)) * 1000, 0.02);
+        Assert.Equal(
+            millimetres,
+            Enumerable.Range(0, 10_000).Max(step => Reflector.PhaseErrorMetres(damping, step * 0.190294 / 10_000, 0.190294)) * 1000,
+            0.02);
 
     [Fact]
     public void The_true_map_leaves_only_the_noise()
@@ -33,7 +36,10 @@ public class SimulationTests
     public async Task RTKLIB_finds_the_simulated_station_with_all_three_systems()
     {
         using Scratch scratch = new();
-        Rtklib decoded = await Rtklib.Decode(scratch.Write("sim.rtcm3", Simulate(At("2024-05-06 07:08"), 20).Joined()), new DateTime(2024, 5, 6, 7, 8, 0), scratch["sim"]);
+        Rtklib decoded = await Rtklib.Decode(
+            scratch.Write("sim.rtcm3", Simulate(At("2024-05-06 07:08"), 20).Joined()),
+            new DateTime(2024, 5, 6, 7, 8, 0),
+            scratch["sim"]);
 
         var (angles, positions) = await decoded.Solve();
 
