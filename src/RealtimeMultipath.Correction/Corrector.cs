@@ -16,11 +16,6 @@ namespace RealtimeMultipath.Correction;
 /// </summary>
 public sealed class Corrector : IMessageHandler
 {
-    private const double MaxMapDistanceMetres = 10;
-
-    // A mountain top sees a few degrees below the level.
-    private const double LowestElevationDegrees = -5;
-
     private readonly CorrectorOptions _options;
     private readonly OrbitStore _store;
     private readonly IMessageObserver? _observer;
@@ -130,7 +125,7 @@ public sealed class Corrector : IMessageHandler
         }
 
         _orbits.FollowDate();
-        _observer?.OnObservation(_index, time, _orbits);
+        _observer?.OnObservation(message, _index, time, _orbits);
         if (message.Type == 20 && !_options.CorrectType20)
         {
             Phases.Add(Outcome.Type20Disabled, _index.Slots.Length);
@@ -169,7 +164,7 @@ public sealed class Corrector : IMessageHandler
             if (common == Outcome.Corrected && satellites[i].Satellite is { } satellite && _orbits.Find(satellite, time) is { } orbit)
             {
                 LookAngle look = _horizon.LookAt(orbit.PositionAt(time));
-                bool below = !(look.ElevationDegrees >= LowestElevationDegrees);
+                bool below = MapFit.IsHidden(look);
                 sights[i] = below
                     ? new Sight(Outcome.BelowHorizon)
                     : new Sight(Outcome.Corrected, _map!.Locate(look), (orbit.Ephemeris as StateEphemeris)?.GlonassChannel ?? 0);
@@ -182,8 +177,7 @@ public sealed class Corrector : IMessageHandler
             }
         }
 
-        // One such satellite has a bad orbit. Several mean a wrong date or position, and then the others are wrong too.
-        if (hidden >= 2 && hidden * 4 >= located)
+        if (MapFit.IsWrongSky(hidden, located))
         {
             sights.Fill(new Sight(Outcome.BelowHorizon));
         }
@@ -226,11 +220,7 @@ public sealed class Corrector : IMessageHandler
             Antenna = Reported.Antenna ?? _options.Assumed.Antenna,
         };
         _horizon = Station.Position is { } known ? new Horizon(known) : default;
-        StationOutcome = _map is null ? Outcome.NoMap
-            : Station.Position is not { } position ? Outcome.NoPosition
-            : _map.Header.Position?.DistanceTo(position) > MaxMapDistanceMetres ? Outcome.WrongPosition
-            : AntennaName.Conflict(_map.Header.Antenna, Station.Antenna) ? Outcome.WrongAntenna
-            : Outcome.Corrected;
+        StationOutcome = MapFit.Judge(_map, Station);
     }
 
     private readonly record struct Sight(Outcome Outcome, MapPoint Point = default, int GlonassChannel = 0);

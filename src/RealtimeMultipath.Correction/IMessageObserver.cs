@@ -10,5 +10,5 @@ internal interface IMessageObserver
 {
     void OnMessage(in Message message);
 
-    void OnObservation(PhaseIndex index, GpsTime time, StreamOrbits orbits);
+    void OnObservation(in Message message, PhaseIndex index, GpsTime time, StreamOrbits orbits);
 }

@@ -9,7 +9,8 @@ public static class AntennaName
         && Split(second) is { } b
         && (a.Model != b.Model || (a.Radome is not null && b.Radome is not null && a.Radome != b.Radome));
 
-    private static (string Model, string? Radome)? Split(string? name)
+    /// <returns>Null if the text names no real antenna.</returns>
+    public static (string Model, string? Radome)? Split(string? name)
     {
         string[] words = (name ?? "").ToUpperInvariant().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
         if (words.Length == 0 || words[0].Contains("NULLANTENNA", StringComparison.Ordinal) || words[0] is "NONE" or "UNKNOWN")

@@ -37,6 +37,16 @@ public static class Bands
         _ => throw new ArgumentOutOfRangeException(nameof(band)),
     };
 
+    /// <summary>The two carriers with which a system is calibrated; null for systems that most receivers track on one.</summary>
+    public static (Band First, Band Second)? PairOf(GnssSystem system) => system switch
+    {
+        GnssSystem.Gps or GnssSystem.Qzss => (Band.L1, Band.L2),
+        GnssSystem.Glonass => (Band.G1, Band.G2),
+        GnssSystem.Galileo => (Band.L1, Band.L5),
+        GnssSystem.BeiDou => (Band.B1I, Band.B3),
+        _ => null,
+    };
+
     /// <summary>The band of a RINEX 3 signal code's digit; null for carriers that maps have no column for.</summary>
     public static Band? FromRinexDigit(GnssSystem system, char digit) => (system, digit) switch
     {

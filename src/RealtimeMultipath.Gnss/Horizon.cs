@@ -23,6 +23,9 @@ public readonly struct Horizon
 
     public Ecef Position { get; }
 
+    /// <summary>A local offset as an Earth-fixed vector.</summary>
+    public Ecef ToEcef(double east, double north, double up) => (_east * east) + (_north * north) + (_up * up);
+
     public LookAngle LookAt(Ecef target)
     {
         Ecef line = target - Position;

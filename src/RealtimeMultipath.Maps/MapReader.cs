@@ -81,7 +81,8 @@ internal sealed class MapReader(string[] lines, string fileName, Action<string>?
         if (fields.Skip(columns.Names.Length).Any(field => field.Length > 0))
         {
             throw Problem(
-                $"the row has {fields.Length} fields for {columns.Names.Length} columns. With decimal commas, separate fields by semicolons.");
+                $"the row has {fields.Length} fields for {columns.Names.Length} columns. With decimal commas, separate fields by semicolons."
+            );
         }
 
         double? Number(int place) =>
@@ -104,7 +105,8 @@ internal sealed class MapReader(string[] lines, string fileName, Action<string>?
             {
                 throw Problem(
                     $"{columns.Names[place]} is {fields[place]}, beyond a quarter wavelength "
-                        + $"({Show(Math.Round(MapBuilder.LimitMillimetres(band), 2))} mm), which no multipath can reach. Check the value and its unit.");
+                        + $"({Show(Math.Round(MapBuilder.LimitMillimetres(band), 2))} mm), which no multipath can reach. Check the value and its unit."
+                );
             }
         }
 

@@ -3,12 +3,18 @@ using ICSharpCode.SharpZipLib;
 using ICSharpCode.SharpZipLib.BZip2;
 using ICSharpCode.SharpZipLib.GZip;
 using ICSharpCode.SharpZipLib.Lzw;
+using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Rinex;
 
 /// <summary>Opens plain, .gz, .Z, .bz2 and .zip files, told apart by their first bytes.</summary>
 public static class Decompression
 {
+    // Real files expand by less than 20 times.
+    private const int MaxExpansion = 100;
+    private const long AlwaysAllowedBytes = 64L << 20;
+    private const long NeverAllowedBytes = 8L << 30;
+
     /// <summary>The expanded content. Damage surfaces as <see cref="InvalidDataException"/> while reading.</summary>
     public static Stream Open(string path)
     {
@@ -26,10 +32,14 @@ public static class Decompression
             return magic switch
             {
                 // Unlike the framework's GZipStream, this one notices a file that was cut short.
-                [0x1F, 0x8B, 8, _] => new Expander(file, () => new GZipInputStream(file)),
-                [0x1F, 0x9D, _, _] => new Expander(file, () => new LzwInputStream(file)),
-                [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9'] => new Expander(file, () => new BZip2InputStream(file)),
-                [(byte)'P', (byte)'K', 3, 4] => new Expander(file, () => OnlyEntry(new ZipArchive(file))),
+                [0x1F, 0x8B, 8, _] => new Expander(path, file, () => new GZipInputStream(file)),
+                [0x1F, 0x9D, _, _] => new Expander(path, file, () => new LzwInputStream(file)),
+                [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9'] => new Expander(
+                    path,
+                    file,
+                    () => new BZip2InputStream(file)
+                ),
+                [(byte)'P', (byte)'K', 3, 4] => new Expander(path, file, () => OnlyEntry(new ZipArchive(file))),
                 _ => file,
             };
         }
@@ -52,9 +62,11 @@ public static class Decompression
     }
 
     /// <summary>Gives the decompressors' assorted failures one type.</summary>
-    private sealed class Expander(Stream file, Func<Stream> open) : Stream
+    private sealed class Expander(string path, Stream file, Func<Stream> open) : Stream
     {
+        private readonly long _limit = Math.Clamp(file.Length * MaxExpansion, AlwaysAllowedBytes, NeverAllowedBytes);
         private Stream? _content;
+        private long _expanded;
 
         public override bool CanRead => true;
 
@@ -70,7 +82,10 @@ public static class Decompression
         {
             try
             {
-                return (_content ??= open()).Read(buffer, offset, count);
+                int read = (_content ??= open()).Read(buffer, offset, count);
+                return (_expanded += read) <= _limit
+                    ? read
+                    : throw new InputException($"{path}: expands past its limit of {_limit >> 20} MB. If it is genuine, unpack it first.");
             }
             catch (Exception e) when (e is SharpZipBaseException or EndOfStreamException or IndexOutOfRangeException or ArgumentException)
             {

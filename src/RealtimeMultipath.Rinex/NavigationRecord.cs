@@ -30,6 +30,7 @@ internal sealed class NavigationRecord(string[] lines, int firstLineNumber, stri
             Satellite = satellite,
             ReferenceTime = glonass ? GpsTime.FromUtc(epoch) : GpsTime.FromCalendar(epoch),
             ClockBiasSeconds = Number(0, 1),
+            ClockDrift = Number(0, 2),
             State = new StateVector(Metres(0), Metres(1)),
             LunisolarAcceleration = glonass ? Metres(2) : default,
 
@@ -55,6 +56,7 @@ internal sealed class NavigationRecord(string[] lines, int firstLineNumber, stri
             Satellite = satellite,
             ReferenceTime = beiDou ? reference + GpsTime.BeiDouLag : reference,
             ClockBiasSeconds = Number(0, 1),
+            ClockDrift = Number(0, 2),
             CrsMetres = Number(1, 1),
             MeanMotionDelta = Number(1, 2),
             MeanAnomaly = Number(1, 3),
@@ -85,19 +87,7 @@ internal sealed class NavigationRecord(string[] lines, int firstLineNumber, stri
     private DateTime ReadEpoch()
     {
         string text = Text(0, _indent, FieldWidth).ToString();
-        double[] parts = Array.ConvertAll(
-            text.Split(' ', StringSplitOptions.RemoveEmptyEntries),
-            part => double.TryParse(part, CultureInfo.InvariantCulture, out double value) ? value : double.NaN);
-        if (parts is [>= 0 and < 2200, >= 1 and <= 12, >= 1, >= 0 and <= 24, >= 0 and <= 60, >= 0 and <= 61])
-        {
-            int year = (int)parts[0] + (parts[0] < 80 ? 2000 : parts[0] < 100 ? 1900 : 0);
-            if (year >= 1980 && parts[2] <= DateTime.DaysInMonth(year, (int)parts[1]))
-            {
-                return new DateTime(year, (int)parts[1], (int)parts[2]).AddSeconds((parts[3] * 3600) + (parts[4] * 60) + parts[5]);
-            }
-        }
-
-        throw Problem(0, $"'{text.Trim()}' is not a date and time.");
+        return Columns.Date(Columns.Numbers(text)) ?? throw Problem(0, $"'{text.Trim()}' is not a date and time.");
     }
 
     private double Number(int row, int column)

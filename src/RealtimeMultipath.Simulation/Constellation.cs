@@ -1,5 +1,6 @@
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Rtcm.Observations;
 
 namespace RealtimeMultipath.Simulation;
 
@@ -25,6 +26,8 @@ internal sealed record Constellation(
 
     public IEnumerable<Satellite> Satellites =>
         Enumerable.Range(FirstNumber, Planes * PerPlane).Select(number => new Satellite(System, (byte)number));
+
+    public IEnumerable<Band> Bands => SignalIds.Select(id => MsmSignals.BandOf(System, id)!.Value);
 
     public static Constellation Of(GnssSystem system) => All.First(constellation => constellation.System == system);
 

@@ -4,8 +4,9 @@ using RealtimeMultipath.Rtcm.Observations;
 
 namespace RealtimeMultipath.Simulation;
 
-/// <param name="PhaseMetres">One for each signal.</param>
-internal sealed record Measurement(Satellite Satellite, double CodeMetres, double[] PhaseMetres, double StrengthDbHz);
+internal readonly record struct SignalMeasurement(double CodeMetres, double PhaseMetres, double StrengthDbHz, bool LostLock = false);
+
+internal sealed record Measurement(Satellite Satellite, SignalMeasurement[] Signals);
 
 /// <summary>Encodes MSM6, which has the finest phase and needs no Doppler. Every satellite has every signal.</summary>
 internal static class MsmWriter
@@ -26,17 +27,14 @@ internal static class MsmWriter
 
         byte[] payload = new byte[(layout.TotalBits + 7) / 8];
         Bits.Write(payload, 0, 12, layout.Type);
-        Bits.Write(
-            payload,
-            MsmLayout.EpochOffset,
-            30,
-            (long)(layout.System == GnssSystem.BeiDou ? time - GpsTime.BeiDouLag : time).TimeOfWeek.TotalMilliseconds);
+        long weekday = layout.System == GnssSystem.Glonass ? (long)(time - time.LeapOffset + GpsTime.GlonassLead).Calendar.DayOfWeek : 0;
+        Bits.Write(payload, MsmLayout.EpochOffset, 30, (weekday << 27) | (long)TimeTag.Of(layout.System, time).Offset.TotalMilliseconds);
         Bits.Write(payload, MsmLayout.MoreFollowsOffset, 1, moreFollows ? 1 : 0);
         Bits.Write(payload, MsmLayout.SignalMaskOffset, 32, layout.SignalMask);
         for (int i = 0; i < measurements.Count; i++)
         {
             Measurement measurement = measurements[i];
-            long rough = (long)Math.Round(measurement.CodeMetres / MsmLayout.RoughRangeMetres);
+            long rough = (long)Math.Round(measurement.Signals[0].CodeMetres / MsmLayout.RoughRangeMetres);
             Bits.Write(payload, MsmLayout.SatelliteMaskOffset + measurement.Satellite.Number - 1, 1, 1);
             Bits.Write(payload, layout.WholeRangeOffset + (i * 8), 8, rough >> 10);
             Bits.Write(payload, layout.RoughRangeOffset + (i * 10), 10, rough);
@@ -44,12 +42,13 @@ internal static class MsmWriter
             for (int signal = 0; signal < signals; signal++)
             {
                 int cell = (i * signals) + signal;
+                SignalMeasurement values = measurement.Signals[signal];
                 void Put(int offset, int width, long value) => Bits.Write(payload, offset + (cell * width), width, value);
                 Put(MsmLayout.CellMaskOffset, 1, 1);
-                Put(layout.CodeOffset, layout.CodeWidth, Fine(measurement.CodeMetres, layout.Phase.Unit * 4));
-                Put(layout.PhaseOffset, layout.Phase.Width, Fine(measurement.PhaseMetres[signal], layout.Phase.Unit));
-                Put(layout.LockOffset, layout.LockWidth, LongLock);
-                Put(layout.StrengthOffset, layout.StrengthWidth, (long)(measurement.StrengthDbHz * 16));
+                Put(layout.CodeOffset, layout.CodeWidth, Fine(values.CodeMetres, layout.CodeMetres));
+                Put(layout.PhaseOffset, layout.Phase.Width, Fine(values.PhaseMetres, layout.Phase.Unit));
+                Put(layout.LockOffset, layout.LockWidth, values.LostLock ? 0 : LongLock);
+                Put(layout.StrengthOffset, layout.StrengthWidth, (long)(values.StrengthDbHz * 16));
             }
         }
 

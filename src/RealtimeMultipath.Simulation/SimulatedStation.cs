@@ -3,13 +3,12 @@ using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Ephemerides;
 using RealtimeMultipath.Rtcm.Framing;
-using RealtimeMultipath.Rtcm.Observations;
 using RealtimeMultipath.Rtcm.Stations;
 
 namespace RealtimeMultipath.Simulation;
 
 /// <summary>A reference station with known multipath, perfect clocks and no ionosphere, which speaks RTCM 3.</summary>
-public sealed class SimulatedStation(Ecef position, Reflector roof, int seed)
+public sealed class SimulatedStation(Ecef position, Roof roof, int seed)
 {
     public const double PhaseNoiseMetres = 0.001;
     private const double CodeNoiseMetres = 0.2;
@@ -23,13 +22,13 @@ public sealed class SimulatedStation(Ecef position, Reflector roof, int seed)
 
     /// <summary>A station in Dessau with a bad roof to its south.</summary>
     public static SimulatedStation Example(int seed) =>
-        new(new Geodetic(51.84, 12.24, 110).ToEcef(), new Reflector(1.3, 0.6, 190, 170), seed);
+        new(new Geodetic(51.84, 12.24, 110).ToEcef(), new Roof(new Reflector(1.3, 0.5, 190, 170) { ReachDegrees = 70 }), seed);
 
     /// <summary>The roof's true multipath on a grid, as a perfect calibration would find it.</summary>
     public MultipathMap TrueMap() => MultipathMap.Sample(
         new MapHeader { Station = "DEMO", Position = position, Antenna = Antenna },
         SkyGrid.Regular(2, 0.25),
-        [.. Constellation.All.SelectMany(BandsOf).Distinct()],
+        [.. Constellation.All.SelectMany(constellation => constellation.Bands).Distinct()],
         (look, band) => roof.PhaseErrorMetres(look, band) * 1000);
 
     /// <summary>The frames of the next epoch. Every tenth starts with the station's description and the orbits in view.</summary>
@@ -51,11 +50,11 @@ public sealed class SimulatedStation(Ecef position, Reflector roof, int seed)
 
                 if (look.ElevationDegrees > MaskDegrees)
                 {
-                    double[] phases =
-                    [
-                        .. BandsOf(constellation).Select(band => range + roof.PhaseErrorMetres(look, band) + Noise(PhaseNoiseMetres)),
-                    ];
-                    measurements.Add(new Measurement(satellite, range + Noise(CodeNoiseMetres), phases, 38 + (look.ElevationDegrees / 7)));
+                    SignalMeasurement Measure(Band band) => new(
+                        range + _random.Gaussian(CodeNoiseMetres),
+                        range + roof.PhaseErrorMetres(look, band) + _random.Gaussian(PhaseNoiseMetres),
+                        38 + (look.ElevationDegrees / 7));
+                    measurements.Add(new Measurement(satellite, [.. constellation.Bands.Select(Measure)]));
                 }
             }
 
@@ -80,11 +79,4 @@ public sealed class SimulatedStation(Ecef position, Reflector roof, int seed)
         double troposphere = ZenithDelayMetres / Math.Sin(double.DegreesToRadians(Math.Max(look.ElevationDegrees, MaskDegrees)));
         return (sender.DistanceTo(position) + troposphere, look);
     }
-
-    private static IEnumerable<Band> BandsOf(Constellation constellation) =>
-        constellation.SignalIds.Select(id => MsmSignals.BandOf(constellation.System, id)!.Value);
-
-    // Box and Muller.
-    private double Noise(double sigma) =>
-        sigma * Math.Sqrt(-2 * Math.Log(1 - _random.NextDouble())) * Math.Cos(Math.Tau * _random.NextDouble());
 }

@@ -186,7 +186,8 @@ public sealed class RtklibAgreementTests(ITestOutputHelper output) : IDisposable
             [
                 "-c",
                 $"cd '{_scratch.Folder}' && ulimit -c 0; '{Outside.Program("convbin")}' -r rtcm2 -tr 2009/12/18 23:12:25 -trace 3 -o count.obs '{path}'; true",
-            ]);
+            ]
+        );
         return File.ReadLines(_scratch["convbin.trace"])
             .TakeWhile(line => !line.Contains("STATION LIST", StringComparison.Ordinal))
             .Count(line => line.Contains("decode_rtcm2: type=", StringComparison.Ordinal));

@@ -37,7 +37,8 @@ internal sealed class TestLog : ILogger
         EventId eventId,
         TState state,
         Exception? exception,
-        Func<TState, Exception?, string> formatter) => Lines.Append(Encoding.Latin1.GetBytes($"{logLevel} {formatter(state, exception)}{exception}\n"));
+        Func<TState, Exception?, string> formatter
+    ) => Lines.Append(Encoding.Latin1.GetBytes($"{logLevel} {formatter(state, exception)}{exception}\n"));
 }
 
 /// <summary>Records data, with [ and ] for the start and the end of a connection.</summary>

@@ -71,7 +71,8 @@ internal static class CorrectCommand
         if (phases[Outcome.Corrected] == 0)
         {
             log.WriteLine(
-                $"warning: nothing was corrected{(phases.Total == 0 ? ", as the input holds no carrier phase" : "")}. The output is a copy of the input.");
+                $"warning: nothing was corrected{(phases.Total == 0 ? ", as the input holds no carrier phase" : "")}. The output is a copy of the input."
+            );
         }
     }
 }

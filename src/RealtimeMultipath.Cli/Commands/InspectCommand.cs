@@ -53,7 +53,8 @@ internal static class InspectCommand
                     throw address is null
                         ? Recording.NotRtcm(source)
                         : new InputException(
-                            $"{address}: {report.Bytes} bytes came, but no RTCM frame. A VRS mount needs --position; a slow one, a longer --duration.");
+                            $"{address}: {report.Bytes} bytes came, but no RTCM frame. A VRS mount needs --position; a slow one, a longer --duration."
+                        );
                 }
 
                 Console.Out.Write(call.GetValue(json) ? ReportPrinter.Json(report) : ReportPrinter.Text(report));

@@ -21,17 +21,20 @@ internal static class ReportPrinter
 
         Line(
             "Format",
-            $"{NameOf(report.Format)}: {report.Frames} frames in {report.Bytes} bytes, {report.DamagedFrames} damaged, {report.MalformedFrames} malformed");
+            $"{NameOf(report.Format)}: {report.Frames} frames in {report.Bytes} bytes, {report.DamagedFrames} damaged, {report.MalformedFrames} malformed"
+        );
         Line("Messages", string.Join(", ", report.Messages.Select(pair => $"{pair.Key} x{pair.Value}")));
         Line(
             "Epochs",
-            $"{report.Epochs}{(report.Span is var (first, last) ? $", {first} to {last} GPS time, dated by {Describe(report.DateSource)}" : report.Epochs > 0 ? ", date unknown" : "")}");
+            $"{report.Epochs}{(report.Span is var (first, last) ? $", {first} to {last} GPS time, dated by {Describe(report.DateSource)}" : report.Epochs > 0 ? ", date unknown" : "")}"
+        );
         Line(
             "Position",
             report.Station.Position is { } position && Geodetic.From(position) is var site
                 ? $"{position} (latitude {site.LatitudeDegrees:0.00000}, longitude {site.LongitudeDegrees:0.00000}, height {site.HeightMetres:0.0} m)"
                     + (report.Station.Computed ? ", marked as computed" : "")
-                : "not sent");
+                : "not sent"
+        );
         Line("Antenna", report.Station.Antenna ?? "not sent");
         Line("Receiver", report.Station.Receiver ?? "not sent");
         foreach (SystemReport system in report.Systems)

@@ -39,7 +39,8 @@ internal static class DemoDisplay
         }
 
         Console.WriteLine(
-            $"Simulated phase error over {squares.Count} epochs: raw {Math.Sqrt(squares.Raw / squares.Count):0.0} mm, corrected {Math.Sqrt(squares.Corrected / squares.Count):0.0} mm RMS.");
+            $"Simulated phase error over {squares.Count} epochs: raw {Math.Sqrt(squares.Raw / squares.Count):0.0} mm, corrected {Math.Sqrt(squares.Corrected / squares.Count):0.0} mm RMS."
+        );
     }
 
     private static string Summary(DemoEpoch epoch) =>

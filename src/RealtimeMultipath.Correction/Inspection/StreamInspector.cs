@@ -60,7 +60,7 @@ public sealed class StreamInspector : IMessageObserver
 
     void IMessageObserver.OnMessage(in Message message) => _messages[message.Type] = _messages.GetValueOrDefault(message.Type) + 1;
 
-    void IMessageObserver.OnObservation(PhaseIndex index, GpsTime time, StreamOrbits orbits)
+    void IMessageObserver.OnObservation(in Message message, PhaseIndex index, GpsTime time, StreamOrbits orbits)
     {
         if (!_epochs.TryGetValue(index.Tag.System, out Epochs? epochs))
         {

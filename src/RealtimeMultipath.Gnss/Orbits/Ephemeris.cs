@@ -14,6 +14,9 @@ public abstract record Ephemeris
     /// <summary>The satellite's clock minus system time, near <see cref="ReferenceTime"/>.</summary>
     public double ClockBiasSeconds { get; init; }
 
+    /// <summary>Seconds per second.</summary>
+    public double ClockDrift { get; init; }
+
     /// <summary>
     /// How far from <see cref="ReferenceTime"/> the orbit still gives look angles to 0.01°, which is much longer than it
     /// serves for positioning. The measurement is in docs/orbits.md.
@@ -36,10 +39,10 @@ public abstract record Ephemeris
     public virtual bool IsPlausible() =>
         IsNavigationOrbit(PositionAt(ReferenceTime)) && IsNavigationOrbit(PositionAt(ReferenceTime + UsableAge));
 
-    internal virtual StateVector StateAt(GpsTime time)
+    public virtual StateVector StateAt(GpsTime time)
     {
         Ecef position = PositionAt(time);
-        return new StateVector(position, PositionAt(time.AddSeconds(1)) - position);
+        return new StateVector(position, (PositionAt(time.AddSeconds(0.01)) - position) * 100);
     }
 
     private static bool IsNavigationOrbit(Ecef position) => position.Length() is > 2.0e7 and < 5.0e7;

@@ -34,18 +34,21 @@ public sealed record KeplerEphemeris : Ephemeris
 
     public double CrsMetres { get; init; }
 
+    /// <summary>The corrected mean motion, in radians per second.</summary>
+    public double MeanMotion =>
+        (Math.Sqrt(Satellite.System is GnssSystem.BeiDou or GnssSystem.Galileo ? 3.986004418e14 : 3.986005e14)
+            / (RootSemiMajorAxis * RootSemiMajorAxis * RootSemiMajorAxis)) + MeanMotionDelta;
+
     public override bool IsPlausible() => Eccentricity is >= 0 and < 0.3 && base.IsPlausible();
 
     public override Ecef PositionAt(GpsTime time)
     {
         bool beiDou = Satellite.System == GnssSystem.BeiDou;
-        double gm = beiDou || Satellite.System == GnssSystem.Galileo ? 3.986004418e14 : 3.986005e14;
         double earthRate = beiDou ? 7.292115e-5 : Physics.EarthRadiansPerSecond;
         double age = (time - ReferenceTime).TotalSeconds;
 
         double axis = RootSemiMajorAxis * RootSemiMajorAxis;
-        double meanMotion = Math.Sqrt(gm / (axis * axis * axis)) + MeanMotionDelta;
-        (double sinE, double cosE) = Math.SinCos(EccentricAnomaly(MeanAnomaly + (meanMotion * age)));
+        (double sinE, double cosE) = Math.SinCos(EccentricAnomaly(MeanAnomaly + (MeanMotion * age)));
         double latitude = Perigee + Math.Atan2(Math.Sqrt(1 - (Eccentricity * Eccentricity)) * sinE, cosE - Eccentricity);
         (double sin2, double cos2) = Math.SinCos(2 * latitude);
         double radius = (axis * (1 - (Eccentricity * cosE))) + (CrsMetres * sin2) + (CrcMetres * cos2);

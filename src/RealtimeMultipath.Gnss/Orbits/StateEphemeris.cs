@@ -20,7 +20,7 @@ public sealed record StateEphemeris : Ephemeris
 
     public override Ecef PositionAt(GpsTime time) => StateAt(time).Position;
 
-    internal override StateVector StateAt(GpsTime time)
+    public override StateVector StateAt(GpsTime time)
     {
         double seconds = (time - ReferenceTime).TotalSeconds;
         double pulled = Math.Clamp(seconds, -LunisolarSeconds, LunisolarSeconds);

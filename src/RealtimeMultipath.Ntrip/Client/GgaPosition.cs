@@ -10,7 +10,8 @@ public readonly record struct GgaPosition(double LatitudeDegrees, double Longitu
     {
         string body = string.Create(
             CultureInfo.InvariantCulture,
-            $"GPGGA,{now.UtcDateTime:HHmmss.ff},{Angle(LatitudeDegrees, "00", "NS")},{Angle(LongitudeDegrees, "000", "EW")},1,12,1.0,{HeightMetres:0.000},M,0.000,M,,");
+            $"GPGGA,{now.UtcDateTime:HHmmss.ff},{Angle(LatitudeDegrees, "00", "NS")},{Angle(LongitudeDegrees, "000", "EW")},1,12,1.0,{HeightMetres:0.000},M,0.000,M,,"
+        );
         return string.Create(CultureInfo.InvariantCulture, $"${body}*{body.Aggregate(0, (sum, c) => sum ^ c):X2}");
     }
 
@@ -20,6 +21,7 @@ public readonly record struct GgaPosition(double LatitudeDegrees, double Longitu
         (long whole, long microMinutes) = Math.DivRem((long)Math.Round(Math.Abs(degrees) * 60e6), 60_000_000);
         return string.Create(
             CultureInfo.InvariantCulture,
-            $"{whole.ToString(degreeFormat, CultureInfo.InvariantCulture)}{microMinutes / 1e6:00.000000},{hemispheres[degrees < 0 ? 1 : 0]}");
+            $"{whole.ToString(degreeFormat, CultureInfo.InvariantCulture)}{microMinutes / 1e6:00.000000},{hemispheres[degrees < 0 ? 1 : 0]}"
+        );
     }
 }

@@ -7,7 +7,7 @@ namespace RealtimeMultipath.Rtcm.Ephemerides;
 internal enum Element
 {
     Unused,
-    Id, Week, Toe, Toc, Issue, ClockBias,
+    Id, Week, Toe, Toc, Issue, ClockBias, ClockDrift,
     RootA, Eccentricity, I0, IDot, Node, NodeDot, Perigee, M0, DeltaN, Cuc, Cus, Cic, Cis, Crc, Crs,
     X, Y, Z, Vx, Vy, Vz, Ax, Ay, Az, Channel, DayInCycle,
     Count,
@@ -35,31 +35,92 @@ internal static class EphemerisLayouts
 {
     private static readonly Field Number = Skip(12);
 
-    private static readonly EphemerisLayout Gps = new(GnssSystem.Gps, 0, 1024,
-    [
-        Number, U(Id, 6), U(Week, 10), Skip(6), Angle(IDot, 14, -43), U(Issue, 8), U(Toc, 16, 16), Skip(24), S(ClockBias, 22, -31),
-        Skip(2), U(Issue, 8), .. Orbit(16, -5, -29, U(Toe, 16, 16)), Skip(16),
-    ]);
+    private static readonly EphemerisLayout Gps = new(
+        GnssSystem.Gps,
+        0,
+        1024,
+        [
+            Number,
+            U(Id, 6),
+            U(Week, 10),
+            Skip(6),
+            Angle(IDot, 14, -43),
+            U(Issue, 8),
+            U(Toc, 16, 16),
+            Skip(8),
+            S(ClockDrift, 16, -43),
+            S(ClockBias, 22, -31),
+            Skip(2),
+            U(Issue, 8),
+            .. Orbit(16, -5, -29, U(Toe, 16, 16)),
+            Skip(16),
+        ]
+    );
 
-    private static readonly EphemerisLayout Qzss = new(GnssSystem.Qzss, 0, 1024,
-    [
-        Number, U(Id, 4), U(Toc, 16, 16), Skip(24), S(ClockBias, 22, -31), U(Issue, 8), .. Orbit(16, -5, -29, U(Toe, 16, 16)),
-        Angle(IDot, 14, -43), Skip(2), U(Week, 10), Skip(20), U(Issue, 8), Skip(1),
-    ]);
+    private static readonly EphemerisLayout Qzss = new(
+        GnssSystem.Qzss,
+        0,
+        1024,
+        [
+            Number,
+            U(Id, 4),
+            U(Toc, 16, 16),
+            Skip(8),
+            S(ClockDrift, 16, -43),
+            S(ClockBias, 22, -31),
+            U(Issue, 8),
+            .. Orbit(16, -5, -29, U(Toe, 16, 16)),
+            Angle(IDot, 14, -43),
+            Skip(2),
+            U(Week, 10),
+            Skip(20),
+            U(Issue, 8),
+            Skip(1),
+        ]
+    );
 
-    private static readonly EphemerisLayout GalileoFNav = new(GnssSystem.Galileo, 1024, 4096,
-    [
-        Number, U(Id, 6), U(Week, 12), U(Issue, 10), Skip(8), Angle(IDot, 14, -43), U(Toc, 14, 60), Skip(27), S(ClockBias, 31, -34),
-        .. Orbit(16, -5, -29, U(Toe, 14, 60)), Skip(20),
-    ]);
+    private static readonly EphemerisLayout GalileoFNav = new(
+        GnssSystem.Galileo,
+        1024,
+        4096,
+        [
+            Number,
+            U(Id, 6),
+            U(Week, 12),
+            U(Issue, 10),
+            Skip(8),
+            Angle(IDot, 14, -43),
+            U(Toc, 14, 60),
+            Skip(6),
+            S(ClockDrift, 21, -46),
+            S(ClockBias, 31, -34),
+            .. Orbit(16, -5, -29, U(Toe, 14, 60)),
+            Skip(20),
+        ]
+    );
 
     private static readonly EphemerisLayout GalileoINav = new(GnssSystem.Galileo, 1024, 4096, [.. GalileoFNav.Fields, Skip(8)]);
 
-    private static readonly EphemerisLayout BeiDou = new(GnssSystem.BeiDou, 1356, 8192,
-    [
-        Number, U(Id, 6), U(Week, 13), Skip(4), Angle(IDot, 14, -43), Skip(5), U(Toc, 17, 8), Skip(33), S(ClockBias, 24, -33), Skip(5),
-        .. Orbit(18, -6, -31, U(Toe, 17, 8)), Skip(21),
-    ]);
+    private static readonly EphemerisLayout BeiDou = new(
+        GnssSystem.BeiDou,
+        1356,
+        8192,
+        [
+            Number,
+            U(Id, 6),
+            U(Week, 13),
+            Skip(4),
+            Angle(IDot, 14, -43),
+            Skip(5),
+            U(Toc, 17, 8),
+            Skip(11),
+            S(ClockDrift, 22, -50),
+            S(ClockBias, 24, -33),
+            Skip(5),
+            .. Orbit(18, -6, -31, U(Toe, 17, 8)),
+            Skip(21),
+        ]
+    );
 
     private static readonly EphemerisLayout NavIC = new(GnssSystem.NavIC, 0, 1024,
     [
@@ -75,13 +136,38 @@ internal static class EphemerisLayouts
         new(ClockBias, 22, Coding.SignMagnitude, -Two(-30)), Skip(15), U(DayInCycle, 11), Skip(46), Skip(35),
     ]);
 
-    private static readonly EphemerisLayout Rtcm2Gps = new(GnssSystem.Gps, 0, 1024,
-    [
-        U(Week, 10), Angle(IDot, 14, -43), U(Issue, 8), U(Toc, 16, 16), Skip(24), S(Crs, 16, -5), Angle(DeltaN, 16, -43), S(Cuc, 16, -29),
-        U(Eccentricity, 32, Two(-33)), S(Cus, 16, -29), U(RootA, 32, Two(-19)), U(Toe, 16, 16), Angle(Node, 32, -31), S(Cic, 16, -29),
-        Angle(I0, 32, -31), S(Cis, 16, -29), Angle(Perigee, 32, -31), S(Crc, 16, -5), Angle(NodeDot, 24, -43), Angle(M0, 32, -31),
-        Skip(10), S(ClockBias, 22, -31), U(Id, 5), Skip(27),
-    ]);
+    private static readonly EphemerisLayout Rtcm2Gps = new(
+        GnssSystem.Gps,
+        0,
+        1024,
+        [
+            U(Week, 10),
+            Angle(IDot, 14, -43),
+            U(Issue, 8),
+            U(Toc, 16, 16),
+            S(ClockDrift, 16, -43),
+            Skip(8),
+            S(Crs, 16, -5),
+            Angle(DeltaN, 16, -43),
+            S(Cuc, 16, -29),
+            U(Eccentricity, 32, Two(-33)),
+            S(Cus, 16, -29),
+            U(RootA, 32, Two(-19)),
+            U(Toe, 16, 16),
+            Angle(Node, 32, -31),
+            S(Cic, 16, -29),
+            Angle(I0, 32, -31),
+            S(Cis, 16, -29),
+            Angle(Perigee, 32, -31),
+            S(Crc, 16, -5),
+            Angle(NodeDot, 24, -43),
+            Angle(M0, 32, -31),
+            Skip(10),
+            S(ClockBias, 22, -31),
+            U(Id, 5),
+            Skip(27),
+        ]
+    );
 
     public static EphemerisLayout? Of(int type) => type switch
     {

@@ -86,6 +86,7 @@ public sealed class EphemerisReader
             Satellite = Satellite,
             ReferenceTime = referenceTime,
             ClockBiasSeconds = this[Element.ClockBias],
+            ClockDrift = this[Element.ClockDrift],
             RootSemiMajorAxis = this[Element.RootA],
             Eccentricity = this[Element.Eccentricity],
             Inclination = this[Element.I0],

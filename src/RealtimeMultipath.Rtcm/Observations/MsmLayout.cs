@@ -38,6 +38,9 @@ public readonly record struct MsmLayout(GnssSystem System, int Kind, ulong Satel
 
     public int CodeWidth => Kind == 2 ? 0 : Kind >= 6 ? 20 : 15;
 
+    /// <summary>One count of the fine code.</summary>
+    public double CodeMetres => Physics.LightMillisecondMetres / (1L << (Kind >= 6 ? 29 : 24));
+
     public int PhaseOffset => CodeOffset + (Cells * CodeWidth);
 
     public int LockOffset => PhaseOffset + (Cells * Phase.Width);

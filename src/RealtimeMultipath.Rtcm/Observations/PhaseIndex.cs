@@ -6,7 +6,8 @@ namespace RealtimeMultipath.Rtcm.Observations;
 
 /// <param name="Band">Null for a signal whose carrier is unknown or has no column in maps.</param>
 /// <param name="BitOffset">Where the phase lies in <see cref="Message.Body"/>.</param>
-public readonly record struct PhaseSlot(Band? Band, short BitOffset);
+/// <param name="SignalId">Its place in an MSM signal mask; 0 in other messages.</param>
+public readonly record struct PhaseSlot(Band? Band, short BitOffset, byte SignalId = 0);
 
 /// <summary>A satellite and its run of <see cref="PhaseIndex.Slots"/>.</summary>
 /// <param name="Satellite">Null if the message names it in a way that cannot be trusted.</param>
@@ -62,6 +63,13 @@ public sealed class PhaseIndex
             : IndexResult.Malformed;
     }
 
+    /// <summary>Indexes the pseudoranges of RTCM 2 type 19, which lie as the phases of type 18 do.</summary>
+    public bool ReadType19(in Message message)
+    {
+        _satelliteCount = _slotCount = 0;
+        return message.KnownType == 19 && ReadRtcm2(message);
+    }
+
     /// <summary>A satellite's range to within 300 m, short of whole light-milliseconds. RTCM 2 has none here.</summary>
     public double? RoughRangeMetres(ReadOnlySpan<byte> body, int satellite) =>
         _range.Width == 0 ? null : Bits.Read(body, _range.Offset + (satellite * _range.Stride), _range.Width) * _range.Metres;
@@ -78,11 +86,13 @@ public sealed class PhaseIndex
         _range = (layout.RoughRangeOffset, 10, 10, MsmLayout.RoughRangeMetres);
 
         Span<Band?> bands = stackalloc Band?[32];
+        Span<byte> ids = stackalloc byte[32];
         int signals = 0;
         for (uint mask = layout.SignalMask; mask != 0; signals++)
         {
             int place = BitOperations.LeadingZeroCount(mask);
             mask ^= 0x8000_0000 >> place;
+            ids[signals] = (byte)(place + 1);
             bands[signals] = MsmSignals.BandOf(layout.System, place + 1);
         }
 
@@ -100,7 +110,7 @@ public sealed class PhaseIndex
             {
                 if ((long)cells < 0)
                 {
-                    _slots[slot] = new PhaseSlot(bands[signal], (short)(offset + (slot * width)));
+                    _slots[slot] = new PhaseSlot(bands[signal], (short)(offset + (slot * width)), ids[signal]);
                     slot++;
                 }
             }
@@ -188,7 +198,7 @@ public sealed class PhaseIndex
             glonass ? GnssSystem.Glonass : GnssSystem.Gps,
             message.ZCount + TimeSpan.FromMicroseconds(Bits.Read(body, 4, 20)),
             TimeTag.Hour);
-        _field = message.Type == 18 ? PhaseField.Type18 : PhaseField.Type20;
+        _field = message.Type == 20 ? PhaseField.Type20 : PhaseField.Type18;
         _range = default;
         Band? band = Bits.Read(body, 0, 2) switch
         {

@@ -8,6 +8,11 @@ public readonly record struct TimeTag(GnssSystem System, TimeSpan Offset, TimeSp
     public static readonly TimeSpan Day = TimeSpan.FromDays(1);
     public static readonly TimeSpan Hour = TimeSpan.FromHours(1);
 
+    /// <summary>The tag that RTCM 3 gives an instant.</summary>
+    public static TimeTag Of(GnssSystem system, GpsTime time) => system == GnssSystem.Glonass
+        ? new TimeTag(system, (time - time.LeapOffset + GpsTime.GlonassLead).Calendar.TimeOfDay, Day)
+        : new TimeTag(system, (system == GnssSystem.BeiDou ? time - GpsTime.BeiDouLag : time).TimeOfWeek, GpsTime.WeekLength);
+
     /// <summary>The instant with this tag that is nearest to <paramref name="reference"/>.</summary>
     public GpsTime Near(GpsTime reference) => System switch
     {

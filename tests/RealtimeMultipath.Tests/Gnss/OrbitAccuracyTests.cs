@@ -77,7 +77,8 @@ public class OrbitAccuracyTests(ITestOutputHelper output)
         ];
 
         output.WriteLine(
-            $"{system}: {degrees.Length} pairs, median {degrees[degrees.Length / 2]:0.0000}°, 95 % {degrees[degrees.Length * 95 / 100]:0.0000}°");
+            $"{system}: {degrees.Length} pairs, median {degrees[degrees.Length / 2]:0.0000}°, 95 % {degrees[degrees.Length * 95 / 100]:0.0000}°"
+        );
         Assert.InRange(degrees[degrees.Length * 95 / 100], 0.001, 0.01);
     }
 }

@@ -31,7 +31,8 @@ public sealed class ClientTests : IDisposable
             Task receiving = Receive(Options);
             using Peer peer = await _caster.Answer();
             await peer.Heard.Says(
-                $"^GET /ROOF HTTP/1.1\r\nHost: 127.0.0.1:{_caster.Port}\r\nNtrip-Version: Ntrip/2.0\r\nUser-Agent: NTRIP .*\r\nAuthorization: Basic dXNlcjpwYXNz\r\nConnection: close\r\n\r\n");
+                $"^GET /ROOF HTTP/1.1\r\nHost: 127.0.0.1:{_caster.Port}\r\nNtrip-Version: Ntrip/2.0\r\nUser-Agent: NTRIP .*\r\nAuthorization: Basic dXNlcjpwYXNz\r\nConnection: close\r\n\r\n"
+            );
             await Record.ExceptionAsync(async () =>
             {
                 // The client hangs up by itself after the last chunk.

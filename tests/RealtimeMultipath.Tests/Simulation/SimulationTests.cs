@@ -13,7 +13,7 @@ public class SimulationTests
     public void Equation_1_peaks_where_the_closed_form_says(double damping, double millimetres) =>
         Assert.Equal(
             millimetres,
-            Enumerable.Range(0, 10_000).Max(step => Reflector.PhaseErrorMetres(damping, step * 0.190294 / 10_000, 0.190294)) * 1000,
+            Enumerable.Range(0, 10_000).Max(step => Roof.PhaseErrorMetres(damping, step * 0.190294 / 10_000, 0.190294)) * 1000,
             0.02);
 
     [Fact]

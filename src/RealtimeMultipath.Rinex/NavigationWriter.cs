@@ -1,0 +1,83 @@
+using System.Globalization;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Rinex.Observations;
+
+namespace RealtimeMultipath.Rinex;
+
+/// <summary>Writes orbits as RINEX 3.04, as those of healthy satellites.</summary>
+public static class NavigationWriter
+{
+    // Galileo's word for "from the I/NAV message on E1 and E5b".
+    private const int INav = 517;
+
+    public static void Write(TextWriter output, IEnumerable<Ephemeris> orbits)
+    {
+        output.Write(ObservationWriter.HeaderLine($"     3.04           N: GNSS NAV DATA    M: MIXED", "RINEX VERSION / TYPE\n"));
+        output.Write(ObservationWriter.HeaderLine($"rtmultipath", "PGM / RUN BY / DATE\n"));
+        output.Write(ObservationWriter.HeaderLine($"", "END OF HEADER\n"));
+        foreach (Ephemeris orbit in orbits)
+        {
+            GnssSystem system = orbit.Satellite.System;
+            GpsTime time =
+                orbit.ReferenceTime
+                - (
+                    system == GnssSystem.BeiDou ? GpsTime.BeiDouLag
+                    : system == GnssSystem.Glonass ? orbit.ReferenceTime.LeapOffset
+                    : default
+                );
+            output.Write(FormattableString.Invariant($"{orbit.Satellite} {time.Calendar:yyyy MM dd HH mm ss}"));
+            foreach (
+                (int i, double value) in (
+                    orbit is KeplerEphemeris kepler ? ValuesOf(kepler, time) : ValuesOf((StateEphemeris)orbit, time)
+                ).Index()
+            )
+            {
+                output.Write(i % 4 == 3 ? "\n    " : "");
+                output.Write((value + 0.0).ToString("0.000000000000E+00", CultureInfo.InvariantCulture).PadLeft(19));
+            }
+
+            output.Write('\n');
+        }
+    }
+
+    private static double[] ValuesOf(KeplerEphemeris o, GpsTime time)
+    {
+        (double seconds, int issue) = (time.TimeOfWeek.TotalSeconds, (int)time.TimeOfWeek.TotalHours);
+        GnssSystem system = o.Satellite.System;
+        return
+        [
+            o.ClockBiasSeconds, o.ClockDrift, 0,
+            issue, o.CrsMetres, o.MeanMotionDelta, o.MeanAnomaly,
+            o.Cuc, o.Eccentricity, o.Cus, o.RootSemiMajorAxis,
+            seconds, o.Cic, o.Node, o.Cis,
+            o.Inclination, o.CrcMetres, o.Perigee, o.NodeRate,
+            o.InclinationRate, system == GnssSystem.Galileo ? INav : 0, time.Week - (system == GnssSystem.BeiDou ? 1356 : 0), 0,
+            2, 0, 0, system == GnssSystem.Gps ? issue : 0,
+            seconds, 0,
+        ];
+    }
+
+    private static double[] ValuesOf(StateEphemeris o, GpsTime time)
+    {
+        (Ecef p, Ecef v, Ecef a) = (o.State.Position * 0.001, o.State.Velocity * 0.001, o.LunisolarAcceleration * 0.001);
+        return
+        [
+            o.ClockBiasSeconds,
+            o.ClockDrift,
+            time.TimeOfWeek.TotalSeconds,
+            p.X,
+            v.X,
+            a.X,
+            0,
+            p.Y,
+            v.Y,
+            a.Y,
+            o.GlonassChannel,
+            p.Z,
+            v.Z,
+            a.Z,
+            0,
+        ];
+    }
+}

@@ -1,0 +1,174 @@
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Rinex.Observations;
+
+/// <summary>One column of observations.</summary>
+/// <param name="Code">Such as <c>L1C</c>, or <c>L1</c> in version 2.</param>
+/// <param name="Scale">What the stored values were multiplied by.</param>
+public readonly record struct ObservationType(string Code, Band? Band, int Scale)
+{
+    public bool IsPhase => Code[0] == 'L';
+
+    public bool IsRange => Code[0] is 'C' or 'P';
+}
+
+/// <summary>The header of an observation file. Events within the file may change it.</summary>
+public sealed class ObservationHeader
+{
+    private const char AllSystems = ' ';
+
+    private readonly Dictionary<char, List<string>> _codes = [];
+    private readonly Dictionary<char, int> _announced = [];
+    private readonly Dictionary<(char System, string? Code), int> _scales = [];
+    private readonly ObservationType[]?[] _types = new ObservationType[]?[Enum.GetValues<GnssSystem>().Length];
+    private char _listing;
+    private (char System, int Factor) _scaling;
+
+    public double Version { get; private set; }
+
+    public string? MarkerName { get; private set; }
+
+    public string? Antenna { get; private set; }
+
+    public string? Receiver { get; private set; }
+
+    /// <summary>The marker's approximate position, if it is one on Earth.</summary>
+    public Ecef? Position { get; private set; }
+
+    /// <summary>From the marker to the antenna's reference point, in metres.</summary>
+    public (double Up, double East, double North) Eccentricity { get; private set; }
+
+    public Dictionary<Satellite, int> GlonassChannels { get; } = [];
+
+    public List<string> Comments { get; } = [];
+
+    /// <summary>The system whose time scale the epochs are in.</summary>
+    internal GnssSystem TimeSystem { get; private set; }
+
+    public ObservationType[] TypesOf(GnssSystem system)
+    {
+        char letter = Version < 3 ? AllSystems : new Satellite(system, 1).ToString()[0];
+        return _types[(int)system] ??= [
+            .. _codes
+                .GetValueOrDefault(letter, [])
+                .Select(code => new ObservationType(
+                    code,
+                    BandOf(system, code),
+                    _scales.GetValueOrDefault((letter, code), _scales.GetValueOrDefault((letter, null), 1))
+                )),
+        ];
+    }
+
+    /// <returns>What is wrong with the header as a whole, or null.</returns>
+    internal string? Check() =>
+        _codes.Count == 0
+            ? "the header lists no observation types."
+            : _codes
+                .Where(pair => pair.Value.Count != _announced[pair.Key])
+                .Select(pair => $"the header announces {_announced[pair.Key]} observation types, and lists {pair.Value.Count}.")
+                .FirstOrDefault();
+
+    /// <returns>What is wrong with the line, or null.</returns>
+    internal string? Read(string line)
+    {
+        string Field(int start, int width) => Columns.Cut(line, start, width);
+        string? Name(int start, int width) =>
+            Field(start, width) is { Length: > 0 } name ? string.Concat(name.Where(c => !char.IsControl(c))) : null;
+        double[] Triple() =>
+            [.. Enumerable.Range(0, 3).Select(i => Columns.Number(Field(14 * i, 14))).Select(value => double.IsNaN(value) ? 0 : value)];
+        switch (Columns.Label(line))
+        {
+            case "RINEX VERSION / TYPE":
+                Version = Columns.Number(Field(0, 20));
+                TimeSystem = Satellite.SystemOf(line[40]) ?? GnssSystem.Gps;
+                return Version is not (>= 2 and < 5) ? $"RINEX version '{Field(0, 20)}' is not supported. Versions 2, 3 and 4 are."
+                    : line[20] is not ('O' or 'o') ? $"this RINEX file holds '{Field(20, 20)}', not GNSS observations."
+                    : null;
+            case "MARKER NAME":
+                MarkerName = Name(0, 60);
+                break;
+            case "ANT # / TYPE":
+                Antenna = Name(20, 20);
+                break;
+            case "REC # / TYPE / VERS":
+                Receiver = Name(20, 20);
+                break;
+            case "APPROX POSITION XYZ" when Triple() is var xyz:
+                Position = new Ecef(xyz[0], xyz[1], xyz[2]) is var position && position.IsOnEarth() ? position : null;
+                break;
+            case "ANTENNA: DELTA H/E/N" when Triple() is var offset:
+                Eccentricity = (offset[0], offset[1], offset[2]);
+                break;
+            case "COMMENT":
+                Comments.Add(Field(0, 60));
+                break;
+            case "TIME OF FIRST OBS":
+                TimeSystem = Field(44, 16) switch
+                {
+                    "" => TimeSystem,
+                    "GLO" or "UTC" => GnssSystem.Glonass,
+                    "BDT" => GnssSystem.BeiDou,
+                    _ => GnssSystem.Gps,
+                };
+                break;
+            case "# / TYPES OF OBSERV":
+                return ListTypes(AllSystems, Field(0, 6), Field(6, 54));
+            case "SYS / # / OBS TYPES":
+                return ListTypes(line[0], Field(1, 5), Field(6, 54));
+            case "OBS SCALE FACTOR":
+                return ListScale(AllSystems, Field(0, 6), Field(12, 48));
+            case "SYS / SCALE FACTOR":
+                return ListScale(line[0], Field(1, 5), Field(10, 50));
+            case "GLONASS SLOT / FRQ #":
+                for (int at = 4; at < 60; at += 7)
+                {
+                    if (
+                        Satellite.TryParse(Field(at, 3), out Satellite satellite)
+                        && Columns.Number(Field(at + 3, 4)) is >= -7 and <= 13 and var channel
+                    )
+                    {
+                        GlonassChannels[satellite] = (int)channel;
+                    }
+                }
+
+                break;
+        }
+
+        return null;
+    }
+
+    // Before version 3.04, BeiDou's B1I may be band 1. Version 2.20 names some signals by letter.
+    private Band? BandOf(GnssSystem system, string code) => Bands.FromRinexDigit(system, code[1] switch
+    {
+        '1' when system == GnssSystem.BeiDou && (Version < 3.04 || code is [_, _, 'I' or 'Q']) => '2',
+        'A' or 'B' => '1',
+        'C' or 'D' => '2',
+        var digit => digit,
+    });
+
+    private string? ListTypes(char system, string count, string codes)
+    {
+        Array.Clear(_types);
+        if (count.Length > 0)
+        {
+            (_listing, _codes[system]) = (system, []);
+            _announced[system] = (int)Columns.Number(count);
+        }
+
+        string[] words = Columns.Words(codes);
+        _codes.GetValueOrDefault(_listing)?.AddRange(words.Where(word => word.Length >= 2));
+        return _codes.GetValueOrDefault(_listing)?.Count is null or > 200 ? "the list of observation types is garbled." : null;
+    }
+
+    private string? ListScale(char system, string factor, string codes)
+    {
+        Array.Clear(_types);
+        _scaling = factor.Length > 0 ? (system, (int)Columns.Number(factor)) : _scaling;
+        foreach (string? code in Columns.Words(codes).DefaultIfEmpty())
+        {
+            _scales[(_scaling.System, code)] = Math.Max(1, _scaling.Factor);
+        }
+
+        return _scaling.Factor >= 1 ? null : $"'{factor}' is not a scale factor.";
+    }
+}

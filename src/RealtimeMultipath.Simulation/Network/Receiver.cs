@@ -1,0 +1,77 @@
+using System.Numerics;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+
+namespace RealtimeMultipath.Simulation.Network;
+
+/// <summary>What one station measures through one day: with a drifting clock, noise, and slips of which half go unflagged.</summary>
+internal sealed class Receiver(Site site, Weather weather, Random random)
+{
+    private const double MaskDegrees = 7;
+    private const double SlipChance = 0.0003;
+
+    private readonly Horizon _horizon = new(site.Position);
+    private readonly Dictionary<Satellite, double[]> _cycles = [];
+    private readonly double[] _hardwareCycles = [.. Bands.All.Select(_ => random.NextDouble())];
+
+    // Half of the receivers steer their clock. The others let it run, and jump by a millisecond.
+    private readonly double _clockDrift = random.Next(2) == 0 ? 0 : random.Between(-1e-7, 1e-7);
+    private double _clockSeconds = random.Gaussian(1e-7);
+
+    public void NextEpoch() =>
+        _clockSeconds = Math.IEEERemainder(_clockSeconds + (_clockDrift * Sky.IntervalSeconds) + random.Gaussian(1e-9), 0.001);
+
+    /// <returns>Null while the satellite is out of view.</returns>
+    public Measurement? Measure(Flight flight, int epoch, (Band First, Band Second) bands)
+    {
+        StateVector state = flight.Truth[epoch];
+        if (state.Position.Dot(_horizon.Position) < 0 || _horizon.LookAt(state.Position) is not { ElevationDegrees: > MaskDegrees } look)
+        {
+            _cycles.Remove(flight.Satellite);
+            return null;
+        }
+
+        Ecef line = state.Position - _horizon.Position;
+        for (int i = 0; i < 3; i++)
+        {
+            double travel = line.Length() / Physics.LightMetresPerSecond;
+            line =
+                (state.Position - (state.Velocity * (travel + _clockSeconds))).InFrameTurnedBy(Physics.EarthRadiansPerSecond * travel)
+                - _horizon.Position;
+        }
+
+        double seconds = epoch * Sky.IntervalSeconds;
+        double range =
+            line.Length()
+            + weather.TroposphereMetres(site, look, seconds)
+            + ((_clockSeconds - flight.ClockSeconds[epoch]) * Physics.LightMetresPerSecond);
+        double tecu = weather.SlantTecu(Ionosphere.Pierce(_horizon.Position, line * (1 / line.Length())), seconds);
+        bool rising = _cycles.TryAdd(
+            flight.Satellite,
+            _cycles.GetValueOrDefault(flight.Satellite) ?? [random.Next(-300, 300), random.Next(-300, 300)]
+        );
+        bool slips = random.NextDouble() < SlipChance;
+        bool flagged = rising || (slips && random.Next(2) == 0);
+        double[] cycles = _cycles[flight.Satellite];
+        double noise = 0.6 + (1.3 * Math.Exp(-look.ElevationDegrees / 20));
+
+        SignalMeasurement Signal(int index, Band band)
+        {
+            double wavelength = band.WavelengthMetres(flight.Channel);
+            double delay = tecu * Ionosphere.MetresPerTecu(wavelength);
+            Complex received = site.Roof.Received(look, wavelength);
+            cycles[index] += slips ? random.Next(-4, 5) : 0;
+            return new SignalMeasurement(
+                range + delay + random.Gaussian(0.3 * noise),
+                range
+                    - delay
+                    + (wavelength * (cycles[index] + _hardwareCycles[(int)band] + (received.Phase / Math.Tau)))
+                    + random.Gaussian(0.005 * wavelength * noise),
+                52 - (16 * Math.Exp(-look.ElevationDegrees / 25)) + (20 * Math.Log10(received.Magnitude)) + random.Gaussian(0.3 * noise),
+                flagged
+            );
+        }
+
+        return new Measurement(flight.Satellite, [Signal(0, bands.First), Signal(1, bands.Second)]);
+    }
+}

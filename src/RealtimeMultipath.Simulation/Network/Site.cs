@@ -1,0 +1,45 @@
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Simulation.Network;
+
+/// <summary>A simulated station.</summary>
+public sealed record Site(string Name, double EastKilometres, double NorthKilometres, double HeightMetres, Roof Roof)
+{
+    public const string Antenna = "SIMULATED       NONE";
+    internal const double OriginLatitude = 51.84;
+    internal const double OriginLongitude = 12.24;
+    internal const double KilometresPerDegree = 111.2;
+    internal static readonly double EastKilometresPerDegree = KilometresPerDegree * Math.Cos(double.DegreesToRadians(OriginLatitude));
+
+    /// <summary>
+    /// Nine stations with the names, spacing and roofs that Wanninger and May (2000) describe. The coordinates are made up.
+    /// </summary>
+    public static IReadOnlyList<Site> PaperNetwork { get; } =
+    [
+        new("DESS", 0, 0, 110, new Roof(new Reflector(0.78, 0.33, 265, 105) { TiltDegrees = -4, ReachDegrees = 48 })),
+        new(
+            "MAGD",
+            -44,
+            34,
+            105,
+            new Roof(new Reflector(0.78, 0.33, 220, 70) { ReachDegrees = 48 }, new Reflector(2.2, 0.31, 80, 85) { ReachDegrees = 40 })
+        ),
+        new("HALW", -26, -46, 150, new Roof(new Reflector(1.1, 0.33, 135, 35) { ReachDegrees = 38 })),
+        new("STAF", -50, -8, 125, new Roof(new Reflector(1.5, 0.33, 300, 30) { TiltDegrees = 3, ReachDegrees = 36 })),
+        new("BITT", 5, -23.5, 130, new Roof()),
+        new("LOBU", -4, 44, 120, new Roof()),
+        new("LUW2", 44, 6, 115, new Roof()),
+        new("SAN2", -74, -50, 210, new Roof()),
+        new("WEI2", -12, -90, 190, new Roof()),
+    ];
+
+    /// <summary>A clean station 1 km from DESS, for judging maps on a baseline that calibration never sees.</summary>
+    public static Site Check { get; } = new("CHEK", 0.8, -0.6, 104, new Roof());
+
+    public Ecef Position =>
+        new Geodetic(
+            OriginLatitude + (NorthKilometres / KilometresPerDegree),
+            OriginLongitude + (EastKilometres / EastKilometresPerDegree),
+            HeightMetres
+        ).ToEcef();
+}
