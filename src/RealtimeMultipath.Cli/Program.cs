@@ -11,6 +11,11 @@ RootCommand root = new("Removes mapped carrier-phase multipath from GNSS referen
     CorrectCommand.Create(),
     InspectCommand.Create(),
     ReplayCommand.Create(),
+    CalibrateCommand.CreateDetect(),
+    CalibrateCommand.Create(),
+    EvaluateCommand.Create(),
+    OrbitsCommand.Create(),
+    SimulateCommand.Create(),
 };
 
 // Without response files, since a password may start with @.

@@ -11,6 +11,8 @@ internal static class Terminal
 {
     public const string LogCategory = "rtmultipath";
 
+    public static void Warn(string message) => Console.Error.WriteLine($"warning: {message}");
+
     /// <param name="timestamps">For commands that keep running.</param>
     public static ILoggerFactory CreateLog(bool timestamps, LogLevel lowest = LogLevel.Information) => LoggerFactory.Create(log => log
         .AddFilter((category, level) => category == LogCategory && level >= lowest)

@@ -14,33 +14,25 @@ public sealed class RecordingDecoder : IMessageObserver
     private readonly PhaseIndex _ranges = new();
     private readonly Action<GpsTime, DecodedSignal> _onSignal;
     private readonly Corrector _corrector;
+    private readonly GpsTime _clock;
     private GpsTime? _latest;
 
     /// <param name="orbits">Receives the stream's ephemerides.</param>
-    public RecordingDecoder(OrbitStore orbits, StartDate? date, Action<GpsTime, DecodedSignal> onSignal)
+    public RecordingDecoder(OrbitStore orbits, StartDate? date, GpsTime clock, Action<GpsTime, DecodedSignal> onSignal)
     {
-        _onSignal = onSignal;
+        (_onSignal, _clock) = (onSignal, clock);
         _corrector = new Corrector(orbits, null, new CorrectorOptions { Date = date, IsRecording = true }, this);
     }
 
     public StationInfo Station => _corrector.Reported;
 
     /// <summary>Until this is true, the times handed out may be wrong by weeks.</summary>
-    public bool IsDated => _corrector.DateSource > DateSource.Assumed;
+    public bool IsDated => _corrector.DateSource > DateSource.Clock;
 
     public RtcmRewriter Stream => _corrector.Stream;
 
-    /// <summary>Reads to the end, or until <paramref name="enough"/> says so after a block.</summary>
-    public void Read(Stream input, GpsTime clock, Func<bool> enough)
-    {
-        byte[] block = new byte[1 << 16];
-        for (int count; !enough() && (count = input.Read(block)) > 0;)
-        {
-            _corrector.Push(block.AsSpan(0, count), clock);
-        }
-
-        _corrector.Flush();
-    }
+    /// <param name="block">Empty at the end of the recording.</param>
+    public void Push(ReadOnlySpan<byte> block) => _ = block.IsEmpty ? _corrector.Flush() : _corrector.Push(block, _clock);
 
     void IMessageObserver.OnMessage(in Message message)
     {

@@ -32,8 +32,7 @@ public sealed class RinexCorrector(OrbitStore orbits, MultipathMap map, string m
         if (IsCorrected(input.Header))
         {
             throw new InputException(
-                $"{name}: its header says that it is already corrected. A second correction would add the error back; use the original."
-            );
+                $"{name}: its header says that it is already corrected. A second correction would add the error back; use the original.");
         }
 
         WriteHeader(input.HeaderLines, output);
@@ -95,8 +94,7 @@ public sealed class RinexCorrector(OrbitStore orbits, MultipathMap map, string m
                     float millimetres = _ramps.Approach(
                         satellite.Index,
                         band,
-                        outcome == Outcome.Corrected ? (float)map.MillimetresAt(look, band) : 0
-                    );
+                        outcome == Outcome.Corrected ? (float)map.MillimetresAt(look, band) : 0);
                     outcome = record.TrySubtract(value, type, millimetres * 0.001 / band.WavelengthMetres(channel))
                         ? outcome
                         : Outcome.WouldOverflow;

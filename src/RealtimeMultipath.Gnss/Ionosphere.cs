@@ -23,7 +23,6 @@ public static class Ionosphere
         return new PiercePoint(
             double.RadiansToDegrees(Math.Asin(point.Z / ShellMetres)),
             double.RadiansToDegrees(Math.Atan2(point.Y, point.X)),
-            ShellMetres / chord
-        );
+            ShellMetres / chord);
     }
 }

@@ -14,6 +14,13 @@ public enum GnssSystem : byte
     NavIC,
 }
 
+public static class GnssSystems
+{
+    /// <summary>As people write it.</summary>
+    public static string Name(this GnssSystem system) =>
+        system is GnssSystem.Galileo or GnssSystem.BeiDou or GnssSystem.NavIC ? system.ToString() : system.ToString().ToUpperInvariant();
+}
+
 /// <summary>One satellite, numbered as RINEX does: SBAS PRN 120 is S20, and QZSS PRN 193 is J01.</summary>
 public readonly record struct Satellite(GnssSystem System, byte Number)
 {

@@ -4,7 +4,7 @@ using System.Text;
 namespace RealtimeMultipath.Maps;
 
 /// <summary>Fields and numbers as spreadsheets and people write them.</summary>
-internal static class CsvLine
+public static class CsvLine
 {
     /// <summary>Stands for columns that are aligned with blanks.</summary>
     public const char Blanks = ' ';

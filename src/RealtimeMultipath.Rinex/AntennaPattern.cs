@@ -10,8 +10,7 @@ public sealed record AntennaPattern(
     double Up,
     double FirstZenithDegrees,
     double ZenithStepDegrees,
-    double[][] Rows
-)
+    double[][] Rows)
 {
     /// <summary>How much longer the antenna makes a range than the one to its reference point.</summary>
     public double ExtraMetres(LookAngle look)
@@ -23,8 +22,7 @@ public sealed record AntennaPattern(
         double variation = double.Lerp(
             Along(Rows[(int)row], zenith),
             Along(Rows[Math.Min((int)row + 1, Rows.Length - 1)], zenith),
-            row % 1
-        );
+            row % 1);
         return (variation - (cos * ((North * cosAzimuth) + (East * sinAzimuth))) - (Up * sin)) / 1000;
     }
 

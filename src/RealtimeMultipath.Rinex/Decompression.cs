@@ -37,8 +37,7 @@ public static class Decompression
                 [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9'] => new Expander(
                     path,
                     file,
-                    () => new BZip2InputStream(file)
-                ),
+                    () => new BZip2InputStream(file)),
                 [(byte)'P', (byte)'K', 3, 4] => new Expander(path, file, () => OnlyEntry(new ZipArchive(file))),
                 _ => file,
             };

@@ -24,14 +24,11 @@ public static class NavigationWriter
                 - (
                     system == GnssSystem.BeiDou ? GpsTime.BeiDouLag
                     : system == GnssSystem.Glonass ? orbit.ReferenceTime.LeapOffset
-                    : default
-                );
+                    : default);
             output.Write(FormattableString.Invariant($"{orbit.Satellite} {time.Calendar:yyyy MM dd HH mm ss}"));
             foreach (
                 (int i, double value) in (
-                    orbit is KeplerEphemeris kepler ? ValuesOf(kepler, time) : ValuesOf((StateEphemeris)orbit, time)
-                ).Index()
-            )
+                    orbit is KeplerEphemeris kepler ? ValuesOf(kepler, time) : ValuesOf((StateEphemeris)orbit, time)).Index())
             {
                 output.Write(i % 4 == 3 ? "\n    " : "");
                 output.Write((value + 0.0).ToString("0.000000000000E+00", CultureInfo.InvariantCulture).PadLeft(19));

@@ -31,8 +31,7 @@ public sealed record Sp3File(IReadOnlyList<PrecisePoint> Points, FileProblems Pr
             else if (
                 line is ['P', var letter, _, _, ..]
                 && time is { } now
-                && Satellite.TryParse(letter == ' ' ? $"G{line[2..4]}" : line[1..4], out Satellite satellite)
-            )
+                && Satellite.TryParse(letter == ' ' ? $"G{line[2..4]}" : line[1..4], out Satellite satellite))
             {
                 double Field(int i) => Columns.Number(Columns.Cut(line, 4 + (14 * i), 14));
                 Ecef position = new Ecef(Field(0), Field(1), Field(2)) * 1000;

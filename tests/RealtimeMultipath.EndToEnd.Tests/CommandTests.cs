@@ -36,6 +36,12 @@ public sealed class CommandTests : IDisposable
     [InlineData("serve a.json ntrip://me:hunter2@localhost/A", "ntrip://localhost/A")]
     [InlineData("replay in.rtcm3 --mount a/b", "--mount")]
     [InlineData("replay in.rtcm3 --mount A --speed 0", "--speed")]
+    [InlineData("calibrate -o out", "argument")]
+    [InlineData("calibrate in -o out --method magic", "--method.*paper")]
+    [InlineData("calibrate in -o out --cell-degrees 7", "divide 90")]
+    [InlineData("detect in -o out --correlation 80", "--correlation")]
+    [InlineData("evaluate in --maps out --baseline DESS", "--baseline.*two stations")]
+    [InlineData("simulate -o out --days 0", "--days")]
     [InlineData("demo --listen 2101", "HOST:PORT")]
     public async Task A_wrong_call_exits_2_and_says_why(string call, string complaint)
     {

@@ -22,6 +22,14 @@ internal static class Product
 
     public static Task<Child> Run(params string[] arguments) => Start(arguments).Finish();
 
+    /// <summary>Runs a command that must succeed, and returns its standard output.</summary>
+    public static async Task<string> Output(params string[] arguments)
+    {
+        using Child child = await Run(arguments);
+        child.Succeeded();
+        return child.Output.Text;
+    }
+
     public static async Task<int> Port(this Child child) =>
         int.Parse((await child.Errors.Says(@"listening on 127\.0\.0\.1:(\d+)\r?\n")).Groups[1].Value, CultureInfo.InvariantCulture);
 

@@ -35,8 +35,7 @@ public sealed class RtklibAgreementTests(ITestOutputHelper output) : IDisposable
                       "Caster": { "Listen": ["{{Product.AnyPort}}"], "Users": [{ "Name": "rover", "Password": "secret" }] },
                       "Stations": [{ "Mount": "GOOD", "RawMount": "RAW", "Source": "ntrip://127.0.0.1:{{gate.Port}}/BASE", "Map": "sloped.map.csv" }]
                     }
-                    """
-                ),
+                    """),
             ]);
 
         // The gate passes the handshake at once, and holds the data until both rovers listen.
@@ -186,8 +185,7 @@ public sealed class RtklibAgreementTests(ITestOutputHelper output) : IDisposable
             [
                 "-c",
                 $"cd '{_scratch.Folder}' && ulimit -c 0; '{Outside.Program("convbin")}' -r rtcm2 -tr 2009/12/18 23:12:25 -trace 3 -o count.obs '{path}'; true",
-            ]
-        );
+            ]);
         return File.ReadLines(_scratch["convbin.trace"])
             .TakeWhile(line => !line.Contains("STATION LIST", StringComparison.Ordinal))
             .Count(line => line.Contains("decode_rtcm2: type=", StringComparison.Ordinal));

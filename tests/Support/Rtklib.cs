@@ -40,6 +40,23 @@ internal sealed record Rtklib(
         return result;
     }
 
+    /// <summary>Takes a RINEX 3 file as it is.</summary>
+    public static Rtklib Open(string observations, string navigation)
+    {
+        Rtklib result = new(observations, navigation, [], []);
+        result.Parse(File.ReadAllLines(observations));
+        return result;
+    }
+
+    /// <summary>The ECEF positions of rnx2rtkp for a rover against a base, each with whether its ambiguities were fixed.</summary>
+    public static async Task<(double[] Position, bool IsFixed)[]> Relative(string options, string basePosition, params string[] files) =>
+    [
+        .. (await Child.Run("rnx2rtkp", [.. options.Split(' '), "-e", "-r", .. basePosition.Split(' '), .. files]))
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries).Where(line => line[0] != '%')
+            .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+            .Select(fields => (fields[2..5].Select(Number).ToArray(), fields[5] == "1")),
+    ];
+
     public static double Number(string text) => double.Parse(text.Replace('D', 'E'), CultureInfo.InvariantCulture);
 
     /// <summary>The band by the name that a map's column has, and its carrier in MHz.</summary>

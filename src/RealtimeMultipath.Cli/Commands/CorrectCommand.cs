@@ -1,6 +1,7 @@
 using System.CommandLine;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Correction.Dating;
+using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Service.Tools;
 
@@ -10,54 +11,58 @@ internal static class CorrectCommand
 {
     public static Command Create()
     {
-        Argument<string> input = Flags.PathArgument("INPUT", "An RTCM 2 or 3 recording, plain or compressed, or - for standard input.");
-        Option<string?> output = Flags.PathOption("--output", "OUTPUT", "The corrected recording, or - for standard output.");
+        Argument<string> input = Flags.PathArgument("INPUT", "RTCM 2, RTCM 3 or RINEX, plain or compressed, or - for standard input.");
+        Option<string?> output = Flags.Output("OUTPUT", "The corrected file, or - for standard output.");
         Option<string?> map = Flags.PathOption("--map", "FILE", "The station's multipath map.");
-        output.Aliases.Add("-o");
-        output.Required = map.Required = true;
+        map.Required = true;
 
-        Command command = new Command("correct", "Correct a recording.") { input, output, map, Flags.Nav }.With(Flags.OfCorrector);
+        Command command = new Command("correct", "Correct a recording or a RINEX file.") { input, output, map, Flags.Nav }.With(
+            Flags.OfCorrector);
         command.SetAction(call =>
         {
-            string path = call.GetRequiredValue(input);
-            MultipathMap loaded = Offline.LoadMap(call.GetValue(map)!);
-            var corrector = new Corrector(
-                Offline.LoadOrbits(call),
-                loaded,
-                Flags.CorrectorOptionsOf(call) with
+            (string path, string target, string mapPath) = (call.GetRequiredValue(input), call.GetValue(output)!, call.GetValue(map)!);
+            MultipathMap loaded = Offline.LoadMap(mapPath);
+            OrbitStore orbits = Offline.LoadOrbits(call);
+            CorrectorOptions options = Flags.CorrectorOptionsOf(call) with { IsRecording = path != Recording.StandardStream };
+            bool hasOrbits = call.GetValue(Flags.Nav) is [_, ..];
+            using FileCorrection file = new(path);
+            if (file.IsRinex)
+            {
+                RinexCorrector rinex = hasOrbits ? new(orbits, loaded, Path.GetFileName(mapPath), options.Assumed.Position)
+                    : throw new UsageException($"{path}: RINEX observations hold no orbits. Give a navigation file with --nav.");
+                file.RunRinex(target, rinex).ToList().ForEach(problem => Terminal.Warn($"{problem} It was copied as it is."));
+                Count("RINEX", rinex.Phases, Console.Error);
+                return;
+            }
+
+            Corrector corrector = new(orbits, loaded, options);
+            file.RunRtcm(target, corrector, TimeProvider.System, vet: () =>
+            {
+                // With orbits given, the hour is all that stands between the user and a corrected file.
+                if (hasOrbits && corrector is { DateSource: DateSource.Unknown, Stream.Format: Rtcm.Framing.RtcmFormat.Rtcm2 })
                 {
-                    IsRecording = path != Recording.StandardStream,
-                });
-            FileCorrection.Run(
-                path,
-                call.GetValue(output)!,
-                corrector,
-                TimeProvider.System,
-                vet: () =>
-                {
-                    // With orbits given, the hour is all that stands between the user and a corrected file.
-                    if (
-                        corrector is { DateSource: DateSource.Unknown, Stream.Format: Rtcm.Framing.RtcmFormat.Rtcm2 }
-                        && call.GetValue(Flags.Nav) is [_, ..])
-                    {
-                        throw new UsageException(
-                            $"{path}: RTCM 2 tells only the time within the hour. Give the hour too: --date YYYY-MM-DDTHH:MM.");
-                    }
-                });
+                    throw new UsageException(
+                        $"{path}: RTCM 2 tells only the time within the hour. Give the hour too: --date YYYY-MM-DDTHH:MM.");
+                }
+            });
             Summarise(corrector, Console.Error);
         });
         return command;
     }
 
-    private static void Summarise(Corrector corrector, TextWriter log)
+    private static void Count(string input, OutcomeCounts phases, TextWriter log)
     {
-        OutcomeCounts phases = corrector.Phases;
-        log.WriteLine($"{corrector.Stream.Frames} frames; corrected {phases[Outcome.Corrected]} of {phases.Total} phases.");
+        log.WriteLine($"{input}; corrected {phases[Outcome.Corrected]} of {phases.Total} phases.");
         foreach ((Outcome reason, long count) in phases.Skipped)
         {
             log.WriteLine($"  left {count}: {reason.Explain()}");
         }
+    }
 
+    private static void Summarise(Corrector corrector, TextWriter log)
+    {
+        OutcomeCounts phases = corrector.Phases;
+        Count($"{corrector.Stream.Frames} frames", phases, log);
         if (corrector.Stream.DamagedFrames + corrector.MalformedFrames is > 0 and long damaged)
         {
             log.WriteLine($"  {damaged} damaged frames were copied as they are.");

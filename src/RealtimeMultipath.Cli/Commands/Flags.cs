@@ -24,13 +24,15 @@ internal static class Flags
         $"Where rovers connect. The default is {HostPort.DefaultListener}.",
         text => SettingValues.ParseListener(text));
 
-    private static readonly Option<Ecef?> Position = Parsed<Ecef?>(
+    public static readonly Option<bool> Json = new("--json") { Description = "Print JSON." };
+
+    public static readonly Option<Ecef?> Position = Parsed<Ecef?>(
         "--position",
         "X,Y,Z",
         "The antenna's ECEF position in metres, for a stream that sends none.",
         text => SettingValues.ParsePosition(text));
 
-    private static readonly Option<StartDate?> Date = Parsed<StartDate?>(
+    public static readonly Option<StartDate?> Date = Parsed<StartDate?>(
         "--date",
         "YYYY-MM-DD[THH:MM]",
         "When a recording starts. RTCM 2 needs the hour.",
@@ -56,13 +58,23 @@ internal static class Flags
     public static Option<string?> PathOption(string name, string helpName, string description) =>
         Parsed<string?>(name, helpName, description, text => text.Length > 0 ? text : throw new FormatException("the path is empty."));
 
-    public static Argument<string> PathArgument(string name, string description)
+    public static Option<string?> Output(string helpName, string description)
     {
-        Argument<string> argument = new(name) { Description = description };
+        Option<string?> option = PathOption("--output", helpName, description);
+        option.Aliases.Add("-o");
+        option.Required = true;
+        return option;
+    }
+
+    public static Argument<string> PathArgument(string name, string description) =>
+        OfPaths(new Argument<string>(name) { Description = description });
+
+    public static Argument<T> OfPaths<T>(Argument<T> argument)
+    {
         argument.Validators.Add(result =>
         {
             // A mistyped flag would otherwise pass for a file name.
-            if (result.Tokens is [{ Value: "" or ['-', _, ..] } token])
+            if (result.Tokens.FirstOrDefault(token => token.Value is "" or ['-', _, ..]) is { } token)
             {
                 result.AddError($"'{token.Value}' is neither a known option nor a path.");
             }
@@ -71,14 +83,18 @@ internal static class Flags
     }
 
     public static Option<double?> Positive(string name, string helpName, string description) =>
-        Parsed<double?>(
-            name,
-            helpName,
-            description,
-            text =>
-                double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value is >= 0.001 and <= 1e6
-                    ? value
-                    : throw new FormatException($"'{text}' must be a number from 0.001 to 1000000."));
+        Number(name, helpName, description, 0.001, 1e6);
+
+    public static Option<double?> Number(string name, string helpName, string description, double low, double high) =>
+        Parsed<double?>(name, helpName, description, text =>
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= low && value <= high
+                ? value
+                : throw new FormatException($"'{text}' must be a number from {low} to {high}."));
+
+    public static Option<int?> Whole(string name, string description, int low, int high) => Parsed<int?>(name, "N", description, text =>
+        int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= low && value <= high
+            ? value
+            : throw new FormatException($"'{text}' must be a whole number from {low} to {high}."));
 
     public static Option<T> Parsed<T>(string name, string helpName, string description, Func<string, T> parse) => new(name)
     {

@@ -15,7 +15,6 @@ internal static class InspectCommand
     public static Command Create()
     {
         Argument<string> input = Flags.PathArgument("FILE|URL", $"A recording, - for standard input, or {SourceAddress.Syntax}.");
-        Option<bool> json = new("--json") { Description = "Print JSON." };
         Option<string?> map = Flags.PathOption("--map", "FILE", "Also check that this map fits the stream.");
         Option<double?> duration = Flags.Positive(
             "--duration",
@@ -25,7 +24,7 @@ internal static class InspectCommand
         Command command = new Command("inspect", "Show what a stream holds, and whether it can be corrected.")
         {
             input,
-            json,
+            Flags.Json,
             duration,
             map,
             Flags.Nav,
@@ -57,7 +56,7 @@ internal static class InspectCommand
                         );
                 }
 
-                Console.Out.Write(call.GetValue(json) ? ReportPrinter.Json(report) : ReportPrinter.Text(report));
+                Console.Out.Write(call.GetValue(Flags.Json) ? ReportPrinter.Json(report) : ReportPrinter.Text(report));
             });
         return command;
     }

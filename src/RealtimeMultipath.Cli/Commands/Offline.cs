@@ -28,5 +28,5 @@ internal static class Offline
         return orbits;
     }
 
-    public static MultipathMap LoadMap(string path) => MapFile.Read(path, warning => Console.Error.WriteLine($"warning: {warning}"));
+    public static MultipathMap LoadMap(string path) => MapFile.Read(path, Terminal.Warn);
 }

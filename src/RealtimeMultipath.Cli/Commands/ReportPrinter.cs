@@ -33,8 +33,7 @@ internal static class ReportPrinter
             report.Station.Position is { } position && Geodetic.From(position) is var site
                 ? $"{position} (latitude {site.LatitudeDegrees:0.00000}, longitude {site.LongitudeDegrees:0.00000}, height {site.HeightMetres:0.0} m)"
                     + (report.Station.Computed ? ", marked as computed" : "")
-                : "not sent"
-        );
+                : "not sent");
         Line("Antenna", report.Station.Antenna ?? "not sent");
         Line("Receiver", report.Station.Receiver ?? "not sent");
         foreach (SystemReport system in report.Systems)
@@ -42,7 +41,7 @@ internal static class ReportPrinter
             string orbits = system.WithoutOrbit.Count == 0 ? "all with orbits"
                 : system.WithoutOrbit.Count == system.Satellites.Count ? "no orbits"
                 : $"no orbit for {string.Join(' ', system.WithoutOrbit)}";
-            Line(NameOf(system.System), $"{system.Satellites.Count} satellites on {string.Join(' ', system.Bands)}; {orbits}");
+            Line(system.System.Name(), $"{system.Satellites.Count} satellites on {string.Join(' ', system.Bands)}; {orbits}");
         }
 
         Line("Phases", $"{report.Phases[Outcome.Corrected]} of {report.Phases.Total} can be corrected");
@@ -90,7 +89,7 @@ internal static class ReportPrinter
                 [
                     .. report.Systems.Select(system => new JsonObject
                     {
-                        ["name"] = NameOf(system.System),
+                        ["name"] = system.System.Name(),
                         ["bands"] = Texts(system.Bands),
                         ["satellites"] = Texts(system.Satellites),
                         ["without_orbit"] = Texts(system.WithoutOrbit),
@@ -110,9 +109,6 @@ internal static class ReportPrinter
         where T : Enum => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
 
     private static string NameOf(RtcmFormat format) => format == RtcmFormat.Rtcm2 ? "RTCM 2" : "RTCM 3";
-
-    private static string NameOf(GnssSystem system) =>
-        system is GnssSystem.Galileo or GnssSystem.BeiDou or GnssSystem.NavIC ? system.ToString() : system.ToString().ToUpperInvariant();
 
     private static string Describe(DateSource source) => source switch
     {

@@ -21,8 +21,7 @@ internal readonly record struct EpochLine(DateTime? Time, int Flag, int Count)
             || line[flagAt] is not (>= (byte)'0' and <= (byte)'6')
             || line[flagAt - 1] != ' '
             || !int.TryParse(Columns.Cut(line, flagAt + 1, 3), out int count)
-            || count < 0
-        )
+            || count < 0)
         {
             return null;
         }

@@ -99,8 +99,7 @@ internal sealed class HatanakaLines(LineReader source, ObservationHeader header,
         ReadOnlySpan<byte> list = Columns.Cut(text, listAt, 3 * epoch.Count);
         EmitEpoch(
             Columns.Cut(text, 0, listAt),
-            list.Length == 3 * epoch.Count ? list : throw new FormatException("the satellite list is cut short.")
-        );
+            list.Length == 3 * epoch.Count ? list : throw new FormatException("the satellite list is cut short."));
 
         // A satellite that missed an epoch starts afresh.
         Dictionary<string, Track> tracks = new(epoch.Count);

@@ -54,8 +54,7 @@ public sealed class ObservationHeader
                 .Select(code => new ObservationType(
                     code,
                     BandOf(system, code),
-                    _scales.GetValueOrDefault((letter, code), _scales.GetValueOrDefault((letter, null), 1))
-                )),
+                    _scales.GetValueOrDefault((letter, code), _scales.GetValueOrDefault((letter, null), 1)))),
         ];
     }
 
@@ -124,8 +123,7 @@ public sealed class ObservationHeader
                 {
                     if (
                         Satellite.TryParse(Field(at, 3), out Satellite satellite)
-                        && Columns.Number(Field(at + 3, 4)) is >= -7 and <= 13 and var channel
-                    )
+                        && Columns.Number(Field(at + 3, 4)) is >= -7 and <= 13 and var channel)
                     {
                         GlonassChannels[satellite] = (int)channel;
                     }

@@ -38,8 +38,7 @@ public sealed class ObservationReader
                         ?? (
                             Header.Version == 0 && lines.LineNumber > 3
                                 ? "no 'RINEX VERSION / TYPE' line opens the file. It must be plain ASCII RINEX."
-                                : null
-                        );
+                                : null);
             if (problem is not null)
             {
                 throw Problems.Count > 0
@@ -162,7 +161,7 @@ public sealed class ObservationReader
                 int place = version2 ? k % EpochLine.Version2ValuesPerLine : k;
                 line = k > 0 && place == 0 ? NextInRecord(out lineOffset) : line;
                 int at = (version2 ? 0 : 3) + (16 * place);
-                if (!Columns.TryValue(Columns.Cut(line, at, Columns.ValueWidth), out double value))
+                if (!Columns.TryValue(Columns.Cut(line, at, Columns.ValueWidth), out double value) && epoch.Flag != 6)
                 {
                     throw new FormatException($"'{Columns.Text(Columns.Cut(line, at, Columns.ValueWidth)).Trim()}' is not a whole value.");
                 }
@@ -187,9 +186,7 @@ public sealed class ObservationReader
             line.IsEmpty
             || (
                 line is [(byte)'>', ..] or [(byte)' ', _, _, (byte)' ', _, _, (byte)' ', _, >= (byte)'0', (byte)' ', ..]
-                && EpochLine.Parse(Columns.Bare(line), Header.Version) is not null
-            )
-        )
+                && EpochLine.Parse(Columns.Bare(line), Header.Version) is not null))
         {
             _putBack = line.IsEmpty ? null : line.ToArray();
             throw new FormatException(line.IsEmpty ? "the file ends within an epoch." : "the epoch before this line is incomplete.");

@@ -17,8 +17,7 @@ public sealed class ObservationWriter(Stream output)
         string antenna,
         GpsTime first,
         IEnumerable<(char System, string[] Codes)> codes,
-        IReadOnlyDictionary<Satellite, int> channels
-    )
+        IReadOnlyDictionary<Satellite, int> channels)
     {
         DateTime t = first.Calendar;
         string[] lines =
@@ -30,21 +29,18 @@ public sealed class ObservationWriter(Stream output)
             HeaderLine($"", "OBSERVER / AGENCY"),
             HeaderLine($"{"", 20}SIMULATOR", "REC # / TYPE / VERS"),
             HeaderLine($"{"", 20}{antenna}", "ANT # / TYPE"),
-            HeaderLine($"{position.X, 14:F4}{position.Y, 14:F4}{position.Z, 14:F4}", "APPROX POSITION XYZ"),
-            HeaderLine($"{0.0, 14:F4}{0.0, 14:F4}{0.0, 14:F4}", "ANTENNA: DELTA H/E/N"),
+            HeaderLine($"{position.X,14:F4}{position.Y,14:F4}{position.Z,14:F4}", "APPROX POSITION XYZ"),
+            HeaderLine($"{0.0,14:F4}{0.0,14:F4}{0.0,14:F4}", "ANTENNA: DELTA H/E/N"),
             .. codes.Select(list =>
-                HeaderLine($"{list.System}{list.Codes.Length, 5} {string.Join(' ', list.Codes)}", "SYS / # / OBS TYPES")
-            ),
-            HeaderLine($"{t.Year, 6}{t.Month, 6}{t.Day, 6}{t.Hour, 6}{t.Minute, 6}{t.Second, 5}.0000000     GPS", "TIME OF FIRST OBS"),
+                HeaderLine($"{list.System}{list.Codes.Length,5} {string.Join(' ', list.Codes)}", "SYS / # / OBS TYPES")),
+            HeaderLine($"{t.Year,6}{t.Month,6}{t.Day,6}{t.Hour,6}{t.Minute,6}{t.Second,5}.0000000     GPS", "TIME OF FIRST OBS"),
             .. channels
                 .Chunk(8)
                 .Select(
                     (row, i) =>
                         HeaderLine(
-                            $"{(i == 0 ? channels.Count : ""), 3} {string.Concat(row.Select(pair => FormattableString.Invariant($"{pair.Key} {pair.Value, 2} ")))}",
-                            "GLONASS SLOT / FRQ #"
-                        )
-                ),
+                            $"{(i == 0 ? channels.Count : ""), 3} {string.Concat(row.Select(pair => FormattableString.Invariant($"{pair.Key} {pair.Value,2} ")))}",
+                            "GLONASS SLOT / FRQ #")),
             HeaderLine($"", "END OF HEADER"),
         ];
         output.Write(Encoding.ASCII.GetBytes(string.Join('\n', lines) + "\n"));
@@ -52,8 +48,7 @@ public sealed class ObservationWriter(Stream output)
 
     public void WriteEpoch(GpsTime time, int satellites) =>
         output.Write(
-            Encoding.ASCII.GetBytes(FormattableString.Invariant($"> {time.Calendar:yyyy MM dd HH mm ss.fffffff}  0{satellites,3}\n"))
-        );
+            Encoding.ASCII.GetBytes(FormattableString.Invariant($"> {time.Calendar:yyyy MM dd HH mm ss.fffffff}  0{satellites,3}\n")));
 
     /// <param name="values">Each with whether lock was lost before it.</param>
     public void WriteSatellite(Satellite satellite, ReadOnlySpan<(double Value, bool LostLock)> values)

@@ -54,8 +54,7 @@ internal static class EphemerisLayouts
             U(Issue, 8),
             .. Orbit(16, -5, -29, U(Toe, 16, 16)),
             Skip(16),
-        ]
-    );
+        ]);
 
     private static readonly EphemerisLayout Qzss = new(
         GnssSystem.Qzss,
@@ -76,8 +75,7 @@ internal static class EphemerisLayouts
             Skip(20),
             U(Issue, 8),
             Skip(1),
-        ]
-    );
+        ]);
 
     private static readonly EphemerisLayout GalileoFNav = new(
         GnssSystem.Galileo,
@@ -96,8 +94,7 @@ internal static class EphemerisLayouts
             S(ClockBias, 31, -34),
             .. Orbit(16, -5, -29, U(Toe, 14, 60)),
             Skip(20),
-        ]
-    );
+        ]);
 
     private static readonly EphemerisLayout GalileoINav = new(GnssSystem.Galileo, 1024, 4096, [.. GalileoFNav.Fields, Skip(8)]);
 
@@ -119,8 +116,7 @@ internal static class EphemerisLayouts
             Skip(5),
             .. Orbit(18, -6, -31, U(Toe, 17, 8)),
             Skip(21),
-        ]
-    );
+        ]);
 
     private static readonly EphemerisLayout NavIC = new(GnssSystem.NavIC, 0, 1024,
     [
@@ -166,8 +162,7 @@ internal static class EphemerisLayouts
             S(ClockBias, 22, -31),
             U(Id, 5),
             Skip(27),
-        ]
-    );
+        ]);
 
     public static EphemerisLayout? Of(int type) => type switch
     {

@@ -43,8 +43,7 @@ public static class EphemerisWriter
                 payload,
                 offset,
                 field.Width,
-                field.Coding == Coding.SignMagnitude && counts < 0 ? (1L << (field.Width - 1)) - counts : counts
-            );
+                field.Coding == Coding.SignMagnitude && counts < 0 ? (1L << (field.Width - 1)) - counts : counts);
             offset += field.Width;
         }
 

@@ -13,8 +13,7 @@ public readonly record struct DecodedSignal(
     double? CodeMetres,
     double? Phase,
     bool PhaseInCycles,
-    bool LostLock
-);
+    bool LostLock);
 
 /// <summary>
 /// Turns indexed messages into whole observations. Those that leave out the whole milliseconds of range (1001, 1003, 1009,
@@ -36,8 +35,7 @@ public sealed class SignalDecoder
         MsmLayout msm = default;
         if (
             type is not (18 or 19 or 1002 or 1004 or 1010 or 1012)
-            && !(MsmLayout.IsMsm(type) && MsmLayout.TryRead(body, type, out msm) && msm.Kind >= 4)
-        )
+            && !(MsmLayout.IsMsm(type) && MsmLayout.TryRead(body, type, out msm) && msm.Kind >= 4))
         {
             return _signals;
         }
@@ -57,8 +55,7 @@ public sealed class SignalDecoder
                             type >= 1009,
                             index.Slots[slots.First].BitOffset,
                             slot.BitOffset,
-                            index.RoughRangeMetres(body, i)!.Value
-                        )
+                            index.RoughRangeMetres(body, i)!.Value)
                     : ReadMsm(body, msm, i, cell, slot.SignalId, index.RoughRangeMetres(body, i)!.Value);
                 if (slot.Band is not { } band || reading.Base is null)
                 {

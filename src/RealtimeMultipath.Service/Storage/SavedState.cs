@@ -94,7 +94,6 @@ internal sealed record SavedOrbit(string Satellite, DateTime Time, double ClockB
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-    RespectNullableAnnotations = true
-)]
+    RespectNullableAnnotations = true)]
 [JsonSerializable(typeof(SavedState))]
 internal sealed partial class SavedStateJson : JsonSerializerContext;

@@ -1,37 +1,66 @@
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Rinex;
+using RealtimeMultipath.Rinex.Observations;
 using RealtimeMultipath.Rtcm.Framing;
-using RealtimeMultipath.Service.Storage;
 
 namespace RealtimeMultipath.Service.Tools;
 
-/// <summary>Runs the live corrector over a recording.</summary>
-public static class FileCorrection
+/// <summary>Corrects a recording or a RINEX file. The output is replaced only if all goes well, so it may be the input itself.</summary>
+public sealed class FileCorrection : IDisposable
 {
-    /// <param name="output">Replaced only if all goes well, so it may be the input itself.</param>
+    private readonly string _input;
+    private readonly Stream _content;
+    private readonly FileKind _kind;
+
+    /// <exception cref="InputException">The input is unreadable.</exception>
+    public FileCorrection(string input) => (_input, _content) = (input, Recording.Open(input, out _kind));
+
+    public bool IsRinex => _kind == FileKind.Observations;
+
     /// <param name="vet">Sees the result before the output is replaced, and may throw.</param>
-    /// <exception cref="InputException">The input is unreadable or no RTCM, or the output cannot be written.</exception>
-    public static void Run(string input, string output, Corrector corrector, TimeProvider time, Action vet)
+    /// <exception cref="InputException">The input is no RTCM, or the output cannot be written.</exception>
+    public void RunRtcm(string output, Corrector corrector, TimeProvider time, Action vet) => WriteTo(output, target =>
     {
-        void Write(Stream target)
+        foreach (ReadOnlyMemory<byte> block in Recording.Blocks(_content, _kind, _input))
         {
-            foreach (ReadOnlyMemory<byte> block in Recording.Read(input))
-            {
-                target.Write(corrector.Push(block.Span, GpsTime.FromUtc(time.GetUtcNow())).Edited);
+            target.Write(corrector.Push(block.Span, GpsTime.FromUtc(time.GetUtcNow())).Edited);
 
-                // Standard input may be a live stream.
-                target.Flush();
-            }
-
-            target.Write(corrector.Flush().Edited);
-            if (corrector.Stream.Format == RtcmFormat.Unknown)
-            {
-                throw Recording.NotRtcm(input);
-            }
-
-            vet();
+            // Standard input may be a live stream.
+            target.Flush();
         }
 
+        target.Write(corrector.Flush().Edited);
+        if (corrector.Stream.Format == RtcmFormat.Unknown)
+        {
+            throw Recording.NotRtcm(_input);
+        }
+
+        vet();
+    });
+
+    /// <returns>The damaged lines, which are copied as they are.</returns>
+    /// <exception cref="InputException">The input cannot be corrected or copied whole, or the output cannot be written.</exception>
+    public IEnumerable<string> RunRinex(string output, RinexCorrector corrector)
+    {
+        ObservationReader reader = new(_content, Recording.NameOf(_input));
+        WriteTo(output, target =>
+        {
+            BufferedStream buffered = new(target, 1 << 16);
+            corrector.Run(reader, buffered);
+            buffered.Flush();
+            if (reader.Problems.ContentLost)
+            {
+                throw new InputException($"{string.Join(' ', reader.Problems.Messages)} A corrected copy would lack part of the file.");
+            }
+        });
+        return reader.Problems.Messages;
+    }
+
+    public void Dispose() => _content.Dispose();
+
+    private static void WriteTo(string output, Action<Stream> write)
+    {
         InputException.Guard(
             output,
             () =>
@@ -42,13 +71,13 @@ public static class FileCorrection
                         output == Recording.StandardStream
                             ? Console.OpenStandardOutput()
                             : new FileStream(output, FileMode.Create, FileAccess.Write, FileShare.ReadWrite);
-                    Write(target);
+                    write(target);
                 }
                 else
                 {
                     AtomicFile.Write(
                         File.Exists(output) && File.ResolveLinkTarget(output, returnFinalTarget: true) is { } real ? real.FullName : output,
-                        Write);
+                        write);
                 }
 
                 return true;

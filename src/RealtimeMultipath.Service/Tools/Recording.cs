@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.IO.Pipelines;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rinex;
 
@@ -7,30 +9,62 @@ namespace RealtimeMultipath.Service.Tools;
 public static class Recording
 {
     public const string StandardStream = "-";
+    private const int BlockBytes = 1 << 16;
 
     /// <returns>Blocks as they come, each valid until the next.</returns>
     /// <exception cref="InputException">The file cannot be read.</exception>
     public static IEnumerable<ReadOnlyMemory<byte>> Read(string path)
     {
-        using Stream stream = InputException.Guard(
-            path,
-            () => path == StandardStream ? Console.OpenStandardInput() : Decompression.Open(path));
-        byte[] block = new byte[1 << 16];
-        bool first = true;
-        for (int count; (count = InputException.Guard(path, () => stream.Read(block))) > 0; first = false)
+        using Stream stream = Open(path, out FileKind kind);
+        foreach (ReadOnlyMemory<byte> block in Blocks(stream, kind, path))
         {
-            if (first && block.AsSpan(0, Math.Min(count, 256)).IndexOf("RINEX VERS"u8) >= 0)
-            {
-                throw new InputException(
-                    $"{NameOf(path)}: this is RINEX, and an RTCM 2 or 3 stream is needed here. Navigation files go after --nav.");
-            }
-
-            yield return block.AsMemory(0, count);
+            yield return block;
         }
     }
 
     public static InputException NotRtcm(string path) =>
         new($"{NameOf(path)}: holds no intact RTCM 2 or RTCM 3 frame. Check that it is a raw recording of the stream.");
 
-    private static string NameOf(string path) => path == StandardStream ? "standard input" : path;
+    internal static string NameOf(string path) => path == StandardStream ? "standard input" : path;
+
+    /// <summary>Looks at the start without using it up, since standard input cannot be read twice.</summary>
+    internal static Stream Open(string path, out FileKind kind)
+    {
+        var reader = PipeReader.Create(
+            InputException.Guard(path, () => path == StandardStream ? Console.OpenStandardInput() : Decompression.Open(path)),
+            new StreamPipeReaderOptions(bufferSize: BlockBytes));
+        byte[] Peek(int count) => InputException.Guard(path, () =>
+        {
+            ReadOnlySequence<byte> start = reader.ReadAtLeastAsync(count).AsTask().GetAwaiter().GetResult().Buffer;
+            byte[] bytes = start.ToArray();
+            reader.AdvanceTo(start.Start);
+            return bytes;
+        });
+        try
+        {
+            // A live stream is not kept waiting for more, unless it starts as text does.
+            kind = Peek(1) is [(>= (byte)' ' and <= (byte)'9') or 0xEF, ..] ? FileKinds.Of(Peek(FileKinds.ProbeBytes)) : FileKind.Other;
+            return reader.AsStream();
+        }
+        catch (InputException)
+        {
+            reader.Complete();
+            throw;
+        }
+    }
+
+    internal static IEnumerable<ReadOnlyMemory<byte>> Blocks(Stream stream, FileKind kind, string path)
+    {
+        if (kind is FileKind.Observations or FileKind.Navigation)
+        {
+            throw new InputException(
+                $"{NameOf(path)}: this is RINEX, and an RTCM 2 or 3 stream is needed here. Navigation files go after --nav.");
+        }
+
+        byte[] block = new byte[BlockBytes];
+        for (int count; (count = InputException.Guard(path, () => stream.Read(block))) > 0;)
+        {
+            yield return block.AsMemory(0, count);
+        }
+    }
 }

@@ -55,8 +55,7 @@ public sealed class NetworkSimulation(int seed)
                     flights,
                     new Receiver(site, weather, Chance.For(seed, NumberOf(site), day)),
                     new ObservationWriter(rinex),
-                    rtcm
-                );
+                    rtcm);
             });
         }
     }
@@ -97,11 +96,8 @@ public sealed class NetworkSimulation(int seed)
             Sky.Systems.Select(system =>
                 (
                     system.Constellation.Satellites.First().ToString()[0],
-                    system.Signals.SelectMany(signal => new[] { $"C{signal}", $"L{signal}", $"S{signal}" }).ToArray()
-                )
-            ),
-            channels
-        );
+                    system.Signals.SelectMany(signal => new[] { $"C{signal}", $"L{signal}", $"S{signal}" }).ToArray())),
+            channels);
 
         Dictionary<Satellite, GpsTime> sent = [];
         for (int epoch = 0; epoch < Sky.Epochs; epoch++)
@@ -114,8 +110,7 @@ public sealed class NetworkSimulation(int seed)
                     system
                         .Select(flight => receiver.Measure(flight, epoch, Bands.PairOf(flight.Satellite.System)!.Value))
                         .OfType<Measurement>()
-                        .ToList()
-                ),
+                        .ToList()),
             ];
             WriteEpoch(rinex, time, systems, channels);
             if (!WriteRtcm)
@@ -129,13 +124,11 @@ public sealed class NetworkSimulation(int seed)
             foreach (
                 Flight flight in flights
                     .Zip(systems)
-                    .SelectMany(pair => pair.First.IntersectBy(pair.Second.Select(seen => seen.Satellite), flight => flight.Satellite))
-            )
+                    .SelectMany(pair => pair.First.IntersectBy(pair.Second.Select(seen => seen.Satellite), flight => flight.Satellite)))
             {
                 if (
                     flight.Broadcast.Last(orbit => orbit.ReferenceTime <= time.AddSeconds(900)) is var orbit
-                    && sent.GetValueOrDefault(flight.Satellite) != orbit.ReferenceTime
-                )
+                    && sent.GetValueOrDefault(flight.Satellite) != orbit.ReferenceTime)
                 {
                     sent[flight.Satellite] = orbit.ReferenceTime;
                     payloads.Add(EphemerisWriter.Encode(orbit));
@@ -145,9 +138,7 @@ public sealed class NetworkSimulation(int seed)
             payloads.AddRange(
                 systems.Select(
                     (measurements, i) =>
-                        MsmWriter.Encode(Sky.Systems[i].Constellation, time, measurements, moreFollows: i + 1 < systems.Length)
-                )
-            );
+                        MsmWriter.Encode(Sky.Systems[i].Constellation, time, measurements, moreFollows: i + 1 < systems.Length)));
             payloads.ForEach(payload => rtcm.Write(Rtcm3Frame.Wrap(payload)));
         }
     }
@@ -173,10 +164,8 @@ public sealed class NetworkSimulation(int seed)
                     header,
                     SkyGrid.Regular(2, 0.25),
                     bands,
-                    (look, band) => site.Roof.PhaseErrorMetres(look, band) * 1000
-                ),
-                file
-            );
+                    (look, band) => site.Roof.PhaseErrorMetres(look, band) * 1000),
+                file);
         });
     }
 }

@@ -4,7 +4,7 @@ using RealtimeMultipath.Gnss.Orbits;
 
 namespace RealtimeMultipath.Simulation.Network;
 
-/// <summary>What one station measures through one day: with a drifting clock, noise, and slips of which half go unflagged.</summary>
+/// <summary>One station's day, with a drifting clock, noise and slips. Half of the slips hit one carrier, and go unflagged.</summary>
 internal sealed class Receiver(Site site, Weather weather, Random random)
 {
     private const double MaskDegrees = 7;
@@ -48,8 +48,7 @@ internal sealed class Receiver(Site site, Weather weather, Random random)
         double tecu = weather.SlantTecu(Ionosphere.Pierce(_horizon.Position, line * (1 / line.Length())), seconds);
         bool rising = _cycles.TryAdd(
             flight.Satellite,
-            _cycles.GetValueOrDefault(flight.Satellite) ?? [random.Next(-300, 300), random.Next(-300, 300)]
-        );
+            _cycles.GetValueOrDefault(flight.Satellite) ?? [random.Next(-300, 300), random.Next(-300, 300)]);
         bool slips = random.NextDouble() < SlipChance;
         bool flagged = rising || (slips && random.Next(2) == 0);
         double[] cycles = _cycles[flight.Satellite];
@@ -60,16 +59,15 @@ internal sealed class Receiver(Site site, Weather weather, Random random)
             double wavelength = band.WavelengthMetres(flight.Channel);
             double delay = tecu * Ionosphere.MetresPerTecu(wavelength);
             Complex received = site.Roof.Received(look, wavelength);
-            cycles[index] += slips ? random.Next(-4, 5) : 0;
+            cycles[index] += slips && (flagged || index == epoch % 2) ? random.Next(-4, 5) : 0;
             return new SignalMeasurement(
                 range + delay + random.Gaussian(0.3 * noise),
                 range
                     - delay
                     + (wavelength * (cycles[index] + _hardwareCycles[(int)band] + (received.Phase / Math.Tau)))
-                    + random.Gaussian(0.005 * wavelength * noise),
+                    + random.Gaussian(0.0044 * wavelength * noise),
                 52 - (16 * Math.Exp(-look.ElevationDegrees / 25)) + (20 * Math.Log10(received.Magnitude)) + random.Gaussian(0.3 * noise),
-                flagged
-            );
+                flagged);
         }
 
         return new Measurement(flight.Satellite, [Signal(0, bands.First), Signal(1, bands.Second)]);

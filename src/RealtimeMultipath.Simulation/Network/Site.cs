@@ -16,16 +16,15 @@ public sealed record Site(string Name, double EastKilometres, double NorthKilome
     /// </summary>
     public static IReadOnlyList<Site> PaperNetwork { get; } =
     [
-        new("DESS", 0, 0, 110, new Roof(new Reflector(0.78, 0.33, 265, 105) { TiltDegrees = -4, ReachDegrees = 48 })),
+        new("DESS", 0, 0, 110, new Roof(new Reflector(0.78, 0.24, 265, 105) { TiltDegrees = -4, ReachDegrees = 48 })),
         new(
             "MAGD",
             -44,
             34,
             105,
-            new Roof(new Reflector(0.78, 0.33, 220, 70) { ReachDegrees = 48 }, new Reflector(2.2, 0.31, 80, 85) { ReachDegrees = 40 })
-        ),
-        new("HALW", -26, -46, 150, new Roof(new Reflector(1.1, 0.33, 135, 35) { ReachDegrees = 38 })),
-        new("STAF", -50, -8, 125, new Roof(new Reflector(1.5, 0.33, 300, 30) { TiltDegrees = 3, ReachDegrees = 36 })),
+            new Roof(new Reflector(0.78, 0.24, 220, 70) { ReachDegrees = 48 }, new Reflector(2.2, 0.23, 80, 85) { ReachDegrees = 40 })),
+        new("HALW", -26, -46, 150, new Roof(new Reflector(1.1, 0.32, 135, 35) { ReachDegrees = 38 })),
+        new("STAF", -50, -8, 125, new Roof(new Reflector(1.5, 0.3, 300, 30) { TiltDegrees = 3, ReachDegrees = 36 })),
         new("BITT", 5, -23.5, 130, new Roof()),
         new("LOBU", -4, 44, 120, new Roof()),
         new("LUW2", 44, 6, 115, new Roof()),
@@ -40,6 +39,5 @@ public sealed record Site(string Name, double EastKilometres, double NorthKilome
         new Geodetic(
             OriginLatitude + (NorthKilometres / KilometresPerDegree),
             OriginLongitude + (EastKilometres / EastKilometresPerDegree),
-            HeightMetres
-        ).ToEcef();
+            HeightMetres).ToEcef();
 }

@@ -8,9 +8,10 @@ namespace RealtimeMultipath.Simulation.Network;
 /// </summary>
 internal sealed class Weather
 {
-    private const double DisturbanceTecu = 0.17;
+    private const double DisturbanceTecu = 0.08;
+    private const double RippleTecu = 0.008;
     private const double FrontMetres = 0.008;
-    private const double TurbulenceMetres = 0.00075;
+    private const double TurbulenceMetres = 0.001;
     private const double MoistLayerKilometres = 1.5;
 
     private readonly double _noonTecu;
@@ -21,7 +22,11 @@ internal sealed class Weather
     {
         _noonTecu = random.Between(18, 28);
         double activity = random.Between(0.8, 1.2) * DisturbanceTecu;
-        _disturbances = [.. Enumerable.Range(0, 6).Select(_ => Wave.Any(random, activity, (120, 400), (12, 55)))];
+        _disturbances =
+        [
+            .. Enumerable.Range(0, 6).Select(_ => Wave.Any(random, activity, (120, 400), (12, 55))),
+            .. Enumerable.Range(0, 3).Select(_ => Wave.Any(random, RippleTecu, (6, 15), (3, 10))),
+        ];
         _moisture =
         [
             .. Enumerable.Range(0, 3).Select(_ => Wave.Any(random, FrontMetres, (300, 900), (600, 2400))),
@@ -39,8 +44,7 @@ internal sealed class Weather
             _disturbances,
             (point.LongitudeDegrees - Site.OriginLongitude) * Site.EastKilometresPerDegree,
             north * Site.KilometresPerDegree,
-            secondOfDay
-        );
+            secondOfDay);
         return point.Obliquity * (((5 + ((_noonTecu - 5) * daylight)) * (1 - (0.025 * north))) + (waves * (0.4 + daylight)));
     }
 
@@ -80,8 +84,7 @@ internal sealed class Weather
                 number * sin,
                 number * cos,
                 Math.Tau / 60 / random.Between(minutes.Low, minutes.High),
-                random.Between(0, Math.Tau)
-            );
+                random.Between(0, Math.Tau));
         }
     }
 }

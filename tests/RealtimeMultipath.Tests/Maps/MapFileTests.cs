@@ -94,8 +94,7 @@ public class MapFileTests
     [InlineData(Columns + "0.5,0.5,1\n0.5,0.5,2", "line 3: this cell already has other values, on line 2")]
     [InlineData(
         "# grid_deg: 1 1\n" + Columns + "0.5,0.5,1\n1.7,0.5,2\n2.5,0.5,1",
-        "line 4: azimuth 1.7, elevation 0.5 is not a cell centre"
-    )]
+        "line 4: azimuth 1.7, elevation 0.5 is not a cell centre")]
     [InlineData("PK\u0003\u0004", "Save the map as plain CSV")]
     public void A_bad_map_is_refused_with_its_cause_and_line(string text, string complaint) =>
         Assert.Contains(complaint, Assert.Throws<InputException>(() => Parse(text)).Message);

@@ -85,8 +85,7 @@ public sealed class CasterTests : IAsyncDisposable
     [InlineData(
         "POST /PUSH HTTP/1.1\r\n" + V2 + UserPass + "Transfer-Encoding: chunked\r\n\r\n",
         "1\r\na\r\n3\r\nbcd\r\n",
-        "^HTTP/1.1 200 OK\r\n" + V2
-    )]
+        "^HTTP/1.1 200 OK\r\n" + V2)]
     [InlineData("POST /PUSH HTTP/1.1\r\n" + UserPass + "\r\n", "abcd", "^HTTP/1.1 200 OK\r\n")]
     public async Task A_source_pushes_and_a_second_one_is_turned_away(string request, string body, string reply)
     {

@@ -63,8 +63,7 @@ public sealed class RelayServiceTests : IDisposable
              "stations":[{"mount":"A","seen":"2026-11-04T10:00:00+00:00","position_ecef_m":[3859185.0,837193.0,4991916.0],"antenna":"X NONE"}],
              "orbits":[{"satellite":"G05","time":"2026-11-04T10:00:00","clock_bias_s":0.0001,"kepler":[5153.75,0.01,0.96,0,1,0,2,3,0,0,0,0,0,0,0]},
                        {"satellite":"R03","time":"2026-11-04T10:15:18","clock_bias_s":0,"state":[25500000,0,0,0,-180,3580,0,0,0,-4]}]}
-            """
-        );
+            """);
         await (await Start(new() { Stations = [Pushed], DataDirectory = _scratch["data"] })).DisposeAsync();
 
         string saved = File.ReadAllText(_scratch["data/state.json"]);

@@ -32,8 +32,7 @@ public sealed class SettingsFileTests : IDisposable
                             { "Mount": "MAGD", "SourcePassword": "secret", "Position": [3851000.1, 793000.2, 5006000.3] },
                           ]
                         }
-                        """
-                )));
+                        """)));
 
         Assert.Equal([new("127.0.0.1", 2102), new HostPort("::1", 2103)], settings.Caster.Listen);
         Assert.Equal((new Login("rover", "secret"), true), (Assert.Single(settings.Caster.Users), settings.Caster.Chunked));

@@ -1,6 +1,6 @@
-namespace RealtimeMultipath.Service.Storage;
+namespace RealtimeMultipath.Gnss;
 
-internal static class AtomicFile
+public static class AtomicFile
 {
     /// <summary>Replaces a file whole or not at all, so that a failure or a crash leaves the old one.</summary>
     public static void Write(string path, Action<Stream> write)

@@ -1,0 +1,71 @@
+using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Detection;
+
+/// <summary>Finds which stations suffer from multipath on one day, and where in their sky: the paper's section 4.</summary>
+internal sealed class Detector(CalibrationOptions options)
+{
+    private const double MinShare = 0.7;
+    private const int MinSamples = 5;
+
+    private readonly int _blockEpochs = (int)Math.Round(options.BlockMinutes * Day.EpochsPerMinute);
+
+    /// <returns>In the order of the day's stations.</returns>
+    public DetectionGrid[] Run(SolvedDay day)
+    {
+        // The second step tests everyone against the slightly affected alone, as long as two of those are left to agree.
+        DetectionGrid[] first = Cores.Map(day.Stations, station => Test(station, day.Stations));
+        SolvedStation[] slight = [.. day.Stations.Where((_, i) => first[i].Class != StationClass.Severe)];
+        return slight.Length == day.Stations.Length
+            ? first
+            : Cores.Map(
+                [.. day.Stations.Zip(first)],
+                pair => slight.Count(other => other != pair.First) >= 2 ? Test(pair.First, slight) : pair.Second);
+    }
+
+    private DetectionGrid Test(SolvedStation station, SolvedStation[] network)
+    {
+        DetectionGrid grid = new();
+        SolvedStation[] others = Array.FindAll(network, other => other != station);
+        foreach (
+            IGrouping<(int, GnssSystem System), Sample> block in station.Samples.GroupBy(sample =>
+                (sample.Epoch / _blockEpochs, sample.Satellite.System)))
+        {
+            Sample[][] tracks = [.. block.GroupBy(sample => sample.Satellite).Select(track => track.ToArray())];
+            Sample[] highest = tracks.MaxBy(track => track.Sum(sample => sample.ElevationDegrees))!;
+            (Band first, Band second) = Bands.PairOf(block.Key.System)!.Value;
+            var ionosphereFree = Combination.IonosphereFree(first.WavelengthMetres(), second.WavelengthMetres());
+            double Single(in Sample sample, SolvedStation other) =>
+                other.DifferenceTo(sample, mustBeFixed: false) is var (a, b) ? ionosphereFree.Of(a, b) : double.NaN;
+            double Double(Sample sample, SolvedStation other) => station.Find(highest[0].Satellite, sample.Epoch) is >= 0 and int at
+                ? Single(sample, other) - Single(station.Samples[at], other)
+                : double.NaN;
+            foreach (Sample[] track in tracks.Where(track => track != highest && IsTestable(track)))
+            {
+                (SolvedStation Other, double[] Values)[] vectors =
+                [
+                    .. others.Select(other => (other, Values: Array.ConvertAll(track, sample => Double(sample, other))))
+                        .Where(vector => vector.Values.Count(double.IsFinite) >= MinShare * track.Length),
+                ];
+
+                // One baseline cannot tell whose multipath it shows, unless the user has said so.
+                if (
+                    vectors.Length > 1
+                    || (vectors is [var only] && options.Stations.Contains(station.Name) && !options.Stations.Contains(only.Other.Name)))
+                {
+                    grid.AddBlock(
+                        track.Select(sample => sample.Look),
+                        BlockTest.Run(Array.ConvertAll(vectors, vector => vector.Values), options));
+                }
+            }
+        }
+
+        return grid;
+    }
+
+    private bool IsTestable(Sample[] track) =>
+        track.Length >= MinSamples
+        && track[^1].Epoch - track[0].Epoch >= MinShare * _blockEpochs
+        && track[track.Length / 2].ElevationDegrees < options.ElevationLimitDegrees;
+}

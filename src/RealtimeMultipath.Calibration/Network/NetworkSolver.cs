@@ -1,0 +1,138 @@
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Calibration.Residuals;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Maps;
+
+namespace RealtimeMultipath.Calibration.Network;
+
+/// <summary>Solves a network day after day: the shortest baselines that connect it, chained to one level.</summary>
+/// <param name="maps">By station, taken out of the observations first.</param>
+internal sealed class NetworkSolver(
+    Catalog catalog,
+    IReadOnlyDictionary<string, Ecef> coordinates,
+    IReadOnlyDictionary<string, MultipathMap> maps,
+    Journal journal)
+{
+    // Beyond this, a position's error shows in the next baseline, and can pass for slips.
+    private const double SettledMetres = 0.3;
+    private const int MaxPasses = 3;
+
+    private readonly Positions _positions = new(coordinates, journal);
+
+    /// <returns>Null if fewer than two stations are usable.</returns>
+    public SolvedDay? Solve(DateOnly date, StationDay[] observed)
+    {
+        DaySky sky = new(date, observed, catalog.Orbits, journal);
+        Placed[] stations = _positions.Place(
+            date,
+            [.. observed.Select(day => new RangeModel(day, sky, catalog.FindAntenna(day.Setup.Antenna), maps.GetValueOrDefault(day.Name)))]
+        );
+        if (stations.Length < 2)
+        {
+            journal.Warn($"{date.Text()}: left out, since fewer than two stations have usable data.");
+            return null;
+        }
+
+        WarnOfAntennas(stations);
+        List<(int Near, int Far)> tree = Span([.. stations.Select(station => station.Residuals)]);
+        for (int pass = 1; ; pass++)
+        {
+            IonosphereModel.Apply([.. stations.Select(station => station.Residuals)], sky);
+            Baseline[] baselines = Cores.Map(
+                tree,
+                edge =>
+                    Baseline.Solve(
+                        stations[edge.Near].Residuals,
+                        stations[edge.Far].Residuals,
+                        sky,
+                        stations[edge.Near].IsGiven && stations[edge.Far].IsGiven));
+            var shifts = new Ecef[stations.Length];
+            foreach (((int near, int far), Baseline baseline) in tree.Zip(baselines))
+            {
+                shifts[far] = shifts[near] + baseline.Shift;
+            }
+
+            if (pass == MaxPasses || shifts.All(shift => shift.Length() <= SettledMetres))
+            {
+                journal.Warn(baselines.Where(baseline => baseline.Remainders.Count == 0).Select(baseline =>
+                    $"{date.Text()}: {baseline.Summary.From} and {baseline.Summary.To} have no observations in common."));
+                StationFacts[] facts = [.. stations.Zip(shifts, _positions.Settle)];
+                return new SolvedDay(
+                    date,
+                    [
+                        .. facts
+                            .Zip(Chain(stations, tree, baselines), (station, samples) => new SolvedStation(station, samples))
+                            .OrderBy(station => station.Name, StringComparer.Ordinal),
+                    ],
+                    [.. baselines.Select(baseline => baseline.Summary)]);
+            }
+
+            stations = Cores.Map([.. stations.Zip(shifts)], pair => pair.First.Moved(pair.Second));
+        }
+    }
+
+    // Prim's tree from the first station. One with few observations counts as far away, so that no others hang on it.
+    private static List<(int Near, int Far)> Span(StationResiduals[] stations)
+    {
+        double Cost((int Near, int Far) edge) => (stations[edge.Near].Position.DistanceTo(stations[edge.Far].Position) + 1000)
+            / Math.Pow(Math.Min(stations[edge.Near].Residuals.Length, stations[edge.Far].Residuals.Length), 2);
+        List<(int Near, int Far)> tree = [], open = [.. Enumerable.Range(1, stations.Length - 1).Select(far => (0, far))];
+        while (open.Count > 0)
+        {
+            (int Near, int Far) next = open.MinBy(Cost);
+            tree.Add(next);
+            open =
+            [
+                .. open.Where(edge => edge != next).Select(edge => Cost((next.Far, edge.Far)) < Cost(edge) ? (next.Far, edge.Far) : edge),
+            ];
+        }
+
+        return tree;
+    }
+
+    private static Sample[][] Chain(Placed[] stations, List<(int Near, int Far)> tree, Baseline[] baselines)
+    {
+        Sample[][] samples =
+        [
+            .. stations.Select((station, number) => Array.ConvertAll(station.Residuals.Residuals, residual => new Sample
+            {
+                AzimuthDegrees = residual.AzimuthDegrees,
+                ElevationDegrees = residual.ElevationDegrees,
+                Epoch = residual.Epoch,
+                Satellite = residual.Satellite,
+                Level = (short)number,
+                FixedLevel = (short)number,
+            })),
+        ];
+        foreach (((int near, int far), Baseline baseline) in tree.Zip(baselines))
+        {
+            foreach (Remainder remainder in baseline.Remainders)
+            {
+                ref Sample from = ref samples[near][remainder.Near], to = ref samples[far][remainder.Far];
+                (to.FirstMm, to.SecondMm) = (from.FirstMm + (remainder.First * 1000), from.SecondMm + (remainder.Second * 1000));
+                (to.Level, to.FixedLevel) = (from.Level, remainder.IsFixed ? from.FixedLevel : to.FixedLevel);
+            }
+        }
+
+        return samples;
+    }
+
+    // Patterns cancel between like antennas. Otherwise they pass for multipath, and a rover that applies them does so twice.
+    private void WarnOfAntennas(Placed[] stations)
+    {
+        StationDay[] days = [.. stations.Select(station => station.Model.Observed)];
+        if (days.Select(day => AntennaName.Split(day.Setup.Antenna)).Distinct().Count() > 1)
+        {
+            journal.Warn(
+                !catalog.HasAntennas
+                    ?
+                    [
+                        "The stations have different antennas and no ANTEX file was given, so antenna patterns can leak into the maps. Add one to the input.",
+                    ]
+                    : days.Where(day => catalog.FindAntenna(day.Setup.Antenna) is null)
+                        .Select(day =>
+                            $"{day.Name}: its antenna '{day.Setup.Antenna}' is not in the ANTEX file, so its pattern can leak into the maps."
+                        ));
+        }
+    }
+}

@@ -1,0 +1,93 @@
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Calibration.Residuals;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Network;
+
+/// <summary>A station's day, modelled at the best position known so far.</summary>
+/// <param name="IsGiven">The user vouches for the position.</param>
+/// <param name="CodeShift">Where the pseudoranges put the station, from that position.</param>
+internal sealed record Placed(RangeModel Model, StationResiduals Residuals, bool IsGiven, Ecef CodeShift)
+{
+    public Placed Moved(Ecef shift) => this with { Residuals = Model.At(Residuals.Position + shift), CodeShift = CodeShift - shift };
+}
+
+/// <summary>Where stations are: as the user gives it, as an earlier day found, as their files state, or else by their code.</summary>
+/// <param name="coordinates">Of the markers, by station.</param>
+internal sealed class Positions(IReadOnlyDictionary<string, Ecef> coordinates, Journal journal)
+{
+    private const double MaxCodeShiftMetres = 15;
+
+    // A day of pseudoranges is better than this, so a stated position that is further off cannot anchor the network.
+    private const double MaxAnchorShiftMetres = 1.5;
+
+    private readonly Dictionary<string, (Setup Setup, Ecef Position)> _solved = [];
+
+    /// <returns>The usable stations. The first is the most trusted, and anchors the rest.</returns>
+    public Placed[] Place(DateOnly date, RangeModel[] models)
+    {
+        Placed[] placed =
+        [
+            .. Cores.Map(models, model => Place(date, model)).OfType<Placed>()
+                .OrderBy(station => (!station.IsGiven, Earlier(station.Model.Observed) is null, station.CodeShift.Length())),
+        ];
+        if (
+            placed is [{ IsGiven: false } anchor, ..]
+            && Earlier(anchor.Model.Observed) is null
+            && anchor.CodeShift.Length() > MaxAnchorShiftMetres)
+        {
+            placed[0] = anchor.Moved(anchor.CodeShift);
+        }
+
+        return placed;
+    }
+
+    /// <summary>Keeps the day's result for the next day.</summary>
+    public StationFacts Settle(Placed station, Ecef shift)
+    {
+        StationDay day = station.Model.Observed;
+        Ecef position = station.Residuals.Position + shift;
+        if (Given(day)?.DistanceTo(position) > Baseline.MaxHeldErrorMetres)
+        {
+            journal.Warn(
+                $"{day.Name}: the data disagree with the given coordinates by over {Baseline.MaxHeldErrorMetres * 100} cm, and overrule them."
+            );
+        }
+
+        _solved[day.Name] = (day.Setup, position);
+        return new StationFacts(day.Name, position, AntennaOver(day.Setup.Position, day.Setup), day.Setup.Antenna);
+    }
+
+    private static Ecef? AntennaOver(Ecef? marker, Setup setup) =>
+        marker is { } at ? at + new Horizon(at).ToEcef(setup.Eccentricity.East, setup.Eccentricity.North, setup.Eccentricity.Up) : null;
+
+    private Ecef? Given(StationDay day) => coordinates.TryGetValue(day.Name, out Ecef marker) ? AntennaOver(marker, day.Setup) : null;
+
+    private Ecef? Earlier(StationDay day) =>
+        _solved.TryGetValue(day.Name, out (Setup Setup, Ecef Position) solved)
+        && (solved.Setup.Eccentricity, solved.Setup.Antenna) == (day.Setup.Eccentricity, day.Setup.Antenna)
+            ? solved.Position
+            : null;
+
+    private Placed? Place(DateOnly date, RangeModel model)
+    {
+        StationDay day = model.Observed;
+        Placed? At(Ecef? position, bool given) =>
+            position is { } at
+            && model.At(at) is var residuals
+            && CodePosition.ShiftOf(residuals.Residuals) is { } shift
+            && shift.Length() <= MaxCodeShiftMetres
+                ? new Placed(model, residuals, given, shift)
+                : null;
+        Placed? placed =
+            At(Given(day), given: true)
+            ?? At(Earlier(day), given: false)
+            ?? At(AntennaOver(day.Setup.Position, day.Setup), given: false)
+            ?? At(CodePosition.FromScratch(model), given: false);
+        journal.Warn(
+            placed is null
+                ? [$"{day.Name}, {date.Text()}: left out. Too few satellites have an orbit, and code and phase on two carriers."]
+                : []);
+        return placed;
+    }
+}

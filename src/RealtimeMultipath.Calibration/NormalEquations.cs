@@ -1,0 +1,31 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace RealtimeMultipath.Calibration;
+
+/// <summary>A small least-squares problem, gathered one observation at a time.</summary>
+internal sealed class NormalEquations(int unknowns)
+{
+    private readonly double[] _matrix = new double[unknowns * unknowns];
+    private readonly double[] _right = new double[unknowns];
+
+    public void Add(ReadOnlySpan<double> slopes, double value, double weight)
+    {
+        for (int i = 0; i < unknowns; i++)
+        {
+            double weighted = slopes[i] * weight;
+            _right[i] += weighted * value;
+            for (int k = 0; weighted != 0 && k <= i; k++)
+            {
+                _matrix[(k * unknowns) + i] += weighted * slopes[k];
+            }
+        }
+    }
+
+    /// <param name="priorWeights">How strongly each unknown is held to zero. All are positive, so there is always a solution.</param>
+    public double[] Solve(double[] priorWeights)
+    {
+        Matrix<double> matrix = Matrix<double>.Build.Dense(unknowns, unknowns, (i, k) =>
+            _matrix[(Math.Min(i, k) * unknowns) + Math.Max(i, k)] + (i == k ? priorWeights[i] : 0));
+        return matrix.Cholesky().Solve(Vector<double>.Build.Dense(_right)).AsArray();
+    }
+}

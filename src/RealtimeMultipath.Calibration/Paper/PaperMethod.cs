@@ -1,0 +1,47 @@
+using RealtimeMultipath.Calibration.Detection;
+using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Maps;
+
+namespace RealtimeMultipath.Calibration.Paper;
+
+/// <summary>The maps of the paper's section 5.</summary>
+internal static class PaperMethod
+{
+    /// <returns>One for each station of the survey.</returns>
+    public static StationOutcome[] Run(Survey survey, DayStore days, CalibrationOptions options, Journal journal)
+    {
+        StationSurvey[] targets =
+        [
+            .. survey.Stations.Where(station =>
+                options.Stations.Count > 0 ? options.Stations.Contains(station.Name) : station.Detection.Class != StationClass.Clean),
+        ];
+        PaperEstimator estimator = new(survey, options);
+        var grid = SkyGrid.Regular(options.CellDegrees, options.CellDegrees);
+        Dictionary<string, CellMeans> means = [];
+        for (int step = 1; step <= 2 && targets.Length > 0; step++)
+        {
+            journal.Progress($"Averaging the estimates of {string.Join(", ", targets.Select(station => station.Name))}: step {step} of 2.");
+            means = targets.ToDictionary(station => station.Name, station => new CellMeans(grid, means.GetValueOrDefault(station.Name)));
+            foreach (SolvedDay day in days.Read())
+            {
+                Cores.ForEach(means, pair => estimator.Of(pair.Key, day).ToList().ForEach(pair.Value.Add));
+            }
+        }
+
+        return [.. survey.Stations.Select(station => OutcomeOf(station, means.GetValueOrDefault(station.Name), options))];
+    }
+
+    private static StationOutcome OutcomeOf(StationSurvey station, CellMeans? means, CalibrationOptions options) => means switch
+    {
+        null => new(station, null, options.Stations.Count > 0 ? "not asked for" : "too little multipath was detected"),
+        { Kept: 0 } when !options.AllCells => new(
+            station,
+            null,
+            $"no direction exceeds {options.DetectionMm} mm; --all-cells would map the rest"),
+        { Kept: 0 } => new(station, null, "no GPS arc with integer ambiguities has a clean reference station"),
+        _ => new(
+            station,
+            means.ToMap(Provenance.HeaderOf(station, "paper", station.Days)),
+            $"{means.Kept} estimates, and {means.Outliers} outliers left out"),
+    };
+}

@@ -1,0 +1,128 @@
+using System.Collections.Concurrent;
+using RealtimeMultipath.Correction.Dating;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Rinex;
+
+namespace RealtimeMultipath.Calibration.Reading;
+
+/// <summary>Any mix of files and folders, told apart by content. Orbits and antennas are loaded; observations are only listed.</summary>
+public sealed class Catalog
+{
+    private readonly ConcurrentDictionary<string, IReadOnlyList<Antenna>> _antennas = [];
+
+    /// <param name="date">For recordings that nothing else dates.</param>
+    /// <exception cref="InputException">A path does not exist.</exception>
+    public Catalog(IEnumerable<string> paths, StartDate? date, Journal journal)
+    {
+        string[] files = [.. paths.SelectMany(FilesIn).DistinctBy(Path.GetFullPath)];
+        journal.Progress($"Sorting {files.Length} files.");
+        ConcurrentBag<Source> sources = [];
+        ConcurrentBag<string> others = [];
+        ForEach(files, journal, path =>
+        {
+            switch (KindOf(path))
+            {
+                case FileKind.Observations:
+                    sources.Add(RinexSource.Probe(path, journal));
+                    break;
+                case FileKind.Navigation when NavigationFile.Read(path) is var navigation:
+                    Orbits.Add(navigation.Ephemerides);
+                    journal.Warn(navigation.Problems.Take(5));
+                    break;
+                case FileKind.PreciseOrbits when Sp3File.Read(path) is var precise:
+                    Orbits.Add(precise.Points);
+                    journal.Warn(precise.Problems.Messages);
+                    break;
+                case FileKind.Antennas when AntexFile.Read(path) is var antex:
+                    _antennas[path] = antex.Antennas;
+                    journal.Warn(antex.Problems.Messages);
+                    break;
+                default:
+                    others.Add(path);
+                    break;
+            }
+        });
+
+        // A recording joins the RINEX station whose files begin as its name does.
+        Source[] rinex = [.. sources.OrderBy(source => source.Path, StringComparer.Ordinal)];
+        Lazy<OrbitStore> known = new(BroadcastStore);
+        ForEach(others, journal, path =>
+        {
+            var recording = RtcmSource.Probe(path, date, Orbits, known);
+            sources.Add(
+                recording with
+                {
+                    Station =
+                        rinex.FirstOrDefault(source => Source.CodeOf(source.Path) == recording.Station)?.Station ?? recording.Station,
+                });
+        });
+        Sources = [.. sources.OrderBy(source => source.FirstDay).ThenBy(source => source.Path, StringComparer.Ordinal)];
+        Stations = [.. Sources.Select(source => source.Station).Distinct().Order(StringComparer.Ordinal)];
+    }
+
+    public IReadOnlyList<string> Stations { get; }
+
+    internal IReadOnlyList<Source> Sources { get; }
+
+    internal OrbitArchive Orbits { get; } = new();
+
+    internal bool HasAntennas => !_antennas.IsEmpty;
+
+    /// <summary>The station with that name, or the only one whose files begin with that code; else null.</summary>
+    public string? FindStation(string text)
+    {
+        string name = Source.NameFrom(text);
+        return Stations.Contains(name) ? name
+            : Sources.Where(source => Source.CodeOf(source.Path) == name).Select(source => source.Station).Distinct().ToArray()
+                is [var only]
+                ? only
+            : null;
+    }
+
+    /// <summary>As the IGS does, an uncalibrated radome counts as none.</summary>
+    internal Antenna? FindAntenna(string? type)
+    {
+        Antenna? With(string model, string radome) =>
+            _antennas
+                .OrderBy(pair => pair.Key, StringComparer.Ordinal)
+                .SelectMany(pair => pair.Value)
+                .FirstOrDefault(antenna =>
+                    AntennaName.Split(antenna.Type) is { } name && name.Model == model && (name.Radome ?? "NONE") == radome);
+        return AntennaName.Split(type) is var (model, radome) ? With(model, radome ?? "NONE") ?? With(model, "NONE") : null;
+    }
+
+    private static IEnumerable<string> FilesIn(string path) =>
+        File.Exists(path) ? [path]
+        : Directory.Exists(path)
+            ? Directory
+                .EnumerateFiles(path, "*", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 16 })
+                .Order(StringComparer.Ordinal)
+        : throw new InputException($"{path}: no such file or folder. Check the path.");
+
+    private static FileKind KindOf(string path) => InputException.Guard(path, () =>
+    {
+        using Stream stream = Decompression.Open(path);
+        byte[] start = new byte[FileKinds.ProbeBytes];
+        return FileKinds.Of(start.AsSpan(0, stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)));
+    });
+
+    private static void ForEach(IEnumerable<string> paths, Journal journal, Action<string> read) => Cores.ForEach(paths, path =>
+    {
+        try
+        {
+            read(path);
+        }
+        catch (InputException e)
+        {
+            journal.Warn(e.Message);
+        }
+    });
+
+    private OrbitStore BroadcastStore()
+    {
+        OrbitStore store = new();
+        Orbits.Broadcast.ToList().ForEach(orbit => store.Add(orbit));
+        return store;
+    }
+}

@@ -1,0 +1,117 @@
+using MathNet.Numerics.Interpolation;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Rinex;
+
+namespace RealtimeMultipath.Calibration.Reading;
+
+/// <param name="ClockSeconds">Without the periodic effect of relativity.</param>
+internal readonly record struct SatelliteState(Ecef Position, Ecef Velocity, double ClockSeconds);
+
+/// <summary>Orbits good enough for ranges: precise where given, else fresh broadcast ones. Add first, then read.</summary>
+internal sealed class OrbitArchive
+{
+    // Galileo sends a new ephemeris every ten minutes, and many days must fit in memory.
+    private const long KeptEveryTicks = 30 * TimeSpan.TicksPerMinute;
+    private const int PolynomialPoints = 10;
+
+    private readonly Dictionary<Satellite, SortedList<long, Ephemeris>> _broadcast = [];
+    private readonly Dictionary<Satellite, SortedList<long, PrecisePoint>> _precise = [];
+    private readonly Lock _adding = new();
+
+    public IEnumerable<Ephemeris> Broadcast => _broadcast.Values.SelectMany(orbits => orbits.Values);
+
+    public void Add(IEnumerable<Ephemeris> ephemerides)
+    {
+        lock (_adding)
+        {
+            foreach (Ephemeris orbit in ephemerides.Where(orbit => Bands.PairOf(orbit.Satellite.System) is not null))
+            {
+                SortedList<long, Ephemeris> known = ListOf(_broadcast, orbit.Satellite);
+                long key = orbit.ReferenceTime.Ticks / KeptEveryTicks * KeptEveryTicks;
+                if (!(known.GetValueOrDefault(key)?.ReferenceTime <= orbit.ReferenceTime) && orbit.IsPlausible())
+                {
+                    known[key] = orbit;
+                }
+            }
+        }
+    }
+
+    public void Add(IEnumerable<PrecisePoint> points)
+    {
+        lock (_adding)
+        {
+            foreach (PrecisePoint point in points)
+            {
+                ListOf(_precise, point.Satellite).TryAdd(point.Time.Ticks, point);
+            }
+        }
+    }
+
+    public int? GlonassChannel(Satellite satellite, GpsTime time) => (Nearest(satellite, time) as StateEphemeris)?.GlonassChannel;
+
+    public SatelliteState? StateAt(Satellite satellite, GpsTime time)
+    {
+        Ephemeris? orbit = Nearest(satellite, time);
+        TimeSpan age = orbit is null ? TimeSpan.MaxValue : time - orbit.ReferenceTime;
+        double? clock = orbit?.ClockBiasSeconds + (orbit?.ClockDrift * age.TotalSeconds);
+        return Interpolate(satellite, time, clock)
+            ?? (age.Duration() <= TimeSpan.FromHours(orbit is StateEphemeris ? 1 : 4) && orbit!.StateAt(time) is var state
+                ? new SatelliteState(state.Position, state.Velocity, clock!.Value)
+                : null);
+    }
+
+    private static SortedList<long, T> ListOf<T>(Dictionary<Satellite, SortedList<long, T>> lists, Satellite satellite) =>
+        lists.GetValueOrDefault(satellite) ?? (lists[satellite] = []);
+
+    private static int LastAtOrBefore<T>(SortedList<long, T> list, GpsTime time)
+    {
+        int low = 0;
+        for (int high = list.Count - 1; low < high;)
+        {
+            int middle = (low + high + 1) / 2;
+            (low, high) = list.GetKeyAtIndex(middle) <= time.Ticks ? (middle, high) : (low, middle - 1);
+        }
+
+        return low;
+    }
+
+    private Ephemeris? Nearest(Satellite satellite, GpsTime time)
+    {
+        if (_broadcast.GetValueOrDefault(satellite) is not { Count: > 0 } orbits)
+        {
+            return null;
+        }
+
+        int at = LastAtOrBefore(orbits, time);
+        (Ephemeris before, Ephemeris after) = (orbits.GetValueAtIndex(at), orbits.GetValueAtIndex(Math.Min(at + 1, orbits.Count - 1)));
+        return before.ReferenceTime.DistanceTo(time) <= after.ReferenceTime.DistanceTo(time) ? before : after;
+    }
+
+    private SatelliteState? Interpolate(Satellite satellite, GpsTime time, double? broadcastClock)
+    {
+        if (_precise.GetValueOrDefault(satellite) is not { Count: >= PolynomialPoints } points)
+        {
+            return null;
+        }
+
+        int at = LastAtOrBefore(points, time);
+        int first = Math.Clamp(at + 1 - (PolynomialPoints / 2), 0, points.Count - PolynomialPoints);
+        PrecisePoint[] near = [.. Enumerable.Range(first, PolynomialPoints).Select(points.GetValueAtIndex)];
+        double[] seconds = Array.ConvertAll(near, point => (point.Time - time).TotalSeconds);
+
+        // Across a gap, or past the end, the polynomial is worse than a broadcast orbit.
+        if (seconds[0] > 0 || seconds[^1] < (broadcastClock is null ? -900 : 0) || seconds[^1] - seconds[0] > PolynomialPoints * 900
+            || (points.GetValueAtIndex(at).ClockSeconds ?? broadcastClock) is not { } clock)
+        {
+            return null;
+        }
+
+        NevillePolynomialInterpolation Axis(Func<Ecef, double> axis) => new(seconds, Array.ConvertAll(near, point => axis(point.Position)));
+        (IInterpolation x, IInterpolation y, IInterpolation z) = (Axis(p => p.X), Axis(p => p.Y), Axis(p => p.Z));
+        return new SatelliteState(
+            new Ecef(x.Interpolate(0), y.Interpolate(0), z.Interpolate(0)),
+            new Ecef(x.Differentiate(0), y.Differentiate(0), z.Differentiate(0)),
+            clock);
+    }
+}

@@ -1,0 +1,146 @@
+using System.Text.RegularExpressions;
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Correction.Dating;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Rinex;
+using RealtimeMultipath.Rtcm.Observations;
+
+namespace RealtimeMultipath.Calibration.Reading;
+
+/// <summary>A recorded stream. It names no station, so the file's name does.</summary>
+/// <param name="Archive">Receives the stream's ephemerides.</param>
+internal sealed partial record RtcmSource(string Path, string Station, GpsTime Start, OrbitArchive Archive)
+    : Source(Path, Station, Slot.Of(Start).Date)
+{
+    private const int BlockBytes = 1 << 14;
+    private const int MaxProbeBlocks = 512;
+
+    /// <param name="date">For a recording that neither its content nor its name dates.</param>
+    /// <param name="knownOrbits">The last resort: the week in which these fit the ranges.</param>
+    /// <exception cref="InputException">It holds no observations, or they cannot be dated.</exception>
+    public static RtcmSource Probe(string path, StartDate? date, OrbitArchive archive, Lazy<OrbitStore> knownOrbits)
+    {
+        GpsTime? start = StartOf(path, new OrbitStore(), null)
+            ?? ((DateInName(path) ?? date) is { } given ? StartOf(path, new OrbitStore(), given) : StartOf(path, knownOrbits.Value, null));
+        return new RtcmSource(
+            path,
+            CodeOf(path),
+            start
+                ?? throw new InputException(
+                    $"{path}: nothing dates this recording. Put YYYY-MM-DD in its name (YYYY-MM-DDTHH for RTCM 2), or give --date."),
+            archive);
+    }
+
+    public override IEnumerable<DateOnly> Read(Func<DateOnly, Setup, StationDay> dayOf, Journal journal)
+    {
+        OrbitStore orbits = new();
+        List<(GpsTime Time, DecodedSignal Signal)> signals = [];
+        RecordingDecoder decoder = new(orbits, new StartDate(Start, HasHour: true), Start, (time, signal) => signals.Add((time, signal)));
+        DateOnly reached = FirstDay;
+        try
+        {
+            foreach (ReadOnlyMemory<byte> block in Blocks(Path))
+            {
+                decoder.Push(block.Span);
+                Setup setup = new(decoder.Station.Position, default, decoder.Station.Antenna);
+                DateOnly? earliest = null;
+                foreach (IGrouping<GpsTime, DecodedSignal> epoch in signals.GroupBy(pair => pair.Time, pair => pair.Signal))
+                {
+                    var slot = Slot.Of(epoch.Key);
+                    Store(epoch, slot, dayOf(slot.Date, setup));
+                    earliest = earliest < slot.Date ? earliest : slot.Date;
+                }
+
+                signals.Clear();
+                if (earliest > reached)
+                {
+                    Archive.Add(orbits.All());
+                }
+
+                yield return reached = earliest ?? reached;
+            }
+        }
+        finally
+        {
+            Archive.Add(orbits.All());
+        }
+
+        journal.Warn(decoder.Stream.DamagedFrames > 0 ? [$"{Path}: {decoder.Stream.DamagedFrames} damaged frames were left out."] : []);
+    }
+
+    private static void Store(IEnumerable<DecodedSignal> signals, Slot slot, StationDay day)
+    {
+        foreach (DecodedSignal signal in signals)
+        {
+            if (Bands.PairOf(signal.Satellite.System) is not var (first, second) || (signal.Band != first && signal.Band != second))
+            {
+                continue;
+            }
+
+            ref Carrier carrier = ref day.CarrierAt(signal.Satellite, slot, signal.Band == second);
+            if (signal.LostLock)
+            {
+                carrier.NoteLostLock(signal.Rank);
+            }
+
+            if (slot.IsOnEpoch && signal.CodeMetres is { } code)
+            {
+                carrier.OfferCode(signal.Rank, code);
+            }
+
+            if (slot.IsOnEpoch && signal.Phase is { } phase)
+            {
+                carrier.OfferPhase(signal.Rank, phase, signal.PhaseInCycles);
+            }
+        }
+    }
+
+    /// <returns>Null if the recording stays undated.</returns>
+    private static GpsTime? StartOf(string path, OrbitStore orbits, StartDate? date)
+    {
+        GpsTime? first = null, latest = null;
+        RecordingDecoder decoder = new(
+            orbits,
+            date,
+            date?.Middle ?? GpsTime.FromWeek(2200, 0),
+            (time, _) => (first, latest) = (first ?? time, time));
+        foreach (ReadOnlyMemory<byte> block in Blocks(path).Take(MaxProbeBlocks))
+        {
+            // What came before the date was known is right only within its week.
+            latest = null;
+            decoder.Push(block.Span);
+            if (decoder.IsDated && latest is { } dated)
+            {
+                return dated.Nearest(first!.Value.TimeOfWeek, GpsTime.WeekLength);
+            }
+        }
+
+        return decoder.Stream.Frames == 0
+                ? throw new InputException($"{path}, line 1: neither RINEX, SP3, ANTEX nor RTCM, so it is not used.")
+            : decoder.IsDated && first is null
+                ? throw new InputException($"{path}: no whole observations. MSM4 to 7, 1004, 1012 or RTCM 2 types 18 and 19 are needed.")
+            : null;
+    }
+
+    /// <summary>The last block is empty.</summary>
+    private static IEnumerable<ReadOnlyMemory<byte>> Blocks(string path)
+    {
+        using Stream stream = InputException.Guard(path, () => Decompression.Open(path));
+        byte[] block = new byte[BlockBytes];
+        for (int count = 1; count > 0;)
+        {
+            count = InputException.Guard(path, () => stream.Read(block));
+            yield return block.AsMemory(0, count);
+        }
+    }
+
+    private static StartDate? DateInName(string path) =>
+        NamedDate().Match(System.IO.Path.GetFileName(path)) is { Success: true } match
+        && StartDate.TryParse(match.Result(match.Groups[4].Success ? "$1-$2-$3T$4" : "$1-$2-$3"), out StartDate date)
+            ? date
+            : null;
+
+    [GeneratedRegex(@"(?<!\d)((?:19|20)\d\d)[-_]?([01]\d)[-_]?([0-3]\d)(?:[-_T]?([012]\d))?")]
+    private static partial Regex NamedDate();
+}

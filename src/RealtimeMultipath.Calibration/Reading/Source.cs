@@ -1,0 +1,20 @@
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Reading;
+
+/// <summary>A file of observations, known by its station and its first day.</summary>
+internal abstract record Source(string Path, string Station, DateOnly FirstDay)
+{
+    /// <summary>Reads a little at each step, so that a file of many days is read once and never held whole.</summary>
+    /// <param name="dayOf">Where a date's observations go.</param>
+    /// <returns>The earliest date of each step.</returns>
+    /// <exception cref="InputException">The rest of the file is unreadable.</exception>
+    public abstract IEnumerable<DateOnly> Read(Func<DateOnly, Setup, StationDay> dayOf, Journal journal);
+
+    /// <summary>Upper case, and safe in a file name on every system.</summary>
+    public static string NameFrom(string text) =>
+        string.Concat(text.Trim().ToUpperInvariant().Select(c => char.IsAsciiLetterOrDigit(c) || c == '-' ? c : '_'));
+
+    /// <summary>The four letters that archives begin a station's files with.</summary>
+    public static string CodeOf(string path) => NameFrom(System.IO.Path.GetFileName(path).Split('.')[0].PadRight(4, '_')[..4]);
+}

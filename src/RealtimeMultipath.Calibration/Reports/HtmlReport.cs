@@ -1,0 +1,127 @@
+using System.Net;
+using RealtimeMultipath.Calibration.Detection;
+using RealtimeMultipath.Maps.Plots;
+
+namespace RealtimeMultipath.Calibration.Reports;
+
+/// <summary>A calibration for people, as one page that loads nothing.</summary>
+internal static class HtmlReport
+{
+    private const string Style = """
+        :root { color-scheme: light dark; font: 16px/1.45 system-ui, sans-serif; }
+        body { max-width: 78rem; margin: 0 auto; padding: 1rem; }
+        h2 { margin-top: 2.2rem; border-bottom: 1px solid #8886; }
+        p, li { max-width: 52rem; overflow-wrap: anywhere; }
+        .table { overflow-x: auto; margin: 1rem 0; }
+        table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+        th, td { padding: .25rem 1.2rem .25rem 0; text-align: left; border-bottom: 1px solid #8884; white-space: nowrap; }
+        .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(14rem, 1fr)); gap: .6rem; margin-bottom: .6rem; }
+        svg { width: 100%; height: auto; border-radius: .4rem; }
+        .network { max-width: 32rem; }
+        """;
+
+    public static string Of(CalibrationResult result)
+    {
+        Survey survey = result.Survey;
+        string days = survey.Days is [var only]
+            ? only.Text()
+            : $"{survey.Days.Count} days from {survey.Days[0].Text()} to {survey.Days[^1].Text()}";
+        string stations = Table(
+            ["Station", "Multipath", "Blocks detected", "Sky covered", "Stated position off by", "Antenna", "Map"],
+            result.Outcomes.Select(Row));
+        string baselines = Table(
+            ["Baseline", "Length", "Arcs over 30 minutes", "Fixed to integers"],
+            survey.Baselines.Select(line => new[]
+            {
+                    Text($"{line.From} to {line.To}"),
+                    $"{line.Kilometres:0.0} km",
+                    $"{line.LongArcs}",
+                    $"{line.FixedLongArcs / Math.Max(1.0, line.LongArcs):0.0 %}",
+                }));
+        return $"""
+            <!doctype html>
+            <html lang="en">
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <title>Multipath calibration</title>
+            <style>{Style}</style>
+            <h1>Multipath calibration</h1>
+            <p>{survey.Stations.Count} stations, {days}. Method: {result.Method}. Maps made: {result.Outcomes.Count(outcome =>
+                outcome.Map is not null)}.</p>
+            {stations}
+            <h2>What was left out, and other warnings</h2>
+            {(
+                result.Warnings.Count == 0
+                    ? "<p>Nothing.</p>"
+                    : $"<ul>{string.Concat(result.Warnings.Select(warning => $"<li>{Text(warning)}</li>"))}</ul>")}
+            <h2>Network</h2>
+            <div class="network">{NetworkPlot.Draw(survey)}</div>
+            {baselines}
+            {string.Join('\n', result.Outcomes.Select(Section))}
+            {Orbits(result.Orbits)}
+            </html>
+
+            """;
+    }
+
+    private static string[] Row(StationOutcome outcome)
+    {
+        StationSurvey station = outcome.Station;
+        DetectionGrid detection = station.Detection;
+        return
+        [
+            $"""<a href="#{Text(station.Name)}">{Text(station.Name)}</a>""",
+            detection.TestedBlocks == 0 ? "not tested" : JsonReport.NameOf(detection.Class),
+            $"{detection.DetectedShare:0.0 %} of {detection.TestedBlocks}",
+            $"{station.Coverage.Share:0 %}",
+            station.StatedErrorMetres switch { null => "none stated", 0 => "held", var error => $"{error:0.00} m" },
+            Text(station.Antenna ?? "unknown"),
+            outcome.Map is null ? "none" : Text(Calibrator.MapFileOf(station.Name)),
+        ];
+    }
+
+    private static string Section(StationOutcome outcome)
+    {
+        StationSurvey station = outcome.Station;
+        string detection = SkyPlot.Draw("Detected, L0", station.Detection.MillimetresAt, new ColourScale(0, 30, "mm"));
+        string coverage = SkyPlot.Draw(
+            "Coverage",
+            look => station.Coverage.SamplesAt(look) is > 0 and int samples ? samples : null,
+            new ColourScale(0, 10 * station.Days.Count, "samples"));
+        IEnumerable<string> rows = outcome.Map is null
+            ? []
+            : MapPlots.RowsOf(outcome.Map).Select(row => $"""<div class="plots">{string.Concat(row)}</div>""");
+        return $"""
+            <h2 id="{Text(station.Name)}">{Text(station.Name)}</h2>
+            <p>{(outcome.Map is null ? "No map" : "Mapped")}: {Text(outcome.Remark)}.</p>
+            <div class="plots">{detection}{coverage}</div>
+            {string.Join('\n', rows)}
+            """;
+    }
+
+    private static string Orbits(OrbitRepeats? orbits)
+    {
+        string[] drifting =
+        [
+            .. orbits
+                ?.Satellites.Where(repeat => repeat.Drifts)
+                .Select(repeat => $"{repeat.Satellite} ({repeat.DriftDegreesPerDay:+0.00;-0.00}° a day)") ?? [],
+        ];
+        return orbits is null
+            ? ""
+            : $"""
+                <h2>Orbits</h2>
+                <p>GPS satellites come {orbits.MedianOffsetSeconds:0.0} s earlier each day (median of {orbits.Satellites.Count}).
+                {(
+                    drifting.Length == 0
+                        ? "None drifts across the sky."
+                        : $"These drift across the sky, into cells that may not be mapped yet: {string.Join(", ", drifting)}.")}</p>
+                """;
+    }
+
+    private static string Table(string[] headings, IEnumerable<string[]> rows) =>
+        $"""<div class="table"><table><tr>{string.Concat(headings.Select(heading => $"<th>{heading}</th>"))}</tr>"""
+        + string.Concat(rows.Select(row => $"\n<tr>{string.Concat(row.Select(cell => $"<td>{cell}</td>"))}</tr>")) + "</table></div>";
+
+    private static string Text(string text) => WebUtility.HtmlEncode(text);
+}

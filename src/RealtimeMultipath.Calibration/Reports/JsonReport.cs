@@ -1,0 +1,137 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using RealtimeMultipath.Calibration.Detection;
+using RealtimeMultipath.Calibration.Evaluation;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Reports;
+
+/// <summary>Results for programs. The fields are listed in docs/reports.md.</summary>
+public static class JsonReport
+{
+    private const int FormatVersion = 1;
+    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, NewLine = "\n" };
+
+    public static string NameOf(StationClass stationClass) => stationClass.ToString().ToLowerInvariant();
+
+    public static string OfEvaluation(BaselineEvaluation evaluation, IReadOnlyList<string> warnings) => Text(new JsonObject
+    {
+        ["version"] = FormatVersion,
+        ["baseline"] = new JsonArray(evaluation.From, evaluation.To),
+        ["length_km"] = Math.Round(evaluation.Kilometres, 3),
+        ["systems"] = List(evaluation.Systems, Scatter),
+        ["days"] = List(evaluation.Days, day => new JsonObject
+        {
+            ["date"] = day.Date.Text(),
+            ["built_the_map"] = day.BuiltTheMap,
+            ["systems"] = List(day.Systems, Scatter),
+        }),
+        ["warnings"] = List(warnings, warning => warning),
+    });
+
+    public static string OfOrbits(OrbitRepeats orbits, (double All, double WithoutDrifting)? coverage)
+    {
+        JsonObject json = Orbits(orbits);
+        json.Insert(0, "version", FormatVersion);
+        json["coverage"] = Round(coverage?.All, 4);
+        json["coverage_without_drifting"] = Round(coverage?.WithoutDrifting, 4);
+        return Text(json);
+    }
+
+    internal static string OfDetection(Survey survey, IReadOnlyList<string> warnings) =>
+        Text(
+            Network(
+                survey,
+                survey.Stations.Select(station =>
+                {
+                    JsonObject json = Station(station);
+                    json["cells"] = List(
+                        Enumerable
+                            .Range(0, DetectionGrid.Grid.Cells)
+                            .Select(DetectionGrid.Grid.Centre)
+                            .Where(look => station.Detection.MillimetresAt(look) > 0),
+                        look => new JsonObject
+                        {
+                            ["azimuth_deg"] = look.AzimuthDegrees,
+                            ["elevation_deg"] = look.ElevationDegrees,
+                            ["L0_mm"] = Round(station.Detection.MillimetresAt(look), 1),
+                        });
+                    return json;
+                }), warnings));
+
+    internal static string OfCalibration(CalibrationResult result)
+    {
+        JsonObject json = Network(result.Survey, result.Outcomes.Select(Outcome), result.Warnings);
+        json.Insert(1, "method", result.Method);
+        json["orbits"] = result.Orbits is null ? null : Orbits(result.Orbits);
+        return Text(json);
+    }
+
+    private static JsonObject Outcome(StationOutcome outcome)
+    {
+        JsonObject json = Station(outcome.Station);
+        json["map"] = outcome.Map is null ? null : Calibrator.MapFileOf(outcome.Station.Name);
+        json["remark"] = outcome.Remark;
+        return json;
+    }
+
+    private static JsonObject Network(Survey survey, IEnumerable<JsonObject> stations, IReadOnlyList<string> warnings) => new()
+    {
+        ["version"] = FormatVersion,
+        ["days"] = List(survey.Days, day => day.Text()),
+        ["stations"] = List(stations, station => station),
+        ["baselines"] = List(survey.Baselines, baseline => new JsonObject
+        {
+            ["from"] = baseline.From,
+            ["to"] = baseline.To,
+            ["length_km"] = Math.Round(baseline.Kilometres, 3),
+            ["long_arcs"] = baseline.LongArcs,
+            ["fixed_long_arcs"] = baseline.FixedLongArcs,
+        }),
+        ["warnings"] = List(warnings, warning => warning),
+    };
+
+    private static JsonObject Station(StationSurvey station) => new()
+    {
+        ["name"] = station.Name,
+        ["class"] = NameOf(station.Detection.Class),
+        ["tested_blocks"] = station.Detection.TestedBlocks,
+        ["detected_blocks"] = station.Detection.DetectedBlocks,
+        ["position_ecef_m"] = List([station.Position.X, station.Position.Y, station.Position.Z], metres => Round(metres, 4)),
+        ["stated_position_error_m"] = Round(station.StatedErrorMetres, 3),
+        ["antenna"] = station.Antenna,
+        ["days"] = station.Days.Count,
+        ["coverage"] = Round(station.Coverage.Share, 4),
+    };
+
+    private static JsonObject Orbits(OrbitRepeats orbits) => new()
+    {
+        ["median_offset_s"] = Round(orbits.MedianOffsetSeconds, 2),
+        ["satellites"] = List(orbits.Satellites, repeat => new JsonObject
+        {
+            ["name"] = repeat.Satellite.ToString(),
+            ["offset_s"] = Round(repeat.OffsetSeconds, 2),
+            ["drift_deg_per_day"] = Round(repeat.DriftDegreesPerDay, 3),
+            ["drifts"] = repeat.Drifts,
+        }),
+    };
+
+    private static JsonObject Scatter(SystemScatter scatter) => new()
+    {
+        ["name"] = scatter.System.Name(),
+        ["samples"] = scatter.Samples,
+        ["signals"] = List(scatter.Signals, signal => new JsonObject
+        {
+            ["name"] = signal.Name,
+            ["before_mm"] = Round(signal.BeforeMm, 2),
+            ["after_mm"] = Round(signal.AfterMm, 2),
+            ["change_percent"] = Round(signal.ChangePercent, 2),
+        }),
+    };
+
+    private static double? Round(double? value, int decimals) => value is { } number ? Math.Round(number, decimals) + 0.0 : null;
+
+    private static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> node) => [.. items.Select(node)];
+
+    private static string Text(JsonObject json) => json.ToJsonString(Indented) + "\n";
+}

@@ -1,0 +1,100 @@
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Residuals;
+
+/// <summary>The large-scale ionosphere over the network, for each three hours: equations 4 and 5 of the paper.</summary>
+internal static class IonosphereModel
+{
+    private const int EpochsPerSpan = 3 * Day.EpochsPerHour;
+    private const int EpochStep = 10;
+    private const int Terms = 4;
+    private const double SlipMetres = 0.15;
+
+    /// <summary>Fits the model, and fills in <see cref="Residual.SlantTecu"/>.</summary>
+    public static void Apply(IReadOnlyList<StationResiduals> stations, DaySky sky)
+    {
+        var origin = Geodetic.From(stations.Aggregate(default(Ecef), (sum, station) => sum + (station.Position * (1.0 / stations.Count))));
+        NormalEquations[] spans = [.. Enumerable.Range(0, Day.Epochs / EpochsPerSpan).Select(_ => new NormalEquations(Terms))];
+        foreach (StationResiduals station in stations)
+        {
+            foreach (List<Residual> arc in ArcsOf(station).Where(arc => arc.Count >= 3))
+            {
+                Add(arc, station.Position, origin, sky[arc[0].Satellite]!.Wavelengths, spans[arc[0].Epoch / EpochsPerSpan]);
+            }
+        }
+
+        double[][] models = Array.ConvertAll(spans, normals => normals.Solve([1e-4, 1e-2, 1e-2, 1e-2]));
+        Cores.ForEach(stations, station =>
+        {
+            foreach (ref Residual residual in station.Residuals.AsSpan())
+            {
+                (double constant, double north, double time, double square) = TermsOf(residual, station.Position, origin);
+                double[] model = models[residual.Epoch / EpochsPerSpan];
+                residual.SlantTecu = (float)((constant * model[0]) + (north * model[1]) + (time * model[2]) + (square * model[3]));
+            }
+        });
+    }
+
+    // Taking each arc's mean out of the terms stands for its constant.
+    private static void Add(List<Residual> arc, Ecef position, Geodetic origin, Wavelengths lengths, NormalEquations normals)
+    {
+        double metresPerTecu = Ionosphere.MetresPerTecu(lengths.Second) - Ionosphere.MetresPerTecu(lengths.First);
+        double[][] rows =
+        [
+            .. arc.Select(residual => TermsOf(residual, position, origin))
+                .Select(terms => new[] { terms.Constant, terms.North, terms.Time, terms.Square }),
+        ];
+        double[] mean = [.. Enumerable.Range(0, Terms).Select(term => rows.Average(row => row[term]))];
+        foreach ((Residual residual, double[] row) in arc.Zip(rows))
+        {
+            normals.Add(
+                [.. row.Zip(mean, (term, centre) => term - centre)],
+                (GeometryFree(residual) - GeometryFree(arc[0])) / metresPerTecu,
+                1);
+        }
+    }
+
+    private static (double Constant, double North, double Time, double Square) TermsOf(in Residual residual, Ecef position, Geodetic origin)
+    {
+        PiercePoint point = Ionosphere.Pierce(position, new Ecef(residual.Direction.X, residual.Direction.Y, residual.Direction.Z));
+        double hours = (((residual.Epoch % EpochsPerSpan) - (EpochsPerSpan / 2.0)) / Day.EpochsPerHour)
+            + (Math.IEEERemainder(point.LongitudeDegrees - origin.LongitudeDegrees, 360) / 15);
+        return (
+            point.Obliquity,
+            point.Obliquity * (point.LatitudeDegrees - origin.LatitudeDegrees),
+            point.Obliquity * hours,
+            point.Obliquity * hours * hours);
+    }
+
+    private static double GeometryFree(in Residual residual) => residual.First - residual.Second;
+
+    private static List<List<Residual>> ArcsOf(StationResiduals station)
+    {
+        var latest = new Residual[Satellite.IndexCount];
+        var arcs = new List<Residual>?[Satellite.IndexCount];
+        List<List<Residual>> all = [];
+        foreach (ref readonly Residual residual in station.Residuals.AsSpan())
+        {
+            ref Residual before = ref latest[residual.Satellite.Index];
+            ref List<Residual>? arc = ref arcs[residual.Satellite.Index];
+            if (
+                arc is null
+                || residual.Lock != before.Lock
+                || residual.Epoch - before.Epoch > EpochStep
+                || residual.Epoch / EpochsPerSpan != before.Epoch / EpochsPerSpan
+                || Math.Abs(GeometryFree(residual) - GeometryFree(before)) > SlipMetres)
+            {
+                all.Add(arc = []);
+            }
+
+            if (residual.Epoch % EpochStep == 0)
+            {
+                arc.Add(residual);
+            }
+
+            before = residual;
+        }
+
+        return all;
+    }
+}

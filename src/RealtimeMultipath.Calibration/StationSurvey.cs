@@ -1,0 +1,47 @@
+using MathNet.Numerics.Statistics;
+using RealtimeMultipath.Calibration.Detection;
+using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration;
+
+/// <summary>One station, over the days since its antenna last changed.</summary>
+public sealed class StationSurvey(string name)
+{
+    // A short day can be wrong by decimetres.
+    private const double MovedMetres = 1;
+
+    private readonly List<DateOnly> _days = [];
+    private readonly List<StationFacts> _facts = [];
+
+    public string Name => name;
+
+    public IReadOnlyList<DateOnly> Days => _days;
+
+    public string? Antenna => _facts[^1].Antenna;
+
+    /// <summary>The median of the days' positions of the antenna's reference point.</summary>
+    public Ecef Position => new(Median(position => position.X), Median(position => position.Y), Median(position => position.Z));
+
+    /// <summary>How far off the position in the station's files is; null if they state none.</summary>
+    public double? StatedErrorMetres => _facts[^1].Stated?.DistanceTo(Position);
+
+    public DetectionGrid Detection { get; } = new();
+
+    public SkyCoverage Coverage { get; } = new();
+
+    internal string? ChangeIn(StationFacts facts) =>
+        AntennaName.Conflict(Antenna, facts.Antenna) ? $"the antenna changes from '{Antenna}' to '{facts.Antenna}'"
+        : facts.Position.DistanceTo(_facts[^1].Position) > MovedMetres && facts.Stated != _facts[^1].Stated ? "the antenna moves"
+        : null;
+
+    internal void Add(DateOnly date, SolvedStation station, DetectionGrid detection)
+    {
+        _days.Add(date);
+        _facts.Add(station.Facts);
+        Detection.Add(detection);
+        Array.ForEach(station.Samples, sample => Coverage.Add(sample.Look));
+    }
+
+    private double Median(Func<Ecef, double> axis) => _facts.Select(facts => axis(facts.Position)).Median();
+}

@@ -1,0 +1,70 @@
+using RealtimeMultipath.Calibration.Detection;
+using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Maps;
+
+namespace RealtimeMultipath.Calibration;
+
+/// <summary>What all days together say about a network, before any map is made.</summary>
+public sealed record Survey(IReadOnlyList<DateOnly> Days, IReadOnlyList<StationSurvey> Stations, IReadOnlyList<BaselineSummary> Baselines)
+{
+    public StationSurvey this[string name] => Stations.First(station => station.Name == name);
+
+    /// <exception cref="InputException">No day has two usable stations.</exception>
+    public static Survey Run(Catalog catalog, CalibrationOptions options, Journal journal) =>
+        Of(Solve(catalog, options, journal), options, journal);
+
+    internal static IEnumerable<SolvedDay> Solve(Catalog catalog, CalibrationOptions options, Journal journal)
+    {
+        NetworkSolver solver = new(catalog, options.Coordinates, new Dictionary<string, MultipathMap>(), journal);
+        foreach ((DateOnly date, StationDay[] stations) in DayReader.Read(catalog.Sources, journal))
+        {
+            if (solver.Solve(date, stations) is { } day)
+            {
+                int last = catalog.Sources[^1].FirstDay.DayNumber - date.DayNumber;
+                journal.Progress(
+                    $"{date.Text()}: {day.Stations.Length} stations, {day.Baselines.Sum(baseline => baseline.FixedLongArcs)} of "
+                    + $"{day.Baselines.Sum(baseline => baseline.LongArcs)} long arcs fixed{(last > 0 ? $"; days to go: {last}" : "")}.");
+                yield return day;
+            }
+        }
+    }
+
+    internal static Survey Of(IEnumerable<SolvedDay> solved, CalibrationOptions options, Journal journal)
+    {
+        Detector detector = new(options);
+        SortedDictionary<string, StationSurvey> stations = new(StringComparer.Ordinal);
+        List<DateOnly> days = [];
+        List<BaselineSummary> baselines = [];
+        foreach (SolvedDay day in solved)
+        {
+            days.Add(day.Date);
+            baselines.AddRange(day.Baselines);
+            foreach ((SolvedStation station, DetectionGrid grid) in day.Stations.Zip(detector.Run(day)))
+            {
+                if (stations.GetValueOrDefault(station.Name)?.ChangeIn(station.Facts) is { } change)
+                {
+                    journal.Warn($"{station.Name}: {change} on {day.Date.Text()}, so its earlier days are left out.");
+                    stations.Remove(station.Name);
+                }
+
+                (stations.GetValueOrDefault(station.Name) ?? (stations[station.Name] = new StationSurvey(station.Name))).Add(
+                    day.Date,
+                    station,
+                    grid);
+            }
+        }
+
+        return days.Count == 0
+            ? throw new InputException(
+                "No day has two stations with orbits, and with code and phase on two carriers. See the warnings above.")
+            : new Survey(days, [.. stations.Values], [.. baselines.GroupBy(PairOf).Select(Total).OrderBy(baseline => baseline.Kilometres)]);
+    }
+
+    private static string PairOf(BaselineSummary baseline) =>
+        string.Join(' ', new[] { baseline.From, baseline.To }.Order(StringComparer.Ordinal));
+
+    private static BaselineSummary Total(IEnumerable<BaselineSummary> days) =>
+        days.First() with { LongArcs = days.Sum(day => day.LongArcs), FixedLongArcs = days.Sum(day => day.FixedLongArcs) };
+}

@@ -1,0 +1,51 @@
+using System.Net;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Maps.Plots;
+
+/// <summary>A quantity over the sky as SVG: the zenith in the middle, north up and east to the right.</summary>
+public static class SkyPlot
+{
+    public const int Width = 300;
+    public const int Height = 360;
+
+    private const int Pixels = 400;
+    private const int Radius = 128;
+    private const int CentreY = 172;
+
+    private static readonly LookAngle[] Looks = [.. Enumerable.Range(0, Pixels * Pixels).Select(LookOf)];
+
+    /// <param name="valueAt">Null where there is no value.</param>
+    public static string Draw(string title, Func<LookAngle, double?> valueAt, ColourScale scale)
+    {
+        byte[] palette = [0, 0, 0, .. Enumerable.Range(0, ColourScale.Steps).SelectMany(scale.ColourOf)];
+        byte[] picture = Png.Encode(Pixels, palette, (x, y) =>
+            (byte)(Looks[(y * Pixels) + x] is { ElevationDegrees: >= 0 } look && valueAt(look) is { } value ? scale.StepOf(value) + 1 : 0));
+        IEnumerable<string> rings = ((int[])[0, 30, 60]).Select(elevation => $"""<circle r="{Radius * (90 - elevation) / 90.0:0.#}"/>""");
+        IEnumerable<string> bar = Enumerable.Range(0, ColourScale.Steps).Select(step =>
+            $"""<rect x="{47 + (5 * step)}" y="324" width="6" height="11" fill="#{Convert.ToHexString(scale.ColourOf(step))}"/>""");
+        title = WebUtility.HtmlEncode(title);
+        return FormattableString.Invariant(
+            $"""
+            <svg xmlns="http://www.w3.org/2000/svg" width="{Width}" height="{Height}" viewBox="0 0 {Width} {Height}" role="img"
+             aria-label="Sky plot: {title}" font-family="sans-serif" font-size="13" text-anchor="middle" fill="#222">
+            <rect width="{Width}" height="{Height}" fill="#fff"/><text x="150" y="18" font-size="15" font-weight="bold">{title}</text>
+            <g transform="translate(150 {CentreY})"><circle r="{Radius}" fill="#dcdcdc"/>
+            <image x="-{Radius}" y="-{Radius}" width="{2 * Radius}" height="{2
+                * Radius}" href="data:image/png;base64,{Convert.ToBase64String(picture)}"/>
+            <g fill="none" stroke="#222" stroke-opacity=".35">{string.Concat(rings)}</g>
+            <text y="-133">N</text><text x="138" y="5">E</text><text y="143">S</text><text x="-139" y="5">W</text>
+            <text y="-88" font-size="11">30°</text><text y="-46" font-size="11">60°</text></g>
+            {string.Concat(bar)}
+            <text x="47" y="351">{scale.Low}</text><text x="150" y="351">{scale.Unit}</text><text x="253" y="351">{scale.High}</text></svg>
+            """);
+    }
+
+    private static LookAngle LookOf(int pixel)
+    {
+        (double east, double north) = ((pixel % Pixels) + 0.5 - (Pixels / 2), (Pixels / 2) - (pixel / Pixels) - 0.5);
+        return new LookAngle(
+            (double.RadiansToDegrees(Math.Atan2(east, north)) + 360) % 360,
+            90 - (double.Hypot(east, north) * 180 / Pixels));
+    }
+}
