@@ -1,14 +1,17 @@
 using RealtimeMultipath.Trials;
 
-Action<string>? trial = args switch
+int[] numbers = [.. args.Skip(1).Select(text => int.TryParse(text, out int number) ? number : -1)];
+int[] seeds = numbers.Length > 0 ? numbers : [11, 12, 13];
+Action<string>? trial = (args.FirstOrDefault(), numbers) switch
 {
-    ["speed"] => folder => Speed.Measure(folder, 10),
-    ["speed", var text] when int.TryParse(text, out int days) && days >= 10 => folder => Speed.Measure(folder, days),
+    ("speed", [] or [>= 10]) => folder => Speed.Measure(folder, numbers.FirstOrDefault(10)),
+    ("gains", _) when seeds.Min() >= 0 => folder => new Accuracy(folder).Gains(seeds),
+    ("harm", _) when seeds.Min() >= 0 => folder => new Accuracy(folder).Harm(seeds),
     _ => null,
 };
 if (trial is null)
 {
-    Console.Error.WriteLine("Give a trial: speed [DAYS], with 10 days or more.");
+    Console.Error.WriteLine("Give a trial: speed [DAYS], with 10 days or more; gains [SEED]...; or harm [SEED]...");
     return 2;
 }
 

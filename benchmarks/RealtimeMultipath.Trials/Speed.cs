@@ -13,7 +13,7 @@ internal static class Speed
         double rtklib = Enumerable.Range(0, 3).Min(_ => Run.Of("rnx2rtkp", ["-p", "3", .. files]).Seconds);
         Console.WriteLine($"rnx2rtkp -p 3 takes {rtklib:0.00} s for one baseline-day.\n");
         Console.WriteLine("| Method | Days | Time | Peak memory | Per station-day | Faster than rnx2rtkp |\n|---|---|---|---|---|---|");
-        foreach (string method in (string[])["paper"])
+        foreach (string method in (string[])["paper", "collocation"])
         {
             foreach (int count in (int[])[days / 10, days])
             {

@@ -2,9 +2,17 @@ using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration;
 
+public enum CalibrationMethod
+{
+    Collocation,
+    Paper,
+}
+
 /// <summary>The thresholds default to those of Wanninger and May (2000).</summary>
 public sealed record CalibrationOptions
 {
+    public CalibrationMethod Method { get; init; }
+
     /// <summary>The stations to map; empty for all that need it. Of two stations, the one that owns the multipath.</summary>
     public IReadOnlyList<string> Stations { get; init; } = [];
 

@@ -1,20 +1,24 @@
-using System.Text;
-using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Calibration.Collocation;
 using RealtimeMultipath.Calibration.Paper;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Reports;
+using RealtimeMultipath.Calibration.Storage;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration;
 
 /// <param name="Remark">What the map rests on, or why there is none.</param>
-public sealed record StationOutcome(StationSurvey Station, MultipathMap? Map, string Remark);
+public sealed record StationOutcome(StationSurvey Station, MultipathMap? Map, string Remark)
+{
+    /// <summary>Null for the paper's method, and for a station that was not tried.</summary>
+    public MapEvidence? Evidence { get; init; }
+}
 
 internal sealed record CalibrationResult(
     string Method,
     Survey Survey,
-    StationOutcome[] Outcomes,
+    IReadOnlyList<StationOutcome> Outcomes,
     OrbitRepeats? Orbits,
     IReadOnlyList<string> Warnings);
 
@@ -26,16 +30,29 @@ public static class Calibrator
     public static Survey Detect(Catalog catalog, CalibrationOptions options, string folder, Journal journal)
     {
         InputException.Guard(folder, () => Directory.CreateDirectory(folder));
-        var survey = Survey.Run(catalog, options, journal);
+        var survey = Survey.Of(new DayStore(catalog, options, null, journal).Solve(), options, journal);
         Save(folder, "detection.json", text => text.Write(JsonReport.OfDetection(survey, journal.Warnings)));
         return survey;
     }
 
+    /// <summary>Writes only the solved days.</summary>
+    public static (Survey Survey, IReadOnlyList<StationOutcome> Outcomes) Estimate(
+        Catalog catalog,
+        CalibrationOptions options,
+        string folder,
+        Journal journal)
+    {
+        string stored = InputException.Guard(folder, () => Directory.CreateDirectory(Path.Combine(folder, "days")).FullName);
+        DayStore days = new(catalog, options, stored, journal);
+        var survey = Survey.Of(days.Solve(), options, journal);
+        return (survey, options.Method == CalibrationMethod.Paper
+            ? PaperMethod.Run(survey, days, options, journal)
+            : CollocationMethod.Run(survey, days, options, folder, journal));
+    }
+
     public static IReadOnlyList<StationOutcome> Calibrate(Catalog catalog, CalibrationOptions options, string folder, Journal journal)
     {
-        using DayStore days = InputException.Guard(folder, () => new DayStore(Directory.CreateDirectory(folder).FullName));
-        Survey survey = Survey.Of(Survey.Solve(catalog, options, journal).Select(day => { days.Add(day); return day; }), options, journal);
-        StationOutcome[] outcomes = PaperMethod.Run(survey, days, options, journal);
+        (Survey survey, IReadOnlyList<StationOutcome> outcomes) = Estimate(catalog, options, folder, journal);
         foreach ((StationSurvey station, MultipathMap? map, _) in outcomes)
         {
             if (map is not null)
@@ -48,16 +65,18 @@ public static class Calibrator
             }
         }
 
-        CalibrationResult result = new("paper", survey, outcomes, OrbitRepeats.Of(catalog), journal.Warnings);
+        CalibrationResult result = new(
+            options.Method.ToString().ToLowerInvariant(),
+            survey,
+            outcomes,
+            OrbitRepeats.Of(catalog),
+            journal.Warnings);
         Save(folder, "report.json", text => text.Write(JsonReport.OfCalibration(result)));
         Save(folder, "report.html", text => text.Write(HtmlReport.Of(result)));
         return outcomes;
     }
 
     // Atomically, since a running service may be reading the folder.
-    private static void Save(string folder, string name, Action<TextWriter> write) => AtomicFile.Write(Path.Combine(folder, name), stream =>
-    {
-        using StreamWriter text = new(stream, new UTF8Encoding(), leaveOpen: true);
-        write(text);
-    });
+    private static void Save(string folder, string name, Action<TextWriter> write) =>
+        AtomicFile.WriteText(Path.Combine(folder, name), write);
 }

@@ -3,17 +3,19 @@ namespace RealtimeMultipath.Calibration;
 /// <summary>A run's progress, and what it left out and why. Any thread may write.</summary>
 public sealed class Journal(Action<string> onProgress, Action<string> onWarning)
 {
-    private readonly HashSet<string> _warnings = [];
+    private readonly List<string> _warnings = [];
     private readonly Lock _gate = new();
 
-    public IReadOnlyList<string> Warnings
+    public IReadOnlyList<string> Warnings => Since(0);
+
+    internal int Count => _warnings.Count;
+
+    /// <summary>Sorted and without repeats.</summary>
+    internal string[] Since(int count)
     {
-        get
+        lock (_gate)
         {
-            lock (_gate)
-            {
-                return [.. _warnings.Order(StringComparer.Ordinal)];
-            }
+            return [.. _warnings.Skip(count).Distinct().Order(StringComparer.Ordinal)];
         }
     }
 
@@ -24,9 +26,14 @@ public sealed class Journal(Action<string> onProgress, Action<string> onWarning)
     {
         lock (_gate)
         {
-            foreach (string message in messages.Where(_warnings.Add))
+            foreach (string message in messages)
             {
-                onWarning(message);
+                if (!_warnings.Contains(message))
+                {
+                    onWarning(message);
+                }
+
+                _warnings.Add(message);
             }
         }
     }

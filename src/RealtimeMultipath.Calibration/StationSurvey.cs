@@ -30,6 +30,8 @@ public sealed class StationSurvey(string name)
 
     public SkyCoverage Coverage { get; } = new();
 
+    internal bool HasPattern => _facts.TrueForAll(facts => facts.HasPattern);
+
     internal string? ChangeIn(StationFacts facts) =>
         AntennaName.Conflict(Antenna, facts.Antenna) ? $"the antenna changes from '{Antenna}' to '{facts.Antenna}'"
         : facts.Position.DistanceTo(_facts[^1].Position) > MovedMetres && facts.Stated != _facts[^1].Stated ? "the antenna moves"

@@ -1,8 +1,6 @@
 using RealtimeMultipath.Calibration.Detection;
 using RealtimeMultipath.Calibration.Network;
-using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Gnss;
-using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration;
 
@@ -12,25 +10,6 @@ public sealed record Survey(IReadOnlyList<DateOnly> Days, IReadOnlyList<StationS
     public StationSurvey this[string name] => Stations.First(station => station.Name == name);
 
     /// <exception cref="InputException">No day has two usable stations.</exception>
-    public static Survey Run(Catalog catalog, CalibrationOptions options, Journal journal) =>
-        Of(Solve(catalog, options, journal), options, journal);
-
-    internal static IEnumerable<SolvedDay> Solve(Catalog catalog, CalibrationOptions options, Journal journal)
-    {
-        NetworkSolver solver = new(catalog, options.Coordinates, new Dictionary<string, MultipathMap>(), journal);
-        foreach ((DateOnly date, StationDay[] stations) in DayReader.Read(catalog.Sources, journal))
-        {
-            if (solver.Solve(date, stations) is { } day)
-            {
-                int last = catalog.Sources[^1].FirstDay.DayNumber - date.DayNumber;
-                journal.Progress(
-                    $"{date.Text()}: {day.Stations.Length} stations, {day.Baselines.Sum(baseline => baseline.FixedLongArcs)} of "
-                    + $"{day.Baselines.Sum(baseline => baseline.LongArcs)} long arcs fixed{(last > 0 ? $"; days to go: {last}" : "")}.");
-                yield return day;
-            }
-        }
-    }
-
     internal static Survey Of(IEnumerable<SolvedDay> solved, CalibrationOptions options, Journal journal)
     {
         Detector detector = new(options);
@@ -49,10 +28,8 @@ public sealed record Survey(IReadOnlyList<DateOnly> Days, IReadOnlyList<StationS
                     stations.Remove(station.Name);
                 }
 
-                (stations.GetValueOrDefault(station.Name) ?? (stations[station.Name] = new StationSurvey(station.Name))).Add(
-                    day.Date,
-                    station,
-                    grid);
+                stations.TryAdd(station.Name, new StationSurvey(station.Name));
+                stations[station.Name].Add(day.Date, station, grid);
             }
         }
 

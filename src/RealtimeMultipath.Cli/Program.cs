@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
+using System.CommandLine.Parsing;
 using RealtimeMultipath.Cli;
 using RealtimeMultipath.Cli.Commands;
 using RealtimeMultipath.Gnss;
@@ -16,6 +17,7 @@ RootCommand root = new("Removes mapped carrier-phase multipath from GNSS referen
     EvaluateCommand.Create(),
     OrbitsCommand.Create(),
     SimulateCommand.Create(),
+    MapCommand.Create(),
 };
 
 // Without response files, since a password may start with @.
@@ -31,7 +33,7 @@ try
 }
 catch (UsageException e)
 {
-    string command = call.CommandResult.Command == root ? "" : $"{call.CommandResult.Command.Name} ";
+    string command = string.Concat(call.Tokens.Where(token => token.Type == TokenType.Command).Select(token => $"{token.Value} "));
     Console.Error.WriteLine($"error: {e.Message}");
     Console.Error.WriteLine($"See 'rtmultipath {command}--help'.");
     return 2;

@@ -37,6 +37,9 @@ public static class Bands
         _ => throw new ArgumentOutOfRangeException(nameof(band)),
     };
 
+    /// <summary>How multipath scales, since a reflection shifts all bands by a like share of a cycle.</summary>
+    public static double WavelengthOverL1(this Band band) => band.WavelengthMetres() / Band.L1.WavelengthMetres();
+
     /// <summary>The two carriers with which a system is calibrated; null for systems that most receivers track on one.</summary>
     public static (Band First, Band Second)? PairOf(GnssSystem system) => system switch
     {

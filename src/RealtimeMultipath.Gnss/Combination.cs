@@ -9,6 +9,12 @@ public readonly record struct Combination(string Name, double First, double Seco
         return new Combination("L0", ratio / (ratio - 1), -1 / (ratio - 1));
     }
 
+    public static (Band Band, double Share)[] IonosphereFreeTerms(Band first, Band second)
+    {
+        Combination free = IonosphereFree(first.WavelengthMetres(), second.WavelengthMetres());
+        return [(first, free.First), (second, free.Second)];
+    }
+
     public static Combination Widelane(double firstWavelength, double secondWavelength) =>
         new("LW", secondWavelength / (secondWavelength - firstWavelength), -firstWavelength / (secondWavelength - firstWavelength));
 

@@ -54,8 +54,7 @@ internal static class GridFit
         for (int parts = 1; smallest / parts >= FinestDegrees; parts++)
         {
             double step = tidy(smallest / parts);
-            if (
-                Math.Abs((smallest / step) - parts) < Tolerance
+            if (Math.Abs((smallest / step) - parts) < Tolerance
                 && IsWhole(2 * distinct[0] / step)
                 && distinct.All(centre => IsWhole((centre - distinct[0]) / step)))
             {

@@ -111,8 +111,7 @@ internal sealed class MapReader(string[] lines, string fileName, Action<string>?
         }
 
         // Counts are whole, so a mark before exactly three digits groups thousands.
-        if (
-            columns.Samples >= 0
+        if (columns.Samples >= 0
             && columns.Samples < fields.Length
             && fields[columns.Samples] is [.., ',' or '.' or ' ' or '\'' or '\u00A0' or '\u202F', _, _, _] grouped)
         {
@@ -141,8 +140,7 @@ internal sealed class MapReader(string[] lines, string fileName, Action<string>?
         foreach (Row row in _rows)
         {
             _line = row.Line;
-            if (
-                GridFit.IndexOf(grid.Azimuth, row.Azimuth) is not { } sector
+            if (GridFit.IndexOf(grid.Azimuth, row.Azimuth) is not { } sector
                 || GridFit.IndexOf(grid.Elevation, row.Elevation) is not { } ring
                 || ring >= grid.Elevation.Count)
             {

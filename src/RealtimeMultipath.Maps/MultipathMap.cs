@@ -135,6 +135,8 @@ public sealed class MultipathMap
             lowerWeight * (1 - east), lowerWeight * east, upperWeight * (1 - east), upperWeight * east);
     }
 
+    internal bool Holds(LookAngle look) => _present[Grid.CellOf(look)];
+
     internal bool IsPresent(int cell) => _present[cell];
 
     internal float MillimetresOf(int cell, int column) => _millimetres[(cell * _bandCount) + column];

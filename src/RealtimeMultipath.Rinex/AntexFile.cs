@@ -57,8 +57,7 @@ public sealed record AntexFile(IReadOnlyList<Antenna> Antennas, FileProblems Pro
 
     private static AntennaPattern? ReadPattern(LineReader lines, double[] zeniths)
     {
-        if (
-            zeniths is not [>= 0, <= 180, >= 0.1]
+        if (zeniths is not [>= 0, <= 180, >= 0.1]
             || zeniths[1] < zeniths[0]
             || Columns.Numbers(Columns.Cut(lines.NextText() ?? "", 0, 30)) is not [_, _, _] offset
             || offset.Any(double.IsNaN))

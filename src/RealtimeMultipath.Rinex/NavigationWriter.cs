@@ -26,8 +26,7 @@ public static class NavigationWriter
                     : system == GnssSystem.Glonass ? orbit.ReferenceTime.LeapOffset
                     : default);
             output.Write(FormattableString.Invariant($"{orbit.Satellite} {time.Calendar:yyyy MM dd HH mm ss}"));
-            foreach (
-                (int i, double value) in (
+            foreach ((int i, double value) in (
                     orbit is KeplerEphemeris kepler ? ValuesOf(kepler, time) : ValuesOf((StateEphemeris)orbit, time)).Index())
             {
                 output.Write(i % 4 == 3 ? "\n    " : "");

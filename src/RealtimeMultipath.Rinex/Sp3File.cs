@@ -28,8 +28,7 @@ public sealed record Sp3File(IReadOnlyList<PrecisePoint> Points, FileProblems Pr
                     problems.Add(lines.LineNumber, "the epoch is not a date and time.");
                 }
             }
-            else if (
-                line is ['P', var letter, _, _, ..]
+            else if (line is ['P', var letter, _, _, ..]
                 && time is { } now
                 && Satellite.TryParse(letter == ' ' ? $"G{line[2..4]}" : line[1..4], out Satellite satellite))
             {

@@ -36,6 +36,11 @@ public sealed class Roof(params Reflector[] reflectors)
     public double PhaseErrorMetres(LookAngle look, Band band) =>
         Received(look, band.WavelengthMetres()).Phase / Math.Tau * band.WavelengthMetres();
 
+    /// <summary>Snow lifts each plane, and makes a dull roof reflect.</summary>
+    internal Roof UnderSnow(Random random) => new(IsClean
+        ? [new Reflector(random.Between(0.8, 2), 0.2, random.Between(90, 270), 80)]
+        : Array.ConvertAll(reflectors, reflector => reflector with { DepthMetres = reflector.DepthMetres - 0.12 }));
+
     /// <summary>The sum of the direct signal, which counts as 1, and its reflections.</summary>
     internal Complex Received(LookAngle look, double wavelengthMetres)
     {

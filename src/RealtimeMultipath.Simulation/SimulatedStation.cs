@@ -4,6 +4,7 @@ using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Ephemerides;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Stations;
+using RealtimeMultipath.Simulation.Network;
 
 namespace RealtimeMultipath.Simulation;
 
@@ -12,17 +13,23 @@ public sealed class SimulatedStation(Ecef position, Roof roof, int seed)
 {
     public const double PhaseNoiseMetres = 0.001;
     private const double CodeNoiseMetres = 0.2;
-    private const double MaskDegrees = 5;
+    private const double MaskDegrees = 10;
     private const double ZenithDelayMetres = 2.4;
-    private const string Antenna = "SIMULATED       NONE";
+    private static readonly string Antenna = SimulatedAntenna.Plain.Name;
 
     private readonly Horizon _horizon = new(position);
     private readonly Random _random = new(seed);
     private long _epochs;
 
-    /// <summary>A station in Dessau with a bad roof to its south.</summary>
-    public static SimulatedStation Example(int seed) =>
-        new(new Geodetic(51.84, 12.24, 110).ToEcef(), new Roof(new Reflector(1.3, 0.5, 190, 170) { ReachDegrees = 70 }), seed);
+    /// <summary>A station in Dessau with a bad roof to its south, and then two clean neighbours.</summary>
+    public static IReadOnlyList<Site> ExampleNetwork { get; } =
+    [
+        new("DEMO", 0, 0, 110, new Roof(new Reflector(1.3, 0.5, 190, 170) { ReachDegrees = 70 })),
+        new("EAST", 24, 8, 120, new Roof()),
+        new("WEST", -18, -20, 130, new Roof()),
+    ];
+
+    public static SimulatedStation Example(int seed) => new(ExampleNetwork[0].Position, ExampleNetwork[0].Roof, seed);
 
     /// <summary>The roof's true multipath on a grid, as a perfect calibration would find it.</summary>
     public MultipathMap TrueMap() => MultipathMap.Sample(

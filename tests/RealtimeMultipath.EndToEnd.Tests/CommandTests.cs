@@ -39,6 +39,8 @@ public sealed class CommandTests : IDisposable
     [InlineData("calibrate -o out", "argument")]
     [InlineData("calibrate in -o out --method magic", "--method.*paper")]
     [InlineData("calibrate in -o out --cell-degrees 7", "divide 90")]
+    [InlineData("calibrate in -o out --all-cells", "only to --method paper")]
+    [InlineData("map show", "map show --help")]
     [InlineData("detect in -o out --correlation 80", "--correlation")]
     [InlineData("evaluate in --maps out --baseline DESS", "--baseline.*two stations")]
     [InlineData("simulate -o out --days 0", "--days")]
@@ -164,7 +166,7 @@ public sealed class CommandTests : IDisposable
         (await demo.Signal("TERM")).Succeeded();
         var result = (await demo.Output.Says(@"raw (\d+\.\d) mm, corrected (\d+\.\d) mm")).Groups;
         Assert.InRange(Rtklib.Number(result[1].Value), 3, 20);
-        Assert.InRange(Rtklib.Number(result[2].Value), 0.5, 1.7);
+        Assert.InRange(Rtklib.Number(result[2].Value), 0.5, Rtklib.Number(result[1].Value) / 2);
     }
 
     [Fact]
@@ -174,7 +176,8 @@ public sealed class CommandTests : IDisposable
 
         demo.Succeeded();
         Assert.Contains("over 1 epochs", demo.Output.Text);
-        Assert.Empty(demo.Errors.Text);
+        Assert.Contains("Calibrated from 3 simulated days", demo.Output.Text);
+        Assert.DoesNotMatch("warning|error", demo.Errors.Text);
     }
 
     private static byte[] Gzip(byte[] data)

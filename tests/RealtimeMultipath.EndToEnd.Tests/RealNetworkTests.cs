@@ -55,6 +55,44 @@ public sealed class RealNetworkTests : IDisposable
     }
 
     [Fact]
+    public async Task Collocation_from_four_days_helps_the_fifth_and_harms_no_signal()
+    {
+        await Product.Output(["calibrate", .. Days("032", "033", "034", "035"), "--station", "MORP", "-o", _scratch["out"]]);
+
+        double[] changes = (await Results.Evaluate(_scratch["out"], "MORP,NSLG", Days("036"))).Five("change_percent");
+
+        Assert.InRange(changes[3], -30, -15);
+        Assert.InRange(changes.Max(), -30, 0.5);
+    }
+
+    [Fact]
+    public async Task A_day_is_read_once_and_its_stored_form_then_gives_the_same_map()
+    {
+        string[] Copy(string day) => [.. Days(day).Select(path => _scratch.Write($"in/{Path.GetFileName(path)}", File.ReadAllBytes(path)))];
+        async Task<string> Calibrate(string output, params string[] inputs)
+        {
+            using Child run = await Product.Run(["calibrate", .. inputs, "--station", "MORP", "-o", _scratch[output]]);
+            run.Succeeded();
+            return run.Errors.Text;
+        }
+
+        Copy("032");
+        await Calibrate("out", _scratch["in"]);
+        Array.ForEach(Days("033"), path => File.Copy(path, _scratch[$"in/{Path.GetFileName(path)}.next"]));
+        File.Delete(Directory.GetFiles(_scratch["in"], "*.atx.next").Single());
+        string added = await Calibrate("out", _scratch["in"]);
+        string stored = await Calibrate("again", _scratch["out/days"]);
+        string map = File.ReadAllText(_scratch["out/MORP.map.csv"]);
+        File.SetLastWriteTimeUtc(_scratch["in/morp0320.14d.Z"], new DateTime(2020, 1, 1));
+        string touched = await Calibrate("out", _scratch["in"]);
+
+        Assert.Matches(@"02-01: 2 stations, as stored.*\n.*02-02: 2 stations, \d+ of", added);
+        Assert.Matches(@"02-01: 2 stations, as stored.*\n.*02-02: 2 stations, as stored", stored);
+        Assert.Matches(@"02-01: 2 stations, \d+ of.*\n.*02-02: 2 stations, as stored", touched);
+        Assert.Equal(map, File.ReadAllText(_scratch["again/MORP.map.csv"]));
+    }
+
+    [Fact]
     public async Task Two_stations_need_to_be_told_who_owns_the_multipath()
     {
         using Child run = await Product.Run("calibrate", Northumberland, "-o", _scratch["out"]);
@@ -124,8 +162,7 @@ public sealed class RealNetworkTests : IDisposable
                     continue;
                 }
 
-                foreach (
-                    var (type, value) in reader
+                foreach (var (type, value) in reader
                         .Header.TypesOf(record.SatelliteAt(i).System)
                         .Zip(record.ValuesAt(i).ToArray())
                         .Where(pair => pair.First.IsPhase && pair.Second.Value != 0))

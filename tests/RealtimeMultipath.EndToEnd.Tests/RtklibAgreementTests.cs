@@ -19,47 +19,12 @@ public sealed class RtklibAgreementTests(ITestOutputHelper output) : IDisposable
         string systems,
         int atLeast)
     {
-        byte[] sent = Outside.Bytes(capture);
-        string str2str = Outside.Program("str2str");
-        using Child replay = Product.Start(
-            ["replay", Outside.Data(capture), "--mount", "BASE", "--listen", Product.AnyPort, "--speed", "400"]);
-        using Switchboard gate = new();
-        SlopedMap.Write(_scratch);
-        using Child serve = Product.Start(
-            [
-                "serve",
-                _scratch.Write(
-                    "config.json",
-                    $$"""
-                    {
-                      "Caster": { "Listen": ["{{Product.AnyPort}}"], "Users": [{ "Name": "rover", "Password": "secret" }] },
-                      "Stations": [{ "Mount": "GOOD", "RawMount": "RAW", "Source": "ntrip://127.0.0.1:{{gate.Port}}/BASE", "Map": "sloped.map.csv" }]
-                    }
-                    """),
-            ]);
+        (byte[] raw, byte[] corrected) = await LivePath.Relay(
+            _scratch,
+            Outside.Data(capture),
+            Path.GetFileName(SlopedMap.Write(_scratch)),
+            400);
 
-        // The gate passes the handshake at once, and holds the data until both rovers listen.
-        using Peer toServe = await gate.Answer();
-        await toServe.Heard.Says("\r\n\r\n");
-        using Peer toReplay = await Peer.Call(await replay.Port(), toServe.Heard.Text);
-        int head = (await toReplay.Heard.Says("\r\n\r\n")).Index + 4;
-        await toServe.Say(toReplay.Heard.Bytes[..head]);
-        await serve.Errors.Says("GOOD: connected");
-        using Child rawRover = new(str2str, ["-in", $"ntrip://rover:secret@127.0.0.1:{await serve.Port()}/RAW", "-s", "0"]);
-        using Child rover = new(str2str, ["-in", $"ntrip://rover:secret@127.0.0.1:{await serve.Port()}/GOOD", "-s", "0"]);
-        await serve.Errors.Says("rover .* connected", times: 2);
-        await toReplay.Heard.End();
-        await toServe.Say(toReplay.Heard.Bytes[head..]);
-        toServe.HangUp();
-
-        // str2str passes on the empty line behind ICY 200 OK.
-        byte[] raw = (await rawRover.Output.Holds(sent.Length + 2))[2..];
-        byte[] corrected = (await rover.Output.Holds(sent.Length + 2))[2..];
-        toReplay.Dispose();
-        (await replay.Finish()).Succeeded();
-        (await serve.Signal("TERM")).Succeeded();
-
-        Assert.True(sent.AsSpan().SequenceEqual(raw));
         await Compare(
             capture,
             _scratch.Write("raw.rtcm3", raw),

@@ -3,40 +3,7 @@ using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 
-/// <summary>Two simulated days, written once for all tests.</summary>
-public sealed class SimulatedNetwork : IAsyncLifetime
-{
-    public const string FirstDay = "2024-05-06";
-    public const string LastDay = "2024-05-07";
-
-    private readonly Scratch _scratch = new();
-
-    public string this[string name] => _scratch[name];
-
-    public Ecef PositionOf(string station) =>
-        File.ReadLines(this["truth/coordinates.csv"])
-            .Select(line => line.Split(','))
-            .Single(row => row[0] == station)[1..]
-            .Select(Rtklib.Number)
-            .ToArray()
-            is var xyz
-            ? new Ecef(xyz[0], xyz[1], xyz[2])
-            : default;
-
-    public string Observations(string station, string day) => this[$"{(station == "CHEK" ? "check" : "rinex")}/{day}/{station}_{day}.obs"];
-
-    public string Orbits(string day) => this[$"rinex/{day}/BRDC_{day}.nav"];
-
-    public async ValueTask InitializeAsync() => await Product.Output("simulate", "-o", _scratch.Folder, "--days", "2", "--seed", "11");
-
-    public ValueTask DisposeAsync()
-    {
-        _scratch.Dispose();
-        return default;
-    }
-}
-
-public sealed class SimulatedNetworkTests(SimulatedNetwork network) : IClassFixture<SimulatedNetwork>, IDisposable
+public sealed class SimulatedNetworkTests(SimulatedNetwork network, ITestOutputHelper output) : IClassFixture<SimulatedNetwork>, IDisposable
 {
     private const string First = SimulatedNetwork.FirstDay;
     private const string Last = SimulatedNetwork.LastDay;
@@ -90,6 +57,84 @@ public sealed class SimulatedNetworkTests(SimulatedNetwork network) : IClassFixt
             Results.Read(_scratch["out/report.json"]).Station("WEI2").Position().DistanceTo(network.PositionOf("WEI2")),
             0,
             0.001);
+    }
+
+    [Fact]
+    public async Task Collocation_from_five_days_helps_every_signal_of_every_system_and_leaves_clean_stations_alone()
+    {
+        string maps = await network.Maps;
+
+        JsonNode evaluation = await Results.Evaluate(maps, "DESS,CHEK", network[$"rinex/{Last}"], network[$"check/{Last}"]);
+
+        JsonNode truth = await Results.Evaluate(network["truth"], "DESS,CHEK", network[$"rinex/{Last}"], network[$"check/{Last}"]);
+        foreach (string system in (string[])["GPS", "GLONASS", "Galileo", "BeiDou"])
+        {
+            double[] gains = evaluation.Five("change_percent", system), limits = truth.Five("change_percent", system);
+            Assert.All(gains.Zip(limits), pair => Assert.InRange(pair.First / pair.Second, 0.85, 1.02));
+            Assert.All(gains.Zip([15, 15, 40, 40, 40]), pair => Assert.InRange(-pair.First, pair.Second, 70));
+        }
+
+        Assert.Equal(
+            ["DESS", "HALW", "MAGD", "STAF"],
+            Directory.GetFiles(maps, "*.map.csv").Select(path => Path.GetFileName(path)[..4]).Order());
+        Assert.Contains("no band gains", (string)Results.Read(Path.Combine(maps, "report.json")).Station("BITT")["remark"]!);
+    }
+
+    [Fact]
+    public async Task RTKLIB_scatters_less_on_the_corrected_mount_and_finds_the_rover_in_the_same_place()
+    {
+        File.Copy(Path.Combine(await network.Maps, "DESS.map.csv"), _scratch["DESS.map.csv"]);
+        var (raw, corrected) = await LivePath.Relay(_scratch, network[$"rtcm/{Last}/DESS_{Last}.rtcm3"], "DESS.map.csv", 1_000_000);
+
+        async Task<(Ecef Mean, double ScatterMm, int Fixes)> Rover(string name, byte[] stream)
+        {
+            Rtklib station = await Rtklib.Decode(_scratch.Write($"{name}.rtcm3", stream), DateTime.Parse(Last, null), _scratch[name]);
+            var solution = await Rtklib.Relative(
+                $"-k {_scratch.Write("rtk.conf", "pos1-navsys=1\n")} -p 2",
+                network.PositionOf("DESS").ToString(),
+                network.Observations("CHEK", Last),
+                station.ObservationPath,
+                network.Orbits(Last));
+            Ecef[] fixes =
+            [
+                .. solution
+                    .Where(epoch => epoch.IsFixed)
+                    .Select(epoch => new Ecef(epoch.Position[0], epoch.Position[1], epoch.Position[2])),
+            ];
+            Ecef mean = fixes.Aggregate((sum, fix) => sum + fix) * (1.0 / fixes.Length);
+            return (mean, 1000 * Math.Sqrt(fixes.Average(fix => Math.Pow(fix.DistanceTo(mean), 2))), fixes.Length);
+        }
+
+        await Product.Output(
+            "correct",
+            _scratch.Write("in.rtcm3", raw),
+            "-o",
+            _scratch["true.rtcm3"],
+            "--map",
+            network["truth/DESS.map.csv"]);
+        var (before, after) = (await Rover("raw", raw), await Rover("good", corrected));
+        var ideal = await Rover("ideal", File.ReadAllBytes(_scratch["true.rtcm3"]));
+
+        // The day's ionosphere sets how much there is to gain, so the true map is the measure.
+        (double gain, double limit) = (1 - (after.ScatterMm / before.ScatterMm), 1 - (ideal.ScatterMm / before.ScatterMm));
+        output.WriteLine(
+            $"{before.ScatterMm:0.00} mm less {gain:0.0 %}, or {limit:0.0 %} by the true map. Fixes: {before.Fixes}, {after.Fixes}.");
+        Assert.InRange(gain, Math.Max(0.1, 0.9 * limit), 0.7);
+        Assert.InRange(after.Fixes, Math.Max(before.Fixes, 2700), 2880);
+        Assert.InRange(after.Mean.DistanceTo(before.Mean), 0, 0.001);
+    }
+
+    [Fact]
+    public async Task A_stored_day_in_the_input_is_not_replaced_by_fewer_observations()
+    {
+        byte[] stored = File.ReadAllBytes(Path.Combine(await network.Maps, "days", $"{First}.day"));
+        string kept = _scratch.Write($"out/days/{First}.day", stored);
+        string[] few = [network.Observations("DESS", First), network.Observations("BITT", First), network.Orbits(First)];
+
+        await Product.Output(["calibrate", kept, .. few, "--method", "paper", "--station", "HALW", "-o", _scratch["out"]]);
+
+        Assert.True(stored.AsSpan().SequenceEqual(File.ReadAllBytes(kept)));
+        Assert.Equal(9, Results.Read(_scratch["out/report.json"]).All("stations").Length);
     }
 
     [Fact]

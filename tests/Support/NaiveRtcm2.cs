@@ -68,8 +68,7 @@ internal sealed record NaiveRtcm2(int Bit, byte[] Data)
                 matched++;
             }
 
-            if (
-                matched == 8
+            if (matched == 8
                 && Word(at) is not null
                 && Word(at + 30) is { } second
                 && Enumerable.Range(0, 2 + (second[2] >> 3)).Select(i => Word(at + (30 * i))).ToArray() is var words

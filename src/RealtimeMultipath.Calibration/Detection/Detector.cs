@@ -28,8 +28,7 @@ internal sealed class Detector(CalibrationOptions options)
     {
         DetectionGrid grid = new();
         SolvedStation[] others = Array.FindAll(network, other => other != station);
-        foreach (
-            IGrouping<(int, GnssSystem System), Sample> block in station.Samples.GroupBy(sample =>
+        foreach (IGrouping<(int, GnssSystem System), Sample> block in station.Samples.GroupBy(sample =>
                 (sample.Epoch / _blockEpochs, sample.Satellite.System)))
         {
             Sample[][] tracks = [.. block.GroupBy(sample => sample.Satellite).Select(track => track.ToArray())];
@@ -50,8 +49,7 @@ internal sealed class Detector(CalibrationOptions options)
                 ];
 
                 // One baseline cannot tell whose multipath it shows, unless the user has said so.
-                if (
-                    vectors.Length > 1
+                if (vectors.Length > 1
                     || (vectors is [var only] && options.Stations.Contains(station.Name) && !options.Stations.Contains(only.Other.Name)))
                 {
                     grid.AddBlock(

@@ -34,8 +34,7 @@ public static class Evaluator
             corrected = new(catalog, coordinates, maps, journal);
         List<DayEvaluation> days = [];
         double kilometres = 0;
-        foreach (
-            (DateOnly date, StationDay[] stations) in DayReader.Read(
+        foreach ((DateOnly date, StationDay[] stations) in DayReader.Read(
                 catalog.Sources.Where(source => source.Station == from || source.Station == to),
                 journal))
         {
@@ -46,8 +45,7 @@ public static class Evaluator
 
             foreach ((string name, MultipathMap map) in maps)
             {
-                if (
-                    MapFit.Judge(map, new StationInfo(before[name]!.Facts.Position, before[name]!.Facts.Antenna))
+                if (MapFit.Judge(map, new StationInfo(before[name]!.Facts.Position, before[name]!.Facts.Antenna))
                     is not Outcome.Corrected
                         and var misfit)
                 {
@@ -84,8 +82,7 @@ public static class Evaluator
             List<(float Elevation, (double First, double Second) Before, (double First, double Second) After)> singles = [];
             foreach (Sample sample in epoch)
             {
-                if (
-                    before.Stations[1].DifferenceTo(sample, mustBeFixed) is { } raw
+                if (before.Stations[1].DifferenceTo(sample, mustBeFixed) is { } raw
                     && after.Stations[0].Find(sample.Satellite, sample.Epoch) is >= 0 and int at
                     && after.Stations[1].DifferenceTo(after.Stations[0].Samples[at], mustBeFixed) is { } mapped)
                 {

@@ -105,8 +105,7 @@ internal sealed class AmbiguityFixer
             }
         }
 
-        if (
-            count < MinOverlap
+        if (count < MinOverlap
             || Search(arc.Wavelengths, ionosphereFree / total, geometryFree / total, code / total, SigmasOf(total, count), margin)
                 is not var (first, second))
         {

@@ -34,8 +34,7 @@ internal sealed class ArcFinder
             int order = OrderOf(_near[i]) - OrderOf(_far[k]);
             if (order == 0)
             {
-                if (
-                    _common is [var first, ..]
+                if (_common is [var first, ..]
                     && (_near[first.Near].Epoch, _near[first.Near].Satellite.System) != (_near[i].Epoch, _near[i].Satellite.System))
                 {
                     AddEpoch();

@@ -19,14 +19,15 @@ internal sealed class NetworkSolver(
 
     private readonly Positions _positions = new(coordinates, journal);
 
+    /// <summary>Takes the positions of a day that was solved earlier.</summary>
+    public void Remember(SolvedDay day) => Array.ForEach(day.Stations, station => _positions.Remember(station.Facts));
+
     /// <returns>Null if fewer than two stations are usable.</returns>
     public SolvedDay? Solve(DateOnly date, StationDay[] observed)
     {
         DaySky sky = new(date, observed, catalog.Orbits, journal);
-        Placed[] stations = _positions.Place(
-            date,
-            [.. observed.Select(day => new RangeModel(day, sky, catalog.FindAntenna(day.Setup.Antenna), maps.GetValueOrDefault(day.Name)))]
-        );
+        RangeModel Model(StationDay day) => new(day, sky, catalog.FindAntenna(day.Setup.Antenna), maps.GetValueOrDefault(day.Name));
+        Placed[] stations = _positions.Place(date, Array.ConvertAll(observed, Model));
         if (stations.Length < 2)
         {
             journal.Warn($"{date.Text()}: left out, since fewer than two stations have usable data.");
@@ -57,14 +58,12 @@ internal sealed class NetworkSolver(
                 journal.Warn(baselines.Where(baseline => baseline.Remainders.Count == 0).Select(baseline =>
                     $"{date.Text()}: {baseline.Summary.From} and {baseline.Summary.To} have no observations in common."));
                 StationFacts[] facts = [.. stations.Zip(shifts, _positions.Settle)];
+                SolvedStation[] solved = Cores.Map([.. facts.Zip(Chain(stations, tree, baselines), stations)], each => new SolvedStation(
+                    each.First, each.Second, ThirdCarriers.Of(each.Third.Model.Observed, each.Third.Model.Antenna, each.Second)));
                 return new SolvedDay(
                     date,
-                    [
-                        .. facts
-                            .Zip(Chain(stations, tree, baselines), (station, samples) => new SolvedStation(station, samples))
-                            .OrderBy(station => station.Name, StringComparer.Ordinal),
-                    ],
-                    [.. baselines.Select(baseline => baseline.Summary)]);
+                    [.. solved.OrderBy(station => station.Name, StringComparer.Ordinal)],
+                    [.. baselines.Select(line => line.Summary)]);
             }
 
             stations = Cores.Map([.. stations.Zip(shifts)], pair => pair.First.Moved(pair.Second));
@@ -120,19 +119,13 @@ internal sealed class NetworkSolver(
     // Patterns cancel between like antennas. Otherwise they pass for multipath, and a rover that applies them does so twice.
     private void WarnOfAntennas(Placed[] stations)
     {
-        StationDay[] days = [.. stations.Select(station => station.Model.Observed)];
-        if (days.Select(day => AntennaName.Split(day.Setup.Antenna)).Distinct().Count() > 1)
+        const string Risk = "can leak into the maps";
+        if (stations.Select(station => AntennaName.Split(station.Model.Observed.Setup.Antenna)).Distinct().Count() > 1)
         {
-            journal.Warn(
-                !catalog.HasAntennas
-                    ?
-                    [
-                        "The stations have different antennas and no ANTEX file was given, so antenna patterns can leak into the maps. Add one to the input.",
-                    ]
-                    : days.Where(day => catalog.FindAntenna(day.Setup.Antenna) is null)
-                        .Select(day =>
-                            $"{day.Name}: its antenna '{day.Setup.Antenna}' is not in the ANTEX file, so its pattern can leak into the maps."
-                        ));
+            journal.Warn(catalog.AntennaFiles.Count == 0
+                ? [$"The stations have different antennas and no ANTEX file was given, so their patterns {Risk}. Add one to the input."]
+                : stations.Where(station => station.Model.Antenna is null).Select(station => station.Model.Observed)
+                    .Select(day => $"{day.Name}: its antenna '{day.Setup.Antenna}' is not in the ANTEX file, so its pattern {Risk}."));
         }
     }
 }

@@ -21,7 +21,7 @@ internal sealed class Positions(IReadOnlyDictionary<string, Ecef> coordinates, J
     // A day of pseudoranges is better than this, so a stated position that is further off cannot anchor the network.
     private const double MaxAnchorShiftMetres = 1.5;
 
-    private readonly Dictionary<string, (Setup Setup, Ecef Position)> _solved = [];
+    private readonly Dictionary<string, StationFacts> _solved = [];
 
     /// <returns>The usable stations. The first is the most trusted, and anchors the rest.</returns>
     public Placed[] Place(DateOnly date, RangeModel[] models)
@@ -31,8 +31,7 @@ internal sealed class Positions(IReadOnlyDictionary<string, Ecef> coordinates, J
             .. Cores.Map(models, model => Place(date, model)).OfType<Placed>()
                 .OrderBy(station => (!station.IsGiven, Earlier(station.Model.Observed) is null, station.CodeShift.Length())),
         ];
-        if (
-            placed is [{ IsGiven: false } anchor, ..]
+        if (placed is [{ IsGiven: false } anchor, ..]
             && Earlier(anchor.Model.Observed) is null
             && anchor.CodeShift.Length() > MaxAnchorShiftMetres)
         {
@@ -54,20 +53,18 @@ internal sealed class Positions(IReadOnlyDictionary<string, Ecef> coordinates, J
             );
         }
 
-        _solved[day.Name] = (day.Setup, position);
-        return new StationFacts(day.Name, position, AntennaOver(day.Setup.Position, day.Setup), day.Setup.Antenna);
+        Ecef? stated = AntennaOver(day.Setup.Position, day.Setup);
+        return _solved[day.Name] = new StationFacts(day.Name, position, stated, day.Setup.Antenna, station.Model.Antenna is not null);
     }
+
+    public void Remember(StationFacts facts) => _solved[facts.Name] = facts;
 
     private static Ecef? AntennaOver(Ecef? marker, Setup setup) =>
         marker is { } at ? at + new Horizon(at).ToEcef(setup.Eccentricity.East, setup.Eccentricity.North, setup.Eccentricity.Up) : null;
 
     private Ecef? Given(StationDay day) => coordinates.TryGetValue(day.Name, out Ecef marker) ? AntennaOver(marker, day.Setup) : null;
 
-    private Ecef? Earlier(StationDay day) =>
-        _solved.TryGetValue(day.Name, out (Setup Setup, Ecef Position) solved)
-        && (solved.Setup.Eccentricity, solved.Setup.Antenna) == (day.Setup.Eccentricity, day.Setup.Antenna)
-            ? solved.Position
-            : null;
+    private Ecef? Earlier(StationDay day) => _solved.GetValueOrDefault(day.Name)?.Position;
 
     private Placed? Place(DateOnly date, RangeModel model)
     {

@@ -24,12 +24,16 @@ internal struct Sample
     public readonly LookAngle Look => new(AzimuthDegrees, ElevationDegrees);
 }
 
+/// <summary>See <see cref="Residuals.ThirdCarriers"/>. Like <see cref="Sample"/>, it is stored as it lies in memory.</summary>
+internal readonly record struct ThirdSample(float Mm, float AzimuthDegrees, float ElevationDegrees, Satellite Satellite, Band Band);
+
 /// <param name="Position">Of the antenna's reference point, as solved.</param>
 /// <param name="Stated">The same as the station's files state it.</param>
-internal sealed record StationFacts(string Name, Ecef Position, Ecef? Stated, string? Antenna);
+/// <param name="HasPattern">The antenna's pattern was known, and is taken out.</param>
+internal sealed record StationFacts(string Name, Ecef Position, Ecef? Stated, string? Antenna, bool HasPattern);
 
 /// <param name="samples">Ordered by epoch and then by satellite.</param>
-internal sealed class SolvedStation(StationFacts facts, Sample[] samples)
+internal sealed class SolvedStation(StationFacts facts, Sample[] samples, ThirdSample[] thirdSamples)
 {
     private readonly Lazy<int[]?[]> _places = new(() => PlacesOf(samples));
 
@@ -39,6 +43,8 @@ internal sealed class SolvedStation(StationFacts facts, Sample[] samples)
 
     public Sample[] Samples => samples;
 
+    public ThirdSample[] ThirdSamples => thirdSamples;
+
     /// <returns>The place in <see cref="Samples"/>, or −1.</returns>
     public int Find(Satellite satellite, int epoch) => (_places.Value[satellite.Index]?[epoch] ?? 0) - 1;
 
@@ -47,8 +53,7 @@ internal sealed class SolvedStation(StationFacts facts, Sample[] samples)
     {
         for (int start = 0, end = 1; start < samples.Length; end++)
         {
-            if (
-                end == samples.Length
+            if (end == samples.Length
                 || samples[end].Epoch != samples[start].Epoch
                 || samples[end].Satellite.System != samples[start].Satellite.System)
             {

@@ -48,8 +48,7 @@ internal sealed class CellMeans(SkyGrid grid, CellMeans? rough = null)
     public MultipathMap ToMap(MapHeader header)
     {
         MapBuilder map = new(grid, [Band.L1, Band.L2]);
-        foreach (
-            int cell in Enumerable
+        foreach (int cell in Enumerable
                 .Range(0, grid.Cells)
                 .Where(cell =>
                     Math.Abs(Mean(cell, 0)) <= MapBuilder.LimitMillimetres(Band.L1)

@@ -34,8 +34,7 @@ internal sealed class PaperEstimator(Survey survey, CalibrationOptions options)
                 (double l1, double l2, double total) = (0, 0, 0);
                 foreach ((SolvedStation other, StationSurvey known, double weight) in references)
                 {
-                    if (
-                        other.DifferenceTo(sample, mustBeFixed: true) is not { } low
+                    if (other.DifferenceTo(sample, mustBeFixed: true) is not { } low
                         || known.Detection.MillimetresAt(other.Samples[other.Find(sample.Satellite, sample.Epoch)].Look)
                             >= options.ReferenceMm)
                     {

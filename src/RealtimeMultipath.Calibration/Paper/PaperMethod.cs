@@ -1,5 +1,6 @@
 using RealtimeMultipath.Calibration.Detection;
 using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Calibration.Storage;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Paper;
@@ -22,7 +23,7 @@ internal static class PaperMethod
         {
             journal.Progress($"Averaging the estimates of {string.Join(", ", targets.Select(station => station.Name))}: step {step} of 2.");
             means = targets.ToDictionary(station => station.Name, station => new CellMeans(grid, means.GetValueOrDefault(station.Name)));
-            foreach (SolvedDay day in days.Read())
+            foreach (SolvedDay day in days.Again())
             {
                 Cores.ForEach(means, pair => estimator.Of(pair.Key, day).ToList().ForEach(pair.Value.Add));
             }

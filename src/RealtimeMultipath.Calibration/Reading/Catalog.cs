@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using RealtimeMultipath.Calibration.Storage;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
@@ -19,10 +20,15 @@ public sealed class Catalog
         journal.Progress($"Sorting {files.Length} files.");
         ConcurrentBag<Source> sources = [];
         ConcurrentBag<string> others = [];
+        ConcurrentDictionary<string, DayHeader> stored = [];
         ForEach(files, journal, path =>
         {
-            switch (KindOf(path))
+            byte[] start = StartOf(path);
+            switch (FileKinds.Of(start))
             {
+                case var _ when DayFile.IsOne(start):
+                    stored[path] = DayFile.ReadHeader(path);
+                    break;
                 case FileKind.Observations:
                     sources.Add(RinexSource.Probe(path, journal));
                     break;
@@ -58,7 +64,12 @@ public sealed class Catalog
                 });
         });
         Sources = [.. sources.OrderBy(source => source.FirstDay).ThenBy(source => source.Path, StringComparer.Ordinal)];
-        Stations = [.. Sources.Select(source => source.Station).Distinct().Order(StringComparer.Ordinal)];
+        StoredDays = stored.OrderBy(pair => pair.Key, StringComparer.Ordinal).DistinctBy(pair => pair.Value.Date)
+            .ToDictionary(pair => pair.Value.Date, pair => pair.Key);
+        IEnumerable<string> storedNames = stored.Values.SelectMany(day => day.Stations).Select(station => station.Facts.Name);
+        Stations = [.. Sources.Select(source => source.Station).Union(storedNames).Order(StringComparer.Ordinal)];
+        OrbitsAtNoon = Sources.Select(source => source.FirstDay).Distinct()
+            .ToDictionary(day => day, day => Orbits.CoverageAt(Day.TimeOf(day, Day.Epochs / 2)));
     }
 
     public IReadOnlyList<string> Stations { get; }
@@ -67,7 +78,13 @@ public sealed class Catalog
 
     internal OrbitArchive Orbits { get; } = new();
 
-    internal bool HasAntennas => !_antennas.IsEmpty;
+    /// <summary>Paths by date.</summary>
+    internal IReadOnlyDictionary<DateOnly, string> StoredDays { get; }
+
+    /// <summary>What the orbit files cover, before recordings add their own.</summary>
+    internal IReadOnlyDictionary<DateOnly, string> OrbitsAtNoon { get; }
+
+    internal ICollection<string> AntennaFiles => _antennas.Keys;
 
     /// <summary>The station with that name, or the only one whose files begin with that code; else null.</summary>
     public string? FindStation(string text)
@@ -100,11 +117,11 @@ public sealed class Catalog
                 .Order(StringComparer.Ordinal)
         : throw new InputException($"{path}: no such file or folder. Check the path.");
 
-    private static FileKind KindOf(string path) => InputException.Guard(path, () =>
+    private static byte[] StartOf(string path) => InputException.Guard(path, () =>
     {
         using Stream stream = Decompression.Open(path);
         byte[] start = new byte[FileKinds.ProbeBytes];
-        return FileKinds.Of(start.AsSpan(0, stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)));
+        return start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
     });
 
     private static void ForEach(IEnumerable<string> paths, Journal journal, Action<string> read) => Cores.ForEach(paths, path =>

@@ -57,8 +57,7 @@ public static class CoordinateFile
             }
 
             string[] fields = CsvLine.Split(line, separator);
-            if (
-                fields.Length <= columns.Max()
+            if (fields.Length <= columns.Max()
                 || fields[columns[0]].Length == 0
                 || PositionOf(columns.Skip(1).Select(column => fields[column])) is not { } position)
             {
@@ -112,8 +111,7 @@ public static class CoordinateFile
         foreach ((int index, string line) in lines.Index())
         {
             estimates = line.StartsWith('+') ? line.StartsWith("+SOLUTION/ESTIMATE", StringComparison.Ordinal) : estimates;
-            if (
-                estimates
+            if (estimates
                 && line.StartsWith(' ')
                 && CsvLine.Split(line, CsvLine.Blanks) is [_, ['S', 'T', 'A', >= 'X' and <= 'Z' and var axis], var code, .. var rest])
             {

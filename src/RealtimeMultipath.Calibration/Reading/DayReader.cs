@@ -3,41 +3,48 @@ using RealtimeMultipath.Gnss;
 namespace RealtimeMultipath.Calibration.Reading;
 
 /// <summary>Gathers files of any length into days, and holds only one day at a time.</summary>
-internal static class DayReader
+internal sealed class DayReader(IEnumerable<Source> sources, Journal journal) : IDisposable
 {
     private const int MinEpochs = 20;
 
+    private readonly Feed[] _feeds =
+        [.. sources.GroupBy(source => (source.Station, source is RinexSource)).Select(group => new Feed([.. group], journal))];
+
+    /// <summary>Null when all is read.</summary>
+    public DateOnly? NextDate => _feeds.Min(feed => feed.NextDate);
+
+    /// <summary>Some file goes on past the days taken.</summary>
+    public bool HasOpenFiles => _feeds.Any(feed => feed.HasOpenFiles);
+
     public static IEnumerable<(DateOnly Date, StationDay[] Stations)> Read(IEnumerable<Source> sources, Journal journal)
     {
-        Feed[] feeds =
-        [
-            .. sources.GroupBy(source => (source.Station, source is RinexSource)).Select(group => new Feed([.. group], journal)),
-        ];
-        try
+        using DayReader reader = new(sources, journal);
+        while (reader.NextDate is { } date)
         {
-            while (feeds.Min(feed => feed.NextDate) is { } date)
+            if (reader.Take(date) is [_, ..] stations)
             {
-                // Where a station has both RINEX and a recording, the fuller one is used.
-                StationDay[] stations =
-                [
-                    .. Cores.Map(feeds, feed => feed.Take(date)).Zip(feeds)
-                        .Where(pair => pair.First?.EpochCount >= MinEpochs)
-                        .OrderByDescending(pair => (pair.First!.EpochCount, pair.Second.IsRinex))
-                        .Select(pair => pair.First!)
-                        .DistinctBy(day => day.Name)
-                        .OrderBy(day => day.Name, StringComparer.Ordinal),
-                ];
-                if (stations.Length > 0)
-                {
-                    yield return (date, stations);
-                }
+                yield return (date, stations);
             }
         }
-        finally
-        {
-            Array.ForEach(feeds, feed => feed.Dispose());
-        }
     }
+
+    public IEnumerable<Source> SourcesOf(DateOnly date) => _feeds.SelectMany(feed => feed.SourcesOf(date));
+
+    /// <summary>Where a station has both RINEX and a recording, the fuller one is used.</summary>
+    public StationDay[] Take(DateOnly date) =>
+    [
+        .. Cores.Map(_feeds, feed => feed.Take(date, read: true)).Zip(_feeds)
+            .Where(pair => pair.First?.EpochCount >= MinEpochs)
+            .OrderByDescending(pair => (pair.First!.EpochCount, pair.Second.IsRinex))
+            .Select(pair => pair.First!)
+            .DistinctBy(day => day.Name)
+            .OrderBy(day => day.Name, StringComparer.Ordinal),
+    ];
+
+    /// <param name="endsItsFiles">They then need not be read at all.</param>
+    public void Skip(DateOnly date, bool endsItsFiles) => Cores.ForEach(_feeds, feed => feed.Take(date, read: !endsItsFiles));
+
+    public void Dispose() => Array.ForEach(_feeds, feed => feed.Dispose());
 
     /// <summary>One station's files of one format.</summary>
     private sealed class Feed(Source[] sources, Journal journal) : IDisposable
@@ -53,15 +60,23 @@ internal static class DayReader
         public DateOnly? NextDate =>
             _files.Select(file => file.Next).Concat(_days.Keys).Where(date => date > _taken).Min(date => (DateOnly?)date);
 
-        public StationDay? Take(DateOnly date)
+        public bool HasOpenFiles => _files.Any(file => file.Steps is not null);
+
+        public IEnumerable<Source> SourcesOf(DateOnly date) => _files.Where(file => file.Next <= date).Select(file => file.Source);
+
+        public StationDay? Take(DateOnly date, bool read)
         {
             foreach ((Source Source, DateOnly Next, IEnumerator<DateOnly>? Steps) file in _files.FindAll(file => file.Next <= date))
             {
                 _files.Remove(file);
                 IEnumerator<DateOnly> steps = file.Steps ?? file.Source.Read(DayOf, journal).GetEnumerator();
-                if (ReadPast(steps, date))
+                if (read && ReadPast(steps, date))
                 {
                     _files.Add((file.Source, steps.Current, steps));
+                }
+                else
+                {
+                    steps.Dispose();
                 }
             }
 
@@ -70,7 +85,7 @@ internal static class DayReader
             _days.Keys.Where(key => key <= date).ToList().ForEach(key => _days.Remove(key));
 
             // A daily file often ends with the next day's first epoch, which is not worth a warning.
-            if (day?.EpochCount is < MinEpochs and var count && (count > 1 || sources.Any(source => source.FirstDay == date)))
+            if (read && day?.EpochCount is < MinEpochs and var count && (count > 1 || sources.Any(source => source.FirstDay == date)))
             {
                 journal.Warn($"{day.Name}, {date.Text()}: left out, with only {count} epochs on full half minutes.");
             }
@@ -98,7 +113,6 @@ internal static class DayReader
                 journal.Warn(e.Message);
             }
 
-            steps.Dispose();
             return false;
         }
 

@@ -50,6 +50,11 @@ internal sealed class OrbitArchive
 
     public int? GlonassChannel(Satellite satellite, GpsTime time) => (Nearest(satellite, time) as StateEphemeris)?.GlonassChannel;
 
+    /// <summary>Names the satellites that have an orbit then, and marks the precise ones.</summary>
+    public string CoverageAt(GpsTime time) => string.Concat(_broadcast.Keys.Union(_precise.Keys).OrderBy(satellite => satellite.Index)
+        .Where(satellite => StateAt(satellite, time) is not null)
+        .Select(satellite => $"{satellite}{(Interpolate(satellite, time, 0) is null ? ' ' : '+')}"));
+
     public SatelliteState? StateAt(Satellite satellite, GpsTime time)
     {
         Ephemeris? orbit = Nearest(satellite, time);

@@ -73,7 +73,7 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
         for (int i = 0; i < record.SatelliteCount; i++)
         {
             Satellite satellite = record.SatelliteAt(i);
-            if (Bands.PairOf(satellite.System) is not var (first, second))
+            if (Bands.PairOf(satellite.System) is null)
             {
                 continue;
             }
@@ -83,13 +83,13 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
             for (int column = 0; column < types.Length; column++)
             {
                 (ObservationType type, ObservedValue value) = (types[column], values[column]);
-                if ((type.Band != first && type.Band != second) || value.Value == 0)
+                if (type.Band is not { } band || value.Value == 0 || !(type.IsPhase || type.IsRange))
                 {
                     continue;
                 }
 
-                ref Carrier carrier = ref day.CarrierAt(satellite, slot, type.Band == second);
-                int rank = RankOf(type.Code, type.Band == Band.L2);
+                ref Carrier carrier = ref day.CarrierAt(satellite, band, slot);
+                int rank = RankOf(type.Code, band == Band.L2);
                 if (type.IsPhase && ((value.LockFlags & 1) != 0 || record.AfterPowerFailure))
                 {
                     carrier.NoteLostLock(rank);

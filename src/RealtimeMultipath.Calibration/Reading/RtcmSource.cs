@@ -73,12 +73,12 @@ internal sealed partial record RtcmSource(string Path, string Station, GpsTime S
     {
         foreach (DecodedSignal signal in signals)
         {
-            if (Bands.PairOf(signal.Satellite.System) is not var (first, second) || (signal.Band != first && signal.Band != second))
+            if (Bands.PairOf(signal.Satellite.System) is null)
             {
                 continue;
             }
 
-            ref Carrier carrier = ref day.CarrierAt(signal.Satellite, slot, signal.Band == second);
+            ref Carrier carrier = ref day.CarrierAt(signal.Satellite, signal.Band, slot);
             if (signal.LostLock)
             {
                 carrier.NoteLostLock(signal.Rank);

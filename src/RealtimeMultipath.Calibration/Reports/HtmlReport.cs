@@ -1,4 +1,5 @@
 using System.Net;
+using RealtimeMultipath.Calibration.Collocation;
 using RealtimeMultipath.Calibration.Detection;
 using RealtimeMultipath.Maps.Plots;
 
@@ -94,9 +95,29 @@ internal static class HtmlReport
         return $"""
             <h2 id="{Text(station.Name)}">{Text(station.Name)}</h2>
             <p>{(outcome.Map is null ? "No map" : "Mapped")}: {Text(outcome.Remark)}.</p>
+            {(outcome.Evidence is { } evidence ? Evidence(evidence) : "")}
             <div class="plots">{detection}{coverage}</div>
             {string.Join('\n', rows)}
             """;
+    }
+
+    private static string Evidence(MapEvidence evidence)
+    {
+        string heldOut =
+            evidence.HeldOutDays.Count > 0 ? string.Join(", ", evidence.HeldOutDays.Select(Day.Text)) : "a third of the satellites";
+        string changes = string.Join(", ", evidence.Changes.Select(change => $"{change.Name} {change.Percent:+0.0;-0.0;0.0}&nbsp;%"));
+        string?[] facts =
+        [
+            evidence.Changes.Count > 0 ? $"Tested on {heldOut}, with a map made from the rest: {changes}." : null,
+            evidence.BandsAtZero.Count > 0 ? $"Left at zero, having shown no gain: {string.Join(", ", evidence.BandsAtZero)}." : null,
+            evidence.DaysLeftOut.Count > 0
+                ? $"Days that disagree with the rest: {string.Join(", ", evidence.DaysLeftOut.Select(Day.Text))}."
+                : null,
+            evidence.Shift is var (horizontal, up)
+                ? $"The map moves the station by {horizontal:0.0} mm horizontally and {up:0.0} mm in height."
+                : null,
+        ];
+        return $"<ul>{string.Concat(facts.OfType<string>().Select(fact => $"<li>{fact}</li>"))}</ul>";
     }
 
     private static string Orbits(OrbitRepeats? orbits)

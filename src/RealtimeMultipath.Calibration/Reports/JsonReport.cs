@@ -72,6 +72,18 @@ public static class JsonReport
         JsonObject json = Station(outcome.Station);
         json["map"] = outcome.Map is null ? null : Calibrator.MapFileOf(outcome.Station.Name);
         json["remark"] = outcome.Remark;
+        json["bands"] = List(outcome.Map?.Bands ?? [], band => band.ToString());
+        json["validation"] = outcome.Evidence is not { } evidence ? null : new JsonObject
+        {
+            ["held_out_days"] = List(evidence.HeldOutDays, day => day.Text()),
+            ["signals"] = List(
+                    evidence.Changes,
+                    change => new JsonObject { ["name"] = change.Name, ["change_percent"] = Round(change.Percent, 2) }),
+            ["bands_at_zero"] = List(evidence.BandsAtZero, band => band.ToString()),
+            ["days_left_out"] = List(evidence.DaysLeftOut, day => day.Text()),
+            ["shift_horizontal_mm"] = Round(evidence.Shift?.HorizontalMm, 2),
+            ["shift_up_mm"] = Round(evidence.Shift?.UpMm, 2),
+        };
         return json;
     }
 

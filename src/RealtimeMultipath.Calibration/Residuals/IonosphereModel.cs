@@ -77,8 +77,7 @@ internal static class IonosphereModel
         {
             ref Residual before = ref latest[residual.Satellite.Index];
             ref List<Residual>? arc = ref arcs[residual.Satellite.Index];
-            if (
-                arc is null
+            if (arc is null
                 || residual.Lock != before.Lock
                 || residual.Epoch - before.Epoch > EpochStep
                 || residual.Epoch / EpochsPerSpan != before.Epoch / EpochsPerSpan

@@ -15,6 +15,8 @@ internal sealed class RangeModel(StationDay day, DaySky sky, Antenna? antenna, M
 
     public StationDay Observed => day;
 
+    public Antenna? Antenna => antenna;
+
     /// <param name="position">Of the antenna's reference point.</param>
     /// <param name="rough">For a position that may be far off: few epochs, no mask and no troposphere.</param>
     public StationResiduals At(Ecef position, bool rough = false)
@@ -77,10 +79,7 @@ internal sealed class RangeModel(StationDay day, DaySky sky, Antenna? antenna, M
 
         Wavelengths lengths = tracked.Track.Wavelengths;
         double Phase(in Carrier carrier, double wavelength, Band band, AntennaPattern? pattern) =>
-            (carrier.Phase * (carrier.PhaseInCycles ? wavelength : 1))
-            - range
-            - (pattern?.ExtraMetres(look) ?? 0)
-            - ((map?.MillimetresAt(look, band) ?? 0) / 1000);
+            carrier.Metres(wavelength) - range - (pattern?.ExtraMetres(look) ?? 0) - ((map?.MillimetresAt(look, band) ?? 0) / 1000);
         return new Residual
         {
             First = Phase(observation.First, lengths.First, tracked.Pair.First, tracked.Patterns.First),

@@ -46,11 +46,13 @@ internal static class CalibrateCommand
         Description = "Correct every cell below the elevation limit, not only the detected ones.",
     };
 
-    private static readonly Option<string?> Method = Flags.Parsed<string?>(
-        "--method",
-        "paper",
-        "How to estimate the maps.",
-        text => text == "paper" ? text : throw new FormatException($"'{text}' is no method. There is: paper."));
+    private static readonly Option<CalibrationMethod?> Method = Flags.Parsed<CalibrationMethod?>(
+        "--method", "collocation|paper", "How to estimate the maps. The default is collocation.", text => text switch
+        {
+            "collocation" => CalibrationMethod.Collocation,
+            "paper" => CalibrationMethod.Paper,
+            _ => throw new FormatException($"'{text}' is neither collocation nor paper."),
+        });
 
     private static Option[] Shared =>
         [Folder, Stations, NetworkInput.CoordinatesFile, Flags.Date, Block, Elevation, Detection, Correlation];
@@ -104,6 +106,13 @@ internal static class CalibrateCommand
             throw new UsageException($"--cell-degrees: {cell} does not divide 90. Try 0.5, 1 or 2.");
         }
 
+        CalibrationMethod method = call.GetValue(Method) ?? Defaults.Method;
+        if (method != CalibrationMethod.Paper
+            && ((Option[])[Reference, Cell, AllCells]).FirstOrDefault(option => call.GetResult(option) is { Implicit: false }) is { } idle)
+        {
+            throw new UsageException($"{idle.Name} applies only to --method paper. Collocation chooses its own cells and references.");
+        }
+
         NetworkInput input = new(call);
         input.RequireTwoStations();
         string[] stations = [.. (call.GetValue(Stations) ?? []).Select(text => input.Station("--station", text)).Distinct()];
@@ -116,6 +125,7 @@ internal static class CalibrateCommand
 
         return (input, new CalibrationOptions
         {
+            Method = method,
             Stations = stations,
             Coordinates = input.Coordinates,
             BlockMinutes = call.GetValue(Block) ?? Defaults.BlockMinutes,

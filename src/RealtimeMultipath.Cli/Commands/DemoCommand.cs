@@ -9,15 +9,20 @@ internal static class DemoCommand
     public static Command Create()
     {
         Option<double?> duration = Flags.Positive("--duration", "SECONDS", "Stop after this long. Otherwise Ctrl-C stops it.");
-        Command command = new("demo", "Correct a simulated station live, with no files and no network.") { Flags.Listen, duration };
+        Command command = new("demo", "Calibrate a simulated station and correct it live. Needs no input.") { Flags.Listen, duration };
         command.SetAction(
             async (call, _) =>
             {
                 using ILoggerFactory log = Terminal.CreateLog(timestamps: false, LogLevel.Warning);
                 await Terminal.UntilSignalAsync(async stop =>
                 {
+                    if (DemoCalibration.Run(stop) is not { } map)
+                    {
+                        return;
+                    }
+
                     await using var rig = new DemoRig(TimeProvider.System, log.CreateLogger(Terminal.LogCategory));
-                    await rig.StartAsync(call.GetValue(Flags.Listen));
+                    await rig.StartAsync(call.GetValue(Flags.Listen), map);
                     await DemoDisplay.ShowAsync(
                         rig.Address,
                         rig.RunAsync(call.GetValue(duration) is { } seconds ? (int)Math.Ceiling(seconds) : null, stop));

@@ -29,7 +29,7 @@ internal static class Flags
     public static readonly Option<Ecef?> Position = Parsed<Ecef?>(
         "--position",
         "X,Y,Z",
-        "The antenna's ECEF position in metres, for a stream that sends none.",
+        "The antenna's ECEF position in metres, where the input states none.",
         text => SettingValues.ParsePosition(text));
 
     public static readonly Option<StartDate?> Date = Parsed<StartDate?>(
@@ -58,11 +58,11 @@ internal static class Flags
     public static Option<string?> PathOption(string name, string helpName, string description) =>
         Parsed<string?>(name, helpName, description, text => text.Length > 0 ? text : throw new FormatException("the path is empty."));
 
-    public static Option<string?> Output(string helpName, string description)
+    public static Option<string?> Output(string helpName, string description, bool required = true)
     {
         Option<string?> option = PathOption("--output", helpName, description);
         option.Aliases.Add("-o");
-        option.Required = true;
+        option.Required = required;
         return option;
     }
 

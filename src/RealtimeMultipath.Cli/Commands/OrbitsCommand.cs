@@ -30,16 +30,18 @@ internal static class OrbitsCommand
         return command;
     }
 
-    private static string Text(OrbitRepeats orbits, (double All, double Steady)? coverage) =>
-        TextTable.Of(["Satellite", "Earlier each day", ""], orbits.Satellites.Select(repeat => new[]
-        {
-                    $"{repeat.Satellite}",
-                    $"{repeat.OffsetSeconds:0.0} s",
-                    repeat.Drifts ? $"drifts {repeat.DriftDegreesPerDay:+0.00;-0.00}° a day" : "",
-                }))
-        + $"The median is {orbits.MedianOffsetSeconds:0.0} s.\n"
-        + (
-            coverage is var (all, steady)
-                ? $"They cross {all:0.0 %} of the 1° cells from 10° to 50° of elevation, or {steady:0.0 %} without those that drift.\n"
-                : "Give --position for the sky that they cover.\n");
+    private static string Text(OrbitRepeats orbits, (double All, double Steady)? coverage)
+    {
+        static string[] Row(SatelliteRepeat repeat) =>
+        [
+            $"{repeat.Satellite}",
+            $"{repeat.OffsetSeconds:0.0} s",
+            repeat.Drifts ? $"drifts {repeat.DriftDegreesPerDay:+0.00;-0.00}° a day" : "",
+        ];
+        string sky = coverage is var (all, steady)
+            ? $"They cross {all:0.0 %} of the 1° cells from 10° to 50° of elevation, or {steady:0.0 %} without those that drift."
+            : "Give --position for the sky that they cover.";
+        string table = TextTable.Of(["Satellite", "Earlier each day", ""], orbits.Satellites.Select(Row));
+        return $"{table}The median is {orbits.MedianOffsetSeconds:0.0} s.\n{sky}\n";
+    }
 }

@@ -7,20 +7,54 @@ internal static class SimulateCommand
 {
     public static Command Create()
     {
-        Option<string?> folder = Flags.Output("DIR", "The folder for the files, which take about 160 MB a day.");
+        Option<string?> folder = Flags.Output("DIR", "The folder for the files, which take about 110 MB a day.");
         Option<int?> days = Flags.Whole("--days", "How many days. The default is 2: one to calibrate, one to test.", 1, 366);
         Option<int?> seed = Flags.Whole("--seed", "The same seed gives the same files. The default is 1.", 0, int.MaxValue);
         Option<bool> noRtcm = new("--no-rtcm") { Description = "Write RINEX only." };
-        Command command = new("simulate", "Write a network with known multipath, as RINEX and RTCM.") { folder, days, seed, noRtcm };
+        Option<bool> allBands = new("--all-bands") { Description = "Add the third and further carriers." };
+        Option<bool> mixed = new("--mixed-antennas") { Description = "Give every third station another antenna." };
+        Option<double?> headerError = Flags.Number(
+            "--header-error",
+            "METRES",
+            "How far off the headers' positions are. The default is 0.5.",
+            0,
+            1e5);
+        Option<int[]?> storm = DayList("--storm-days", "Days with an ionospheric storm, counted from 1.");
+        Option<int[]?> snow = DayList("--snow-days", "Days with snow on the roofs, counted from 1.");
+        Command command = new("simulate", "Write a network with known multipath, as RINEX and RTCM.")
+        {
+            folder, days, seed, noRtcm, allBands, mixed, headerError, storm, snow,
+        };
         command.SetAction(call =>
         {
             string path = call.GetValue(folder)!;
-            new NetworkSimulation(call.GetValue(seed) ?? 1) { WriteRtcm = !call.GetValue(noRtcm) }.Write(
-                path,
-                call.GetValue(days) ?? 2,
-                Console.Error.WriteLine);
+            Scenario plain = new(call.GetValue(seed) ?? 1);
+            Scenario scenario = plain with
+            {
+                WriteRtcm = !call.GetValue(noRtcm),
+                Signals = call.GetValue(allBands) ? SignalSet.AllBands : SignalSet.Pairs,
+                MixedAntennas = call.GetValue(mixed),
+                HeaderErrorMetres = call.GetValue(headerError) ?? plain.HeaderErrorMetres,
+                StormDays = call.GetValue(storm) ?? [],
+                SnowDays = call.GetValue(snow) ?? [],
+            };
+            new NetworkSimulation(scenario, path).Write(call.GetValue(days) ?? 2, Console.Error.WriteLine);
             Console.Out.WriteLine($"Try: rtmultipath calibrate {Path.Combine(path, "rinex")} -o maps");
         });
         return command;
     }
+
+    private static Option<int[]?> DayList(string name, string description) =>
+        Flags.Parsed<int[]?>(
+            name,
+            "N,N",
+            description,
+            text =>
+                [
+                    .. text.Split(',')
+                        .Select(day =>
+                            int.TryParse(day, out int number) && number > 0
+                                ? number
+                                : throw new FormatException($"'{text}' must be days, as in 3,7.")),
+                ]);
 }

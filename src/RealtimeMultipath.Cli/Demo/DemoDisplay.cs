@@ -13,7 +13,7 @@ internal static class DemoDisplay
     public static async Task ShowAsync(HostPort address, IAsyncEnumerable<DemoEpoch> epochs)
     {
         Console.WriteLine(
-            $"Simulated: roof multipath and {SimulatedStation.PhaseNoiseMetres * 1000} mm of noise, corrected with the true map.");
+            $"Simulated: roof multipath and {SimulatedStation.PhaseNoiseMetres * 1000} mm of noise, corrected with that map.");
         Console.WriteLine($"Connect a rover to  ntrip://{address}/{DemoRig.CorrectedMount}  (corrected)");
         Console.WriteLine($"                or  ntrip://{address}/{DemoRig.RawMount}  (raw). Ctrl-C stops.");
         (double Raw, double Corrected, int Count) squares = default;

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Maps;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
@@ -33,7 +34,7 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
     public HostPort Address => _service!.Addresses[0];
 
     /// <param name="listen">If null, the usual port, or any if that is taken.</param>
-    public async Task StartAsync(HostPort? listen)
+    public async Task StartAsync(HostPort? listen, MultipathMap map)
     {
         _receiver.SetOnline(true);
         _receiverCaster = new NtripCaster(new CasterOptions { Listen = [AnyPort] }, [_receiver], time, logger);
@@ -42,18 +43,14 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
         {
             RawMount = RawMount,
             Source = new SourceAddress(_receiverCaster.Addresses[0], _receiver.Name),
-            Map = _station.TrueMap(),
+            Map = map,
         };
-        Task ServeAsync(HostPort address) =>
-            (
-                _service = new RelayService(
-                    new ServiceSettings
-                    {
-                        Stations = [station],
-                        Caster = new CasterOptions { Listen = [address] },
-                    },
-                    time,
-                    logger)).StartAsync(CancellationToken.None);
+        Task ServeAsync(HostPort address)
+        {
+            _service = new RelayService(new ServiceSettings { Stations = [station], Caster = new() { Listen = [address] } }, time, logger);
+            return _service.StartAsync(CancellationToken.None);
+        }
+
         try
         {
             await ServeAsync(listen ?? HostPort.DefaultListener);

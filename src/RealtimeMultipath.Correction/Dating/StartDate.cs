@@ -15,8 +15,7 @@ public readonly record struct StartDate(GpsTime Middle, bool HasHour)
     {
         text = text.Trim().ToUpperInvariant().TrimEnd('Z').Replace(' ', 'T');
         bool hasHour = DateTime.TryParseExact(text, TimeFormats, CultureInfo.InvariantCulture, DateTimeStyles.None, out DateTime start);
-        if (
-            (!hasHour && !DateTime.TryParseExact(text, "yyyy-M-d", CultureInfo.InvariantCulture, DateTimeStyles.None, out start))
+        if ((!hasHour && !DateTime.TryParseExact(text, "yyyy-M-d", CultureInfo.InvariantCulture, DateTimeStyles.None, out start))
             || start.Year is < 1981 or > 2200)
         {
             date = default;

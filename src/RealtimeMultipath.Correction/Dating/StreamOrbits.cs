@@ -63,8 +63,7 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
     private void OfferAsWitness()
     {
         TimeTag tag = _reader.Tag;
-        if (
-            tag.Period != GpsTime.WeekLength
+        if (tag.Period != GpsTime.WeekLength
             || OpensPeriod(tag)
             || _reader.StatedTime(date.Latest) is not { } stated
             || stated > date.Latest)

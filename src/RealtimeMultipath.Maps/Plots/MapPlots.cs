@@ -5,47 +5,75 @@ namespace RealtimeMultipath.Maps.Plots;
 /// <summary>A map as sky plots: the paper's Figure 8.</summary>
 public static class MapPlots
 {
+    private const int PerRow = 5;
+
     /// <summary>For each system whose two carriers the map has, the five signals; then the remaining bands.</summary>
     public static IEnumerable<string[]> RowsOf(MultipathMap map)
     {
         (Band First, Band Second)[] pairs =
         [
-            .. Enum.GetValues<GnssSystem>()
-                .Select(Bands.PairOf)
-                .OfType<(Band First, Band Second)>()
-                .Distinct()
+            .. Enum.GetValues<GnssSystem>().Select(Bands.PairOf).OfType<(Band First, Band Second)>().Distinct()
                 .Where(pair => map.Has(pair.First) && map.Has(pair.Second)),
         ];
-        IEnumerable<string[]> systems = pairs.Select(pair =>
-            Combination
-                .FiveOf(pair.First, pair.Second)
-                .AsParallel()
-                .AsOrdered()
-                .Select(signal =>
-                    Draw(
-                        map,
-                        signal.First * signal.Second == 0 ? signal.Name : $"{signal.Name} of {pair.First} and {pair.Second}",
-                        signal,
-                        pair.First,
-                        pair.Second))
-                .ToArray());
+        LookAngle[] looks = MapStatistics.LooksOf(map);
+        string Plot(Combination signal, Band first, Band second) =>
+            Draw(
+                signal.First * signal.Second == 0 ? signal.Name : $"{signal.Name} of {first} and {second}",
+                looks,
+                look =>
+                    map.Holds(look) && map.Locate(look) is var point
+                        ? signal.Of(map.MillimetresAt(point, first), map.MillimetresAt(point, second))
+                        : null);
         IEnumerable<string> others = map.Bands.Except(pairs.SelectMany(pair => new[] { pair.First, pair.Second }))
-            .Select(band => Draw(map, band.ToString(), new Combination("", 1, 0), band, band));
-        return systems.Concat(others.Chunk(5));
+            .Select(band => Plot(new Combination($"{band}", 1, 0), band, band));
+        return pairs
+            .Select(pair =>
+                Combination
+                    .FiveOf(pair.First, pair.Second)
+                    .AsParallel()
+                    .AsOrdered()
+                    .Select(signal => Plot(signal, pair.First, pair.Second))
+                    .ToArray())
+            .Concat(others.Chunk(PerRow));
     }
 
-    private static string Draw(MultipathMap map, string title, Combination signal, Band first, Band second)
+    /// <summary>The second less the first, band by band.</summary>
+    public static IEnumerable<string[]> RowsOfDifference(MultipathMap first, MultipathMap second)
     {
-        double? ValueAt(LookAngle look) => map.IsPresent(map.Grid.CellOf(look)) && map.Locate(look) is var point
-            ? signal.Of(map.MillimetresAt(point, first), map.MillimetresAt(point, second))
-            : null;
+        LookAngle[] looks = MapStatistics.LooksOf(first, second);
+        return first
+            .Bands.Union(second.Bands)
+            .Order()
+            .Select(band =>
+                Draw(
+                    $"{band}, second less first",
+                    looks,
+                    look =>
+                        first.Holds(look) || second.Holds(look) ? second.MillimetresAt(look, band) - first.MillimetresAt(look, band) : null)
+            )
+            .Chunk(PerRow);
+    }
 
-        // A few wild cells must not wash out the rest.
-        double[] sizes =
-        [
-            .. Enumerable.Range(0, map.Grid.Cells).Where(map.IsPresent).Select(cell => Math.Abs(ValueAt(map.Grid.Centre(cell)) ?? 0)),
-        ];
-        Array.Sort(sizes);
-        return SkyPlot.Draw(title, ValueAt, ColourScale.Symmetric(sizes.ElementAtOrDefault(sizes.Length * 99 / 100)));
+    /// <summary>Rows of plots as one SVG document.</summary>
+    public static string Sheet(IEnumerable<string[]> plots)
+    {
+        string[][] rows = [.. plots];
+        (int width, int height) = (SkyPlot.Width * rows.Max(row => row.Length), SkyPlot.Height * rows.Length);
+        IEnumerable<string> placed = rows.SelectMany((row, y) =>
+            row.Select((plot, x) => $"""<g transform="translate({x * SkyPlot.Width} {y * SkyPlot.Height})">{plot}</g>"""));
+        return $"""
+            <svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">
+            <rect width="{width}" height="{height}" fill="#fff"/>
+            {string.Join('\n', placed)}
+            </svg>
+
+            """;
+    }
+
+    // The scale follows a sample of the cells, and leaves out the wildest, which would wash out the rest.
+    private static string Draw(string title, LookAngle[] looks, Func<LookAngle, double?> valueAt)
+    {
+        double[] sizes = [.. looks.Where((_, i) => looks.Length < 5000 || i % 7 == 0).Select(look => Math.Abs(valueAt(look) ?? 0)).Order()];
+        return SkyPlot.Draw(title, valueAt, ColourScale.Symmetric(sizes.ElementAtOrDefault(sizes.Length * 99 / 100)));
     }
 }

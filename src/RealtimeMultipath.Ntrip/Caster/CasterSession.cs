@@ -80,8 +80,7 @@ internal sealed partial class CasterSession(
             return NoStream();
         }
 
-        if (
-            options.Users.Count > 0
+        if (options.Users.Count > 0
             && (request.Login is not { } login || !options.Users.Aggregate(false, (found, user) => found | user.Matches(login))))
         {
             LogRefused(mount.Name, "rover", _peer, "wrong or missing login");

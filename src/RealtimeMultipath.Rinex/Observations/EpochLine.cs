@@ -15,8 +15,7 @@ internal readonly record struct EpochLine(DateTime? Time, int Flag, int Count)
     public static EpochLine? Parse(ReadOnlySpan<byte> line, double version)
     {
         int flagAt = version < 3 ? 28 : 31;
-        if (
-            line.Length < flagAt + 3
+        if (line.Length < flagAt + 3
             || line[0] != (version < 3 ? ' ' : '>')
             || line[flagAt] is not (>= (byte)'0' and <= (byte)'6')
             || line[flagAt - 1] != ' '

@@ -121,8 +121,7 @@ public sealed class ObservationHeader
             case "GLONASS SLOT / FRQ #":
                 for (int at = 4; at < 60; at += 7)
                 {
-                    if (
-                        Satellite.TryParse(Field(at, 3), out Satellite satellite)
+                    if (Satellite.TryParse(Field(at, 3), out Satellite satellite)
                         && Columns.Number(Field(at + 3, 4)) is >= -7 and <= 13 and var channel)
                     {
                         GlonassChannels[satellite] = (int)channel;

@@ -182,8 +182,7 @@ public sealed class ObservationReader
     private ReadOnlySpan<byte> NextInRecord(out int offset)
     {
         ReadOnlySpan<byte> line = _source.Next();
-        if (
-            line.IsEmpty
+        if (line.IsEmpty
             || (
                 line is [(byte)'>', ..] or [(byte)' ', _, _, (byte)' ', _, _, (byte)' ', _, >= (byte)'0', (byte)' ', ..]
                 && EpochLine.Parse(Columns.Bare(line), Header.Version) is not null))

@@ -10,7 +10,6 @@ public sealed class ObservationWriter(Stream output)
     public static string HeaderLine(FormattableString content, string label) =>
         FormattableString.Invariant(content).PadRight(60)[..60] + label;
 
-    /// <param name="codes">Up to 13 for each system letter.</param>
     public void WriteHeader(
         string marker,
         Ecef position,
@@ -31,8 +30,13 @@ public sealed class ObservationWriter(Stream output)
             HeaderLine($"{"", 20}{antenna}", "ANT # / TYPE"),
             HeaderLine($"{position.X,14:F4}{position.Y,14:F4}{position.Z,14:F4}", "APPROX POSITION XYZ"),
             HeaderLine($"{0.0,14:F4}{0.0,14:F4}{0.0,14:F4}", "ANTENNA: DELTA H/E/N"),
-            .. codes.Select(list =>
-                HeaderLine($"{list.System}{list.Codes.Length,5} {string.Join(' ', list.Codes)}", "SYS / # / OBS TYPES")),
+            .. codes.SelectMany(list =>
+                list.Codes.Chunk(13)
+                    .Select(
+                        (row, i) =>
+                            HeaderLine(
+                                $"{(i == 0 ? $"{list.System}{list.Codes.Length,5}" : ""), 6} {string.Join(' ', row)}",
+                                "SYS / # / OBS TYPES"))),
             HeaderLine($"{t.Year,6}{t.Month,6}{t.Day,6}{t.Hour,6}{t.Minute,6}{t.Second,5}.0000000     GPS", "TIME OF FIRST OBS"),
             .. channels
                 .Chunk(8)

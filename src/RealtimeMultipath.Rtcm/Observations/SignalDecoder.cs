@@ -33,8 +33,7 @@ public sealed class SignalDecoder
         ReadOnlySpan<byte> body = message.Body;
         int type = message.Type;
         MsmLayout msm = default;
-        if (
-            type is not (18 or 19 or 1002 or 1004 or 1010 or 1012)
+        if (type is not (18 or 19 or 1002 or 1004 or 1010 or 1012)
             && !(MsmLayout.IsMsm(type) && MsmLayout.TryRead(body, type, out msm) && msm.Kind >= 4))
         {
             return _signals;

@@ -5,7 +5,7 @@ using RealtimeMultipath.Gnss.Orbits;
 namespace RealtimeMultipath.Simulation.Network;
 
 /// <summary>One station's day, with a drifting clock, noise and slips. Half of the slips hit one carrier, and go unflagged.</summary>
-internal sealed class Receiver(Site site, Weather weather, Random random)
+internal sealed class Receiver(Site site, SimulatedAntenna antenna, Weather weather, Random random)
 {
     private const double MaskDegrees = 7;
     private const double SlipChance = 0.0003;
@@ -18,11 +18,15 @@ internal sealed class Receiver(Site site, Weather weather, Random random)
     private readonly double _clockDrift = random.Next(2) == 0 ? 0 : random.Between(-1e-7, 1e-7);
     private double _clockSeconds = random.Gaussian(1e-7);
 
+    public Site Site => site;
+
+    public SimulatedAntenna Antenna => antenna;
+
     public void NextEpoch() =>
         _clockSeconds = Math.IEEERemainder(_clockSeconds + (_clockDrift * Sky.IntervalSeconds) + random.Gaussian(1e-9), 0.001);
 
     /// <returns>Null while the satellite is out of view.</returns>
-    public Measurement? Measure(Flight flight, int epoch, (Band First, Band Second) bands)
+    public Measurement? Measure(Flight flight, int epoch, Band[] bands)
     {
         StateVector state = flight.Truth[epoch];
         if (state.Position.Dot(_horizon.Position) < 0 || _horizon.LookAt(state.Position) is not { ElevationDegrees: > MaskDegrees } look)
@@ -46,15 +50,15 @@ internal sealed class Receiver(Site site, Weather weather, Random random)
             + weather.TroposphereMetres(site, look, seconds)
             + ((_clockSeconds - flight.ClockSeconds[epoch]) * Physics.LightMetresPerSecond);
         double tecu = weather.SlantTecu(Ionosphere.Pierce(_horizon.Position, line * (1 / line.Length())), seconds);
-        bool rising = _cycles.TryAdd(
-            flight.Satellite,
-            _cycles.GetValueOrDefault(flight.Satellite) ?? [random.Next(-300, 300), random.Next(-300, 300)]);
+        bool rising =
+            !_cycles.ContainsKey(flight.Satellite)
+            && _cycles.TryAdd(flight.Satellite, Array.ConvertAll(bands, _ => (double)random.Next(-300, 300)));
         bool slips = random.NextDouble() < SlipChance;
         bool flagged = rising || (slips && random.Next(2) == 0);
         double[] cycles = _cycles[flight.Satellite];
         double noise = 0.6 + (1.3 * Math.Exp(-look.ElevationDegrees / 20));
 
-        SignalMeasurement Signal(int index, Band band)
+        SignalMeasurement Signal(Band band, int index)
         {
             double wavelength = band.WavelengthMetres(flight.Channel);
             double delay = tecu * Ionosphere.MetresPerTecu(wavelength);
@@ -64,12 +68,13 @@ internal sealed class Receiver(Site site, Weather weather, Random random)
                 range + delay + random.Gaussian(0.3 * noise),
                 range
                     - delay
+                    + antenna.ExtraMetres(look.ElevationDegrees, band)
                     + (wavelength * (cycles[index] + _hardwareCycles[(int)band] + (received.Phase / Math.Tau)))
                     + random.Gaussian(0.0044 * wavelength * noise),
                 52 - (16 * Math.Exp(-look.ElevationDegrees / 25)) + (20 * Math.Log10(received.Magnitude)) + random.Gaussian(0.3 * noise),
                 flagged);
         }
 
-        return new Measurement(flight.Satellite, [Signal(0, bands.First), Signal(1, bands.Second)]);
+        return new Measurement(flight.Satellite, [.. bands.Select(Signal)]);
     }
 }

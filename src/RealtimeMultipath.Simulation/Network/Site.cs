@@ -5,7 +5,6 @@ namespace RealtimeMultipath.Simulation.Network;
 /// <summary>A simulated station.</summary>
 public sealed record Site(string Name, double EastKilometres, double NorthKilometres, double HeightMetres, Roof Roof)
 {
-    public const string Antenna = "SIMULATED       NONE";
     internal const double OriginLatitude = 51.84;
     internal const double OriginLongitude = 12.24;
     internal const double KilometresPerDegree = 111.2;

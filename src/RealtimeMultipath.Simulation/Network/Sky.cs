@@ -6,23 +6,51 @@ namespace RealtimeMultipath.Simulation.Network;
 /// <summary>One satellite through one day: what it broadcasts, and where it truly is at each epoch.</summary>
 internal sealed record Flight(Satellite Satellite, int Channel, Ephemeris[] Broadcast, StateVector[] Truth, double[] ClockSeconds);
 
-/// <summary>GPS, GLONASS, Galileo and BeiDou, each on the two carriers that calibration uses.</summary>
+/// <summary>One system through one day.</summary>
+internal sealed record Fleet(Constellation Constellation, Flight[] Flights)
+{
+    public Band[] Bands { get; } = [.. Constellation.Bands];
+
+    /// <summary>Each band's signal as RINEX names it.</summary>
+    public IEnumerable<string> Codes => Bands.Select(band => band switch
+    {
+        Band.L1 or Band.G1 => "1C",
+        Band.L2 => "2W",
+        Band.G2 => "2C",
+        Band.L5 => "5Q",
+        Band.E6 => "6C",
+        Band.E5b => "7Q",
+        Band.E5 => "8Q",
+        Band.B1I => "2I",
+        _ => "6I",
+    });
+}
+
 internal static class Sky
 {
     public const int IntervalSeconds = 30;
     public const int Epochs = 86_400 / IntervalSeconds;
     private const double OrbitErrorMetres = 1.2;
 
-    public static readonly (Constellation Constellation, string[] Signals)[] Systems =
+    private static readonly Constellation Glonass = new(GnssSystem.Glonass, 3, 8, 5050.75, 64.8, [2, 8]);
+
+    public static Constellation[] ConstellationsOf(SignalSet signals) => signals == SignalSet.Demo ? Constellation.All :
     [
-        (Constellation.Of(GnssSystem.Gps) with { SignalIds = [2, 10] }, ["1C", "2W"]),
-        (new Constellation(GnssSystem.Glonass, 3, 8, 5050.75, 64.8, [2, 8]), ["1C", "2C"]),
-        (Constellation.Of(GnssSystem.Galileo) with { SignalIds = [2, 23] }, ["1C", "5Q"]),
-        (Constellation.Of(GnssSystem.BeiDou), ["2I", "6I"]),
+        Constellation.Of(GnssSystem.Gps) with { SignalIds = signals == SignalSet.Pairs ? [2, 10] : [2, 10, 23] },
+        Glonass,
+        Constellation.Of(GnssSystem.Galileo) with { SignalIds = signals == SignalSet.Pairs ? [2, 23] : [2, 8, 15, 19, 23] },
+        Constellation.Of(GnssSystem.BeiDou),
     ];
 
     /// <param name="origin">The start of the whole simulation, from which GLONASS orbits are integrated.</param>
-    public static Flight Fly(Constellation constellation, Satellite satellite, GpsTime origin, GpsTime day, int seed)
+    public static Fleet[] Of(SignalSet signals, GpsTime origin, GpsTime day, int seed) =>
+        Array.ConvertAll(
+            ConstellationsOf(signals),
+            system => new Fleet(
+                system,
+                [.. system.Satellites.AsParallel().AsOrdered().Select(satellite => Fly(system, satellite, origin, day, seed))]));
+
+    private static Flight Fly(Constellation constellation, Satellite satellite, GpsTime origin, GpsTime day, int seed)
     {
         Random lasting = Chance.For(seed, satellite.Index), daily = Chance.For(seed, satellite.Index, (int)(day - origin).TotalDays);
         (double bias, double drift) = (lasting.Gaussian(1e-4), satellite.System == GnssSystem.Glonass ? 0 : lasting.Gaussian(3e-12));

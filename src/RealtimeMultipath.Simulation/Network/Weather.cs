@@ -18,14 +18,14 @@ internal sealed class Weather
     private readonly Wave[] _disturbances;
     private readonly Wave[] _moisture;
 
-    public Weather(Random random)
+    public Weather(Random random, bool storm)
     {
-        _noonTecu = random.Between(18, 28);
-        double activity = random.Between(0.8, 1.2) * DisturbanceTecu;
+        _noonTecu = random.Between(18, 28) * (storm ? 2.5 : 1);
+        double activity = random.Between(0.8, 1.2) * DisturbanceTecu * (storm ? 8 : 1);
         _disturbances =
         [
             .. Enumerable.Range(0, 6).Select(_ => Wave.Any(random, activity, (120, 400), (12, 55))),
-            .. Enumerable.Range(0, 3).Select(_ => Wave.Any(random, RippleTecu, (6, 15), (3, 10))),
+            .. Enumerable.Range(0, 3).Select(_ => Wave.Any(random, RippleTecu * (storm ? 4 : 1), (6, 15), (3, 10))),
         ];
         _moisture =
         [

@@ -67,16 +67,16 @@ public class PaperTests
     public void Equation_6_weighs_stations_by_inverse_distance_and_uses_only_high_fixed_references()
     {
         static SolvedStation Station(string name, double kilometres, short level, params float[] millimetres) => new(
-            new StationFacts(name, Site + new Ecef(0, kilometres * 1000, 0), null, null),
+            new StationFacts(name, Site + new Ecef(0, kilometres * 1000, 0), null, null, false),
             [.. millimetres.Select((value, i) => new Sample
             {
-                                Satellite = new(GnssSystem.Gps, (byte)(i + 1)),
-                                ElevationDegrees = new[] { 20, 60, 70, 45 }[i],
-                                FirstMm = value,
-                                SecondMm = -value,
-                                FixedLevel = level,
-                            }),
-                ]);
+                Satellite = new(GnssSystem.Gps, (byte)(i + 1)),
+                ElevationDegrees = new[] { 20, 60, 70, 45 }[i],
+                FirstMm = value,
+                SecondMm = -value,
+                FixedLevel = level,
+            })],
+            []);
         SolvedDay day = new(
             new DateOnly(2024, 5, 6),
             [

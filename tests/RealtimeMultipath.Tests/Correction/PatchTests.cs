@@ -171,8 +171,7 @@ public class PatchTests
     {
         Outside.Data("rtcm3/single_frames");
         HashSet<int> kinds = [];
-        foreach (
-            NaiveRtcm3 frame in Outside
+        foreach (NaiveRtcm3 frame in Outside
                 .Names("rtcm3/single_frames")
                 .SelectMany(name => NaiveRtcm3.Frames(Outside.Bytes(name)))
                 .Where(frame => frame.Phases().Count > 0))

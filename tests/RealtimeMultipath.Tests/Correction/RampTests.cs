@@ -82,8 +82,7 @@ public class RampTests
 
         // A phase at the very end of its field cannot take its correction.
         int ramping = 0;
-        foreach (
-            var signal in removed
+        foreach (var signal in removed
                 .Where(r => Math.Abs(r.Phase.Raw) < (1 << (r.Phase.Width - 1)) - 300)
                 .GroupBy(r => (r.Phase.System, r.Phase.Satellite, r.Phase.Signal == -1 ? 2 : r.Phase.Signal)))
         {

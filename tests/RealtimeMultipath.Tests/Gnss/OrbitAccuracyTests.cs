@@ -25,8 +25,7 @@ public class OrbitAccuracyTests(ITestOutputHelper output)
             {
                 time = GpsTime.FromCalendar(new DateTime((int)t[0], (int)t[1], (int)t[2], (int)t[3], (int)t[4], 0));
             }
-            else if (
-                line.StartsWith('P')
+            else if (line.StartsWith('P')
                 && Satellite.TryParse(line.AsSpan(1, 3), out Satellite satellite)
                 && Numbers(3) is [not 0, _, _] km
                 && store.Find(satellite, time) is { } orbit

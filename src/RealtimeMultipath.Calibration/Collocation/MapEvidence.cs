@@ -1,0 +1,19 @@
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Collocation;
+
+/// <param name="Percent">Of the root mean square; negative if the map helps.</param>
+public readonly record struct SignalChange(string Name, double Percent);
+
+/// <summary>What speaks for a station's map, or against one.</summary>
+/// <param name="HeldOutDays">Empty if there was one day, of which a third of the satellites was held out.</param>
+/// <param name="Changes">On the held-out data, by a map made without it.</param>
+/// <param name="BandsAtZero">Observed, but not shown to gain.</param>
+/// <param name="DaysLeftOut">Their multipath disagrees with that of the others.</param>
+/// <param name="Shift">How far the map moves the station; null without a map.</param>
+public sealed record MapEvidence(
+    IReadOnlyList<DateOnly> HeldOutDays,
+    IReadOnlyList<SignalChange> Changes,
+    IReadOnlyList<Band> BandsAtZero,
+    IReadOnlyList<DateOnly> DaysLeftOut,
+    (double HorizontalMm, double UpMm)? Shift);

@@ -1,0 +1,75 @@
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Maps;
+
+namespace RealtimeMultipath.Calibration.Collocation;
+
+/// <summary>Makes a station's map twice: without the held-out clues, to see which bands gain, and then with all.</summary>
+internal sealed class MapMaker(StationFit fit, ClueFile file)
+{
+    private readonly Channel[] _channels = [.. fit.Channels.Where(channel => channel.Kind != ChannelKind.GeometryFree)];
+    private readonly float[] _reach = fit.Reach();
+
+    private Band[] Observed => [.. _channels.SelectMany(channel => channel.Terms, (_, term) => term.Band).Distinct().Order()];
+
+    public StationOutcome Make(Journal journal)
+    {
+        StationSurvey station = fit.Station;
+        journal.Warn(fit.Days.LeftOut.Select(day =>
+            $"{station.Name}, {day.Text()}: left out, since its multipath disagrees with the other days', as under snow."));
+        (Validation validation, (Channel Channel, DetailScale Scale)[] scales) = Try();
+        HashSet<Band> kept = validation.Kept;
+        MapEvidence evidence = new([.. fit.Days.HeldOut], validation.Changes, [.. Observed.Except(kept)], [.. fit.Days.LeftOut], null);
+        if (kept.Count == 0)
+        {
+            string reason =
+                evidence.Changes.Count > 0 ? "no band gains on held-out data" : "too few observations in common with neighbours";
+            return new StationOutcome(station, null, reason) { Evidence = evidence };
+        }
+
+        Detail[] details =
+        [
+            .. scales.Where(detail => detail.Channel.Terms.All(term => kept.Contains(term.Band)))
+                .Select(detail => DetailFit.Run(detail.Channel, CluesOf(detail.Channel, _ => true, fit.Model), detail.Scale)),
+        ];
+        Draft draft = new(kept, fit.Model, _reach, details);
+        evidence = evidence with { Shift = PositionShift.Limit(draft, station.Coverage) };
+        MultipathMap map = draft.ToMap(Provenance.HeaderOf(station, "collocation", fit.Days.Kept));
+        IEnumerable<string> gains = evidence.Changes.Where(change => change.Name.EndsWith("L0", StringComparison.Ordinal))
+            .Select(change => $"{change.Name} {change.Percent:+0;-0;0} %");
+        return new StationOutcome(station, map, $"on held-out data, {string.Join(", ", gains)}") { Evidence = evidence };
+    }
+
+    private (Validation Validation, (Channel Channel, DetailScale Scale)[] Scales) Try()
+    {
+        RoofModel roof = fit.FitTo(Clue.HeldOut);
+        List<Detail> details = [];
+        foreach (Channel channel in _channels)
+        {
+            if (CluesOf(channel, clue => clue.Part != Clue.HeldOut, roof) is [_, ..] clues && DetailFit.Learn(clues) is { } scale)
+            {
+                details.Add(DetailFit.Run(channel, clues, scale));
+            }
+        }
+
+        Validation validation = new(
+            new Draft(Observed, roof, _reach, details),
+            _channels.Select(channel => (channel, CluesOf(channel, clue => clue.Part == Clue.HeldOut, null))),
+            isStrict: fit.PatternLeaks || !fit.Days.HeldOut.Any());
+        return (validation, [.. details.Select(detail => (detail.Channel, detail.Scale))]);
+    }
+
+    /// <summary>Less the trend, and less the reflectors if given.</summary>
+    private Clue[] CluesOf(Channel channel, Predicate<Clue> wanted, RoofModel? roof)
+    {
+        Clue[] clues = Array.FindAll(file.Read(fit.Station.Name, channel), wanted);
+        foreach (float[] known in ((float[]?[])[fit.TrendOf(channel), roof?.Of(channel)]).OfType<float[]>())
+        {
+            foreach (ref Clue clue in clues.AsSpan())
+            {
+                clue = clue.Less(new SectorPoint(clue.Look).Read(known));
+            }
+        }
+
+        return clues;
+    }
+}

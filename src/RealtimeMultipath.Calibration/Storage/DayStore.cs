@@ -1,0 +1,122 @@
+using System.IO.Hashing;
+using System.Text;
+using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Maps;
+
+namespace RealtimeMultipath.Calibration.Storage;
+
+/// <summary>
+/// Gives a run's solved days. Each is kept in a folder: for the passes that follow, so that memory does not grow with the
+/// days, and for later runs, which then read only the observations that are new.
+/// </summary>
+/// <param name="folder">Null to keep nothing.</param>
+internal sealed class DayStore(Catalog catalog, CalibrationOptions options, string? folder, Journal journal)
+{
+    private readonly NetworkSolver _solver = new(catalog, options.Coordinates, new Dictionary<string, MultipathMap>(), journal);
+    private readonly List<string> _paths = [];
+
+    /// <summary>In order of date. Where the input has both a day's observations and its stored form, the fuller counts.</summary>
+    public IEnumerable<SolvedDay> Solve()
+    {
+        using DayReader reader = new(catalog.Sources, journal);
+        SortedSet<DateOnly> given = [.. catalog.StoredDays.Keys];
+        while (given.Take(1).Select(date => (DateOnly?)date).Append(reader.NextDate).Min() is { } date)
+        {
+            SolvedDay? day = date == reader.NextDate ? FromObservations(date, reader) : null;
+            if (given.Remove(date) && day is null)
+            {
+                day = Load(catalog.StoredDays[date], _ => true)?.Day;
+            }
+
+            if (day is not null)
+            {
+                yield return day;
+            }
+        }
+
+        if (folder is not null && Directory.GetFiles(folder, "*.day").Except(_paths.Select(Path.GetFullPath)).Count() is > 0 and int unused)
+        {
+            journal.Warn($"{folder} holds stored days that are not in the input: {unused}. To use them, add that folder to the input.");
+        }
+    }
+
+    /// <summary>The days that <see cref="Solve"/> gave.</summary>
+    public IEnumerable<SolvedDay> Again() => _paths.Select(DayFile.Read);
+
+    private SolvedDay? FromObservations(DateOnly date, DayReader reader)
+    {
+        string? path = folder is null ? null : Path.Combine(folder, $"{date.Text()}.day");
+        string inputs = FingerprintOf(date, reader.SourcesOf(date));
+        if (File.Exists(path) && Load(path, origin => origin.Inputs == inputs) is var (stored, known))
+        {
+            reader.Skip(date, known.EndsItsFiles);
+            return stored;
+        }
+
+        int warned = journal.Count;
+        if (reader.Take(date) is not [_, ..] stations || _solver.Solve(date, stations) is not { } day)
+        {
+            return null;
+        }
+
+        // The stored day may be all that is left of observations since deleted.
+        if (catalog.StoredDays.GetValueOrDefault(date) is { } given
+            && DayFile.ReadHeader(given).Stations.Sum(station => station.Samples) > day.Stations.Sum(station => station.Samples.Length))
+        {
+            journal.Warn($"{date.Text()}: {given} holds more than the observations of that day, and is used instead.");
+            return null;
+        }
+
+        Tell(day, $"{day.Baselines.Sum(line => line.FixedLongArcs)} of {day.Baselines.Sum(line => line.LongArcs)} long arcs fixed");
+        if (path is not null)
+        {
+            DayFile.Write(path, day, new DayOrigin(inputs, !reader.HasOpenFiles, journal.Since(warned)));
+            _paths.Add(path);
+        }
+
+        return day;
+    }
+
+    private (SolvedDay Day, DayOrigin Origin)? Load(string path, Predicate<DayOrigin> isCurrent)
+    {
+        try
+        {
+            if (DayFile.ReadHeader(path).Origin is var origin && isCurrent(origin))
+            {
+                SolvedDay day = DayFile.Read(path);
+                _solver.Remember(day);
+                _paths.Add(path);
+                journal.Warn(origin.Warnings);
+                Tell(day, "as stored");
+                return (day, origin);
+            }
+        }
+        catch (InputException e)
+        {
+            journal.Warn(e.Message);
+        }
+
+        return null;
+    }
+
+    private void Tell(SolvedDay day, string how)
+    {
+        int ahead = catalog.Sources.Select(source => source.FirstDay).Union(catalog.StoredDays.Keys).Count(date => date > day.Date);
+        journal.Progress($"{day.Date.Text()}: {day.Stations.Length} stations, {how}{(ahead > 0 ? $"; days to go: {ahead}" : "")}.");
+    }
+
+    // Orbits count by what they cover at noon, since the next day's file must not outdate this day.
+    private string FingerprintOf(DateOnly date, IEnumerable<Source> sources)
+    {
+        IEnumerable<string> parts =
+        [
+            .. sources.Select(source => source.Path).Concat(catalog.AntennaFiles).Select(path => new FileInfo(path))
+                .Select(file => $"{file.Name} {file.Length} {file.LastWriteTimeUtc.Ticks}"),
+            .. options.Coordinates.Select(pair => $"{pair.Key} {pair.Value}"),
+            catalog.OrbitsAtNoon.GetValueOrDefault(date, ""),
+        ];
+        return Convert.ToHexString(XxHash128.Hash(Encoding.UTF8.GetBytes(string.Join('\n', parts.Order(StringComparer.Ordinal)))));
+    }
+}

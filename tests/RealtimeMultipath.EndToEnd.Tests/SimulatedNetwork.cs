@@ -1,0 +1,54 @@
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.EndToEnd.Tests;
+
+/// <summary>Six simulated days, written once for all tests. TEST_SEED picks others.</summary>
+public sealed class SimulatedNetwork : IAsyncLifetime
+{
+    public const string FirstDay = "2024-05-06";
+    public const string LastDay = "2024-05-11";
+
+    private readonly Scratch _scratch = new();
+    private Task<string>? _maps;
+
+    /// <summary>The folder of the default method's maps from all days but the last.</summary>
+    public Task<string> Maps => _maps ??= Calibrate();
+
+    public string this[string name] => _scratch[name];
+
+    public Ecef PositionOf(string station) =>
+        File.ReadLines(this["truth/coordinates.csv"])
+            .Select(line => line.Split(','))
+            .Single(row => row[0] == station)[1..]
+            .Select(Rtklib.Number)
+            .ToArray()
+            is var xyz
+            ? new Ecef(xyz[0], xyz[1], xyz[2])
+            : default;
+
+    public string Observations(string station, string day) => this[$"{(station == "CHEK" ? "check" : "rinex")}/{day}/{station}_{day}.obs"];
+
+    public string Orbits(string day) => this[$"rinex/{day}/BRDC_{day}.nav"];
+
+    public async ValueTask InitializeAsync() =>
+        await Product.Output(
+            "simulate",
+            "-o",
+            _scratch.Folder,
+            "--days",
+            "6",
+            "--seed",
+            Environment.GetEnvironmentVariable("TEST_SEED") ?? "11");
+
+    public ValueTask DisposeAsync()
+    {
+        _scratch.Dispose();
+        return default;
+    }
+
+    private async Task<string> Calibrate()
+    {
+        await Product.Output(["calibrate", .. Directory.GetDirectories(this["rinex"]).Order().SkipLast(1), "-o", this["maps"]]);
+        return this["maps"];
+    }
+}

@@ -1,0 +1,157 @@
+using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Collocation;
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Simulation;
+using RealtimeMultipath.Simulation.Network;
+using Site = RealtimeMultipath.Simulation.Network.Site;
+
+namespace RealtimeMultipath.Tests.Calibration;
+
+/// <summary>Small simulated networks, judged against the closed formula of their roofs.</summary>
+public sealed class CollocationTests : IDisposable
+{
+    private static readonly Site Dess = Site.PaperNetwork[0];
+    private static readonly Site[] Clean = [.. Site.PaperNetwork.Skip(4).Take(2)];
+
+    private readonly Scratch _scratch = new();
+    private readonly Journal _journal = new(_ => { }, _ => { });
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Fact]
+    public void Every_band_is_mapped_and_its_sigmas_are_of_the_size_of_its_errors()
+    {
+        StationOutcome outcome = Calibrate(Of(Dess) with { Signals = SignalSet.AllBands }, days: 2)["DESS"];
+
+        Assert.Equal(Bands.All, outcome.Map!.Bands);
+        Assert.All(Bands.All, band => Assert.InRange(ShareLeft(outcome, Dess, band), 0, 0.4));
+        int[] cells =
+        [
+            .. Enumerable
+                .Range(0, outcome.Map.Grid.Cells)
+                .Where(cell => outcome.Map.IsPresent(cell) && Seen(outcome, outcome.Map.Grid.Centre(cell))),
+        ];
+        double errors = cells.Sum(cell =>
+            Math.Pow(outcome.Map.MillimetresOf(cell, 0) - (1000 * Dess.Roof.PhaseErrorMetres(outcome.Map.Grid.Centre(cell), Band.L1)), 2));
+        Assert.InRange(Math.Sqrt(errors / cells.Sum(cell => Math.Pow(outcome.Map.SigmaOf(cell, 0)!.Value, 2))), 0.3, 3);
+
+        // No satellite passes the celestial pole.
+        Assert.Equal(0, outcome.Map.MillimetresAt(new LookAngle(0, 45), Band.L1));
+    }
+
+    [Fact]
+    public void Three_stations_that_all_suffer_in_the_same_sky_each_get_their_own_map()
+    {
+        Site[] sites =
+        [
+            Dess,
+            Clean[0] with
+            {
+                Roof = new(new Reflector(1.4, 0.24, 240, 110)),
+            },
+            Clean[1] with
+            {
+                Roof = new(new Reflector(2, 0.24, 280, 110)),
+            },
+        ];
+
+        var outcomes = Calibrate(Of(Dess) with { Sites = sites }, days: 2);
+
+        Assert.All(sites, site => Assert.InRange(ShareLeft(outcomes[site.Name], site, Band.L1), 0, 0.45));
+    }
+
+    [Fact]
+    public void A_reflector_too_distant_for_a_plane_fit_gets_fine_cells_and_harms_neither_carrier()
+    {
+        Site far = Dess with { Roof = new(new Reflector(7.5, 0.24, 200, 80)) };
+
+        StationOutcome outcome = Calibrate(Of(far), days: 3)["DESS"];
+
+        Assert.Equal(0.125, outcome.Map!.Grid.Elevation.StepDegrees);
+        Assert.All([Band.L1, Band.L2], band => Assert.InRange(ShareLeft(outcome, far, band), 0, 0.95));
+    }
+
+    [Fact]
+    public void A_day_of_snow_is_named_and_left_out()
+    {
+        var outcomes = Calibrate(Of(Dess) with { SnowDays = [2] }, days: 4);
+
+        Assert.Equal([new DateOnly(2024, 5, 7)], outcomes["DESS"].Evidence!.DaysLeftOut);
+        Assert.Contains(_journal.Warnings, warning => warning.StartsWith("DESS, 2024-05-07: left out", StringComparison.Ordinal));
+        Assert.InRange(ShareLeft(outcomes["DESS"], Dess, Band.L1), 0, 0.35);
+        Assert.All(Clean, site => Assert.Null(outcomes[site.Name].Map));
+    }
+
+    [Fact]
+    public void Neither_a_storm_nor_an_unknown_antenna_nor_wrong_headers_give_a_clean_station_a_map()
+    {
+        var outcomes = Calibrate(
+            Of(Dess with { Roof = new() }) with
+            {
+                StormDays = [1, 2],
+                MixedAntennas = true,
+                HeaderErrorMetres = 3,
+            },
+            days: 3);
+
+        Assert.All(outcomes.Values, outcome => Assert.Equal((null, 7), (outcome.Map, outcome.Evidence!.BandsAtZero.Count)));
+    }
+
+    [Fact]
+    public void A_change_of_antenna_starts_a_new_map()
+    {
+        Site rebuilt = Dess with { Roof = new(new Reflector(1.6, 0.24, 150, 80)) };
+        new NetworkSimulation(Of(rebuilt) with { MixedAntennas = true }, _scratch.Folder).Write(2, _ => { });
+
+        StationOutcome outcome = Calibrate(Of(Dess), days: 1)["DESS"];
+
+        Assert.Equal(
+            ("SIMULATED2      NONE", new DateOnly(2024, 5, 7)),
+            (outcome.Map!.Header.Antenna, Assert.Single(outcome.Station.Days)));
+        Assert.InRange(ShareLeft(outcome, rebuilt, Band.L1), 0, 0.5);
+        Assert.Contains(_journal.Warnings, warning => warning.StartsWith("DESS: the antenna changes", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void A_pattern_that_would_move_the_station_is_cut_back()
+    {
+        Draft draft = new([Band.L1], new RoofModel(), new float[Sectors.Cells], []);
+        SkyCoverage sky = new();
+        for (int cell = 0; cell < draft.Grid.Cells; cell++)
+        {
+            sky.Add(draft.Grid.Centre(cell));
+            draft[Band.L1].Values[cell] = (float)(10 * double.SinPi(draft.Grid.Centre(cell).ElevationDegrees / 180));
+        }
+
+        // 10 mm of height on L1 alone is 25.5 mm in the ionosphere-free phase.
+        (double horizontal, double up) = PositionShift.Limit(draft, sky);
+
+        Assert.Equal((0, 1), (Math.Round(horizontal, 2), Math.Round(up, 2)));
+        Assert.Equal(0.5 / 2.546, draft[Band.L1].At(new LookAngle(101, 30)), 0.1);
+    }
+
+    private static Scenario Of(Site first) => new(21) { Sites = [first, .. Clean], WriteRtcm = false, WriteTruth = false };
+
+    private static bool Seen(StationOutcome outcome, LookAngle look) =>
+        look.ElevationDegrees > 10 && outcome.Station.Coverage.SamplesAt(look) > 0;
+
+    /// <summary>The root mean square of the multipath that the map leaves, over that of all.</summary>
+    private static double ShareLeft(StationOutcome outcome, Site site, Band band)
+    {
+        var grid = SkyGrid.Regular(3, 0.2);
+        (double Truth, double Mapped)[] cells =
+        [
+            .. Enumerable.Range(0, grid.Cells).Select(grid.Centre).Where(look => Seen(outcome, look))
+                .Select(look => (1000 * site.Roof.PhaseErrorMetres(look, band), outcome.Map!.MillimetresAt(look, band))),
+        ];
+        return Math.Sqrt(cells.Sum(cell => Math.Pow(cell.Truth - cell.Mapped, 2)) / cells.Sum(cell => cell.Truth * cell.Truth));
+    }
+
+    private Dictionary<string, StationOutcome> Calibrate(Scenario scenario, int days)
+    {
+        new NetworkSimulation(scenario, _scratch.Folder).Write(days, _ => { });
+        return Calibrator.Estimate(new Catalog([_scratch["rinex"]], null, _journal), new(), _scratch["out"], _journal).Outcomes
+            .ToDictionary(outcome => outcome.Station.Name);
+    }
+}
