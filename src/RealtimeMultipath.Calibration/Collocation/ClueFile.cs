@@ -2,16 +2,12 @@ using System.Runtime.InteropServices;
 
 namespace RealtimeMultipath.Calibration.Collocation;
 
-/// <summary>Holds all stations' clues on disk, and gives them back one station and channel at a time.</summary>
+/// <summary>Holds all stations' clues on disk, and gives them back a day of one station and channel at a time.</summary>
 internal sealed class ClueFile(string folder) : IDisposable
 {
     private readonly FileStream _file = new(
         Path.Combine(folder, $".clues.{Environment.ProcessId}.tmp"),
-        FileMode.Create,
-        FileAccess.ReadWrite,
-        FileShare.None,
-        0,
-        FileOptions.DeleteOnClose);
+        new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.ReadWrite, BufferSize = 0, Options = FileOptions.DeleteOnClose });
 
     private readonly List<(string Station, Channel Channel, long Offset, int Count)> _runs = [];
     private readonly Lock _gate = new();
@@ -25,22 +21,20 @@ internal sealed class ClueFile(string folder) : IDisposable
         }
     }
 
-    public Clue[] Read(string station, Channel channel)
+    /// <summary>Once all are added. In order of date; each day is valid until the next.</summary>
+    public IEnumerable<ArraySegment<Clue>> Read(string station, Channel channel)
     {
-        lock (_gate)
+        Clue[] buffer = [];
+        foreach ((_, _, long offset, int count) in _runs.Where(run => run.Station == station && run.Channel == channel))
         {
-            List<(string Station, Channel Channel, long Offset, int Count)> runs = _runs.FindAll(run =>
-                run.Station == station && run.Channel == channel);
-            var clues = new Clue[runs.Sum(run => run.Count)];
-            int filled = 0;
-            foreach ((_, _, long offset, int count) in runs)
+            buffer = buffer.Length >= count ? buffer : new Clue[count];
+            lock (_gate)
             {
                 _file.Position = offset;
-                _file.ReadExactly(MemoryMarshal.AsBytes(clues.AsSpan(filled, count)));
-                filled += count;
+                _file.ReadExactly(MemoryMarshal.AsBytes(buffer.AsSpan(0, count)));
             }
 
-            return clues;
+            yield return new ArraySegment<Clue>(buffer, 0, count);
         }
     }
 

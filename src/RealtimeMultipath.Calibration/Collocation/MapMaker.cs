@@ -6,6 +6,9 @@ namespace RealtimeMultipath.Calibration.Collocation;
 /// <summary>Makes a station's map twice: without the held-out clues, to see which bands gain, and then with all.</summary>
 internal sealed class MapMaker(StationFit fit, ClueFile file)
 {
+    // About three weeks of one system. It bounds memory, and by then a cell holds dozens of clues.
+    private const int MaxClues = 600_000;
+
     private readonly Channel[] _channels = [.. fit.Channels.Where(channel => channel.Kind != ChannelKind.GeometryFree)];
     private readonly float[] _reach = fit.Reach();
 
@@ -58,15 +61,19 @@ internal sealed class MapMaker(StationFit fit, ClueFile file)
         return (validation, [.. details.Select(detail => (detail.Channel, detail.Scale))]);
     }
 
-    /// <summary>Less the trend, and less the reflectors if given.</summary>
-    private Clue[] CluesOf(Channel channel, Predicate<Clue> wanted, RoofModel? roof)
+    /// <summary>The latest that fit in memory: less the trend, and less the reflectors if given.</summary>
+    private Clue[] CluesOf(Channel channel, Func<Clue, bool> wanted, RoofModel? roof)
     {
-        Clue[] clues = Array.FindAll(file.Read(fit.Station.Name, channel), wanted);
-        foreach (float[] known in ((float[]?[])[fit.TrendOf(channel), roof?.Of(channel)]).OfType<float[]>())
+        IEnumerable<Clue> all = file.Read(fit.Station.Name, channel).SelectMany(day => day).Where(wanted);
+        int count = all.Count();
+        var clues = new Clue[Math.Min(count, MaxClues)];
+        float[][] known = [.. ((float[]?[])[fit.TrendOf(channel), roof?.Of(channel)]).OfType<float[]>()];
+        foreach ((int index, Clue clue) in all.Skip(count - clues.Length).Index())
         {
-            foreach (ref Clue clue in clues.AsSpan())
+            clues[index] = clue;
+            foreach (float[] millimetres in known)
             {
-                clue = clue.Less(new SectorPoint(clue.Look).Read(known));
+                clues[index] = clues[index].Less(new SectorPoint(clue.Look).Read(millimetres));
             }
         }
 
