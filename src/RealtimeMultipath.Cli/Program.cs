@@ -18,6 +18,7 @@ RootCommand root = new("Removes mapped carrier-phase multipath from GNSS referen
     OrbitsCommand.Create(),
     SimulateCommand.Create(),
     MapCommand.Create(),
+    HashPasswordCommand.Create(),
 };
 
 // Without response files, since a password may start with @.

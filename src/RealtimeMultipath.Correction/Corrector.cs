@@ -16,7 +16,6 @@ namespace RealtimeMultipath.Correction;
 /// </summary>
 public sealed class Corrector : IMessageHandler
 {
-    private readonly CorrectorOptions _options;
     private readonly OrbitStore _store;
     private readonly IMessageObserver? _observer;
     private readonly StreamDate _date;
@@ -26,7 +25,10 @@ public sealed class Corrector : IMessageHandler
     private readonly Ramps _ramps = new();
     private readonly Sight[] _sights = new Sight[64];
     private volatile MultipathMap? _nextMap;
+    private volatile CorrectorOptions _nextOptions;
     private MultipathMap? _map;
+    private CorrectorOptions _options;
+    private GpsTime? _time;
     private Horizon _horizon;
 
     public Corrector(OrbitStore orbits, MultipathMap? map, CorrectorOptions options)
@@ -36,7 +38,8 @@ public sealed class Corrector : IMessageHandler
 
     internal Corrector(OrbitStore orbits, MultipathMap? map, CorrectorOptions options, IMessageObserver? observer)
     {
-        (_store, _options, _observer) = (orbits, options, observer);
+        (_store, _observer) = (orbits, observer);
+        _nextOptions = _options = options;
         _nextMap = _map = map;
         _date = new StreamDate(options.Date, options.IsRecording);
         _orbits = new StreamOrbits(orbits, _date, options.IsOrbitSource);
@@ -50,6 +53,15 @@ public sealed class Corrector : IMessageHandler
         get => _nextMap;
         set => _nextMap = value;
     }
+
+    /// <summary>May be replaced like <see cref="Map"/>. What concerns dates and orbits stays as it was at the start.</summary>
+    public CorrectorOptions Options
+    {
+        get => _nextOptions;
+        set => _nextOptions = value;
+    }
+
+    public IStreamListener? Listener { get; set; }
 
     /// <summary>The framing beneath, for its format and counts.</summary>
     public RtcmRewriter Stream { get; }
@@ -74,9 +86,9 @@ public sealed class Corrector : IMessageHandler
     public Rewritten Push(ReadOnlySpan<byte> input, GpsTime clock)
     {
         _date.SetClock(clock);
-        if (_nextMap is var map && map != _map)
+        if (_nextMap != _map || !ReferenceEquals(_nextOptions, _options))
         {
-            _map = map;
+            (_map, _options) = (_nextMap, _nextOptions);
             Reassess();
         }
 
@@ -86,10 +98,21 @@ public sealed class Corrector : IMessageHandler
     /// <inheritdoc cref="RtcmRewriter.Flush"/>
     public Rewritten Flush() => Stream.Flush();
 
+    /// <summary>A corrector with the same settings that has seen nothing.</summary>
+    public Corrector Restart() => new(_store, Map, Options, _observer) { Listener = Listener };
+
     bool IMessageHandler.Handle(in Message message)
     {
         _observer?.OnMessage(message);
-        switch (_index.Read(message))
+        IndexResult indexed = _index.Read(message);
+        bool changed = Handle(message, indexed);
+        Listener?.OnMessage(message, indexed == IndexResult.Indexed ? _index : null, _time);
+        return changed;
+    }
+
+    private bool Handle(in Message message, IndexResult indexed)
+    {
+        switch (indexed)
         {
             case IndexResult.Indexed:
                 return Correct(message);
@@ -124,6 +147,7 @@ public sealed class Corrector : IMessageHandler
             time = _date.IsConfirmed ? _date.Resolve(_index.Tag) : time;
         }
 
+        _time = time;
         _orbits.FollowDate();
         _observer?.OnObservation(message, _index, time, _orbits);
         if (message.Type == 20 && !_options.CorrectType20)

@@ -10,18 +10,33 @@ public static class MapFile
     private const long MaxBytes = 512 << 20;
 
     /// <param name="warn">Told about things that are allowed but probably not meant.</param>
+    /// <param name="mustBeWhole">Refuse a file that looks cut short, which otherwise earns a warning.</param>
     /// <exception cref="InputException">The file is unreadable or no valid map.</exception>
-    public static MultipathMap Read(string path, Action<string>? warn = null) => Parse(
+    public static MultipathMap Read(string path, Action<string>? warn = null, bool mustBeWhole = false) => Parse(
         InputException.Guard(path, () => new FileInfo(path) is { Exists: true, Length: > MaxBytes }
             ? throw new InputException($"{path}: larger than the limit of {MaxBytes >> 20} MB for a map.")
             : File.ReadAllBytes(path)),
         path,
-        warn);
+        warn,
+        mustBeWhole);
 
-    public static MultipathMap Parse(ReadOnlySpan<byte> content, string name, Action<string>? warn = null) =>
-        content is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..]
+    public static MultipathMap Parse(ReadOnlySpan<byte> content, string name, Action<string>? warn = null, bool mustBeWhole = false)
+    {
+        string text = content is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..]
             ? throw new InputException($"{name}: this is a workbook or an archive. Save the map as plain CSV.")
-            : new MapReader(TextFile.Lines(TextFile.Decode(content)), name, warn).Read();
+            : TextFile.Decode(content);
+        var reader = new MapReader(TextFile.Lines(text), name, warn);
+        MultipathMap map = reader.Read();
+
+        // Half a map is a valid map, so only the count of rows can tell.
+        if (reader.DeclaredRows is { } declared && (reader.Rows < declared || (mustBeWhole && text[^1] is not ('\n' or '\r'))))
+        {
+            string problem = $"{name}: it seems cut short, at row {reader.Rows} of {declared}. If that is meant, delete its '# rows' line.";
+            (mustBeWhole ? throw new InputException(problem) : warn)?.Invoke(problem);
+        }
+
+        return map;
+    }
 
     public static void Write(MultipathMap map, TextWriter output)
     {
@@ -34,6 +49,7 @@ public static class MapFile
             new("antenna", header.Antenna),
             new("grid_deg", $"{Degrees(map.Grid.Azimuth.StepDegrees)} {Degrees(map.Grid.Elevation.StepDegrees)}"),
             new("lookup", header.Lookup == MapLookup.Cell ? "cell" : "bilinear"),
+            new("rows", Format(Enumerable.Range(0, map.Grid.Cells).Count(map.IsPresent))),
             .. header.Notes.Select(note => new KeyValuePair<string, string?>(note.Key, note.Value)),
         ];
         foreach ((string key, string? value) in keys.Where(pair => pair.Value is not null))

@@ -11,6 +11,8 @@ internal sealed class MapKeys(string fileName)
 
     public (double Azimuth, double Elevation)? GridDegrees { get; private set; }
 
+    public int? Rows { get; private set; }
+
     /// <returns>False if the line is no comment.</returns>
     public bool Read(string line, int lineNumber)
     {
@@ -50,6 +52,9 @@ internal sealed class MapKeys(string fileName)
                 return Numbers(value, 1) is [MapFile.FormatVersion]
                     ? null
                     : $"map format '{value}' is not supported. This version reads format {MapFile.FormatVersion}; upgrade rtmultipath.";
+            case "rows" when Numbers(value, 1) is [>= 0 and <= int.MaxValue and double rows]:
+                Rows = (int)rows;
+                break;
             case "station":
                 Header = Header with { Station = value };
                 break;

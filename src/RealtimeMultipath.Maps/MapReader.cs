@@ -12,6 +12,10 @@ internal sealed class MapReader(string[] lines, string fileName, Action<string>?
     private readonly List<Row> _rows = [];
     private int _line;
 
+    public int Rows => _rows.Count;
+
+    public int? DeclaredRows => _keys.Rows;
+
     public MultipathMap Read()
     {
         MapColumns? columns = null;

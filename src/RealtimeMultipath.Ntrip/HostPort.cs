@@ -11,6 +11,12 @@ public readonly record struct HostPort(string Host, int Port)
 
     public static readonly HostPort DefaultListener = new("127.0.0.1", NtripPort);
 
+    /// <summary>Only this machine can reach it. A name other than localhost is not looked up, and counts as reachable.</summary>
+    public bool IsLoopback =>
+        IPAddress.TryParse(Host, out IPAddress? address)
+            ? IPAddress.IsLoopback(address)
+            : Host.Equals("localhost", StringComparison.OrdinalIgnoreCase);
+
     /// <summary>Reads <c>HOST:PORT</c> or <c>[IPV6]:PORT</c>.</summary>
     /// <param name="defaultPort">Null if the port must be given.</param>
     public static bool TryParse(string text, int? defaultPort, out HostPort address)

@@ -1,191 +1,220 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using RealtimeMultipath.Correction;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
-using RealtimeMultipath.Maps;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
-using RealtimeMultipath.Rtcm.Stations;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Orbits;
+using RealtimeMultipath.Service.Reloading;
 using RealtimeMultipath.Service.Stations;
 using RealtimeMultipath.Service.Storage;
 
 namespace RealtimeMultipath.Service;
 
-/// <summary>The live service: the stations' pipelines, the orbits that they share, and the caster.</summary>
+/// <summary>The live service: the stations, the orbits that they share, and the caster. It follows changes to its files.</summary>
 public sealed partial class RelayService : IHostedService, IAsyncDisposable
 {
     internal static readonly TimeSpan FolderInterval = TimeSpan.FromSeconds(2);
     internal static readonly TimeSpan SaveInterval = TimeSpan.FromSeconds(30);
 
-    private readonly ServiceSettings _settings;
     private readonly TimeProvider _time;
     private readonly ILogger _logger;
     private readonly OrbitStore _orbits = new();
-    private readonly OrbitFiles _orbitFiles;
-    private readonly StateFile? _state;
-    private readonly StationPipeline[] _stations;
+    private readonly FileWatch _watch = new();
+    private readonly Dialler _dialler = new();
+    private readonly SettingsLoader _loader;
+    private readonly AccessLog _accessLog;
     private readonly NtripCaster _caster;
-    private readonly CancellationTokenSource _stop = new();
-    private readonly List<Task> _inputs = [];
-    private Task? _pipelines;
+    private readonly StationSet _stations;
+    private readonly TaskSet<SourceAddress> _orbitStreams;
+    private readonly Chores _chores;
+    private LoadedSettings _loaded;
+    private OrbitFiles _orbitFiles;
+    private StateFile? _state;
+    private string[] _warnings = [];
+    private bool _started;
     private Task? _stopping;
 
-    /// <summary>Reads maps and orbits. No socket is opened yet.</summary>
-    /// <exception cref="InputException">A named orbit file is unusable, or every station's map is.</exception>
+    /// <summary>Reads maps, certificates and orbits. No socket is opened yet.</summary>
+    /// <exception cref="InputException">A named orbit file or certificate is unusable, or every station's map is.</exception>
     public RelayService(ServiceSettings settings, TimeProvider time, ILogger logger)
     {
-        (_settings, _time, _logger) = (settings, time, logger);
-        settings.Warnings.ToList().ForEach(LogWarning);
-        StationSettings[] stations = LoadMaps();
-        _state = settings.DataDirectory is { } directory ? new StateFile(directory, _orbits, time, logger) : null;
-        _state?.Load();
-        _orbitFiles = new OrbitFiles(settings.OrbitPaths, _orbits, time, logger);
-        _orbitFiles.Load();
-        _stations = [.. stations.Select(CreatePipeline)];
-        _caster = new NtripCaster(settings.Caster, _stations.SelectMany(station => station.Mounts), time, logger);
+        (_time, _logger) = (time, logger);
+        _ = settings.Origin is { } origin ? _watch.Note(origin) : default;
+        _loader = new SettingsLoader(_watch, time, LogWarning);
+        _loaded = _loader.Load(settings, null, retryFailures: false);
+        _state = OpenState(settings);
+        _orbitFiles = OpenOrbitFiles(settings);
+        _accessLog = new AccessLog(time, logger);
+        _caster = new NtripCaster(time, logger, _accessLog.Add);
+        _stations = new StationSet(_caster, _orbits, _dialler, time, logger);
+        _chores = new Chores(time, logger);
+        _orbitStreams = new TaskSet<SourceAddress>((address, stop) => new ReconnectingClient(
+                "orbits", new ClientOptions(address) { NoDataTimeout = OrbitStream.NoDataTimeout, Dialler = _dialler }, time, logger)
+            .PullAsync(new OrbitStream(_orbits, time), stop));
     }
 
-    /// <summary>Where the caster listens, once started.</summary>
+    /// <summary>Where the caster listens, once started: plain, then TLS, then raw TCP.</summary>
     public IReadOnlyList<HostPort> Addresses => _caster.Addresses;
 
-    public Task StartAsync(CancellationToken cancellationToken)
+    /// <summary>Reads all that the settings name, as a start would. It opens no socket and writes nothing.</summary>
+    /// <exception cref="InputException">A file is unusable, even a map that a start would do without.</exception>
+    public static void Check(ServiceSettings settings, TimeProvider time, ILogger logger, Action<string> warn)
     {
-        _caster.Start();
-        _pipelines = Task.WhenAll(_stations.Select(station => Task.Run(station.RunAsync, CancellationToken.None)));
-        foreach (StationPipeline station in _stations.Where(station => station.Settings.Source is not null))
+        LoadedSettings loaded = new SettingsLoader(new FileWatch(), time, warn).Load(settings, null, retryFailures: false);
+        new OrbitFiles(settings.OrbitPaths, new OrbitStore(), time, logger).Load();
+        settings.Warnings.Concat(SettingsReview.Warnings(loaded.Settings)).ToList().ForEach(warn);
+        if (loaded.Problems.Count > 0)
         {
-            Pull(station.Settings.Mount, ClientOptionsOf(station.Settings), station);
+            throw new InputException(string.Join(Environment.NewLine, loaded.Problems));
         }
-
-        foreach (SourceAddress address in _settings.OrbitStreams)
-        {
-            Pull("orbits", new ClientOptions(address) { NoDataTimeout = OrbitStream.NoDataTimeout }, new OrbitStream(_orbits, _time));
-        }
-
-        _inputs.Add(RepeatAsync(FolderInterval, _orbitFiles.Refresh));
-        _inputs.Add(RepeatAsync(SaveInterval, Tidy));
-        return Task.CompletedTask;
     }
+
+    public async Task StartAsync(CancellationToken cancellationToken)
+    {
+        await ApplyAsync(_loaded, _state);
+        _started = true;
+        _chores.Repeat(FolderInterval, () =>
+        {
+            if (_watch.Poll())
+            {
+                Reload(asked: false);
+            }
+
+            _orbitFiles.Refresh();
+        });
+        _chores.Repeat(SaveInterval, Tidy);
+    }
+
+    /// <summary>Reads the configuration and its files again, now. What is wrong is logged, and what runs keeps running.</summary>
+    public Task ReloadAsync() => _chores.RunAsync(() => Reload(asked: true));
 
     public Task StopAsync(CancellationToken cancellationToken) => _stopping ??= StopInOrderAsync();
 
     public async ValueTask DisposeAsync() => await StopAsync(CancellationToken.None);
 
-    private static GgaPosition? GgaOf(StationSettings station) =>
-        station.SendGga
-        && (station.Corrector.Assumed.Position ?? station.Map?.Header.Position) is { } position
-        && Geodetic.From(position) is var site
-            ? new GgaPosition(site.LatitudeDegrees, site.LongitudeDegrees, site.HeightMetres)
-            : null;
-
-    private ClientOptions ClientOptionsOf(StationSettings station)
-    {
-        if (station.SendGga && GgaOf(station) is null)
-        {
-            LogWarning($"{station.Mount}: SendGga needs a Position, or a map that states one.");
-        }
-
-        return new ClientOptions(station.Source!)
-        {
-            NtripVersion = station.NtripVersion,
-            NoDataTimeout = station.NoDataTimeout,
-            Gga = GgaOf(station),
-        };
-    }
-
     // From the sources to the rovers, so that every byte taken in is handed on.
     private async Task StopInOrderAsync()
     {
-        await _stop.CancelAsync();
+        await _chores.DisposeAsync();
         await _caster.StopInputAsync();
-        await Task.WhenAll(_inputs);
-        Array.ForEach(_stations, station => station.Complete());
-        await (_pipelines ?? Task.CompletedTask);
+        await _orbitStreams.DisposeAsync();
+        await _stations.DisposeAsync();
         await _caster.DisposeAsync();
-        if (_pipelines is not null)
+        _accessLog.Dispose();
+        if (_started)
         {
             Tidy();
         }
     }
 
-    // One bad map leaves its station uncorrected and the others alone. Only if all are bad is there nothing to start for.
-    private StationSettings[] LoadMaps()
+    private void Reload(bool asked)
     {
-        List<string> failures = [];
-        Dictionary<string, MultipathMap> loaded = [];
-        StationSettings WithMap(StationSettings station)
+        if (!_started)
         {
-            try
-            {
-                return station.MapPath is not { } path ? station
-                    : station with { Map = loaded.GetValueOrDefault(path) ?? (loaded[path] = MapFile.Read(path, LogWarning)) };
-            }
-            catch (InputException e)
-            {
-                failures.Add($"{station.Mount}: {e.Message}");
-                return station;
-            }
+            return;
         }
 
-        StationSettings[] stations = [.. _settings.Stations.Select(WithMap)];
-        if (failures.Count == stations.Length)
+        ServiceSettings running = _loaded.Settings;
+        if (running.Origin is { Path: var path } && !TryChange(() =>
+            {
+                _watch.Note(FileStamp.Of(path));
+                return SettingsFile.Read(path);
+            }, asked))
         {
-            throw new InputException(string.Join(Environment.NewLine, failures));
+            // New maps and certificates must not wait for the configuration to be mended.
+            TryChange(() => running, asked);
         }
-
-        failures.ForEach(LogBadMap);
-        return stations;
+        else if (running.Origin is not null || TryChange(() => running, asked))
+        {
+            LogReloaded(_loaded.Settings.Stations.Count);
+        }
     }
 
-    private StationPipeline CreatePipeline(StationSettings station)
+    private bool TryChange(Func<ServiceSettings> read, bool retryFailures)
     {
-        StationInfo recalled = _state?.Recall(station) ?? default;
-        CorrectorOptions options = station.Corrector with
+        try
         {
-            Assumed = recalled with { Position = station.Corrector.Assumed.Position ?? recalled.Position },
+            ServiceSettings settings = read(), running = _loaded.Settings;
+            LoadedSettings loaded = _loader.Load(settings, _loaded, retryFailures);
+            OrbitFiles orbitFiles = settings.OrbitPaths.SequenceEqual(running.OrbitPaths) ? _orbitFiles : OpenOrbitFiles(settings);
+            StateFile? state = settings.DataDirectory == running.DataDirectory ? _state : OpenState(settings);
+
+            // Chores have a thread of their own, which may wait.
+            ApplyAsync(loaded, state).GetAwaiter().GetResult();
+            (_loaded, _orbitFiles, _state) = (loaded, orbitFiles, state);
+            return true;
+        }
+        catch (Exception e) when (e is InputException or IOException)
+        {
+            LogRejected(e.Message);
+            return false;
+        }
+    }
+
+    private async Task ApplyAsync(LoadedSettings loaded, StateFile? state)
+    {
+        ServiceSettings settings = loaded.Settings;
+        CasterOptions caster = settings.Caster with
+        {
+            Limits = settings.Caster.Limits with { Connections = SettingsReview.AffordableConnections(settings) },
         };
-        return new StationPipeline(station, () => new Corrector(_orbits, station.Map, options), _time, _logger);
+        (_dialler.TrustedCertificates, var trustedBefore) = (loaded.Trusted, _dialler.TrustedCertificates);
+        _accessLog.WriteTo(settings.AccessLogPath);
+        try
+        {
+            await _stations
+                .ApplyAsync(settings with { Caster = caster }, station => state?.Recall(station) ?? default)
+                .ConfigureAwait(false);
+        }
+        catch (IOException)
+        {
+            _dialler.TrustedCertificates = trustedBefore;
+            _accessLog.WriteTo(_loaded.Settings.AccessLogPath);
+            throw;
+        }
+
+        _orbitStreams.Keep(settings.OrbitStreams);
+        (string[] warned, _warnings) = (_warnings, [.. settings.Warnings, .. SettingsReview.Warnings(settings)]);
+        _warnings.Except(warned).ToList().ForEach(LogWarning);
+        loaded.Problems.ToList().ForEach(LogProblem);
+        loaded.Changes.ToList().ForEach(LogChange);
     }
 
-    private void Pull(string name, ClientOptions options, IStreamSink sink) =>
-        _inputs.Add(Task.Run(() => new ReconnectingClient(name, options, _time, _logger).RunAsync(sink, _stop.Token)));
+    private StateFile? OpenState(ServiceSettings settings)
+    {
+        StateFile? state = settings.DataDirectory is { } directory ? new StateFile(directory, _orbits, _time, _logger) : null;
+        state?.Load();
+        return state;
+    }
+
+    private OrbitFiles OpenOrbitFiles(ServiceSettings settings)
+    {
+        var files = new OrbitFiles(settings.OrbitPaths, _orbits, _time, _logger);
+        files.Load();
+        return files;
+    }
 
     private void Tidy()
     {
         _orbits.Prune(GpsTime.FromUtc(_time.GetUtcNow()));
-        _state?.Save(_stations.Select(station => (station.Settings, station.Reported)));
+        _state?.Save(_stations.Stations.Select(station => (station.Settings, station.Reported)));
     }
 
-    private async Task RepeatAsync(TimeSpan interval, Action chore)
-    {
-        using var timer = new PeriodicTimer(interval, _time);
-        using CancellationTokenRegistration stopping = _stop.Token.Register(timer.Dispose);
-        while (await timer.WaitForNextTickAsync().ConfigureAwait(false))
-        {
-            try
-            {
-                // On its own thread: a slow disk must not take one from the streams.
-                await Task
-                    .Factory.StartNew(chore, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)
-                    .ConfigureAwait(false);
-            }
-            catch (Exception e)
-            {
-                LogChoreFailed(e);
-            }
-        }
-    }
+    [LoggerMessage(LogLevel.Information, "{Change}")]
+    private partial void LogChange(string change);
 
     [LoggerMessage(LogLevel.Warning, "{Warning}")]
     private partial void LogWarning(string warning);
 
-    [LoggerMessage(LogLevel.Error, "{Problem} The station is relayed uncorrected.")]
-    private partial void LogBadMap(string problem);
+    [LoggerMessage(LogLevel.Error, "{Problem}")]
+    private partial void LogProblem(string problem);
 
-    [LoggerMessage(LogLevel.Error, "orbits: upkeep failed unexpectedly, and will be tried again")]
-    private partial void LogChoreFailed(Exception exception);
+    [LoggerMessage(LogLevel.Information, "reloaded, with {Stations} stations")]
+    private partial void LogReloaded(int stations);
+
+    [LoggerMessage(LogLevel.Error, "not reloaded: {Problem} The running configuration stays in use.")]
+    private partial void LogRejected(string problem);
 }

@@ -41,44 +41,49 @@ public sealed class ServeTests : IDisposable
     }
 
     [Fact]
-    public async Task Str2str_pushes_and_curl_reads_the_chunked_stream_and_the_sourcetable()
+    public async Task SIGHUP_reloads_and_a_hashed_password_from_the_command_works()
     {
-        string str2str = Outside.Program("str2str"), curl = Outside.Program("curl");
+        const string Password = "pä:ss @/%\"";
+        using Child hashing = await Product.Start(["hash-password"]).Finish(System.Text.Encoding.UTF8.GetBytes(Password + "\r\n"));
+        string path = _scratch.Write("config.json", """{ "Stations": [{ "Mount": "IN", "SourcePassword": "pw" }] }""");
         using Child serve = Product.Start(
-            ["serve", _scratch.Write("config.json", """{ "Stations": [{ "Mount": "IN", "SourcePassword": "secret" }] }""")],
+            ["serve", path],
             ("RTMULTIPATH_Caster__Listen__0", Product.AnyPort),
-            ("RTMULTIPATH_CASTER__CHUNKED", "true"),
             ("RTMULTIPATH_DATA", "/for/tests"));
         int port = await serve.Port();
-        using Switchboard receiver = new();
-        using Child pusher = new(
-            str2str,
-            ["-in", $"tcpcli://127.0.0.1:{receiver.Port}", "-out", $"ntrips://:secret@127.0.0.1:{port}/IN", "-s", "0"]
-        );
-        using Peer source = await receiver.Answer();
+        using Peer source = await Peer.Source(port, "IN"), early = await Peer.Rover(port, "IN");
 
-        // str2str drops data until its own login is through. Empty frames show when that is.
-        await serve.Errors.Says("IN: source .* connected");
-        using (Peer witness = await Peer.Rover(port, "IN"))
-        using (PeriodicTimer beat = new(TimeSpan.FromMilliseconds(20)))
-        {
-            Task flowing = witness.Stream(1);
-            while (!flowing.IsCompleted && await beat.WaitForNextTickAsync())
-            {
-                await source.Say(Convert.FromHexString("D3000047EA4B"));
-            }
-
-            await flowing;
-        }
-
-        using Child rover = new(curl, ["-sSN", "--noproxy", "*", "-H", "Ntrip-Version: Ntrip/2.0", $"http://127.0.0.1:{port}/IN"]);
-        await serve.Errors.Says("IN: rover .* connected", times: 2);
+        // No file has changed, so only the signal can cause this reload.
+        await serve.Notify("HUP");
+        await serve.Errors.Says("reloaded");
+        _scratch.Write("config.json", $$"""
+            { "Caster": { "Users": [{ "Name": "u", "PasswordHash": "{{hashing.Output.Text.Trim()}}" }], "OpenMounts": ["IN"] },
+              "Stations": [{ "Mount": "IN", "SourcePassword": "pw", "RawMount": "RAW" }] }
+            """);
+        await serve.Notify("HUP");
+        await serve.Errors.Says("reloaded", times: 2);
+        using Peer late = await Peer.Rover(port, "RAW", $"u:{Password}");
         await source.Say(_recording);
 
-        await rover.Output.Holds(_recording.Length);
-        string table = await Child.Run("curl", ["-sS", "--noproxy", "*", $"http://127.0.0.1:{port}/"]);
-        Assert.Matches(@"^STR;IN;IN;RTCM 3;([^;]*;){5}51\.84;12\.24;([^;]*;){3}none;N;[^\n]*\r\nENDSOURCETABLE\r\n$", table);
-        Assert.Contains(System.Text.Encoding.Latin1.GetString(_recording[..1000]), rover.Output.Text, StringComparison.Ordinal);
+        Assert.Equal(_recording, await early.Stream(_recording.Length));
+        Assert.Equal(_recording, await late.Stream(_recording.Length));
+        Assert.StartsWith("HTTP/1.1 401", await Peer.Ask(port, $"GET /RAW HTTP/1.0\r\n{Peer.Basic("u:other")}\r\n"));
+    }
+
+    [Fact]
+    public async Task A_check_needs_no_port_and_writes_nothing()
+    {
+        using Switchboard taken = new();
+        string Configuration(string map) => _scratch.Write("config.json", $$"""
+            { "Caster": { "Listen": "127.0.0.1:{{taken.Port}}" },
+              "Stations": [{ "Mount": "IN", "SourcePassword": "pw", "RawMount": "RAW" }, { "Mount": "B", "SourcePassword": "pw" {{map}} }] }
+            """);
+
+        Assert.StartsWith("valid; stations: 2, mounts: 3", await Product.Output("serve", "--check", Configuration("")));
+        using Child failing = await Product.Run("serve", "--check", Configuration(""", "Map": "none.csv" """));
+        Assert.Equal(1, failing.ExitCode);
+        Assert.Contains("none.csv: no such file", failing.Errors.Text);
+        Assert.Single(Directory.GetFileSystemEntries(_scratch.Folder));
     }
 
     [Fact]

@@ -20,6 +20,21 @@ internal sealed class TestClock() : FakeTimeProvider(new DateTimeOffset(Today.Ad
 
     public Task TimerSet(TimeSpan due, int times = 1) => _timers.Says(Mark(due), times);
 
+    /// <summary>Lets time pass, a tenth of a second for each turn of the thread pool, until something has happened.</summary>
+    public async Task RunUntil(Task happened, Action? meanwhile = null)
+    {
+        using CancellationTokenSource deadline = new(Transcript.Patience);
+        while (!happened.IsCompleted)
+        {
+            await happened.WaitAsync(TimeSpan.FromMilliseconds(2), deadline.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            deadline.Token.ThrowIfCancellationRequested();
+            meanwhile?.Invoke();
+            Advance(happened.IsCompleted ? default : TimeSpan.FromSeconds(0.1));
+        }
+
+        await happened;
+    }
+
     private static string Mark(TimeSpan due) => string.Create(CultureInfo.InvariantCulture, $"<{due.Ticks}>");
 }
 

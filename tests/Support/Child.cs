@@ -58,9 +58,15 @@ internal sealed class Child : IDisposable
 
     public async Task<Child> Signal(string name)
     {
+        await Notify(name);
+        return await Finish();
+    }
+
+    /// <summary>Sends a signal that the program is expected to outlive.</summary>
+    public async Task Notify(string name)
+    {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows has no signals to send.");
         await Run("sh", ["-c", $"kill -{name} {_process.Id.ToString(CultureInfo.InvariantCulture)}"]);
-        return await Finish();
     }
 
     public void Dispose()

@@ -45,9 +45,10 @@ internal static class Outside
     {
         string? path = (Environment.GetEnvironmentVariable("PATH") ?? "")
             .Split(Path.PathSeparator)
+            .Append("/usr/sbin")
             .Select(folder => Path.Combine(folder, name))
             .FirstOrDefault(File.Exists);
-        Require(path is not null, $"{name} is not on PATH. Debian has it in rtklib, gpsd-clients or curl.");
+        Require(path is not null, $"{name} is not on PATH. docs/testing.md names its package.");
         return path!;
     }
 

@@ -11,17 +11,46 @@ internal sealed class Peer(Socket socket) : IDisposable
 
     public static async Task<Peer> Call(int port, string request = "", bool byteByByte = false)
     {
-        Socket socket = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
-        await socket.ConnectAsync(IPAddress.Loopback, port);
-        Peer peer = new(socket);
+        Peer peer = new(await Connect(port));
         await peer.Say(request, byteByByte);
         return peer;
     }
 
-    /// <summary>An NTRIP 1 rover whose stream has begun. Its data starts after 14 bytes.</summary>
-    public static async Task<Peer> Rover(int port, string mount)
+    /// <summary>A connection that nobody reads.</summary>
+    public static async Task<Socket> Connect(int port, string request = "", int receiveBufferBytes = 0)
     {
-        Peer rover = await Call(port, $"GET /{mount} HTTP/1.0\r\n\r\n");
+        Socket socket = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+        if (receiveBufferBytes > 0)
+        {
+            socket.ReceiveBufferSize = receiveBufferBytes;
+        }
+
+        await socket.ConnectAsync(IPAddress.Loopback, port);
+        await socket.SendAsync(Encoding.Latin1.GetBytes(request));
+        return socket;
+    }
+
+    /// <summary>All that is answered to a request, up to the close.</summary>
+    public static async Task<string> Ask(int port, string request, bool byteByByte = false)
+    {
+        using Peer peer = await Call(port, request, byteByByte);
+        return await peer.Heard.End();
+    }
+
+    /// <summary>An NTRIP 1 source that has been accepted.</summary>
+    public static async Task<Peer> Source(int port, string mount, string password = "pw")
+    {
+        Peer source = await Call(port, $"SOURCE {password} /{mount}\r\n\r\n");
+        await source.Heard.Says("^ICY 200 OK");
+        return source;
+    }
+
+    public static string Basic(string login) => $"Authorization: Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes(login))}\r\n";
+
+    /// <summary>An NTRIP 1 rover whose stream has begun. Its data starts after 14 bytes.</summary>
+    public static async Task<Peer> Rover(int port, string mount, string? login = null)
+    {
+        Peer rover = await Call(port, $"GET /{mount} HTTP/1.0\r\n{(login is null ? "" : Basic(login))}\r\n");
         await rover.Heard.Says("^ICY 200 OK\r\n\r\n");
         return rover;
     }
@@ -38,6 +67,15 @@ internal sealed class Peer(Socket socket) : IDisposable
         }
     }
 
+    /// <summary>Says something and hangs up. The other end may hang up first.</summary>
+    public async Task SayLast(string text, bool byteByByte = false) => await Record.ExceptionAsync(async () =>
+    {
+        await Say(text, byteByByte);
+        HangUp();
+    });
+
+    public void Reset() => socket.Close(timeout: 0);
+
     /// <summary>Says that nothing more will come.</summary>
     public void HangUp() => socket.Shutdown(SocketShutdown.Send);
 
@@ -51,6 +89,8 @@ internal sealed class Switchboard : IDisposable
 
     public Switchboard() => _listener.Start();
 
+    public bool IsRinging => _listener.Pending();
+
     public int Port => ((IPEndPoint)_listener.LocalEndpoint).Port;
 
     public async Task<Peer> Answer()
@@ -61,12 +101,19 @@ internal sealed class Switchboard : IDisposable
     }
 
     /// <summary>Takes a request for a stream, and grants it.</summary>
-    public async Task<Peer> Grant()
+    public async Task<Peer> Grant(string reply = "ICY 200 OK\r\n\r\n")
     {
         Peer peer = await Answer();
         await peer.Heard.Says("\r\n\r\n");
-        await peer.Say("ICY 200 OK\r\n\r\n");
+        await peer.Say(reply);
         return peer;
+    }
+
+    /// <summary>A port that was free a moment ago, for programs that cannot choose their own.</summary>
+    public static int FreePort()
+    {
+        using Switchboard probe = new();
+        return probe.Port;
     }
 
     public void Dispose() => _listener.Dispose();

@@ -67,9 +67,11 @@ internal sealed class Transcript
         return Regex.Matches(Text, pattern)[times - 1];
     }
 
+    public Task Reaches(int count) => Until(() => _bytes.Count >= count, $"{count} bytes");
+
     public async Task<byte[]> Holds(int count)
     {
-        await Until(() => _bytes.Count >= count, $"{count} bytes");
+        await Reaches(count);
         return Bytes;
     }
 

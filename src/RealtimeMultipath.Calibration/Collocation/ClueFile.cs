@@ -7,7 +7,13 @@ internal sealed class ClueFile(string folder) : IDisposable
 {
     private readonly FileStream _file = new(
         Path.Combine(folder, $".clues.{Environment.ProcessId}.tmp"),
-        new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.ReadWrite, BufferSize = 0, Options = FileOptions.DeleteOnClose });
+        new FileStreamOptions
+        {
+            Mode = FileMode.Create,
+            Access = FileAccess.ReadWrite,
+            BufferSize = 0,
+            Options = FileOptions.DeleteOnClose,
+        });
 
     private readonly List<(string Station, Channel Channel, long Offset, int Count)> _runs = [];
     private readonly Lock _gate = new();

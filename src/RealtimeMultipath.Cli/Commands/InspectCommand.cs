@@ -2,6 +2,7 @@ using System.CommandLine;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Correction.Inspection;
 using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Service.Tools;
 
@@ -71,7 +72,7 @@ internal static class InspectCommand
         Geodetic? site = options.Assumed.Position is { } position ? Geodetic.From(position) : null;
         ClientOptions client = new(address)
         {
-            Gga = site is { } at ? new GgaPosition(at.LatitudeDegrees, at.LongitudeDegrees, at.HeightMetres) : null,
+            Gga = site is { } at ? () => new GgaPosition(at.LatitudeDegrees, at.LongitudeDegrees, at.HeightMetres) : null,
         };
         StreamReport? report = null;
         await Terminal.UntilSignalAsync(async stop => report = await inspection.OfStreamAsync(client, TimeSpan.FromSeconds(seconds), stop));

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Runtime.InteropServices;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -29,6 +30,10 @@ internal static class ServeCommand
         "--data-directory",
         "DIR",
         "Keep orbits here across restarts.");
+    private static readonly Option<bool> Check = new("--check")
+    {
+        Description = "Read the configuration, its maps, orbits and certificates, and exit. No port is opened.",
+    };
 
     public static Command Create()
     {
@@ -44,26 +49,60 @@ internal static class ServeCommand
             Flags.Listen,
             Nav,
             DataDirectory,
+            Check,
         }.With(Flags.OfCorrector);
         command.SetAction(async (call, _) =>
         {
             string? path = call.GetValue(configuration);
-            if (path is not null && command.Options.FirstOrDefault(option => call.GetResult(option) is { Implicit: false }) is { } extra)
+            if (path is not null
+                && command.Options.FirstOrDefault(option => option != Check && call.GetResult(option) is { Implicit: false }) is { } extra)
             {
                 throw new UsageException($"{extra.Name} cannot be combined with a configuration file. Put the setting in the file.");
             }
 
             ServiceSettings settings = path is null ? FromFlags(call) : SettingsFile.Read(path);
-            using ILoggerFactory log = Terminal.CreateLog(timestamps: true);
-            await using var service = new RelayService(settings, TimeProvider.System, log.CreateLogger(Terminal.LogCategory));
+            if (!call.GetValue(Check))
+            {
+                await RunAsync(settings);
+                return;
+            }
 
-            // The host turns Ctrl-C and SIGTERM into an orderly stop.
-            HostApplicationBuilder host = Host.CreateEmptyApplicationBuilder(
-                new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory });
-            host.Services.AddSingleton<IHostedService>(service);
-            await host.Build().RunAsync(CancellationToken.None);
+            using (ILoggerFactory log = Terminal.CreateLog(timestamps: false, LogLevel.Warning))
+            {
+                RelayService.Check(settings, TimeProvider.System, log.CreateLogger(Terminal.LogCategory), Terminal.Warn);
+            }
+
+            Console.Out.WriteLine(
+                $"valid; stations: {settings.Stations.Count}, mounts: {settings.MountNames.Count()}, users: {settings.Caster.Users.Count}");
         });
         return command;
+    }
+
+    private static async Task RunAsync(ServiceSettings settings)
+    {
+        RelayService? running = null;
+
+        // From the first moment: unhandled, the signal would end the process. On Windows it means that the console is closing.
+        using PosixSignalRegistration? hangUp = OperatingSystem.IsWindows()
+            ? null
+            : PosixSignalRegistration.Create(
+                PosixSignal.SIGHUP,
+                signal =>
+                {
+                    signal.Cancel = true;
+                    _ = running?.ReloadAsync();
+                });
+        using ILoggerFactory log = Terminal.CreateLog(timestamps: true);
+        await using RelayService service = running = new RelayService(
+            settings,
+            TimeProvider.System,
+            log.CreateLogger(Terminal.LogCategory));
+
+        // The host turns Ctrl-C and SIGTERM into an orderly stop.
+        HostApplicationBuilder host = Host.CreateEmptyApplicationBuilder(
+            new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory });
+        host.Services.AddSingleton<IHostedService>(service);
+        await host.Build().RunAsync(CancellationToken.None);
     }
 
     private static ServiceSettings FromFlags(ParseResult call)

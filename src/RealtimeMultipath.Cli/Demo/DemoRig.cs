@@ -6,6 +6,7 @@ using RealtimeMultipath.Maps;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Ntrip.Wire;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Service;
@@ -37,8 +38,8 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
     public async Task StartAsync(HostPort? listen, MultipathMap map)
     {
         _receiver.SetOnline(true);
-        _receiverCaster = new NtripCaster(new CasterOptions { Listen = [AnyPort] }, [_receiver], time, logger);
-        _receiverCaster.Start();
+        _receiverCaster = new NtripCaster(time, logger);
+        await _receiverCaster.ConfigureAsync(new CasterOptions { Listen = [AnyPort] }, [new Offer(_receiver)]);
         StationSettings station = new(CorrectedMount)
         {
             RawMount = RawMount,

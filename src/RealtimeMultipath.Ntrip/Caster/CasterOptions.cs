@@ -1,12 +1,52 @@
+using System.Net.Security;
+using RealtimeMultipath.Ntrip.Access;
+
 namespace RealtimeMultipath.Ntrip.Caster;
 
 public sealed record CasterOptions
 {
     public IReadOnlyList<HostPort> Listen { get; init; } = [HostPort.DefaultListener];
 
+    /// <summary>These need a <see cref="Certificate"/>.</summary>
+    public IReadOnlyList<HostPort> TlsListen { get; init; } = [];
+
+    public SslStreamCertificateContext? Certificate { get; init; }
+
     /// <summary>If empty, anyone may read.</summary>
-    public IReadOnlyList<Login> Users { get; init; } = [];
+    public IReadOnlyList<User> Users { get; init; } = [];
+
+    /// <summary>Mounts that anyone may read although there are users. A * stands for any text.</summary>
+    public IReadOnlyList<string> OpenMounts { get; init; } = [];
 
     /// <summary>Off by default: some rovers ask for NTRIP 2 and cannot undo chunking, while all cope without it.</summary>
     public bool Chunked { get; init; }
+
+    public CasterLimits Limits { get; init; } = new();
+
+    /// <summary>CAS and NET lines for the sourcetable.</summary>
+    public IReadOnlyList<string> ExtraRecords { get; init; } = [];
+
+    public bool IsOpen(string mount) =>
+        Users.Count == 0 || OpenMounts.Any(pattern => Wildcard.Matches(pattern, mount, StringComparison.Ordinal));
+}
+
+public sealed record CasterLimits
+{
+    /// <summary>Room for a mobile network's gateway, or for VRS software that takes many stations.</summary>
+    public const int DefaultConnectionsPerAddress = 256;
+
+    public int RequestBytes { get; init; } = 8192;
+
+    /// <summary>From the connection to the end of the request, a TLS handshake included.</summary>
+    public TimeSpan RequestTime { get; init; } = TimeSpan.FromSeconds(10);
+
+    public int Connections { get; init; } = 20_000;
+
+    /// <summary>If null, <see cref="DefaultConnectionsPerAddress"/>, and no limit for loopback.</summary>
+    public int? ConnectionsPerAddress { get; init; }
+
+    public TimeSpan RoverLag { get; init; } = TimeSpan.FromSeconds(10);
+
+    /// <summary>Rovers are held this long after the source drops. Then they are closed, so that they can fail over.</summary>
+    public TimeSpan Grace { get; init; } = TimeSpan.FromSeconds(30);
 }

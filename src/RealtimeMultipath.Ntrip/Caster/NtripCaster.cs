@@ -2,53 +2,49 @@ using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
 using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Ntrip.Access;
+using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Ntrip.Wire;
 
 namespace RealtimeMultipath.Ntrip.Caster;
 
-/// <summary>Serves mounts to NTRIP 1 and 2 rovers, and takes streams that sources push.</summary>
-public sealed partial class NtripCaster(CasterOptions options, IEnumerable<Mount> mounts, TimeProvider time, ILogger logger)
-    : IAsyncDisposable
+/// <summary>Serves mounts to NTRIP 1 and 2 rovers and on raw ports, and takes streams that sources push.</summary>
+public sealed partial class NtripCaster : IAsyncDisposable
 {
+    internal static readonly TimeSpan SweepInterval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan DrainTimeout = TimeSpan.FromSeconds(3);
-    private static readonly TimeSpan AcceptRetry = TimeSpan.FromSeconds(1);
 
-    private readonly Dictionary<string, Mount> _mounts = mounts.ToDictionary(mount => mount.Name, StringComparer.Ordinal);
-    private readonly List<Socket> _listeners = [];
-    private readonly List<Task> _accepting = [];
+    private readonly CasterContext _context;
+    private readonly ILogger _logger;
+    private readonly Listeners _listeners;
     private readonly ConcurrentDictionary<Task, bool> _sessions = new();
-    private readonly CancellationTokenSource _stopInput = new();
-    private readonly CancellationTokenSource _abort = new();
+    private readonly ConcurrentDictionary<Visit, bool> _visits = new();
+    private readonly List<Rover> _swept = [];
+    private readonly ITimer _sweeper;
     private Task? _inputStopped;
 
-    /// <summary>Where the caster listens, with the ports that were chosen for port 0.</summary>
-    public IReadOnlyList<HostPort> Addresses { get; private set; } = [];
-
-    /// <exception cref="NtripException">An address cannot be listened on.</exception>
-    public void Start()
+    /// <summary>It offers nothing, and listens nowhere, until it is configured.</summary>
+    /// <param name="accessLog">Called on any thread, and must not wait.</param>
+    public NtripCaster(TimeProvider time, ILogger logger, Action<AccessEvent>? accessLog = null)
     {
-        foreach (HostPort address in options.Listen)
-        {
-            try
-            {
-                IPEndPoint endPoint = address.ToLocalEndPoint();
-                var listener = new Socket(endPoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
-                _listeners.Add(listener);
-                listener.Bind(endPoint);
-                listener.Listen();
-                Addresses = [.. Addresses, new HostPort(endPoint.Address.ToString(), ((IPEndPoint)listener.LocalEndPoint!).Port)];
-            }
-            catch (SocketException e)
-            {
-                throw new NtripException($"cannot listen on {address}: {e.Message}. Choose another address or port.", e);
-            }
-        }
+        (_context, _logger) = (new CasterContext(time, logger, accessLog), logger);
+        _listeners = new Listeners(Accept, time, logger);
+        _sweeper = time.CreateTimer(_ => Sweep(), null, SweepInterval, SweepInterval);
+    }
 
-        _accepting.AddRange(_listeners.Select(listener => Task.Run(() => AcceptAsync(listener))));
-        foreach (HostPort address in Addresses)
-        {
-            LogListening(address);
-        }
+    /// <summary>Where the caster listens, with the ports that were chosen for port 0: plain, then TLS, then raw.</summary>
+    public IReadOnlyList<HostPort> Addresses => [.. _listeners.Bound.Select(door => door.Address)];
+
+    /// <summary>
+    /// Changes what is offered, and to whom. Only connections that lose their mount or their right are touched, and a mount
+    /// that is no longer offered is closed for good. Calls must not overlap.
+    /// </summary>
+    /// <exception cref="NtripException">An address cannot be listened on, and nothing has changed.</exception>
+    public async Task ConfigureAsync(CasterOptions options, IReadOnlyList<Offer> offers)
+    {
+        Lineup before = _context.Lineup, after = new(options, offers);
+        await _listeners.ChangeAsync(after.Doors, () => _context.Lineup = after);
+        Retire(before.Offers.Where(offer => after.Find(offer.Mount.Name)?.Mount != offer.Mount));
     }
 
     /// <summary>Takes no more connections and no more pushed data. Rovers are still served.</summary>
@@ -58,61 +54,75 @@ public sealed partial class NtripCaster(CasterOptions options, IEnumerable<Mount
     public async ValueTask DisposeAsync()
     {
         await StopInputAsync();
-        foreach (Mount mount in _mounts.Values)
+        await _sweeper.DisposeAsync();
+        Lineup last = _context.Lineup;
+        _context.Lineup = new Lineup(last.Options, []);
+        Retire(last.Offers);
+        Task sessions = Task.WhenAll(_sessions.Keys);
+        await sessions.WaitAsync(DrainTimeout, _context.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _context.Abort.CancelAsync();
+        await sessions;
+        _context.Gate.Dispose();
+    }
+
+    private void Retire(IEnumerable<Offer> offers)
+    {
+        foreach (Mount mount in offers.Select(offer => offer.Mount).OfType<Mount>())
         {
-            mount.CloseRovers(onlyIfOffline: false);
+            mount.Close();
         }
 
-        Task sessions = Task.WhenAll(_sessions.Keys);
-        await sessions.WaitAsync(DrainTimeout, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await _abort.CancelAsync();
-        await sessions;
+        foreach (Visit visit in _visits.Keys)
+        {
+            visit.Review();
+        }
     }
 
     private async Task StopInputOnceAsync()
     {
-        await _stopInput.CancelAsync();
-        await Task.WhenAll(_accepting);
-        _listeners.ForEach(listener => listener.Dispose());
-        await Task.WhenAll(_mounts.Values.Select(mount => mount.BarPushesAsync()));
+        await _context.StopInput.CancelAsync();
+        await _listeners.ChangeAsync([], () => { });
+        await _context.Sources.Vacated;
     }
 
-    private async Task AcceptAsync(Socket listener)
+    private void Sweep()
     {
-        while (!_stopInput.IsCancellationRequested)
+        lock (_swept)
         {
-            try
+            _context.ForgetComplaints();
+            Lineup lineup = _context.Lineup;
+            for (int i = 0; i < lineup.Offers.Count; i++)
             {
-                Task session = ServeAsync(await listener.AcceptAsync(_stopInput.Token));
-                _sessions[session] = true;
-                _ = session.ContinueWith(ended => _sessions.TryRemove(ended, out _), TaskScheduler.Default);
-            }
-            catch (OperationCanceledException)
-            {
-                return;
-            }
-            catch (SocketException e) when (e.SocketErrorCode is SocketError.ConnectionAborted or SocketError.ConnectionReset)
-            {
-                // The peer gave up while it was queued.
-            }
-            catch (SocketException e)
-            {
-                LogAcceptFailed(e.Message);
-                await Task.Delay(AcceptRetry, time, _stopInput.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                (lineup.Offers[i].Mount as Mount)?.Sweep(lineup.Options.Limits.RoverLag, lineup.Options.Limits.Grace, _swept);
             }
         }
     }
 
-    private async Task ServeAsync(Socket socket)
+    private void Accept(Socket socket, Door door)
     {
+        if (socket.RemoteEndPoint is not IPEndPoint peer
+            || _context.Admission.Admit(peer.Address, _context.Lineup.Options.Limits) is not { } ticket)
+        {
+            socket.Dispose();
+            return;
+        }
+
         // A source with data waiting must not run on the accepting thread.
-        await Task.Yield();
+        var session = Task.Run(() => ServeAsync(socket, peer, door, ticket));
+        _sessions[session] = true;
+        _ = session.ContinueWith(ended => _sessions.TryRemove(ended, out _), TaskScheduler.Default);
+    }
+
+    private async Task ServeAsync(Socket socket, IPEndPoint peer, Door door, Admission.Ticket ticket)
+    {
+        Visit? visit = null;
         try
         {
-            socket.NoDelay = true;
-            await new CasterSession(socket, options, _mounts, time, logger).RunAsync(_stopInput.Token, _abort.Token);
+            visit = new Visit(new Connection(socket), peer, door.Tls, _context);
+            _visits[visit] = true;
+            await new CasterSession(visit, door, ticket, _context).RunAsync();
         }
-        catch (Exception e) when (e is SocketException or IOException)
+        catch (SocketException)
         {
             // The peer was gone before its session began.
         }
@@ -122,15 +132,16 @@ public sealed partial class NtripCaster(CasterOptions options, IEnumerable<Mount
         }
         finally
         {
+            _context.Admission.Release(ticket);
+            if (visit is not null)
+            {
+                _visits.TryRemove(visit, out _);
+                visit.Connection.Dispose();
+            }
+
             socket.Dispose();
         }
     }
-
-    [LoggerMessage(LogLevel.Information, "caster: listening on {Address}")]
-    private partial void LogListening(HostPort address);
-
-    [LoggerMessage(LogLevel.Warning, "caster: cannot accept a connection: {Reason}")]
-    private partial void LogAcceptFailed(string reason);
 
     [LoggerMessage(LogLevel.Error, "caster: a connection failed unexpectedly")]
     private partial void LogSessionFailed(Exception exception);

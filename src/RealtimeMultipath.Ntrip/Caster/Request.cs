@@ -11,28 +11,36 @@ internal enum ReplyStyle
     Browser,
 }
 
-/// <param name="Method">Empty if the request line makes no sense.</param>
 /// <param name="Mount">Empty for the sourcetable.</param>
-internal sealed record Request(string Method, string Mount, ReplyStyle Style, Login? Login, bool Chunked)
+internal sealed record Request(string Method, string Mount, ReplyStyle Style, Login? Login)
 {
     /// <summary>Some rovers never send the empty line. A pause this long at the end of a line stands in for it.</summary>
     public static readonly TimeSpan HeadPause = TimeSpan.FromSeconds(2);
 
+    public string Query { get; private init; } = "";
+
+    public bool Chunked { get; private init; }
+
+    public string? Agent { get; private init; }
+
+    public GgaPosition? Position { get; private init; }
+
     /// <returns>Null if the peer left without a word.</returns>
+    /// <exception cref="NtripException">It is no request, or too long.</exception>
     public static async Task<Request?> ReadAsync(HeadReader head, TimeProvider time, CancellationToken cancellation)
     {
-        if (await head.ReadLineAsync(cancellation) is not { } line)
+        if (await head.ReadFirstLineAsync(cancellation) is not { } line)
         {
             return null;
         }
 
+        (string method, string password, string address) = Split(line);
         for (bool more = true; more;)
         {
-            using var pause = new CancellationTokenSource(HeadPause, time);
-            using var either = CancellationTokenSource.CreateLinkedTokenSource(pause.Token, cancellation);
+            using var pause = new Deadline(HeadPause, time, cancellation);
             try
             {
-                more = await head.ReadHeaderAsync(either.Token);
+                more = await head.ReadHeaderAsync(pause.Token);
             }
             catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
             {
@@ -40,37 +48,42 @@ internal sealed record Request(string Method, string Mount, ReplyStyle Style, Lo
             }
         }
 
-        // The version header decides, never HTTP/1.0 against HTTP/1.1.
-        string agent = head.Headers.GetValueOrDefault("User-Agent", "");
-        ReplyStyle style =
-            head.Headers.TryGetValue("Ntrip-Version", out string? version) && !version.Contains("1.0", StringComparison.Ordinal)
-                ? ReplyStyle.Ntrip2
-            : agent.StartsWith("Mozilla/", StringComparison.Ordinal) || agent.StartsWith("curl/", StringComparison.Ordinal)
-                ? ReplyStyle.Browser
-            : ReplyStyle.Ntrip1;
-        return line.Split(' ', StringSplitOptions.RemoveEmptyEntries) switch
+        Dictionary<string, string> headers = head.Headers;
+        string? agent = headers.GetValueOrDefault("User-Agent") ?? headers.GetValueOrDefault("Source-Agent");
+        string[] target = address.Split('?', 2);
+        Login? login = method == "SOURCE" ? new Login("", password) : Login.FromHeader(headers.GetValueOrDefault("Authorization"));
+        return new Request(method, MountOf(target[0]), StyleOf(method, headers.GetValueOrDefault("Ntrip-Version"), agent ?? ""), login)
         {
-            ["SOURCE", string password, string mount, ..] => new Request(
-                "SOURCE",
-                MountOf(mount),
-                ReplyStyle.Ntrip1,
-                new Login("", password),
-                false),
-            ["SOURCE", ..] => new Request("SOURCE", "", ReplyStyle.Ntrip1, null, false),
-            [string method, string target, ..] when method.All(char.IsAsciiLetterUpper) => new Request(
-                method,
-                MountOf(target),
-                method == "POST" ? ReplyStyle.Ntrip2 : style,
-                Login.FromHeader(head.Headers.GetValueOrDefault("Authorization")),
-                head.IsChunked),
-            _ => new Request("", "", style, null, false),
+            Query = target.ElementAtOrDefault(1) ?? "",
+            Chunked = method == "POST" && head.IsChunked,
+            Agent = agent is null ? null : WireText.Printable(agent),
+            Position = GgaPosition.Parse(headers.GetValueOrDefault(HeadReader.GgaHeader, "")),
         };
     }
 
-    // Through a proxy the target is a whole address. A query asks for a filtered table, which gets the whole one.
-    private static string MountOf(string target)
+    // The version header decides, never HTTP/1.0 against HTTP/1.1.
+    private static ReplyStyle StyleOf(string method, string? version, string agent) =>
+        method == "SOURCE" ? ReplyStyle.Ntrip1
+        : method == "POST" || version?.Contains("1.0", StringComparison.Ordinal) == false ? ReplyStyle.Ntrip2
+        : version is null && (agent.StartsWith("Mozilla/", StringComparison.Ordinal) || agent.StartsWith("curl/", StringComparison.Ordinal))
+            ? ReplyStyle.Browser
+        : ReplyStyle.Ntrip1;
+
+    // Through a proxy the target is a whole address.
+    private static string MountOf(string path) =>
+        (path.Split("://", 2) is [_, string address] ? address.Split('/', 2).ElementAtOrDefault(1) ?? "" : path).Trim('/');
+
+    // A SOURCE line is read from its end, so that the password may hold blanks.
+    private static (string Method, string Password, string Target) Split(string line)
     {
-        string path = target.Split('?')[0];
-        return (path.Split("://", 2) is [_, string address] ? address.Split('/', 2).ElementAtOrDefault(1) ?? "" : path).Trim('/');
+        if (line.Split(' ', 2, StringSplitOptions.TrimEntries) is not [string method, string rest] || !method.All(char.IsAsciiLetterUpper))
+        {
+            throw new NtripException("this is no NTRIP request");
+        }
+
+        int version = rest.LastIndexOf(" HTTP/", StringComparison.Ordinal);
+        rest = version >= 0 && version == rest.LastIndexOf(' ') ? rest[..version].TrimEnd(' ') : rest;
+        int blank = method == "SOURCE" ? rest.LastIndexOf(' ') : -1;
+        return (method, rest[..Math.Max(blank, 0)].TrimEnd(' '), rest[(blank + 1)..]);
     }
 }

@@ -7,7 +7,10 @@ public sealed record ClientOptions(SourceAddress Address)
     /// <summary>1 or 2. If null, 2 is tried, and 1 where the caster does not understand that.</summary>
     public int? NtripVersion { get; init; }
 
-    public GgaPosition? Gga { get; init; }
+    /// <summary>Asked each time, so that a position can change without a new connection.</summary>
+    public Func<GgaPosition?>? Gga { get; init; }
 
     public TimeSpan NoDataTimeout { get; init; } = DefaultNoDataTimeout;
+
+    public Dialler Dialler { get; init; } = Dialler.Default;
 }

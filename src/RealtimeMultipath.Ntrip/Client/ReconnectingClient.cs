@@ -1,9 +1,10 @@
 using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Ntrip.Wire;
 
 namespace RealtimeMultipath.Ntrip.Client;
 
-/// <summary>Keeps a stream coming for ever. It backs off, since public casters ban addresses that keep failing.</summary>
+/// <summary>Keeps a stream flowing for ever. It backs off, since public casters ban addresses that keep failing.</summary>
 public sealed partial class ReconnectingClient(string name, ClientOptions options, TimeProvider time, ILogger logger)
 {
     private static readonly TimeSpan FirstDelay = TimeSpan.FromSeconds(1);
@@ -12,44 +13,80 @@ public sealed partial class ReconnectingClient(string name, ClientOptions option
     // A caster that accepts and drops at once must not earn quick retries.
     private static readonly TimeSpan HealthySpan = TimeSpan.FromSeconds(10);
 
+    private readonly NtripClient _client = new(options, time);
+    private long? _connectedAt;
+    private TimeSpan _flowed;
+
     /// <summary>Returns once <paramref name="stop"/> is cancelled.</summary>
-    public async Task RunAsync(IStreamSink sink, CancellationToken stop)
+    /// <param name="failed">Called after each attempt, whether it ever connected or not.</param>
+    public Task PullAsync(IStreamSink sink, CancellationToken stop, Func<Task>? failed = null) => RetryAsync(
+        async () =>
+        {
+            await _client.ReceiveAsync(new Watch(sink, this), stop);
+            return "the source ended the stream";
+        },
+        failed,
+        stop);
+
+    /// <summary>Connects only while the mount is online, so that the far end sees an outage as one.</summary>
+    /// <param name="greet">Start each connection with the latest station messages.</param>
+    public Task PushAsync(Mount mount, bool greet, CancellationToken stop) => RetryAsync(
+        async () =>
+        {
+            await mount.Online.WaitAsync(stop);
+            string reason = await _client.PushAsync(mount, greet, Connected, stop);
+            Flowing();
+            return $"the push ended: {reason}";
+        },
+        null,
+        stop);
+
+    /// <param name="chance">From 0 to 1. It keeps many stations from calling one caster in step.</param>
+    internal static TimeSpan Delay(int failures, double chance) =>
+        TimeSpan.FromTicks(Math.Min(FirstDelay.Ticks << Math.Min(failures, 10), LongestDelay.Ticks)) * (1 - (chance / 4));
+
+    private async Task RetryAsync(Func<Task<string>> attempt, Func<Task>? failed, CancellationToken stop)
     {
-        var client = new NtripClient(options, time);
         string? lastFailure = null;
         for (int failures = 0; !stop.IsCancellationRequested; failures++)
         {
-            var watch = new Watch(sink, time, () => LogConnected(name, options.Address));
-            string failure = "the source ended the stream";
+            (_connectedAt, _flowed) = (null, default);
+            string failure;
             try
             {
-                await client.ReceiveAsync(watch, stop);
-            }
-            catch (OperationCanceledException) when (stop.IsCancellationRequested)
-            {
-                return;
+                failure = await attempt();
             }
             catch (Exception e)
             {
-                // Whatever went wrong, it stays with this source.
+                // Whatever went wrong, it stays with this stream.
                 failure = e is NtripException ? e.Message : e.ToString();
             }
 
-            failures = watch.Flowed >= HealthySpan ? 0 : failures;
+            if (stop.IsCancellationRequested)
+            {
+                return;
+            }
+
+            failures = _flowed >= HealthySpan ? 0 : failures;
             Task pause = Task.Delay(Delay(failures, Random.Shared.NextDouble()), time, stop);
-            if (watch.Connected || failure != lastFailure)
+            if (_connectedAt is not null || failure != lastFailure)
             {
                 LogFailure(name, options.Address, failure);
             }
 
             lastFailure = failure;
+            await (failed?.Invoke() ?? Task.CompletedTask);
             await pause.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    /// <param name="chance">From 0 to 1. It keeps many stations from calling one caster in step.</param>
-    internal static TimeSpan Delay(int failures, double chance) =>
-        TimeSpan.FromTicks(Math.Min(FirstDelay.Ticks << Math.Min(failures, 10), LongestDelay.Ticks)) * (1 - (chance / 4));
+    private void Connected()
+    {
+        _connectedAt = time.GetTimestamp();
+        LogConnected(name, options.Address);
+    }
+
+    private void Flowing() => _flowed = time.GetElapsedTime(_connectedAt.GetValueOrDefault());
 
     [LoggerMessage(LogLevel.Information, "{Name}: connected to {Address}")]
     private partial void LogConnected(string name, SourceAddress address);
@@ -57,25 +94,17 @@ public sealed partial class ReconnectingClient(string name, ClientOptions option
     [LoggerMessage(LogLevel.Warning, "{Name}: {Address}: {Failure}. Retrying until it works.")]
     private partial void LogFailure(string name, SourceAddress address, string failure);
 
-    private sealed class Watch(IStreamSink sink, TimeProvider time, Action onConnected) : IStreamSink
+    private sealed class Watch(IStreamSink sink, ReconnectingClient owner) : IStreamSink
     {
-        private long _connectedAt;
-
-        public bool Connected { get; private set; }
-
-        /// <summary>From the connection to its latest data.</summary>
-        public TimeSpan Flowed { get; private set; }
-
         public async ValueTask ConnectedAsync()
         {
-            (Connected, _connectedAt) = (true, time.GetTimestamp());
             await sink.ConnectedAsync();
-            onConnected();
+            owner.Connected();
         }
 
         public ValueTask WriteAsync(ReadOnlyMemory<byte> data)
         {
-            Flowed = time.GetElapsedTime(_connectedAt);
+            owner.Flowing();
             return sink.WriteAsync(data);
         }
 

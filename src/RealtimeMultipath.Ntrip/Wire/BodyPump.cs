@@ -30,8 +30,7 @@ internal static class BodyPump
         TimeProvider time,
         CancellationToken stop)
     {
-        using var silence = new CancellationTokenSource(patience, time);
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(silence.Token, stop);
+        using var silence = new Deadline(patience, time, stop);
         ChunkDecoder? chunks = framing == BodyFraming.Chunked ? new() : null;
         bool inHead = framing == BodyFraming.AfterIcy;
         try
@@ -39,7 +38,7 @@ internal static class BodyPump
             await sink.ConnectedAsync();
             for (bool ended = false; !ended;)
             {
-                ReadResult result = await input.ReadAsync(either.Token);
+                ReadResult result = await input.ReadAsync(silence.Token);
                 ReadOnlySequence<byte> buffer = result.Buffer;
                 inHead = inHead && !SkipStrayHeaders(ref buffer) && !result.IsCompleted;
                 if (inHead)
@@ -56,7 +55,7 @@ internal static class BodyPump
                         rest = chunks is null ? default : rest;
                         if (!data.IsEmpty)
                         {
-                            silence.CancelAfter(patience);
+                            silence.Restart(patience);
                             await sink.WriteAsync(data);
                         }
                     }

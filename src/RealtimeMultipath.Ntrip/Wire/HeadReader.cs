@@ -4,9 +4,9 @@ using System.IO.Pipelines;
 namespace RealtimeMultipath.Ntrip.Wire;
 
 /// <summary>Reads the head of a request or reply, and leaves whatever follows it in the pipe.</summary>
-internal sealed class HeadReader(PipeReader input)
+internal sealed class HeadReader(PipeReader input, int maxBytes = 8192)
 {
-    public const int MaxBytes = 8192;
+    public const string GgaHeader = "Ntrip-GGA";
 
     private long _used;
 
@@ -15,6 +15,24 @@ internal sealed class HeadReader(PipeReader input)
     public bool IsMidLine { get; private set; }
 
     public bool IsChunked => Headers.GetValueOrDefault("Transfer-Encoding", "").Contains("chunked", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Gives up at the first byte of binary data, such as TLS on a plain port, since no line end need follow.</summary>
+    /// <returns>Null if the peer closed first.</returns>
+    public async ValueTask<string?> ReadFirstLineAsync(CancellationToken cancellation)
+    {
+        ReadResult result = await input.ReadAsync(cancellation);
+        bool binary = result.Buffer.FirstSpan is [not ((>= (byte)' ' and <= (byte)'~') or (byte)'\r' or (byte)'\n'), ..];
+        input.AdvanceTo(result.Buffer.Start);
+        string? line = binary
+            ? throw new NtripException("the peer does not speak plain NTRIP; check the port, and whether it needs TLS")
+            : "";
+        while (line is "")
+        {
+            line = await ReadLineAsync(cancellation);
+        }
+
+        return line;
+    }
 
     /// <returns>Null if the peer closed first.</returns>
     public async ValueTask<string?> ReadLineAsync(CancellationToken cancellation)
@@ -25,10 +43,10 @@ internal sealed class HeadReader(PipeReader input)
             ReadOnlySequence<byte> buffer = result.Buffer;
             SequencePosition? end = buffer.PositionOf((byte)'\n');
             ReadOnlySequence<byte> line = end is null ? buffer : buffer.Slice(0, buffer.GetPosition(1, end.Value));
-            if (_used + line.Length > MaxBytes)
+            if (_used + line.Length > maxBytes)
             {
                 input.AdvanceTo(buffer.End);
-                throw new NtripException($"the peer sent more than {MaxBytes} bytes without ending its header; it may not speak NTRIP");
+                throw new NtripException("the header is too long");
             }
 
             IsMidLine = end is null && !result.IsCompleted;
@@ -38,7 +56,7 @@ internal sealed class HeadReader(PipeReader input)
                 continue;
             }
 
-            string? text = line.IsEmpty ? null : Login.Decode(line.ToArray()).Trim();
+            string? text = line.IsEmpty ? null : WireText.Decode(line.ToArray()).Trim();
             _used += line.Length;
             input.AdvanceTo(line.End);
             return text;
@@ -49,7 +67,13 @@ internal sealed class HeadReader(PipeReader input)
     public async ValueTask<bool> ReadHeaderAsync(CancellationToken cancellation)
     {
         string? line = await ReadLineAsync(cancellation);
-        if (line?.Split(':', 2, StringSplitOptions.TrimEntries) is [string name, string value])
+
+        // A position in place of the empty line.
+        if (line?.StartsWith('$') == true)
+        {
+            Headers[GgaHeader] = line;
+        }
+        else if (line?.Split(':', 2, StringSplitOptions.TrimEntries) is [string name, string value])
         {
             Headers[name] = value;
         }

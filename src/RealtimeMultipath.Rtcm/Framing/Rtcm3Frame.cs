@@ -23,9 +23,16 @@ public static class Rtcm3Frame
     public static byte[] Wrap(ReadOnlySpan<byte> payload)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(payload.Length, MaxPayloadBytes);
-        byte[] frame = [Preamble, (byte)(payload.Length >> 8), (byte)payload.Length, .. payload, 0, 0, 0];
-        Seal(frame);
+        byte[] frame = new byte[HeaderBytes + payload.Length + CrcBytes];
+        Wrap(payload, frame);
         return frame;
+    }
+
+    internal static void Wrap(ReadOnlySpan<byte> payload, Span<byte> frame)
+    {
+        (frame[0], frame[1], frame[2]) = (Preamble, (byte)(payload.Length >> 8), (byte)payload.Length);
+        payload.CopyTo(frame[HeaderBytes..]);
+        Seal(frame);
     }
 
     internal static void Seal(Span<byte> frame)

@@ -1,49 +1,73 @@
 using System.Globalization;
-using Microsoft.Extensions.Configuration;
 using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Service.Configuration;
 
-/// <summary>Reads one part of the configuration strictly. Every complaint names the file and the key.</summary>
-internal sealed class Section(IConfiguration configuration, string file)
+/// <summary>
+/// Reads one part of the configuration strictly. Every complaint names the file and the key. It is a tree of its own,
+/// because IConfiguration searches all keys for each section's children, which takes seconds for a thousand stations.
+/// </summary>
+internal sealed class Section
 {
-    private string Path => (configuration as IConfigurationSection)?.Path ?? "";
+    private readonly Dictionary<string, Section> _children = new(StringComparer.OrdinalIgnoreCase);
+    private readonly string _file;
+    private readonly string _path;
+    private string? _value;
 
-    private string? RawValue => (configuration as IConfigurationSection)?.Value;
+    private Section(string file, string path) => (_file, _path) = (file, path);
 
-    public bool Exists => !string.IsNullOrEmpty(RawValue) || configuration.GetChildren().Any();
+    public bool Exists => !string.IsNullOrEmpty(_value) || _children.Count > 0;
 
-    public Section this[string key] => new(configuration.GetSection(key), file);
+    /// <summary>Also true for "" and for [].</summary>
+    public bool IsGiven => _value is not null || _children.Count > 0;
+
+    public Section this[string key] => _children.GetValueOrDefault(key) ?? new Section(_file, _path.Length == 0 ? key : $"{_path}:{key}");
+
+    /// <param name="pairs">Keys such as "Stations:0:Map". A later one overrides an earlier.</param>
+    public static Section Of(IEnumerable<KeyValuePair<string, string?>> pairs, string file)
+    {
+        Section root = new(file, "");
+        foreach ((string path, string? value) in pairs)
+        {
+            path.Split(':').Aggregate(root, (section, key) => section._children[key] = section[key])._value = value;
+        }
+
+        return root;
+    }
 
     /// <summary>Makes sure that this is an object with no other keys than <paramref name="known"/>.</summary>
     public Section WithKeys(params string[] known)
     {
-        if (!string.IsNullOrEmpty(RawValue))
+        if (!string.IsNullOrEmpty(_value))
         {
             throw Problem($"must be an object with the keys {string.Join(", ", known)}.");
         }
 
-        return
-            configuration.GetChildren().FirstOrDefault(child => !known.Contains(child.Key, StringComparer.OrdinalIgnoreCase)) is { } unknown
-            ? throw this[unknown.Key].Problem($"unknown key. The keys here are {string.Join(", ", known)}.")
+        return _children.Keys.FirstOrDefault(key => !known.Contains(key, StringComparer.OrdinalIgnoreCase)) is { } unknown
+            ? throw this[unknown].Problem($"unknown key. The keys here are {string.Join(", ", known)}.")
             : this;
     }
 
     /// <summary>The elements of an array. A single value counts as an array of one.</summary>
     public Section[] Items()
     {
-        if (!string.IsNullOrEmpty(RawValue))
+        if (!string.IsNullOrEmpty(_value))
         {
             return [this];
         }
 
-        return configuration.GetChildren().All(child => child.Key.All(char.IsAsciiDigit))
-            ? [.. configuration.GetChildren().Select(child => this[child.Key])]
+        return _children.Keys.All(key => key.All(char.IsAsciiDigit))
+            ?
+            [
+                .. _children
+                    .OrderBy(child => child.Key.Length)
+                    .ThenBy(child => child.Key, StringComparer.Ordinal)
+                    .Select(child => child.Value),
+            ]
             : throw Problem("must be an array: put it in [ ].");
     }
 
-    public string? Text() =>
-        configuration.GetChildren().Any() ? throw Problem("must be a single value.") : string.IsNullOrEmpty(RawValue) ? null : RawValue;
+    public string? Text() => _children.Count > 0 ? throw Problem("must be a single value.") : string.IsNullOrEmpty(_value) ? null : _value;
 
     public string RequiredText() => Text() ?? throw Problem("is missing.");
 
@@ -60,6 +84,19 @@ internal sealed class Section(IConfiguration configuration, string file)
             ? number
         : throw Problem(FormattableString.Invariant($"'{text}' must be a number from {lowest} to {highest}."));
 
+    public int? Count(int lowest, int highest) =>
+        Number(lowest, highest) is not { } number ? null
+        : double.IsInteger(number) ? (int)number
+        : throw Problem("must be a whole number.");
+
+    public TimeSpan? Seconds(double lowest, double highest) =>
+        Number(lowest, highest) is { } seconds ? TimeSpan.FromSeconds(seconds) : null;
+
+    /// <summary>A path, which is relative to the configuration file.</summary>
+    public string? FullPath() => Text() is not { } text ? null
+        : text.Contains('\0', StringComparison.Ordinal) || text.Trim().Length == 0 ? throw Problem("is not a path.")
+        : Path.Combine(Path.GetDirectoryName(Path.GetFullPath(_file))!, text.Trim());
+
     /// <summary>Converts the text, with <see cref="FormatException"/> saying what is wrong.</summary>
     public T Parse<T>(Func<string, T> parse)
     {
@@ -73,14 +110,16 @@ internal sealed class Section(IConfiguration configuration, string file)
         }
     }
 
+    public T[] ParseAll<T>(Func<string, T> parse) => Array.ConvertAll(Items(), item => item.Parse(parse));
+
     public InputException Problem(string problem)
     {
         // "Stations:0:Map" reads better as "Stations[0].Map".
         string key = string.Concat(
-                Path.Split(':').Select(part => part.Length > 0 && part.All(char.IsAsciiDigit) ? $"[{part}]" : $".{part}"))
+                _path.Split(':').Select(part => part.Length > 0 && part.All(char.IsAsciiDigit) ? $"[{part}]" : $".{part}"))
             .TrimStart('.');
-        string variable = SettingsFile.EnvironmentPrefix + Path.Replace(":", "__", StringComparison.Ordinal);
+        string variable = SettingsFile.EnvironmentPrefix + _path.Replace(":", "__", StringComparison.Ordinal);
         bool overridden = Environment.GetEnvironmentVariables().Keys.Cast<string>().Contains(variable, StringComparer.OrdinalIgnoreCase);
-        return new InputException($"{(overridden ? $"environment variable {variable}" : file)}: {key}: {problem}");
+        return new InputException($"{(overridden ? $"environment variable {variable}" : _file)}: {key}: {problem}");
     }
 }

@@ -1,7 +1,14 @@
+using System.Collections.ObjectModel;
 using RealtimeMultipath.Correction;
+using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Ntrip.Access;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Ntrip.Tables;
+using RealtimeMultipath.Rtcm.Filtering;
+using RealtimeMultipath.Service.Reloading;
 
 namespace RealtimeMultipath.Service.Configuration;
 
@@ -10,7 +17,16 @@ public sealed record ServiceSettings
 {
     public required IReadOnlyList<StationSettings> Stations { get; init; }
 
+    public IReadOnlyList<NearestSettings> NearestMounts { get; init; } = [];
+
     public CasterOptions Caster { get; init; } = new();
+
+    public CertificateFiles? Certificate { get; init; }
+
+    /// <summary>Authorities to trust beside the system's, when we call a caster over TLS.</summary>
+    public string? TrustedCertificatesPath { get; init; }
+
+    public string? AccessLogPath { get; init; }
 
     /// <summary>If null, nothing is kept across restarts.</summary>
     public string? DataDirectory { get; init; }
@@ -22,6 +38,14 @@ public sealed record ServiceSettings
 
     /// <summary>Remarks on the configuration, for the log.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>The file that these were read from, which the service follows.</summary>
+    public FileStamp? Origin { get; init; }
+
+    public IEnumerable<string> MountNames => Stations
+        .SelectMany(station => station.Outputs.Select(output => output.Mount).Append(station.RawMount))
+        .OfType<string>()
+        .Concat(NearestMounts.Select(nearest => nearest.Mount));
 }
 
 public sealed record StationSettings(string Mount)
@@ -29,14 +53,21 @@ public sealed record StationSettings(string Mount)
     /// <summary>A second mount, which carries the stream as it came.</summary>
     public string? RawMount { get; init; }
 
+    public OutputSettings Output { get; init; } = new();
+
+    public IReadOnlyList<FilteredSettings> FilteredMounts { get; init; } = [];
+
     /// <summary>Null for a receiver that pushes to us with <see cref="SourcePassword"/>.</summary>
     public SourceAddress? Source { get; init; }
 
-    public string? SourcePassword { get; init; }
+    public Secret? SourcePassword { get; init; }
+
+    /// <summary>Other ways to the same station, best first.</summary>
+    public IReadOnlyList<SourceAddress> Fallbacks { get; init; } = [];
 
     public string? MapPath { get; init; }
 
-    /// <summary>A map that has no file.</summary>
+    /// <summary>What was read from <see cref="MapPath"/>, or a map that has no file.</summary>
     public MultipathMap? Map { get; init; }
 
     public CorrectorOptions Corrector { get; init; } = new();
@@ -47,4 +78,36 @@ public sealed record StationSettings(string Mount)
     public bool SendGga { get; init; }
 
     public TimeSpan NoDataTimeout { get; init; } = ClientOptions.DefaultNoDataTimeout;
+
+    internal Ecef? GgaPosition => SendGga ? Corrector.Assumed.Position ?? Map?.Header.Position : null;
+
+    /// <summary>The corrected mounts.</summary>
+    internal IEnumerable<(string Mount, OutputSettings Output)> Outputs =>
+        FilteredMounts.Select(filtered => (filtered.Mount, filtered.Output)).Prepend((Mount, Output));
+}
+
+/// <summary>Where a mount's stream goes beside the caster, and how the caster offers it.</summary>
+public sealed record OutputSettings
+{
+    public IReadOnlyList<HostPort> TcpListen { get; init; } = [];
+
+    public IReadOnlyList<SourceAddress> PushTo { get; init; } = [];
+
+    public bool StationMessagesFirst { get; init; }
+
+    public IReadOnlyDictionary<StreamField, string> Sourcetable { get; init; } = ReadOnlyDictionary<StreamField, string>.Empty;
+}
+
+public sealed record FilteredSettings(string Mount, MessageSet Kept, OutputSettings Output);
+
+/// <param name="Candidates">Names of the stations' mounts.</param>
+public sealed record NearestSettings(string Mount, IReadOnlyList<string> Candidates)
+{
+    public const double DefaultHysteresisMetres = 1000;
+
+    public double HysteresisMetres { get; init; } = DefaultHysteresisMetres;
+
+    public double MaxDistanceMetres { get; init; } = double.PositiveInfinity;
+
+    public IReadOnlyDictionary<StreamField, string> Sourcetable { get; init; } = ReadOnlyDictionary<StreamField, string>.Empty;
 }

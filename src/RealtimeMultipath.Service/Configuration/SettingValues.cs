@@ -2,7 +2,7 @@ using System.Globalization;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip;
-using RealtimeMultipath.Ntrip.Caster;
+using RealtimeMultipath.Ntrip.Mounts;
 
 namespace RealtimeMultipath.Service.Configuration;
 
@@ -14,7 +14,7 @@ public static class SettingValues
         : throw new FormatException($"'{text}' is not HOST:PORT. Write 127.0.0.1:2101 for this machine alone, or 0.0.0.0:2101 for all.");
 
     public static string ParseMount(string text) =>
-        Mount.IsValidName(text) ? text : throw new FormatException($"'{text}' cannot name a mount. Use {Mount.NameRule}.");
+        MountPoint.IsValidName(text) ? text : throw new FormatException($"'{text}' cannot name a mount. Use {MountPoint.NameRule}.");
 
     public static StartDate ParseDate(string text) =>
         StartDate.TryParse(text, out StartDate date)

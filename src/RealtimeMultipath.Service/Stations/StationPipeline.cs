@@ -3,11 +3,10 @@ using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Maps;
 using RealtimeMultipath.Ntrip;
-using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Stations;
-using RealtimeMultipath.Service.Configuration;
 
 namespace RealtimeMultipath.Service.Stations;
 
@@ -19,40 +18,40 @@ internal sealed partial class StationPipeline : IStreamSink
 
     // Continuations run on the writer's thread while the queue is empty: a hand-over costs more than the correction.
     private readonly Channel<Piece> _queue = Channel.CreateBounded<Piece>(
-        new BoundedChannelOptions(QueueLength) { SingleReader = true, SingleWriter = true, AllowSynchronousContinuations = true });
+        new BoundedChannelOptions(QueueLength) { SingleReader = true, AllowSynchronousContinuations = true });
 
-    private readonly Func<Corrector> _newCorrector;
+    private readonly string _name;
     private readonly TimeProvider _time;
     private readonly ILogger _logger;
     private readonly StationReporter _reporter;
-    private readonly Mount _corrected;
-    private readonly Mount? _raw;
+    private readonly Lock _steering = new();
     private Corrector _corrector;
     private bool _faulted;
 
-    public StationPipeline(StationSettings settings, Func<Corrector> newCorrector, TimeProvider time, ILogger logger)
+    public StationPipeline(string name, Corrector corrector, TimeProvider time, ILogger logger)
     {
-        (Settings, _newCorrector, _time, _logger) = (settings, newCorrector, time, logger);
-        _corrector = newCorrector();
-        _reporter = new StationReporter(settings.Mount, logger);
-        PushSource? push = settings.SourcePassword is { } password ? new PushSource(password, this, settings.NoDataTimeout) : null;
-        _corrected = new Mount(settings.Mount, time, push) { Describe = () => _reporter.Entry };
-        _raw = settings.RawMount is { } raw
-            ? new Mount(raw, time) { Describe = () => _reporter.Entry with { Identifier = $"{settings.Mount} uncorrected" } }
-            : null;
-        Mounts = _raw is null ? [_corrected] : [_corrected, _raw];
+        (_name, _corrector, _time, _logger) = (name, corrector, time, logger);
+        _reporter = new StationReporter(name, logger);
+        corrector.Listener = Output;
     }
 
-    public StationSettings Settings { get; }
-
-    public Mount[] Mounts { get; }
+    public Distributor Output { get; } = new();
 
     /// <summary>Safe to read on any thread.</summary>
     public StationInfo Reported => _reporter.Reported;
 
+    /// <summary>For any thread. Flowing signals ramp over.</summary>
+    public void Steer(MultipathMap? map, CorrectorOptions options)
+    {
+        lock (_steering)
+        {
+            (_corrector.Map, _corrector.Options) = (map, options);
+        }
+    }
+
     public ValueTask ConnectedAsync()
     {
-        Array.ForEach(Mounts, mount => mount.SetOnline(true));
+        Output.SetOnline(true);
         return default;
     }
 
@@ -65,7 +64,7 @@ internal sealed partial class StationPipeline : IStreamSink
 
     public ValueTask DisconnectedAsync()
     {
-        Array.ForEach(Mounts, mount => mount.SetOnline(false));
+        Output.SetOnline(false);
         return _queue.Writer.WriteAsync(default);
     }
 
@@ -88,7 +87,10 @@ internal sealed partial class StationPipeline : IStreamSink
     private void Process(Piece piece)
     {
         GpsTime now = GpsTime.FromUtc(_time.GetUtcNow());
+        long place = _corrector.Stream.Bytes - _corrector.Stream.Unreleased.Length;
+        bool broken = piece.Buffer is null;
         Rewritten ready;
+        Output.Begin(now);
         try
         {
             ready = piece.Buffer is null ? _corrector.Flush() : _corrector.Push(piece.Buffer.AsSpan(0, piece.Length), now);
@@ -97,13 +99,21 @@ internal sealed partial class StationPipeline : IStreamSink
         {
             // A defect of ours must not stall a survey: the bytes go out as they came, and a fresh corrector takes over.
             ready = new Rewritten(_corrector.Stream.Unreleased, _corrector.Stream.Unreleased);
-            _corrector = _newCorrector();
-            LogFault(_faulted ? LogLevel.Debug : LogLevel.Error, Settings.Mount, e);
-            _faulted = true;
+            lock (_steering)
+            {
+                _corrector = _corrector.Restart();
+            }
+
+            LogFault(_faulted ? LogLevel.Debug : LogLevel.Error, _name, e);
+            _faulted = broken = true;
         }
 
-        _corrected.Publish(ready.Edited);
-        _raw?.Publish(ready.Original);
+        if (broken)
+        {
+            Output.Break();
+        }
+
+        Output.Publish(ready, place, _corrector.Reported.Position);
         _reporter.Observe(_corrector, now);
         if (piece.Buffer is not null)
         {

@@ -1,8 +1,6 @@
 using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Gnss;
-using RealtimeMultipath.Ntrip.Caster;
-using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Stations;
 
 namespace RealtimeMultipath.Service.Stations;
@@ -15,37 +13,23 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
     private static readonly Outcome[] Outcomes = Enum.GetValues<Outcome>();
 
     private readonly long[] _counted = new long[Outcomes.Length];
-    private volatile Snapshot _snapshot = new(default, RtcmFormat.Unknown);
+    private volatile Snapshot _snapshot = new(default(StationInfo));
     private Outcome? _state;
     private GpsTime? _judgedAt;
     private bool _warnedOfNoFrames;
 
     public StationInfo Reported => _snapshot.Station;
 
-    public StreamEntry Entry
-    {
-        get
-        {
-            Snapshot snapshot = _snapshot;
-            Geodetic site = snapshot.Station.Position is { } position ? Geodetic.From(position) : default;
-            return new StreamEntry(
-                null,
-                snapshot.Format == RtcmFormat.Rtcm2 ? "RTCM 2" : "RTCM 3",
-                site.LatitudeDegrees,
-                site.LongitudeDegrees);
-        }
-    }
-
     public void Observe(Corrector corrector, GpsTime now)
     {
-        if (corrector.Reported != _snapshot.Station || corrector.Stream.Format != _snapshot.Format)
+        if (corrector.Reported != _snapshot.Station)
         {
             if (corrector.Reported.Computed && !_snapshot.Station.Computed && corrector.Map is not null)
             {
                 LogComputed(mount);
             }
 
-            _snapshot = new Snapshot(corrector.Reported, corrector.Stream.Format);
+            _snapshot = new Snapshot(corrector.Reported);
         }
 
         if (corrector.Stream is { Frames: 0, Bytes: > NoFramesBytes } && !_warnedOfNoFrames)
@@ -130,5 +114,5 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
     [LoggerMessage(LogLevel.Information, "{Mount}: left {Count}: {Reason}")]
     private partial void LogSkipped(string mount, long count, string reason);
 
-    private sealed record Snapshot(StationInfo Station, RtcmFormat Format);
+    private sealed record Snapshot(StationInfo Station);
 }

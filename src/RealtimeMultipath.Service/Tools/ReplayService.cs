@@ -1,6 +1,8 @@
 using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
+using RealtimeMultipath.Ntrip.Mounts;
+using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Rtcm.Framing;
 
 namespace RealtimeMultipath.Service.Tools;
@@ -28,11 +30,11 @@ public sealed partial class ReplayService(
 
         var mount = new Mount(mountName, time)
         {
-            Describe = () => new StreamEntry(Format: probe.Format == RtcmFormat.Rtcm2 ? "RTCM 2" : "RTCM 3"),
+            Describe = () => new StreamEntry { Format = probe.Format == RtcmFormat.Rtcm2 ? "RTCM 2" : "RTCM 3" },
         };
         mount.SetOnline(true);
-        await using var caster = new NtripCaster(new CasterOptions { Listen = [listen] }, [mount], time, logger);
-        caster.Start();
+        await using var caster = new NtripCaster(time, logger);
+        await caster.ConfigureAsync(new CasterOptions { Listen = [listen] }, [new Offer(mount)]);
         LogWaiting(caster.Addresses[0], mountName);
         try
         {

@@ -72,7 +72,16 @@ public class MapFileTests
     [Theory]
     [MemberData(nameof(Ways))]
     public void However_it_was_saved_it_is_the_same_map(string way) =>
-        Assert.Equal(Clean, Written(MapFile.Parse(Savings[way](Clean), "m.csv")));
+        Assert.Equal(Clean.Replace("# days", "# rows: 2\n# days"), Written(MapFile.Parse(Savings[way](Clean), "m.csv")));
+
+    [Fact]
+    public void A_map_with_fewer_rows_than_it_declares_earns_a_warning()
+    {
+        List<string> warnings = [];
+        MapFile.Parse(System.Text.Encoding.UTF8.GetBytes("# rows: 3\n" + Clean), "m.csv", warnings.Add);
+
+        Assert.Contains("cut short, at row 2 of 3", Assert.Single(warnings));
+    }
 
     [Theory]
     [InlineData("", "line 1: no row names the columns")]

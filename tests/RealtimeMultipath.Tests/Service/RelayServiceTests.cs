@@ -1,8 +1,12 @@
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Maps;
+using RealtimeMultipath.Ntrip.Access;
+using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
+using RealtimeMultipath.Service.Stations;
 using RealtimeMultipath.Simulation;
 using RealtimeMultipath.Tests.Rinex;
 
@@ -16,7 +20,7 @@ public sealed class RelayServiceTests : IDisposable
     private readonly TestLog _log = new();
     private readonly byte[][] _epochs = Simulate(Today, 20);
 
-    private static StationSettings Pushed => new("A") { SourcePassword = "pw", Map = Map };
+    private static StationSettings Pushed => new("A") { SourcePassword = Secret.Plain("pw"), Map = Map };
 
     private static StationSettings Placed => Pushed with { Corrector = new() { Assumed = new(Site) } };
 
@@ -149,12 +153,19 @@ public sealed class RelayServiceTests : IDisposable
         await using RelayService service = await Start(new()
         {
             Stations =
-            [
-                Pushed,
-                new("BADMAP") { SourcePassword = "pw", MapPath = _scratch.Write("bad.csv", "azimuth_deg,elevation_deg,L1_mm\n1,1,99") },
-                Pushed with { Mount = "NOISE" },
-                new("STALLED") { Source = SourceAddress.Parse($"ntrip://127.0.0.1:{stalled.Port}/X") },
-            ],
+                [
+                    Pushed,
+                    new("BADMAP")
+                    {
+                        SourcePassword = Secret.Plain("pw"),
+                        MapPath = _scratch.Write("bad.csv", "azimuth_deg,elevation_deg,L1_mm\n1,1,99"),
+                    },
+                    Pushed with
+                    {
+                        Mount = "NOISE",
+                    },
+                    new("STALLED") { Source = SourceAddress.Parse($"ntrip://127.0.0.1:{stalled.Port}/X") },
+                ],
         });
         byte[] noise = new byte[200_000];
         new Random(1).NextBytes(noise);
@@ -223,17 +234,11 @@ public sealed class RelayServiceTests : IDisposable
             .Of(GnssSystem.Gps)
             .Satellites.ToList()
             .ForEach(satellite => broken.Add(new Faulty { Satellite = satellite, ReferenceTime = Today }));
-        RealtimeMultipath.Service.Stations.StationPipeline pipeline = new(
-            Placed,
-            () => new Corrector(broken, Map, Placed.Corrector),
-            _clock,
-            _log);
-        await using RealtimeMultipath.Ntrip.Caster.NtripCaster caster = new(
-            new() { Listen = [new("127.0.0.1", 0)] },
-            pipeline.Mounts,
-            _clock,
-            _log);
-        caster.Start();
+        StationPipeline pipeline = new("A", new Corrector(broken, Map, Placed.Corrector), _clock, _log);
+        Mount mount = new("A", _clock);
+        pipeline.Output.Outlets = [new(mount)];
+        await using NtripCaster caster = new(_clock, _log);
+        await caster.ConfigureAsync(new() { Listen = [new("127.0.0.1", 0)] }, [new(mount)]);
         Task running = pipeline.RunAsync();
         await pipeline.ConnectedAsync();
         using Peer rover = await Peer.Rover(caster.Addresses[0].Port, "A");

@@ -1,5 +1,6 @@
 using System.Text;
 using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Ntrip.Access;
 using RealtimeMultipath.Service.Configuration;
 
 namespace RealtimeMultipath.Tests.Service;
@@ -7,6 +8,7 @@ namespace RealtimeMultipath.Tests.Service;
 public sealed class SettingsFileTests : IDisposable
 {
     private const string Station = """ "Stations": [{ "Mount": "A", "Source": "tcp://localhost:1" }] """;
+    private const string Pushed = """{ "Stations": [{ "Mount": "A", "SourcePassword": "hunter2", """;
     private readonly Scratch _scratch = new();
 
     public void Dispose() => _scratch.Dispose();
@@ -35,7 +37,7 @@ public sealed class SettingsFileTests : IDisposable
                         """)));
 
         Assert.Equal([new("127.0.0.1", 2102), new HostPort("::1", 2103)], settings.Caster.Listen);
-        Assert.Equal((new Login("rover", "secret"), true), (Assert.Single(settings.Caster.Users), settings.Caster.Chunked));
+        Assert.Equal((new User("rover", Secret.Plain("secret")), true), (Assert.Single(settings.Caster.Users), settings.Caster.Chunked));
         Assert.Equal(
             (_scratch["state"], _scratch["nav/"], "EPHEMERIS"),
             (settings.DataDirectory, Assert.Single(settings.OrbitPaths), Assert.Single(settings.OrbitStreams).Mount));
@@ -51,7 +53,7 @@ public sealed class SettingsFileTests : IDisposable
             });
         Assert.Equal(_scratch["maps/DESS.map.csv"], settings.Stations[0].MapPath);
         Assert.Equal(
-            ("secret", new Ecef(3851000.1, 793000.2, 5006000.3)),
+            (Secret.Plain("secret"), new Ecef(3851000.1, 793000.2, 5006000.3)),
             (settings.Stations[1].SourcePassword, settings.Stations[1].Corrector.Assumed.Position));
         Assert.Equal(2, settings.Warnings.Count);
     }
@@ -89,6 +91,21 @@ public sealed class SettingsFileTests : IDisposable
     [InlineData(
         """{ "Stations": [{ "Mount": "A", "SourcePassword": "x", "SendGga": "yes" }] }""",
         "Stations[0].SendGga: 'yes' must be true or false")]
+    [InlineData(
+        "{" + Station + ", \"Caster\": { \"Users\": [{ \"Name\": \"me\", \"Password\": thunter2 }] } }",
+        "not valid JSON at column")]
+    [InlineData("{" + Station + ", \"Caster\": { \"Users\": [{ \"Name\": \"me\", \"PasswordHash\": \"hunter2\" }] } }", "hash-password")]
+    [InlineData("{" + Station + ", \"Orbits\": [\"ntrip:/me:hunter2@localhost/A\"] }", "Orbits[0]: the address must start with")]
+    [InlineData("{" + Station + ", \"Caster\": { \"Tls\": { \"Listen\": \"127.0.0.1:1\" } } }", "Caster.Tls.Certificate: is missing")]
+    [InlineData("{" + Station + ", \"Caster\": { \"Limits\": { \"Connections\": 1.5 } } }", "Connections: must be a whole number")]
+    [InlineData("{" + Station + ", \"NearestMounts\": [{ \"Mount\": \"N\", \"Mounts\": [\"B\"] }] }", "no station has a mount 'B'")]
+    [InlineData(Pushed + """ "FilteredMounts": [{ "Mount": "B" }] }] }""", "FilteredMounts[0]: needs message types")]
+    [InlineData(
+        Pushed + """ "FilteredMounts": [{ "Mount": "B", "Keep": ["1077-1071"] }] }] }""",
+        "Keep[0]: '1077-1071' is no message type")]
+    [InlineData(Pushed + """ "PushTo": "ntrip://localhost/A" }] }""", "PushTo: a push needs a password")]
+    [InlineData(Pushed + """ "Fallbacks": ["serial://COM3?speed=1"] }] }""", "Fallbacks[0]: a serial port is written")]
+    [InlineData(Pushed + """ "Sourcetable": { "Town": "x" } }] }""", "Sourcetable.Town: unknown key")]
     public void A_mistake_is_named(string json, string complaint)
     {
         string message = Assert.Throws<InputException>(() => SettingsFile.Read(_scratch.Write("c.json", json))).Message;

@@ -1,0 +1,142 @@
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Ntrip.Wire;
+
+namespace RealtimeMultipath.Ntrip.Caster;
+
+/// <summary>An address that is listened on, and what is spoken there.</summary>
+/// <param name="RawMount">The mount that a raw TCP port gives; null for NTRIP.</param>
+public sealed record Door(HostPort Address, bool Tls = false, string? RawMount = null);
+
+/// <summary>The listening sockets. One thread at a time changes them.</summary>
+internal sealed partial class Listeners(Action<Socket, Door> accepted, TimeProvider time, ILogger logger)
+{
+    private static readonly TimeSpan AcceptRetry = TimeSpan.FromSeconds(1);
+
+    private volatile Listener[] _open = [];
+
+    /// <summary>With the ports that were chosen for port 0.</summary>
+    public IEnumerable<Door> Bound => _open.Select(listener => listener.Door with { Address = listener.Bound });
+
+    /// <summary>Leaves alone the doors that stay. Connections outlive the door that they came through.</summary>
+    /// <param name="commit">Called once all doors are sure, and before anyone comes through a new one.</param>
+    /// <exception cref="NtripException">An address cannot be listened on, and all is as it was.</exception>
+    public async Task ChangeAsync(IEnumerable<Door> doors, Action commit)
+    {
+        List<Listener> dropped = [.. _open];
+        (Door Door, Listener? Kept)[] plan = [.. doors.Select(door => (door, Take(dropped, door)))];
+        List<Listener> fresh = [], evicted = [];
+        try
+        {
+            foreach ((Door door, _) in plan.Where(step => step.Kept is null))
+            {
+                // The port may be ours still, under another host or for another use.
+                foreach (Listener old in dropped.FindAll(old => old.Bound.Port == door.Address.Port && !evicted.Contains(old)))
+                {
+                    evicted.Add(old);
+                    await old.CloseAsync();
+                }
+
+                fresh.Add(new Listener(door, door.Address));
+            }
+        }
+        catch (NtripException)
+        {
+            fresh.ForEach(listener => listener.Socket.Dispose());
+            Listener[] before = _open;
+            _open = [.. before.Except(evicted)];
+            _open = [.. before.Select(old => evicted.Contains(old) ? Start(new Listener(old.Door, old.Bound)) : old)];
+            throw;
+        }
+
+        commit();
+        var opened = new Queue<Listener>(fresh);
+        _open = [.. plan.Select(step => step.Kept ?? opened.Dequeue())];
+        fresh.ForEach(listener => Start(listener));
+        await Task.WhenAll(dropped.Select(listener => listener.CloseAsync()));
+    }
+
+    private static Listener? Take(List<Listener> listeners, Door door) =>
+        listeners.Find(listener => listener.Door == door) is { } found && listeners.Remove(found) ? found : null;
+
+    private Listener Start(Listener listener)
+    {
+        listener.Accepting = Task.Run(() => AcceptAsync(listener));
+        LogListening(
+            listener.Door.RawMount ?? "caster",
+            listener.Bound,
+            listener.Door.Tls ? " with TLS" : listener.Door.RawMount is null ? "" : " for raw TCP");
+        return listener;
+    }
+
+    private async Task AcceptAsync(Listener listener)
+    {
+        while (!listener.Closed.IsCompleted)
+        {
+            try
+            {
+                accepted(await listener.Socket.AcceptAsync(), listener.Door);
+            }
+            catch (Exception e) when (e is ObjectDisposedException or SocketException && listener.Closed.IsCompleted)
+            {
+                return;
+            }
+            catch (SocketException e) when (e.SocketErrorCode is SocketError.ConnectionAborted or SocketError.ConnectionReset)
+            {
+                // The peer gave up while it was queued.
+            }
+            catch (SocketException e)
+            {
+                LogAcceptFailed(e.Message);
+                await Task.WhenAny(Task.Delay(AcceptRetry, time), listener.Closed);
+            }
+        }
+    }
+
+    [LoggerMessage(LogLevel.Information, "{Name}: listening on {Address}{Manner}")]
+    private partial void LogListening(string name, HostPort address, string manner);
+
+    [LoggerMessage(LogLevel.Warning, "caster: cannot accept a connection: {Reason}")]
+    private partial void LogAcceptFailed(string reason);
+
+    private sealed class Listener
+    {
+        private readonly TaskCompletionSource _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+        public Listener(Door door, HostPort address)
+        {
+            Door = door;
+            try
+            {
+                IPEndPoint endPoint = address.ToLocalEndPoint();
+                Socket = new Socket(endPoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+                Socket.Bind(endPoint);
+                Socket.Listen();
+                Bound = new HostPort(endPoint.Address.ToString(), ((IPEndPoint)Socket.LocalEndPoint!).Port);
+            }
+            catch (SocketException e)
+            {
+                Socket?.Dispose();
+                throw new NtripException($"cannot listen on {address}: {e.Message}. Choose another address or port.", e);
+            }
+        }
+
+        public Door Door { get; }
+
+        public Socket Socket { get; }
+
+        public HostPort Bound { get; }
+
+        public Task Closed => _closed.Task;
+
+        public Task Accepting { get; set; } = Task.CompletedTask;
+
+        public Task CloseAsync()
+        {
+            _closed.TrySetResult();
+            Socket.Dispose();
+            return Accepting;
+        }
+    }
+}

@@ -1,0 +1,87 @@
+using System.Buffers;
+using System.IO.Pipelines;
+using RealtimeMultipath.Ntrip.Tables;
+using RealtimeMultipath.Ntrip.Wire;
+
+namespace RealtimeMultipath.Ntrip.Client;
+
+/// <summary>Reads what a caster answers. The reply's own style counts, whichever version was asked for.</summary>
+internal static class CasterReply
+{
+    private const int MaxTableBytes = 1 << 18;
+    private const int MountsShown = 5;
+    private static readonly TimeSpan TableTimeout = TimeSpan.FromSeconds(2);
+
+    /// <returns>How the stream behind the reply is framed.</returns>
+    /// <exception cref="NtripException">The reply is a refusal, or makes no sense.</exception>
+    public static async Task<BodyFraming> ReadAsync(PipeReader input, string mount, TimeProvider time, CancellationToken cancellation)
+    {
+        var head = new HeadReader(input);
+        string status = await head.ReadFirstLineAsync(cancellation)
+            ?? throw new NtripException("the caster closed the connection without an answer") { SuggestsVersion1 = true };
+        string[] words = status.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        if (words is ["ICY", "200", ..] or ["OK"])
+        {
+            return BodyFraming.AfterIcy;
+        }
+
+        string? code =
+            words is [string protocol, string number, ..] && protocol.StartsWith("HTTP/", StringComparison.Ordinal) ? number : null;
+        while (code == "200" && await head.ReadHeaderAsync(cancellation))
+        {
+        }
+
+        string contentType = head.Headers.GetValueOrDefault("Content-Type", "").ToUpperInvariant();
+        string coding =
+            $"{head.Headers.GetValueOrDefault("Content-Encoding")} {head.Headers.GetValueOrDefault("Transfer-Encoding")}".ToUpperInvariant();
+        bool table = words is ["SOURCETABLE", ..] || contentType.Contains("SOURCETABLE", StringComparison.Ordinal)
+            || (contentType.StartsWith("TEXT/", StringComparison.Ordinal) && head.Headers.GetValueOrDefault("Content-Length", "0") != "0");
+        string? refusal =
+            table || code == "404" || status == "ERROR - Bad Mountpoint"
+                ? $"the caster does not offer the mount '{mount}' now; check its name, in which case matters"
+                    + (table ? Suggest(mount, await ReadTableAsync(input, time, cancellation)) : "")
+            : code == "401" || status == "ERROR - Bad Password" ? "the caster refused the login; check the user name and password"
+            : code != "200" ? $"the caster answered '{WireText.Printable(status)}'"
+            : coding.Contains("GZIP", StringComparison.Ordinal) || coding.Contains("DEFLATE", StringComparison.Ordinal)
+                ? "the caster compresses the stream, which is not supported"
+            : null;
+        return refusal is null
+            ? head.IsChunked ? BodyFraming.Chunked : BodyFraming.Plain
+            : throw new NtripException(refusal) { SuggestsVersion1 = code is "400" or "501" or "505" };
+    }
+
+    private static string Suggest(string wanted, string[][] table)
+    {
+        string[] names = [.. table.Where(record => record[0] == "STR").Select(record => WireText.Printable(record[1]))
+            .OrderByDescending(name => name.ToUpperInvariant().AsSpan().CommonPrefixLength(wanted.ToUpperInvariant()))];
+        return names.Length == 0
+            ? ""
+            : $". It offers {string.Join(", ", names.Take(MountsShown))}{(names.Length > MountsShown ? " and more" : "")}";
+    }
+
+    // Only for a hint, so whatever comes in time will do.
+    private static async Task<string[][]> ReadTableAsync(PipeReader input, TimeProvider time, CancellationToken cancellation)
+    {
+        using var deadline = new Deadline(TableTimeout, time, cancellation);
+        ArrayBufferWriter<byte> body = new();
+        try
+        {
+            for (bool ended = false; !ended;)
+            {
+                ReadResult result = await input.ReadAsync(deadline.Token);
+                body.Write(result.Buffer.ToArray());
+                input.AdvanceTo(result.Buffer.End);
+                ended =
+                    result.IsCompleted
+                    || body.WrittenCount > MaxTableBytes
+                    || body.WrittenSpan.TrimEnd("\r\n"u8).EndsWith("ENDSOURCETABLE"u8);
+            }
+        }
+        catch (Exception e) when (Connection.IsEnd(e))
+        {
+            // The refusal stands without it.
+        }
+
+        return Sourcetable.Parse(body.WrittenSpan);
+    }
+}

@@ -1,0 +1,55 @@
+using System.Globalization;
+using System.IO.Pipelines;
+using System.IO.Ports;
+using RealtimeMultipath.Ntrip.Wire;
+
+namespace RealtimeMultipath.Ntrip.Client;
+
+/// <summary>A serial port and how it is set.</summary>
+/// <param name="Frame">Data bits, parity and stop bits, as in 8N1.</param>
+public sealed record SerialLine(string Device, int Baud = 115_200, string Frame = "8N1")
+{
+    /// <summary>Reads <c>DEVICE[?baud=N&amp;frame=8N1]</c>.</summary>
+    internal static SerialLine Parse(string text)
+    {
+        string[] parts = text.Split('?', '&');
+        var problem = new FormatException(
+            "a serial port is written serial:///dev/ttyUSB0 or serial://COM3, and may be followed by ?baud=115200&frame=8N1.");
+        return parts.Skip(1).Aggregate(
+            parts[0].Length > 0 && !parts[0].Contains('@', StringComparison.Ordinal) ? new SerialLine(parts[0]) : throw problem,
+            (line, option) => option.ToUpperInvariant().Split('=') switch
+            {
+                ["BAUD", string digits]
+                    when int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int baud) && baud > 0 =>
+                    line with
+                    {
+                        Baud = baud,
+                    },
+                ["FRAME", ['7' or '8', 'N' or 'E' or 'O', '1' or '2'] frame] => line with { Frame = frame },
+                _ => throw problem,
+            });
+    }
+
+    internal async Task ReceiveAsync(IStreamSink sink, TimeSpan patience, TimeProvider time, CancellationToken stop)
+    {
+        Parity parity = Frame[1] switch { 'E' => Parity.Even, 'O' => Parity.Odd, _ => Parity.None };
+        using var port = new SerialPort(Device, Baud, parity, Frame[0] - '0', Frame[2] == '2' ? StopBits.Two : StopBits.One);
+        try
+        {
+            await Task.Run(port.Open, stop);
+
+            // Through a pipe, because on Windows only closing the port ends a read.
+            Pipe pipe = new();
+            _ = port.BaseStream.CopyToAsync(pipe.Writer, stop).ContinueWith(
+                copied => pipe.Writer.Complete(copied.Exception?.InnerException), TaskScheduler.Default);
+            await BodyPump.RunAsync(pipe.Reader, BodyFraming.Plain, sink, patience, time, stop);
+        }
+        catch (Exception e)
+            when (e is UnauthorizedAccessException or ArgumentException or InvalidOperationException or (IOException and not NtripException)
+            )
+        {
+            throw new NtripException(
+                $"{(e.InnerException ?? e).Message.TrimEnd('.')}; check that the port exists, is free, and may be read by this user", e);
+        }
+    }
+}

@@ -1,0 +1,222 @@
+using System.Runtime.InteropServices;
+using RealtimeMultipath.Ntrip.Tables;
+
+namespace RealtimeMultipath.Ntrip.Mounts;
+
+/// <summary>Where epochs lie in a published piece.</summary>
+/// <param name="Boundary">The last offset at which no epoch is half sent; negative if there is none.</param>
+public readonly record struct EpochMarks(int Boundary, bool HasObservations);
+
+/// <summary>One stream and its rovers. One thread at a time publishes; rovers come and go on any.</summary>
+public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
+{
+    /// <summary>Between a reply and the station messages, so that rovers which discard their first read still get them.</summary>
+    internal static readonly TimeSpan GreetingPause = TimeSpan.FromMilliseconds(200);
+
+    private readonly Lock _sending = new();
+    private readonly TaskCompletionSource _firstRover = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly List<Rover> _rovers = [];
+
+    // Guests come from a nearest-station mount. They join and leave between epochs, and are not ours to close.
+    private readonly HashSet<Rover> _guests = [];
+    private readonly List<Rover> _joining = [];
+    private readonly List<(Rover Rover, TaskCompletionSource Done)> _leaving = [];
+    private volatile TaskCompletionSource _online = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private volatile byte[] _greeting = [];
+    private long _offlineAt;
+    private bool _inEpoch;
+    private bool _closed;
+
+    public override bool IsOnline => _online.Task.IsCompleted;
+
+    public override StreamEntry Entry => Describe();
+
+    /// <summary>Asked whenever a sourcetable is made, on any thread.</summary>
+    public Func<StreamEntry> Describe { get; init; } = () => new StreamEntry();
+
+    /// <summary>The latest station messages, as whole frames.</summary>
+    public byte[] Greeting { get => _greeting; set => _greeting = value; }
+
+    /// <summary>Where the station is, while <see cref="Greeting"/> tells a rover so. Without it, no rover is sent here.</summary>
+    public Location? Location { get; set; }
+
+    public Task FirstRover => _firstRover.Task;
+
+    internal Task Online => _online.Task;
+
+    internal Pulse Pulse { get; } = new(time);
+
+    /// <summary>Publishes data that knows no epochs, or ends with one.</summary>
+    public void Publish(ReadOnlySpan<byte> data) => Publish(data, new EpochMarks(data.Length, HasObservations: true));
+
+    /// <summary>Sends to every rover without waiting for any. A new rover starts at the start of such a piece.</summary>
+    public void Publish(ReadOnlySpan<byte> data, EpochMarks marks)
+    {
+        if (data.IsEmpty)
+        {
+            return;
+        }
+
+        lock (_sending)
+        {
+            _inEpoch = marks.Boundary != data.Length;
+            if (marks.Boundary >= 0 && _joining.Count + _leaving.Count > 0)
+            {
+                SendToAll(data[..marks.Boundary]);
+                SwapGuests();
+                data = data[marks.Boundary..];
+            }
+
+            SendToAll(data);
+        }
+
+        if (marks.HasObservations)
+        {
+            Pulse.Beat();
+        }
+    }
+
+    public void SetOnline(bool online)
+    {
+        lock (_sending)
+        {
+            if (online && !_closed)
+            {
+                _online.TrySetResult();
+            }
+            else if (IsOnline)
+            {
+                (_online, _offlineAt, _inEpoch) = (new(TaskCreationOptions.RunContinuationsAsynchronously), time.GetTimestamp(), false);
+                SwapGuests();
+            }
+        }
+    }
+
+    internal override async Task ServeAsync(Rover rover, byte[] head, CancellationToken stop)
+    {
+        if (rover.WantsGreeting && head.Length > 0)
+        {
+            Task pause = Task.Delay(GreetingPause, time, stop);
+            rover.SendHead(head);
+            head = [];
+            await pause;
+        }
+
+        // Under one lock with the head, so that the rover misses nothing that is published after its reply.
+        lock (_sending)
+        {
+            rover.SendHead(head);
+            rover.Send(rover.WantsGreeting ? _greeting : []);
+            _rovers.Add(rover);
+            if (_closed)
+            {
+                rover.Finish("the mount was closed");
+            }
+        }
+
+        _firstRover.TrySetResult();
+        await Task.Delay(Timeout.InfiniteTimeSpan, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Remove(rover);
+    }
+
+    /// <summary>The guest gets the station messages, and then the stream from the start of an epoch.</summary>
+    internal void AddGuest(Rover rover)
+    {
+        lock (_sending)
+        {
+            _joining.Add(rover);
+            _guests.Add(rover);
+            if (!_inEpoch)
+            {
+                SwapGuests();
+            }
+        }
+    }
+
+    /// <summary>Completes once the guest has had the rest of the present epoch, and is gone.</summary>
+    internal Task ReleaseGuestAsync(Rover rover)
+    {
+        lock (_sending)
+        {
+            if (!_inEpoch || _joining.Contains(rover))
+            {
+                Remove(rover);
+                return Task.CompletedTask;
+            }
+
+            _leaving.Add((rover, new(TaskCreationOptions.RunContinuationsAsynchronously)));
+            return _leaving[^1].Done.Task;
+        }
+    }
+
+    internal void Remove(Rover rover)
+    {
+        lock (_sending)
+        {
+            _rovers.Remove(rover);
+            _guests.Remove(rover);
+            _joining.Remove(rover);
+            _leaving.RemoveAll(leaver => leaver.Rover == rover);
+        }
+    }
+
+    /// <summary>Drops rovers that lag, and closes all once the source has been gone for <paramref name="grace"/>.</summary>
+    /// <param name="scratch">Lent by the caller, so that the kernel is asked without holding up the publisher.</param>
+    internal void Sweep(TimeSpan maxLag, TimeSpan grace, List<Rover> scratch)
+    {
+        lock (_sending)
+        {
+            scratch.AddRange(_rovers);
+            if (!IsOnline && _rovers.Count > 0 && time.GetElapsedTime(_offlineAt) >= grace)
+            {
+                FinishRovers("the source is gone");
+            }
+        }
+
+        foreach (Rover rover in scratch)
+        {
+            rover.CheckLag(maxLag);
+        }
+
+        scratch.Clear();
+    }
+
+    /// <summary>For good.</summary>
+    internal void Close()
+    {
+        lock (_sending)
+        {
+            _closed = true;
+            SetOnline(false);
+            FinishRovers("the mount was closed");
+        }
+    }
+
+    private void FinishRovers(string reason) => _rovers.FindAll(rover => !_guests.Contains(rover)).ForEach(rover => rover.Finish(reason));
+
+    private void SendToAll(ReadOnlySpan<byte> data)
+    {
+        foreach (Rover rover in CollectionsMarshal.AsSpan(_rovers))
+        {
+            rover.Send(data);
+        }
+    }
+
+    private void SwapGuests()
+    {
+        foreach ((Rover rover, TaskCompletionSource done) in _leaving)
+        {
+            _rovers.Remove(rover);
+            done.SetResult();
+        }
+
+        foreach (Rover rover in _joining)
+        {
+            rover.Send(_greeting);
+            _rovers.Add(rover);
+        }
+
+        _leaving.Clear();
+        _joining.Clear();
+    }
+}

@@ -1,0 +1,98 @@
+using System.IO.Pipelines;
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Security.Authentication;
+
+namespace RealtimeMultipath.Ntrip.Wire;
+
+/// <summary>A connected socket, plain or under TLS. Sending never waits, and one thread at a time does it.</summary>
+internal sealed class Connection : IDisposable
+{
+    private readonly Socket _socket;
+    private SslStream? _tls;
+    private PipeReader? _input;
+
+    public Connection(Socket socket) => (_socket, Transport) = (socket, new SocketStream(socket));
+
+    public SocketStream Transport { get; }
+
+    public PipeReader Input => _input ??= PipeReader.Create(_tls ?? (Stream)Transport, new StreamPipeReaderOptions(leaveOpen: true));
+
+    /// <summary>Whether an exception only says that a peer is gone, or that we hung up on it.</summary>
+    public static bool IsEnd(Exception e) =>
+        e is IOException or SocketException or OperationCanceledException or ObjectDisposedException or AuthenticationException;
+
+    /// <summary>Puts TLS on top, before anything is read or sent.</summary>
+    public async Task SecureAsync(Func<SslStream, Task> handshake)
+    {
+        _tls = new SslStream(Transport, leaveInnerStreamOpen: true);
+        await handshake(_tls);
+    }
+
+    public void Send(ReadOnlySpan<byte> data)
+    {
+        if (_tls is null)
+        {
+            Transport.Write(data);
+            return;
+        }
+
+        try
+        {
+            _tls.Write(data);
+        }
+        catch (Exception e) when (IsEnd(e) || e is InvalidOperationException or NotSupportedException)
+        {
+            Transport.Break("closed");
+        }
+    }
+
+    /// <summary>Reads until the peer closes or <paramref name="stop"/> is cancelled. It does not throw for either.</summary>
+    public async Task ListenAsync(Action<ReadOnlyMemory<byte>>? heard, CancellationToken stop)
+    {
+        try
+        {
+            for (bool closed = false; !closed;)
+            {
+                ReadResult result = await Input.ReadAsync(stop);
+                foreach (ReadOnlyMemory<byte> segment in result.Buffer)
+                {
+                    heard?.Invoke(segment);
+                }
+
+                Input.AdvanceTo(result.Buffer.End);
+                closed = result.IsCompleted;
+
+                // A peer that floods us must take turns with the streams.
+                await Task.Yield();
+            }
+        }
+        catch (Exception e) when (IsEnd(e))
+        {
+            // As good as a close.
+        }
+    }
+
+    /// <summary>Sends what is queued, and tells the peer that nothing more will come.</summary>
+    public async Task EndSendingAsync(CancellationToken stop)
+    {
+        await (_tls?.ShutdownAsync() ?? Task.CompletedTask);
+        await Transport.Drained.WaitAsync(stop);
+        _socket.Shutdown(SocketShutdown.Send);
+    }
+
+    /// <summary>No read may be pending.</summary>
+    public void Dispose()
+    {
+        // A reset frees what the kernel still holds for a peer that does not read.
+        if (Transport.Broken.IsCompleted)
+        {
+            _socket.Close(timeout: 0);
+        }
+
+        Transport.Break("closed");
+        _socket.Dispose();
+        _input?.Complete();
+        _tls?.Dispose();
+    }
+}

@@ -1,0 +1,172 @@
+using System.Buffers;
+using System.Net.Sockets;
+
+namespace RealtimeMultipath.Ntrip.Wire;
+
+/// <summary>
+/// A socket whose writes never wait. Data goes straight to the kernel on the caller's thread, and only what does not fit
+/// there is queued.
+/// </summary>
+internal sealed class SocketStream : Stream
+{
+    /// <summary>What may wait here, on top of the kernel's buffer.</summary>
+    public const int MaxBacklogBytes = 1 << 20;
+
+    // Left alone, Linux grows a stalled socket's buffer to megabytes.
+    private const int KernelBufferBytes = 64 << 10;
+
+    // Linux's TCP_INFO, and the place of tcpi_notsent_bytes in it.
+    private const int TcpInfo = 11;
+    private const int NotSentOffset = 144;
+
+    private readonly Socket _socket;
+    private readonly Lock _writing = new();
+    private readonly TaskCompletionSource<string> _broken = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private ArrayBufferWriter<byte>? _queued;
+    private Task? _draining;
+    private long _accepted;
+    private long _handedOver;
+
+    public SocketStream(Socket socket)
+    {
+        _socket = socket;
+        (socket.NoDelay, socket.Blocking, socket.SendBufferSize) = (true, false, KernelBufferBytes);
+    }
+
+    /// <summary>Gives the reason once nothing more can be written.</summary>
+    public Task<string> Broken => _broken.Task;
+
+    /// <summary>Completes when all that has been written so far is with the kernel, or never will be.</summary>
+    public Task Drained => Volatile.Read(ref _draining) ?? Task.CompletedTask;
+
+    public long BytesWritten => Volatile.Read(ref _accepted);
+
+    public override bool CanRead => true;
+
+    public override bool CanWrite => true;
+
+    public override bool CanSeek => false;
+
+    public override long Length => throw new NotSupportedException();
+
+    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+
+    /// <summary>How much of <see cref="BytesWritten"/> has left this machine. Only Linux tells what its buffer still holds.</summary>
+    public long CountBytesSent()
+    {
+        long handedOver = Volatile.Read(ref _handedOver);
+        Span<byte> info = stackalloc byte[NotSentOffset + sizeof(uint)];
+        try
+        {
+            return OperatingSystem.IsLinux() && _socket.GetRawSocketOption((int)SocketOptionLevel.Tcp, TcpInfo, info) == info.Length
+                ? handedOver - BitConverter.ToUInt32(info[NotSentOffset..])
+                : handedOver;
+        }
+        catch (Exception e) when (e is SocketException or ObjectDisposedException)
+        {
+            return handedOver;
+        }
+    }
+
+    /// <summary>Drops all later writes. Closing is left to the owner, so that a publisher never runs anyone's clean-up.</summary>
+    public void Break(string reason) => _broken.TrySetResult(reason);
+
+    public override void Write(ReadOnlySpan<byte> buffer)
+    {
+        lock (_writing)
+        {
+            if (_broken.Task.IsCompleted)
+            {
+                return;
+            }
+
+            if (_accepted - _handedOver > MaxBacklogBytes)
+            {
+                Break("it fell too far behind");
+                return;
+            }
+
+            _accepted += buffer.Length;
+            int sent = _draining is null ? SendNow(buffer) : 0;
+            if (sent < buffer.Length && !_broken.Task.IsCompleted)
+            {
+                (_queued ??= new()).Write(buffer[sent..]);
+                _draining ??= Task.Run(DrainAsync);
+            }
+        }
+    }
+
+    public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
+
+    public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
+    {
+        Write(buffer.Span);
+        return default;
+    }
+
+    public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
+        _socket.ReceiveAsync(buffer, cancellationToken);
+
+    public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public override void Flush()
+    {
+    }
+
+    public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+    public override void SetLength(long value) => throw new NotSupportedException();
+
+    private int SendNow(ReadOnlySpan<byte> data)
+    {
+        try
+        {
+            int sent = Math.Max(0, _socket.Send(data, SocketFlags.None, out SocketError error));
+            _handedOver += sent;
+            if (error is not (SocketError.Success or SocketError.WouldBlock))
+            {
+                Break("closed");
+            }
+
+            return sent;
+        }
+        catch (ObjectDisposedException)
+        {
+            Break("closed");
+            return 0;
+        }
+    }
+
+    private async Task DrainAsync()
+    {
+        try
+        {
+            while (TakeQueued() is { } batch)
+            {
+                for (ReadOnlyMemory<byte> rest = batch.WrittenMemory; !rest.IsEmpty;)
+                {
+                    // In slices, so that a slow reader's progress shows.
+                    int sent = await _socket.SendAsync(rest[..Math.Min(rest.Length, KernelBufferBytes / 4)]);
+                    Interlocked.Add(ref _handedOver, sent);
+                    rest = rest[sent..];
+                }
+            }
+        }
+        catch (Exception e) when (e is SocketException or ObjectDisposedException)
+        {
+            Break("closed");
+        }
+    }
+
+    private ArrayBufferWriter<byte>? TakeQueued()
+    {
+        lock (_writing)
+        {
+            (ArrayBufferWriter<byte>? batch, _queued) = (_queued, null);
+            _draining = batch is null ? null : _draining;
+            return batch;
+        }
+    }
+}

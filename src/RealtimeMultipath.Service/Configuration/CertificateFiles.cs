@@ -1,0 +1,73 @@
+using System.Net.Security;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Service.Configuration;
+
+/// <summary>A TLS certificate with its chain and key: PEM, in one file or two, or PKCS #12.</summary>
+public sealed record CertificateFiles(string CertificatePath, string? KeyPath = null, string? Password = null)
+{
+    private static readonly TimeSpan Notice = TimeSpan.FromDays(14);
+
+    internal string[] Paths => KeyPath is null ? [CertificatePath] : [CertificatePath, KeyPath];
+
+    /// <summary>Without the password.</summary>
+    public override string ToString() => CertificatePath;
+
+    internal static X509Certificate2Collection ReadBundle(string path) => Guard(path, () =>
+    {
+        X509Certificate2Collection bundle = [];
+        bundle.ImportFromPem(Text(path));
+        return bundle.Count > 0 ? bundle : throw new CryptographicException("it holds no PEM certificate");
+    });
+
+    internal SslStreamCertificateContext Read(DateTimeOffset now, Action<string> warn) => Guard(CertificatePath, () =>
+    {
+        byte[] content = InputException.Guard(CertificatePath, () => File.ReadAllBytes(CertificatePath));
+        bool pem = content.AsSpan().IndexOf("-----BEGIN"u8) >= 0;
+        X509Certificate2Collection chain = pem
+            ? ReadBundle(CertificatePath)
+            : X509CertificateLoader.LoadPkcs12Collection(content, Password);
+        X509Certificate2 own = pem
+            ? WithKey()
+            : chain.FirstOrDefault(certificate => certificate.HasPrivateKey) ?? throw new CryptographicException("it holds no private key");
+        if (own.NotAfter.ToUniversalTime() - now.UtcDateTime < Notice)
+        {
+            warn(
+                FormattableString.Invariant(
+                    $"{CertificatePath}: the certificate's last day is {own.NotAfter.ToUniversalTime():yyyy-MM-dd}. Rovers refuse an expired one."
+                ));
+        }
+
+        return SslStreamCertificateContext.Create(own, chain, offline: true);
+    });
+
+    private static string Text(string path) => TextFile.Decode(InputException.Guard(path, () => File.ReadAllBytes(path)));
+
+    private static T Guard<T>(string path, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception e) when (e is CryptographicException or ArgumentException)
+        {
+            string cause = e.Message.Split(" (Parameter")[0].TrimEnd('.');
+            throw new InputException(
+                $"{path}: not a usable certificate: {cause}. Check that the certificate, its key and its password belong together.",
+                e);
+        }
+    }
+
+    private X509Certificate2 WithKey()
+    {
+        (string certificate, string key) = (Text(CertificatePath), Text(KeyPath ?? CertificatePath));
+        X509Certificate2 own = Password is null
+            ? X509Certificate2.CreateFromPem(certificate, key)
+            : X509Certificate2.CreateFromEncryptedPem(certificate, key, Password);
+
+        // Windows cannot use a key for TLS that exists only in memory.
+        return OperatingSystem.IsWindows() ? X509CertificateLoader.LoadPkcs12(own.Export(X509ContentType.Pkcs12), null) : own;
+    }
+}

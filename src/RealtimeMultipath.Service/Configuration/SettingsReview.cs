@@ -1,0 +1,58 @@
+using System.Globalization;
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Ntrip.Caster;
+
+namespace RealtimeMultipath.Service.Configuration;
+
+/// <summary>Finds what is allowed in settings, but risky or probably not meant.</summary>
+internal static class SettingsReview
+{
+    private const int NamesShown = 5;
+
+    // The runtime's own files, and connections that are being refused.
+    private const int SpareFiles = 512;
+
+    public static IEnumerable<string> Warnings(ServiceSettings settings)
+    {
+        CasterOptions caster = settings.Caster;
+        string[] open = [.. settings.MountNames.Where(caster.IsOpen)];
+        foreach (HostPort address in caster.Listen.Concat(caster.TlsListen).Where(address => !address.IsLoopback && open.Length > 0))
+        {
+            string names = string.Join(", ", open.Take(NamesShown)) + (open.Length > NamesShown ? " and more" : "");
+            yield return $"anyone who can reach {address} may read {names}. Caster.Users limits that to logins.";
+        }
+
+        foreach ((string mount, OutputSettings output) in settings.Stations.SelectMany(station => station.Outputs))
+        {
+            foreach (HostPort address in output.TcpListen.Where(address => !address.IsLoopback))
+            {
+                yield return $"anyone who can reach {address} may read {mount}: raw TCP has no login. Limit it with a firewall.";
+            }
+        }
+
+        foreach (
+            StationSettings station in settings.Stations.Where(station => station is { SendGga: true, Source: not null, GgaPosition: null })
+        )
+        {
+            yield return $"{station.Mount}: SendGga needs a Position, or a map that states one.";
+        }
+
+        if (AffordableConnections(settings) is var affordable && affordable < caster.Limits.Connections / 2)
+        {
+            yield return $"the limit on open files leaves room for only {affordable} connections. Raise it (ulimit -n, LimitNOFILE).";
+        }
+    }
+
+    /// <summary>A process that runs out of files fails in ways that nobody can foresee, so the caster refuses before that.</summary>
+    public static int AffordableConnections(ServiceSettings settings)
+    {
+        const string Limits = "/proc/self/limits";
+        string? line = File.Exists(Limits)
+            ? File.ReadLines(Limits).FirstOrDefault(row => row.StartsWith("Max open files", StringComparison.Ordinal))
+            : null;
+        return line?.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [_, _, _, string soft, ..]
+            && int.TryParse(soft, CultureInfo.InvariantCulture, out int files)
+                ? Math.Min(settings.Caster.Limits.Connections, Math.Max(16, files - SpareFiles - (2 * settings.Stations.Count)))
+                : settings.Caster.Limits.Connections;
+    }
+}

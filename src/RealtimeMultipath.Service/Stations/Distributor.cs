@@ -1,0 +1,115 @@
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Ntrip.Mounts;
+using RealtimeMultipath.Rtcm.Filtering;
+using RealtimeMultipath.Rtcm.Framing;
+using RealtimeMultipath.Rtcm.Observations;
+
+namespace RealtimeMultipath.Service.Stations;
+
+/// <summary>One of a station's mounts, and what it carries.</summary>
+internal sealed record Outlet(Mount Mount, bool IsRaw = false, MessageFilter? Filter = null);
+
+/// <summary>Hands what leaves the corrector to a station's mounts, with the epochs marked. It runs on the station's thread.</summary>
+internal sealed class Distributor : IStreamListener
+{
+    private readonly EpochTracker _epochs = new();
+    private readonly StationMessages _stationMessages = new();
+    private readonly Lock _changing = new();
+    private volatile Outlet[] _next = [];
+    private Outlet[] _outlets = [];
+    private (int Version, Outlet[]? Outlets) _greeted;
+    private bool _online;
+    private GpsTime _clock;
+    private long _boundaryPlace;
+    private long _lastEnd;
+    private bool _hasObservations;
+
+    public StreamProfile Profile { get; } = new();
+
+    /// <summary>May be replaced from any thread, and applies from the next piece.</summary>
+    public Outlet[] Outlets
+    {
+        get => _next;
+        set
+        {
+            lock (_changing)
+            {
+                _next = value;
+                SetOnline(_online);
+            }
+        }
+    }
+
+    /// <summary>For any thread.</summary>
+    public void SetOnline(bool online)
+    {
+        lock (_changing)
+        {
+            _online = online;
+            Array.ForEach(_next, outlet => outlet.Mount.SetOnline(online));
+        }
+    }
+
+    /// <summary>Before each piece goes into the corrector.</summary>
+    public void Begin(GpsTime clock) => (_outlets, _clock, _hasObservations) = (_next, clock, false);
+
+    public void OnMessage(in Message message, PhaseIndex? phases, GpsTime? time)
+    {
+        bool wasInEpoch = _epochs.InEpoch;
+        EpochStep step = _epochs.Step(message);
+        _boundaryPlace = !wasInEpoch || step.BreaksOff ? _lastEnd : _boundaryPlace;
+        (_lastEnd, _hasObservations) = (message.End, _hasObservations | step.IsObservation);
+        _stationMessages.Note(message);
+        Profile.Note(message, phases, time ?? _clock);
+        foreach (Outlet outlet in _outlets)
+        {
+            outlet.Filter?.Add(message, step);
+        }
+    }
+
+    /// <summary>The connection has ended, or the corrector has: nothing is held back or remembered any longer.</summary>
+    public void Break()
+    {
+        _epochs.Reset();
+        _stationMessages.Clear();
+        Array.ForEach(_outlets, outlet => outlet.Filter?.EndEpoch());
+    }
+
+    /// <param name="place">How many bytes of the corrector's stream lie before <paramref name="ready"/>.</param>
+    public void Publish(Rewritten ready, long place, Ecef? position)
+    {
+        if (_greeted.Version != _stationMessages.Version || _greeted.Outlets != _outlets)
+        {
+            Greet(position);
+        }
+
+        EpochMarks marks = new(
+            _epochs.InEpoch ? (int)Math.Clamp(_boundaryPlace - place, -1, ready.Edited.Length) : ready.Edited.Length,
+            _hasObservations);
+        foreach (Outlet outlet in _outlets)
+        {
+            if (outlet.Filter is { } filter)
+            {
+                outlet.Mount.Publish(filter.Ready, new EpochMarks(filter.Boundary, filter.HasObservations));
+                filter.Clear();
+            }
+            else
+            {
+                outlet.Mount.Publish(outlet.IsRaw ? ready.Original : ready.Edited, marks);
+            }
+        }
+    }
+
+    private void Greet(Ecef? position)
+    {
+        _greeted = (_stationMessages.Version, _outlets);
+        Location? site =
+            position is { } known && Geodetic.From(known) is var at ? new Location(at.LatitudeDegrees, at.LongitudeDegrees) : null;
+        foreach ((Mount mount, _, MessageFilter? filter) in _outlets)
+        {
+            mount.Greeting = _stationMessages.Frames(filter?.Kept);
+            mount.Location = _stationMessages.HasPosition(filter?.Kept) ? site : null;
+        }
+    }
+}

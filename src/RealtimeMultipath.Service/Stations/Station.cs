@@ -1,0 +1,130 @@
+using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Ntrip.Caster;
+using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Ntrip.Mounts;
+using RealtimeMultipath.Ntrip.Tables;
+using RealtimeMultipath.Rtcm.Filtering;
+using RealtimeMultipath.Rtcm.Stations;
+using RealtimeMultipath.Service.Configuration;
+
+namespace RealtimeMultipath.Service.Stations;
+
+/// <summary>A mount as the settings want it. Planning one changes nothing.</summary>
+internal sealed record PlannedOutlet(Outlet Outlet, MessageSet? Kept, OutputSettings Output, Offer Offer);
+
+/// <summary>One station's sources, pipeline and mounts. It outlives changes of its settings.</summary>
+internal sealed class Station : IAsyncDisposable
+{
+    private readonly StationInfo _recalled;
+    private readonly TimeProvider _time;
+    private readonly StationPipeline _pipeline;
+    private readonly SourceSelector _sources;
+    private Task? _running;
+
+    /// <param name="recalled">What the stream said about itself before the last stop.</param>
+    public Station(StationSettings settings, OrbitStore orbits, StationInfo recalled, TimeProvider time, ILogger logger)
+    {
+        (Settings, _recalled, _time) = (settings, recalled, time);
+        _pipeline = new StationPipeline(settings.Mount, new Corrector(orbits, settings.Map, OptionsOf(settings)), time, logger);
+        _sources = new SourceSelector(settings.Mount, _pipeline, time, logger);
+    }
+
+    public StationSettings Settings { get; private set; }
+
+    /// <summary>Safe to read on any thread.</summary>
+    public StationInfo Reported => _pipeline.Reported;
+
+    /// <summary>Mounts that keep their name and their kind stay the same objects, and so keep their rovers.</summary>
+    public PlannedOutlet[] Plan(StationSettings settings)
+    {
+        PlannedOutlet Outlet(string name, OutputSettings output, bool raw = false, MessageSet? kept = null)
+        {
+            MessageFilter? filter = kept is null ? null : new MessageFilter(kept);
+            Outlet outlet =
+                Array.Find(
+                    _pipeline.Output.Outlets,
+                    old => old.Mount.Name == name && old.IsRaw == raw && old.Filter is null == filter is null
+                ) ?? new Outlet(new Mount(name, _time) { Describe = () => Describe(raw, filter?.Kept) }, raw, filter);
+            return new PlannedOutlet(outlet, kept, output, new Offer(outlet.Mount)
+            {
+                Source = name == settings.Mount && settings.SourcePassword is { } password
+                    ? new PushSource(password, _sources.Pushed, settings.NoDataTimeout)
+                    : null,
+                TcpListen = output.TcpListen,
+                StationMessagesFirst = output.StationMessagesFirst,
+                Overrides = output.Sourcetable,
+            });
+        }
+
+        OutputSettings twin = new()
+        {
+            StationMessagesFirst = settings.Output.StationMessagesFirst,
+            Sourcetable = settings.Output.Sourcetable.ToDictionary(
+                pair => pair.Key, pair => pair.Key == StreamField.Identifier ? $"{pair.Value} uncorrected" : pair.Value),
+        };
+        return
+        [
+            Outlet(settings.Mount, settings.Output),
+            .. settings.RawMount is { } rawMount ? [Outlet(rawMount, twin, raw: true)] : Array.Empty<PlannedOutlet>(),
+            .. settings.FilteredMounts.Select(filtered => Outlet(filtered.Mount, filtered.Output, kept: filtered.Kept)),
+        ];
+    }
+
+    /// <param name="dialler">If null, no source is called yet, and only a pushing one is taken.</param>
+    public async Task ApplyAsync(StationSettings settings, PlannedOutlet[] plan, Dialler? dialler)
+    {
+        Settings = settings;
+        _pipeline.Steer(settings.Map, OptionsOf(settings));
+        foreach (PlannedOutlet planned in plan.Where(planned => planned.Kept is not null))
+        {
+            planned.Outlet.Filter!.Kept = planned.Kept!;
+        }
+
+        _pipeline.Output.Outlets = [.. plan.Select(planned => planned.Outlet)];
+        _running ??= Task.Run(_pipeline.RunAsync);
+        IEnumerable<SourceAddress> pulls = dialler is null ? [] : settings.Fallbacks.Prepend(settings.Source).OfType<SourceAddress>();
+        await _sources.ConfigureAsync(
+            settings.SourcePassword is not null,
+            pulls.Select(address => new ClientOptions(address)
+            {
+                NtripVersion = settings.NtripVersion,
+                NoDataTimeout = settings.NoDataTimeout,
+                Gga = Gga,
+                Dialler = dialler!,
+            }),
+            settings.NoDataTimeout);
+    }
+
+    /// <summary>Hangs up on the sources, and hands on every byte that was taken in.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await _sources.DisposeAsync();
+        _pipeline.Complete();
+        await (_running ?? Task.CompletedTask);
+    }
+
+    private CorrectorOptions OptionsOf(StationSettings settings) => settings.Corrector with
+    {
+        Assumed = _recalled with { Position = settings.Corrector.Assumed.Position ?? _recalled.Position },
+    };
+
+    private GgaPosition? Gga() => Settings.GgaPosition is { } position && Geodetic.From(position) is var site
+        ? new GgaPosition(site.LatitudeDegrees, site.LongitudeDegrees, site.HeightMetres)
+        : null;
+
+    private StreamEntry Describe(bool raw, MessageSet? kept)
+    {
+        Geodetic site = (Reported.Position ?? OptionsOf(Settings).Assumed.Position) is { } position ? Geodetic.From(position) : default;
+        return _pipeline.Output.Profile.Describe(kept) with
+        {
+            Identifier = raw ? $"{Settings.Mount} uncorrected" : Settings.Mount,
+            LatitudeDegrees = site.LatitudeDegrees,
+            LongitudeDegrees = site.LongitudeDegrees,
+            Generator = Reported.Receiver,
+        };
+    }
+}

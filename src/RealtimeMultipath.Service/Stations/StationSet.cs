@@ -1,0 +1,81 @@
+using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Ntrip.Caster;
+using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Ntrip.Mounts;
+using RealtimeMultipath.Rtcm.Stations;
+using RealtimeMultipath.Service.Configuration;
+
+namespace RealtimeMultipath.Service.Stations;
+
+/// <summary>All stations, the mounts made from them, and their pushes. A change touches only what differs.</summary>
+internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler dialler, TimeProvider time, ILogger logger)
+    : IAsyncDisposable
+{
+    private readonly TaskSet<(Mount Mount, SourceAddress Target, bool Greet)> _pushes = new((push, stop) =>
+        new ReconnectingClient($"{push.Mount.Name} push", new ClientOptions(push.Target) { Dialler = dialler }, time, logger)
+            .PushAsync(push.Mount, push.Greet, stop));
+
+    private Dictionary<string, NearestMount> _nearest = [];
+    private volatile Dictionary<string, Station> _stations = [];
+
+    /// <summary>Safe to read on any thread.</summary>
+    public IReadOnlyCollection<Station> Stations => _stations.Values;
+
+    /// <param name="settings">With maps and the certificate loaded.</param>
+    /// <exception cref="IOException">An address cannot be listened on, and nothing has changed.</exception>
+    public async Task ApplyAsync(ServiceSettings settings, Func<StationSettings, StationInfo> recall)
+    {
+        List<(Station Station, StationSettings Settings, PlannedOutlet[] Outlets)> plans = [];
+        foreach (StationSettings wanted in settings.Stations)
+        {
+            // A date belongs to the start of a recording, so a new one means a new stream.
+            Station? old = _stations.GetValueOrDefault(wanted.Mount);
+            Station station = old is not null && old.Settings.Corrector.Date == wanted.Corrector.Date
+                ? old
+                : new Station(wanted, orbits, recall(wanted), time, logger);
+            plans.Add((station, wanted, station.Plan(wanted)));
+
+            // A receiver may push the moment that the caster knows its mount.
+            await (station == old ? Task.CompletedTask : station.ApplyAsync(wanted, plans[^1].Outlets, dialler: null));
+        }
+
+        PlannedOutlet[] outlets = [.. plans.SelectMany(plan => plan.Outlets)];
+        Dictionary<string, NearestMount> nearest = settings.NearestMounts.ToDictionary(
+            wanted => wanted.Mount, wanted => _nearest.GetValueOrDefault(wanted.Mount) ?? new NearestMount(wanted.Mount, time));
+        Station[] unwanted = [.. plans.Select(plan => plan.Station).Except(Stations)];
+        try
+        {
+            await caster.ConfigureAsync(
+                settings.Caster,
+                [
+                    .. outlets.Select(outlet => outlet.Offer),
+                    .. settings.NearestMounts.Select(wanted => new Offer(nearest[wanted.Mount]) { Overrides = wanted.Sourcetable }),
+                ]);
+            unwanted = [.. Stations.Except(plans.Select(plan => plan.Station))];
+        }
+        finally
+        {
+            await Task.WhenAll(unwanted.Select(station => station.DisposeAsync().AsTask()));
+        }
+
+        (_stations, _nearest) = (plans.ToDictionary(plan => plan.Settings.Mount, plan => plan.Station), nearest);
+        Dictionary<string, Mount> mounts = outlets.ToDictionary(outlet => outlet.Outlet.Mount.Name, outlet => outlet.Outlet.Mount);
+        foreach (NearestSettings wanted in settings.NearestMounts)
+        {
+            nearest[wanted.Mount].Rules =
+                new NearestRules([.. wanted.Candidates.Select(name => mounts[name])], wanted.HysteresisMetres, wanted.MaxDistanceMetres);
+        }
+
+        await Task.WhenAll(plans.Select(plan => plan.Station.ApplyAsync(plan.Settings, plan.Outlets, dialler)));
+        _pushes.Keep(outlets.SelectMany(
+            outlet => outlet.Output.PushTo.Select(target => (outlet.Outlet.Mount, target, outlet.Output.StationMessagesFirst))));
+    }
+
+    /// <summary>From the sources outward, so that every byte taken in is handed on.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await Task.WhenAll(Stations.Select(station => station.DisposeAsync().AsTask()));
+        await _pushes.DisposeAsync();
+    }
+}

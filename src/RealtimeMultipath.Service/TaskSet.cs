@@ -1,0 +1,44 @@
+namespace RealtimeMultipath.Service;
+
+/// <summary>Keeps one task running for each wanted key, and leaves it alone for as long as its key is wanted.</summary>
+/// <param name="run">Returns once its token is cancelled. Two runs for one key never overlap.</param>
+internal sealed class TaskSet<TKey>(Func<TKey, CancellationToken, Task> run) : IAsyncDisposable
+    where TKey : notnull
+{
+    private readonly Dictionary<TKey, (Task Task, CancellationTokenSource Stop)> _runs = [];
+    private bool _disposed;
+
+    /// <summary>Waits for nothing, so that a task may call it.</summary>
+    public void Keep(IEnumerable<TKey> wanted)
+    {
+        lock (_runs)
+        {
+            HashSet<TKey> keys = _disposed ? [] : [.. wanted];
+            foreach ((TKey key, (Task task, CancellationTokenSource stop)) in _runs.Where(pair => !keys.Contains(pair.Key)).ToArray())
+            {
+                _ = stop.CancelAsync();
+                _ = task.IsCompleted && _runs.Remove(key);
+            }
+
+            foreach (TKey key in keys.Where(key => _runs.GetValueOrDefault(key).Stop?.IsCancellationRequested != false))
+            {
+                Task earlier = _runs.GetValueOrDefault(key).Task ?? Task.CompletedTask;
+                var stop = new CancellationTokenSource();
+                _runs[key] = (earlier.ContinueWith(_ => run(key, stop.Token), TaskScheduler.Default).Unwrap(), stop);
+            }
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        Task[] running;
+        lock (_runs)
+        {
+            _disposed = true;
+            Keep([]);
+            running = [.. _runs.Values.Select(entry => entry.Task)];
+        }
+
+        await Task.WhenAll(running);
+    }
+}
