@@ -7,11 +7,12 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
     ("speed", [] or [>= 10]) => folder => Speed.Measure(folder, numbers.FirstOrDefault(10)),
     ("gains", _) when seeds.Min() >= 0 => folder => new Accuracy(folder).Gains(seeds),
     ("harm", _) when seeds.Min() >= 0 => folder => new Accuracy(folder).Harm(seeds),
+    ("watch", _) when seeds.Min() >= 0 => folder => Watching.Measure(folder, seeds),
     _ => null,
 };
 if (trial is null)
 {
-    Console.Error.WriteLine("Give a trial: speed [DAYS], with 10 days or more; gains [SEED]...; or harm [SEED]...");
+    Console.Error.WriteLine("Give a trial: speed [DAYS], with 10 days or more; or gains, harm or watch, each with [SEED]...");
     return 2;
 }
 

@@ -125,6 +125,9 @@ public sealed class Corrector : IMessageHandler
             case IndexResult.NoPhases when message.KnownType == 14 && message.Body.Length >= 3:
                 _date.WitnessHour((int)Bits.Read(message.Body, 0, 10), (int)Bits.Read(message.Body, 10, 8), message.ZCount);
                 break;
+            case IndexResult.NoPhases when _time is { } latest && _index.ReadType19(message):
+                Listener?.OnRawObservation(message, _index.Tag.Near(latest), _date.IsConfirmed);
+                break;
             default:
                 StationInfo before = Reported;
                 if (_stationReader.Read(message) && Reported != before)
@@ -150,6 +153,7 @@ public sealed class Corrector : IMessageHandler
         _time = time;
         _orbits.FollowDate();
         _observer?.OnObservation(message, _index, time, _orbits);
+        Listener?.OnRawObservation(message, time, _date.IsConfirmed);
         if (message.Type == 20 && !_options.CorrectType20)
         {
             Phases.Add(Outcome.Type20Disabled, _index.Slots.Length);
@@ -244,7 +248,7 @@ public sealed class Corrector : IMessageHandler
             Antenna = Reported.Antenna ?? _options.Assumed.Antenna,
         };
         _horizon = Station.Position is { } known ? new Horizon(known) : default;
-        StationOutcome = MapFit.Judge(_map, Station);
+        StationOutcome = MapFit.Judge(_map, Station) is var fit && fit == Outcome.Corrected && _options.Withheld ? Outcome.Withheld : fit;
     }
 
     private readonly record struct Sight(Outcome Outcome, MapPoint Point = default, int GlonassChannel = 0);

@@ -17,6 +17,9 @@ public sealed record CorrectorOptions
     /// <summary>Off by default: no real stream has confirmed the sign of RTCM 2 type 20.</summary>
     public bool CorrectType20 { get; init; }
 
+    /// <summary>The map has stopped fitting, so its corrections fade out.</summary>
+    public bool Withheld { get; init; }
+
     /// <summary>The operator chose this stream for its ephemerides, so they overrule those of stations.</summary>
     public bool IsOrbitSource { get; init; }
 }

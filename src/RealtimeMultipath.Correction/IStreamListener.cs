@@ -4,9 +4,14 @@ using RealtimeMultipath.Rtcm.Observations;
 
 namespace RealtimeMultipath.Correction;
 
-/// <summary>Hears each intact message as it will leave the corrector.</summary>
+/// <summary>Hears each intact message that passes the corrector.</summary>
 public interface IStreamListener
 {
+    /// <summary>Before its phases are corrected. RTCM 2's pseudoranges, which have a message of their own, come here too.</summary>
+    /// <param name="isDated">Until then, the time may be wrong by weeks.</param>
+    void OnRawObservation(in Message message, GpsTime time, bool isDated);
+
+    /// <summary>As it will leave.</summary>
     /// <param name="phases">Null unless the message holds phases.</param>
     /// <param name="time">Of the latest observation; null before the first.</param>
     void OnMessage(in Message message, PhaseIndex? phases, GpsTime? time);

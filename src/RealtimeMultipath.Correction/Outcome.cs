@@ -16,6 +16,7 @@ public enum Outcome
     InvalidPhase,
     WouldOverflow,
     Type20Disabled,
+    Withheld,
 }
 
 /// <summary>Phase observations by outcome. One thread counts; any may read.</summary>
@@ -54,6 +55,7 @@ public static class OutcomeText
         Outcome.InvalidPhase => "the receiver marked the phase as invalid",
         Outcome.WouldOverflow => "the corrected phase would not fit its field",
         Outcome.Type20Disabled => "RTCM 2 type 20 is left alone unless --type20 (CorrectType20 in a configuration) is set",
+        Outcome.Withheld => "the watchdog finds that the map has stopped fitting, as under snow; it returns by itself once it fits",
         _ => throw new ArgumentOutOfRangeException(nameof(outcome)),
     };
 }

@@ -59,6 +59,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     /// <summary>Where the caster listens, once started: plain, then TLS, then raw TCP.</summary>
     public IReadOnlyList<HostPort> Addresses => _caster.Addresses;
 
+    public IReadOnlyList<StationStatus> Status => [.. _stations.Stations.Select(station => station.Status)];
+
     /// <summary>Reads all that the settings name, as a start would. It opens no socket and writes nothing.</summary>
     /// <exception cref="InputException">A file is unusable, even a map that a start would do without.</exception>
     public static void Check(ServiceSettings settings, TimeProvider time, ILogger logger, Action<string> warn)

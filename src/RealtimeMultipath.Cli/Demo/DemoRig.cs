@@ -98,19 +98,14 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
     {
         HostPort address = Address with { Host = Address.Host switch { "0.0.0.0" => "127.0.0.1", "::" => "::1", var host => host } };
         var rover = new MeteringRover(_station, GpsTime.FromUtc(time.GetUtcNow()));
-        for (long start = time.GetTimestamp(); ; await Task.Delay(TimeSpan.FromMilliseconds(20), time))
+        for (long start = time.GetTimestamp(); !_service!.Status[0].IsOnline && time.GetElapsedTime(start) < Patience;)
         {
-            Task receiving = new NtripClient(new ClientOptions(new SourceAddress(address, mount)), time).ReceiveAsync(
-                rover,
-                _stopRovers.Token);
-            _rovers.Add(receiving);
-            if (await Task.WhenAny(rover.Connected, receiving) == rover.Connected)
-            {
-                return rover;
-            }
-
-            await (time.GetElapsedTime(start) > Patience ? receiving : Task.CompletedTask);
+            await Task.Delay(TimeSpan.FromMilliseconds(20), time);
         }
+
+        _rovers.Add(new NtripClient(new ClientOptions(new SourceAddress(address, mount)), time).ReceiveAsync(rover, _stopRovers.Token));
+        await await Task.WhenAny(rover.Connected, _rovers[^1]);
+        return rover;
     }
 
     private sealed class MeteringRover : IStreamSink

@@ -19,13 +19,15 @@ internal sealed class Distributor : IStreamListener
     private volatile Outlet[] _next = [];
     private Outlet[] _outlets = [];
     private (int Version, Outlet[]? Outlets) _greeted;
-    private bool _online;
+    private volatile bool _online;
     private GpsTime _clock;
     private long _boundaryPlace;
     private long _lastEnd;
     private bool _hasObservations;
 
     public StreamProfile Profile { get; } = new();
+
+    public bool IsOnline => _online;
 
     /// <summary>May be replaced from any thread, and applies from the next piece.</summary>
     public Outlet[] Outlets
@@ -46,13 +48,17 @@ internal sealed class Distributor : IStreamListener
     {
         lock (_changing)
         {
-            _online = online;
             Array.ForEach(_next, outlet => outlet.Mount.SetOnline(online));
+            _online = online;
         }
     }
 
     /// <summary>Before each piece goes into the corrector.</summary>
     public void Begin(GpsTime clock) => (_outlets, _clock, _hasObservations) = (_next, clock, false);
+
+    public void OnRawObservation(in Message message, GpsTime time, bool isDated)
+    {
+    }
 
     public void OnMessage(in Message message, PhaseIndex? phases, GpsTime? time)
     {

@@ -38,6 +38,9 @@ internal sealed class Station : IAsyncDisposable
     /// <summary>Safe to read on any thread.</summary>
     public StationInfo Reported => _pipeline.Reported;
 
+    /// <summary>Safe to read on any thread.</summary>
+    public StationStatus Status => new(Settings.Mount, _pipeline.Output.IsOnline);
+
     /// <summary>Mounts that keep their name and their kind stay the same objects, and so keep their rovers.</summary>
     public PlannedOutlet[] Plan(StationSettings settings)
     {

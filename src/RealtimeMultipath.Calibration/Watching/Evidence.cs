@@ -1,0 +1,96 @@
+using System.Buffers;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Watching;
+
+/// <summary>What a station's latest steps say of its map.</summary>
+internal static class Evidence
+{
+    // Above the noise of a low satellite, and below nearly every slip.
+    private const float GeometryFreeSlipMm = 22;
+    private const float IonosphereFreeSlipMm = 60;
+    private const int MinSatellites = 4;
+
+    /// <summary>Needs no neighbour, but has the ionosphere to contend with.</summary>
+    public static Slope GeometryFree(StationTracks station)
+    {
+        Span<float> observed = stackalloc float[Track.Window], predicted = stackalloc float[Track.Window];
+        List<Slope> slopes = [];
+        foreach (Track track in station.Tracks.Values)
+        {
+            for (int i = 0; i < Track.Window; i++)
+            {
+                (observed[i], _, predicted[i], _) = track[station.Latest - Track.Window + 1 + i];
+            }
+
+            slopes.Add(Slope.Of(observed, predicted, GeometryFreeSlipMm, amidWaves: true));
+        }
+
+        return Slope.Pool(slopes);
+    }
+
+    /// <param name="neighbourIsMapped">Its own map fits, and is taken out of it.</param>
+    public static Slope IonosphereFree(StationTracks station, StationTracks neighbour, bool neighbourIsMapped)
+    {
+        List<(Track Own, Track Other)> pairs = [];
+        foreach ((Satellite satellite, Track track) in station.Tracks)
+        {
+            if (neighbour.Tracks.GetValueOrDefault(satellite) is { } other)
+            {
+                pairs.Add((track, other));
+            }
+        }
+
+        float[] buffer = ArrayPool<float>.Shared.Rent(2 * pairs.Count * Track.Window);
+        Span<float> observed = buffer.AsSpan(0, pairs.Count * Track.Window), predicted = buffer.AsSpan(observed.Length, observed.Length);
+        for (int i = 0; i < Track.Window; i++)
+        {
+            for (int pair = 0; pair < pairs.Count; pair++)
+            {
+                long epoch = station.Latest - Track.Window + 1 + i;
+                (Step own, Step other) = (pairs[pair].Own[epoch], pairs[pair].Other[epoch]);
+                observed[(pair * Track.Window) + i] = own.IonosphereFree - other.IonosphereFree + (neighbourIsMapped ? other.MapIonosphereFree : 0);
+                predicted[(pair * Track.Window) + i] = own.MapIonosphereFree;
+            }
+
+            RemoveClock(observed, predicted, i, pairs);
+        }
+
+        List<Slope> slopes = [];
+        for (int start = 0; start < observed.Length; start += Track.Window)
+        {
+            slopes.Add(Slope.Of(observed.Slice(start, Track.Window), predicted.Slice(start, Track.Window), IonosphereFreeSlipMm, amidWaves: false));
+        }
+
+        ArrayPool<float>.Shared.Return(buffer);
+        return Slope.Pool(slopes);
+    }
+
+    // The mean takes in some of the multipath too, so the prediction loses its mean likewise.
+    private static void RemoveClock(Span<float> observed, Span<float> predicted, int place, List<(Track Own, Track Other)> pairs)
+    {
+        Span<float> known = stackalloc float[pairs.Count];
+        int count = 0;
+        for (int at = place; at < observed.Length; at += Track.Window)
+        {
+            known[count] = observed[at];
+            count += float.IsNaN(observed[at]) ? 0 : 1;
+        }
+
+        known[..count].Sort();
+        (double weights, double clock, double mapped) = (0, 0, 0);
+        for (int at = place; at < observed.Length && count >= MinSatellites; at += Track.Window)
+        {
+            if (Math.Abs(observed[at] - known[count / 2]) <= IonosphereFreeSlipMm)
+            {
+                double weight = Math.Pow(double.SinPi(pairs[at / Track.Window].Own.Look.ElevationDegrees / 180), 2);
+                (weights, clock, mapped) = (weights + weight, clock + (weight * observed[at]), mapped + (weight * predicted[at]));
+            }
+        }
+
+        for (int at = place; at < observed.Length; at += Track.Window)
+        {
+            (observed[at], predicted[at]) = (observed[at] - (float)(clock / weights), predicted[at] - (float)(mapped / weights));
+        }
+    }
+}

@@ -1,0 +1,91 @@
+using System.Globalization;
+
+namespace RealtimeMultipath.Calibration.Watching;
+
+public enum Verdict
+{
+    /// <summary>Too little data so far. The map is given the benefit of the doubt.</summary>
+    Undecided,
+    Fits,
+    Misfits,
+}
+
+/// <summary>The watchdog's word on a map.</summary>
+/// <param name="Share">How much of the map's prediction the latest data contains; the map helps above 0.5. Null until known.</param>
+/// <param name="ChangePercent">What the map does to the detrended scatter; negative if it helps.</param>
+/// <param name="Neighbours">How many gave ionosphere-free differences. With none, the figures are of the geometry-free phase.</param>
+public sealed record Finding(Verdict Verdict, double? Share = null, double? ShareSigma = null, double? ChangePercent = null, int Neighbours = 0)
+{
+    public string Explain() => Share is null
+        ? Verdict == Verdict.Misfits ? "it did not fit when it was last tested" : "there is too little data yet"
+        : string.Create(
+            CultureInfo.InvariantCulture,
+            $"the data holds {100 * Share:0} ± {100 * ShareSigma:0} % of what the map predicts ({(Neighbours > 0 ? "against neighbours" : "geometry-free")})");
+}
+
+/// <summary>Comes to a verdict on one map, and stays with it until the data clearly says otherwise.</summary>
+internal sealed class Jury(Verdict verdict)
+{
+    /// <summary>Epochs between hearings: 5 minutes.</summary>
+    public const int Interval = 10;
+
+    private const double BreakEven = 0.5;
+
+    // Calibration cannot test how a map is split between the carriers, and a real map that fits has shown only a third of its
+    // geometry-free prediction. So that channel convicts only what shows next to none.
+    private const double BreakEvenAlone = 0.1;
+
+    // Slopes scatter more than their formal errors say, and there are 288 hearings a day.
+    private const double SigmasToConvict = 3;
+    private const double SigmasToAcquit = 2;
+    private const double LargestSigma = 0.3;
+
+    // Under snow a map fits by chance now and then, but not for half an hour.
+    private const int HearingsToAcquit = 6;
+
+    // Where one window is too faint, as for a lone station, up to four hours count.
+    private const int WindowsRemembered = 6;
+
+    private readonly Queue<(long Epoch, Slope Slope)> _earlier = [];
+    private int _favourable;
+    private bool _isAlone;
+
+    public Finding Finding { get; private set; } = new(verdict);
+
+    public void Hear(long epoch, Slope slope, int neighbours)
+    {
+        if (_isAlone != (neighbours == 0))
+        {
+            _isAlone = neighbours == 0;
+            _earlier.Clear();
+        }
+
+        while (_earlier.TryPeek(out (long Epoch, Slope) oldest) && Math.Abs(epoch - oldest.Epoch) > WindowsRemembered * Track.Window)
+        {
+            _earlier.Dequeue();
+        }
+
+        Slope lasting = Slope.Pool(_earlier.Where(old => old.Epoch <= epoch - Track.Window).Select(old => old.Slope).Append(slope));
+        Slope heard = Leaning(slope) != Verdict.Undecided ? slope : lasting;
+        (Verdict leaning, Verdict before) = (Leaning(heard), Finding.Verdict);
+        _favourable = leaning == Verdict.Fits ? _favourable + 1 : 0;
+        Verdict after = leaning == Verdict.Undecided || (before == Verdict.Misfits && _favourable < HearingsToAcquit) ? before : leaning;
+        if (leaning == Verdict.Misfits ? before != leaning : before == Verdict.Misfits && after != before)
+        {
+            // They describe a roof that is no more.
+            _earlier.Clear();
+        }
+        else if (_earlier.All(old => old.Epoch <= epoch - Track.Window))
+        {
+            _earlier.Enqueue((epoch, slope));
+        }
+
+        Finding = heard.Sigma <= 1 ? new Finding(after, heard.Value, heard.Sigma, slope.ChangePercent, neighbours) : new Finding(after);
+    }
+
+    private Verdict Leaning(Slope slope) =>
+        slope.Sigma > LargestSigma ? Verdict.Undecided
+        : slope.Value + (SigmasToConvict * slope.Sigma) < (_isAlone ? BreakEvenAlone : BreakEven) ? Verdict.Misfits
+        : slope.Value - (SigmasToAcquit * slope.Sigma) > (_isAlone ? BreakEvenAlone : BreakEven) ? Verdict.Fits
+        : Verdict.Undecided;
+}

@@ -1,0 +1,124 @@
+using System.Runtime.InteropServices;
+using RealtimeMultipath.Calibration.Residuals;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Rtcm.Observations;
+
+namespace RealtimeMultipath.Calibration.Watching;
+
+/// <summary>Turns one station's signals, epoch by epoch, into the steps of its satellites.</summary>
+internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVector> stateAt)
+{
+    private const double MaskDegrees = 8;
+
+    private readonly Dictionary<Satellite, Reading> _readings = [];
+    private readonly Dictionary<Satellite, Track> _tracks = [];
+    private readonly List<(Satellite Satellite, Step Step, double IonosphereFreeMm, Reading Reading, LookAngle Look)> _steps = [];
+    private long _open;
+
+    public IReadOnlyDictionary<Satellite, Track> Tracks => _tracks;
+
+    /// <summary>The last epoch that is complete, counted in half minutes of GPS time.</summary>
+    public long Latest { get; private set; }
+
+    public static GpsTime TimeOf(long epoch) => new(epoch * Day.IntervalSeconds * TimeSpan.TicksPerSecond);
+
+    public void Add(GpsTime time, IReadOnlyList<DecodedSignal> signals, Ecef position, MultipathMap? map)
+    {
+        var slot = Slot.Of(time);
+        long epoch = Day.TimeOf(slot.Date, slot.Epoch).Ticks / TimeOf(1).Ticks;
+
+        // GPS leads, since other systems' tags can be days off.
+        bool leads = signals is [{ Satellite.System: GnssSystem.Gps }, ..] || _open == 0 || epoch == _open + 1
+            || !_tracks.Keys.Any(satellite => satellite.System == GnssSystem.Gps);
+        if (slot.IsOnEpoch && epoch != _open && epoch != Latest && leads && signals.Count > 0)
+        {
+            Close(position, map);
+            _open = epoch;
+        }
+
+        for (int i = 0; i < signals.Count && slot.IsOnEpoch && epoch == _open; i++)
+        {
+            Offer(signals[i], slot.OffsetSeconds);
+        }
+    }
+
+    private void Offer(DecodedSignal signal, double offsetSeconds)
+    {
+        if (Bands.PairOf(signal.Satellite.System) is not var (first, second) || (signal.Band != first && signal.Band != second))
+        {
+            return;
+        }
+
+        ref Reading reading = ref CollectionsMarshal.GetValueRefOrAddDefault(_readings, signal.Satellite, out _);
+        reading.OffsetSeconds = offsetSeconds;
+        reading.CodeMetres = reading.CodeMetres == 0 ? signal.CodeMetres ?? 0 : reading.CodeMetres;
+        int rank = (signal.Band == first ? reading.First : reading.Second).Rank;
+        if (signal.Phase is { } phase && (rank == 0 || signal.Rank < rank))
+        {
+            Tracked tracked = new(signal.Rank, phase, signal.PhaseInCycles, signal.LostLock);
+            reading = signal.Band == first ? reading with { First = tracked } : reading with { Second = tracked };
+        }
+    }
+
+    private void Close(Ecef position, MultipathMap? map)
+    {
+        (Horizon horizon, double zenith) = (new Horizon(position), Troposphere.ZenithMetres(Geodetic.From(position)));
+        foreach ((Satellite satellite, Track track) in _tracks)
+        {
+            _ = (track.Latest >= _open || track.Latest < _open - Track.Window) && _tracks.Remove(satellite);
+        }
+
+        foreach ((Satellite satellite, Reading now) in _readings)
+        {
+            if (orbits.Find(satellite, TimeOf(_open)) is not { } orbit)
+            {
+                continue;
+            }
+
+            // From the moment of sending, which the pseudorange gives whatever the receiver's clock does.
+            (double Metres, LookAngle Look) Path(Reading reading, long epoch)
+            {
+                StateVector state = stateAt(orbit, epoch);
+                Ecef sender = state.Position + (state.Velocity * (reading.OffsetSeconds - (reading.CodeMetres / Physics.LightMetresPerSecond)));
+                sender = sender.InFrameTurnedBy(Physics.EarthRadiansPerSecond * sender.DistanceTo(position) / Physics.LightMetresPerSecond);
+                LookAngle look = horizon.LookAt(sender);
+                double delay = zenith * Troposphere.Mapping(double.SinPi(look.ElevationDegrees / 180));
+                return (reading.CodeMetres > 0 ? sender.DistanceTo(position) + delay : double.NaN, look);
+            }
+
+            (double range, LookAngle look) = Path(now, _open);
+            (Step step, double free) = (Step.Missing, double.NaN);
+            if (_tracks.GetValueOrDefault(satellite) is { } track && track.Latest == _open - 1)
+            {
+                (Band first, Band second) = Bands.PairOf(satellite.System)!.Value;
+                int channel = (orbit.Ephemeris as StateEphemeris)?.GlonassChannel ?? 0;
+                (double one, double two) = (first.WavelengthMetres(channel), second.WavelengthMetres(channel));
+                var combination = Combination.IonosphereFree(one, two);
+                double Mapped(Band band) => map is null ? 0 : map.MillimetresAt(look, band) - map.MillimetresAt(track.Look, band);
+                (double a, double b) = (now.First.MetresSince(track.Reading.First, one), now.Second.MetresSince(track.Reading.Second, two));
+                (double mapA, double mapB) = (Mapped(first), Mapped(second));
+                free = 1000 * (combination.Of(a, b) - range + Path(track.Reading, _open - 1).Metres);
+                step = new Step((float)(1000 * (a - b)), 0, (float)(mapA - mapB), (float)combination.Of(mapA, mapB));
+            }
+
+            if (look.ElevationDegrees >= MaskDegrees)
+            {
+                _steps.Add((satellite, step, free, now, look));
+            }
+        }
+
+        // A receiver's clock can move by 300 km, which a float could not hold to the millimetre.
+        double[] known = [.. _steps.Select(entry => entry.IonosphereFreeMm).Where(double.IsFinite).Order()];
+        foreach ((Satellite satellite, Step step, double free, Reading reading, LookAngle look) in _steps)
+        {
+            (CollectionsMarshal.GetValueRefOrAddDefault(_tracks, satellite, out _) ??= new Track())
+                .Add(_open, step with { IonosphereFree = (float)(free - known.ElementAtOrDefault(known.Length / 2)) }, reading, look);
+        }
+
+        Latest = _open;
+        _readings.Clear();
+        _steps.Clear();
+    }
+}

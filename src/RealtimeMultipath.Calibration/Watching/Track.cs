@@ -1,0 +1,52 @@
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Watching;
+
+/// <summary>How one satellite's phases changed since the epoch before, and how the map says they did. In millimetres.</summary>
+/// <param name="IonosphereFree">Less the modelled range. Clocks are still in it.</param>
+internal record struct Step(float GeometryFree, float IonosphereFree, float MapGeometryFree, float MapIonosphereFree)
+{
+    public static readonly Step Missing = new(float.NaN, float.NaN, float.NaN, float.NaN);
+}
+
+/// <summary>One satellite's latest steps at one station. Steps know no ambiguities, and a slip spoils only one.</summary>
+internal sealed class Track
+{
+    /// <summary>Epochs that a verdict looks back: 40 minutes, or two waves of a roof 0.8 m down.</summary>
+    public const int Window = 80;
+
+    // A neighbour may run a little ahead.
+    private const int Length = Window + 16;
+
+    private readonly Step[] _steps = [.. Enumerable.Repeat(Step.Missing, Length)];
+
+    public long Latest { get; private set; }
+
+    /// <summary>The signals of <see cref="Latest"/>.</summary>
+    public Reading Reading { get; private set; }
+
+    public LookAngle Look { get; private set; }
+
+    public Step this[long epoch] => epoch <= Latest && epoch > Latest - Length ? _steps[epoch % Length] : Step.Missing;
+
+    public void Add(long epoch, Step step, Reading reading, LookAngle look)
+    {
+        for (long skipped = Math.Max(Latest + 1, epoch - Length); skipped < epoch; skipped++)
+        {
+            _steps[skipped % Length] = Step.Missing;
+        }
+
+        (_steps[epoch % Length], Latest, Reading, Look) = (step, epoch, reading, look);
+    }
+}
+
+/// <summary>A satellite's two carriers at one epoch.</summary>
+/// <param name="OffsetSeconds">The time tag minus the epoch.</param>
+internal record struct Reading(Tracked First, Tracked Second, double OffsetSeconds, double CodeMetres);
+
+/// <param name="Rank">Of the signal, from 1; 0 if there is none.</param>
+internal readonly record struct Tracked(int Rank, double Phase, bool InCycles, bool LostLock)
+{
+    public double MetresSince(Tracked earlier, double wavelengthMetres) =>
+        Rank > 0 && Rank == earlier.Rank && !LostLock ? (Phase - earlier.Phase) * (InCycles ? wavelengthMetres : 1) : double.NaN;
+}

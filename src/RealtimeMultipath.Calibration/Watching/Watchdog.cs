@@ -1,0 +1,104 @@
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Rtcm.Framing;
+using RealtimeMultipath.Rtcm.Observations;
+
+namespace RealtimeMultipath.Calibration.Watching;
+
+/// <summary>Tests whether maps still fit their stations' raw streams: see docs/watchdog.md. For one thread at a time.</summary>
+public sealed class Watchdog(OrbitStore orbits)
+{
+    private const int MaxNeighbours = 3;
+    private const double MaxNeighbourMetres = 150_000;
+
+    private readonly Dictionary<string, Watched> _stations = [];
+    private readonly Dictionary<(Orbit, long Epoch), StateVector> _states = [];
+    private readonly PhaseIndex _index = new();
+
+    /// <summary>Whether the watchdog and calibration use observations of this instant: those on full half minutes.</summary>
+    public static bool Uses(GpsTime time) => Slot.Of(time).IsOnEpoch;
+
+    /// <summary>Adds a station, or updates it. A new map starts with a clean slate, or with <paramref name="verdict"/>.</summary>
+    /// <param name="map">Null for a station that serves only as a neighbour.</param>
+    public void Watch(string name, Ecef position, MultipathMap? map, Verdict verdict = Verdict.Undecided)
+    {
+        if (_stations.GetValueOrDefault(name) is not { } known || known.Map != map || known.Position.DistanceTo(position) > 1)
+        {
+            Jury jury = _stations.GetValueOrDefault(name) is { } moved && moved.Map == map ? moved.Jury : new Jury(verdict);
+            _stations[name] = new Watched(position, map, new StationTracks(orbits, StateAt), jury);
+        }
+    }
+
+    public void Forget(string name) => _stations.Remove(name);
+
+    public Finding? FindingOf(string name) => _stations.GetValueOrDefault(name) is { Map: not null } station ? station.Jury.Finding : null;
+
+    /// <param name="message">An observation message, as it came.</param>
+    public void Take(string name, in Message message, GpsTime time)
+    {
+        if (_stations.GetValueOrDefault(name) is { } station && (_index.Read(message) == IndexResult.Indexed || _index.ReadType19(message)))
+        {
+            station.Tracks.Add(time, station.Decoder.Decode(message, _index), station.Position, station.Map);
+        }
+    }
+
+    /// <summary>Hears every station that has had five minutes of data since its last hearing.</summary>
+    public void Judge()
+    {
+        _states.Clear();
+        foreach (Watched station in _stations.Values)
+        {
+            if (station.Map is not null && Math.Abs(station.Tracks.Latest - station.HeardAt) >= Jury.Interval)
+            {
+                station.HeardAt = station.Tracks.Latest;
+                Hear(station);
+            }
+        }
+    }
+
+    private void Hear(Watched station)
+    {
+        Slope[] differences =
+        [
+            .. _stations.Values
+                .Where(other => other != station && Math.Abs(other.Tracks.Latest - station.HeardAt) <= Jury.Interval)
+
+                // Another stream of the same antenna has the same multipath.
+                .Where(other => other.Position.DistanceTo(station.Position) is > 1 and <= MaxNeighbourMetres)
+                .OrderBy(other => other.Position.DistanceTo(station.Position))
+                .Take(MaxNeighbours)
+                .Select(other => Evidence.IonosphereFree(station.Tracks, other.Tracks, other.Jury.Finding.Verdict != Verdict.Misfits))
+                .Where(slope => slope.Weight > 0)
+                .OrderBy(slope => slope.Value),
+        ];
+
+        // The median, since a neighbour with a like roof can hide the station's multipath. All share its noise, so none adds weight.
+        Slope free = differences.Length switch
+        {
+            0 => Slope.Unknown,
+            2 => Slope.Pool(differences) with { Sigma = differences.Min(slope => slope.Sigma) },
+            int count => differences[count / 2],
+        };
+        station.Jury.Hear(station.HeardAt, differences.Length > 0 ? free : Evidence.GeometryFree(station.Tracks), differences.Length);
+    }
+
+    private StateVector StateAt(Orbit orbit, long epoch) => _states.TryGetValue((orbit, epoch), out StateVector state)
+        ? state
+        : _states[(orbit, epoch)] = orbit.Ephemeris.StateAt(StationTracks.TimeOf(epoch));
+
+    private sealed class Watched(Ecef position, MultipathMap? map, StationTracks tracks, Jury jury)
+    {
+        public Ecef Position => position;
+
+        public MultipathMap? Map => map;
+
+        public StationTracks Tracks => tracks;
+
+        public Jury Jury => jury;
+
+        public SignalDecoder Decoder { get; } = new();
+
+        public long HeardAt { get; set; }
+    }
+}
