@@ -65,15 +65,26 @@ public static class Calibrator
             }
         }
 
+        Report(catalog, options, (survey, outcomes), folder, journal);
+        return outcomes;
+    }
+
+    /// <summary>Writes the report, and leaves the maps to the caller.</summary>
+    internal static IReadOnlyList<StationOutcome> CalibrateWithoutSaving(
+        Catalog catalog, CalibrationOptions options, string folder, Journal journal)
+    {
+        (Survey Survey, IReadOnlyList<StationOutcome> Outcomes) estimate = Estimate(catalog, options, folder, journal);
+        Report(catalog, options, estimate, folder, journal);
+        return estimate.Outcomes;
+    }
+
+    private static void Report(
+        Catalog catalog, CalibrationOptions options, (Survey Survey, IReadOnlyList<StationOutcome> Outcomes) estimate, string folder, Journal journal)
+    {
         CalibrationResult result = new(
-            options.Method.ToString().ToLowerInvariant(),
-            survey,
-            outcomes,
-            OrbitRepeats.Of(catalog),
-            journal.Warnings);
+            options.Method.ToString().ToLowerInvariant(), estimate.Survey, estimate.Outcomes, OrbitRepeats.Of(catalog), journal.Warnings);
         Save(folder, "report.json", text => text.Write(JsonReport.OfCalibration(result)));
         Save(folder, "report.html", text => text.Write(HtmlReport.Of(result)));
-        return outcomes;
     }
 
     // Atomically, since a running service may be reading the folder.

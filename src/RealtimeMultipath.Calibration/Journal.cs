@@ -19,6 +19,9 @@ public sealed class Journal(Action<string> onProgress, Action<string> onWarning)
         }
     }
 
+    /// <summary>Tells the same listeners, but remembers only its own warnings.</summary>
+    internal Journal Fresh() => new(onProgress, message => Warn(message));
+
     internal void Progress(string message) => onProgress(message);
 
     /// <summary>The same words are passed on only once.</summary>

@@ -14,6 +14,7 @@ RootCommand root = new("Removes mapped carrier-phase multipath from GNSS referen
     ReplayCommand.Create(),
     CalibrateCommand.CreateDetect(),
     CalibrateCommand.Create(),
+    RecalibrateCommand.Create(),
     EvaluateCommand.Create(),
     OrbitsCommand.Create(),
     SimulateCommand.Create(),

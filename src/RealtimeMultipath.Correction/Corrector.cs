@@ -126,7 +126,8 @@ public sealed class Corrector : IMessageHandler
                 _date.WitnessHour((int)Bits.Read(message.Body, 0, 10), (int)Bits.Read(message.Body, 10, 8), message.ZCount);
                 break;
             case IndexResult.NoPhases when _time is { } latest && _index.ReadType19(message):
-                Listener?.OnRawObservation(message, _index.Tag.Near(latest), _date.IsConfirmed);
+                GpsTime time = _index.Tag.Near(latest);
+                Listener?.OnRawObservation(message, time, IsDated(time));
                 break;
             default:
                 StationInfo before = Reported;
@@ -153,7 +154,7 @@ public sealed class Corrector : IMessageHandler
         _time = time;
         _orbits.FollowDate();
         _observer?.OnObservation(message, _index, time, _orbits);
-        Listener?.OnRawObservation(message, time, _date.IsConfirmed);
+        Listener?.OnRawObservation(message, time, IsDated(time));
         if (message.Type == 20 && !_options.CorrectType20)
         {
             Phases.Add(Outcome.Type20Disabled, _index.Slots.Length);
@@ -179,6 +180,9 @@ public sealed class Corrector : IMessageHandler
 
         return changed;
     }
+
+    // Real streams carry single tags that are days off.
+    private bool IsDated(GpsTime time) => _date.IsConfirmed && time.DistanceTo(_date.Now) < TimeSpan.FromMinutes(10);
 
     // Finds every satellite of the message on the map.
     private void Survey(GpsTime time)
@@ -242,11 +246,7 @@ public sealed class Corrector : IMessageHandler
 
     private void Reassess()
     {
-        Station = Reported with
-        {
-            Position = Reported.Position ?? _options.Assumed.Position,
-            Antenna = Reported.Antenna ?? _options.Assumed.Antenna,
-        };
+        Station = Reported.Or(_options.Assumed);
         _horizon = Station.Position is { } known ? new Horizon(known) : default;
         StationOutcome = MapFit.Judge(_map, Station) is var fit && fit == Outcome.Corrected && _options.Withheld ? Outcome.Withheld : fit;
     }

@@ -8,7 +8,7 @@ namespace RealtimeMultipath.Correction;
 public interface IStreamListener
 {
     /// <summary>Before its phases are corrected. RTCM 2's pseudoranges, which have a message of their own, come here too.</summary>
-    /// <param name="isDated">Until then, the time may be wrong by weeks.</param>
+    /// <param name="isDated">If not, the time may be wrong by weeks.</param>
     void OnRawObservation(in Message message, GpsTime time, bool isDated);
 
     /// <summary>As it will leave.</summary>

@@ -12,13 +12,14 @@ public static class MapFile
     /// <param name="warn">Told about things that are allowed but probably not meant.</param>
     /// <param name="mustBeWhole">Refuse a file that looks cut short, which otherwise earns a warning.</param>
     /// <exception cref="InputException">The file is unreadable or no valid map.</exception>
-    public static MultipathMap Read(string path, Action<string>? warn = null, bool mustBeWhole = false) => Parse(
+    public static MultipathMap Read(string path, Action<string>? warn = null, bool mustBeWhole = false) =>
+        Parse(ContentOf(path), path, warn, mustBeWhole);
+
+    /// <exception cref="InputException">The file is unreadable, or too large for a map.</exception>
+    public static byte[] ContentOf(string path) =>
         InputException.Guard(path, () => new FileInfo(path) is { Exists: true, Length: > MaxBytes }
             ? throw new InputException($"{path}: larger than the limit of {MaxBytes >> 20} MB for a map.")
-            : File.ReadAllBytes(path)),
-        path,
-        warn,
-        mustBeWhole);
+            : File.ReadAllBytes(path));
 
     public static MultipathMap Parse(ReadOnlySpan<byte> content, string name, Action<string>? warn = null, bool mustBeWhole = false)
     {

@@ -16,6 +16,12 @@ public static class NavigationWriter
         output.Write(ObservationWriter.HeaderLine($"     3.04           N: GNSS NAV DATA    M: MIXED", "RINEX VERSION / TYPE\n"));
         output.Write(ObservationWriter.HeaderLine($"rtmultipath", "PGM / RUN BY / DATE\n"));
         output.Write(ObservationWriter.HeaderLine($"", "END OF HEADER\n"));
+        Append(output, orbits);
+    }
+
+    /// <summary>More records for a file that has its header.</summary>
+    public static void Append(TextWriter output, IEnumerable<Ephemeris> orbits)
+    {
         foreach (Ephemeris orbit in orbits)
         {
             GnssSystem system = orbit.Satellite.System;

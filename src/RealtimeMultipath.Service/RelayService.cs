@@ -7,6 +7,7 @@ using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Orbits;
+using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Reloading;
 using RealtimeMultipath.Service.Stations;
 using RealtimeMultipath.Service.Storage;
@@ -30,6 +31,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private readonly StationSet _stations;
     private readonly TaskSet<SourceAddress> _orbitStreams;
     private readonly Chores _chores;
+    private readonly Upkeep _upkeep;
     private LoadedSettings _loaded;
     private OrbitFiles _orbitFiles;
     private StateFile? _state;
@@ -49,7 +51,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _orbitFiles = OpenOrbitFiles(settings);
         _accessLog = new AccessLog(time, logger);
         _caster = new NtripCaster(time, logger, _accessLog.Add);
-        _stations = new StationSet(_caster, _orbits, _dialler, time, logger);
+        _upkeep = new Upkeep(_orbits, time, logger);
+        _stations = new StationSet(_caster, _orbits, _dialler, _upkeep, time, logger);
         _chores = new Chores(time, logger);
         _orbitStreams = new TaskSet<SourceAddress>((address, stop) => new ReconnectingClient(
                 "orbits", new ClientOptions(address) { NoDataTimeout = OrbitStream.NoDataTimeout, Dialler = _dialler }, time, logger)
@@ -60,6 +63,11 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     public IReadOnlyList<HostPort> Addresses => _caster.Addresses;
 
     public IReadOnlyList<StationStatus> Status => [.. _stations.Stations.Select(station => station.Status)];
+
+    public IReadOnlyList<Alarm> Alarms => _upkeep.Alarms.Standing;
+
+    /// <summary>The program and first arguments that start <c>rtmultipath</c>. Without them no calibration is scheduled.</summary>
+    public IReadOnlyList<string> OwnCommand { get; init; } = [];
 
     /// <summary>Reads all that the settings name, as a start would. It opens no socket and writes nothing.</summary>
     /// <exception cref="InputException">A file is unusable, even a map that a start would do without.</exception>
@@ -78,16 +86,9 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     {
         await ApplyAsync(_loaded, _state);
         _started = true;
-        _chores.Repeat(FolderInterval, () =>
-        {
-            if (_watch.Poll())
-            {
-                Reload(asked: false);
-            }
-
-            _orbitFiles.Refresh();
-        });
+        _chores.Repeat(FolderInterval, FollowFiles);
         _chores.Repeat(SaveInterval, Tidy);
+        _upkeep.Start(OwnCommand);
     }
 
     /// <summary>Reads the configuration and its files again, now. What is wrong is logged, and what runs keeps running.</summary>
@@ -97,6 +98,16 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
 
     public async ValueTask DisposeAsync() => await StopAsync(CancellationToken.None);
 
+    /// <inheritdoc cref="Upkeep.SettleAsync"/>
+    internal async Task SettleAsync()
+    {
+        await _upkeep.SettleAsync();
+
+        // A change counts once it has stood still for one look.
+        await _chores.RunAsync(FollowFiles);
+        await _chores.RunAsync(FollowFiles);
+    }
+
     // From the sources to the rovers, so that every byte taken in is handed on.
     private async Task StopInOrderAsync()
     {
@@ -105,10 +116,34 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         await _orbitStreams.DisposeAsync();
         await _stations.DisposeAsync();
         await _caster.DisposeAsync();
+        await _upkeep.DisposeAsync();
         _accessLog.Dispose();
         if (_started)
         {
             Tidy();
+        }
+    }
+
+    private void FollowFiles()
+    {
+        if (_watch.Poll())
+        {
+            Reload(asked: false);
+        }
+
+        _orbitFiles.Refresh();
+    }
+
+    private string? Withheld(ServiceSettings settings, StationSettings station)
+    {
+        try
+        {
+            return settings.DataDirectory is { } root ? MapJournal.WithheldSha256(new MapJournal(root, station.Mount).Read()) : null;
+        }
+        catch (InputException e)
+        {
+            LogWarning(e.Message);
+            return null;
         }
     }
 
@@ -168,7 +203,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         try
         {
             await _stations
-                .ApplyAsync(settings with { Caster = caster }, station => state?.Recall(station) ?? default)
+                .ApplyAsync(settings with { Caster = caster }, station => new Recalled(state?.Recall(station) ?? default, Withheld(settings, station)))
                 .ConfigureAwait(false);
         }
         catch (IOException)

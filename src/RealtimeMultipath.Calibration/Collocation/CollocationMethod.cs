@@ -19,7 +19,7 @@ internal static class CollocationMethod
         [
             .. survey.Stations.Select(station => new StationFit(
                 station,
-                options.Stations is [var owner] && owner == station.Name,
+                options is { LoneStationIsOwner: true, Stations: [var owner] } && owner == station.Name,
                 patternLeaks)),
         ];
 

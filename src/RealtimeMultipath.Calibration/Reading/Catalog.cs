@@ -72,7 +72,18 @@ public sealed class Catalog
             .ToDictionary(day => day, day => Orbits.CoverageAt(Day.TimeOf(day, Day.Epochs / 2)));
     }
 
+    private Catalog(Catalog whole, Func<string, DateOnly, bool> admits)
+    {
+        (_antennas, Orbits, OrbitsAtNoon, Admits) = (whole._antennas, whole.Orbits, whole.OrbitsAtNoon, admits);
+        Sources = [.. whole.Sources.Where(source => admits(source.Station, source.FirstDay))];
+        Stations = [.. Sources.Select(source => source.Station).Distinct().Order(StringComparer.Ordinal)];
+        StoredDays = new Dictionary<DateOnly, string>();
+    }
+
     public IReadOnlyList<string> Stations { get; }
+
+    /// <summary>Whether a station's day counts. A file may run on into days that do not.</summary>
+    internal Func<string, DateOnly, bool> Admits { get; } = (_, _) => true;
 
     internal IReadOnlyList<Source> Sources { get; }
 
@@ -97,6 +108,14 @@ public sealed class Catalog
             : null;
     }
 
+    /// <summary>Coordinates under the names that the stations have here. Those of others are dropped.</summary>
+    public Dictionary<string, Ecef> Match(IReadOnlyDictionary<string, Ecef> coordinates) =>
+        coordinates.Select(pair => (Name: FindStation(pair.Key), pair.Value)).Where(pair => pair.Name is not null)
+            .DistinctBy(pair => pair.Name).ToDictionary(pair => pair.Name!, pair => pair.Value);
+
+    /// <summary>Some stations' days, with all orbits and antennas.</summary>
+    internal Catalog Only(Func<string, DateOnly, bool> admits) => new(this, admits);
+
     /// <summary>As the IGS does, an uncalibrated radome counts as none.</summary>
     internal Antenna? FindAntenna(string? type)
     {
@@ -109,13 +128,27 @@ public sealed class Catalog
         return AntennaName.Split(type) is var (model, radome) ? With(model, radome ?? "NONE") ?? With(model, "NONE") : null;
     }
 
-    private static IEnumerable<string> FilesIn(string path) =>
+    /// <exception cref="InputException">The path does not exist.</exception>
+    public static IEnumerable<string> FilesIn(string path) =>
         File.Exists(path) ? [path]
         : Directory.Exists(path)
             ? Directory
                 .EnumerateFiles(path, "*", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 16 })
                 .Order(StringComparer.Ordinal)
         : throw new InputException($"{path}: no such file or folder. Check the path.");
+
+    /// <summary>Antenna files stay valid however old they are.</summary>
+    public static bool IsAntennaFile(string path)
+    {
+        try
+        {
+            return FileKinds.Of(StartOf(path)) == FileKind.Antennas;
+        }
+        catch (InputException)
+        {
+            return false;
+        }
+    }
 
     private static byte[] StartOf(string path) => InputException.Guard(path, () =>
     {

@@ -21,6 +21,11 @@ internal sealed partial record RtcmSource(string Path, string Station, GpsTime S
     /// <exception cref="InputException">It holds no observations, or they cannot be dated.</exception>
     public static RtcmSource Probe(string path, StartDate? date, OrbitArchive archive, Lazy<OrbitStore> knownOrbits)
     {
+        if (SegmentName.Parse(path) is { } segment)
+        {
+            return new RtcmSource(path, segment.Station, segment.Start, archive);
+        }
+
         GpsTime? start = StartOf(path, new OrbitStore(), null)
             ?? ((DateInName(path) ?? date) is { } given ? StartOf(path, new OrbitStore(), given) : StartOf(path, knownOrbits.Value, null));
         return new RtcmSource(
@@ -66,6 +71,7 @@ internal sealed partial record RtcmSource(string Path, string Station, GpsTime S
             Archive.Add(orbits.All());
         }
 
+        journal.Warn(decoder.Stream.Frames == 0 ? [$"{Path}: holds no RTCM, and is left out."] : []);
         journal.Warn(decoder.Stream.DamagedFrames > 0 ? [$"{Path}: {decoder.Stream.DamagedFrames} damaged frames were left out."] : []);
     }
 

@@ -11,6 +11,30 @@ internal abstract record Source(string Path, string Station, DateOnly FirstDay)
     /// <exception cref="InputException">The rest of the file is unreadable.</exception>
     public abstract IEnumerable<DateOnly> Read(Func<DateOnly, Setup, StationDay> dayOf, Journal journal);
 
+    /// <summary>The position that the file states near its start, if any.</summary>
+    public Ecef? StatedPosition()
+    {
+        const int MaxSteps = 8;
+        Ecef? position = null;
+        StationDay discarded = new(Station, new Setup(null, default, null));
+        try
+        {
+            _ = Read(Note, new Journal(_ => { }, _ => { })).Take(MaxSteps).Any(_ => position is not null);
+        }
+        catch (InputException)
+        {
+            // The reading proper will tell.
+        }
+
+        return position;
+
+        StationDay Note(DateOnly date, Setup setup)
+        {
+            position ??= setup.Position;
+            return discarded;
+        }
+    }
+
     /// <summary>Upper case, and safe in a file name on every system.</summary>
     public static string NameFrom(string text) =>
         string.Concat(text.Trim().ToUpperInvariant().Select(c => char.IsAsciiLetterOrDigit(c) || c == '-' ? c : '_'));

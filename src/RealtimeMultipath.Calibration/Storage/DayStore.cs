@@ -56,7 +56,8 @@ internal sealed class DayStore(Catalog catalog, CalibrationOptions options, stri
         }
 
         int warned = journal.Count;
-        if (reader.Take(date) is not [_, ..] stations || _solver.Solve(date, stations) is not { } day)
+        if (Array.FindAll(reader.Take(date), station => catalog.Admits(station.Name, date)) is not [_, ..] stations
+            || _solver.Solve(date, stations) is not { } day)
         {
             return null;
         }

@@ -1,3 +1,4 @@
+using RealtimeMultipath.Calibration.Rolling;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
@@ -10,7 +11,7 @@ namespace RealtimeMultipath.Calibration.Watching;
 public sealed class Watchdog(OrbitStore orbits)
 {
     private const int MaxNeighbours = 3;
-    private const double MaxNeighbourMetres = 150_000;
+    
 
     private readonly Dictionary<string, Watched> _stations = [];
     private readonly Dictionary<(Orbit, long Epoch), StateVector> _states = [];
@@ -65,7 +66,7 @@ public sealed class Watchdog(OrbitStore orbits)
                 .Where(other => other != station && Math.Abs(other.Tracks.Latest - station.HeardAt) <= Jury.Interval)
 
                 // Another stream of the same antenna has the same multipath.
-                .Where(other => other.Position.DistanceTo(station.Position) is > 1 and <= MaxNeighbourMetres)
+                .Where(other => other.Position.DistanceTo(station.Position) is > 1 and <= Neighbourhood.ReachMetres)
                 .OrderBy(other => other.Position.DistanceTo(station.Position))
                 .Take(MaxNeighbours)
                 .Select(other => Evidence.IonosphereFree(station.Tracks, other.Tracks, other.Jury.Finding.Verdict != Verdict.Misfits))

@@ -69,6 +69,8 @@ internal static class Flags
     public static Argument<string> PathArgument(string name, string description) =>
         OfPaths(new Argument<string>(name) { Description = description });
 
+    public static Argument<string> Configuration() => PathArgument("CONFIG.json", "The service's configuration file.");
+
     public static Argument<T> OfPaths<T>(Argument<T> argument)
     {
         argument.Validators.Add(result =>

@@ -9,7 +9,12 @@ internal static class MapCommand
 {
     private static readonly Option<string?> Plot = Flags.Output("FILE.svg", "Also draw sky plots into this file.", required: false);
 
-    public static Command Create() => new("map", "Look at maps, compare them, or import one.") { Show(), Diff(), Import() };
+    public static Command Create()
+    {
+        Command command = new("map", "Look at maps, import one, or choose which is live.") { Show(), Diff(), Import() };
+        MapStoreCommands.Create().ToList().ForEach(command.Subcommands.Add);
+        return command;
+    }
 
     private static Command Show()
     {

@@ -22,8 +22,7 @@ internal sealed class NetworkInput
         string? path = call.GetValue(CoordinatesFile);
         IReadOnlyDictionary<string, Ecef> given = path is null ? new Dictionary<string, Ecef>() : CoordinateFile.Read(path);
         Catalog = new Catalog(call.GetRequiredValue(Paths), call.GetValue(Flags.Date), Journal);
-        Coordinates = given.Select(pair => (Name: Catalog.FindStation(pair.Key), pair.Value)).Where(pair => pair.Name is not null)
-            .DistinctBy(pair => pair.Name).ToDictionary(pair => pair.Name!, pair => pair.Value);
+        Coordinates = Catalog.Match(given);
         if (path is not null && Catalog.Stations.Except(Coordinates.Keys).ToArray() is [_, ..] lacking)
         {
             Journal.Warn($"{path} has no coordinates for {string.Join(", ", lacking)}, so they are found from the data.");

@@ -94,9 +94,12 @@ internal static class ServeCommand
                 });
         using ILoggerFactory log = Terminal.CreateLog(timestamps: true);
         await using RelayService service = running = new RelayService(
-            settings,
-            TimeProvider.System,
-            log.CreateLogger(Terminal.LogCategory));
+            settings, TimeProvider.System, log.CreateLogger(Terminal.LogCategory))
+        {
+            OwnCommand = Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
+                ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0]]
+                : [Environment.ProcessPath!],
+        };
 
         // The host turns Ctrl-C and SIGTERM into an orderly stop.
         HostApplicationBuilder host = Host.CreateEmptyApplicationBuilder(

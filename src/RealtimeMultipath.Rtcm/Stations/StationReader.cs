@@ -6,7 +6,11 @@ namespace RealtimeMultipath.Rtcm.Stations;
 
 /// <summary>What a stream has said about its station.</summary>
 /// <param name="Computed">The stream marks the station as computed, like a virtual one. Receivers get this wrong both ways.</param>
-public readonly record struct StationInfo(Ecef? Position = null, string? Antenna = null, string? Receiver = null, bool Computed = false);
+public readonly record struct StationInfo(Ecef? Position = null, string? Antenna = null, string? Receiver = null, bool Computed = false)
+{
+    /// <summary>With the position and the antenna of <paramref name="assumed"/> where this has none.</summary>
+    public StationInfo Or(StationInfo assumed) => this with { Position = Position ?? assumed.Position, Antenna = Antenna ?? assumed.Antenna };
+}
 
 /// <summary>Collects a station's position and equipment from its messages. Repeats allocate nothing.</summary>
 public sealed class StationReader

@@ -34,7 +34,7 @@ internal sealed class MountSections(Section commonFields)
         station.WithKeys(
         [
             "Mount", "Source", "SourcePassword", "SourcePasswordHash", "Fallbacks", "Map", "RawMount", "FilteredMounts", .. OutputKeys,
-            "Position", "Date", "CorrectType20", "NtripVersion", "SendGga", "NoDataTimeoutSeconds",
+            "Calibrate", "Position", "Date", "CorrectType20", "NtripVersion", "SendGga", "NoDataTimeoutSeconds",
         ]);
         string mount = station["Mount"].Parse(NewMount);
         Secret? password = CasterSection.ReadSecret(station, "SourcePassword");
@@ -53,6 +53,7 @@ internal sealed class MountSections(Section commonFields)
             SourcePassword = password,
             Fallbacks = station["Fallbacks"].ParseAll(SourceAddress.Parse),
             MapPath = station["Map"].FullPath(),
+            Calibrate = station["Calibrate"].Flag() ?? true,
             Corrector = new CorrectorOptions
             {
                 Assumed = new StationInfo(ReadPosition(station["Position"])),

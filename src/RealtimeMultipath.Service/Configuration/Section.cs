@@ -35,6 +35,9 @@ internal sealed class Section
         return root;
     }
 
+    /// <summary>Also true for a key whose value is { }.</summary>
+    public bool Has(string key) => _children.ContainsKey(key);
+
     /// <summary>Makes sure that this is an object with no other keys than <paramref name="known"/>.</summary>
     public Section WithKeys(params string[] known)
     {

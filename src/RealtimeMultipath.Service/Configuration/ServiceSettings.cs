@@ -1,4 +1,5 @@
 using System.Collections.ObjectModel;
+using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
@@ -8,6 +9,7 @@ using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Rtcm.Filtering;
+using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Reloading;
 
 namespace RealtimeMultipath.Service.Configuration;
@@ -35,6 +37,14 @@ public sealed record ServiceSettings
     public IReadOnlyList<string> OrbitPaths { get; init; } = [];
 
     public IReadOnlyList<SourceAddress> OrbitStreams { get; init; } = [];
+
+    public bool Watchdog { get; init; } = true;
+
+    /// <summary>Null if off. It needs a <see cref="DataDirectory"/>.</summary>
+    public RecordingSettings? Recording { get; init; }
+
+    /// <summary>Null if off. It needs a <see cref="DataDirectory"/>.</summary>
+    public CalibrationSettings? Calibration { get; init; }
 
     /// <summary>Remarks on the configuration, for the log.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
@@ -70,6 +80,12 @@ public sealed record StationSettings(string Mount)
     /// <summary>What was read from <see cref="MapPath"/>, or a map that has no file.</summary>
     public MultipathMap? Map { get; init; }
 
+    /// <summary>Null for a map that has no file.</summary>
+    public MapOrigin? MapOrigin { get; init; }
+
+    /// <summary>Whether calibration makes maps for it, which then take the place of <see cref="MapPath"/>.</summary>
+    public bool Calibrate { get; init; } = true;
+
     public CorrectorOptions Corrector { get; init; } = new();
 
     public int? NtripVersion { get; init; }
@@ -78,6 +94,9 @@ public sealed record StationSettings(string Mount)
     public bool SendGga { get; init; }
 
     public TimeSpan NoDataTimeout { get; init; } = ClientOptions.DefaultNoDataTimeout;
+
+    /// <summary>Its name in the data directory and in calibration.</summary>
+    internal string Name => SegmentName.StationOf(Mount);
 
     internal Ecef? GgaPosition => SendGga ? Corrector.Assumed.Position ?? Map?.Header.Position : null;
 
@@ -97,6 +116,10 @@ public sealed record OutputSettings
 
     public IReadOnlyDictionary<StreamField, string> Sourcetable { get; init; } = ReadOnlyDictionary<StreamField, string>.Empty;
 }
+
+/// <summary>The file of a map in use.</summary>
+/// <param name="Stored">Null unless calibration made it.</param>
+public sealed record MapOrigin(string Path, string Sha256, DateTimeOffset Written, StoredMap? Stored = null);
 
 public sealed record FilteredSettings(string Mount, MessageSet Kept, OutputSettings Output);
 

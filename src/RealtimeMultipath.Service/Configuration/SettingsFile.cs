@@ -19,17 +19,13 @@ public static partial class SettingsFile
     {
         var origin = FileStamp.Of(path);
         Section root = Load(path).WithKeys(
-            "Stations", "NearestMounts", "Caster", "Orbits", "TrustedCertificates", "DataDirectory", "Web", "Watchdog");
+            "Stations", "NearestMounts", "Caster", "Orbits", "TrustedCertificates", "DataDirectory", "Web", "Watchdog", "Recording",
+            "Calibration");
 
         List<string> warnings = [];
         if (root["Web"].WithKeys("Listen")["Listen"] is { Exists: true } web)
         {
             warnings.Add($"Web.Listen is {web.Parse(SettingValues.ParseListener)}, but this version has no web page.");
-        }
-
-        if (root["Watchdog"].WithKeys("Enabled")["Enabled"].Flag() == true)
-        {
-            warnings.Add("Watchdog.Enabled is set, but this version has no watchdog.");
         }
 
         var caster = new CasterSection(root["Caster"]);
@@ -42,9 +38,13 @@ public static partial class SettingsFile
         }
 
         ILookup<bool, Section> orbits = root["Orbits"].Items().ToLookup(item => IsAddress(item.RequiredText()));
+        (RecordingSettings? recording, CalibrationSettings? calibration) = UpkeepSections.Read(root, stations);
         return new ServiceSettings
         {
             Stations = stations,
+            Watchdog = root["Watchdog"].WithKeys("Enabled")["Enabled"].Flag() ?? true,
+            Recording = recording,
+            Calibration = calibration,
             NearestMounts = mounts.ReadNearest(root["NearestMounts"], stations),
             Caster = caster.ReadOptions(mounts.Names, warnings),
             Certificate = caster.ReadCertificate(),

@@ -1,8 +1,10 @@
 using System.Net.Security;
+using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Service.Configuration;
+using RealtimeMultipath.Service.Promotion;
 
 namespace RealtimeMultipath.Service.Reloading;
 
@@ -18,7 +20,8 @@ internal sealed record LoadedSettings(
 /// <summary>Reads the maps and certificates that settings name. Where a file has gone bad, its last good content stays in use.</summary>
 internal sealed class SettingsLoader(FileWatch watch, TimeProvider time, Action<string> warn)
 {
-    private readonly Shelf<MultipathMap> _maps = new(watch);
+    private readonly Shelf<LoadedMap> _maps = new(watch);
+    private readonly Shelf<MapHistory> _histories = new(watch);
     private readonly Shelf<SslStreamCertificateContext> _certificates = new(watch);
     private readonly Shelf<X509Certificate2Collection> _authorities = new(watch);
 
@@ -39,29 +42,39 @@ internal sealed class SettingsLoader(FileWatch watch, TimeProvider time, Action<
                 problems.Add($"{causes[^1]} {outcome}");
             }
 
-            changes.AddRange(running is not null && result.Value is not null && result.Value != old ? [$"{owner}: new {thing}"] : []);
+            changes.AddRange(running is not null && result.Value is not null && !result.Value.Equals(old) ? [$"{owner}: new {thing}"] : []);
             return result.Value ?? old;
         }
 
         _maps.Begin(retryFailures);
+        _histories.Begin(retryFailures);
         _certificates.Begin(retryFailures: true);
         _authorities.Begin(retryFailures: true);
-        Dictionary<string, MultipathMap?> oldMaps = running?.Settings.Stations.ToDictionary(old => old.Mount, old => old.Map) ?? [];
-        StationSettings[] stations =
-        [
-            .. settings.Stations.Select(station => station.MapPath is not { } path ? station : station with
-            {
-                Map = Take(
-                    _maps.Get([path], () => MapFile.Read(path, warn, mustBeWhole: running is not null)),
-                    oldMaps.GetValueOrDefault(station.Mount),
-                    station.Mount,
-                    "map",
-                    "The station is relayed uncorrected."),
-            }),
-        ];
+        Dictionary<string, StationSettings> before = running?.Settings.Stations.ToDictionary(old => old.Mount) ?? [];
+        StationSettings WithMap(StationSettings station)
+        {
+            LoadedMap? old = before.GetValueOrDefault(station.Mount) is { Map: { } map, MapOrigin: { } origin }
+                ? new LoadedMap(map, origin with { Stored = null })
+                : null;
+            (string? path, StoredMap? stored, string? problem, bool isNew) = Choose(settings, station);
+            LoadedMap? loaded = path is null && problem is null ? null : Take(
+                path is null ? (null, problem, isNew) : _maps.Get([path], () => ReadMap(path, mustBeWhole: running is not null || stored is not null)),
+                old,
+                station.Mount,
+                "map",
+                "The station is relayed uncorrected.");
+            return loaded is null ? station
+                : station with
+                {
+                    Map = loaded.Map,
+                    MapOrigin = loaded.Origin.Path == path ? loaded.Origin with { Stored = stored } : before[station.Mount].MapOrigin,
+                };
+        }
 
-        // One bad map leaves the others alone. Only if all are bad is there nothing to start for.
-        if (running is null && problems.Count == stations.Length)
+        StationSettings[] stations = [.. settings.Stations.Select(WithMap)];
+
+        // One bad map leaves the others alone. Only if all are bad, and no new ones will come, is there nothing to start for.
+        if (running is null && problems.Count == stations.Length && settings.Calibration is null)
         {
             throw new InputException(string.Join(Environment.NewLine, causes));
         }
@@ -85,4 +98,25 @@ internal sealed class SettingsLoader(FileWatch watch, TimeProvider time, Action<
         return new LoadedSettings(
             settings with { Stations = stations, Caster = settings.Caster with { Certificate = certificate } }, trusted, problems, changes);
     }
+
+    /// <summary>What calibration has made live takes the place of the configured map.</summary>
+    private (string? Path, StoredMap? Stored, string? Problem, bool IsNew) Choose(ServiceSettings settings, StationSettings station) =>
+        MapStore.Find(settings, station) is not { } store ? (station.MapPath, null, null, false)
+        : _histories.Get([store.HistoryPath], store.Read) switch
+        {
+            (null, var problem, bool isNew) => (null, null, problem, isNew),
+            ({ Live: null }, _, _) => (station.MapPath, null, null, false),
+            ({ Live: MapHistory.NoMap }, _, _) => default,
+            ({ Live: int live } history, _, _) => (store.PathOf(live), history.Find(live), null, false),
+        };
+
+    private LoadedMap ReadMap(string path, bool mustBeWhole)
+    {
+        (DateTime written, byte[] content) = (FileStamp.Of(path).Written, MapFile.ContentOf(path));
+        return new LoadedMap(
+            MapFile.Parse(content, path, warn, mustBeWhole),
+            new MapOrigin(path, Convert.ToHexStringLower(SHA256.HashData(content)), new DateTimeOffset(written.Ticks, TimeSpan.Zero)));
+    }
+
+    private sealed record LoadedMap(MultipathMap Map, MapOrigin Origin);
 }

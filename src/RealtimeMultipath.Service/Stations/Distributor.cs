@@ -27,6 +27,8 @@ internal sealed class Distributor : IStreamListener
 
     public StreamProfile Profile { get; } = new();
 
+    public Tap Tap { get; } = new();
+
     public bool IsOnline => _online;
 
     /// <summary>May be replaced from any thread, and applies from the next piece.</summary>
@@ -56,9 +58,7 @@ internal sealed class Distributor : IStreamListener
     /// <summary>Before each piece goes into the corrector.</summary>
     public void Begin(GpsTime clock) => (_outlets, _clock, _hasObservations) = (_next, clock, false);
 
-    public void OnRawObservation(in Message message, GpsTime time, bool isDated)
-    {
-    }
+    public void OnRawObservation(in Message message, GpsTime time, bool isDated) => Tap.OnObservation(message, time, isDated);
 
     public void OnMessage(in Message message, PhaseIndex? phases, GpsTime? time)
     {
@@ -67,6 +67,7 @@ internal sealed class Distributor : IStreamListener
         _boundaryPlace = !wasInEpoch || step.BreaksOff ? _lastEnd : _boundaryPlace;
         (_lastEnd, _hasObservations) = (message.End, _hasObservations | step.IsObservation);
         _stationMessages.Note(message);
+        Tap.OnMessage(message);
         Profile.Note(message, phases, time ?? _clock);
         foreach (Outlet outlet in _outlets)
         {
@@ -105,6 +106,8 @@ internal sealed class Distributor : IStreamListener
                 outlet.Mount.Publish(outlet.IsRaw ? ready.Original : ready.Edited, marks);
             }
         }
+
+        Tap.OnBytes(ready.Original, _clock);
     }
 
     private void Greet(Ecef? position)

@@ -1,7 +1,9 @@
 using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Calibration.Watching;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Maps;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
@@ -16,6 +18,10 @@ namespace RealtimeMultipath.Service.Stations;
 /// <summary>A mount as the settings want it. Planning one changes nothing.</summary>
 internal sealed record PlannedOutlet(Outlet Outlet, MessageSet? Kept, OutputSettings Output, Offer Offer);
 
+/// <summary>What was known of a station before the last stop.</summary>
+/// <param name="WithheldSha256">The map that the watchdog had out.</param>
+internal readonly record struct Recalled(StationInfo Info, string? WithheldSha256);
+
 /// <summary>One station's sources, pipeline and mounts. It outlives changes of its settings.</summary>
 internal sealed class Station : IAsyncDisposable
 {
@@ -23,12 +29,16 @@ internal sealed class Station : IAsyncDisposable
     private readonly TimeProvider _time;
     private readonly StationPipeline _pipeline;
     private readonly SourceSelector _sources;
+    private readonly Lock _steering = new();
     private Task? _running;
 
-    /// <param name="recalled">What the stream said about itself before the last stop.</param>
-    public Station(StationSettings settings, OrbitStore orbits, StationInfo recalled, TimeProvider time, ILogger logger)
+    // Known by its content, so that neither a restart nor a touched file brings a harmful map back.
+    private object? _withheld;
+
+    
+    public Station(StationSettings settings, OrbitStore orbits, Recalled recalled, TimeProvider time, ILogger logger)
     {
-        (Settings, _recalled, _time) = (settings, recalled, time);
+        (Settings, _recalled, _withheld, _time) = (settings, recalled.Info, recalled.WithheldSha256, time);
         _pipeline = new StationPipeline(settings.Mount, new Corrector(orbits, settings.Map, OptionsOf(settings)), time, logger);
         _sources = new SourceSelector(settings.Mount, _pipeline, time, logger);
     }
@@ -39,7 +49,50 @@ internal sealed class Station : IAsyncDisposable
     public StationInfo Reported => _pipeline.Reported;
 
     /// <summary>Safe to read on any thread.</summary>
-    public StationStatus Status => new(Settings.Mount, _pipeline.Output.IsOnline);
+    public StationStatus Status => new(Settings.Mount, _pipeline.Output.IsOnline, Settings.MapOrigin, Finding);
+
+    /// <summary><see cref="Reported"/>, with gaps filled from the settings and from before the last stop.</summary>
+    public StationInfo Info => Reported.Or(Assumed(Settings));
+
+    /// <summary>Why the map of these settings is not applied, or <see cref="Outcome.Corrected"/> if it is.</summary>
+    public (StationSettings Settings, Outcome Fit) Fit
+    {
+        get
+        {
+            lock (_steering)
+            {
+                return (Settings, MapFit.Judge(Settings.Map, Info) is var fit && fit == Outcome.Corrected && IsWithheld(Settings) ? Outcome.Withheld : fit);
+            }
+        }
+    }
+
+    /// <summary>The watchdog's latest word on the present map.</summary>
+    public Finding? Finding { get; private set; }
+
+    public bool HasEnded { get; private set; }
+
+    /// <summary>Takes the watchdog's word, unless the map has changed meanwhile.</summary>
+    /// <returns>Whether the map goes out or comes back.</returns>
+    public bool Judge(MultipathMap? map, Finding finding)
+    {
+        lock (_steering)
+        {
+            if (map != Settings.Map || _pipeline.Output.Tap.Targets.Watchdog is null)
+            {
+                return false;
+            }
+
+            Finding = finding;
+            if (finding.Verdict == Verdict.Misfits == IsWithheld(Settings))
+            {
+                return false;
+            }
+
+            _withheld = finding.Verdict == Verdict.Misfits ? IdentityOf(Settings) : null;
+            _pipeline.Steer(map, OptionsOf(Settings));
+            return true;
+        }
+    }
 
     /// <summary>Mounts that keep their name and their kind stay the same objects, and so keep their rovers.</summary>
     public PlannedOutlet[] Plan(StationSettings settings)
@@ -78,10 +131,15 @@ internal sealed class Station : IAsyncDisposable
     }
 
     /// <param name="dialler">If null, no source is called yet, and only a pushing one is taken.</param>
-    public async Task ApplyAsync(StationSettings settings, PlannedOutlet[] plan, Dialler? dialler)
+    public async Task ApplyAsync(StationSettings settings, PlannedOutlet[] plan, TapTargets taps, Dialler? dialler)
     {
-        Settings = settings;
-        _pipeline.Steer(settings.Map, OptionsOf(settings));
+        lock (_steering)
+        {
+            Finding = settings.Map == Settings.Map && taps.Watchdog is not null ? Finding : null;
+            (Settings, _pipeline.Output.Tap.Targets, _withheld) = (settings, taps, taps.Watchdog is null ? null : _withheld);
+            _pipeline.Steer(settings.Map, OptionsOf(settings));
+        }
+
         foreach (PlannedOutlet planned in plan.Where(planned => planned.Kept is not null))
         {
             planned.Outlet.Filter!.Kept = planned.Kept!;
@@ -108,12 +166,17 @@ internal sealed class Station : IAsyncDisposable
         await _sources.DisposeAsync();
         _pipeline.Complete();
         await (_running ?? Task.CompletedTask);
+        HasEnded = true;
     }
 
-    private CorrectorOptions OptionsOf(StationSettings settings) => settings.Corrector with
-    {
-        Assumed = _recalled with { Position = settings.Corrector.Assumed.Position ?? _recalled.Position },
-    };
+    private static object? IdentityOf(StationSettings settings) => (object?)settings.MapOrigin?.Sha256 ?? settings.Map;
+
+    private bool IsWithheld(StationSettings settings) => _withheld?.Equals(IdentityOf(settings)) == true;
+
+    private StationInfo Assumed(StationSettings settings) => settings.Corrector.Assumed.Or(_recalled);
+
+    private CorrectorOptions OptionsOf(StationSettings settings) =>
+        settings.Corrector with { Assumed = Assumed(settings), Withheld = IsWithheld(settings) };
 
     private GgaPosition? Gga() => Settings.GgaPosition is { } position && Geodetic.From(position) is var site
         ? new GgaPosition(site.LatitudeDegrees, site.LongitudeDegrees, site.HeightMetres)
@@ -121,7 +184,7 @@ internal sealed class Station : IAsyncDisposable
 
     private StreamEntry Describe(bool raw, MessageSet? kept)
     {
-        Geodetic site = (Reported.Position ?? OptionsOf(Settings).Assumed.Position) is { } position ? Geodetic.From(position) : default;
+        Geodetic site = Info.Position is { } position ? Geodetic.From(position) : default;
         return _pipeline.Output.Profile.Describe(kept) with
         {
             Identifier = raw ? $"{Settings.Mount} uncorrected" : Settings.Mount,

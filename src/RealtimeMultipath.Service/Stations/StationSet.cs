@@ -3,13 +3,12 @@ using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Mounts;
-using RealtimeMultipath.Rtcm.Stations;
 using RealtimeMultipath.Service.Configuration;
 
 namespace RealtimeMultipath.Service.Stations;
 
 /// <summary>All stations, the mounts made from them, and their pushes. A change touches only what differs.</summary>
-internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler dialler, TimeProvider time, ILogger logger)
+internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler dialler, Upkeep upkeep, TimeProvider time, ILogger logger)
     : IAsyncDisposable
 {
     private readonly TaskSet<(Mount Mount, SourceAddress Target, bool Greet)> _pushes = new((push, stop) =>
@@ -24,8 +23,11 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
 
     /// <param name="settings">With maps and the certificate loaded.</param>
     /// <exception cref="IOException">An address cannot be listened on, and nothing has changed.</exception>
-    public async Task ApplyAsync(ServiceSettings settings, Func<StationSettings, StationInfo> recall)
+    public async Task ApplyAsync(ServiceSettings settings, Func<StationSettings, Recalled> recall)
     {
+        bool anyMap = settings.Stations.Any(station => station.Map is not null);
+        TapTargets Taps(Station station) => upkeep.TargetsFor(station, settings, anyMap);
+
         List<(Station Station, StationSettings Settings, PlannedOutlet[] Outlets)> plans = [];
         foreach (StationSettings wanted in settings.Stations)
         {
@@ -37,7 +39,7 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
             plans.Add((station, wanted, station.Plan(wanted)));
 
             // A receiver may push the moment that the caster knows its mount.
-            await (station == old ? Task.CompletedTask : station.ApplyAsync(wanted, plans[^1].Outlets, dialler: null));
+            await (station == old ? Task.CompletedTask : station.ApplyAsync(wanted, plans[^1].Outlets, Taps(station), dialler: null));
         }
 
         PlannedOutlet[] outlets = [.. plans.SelectMany(plan => plan.Outlets)];
@@ -67,7 +69,8 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
                 new NearestRules([.. wanted.Candidates.Select(name => mounts[name])], wanted.HysteresisMetres, wanted.MaxDistanceMetres);
         }
 
-        await Task.WhenAll(plans.Select(plan => plan.Station.ApplyAsync(plan.Settings, plan.Outlets, dialler)));
+        await Task.WhenAll(plans.Select(plan => plan.Station.ApplyAsync(plan.Settings, plan.Outlets, Taps(plan.Station), dialler)));
+        await upkeep.FollowAsync(settings, Stations);
         _pushes.Keep(outlets.SelectMany(
             outlet => outlet.Output.PushTo.Select(target => (outlet.Outlet.Mount, target, outlet.Output.StationMessagesFirst))));
     }

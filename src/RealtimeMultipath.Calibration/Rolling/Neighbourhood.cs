@@ -1,0 +1,57 @@
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Rolling;
+
+/// <summary>Stations that are calibrated together. Its size is bounded, so a network's cost grows linearly with its stations.</summary>
+/// <param name="Core">The stations that get their maps from it.</param>
+/// <param name="Members">Those, and the nearest neighbours of each.</param>
+internal sealed record Neighbourhood(string[] Core, string[] Members)
+{
+    public const double ReachMetres = 150_000;
+
+    private const int MaxCore = 12;
+    private const int NeighboursEach = 3;
+
+    public static IEnumerable<Neighbourhood> Of(IEnumerable<string> targets, IReadOnlyDictionary<string, Ecef> positions) =>
+        Islands([.. targets.Order(StringComparer.Ordinal)], positions)
+            .SelectMany(island => Halve(island, positions))
+            .Select(core => new Neighbourhood(
+                [.. core.Order(StringComparer.Ordinal)], [.. core.Union(core.SelectMany(name => Nearest(name, positions)))]));
+
+    /// <summary>Another stream of the same antenna is no neighbour: it has the same multipath.</summary>
+    public static IEnumerable<string> Nearest(string name, IReadOnlyDictionary<string, Ecef> positions) =>
+        positions.Select(other => (other.Key, Metres: other.Value.DistanceTo(positions[name])))
+            .Where(other => other.Metres is > 1 and <= ReachMetres)
+            .OrderBy(other => other.Metres)
+            .Take(NeighboursEach)
+            .Select(other => other.Key);
+
+    private static IEnumerable<List<string>> Islands(List<string> open, IReadOnlyDictionary<string, Ecef> positions)
+    {
+        while (open.Count > 0)
+        {
+            List<string> island = [open[0]];
+            open.RemoveAt(0);
+            for (int i = 0; i < island.Count; i++)
+            {
+                bool IsNear(string name) => positions[name].DistanceTo(positions[island[i]]) <= ReachMetres;
+                island.AddRange(open.FindAll(IsNear));
+                open.RemoveAll(IsNear);
+            }
+
+            yield return island;
+        }
+    }
+
+    private static IEnumerable<List<string>> Halve(List<string> names, IReadOnlyDictionary<string, Ecef> positions)
+    {
+        if (names.Count <= MaxCore)
+        {
+            return [names];
+        }
+
+        Func<string, double>[] axes = [name => positions[name].X, name => positions[name].Y, name => positions[name].Z];
+        List<string> sorted = [.. names.OrderBy(axes.MaxBy(axis => names.Max(axis) - names.Min(axis))!)];
+        return Halve(sorted[..(names.Count / 2)], positions).Concat(Halve(sorted[(names.Count / 2)..], positions));
+    }
+}

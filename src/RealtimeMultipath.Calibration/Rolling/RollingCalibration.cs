@@ -1,0 +1,177 @@
+using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Maps;
+
+namespace RealtimeMultipath.Calibration.Rolling;
+
+public sealed record RollingOptions
+{
+    /// <summary>The stations to map. All others serve as neighbours.</summary>
+    public required IReadOnlyList<string> Targets { get; init; }
+
+    /// <summary>The days that a map is made from. One more is held out.</summary>
+    public required int WindowDays { get; init; }
+
+    /// <summary>Data that claims a later date is ignored.</summary>
+    public required DateOnly Today { get; init; }
+
+    public IReadOnlyDictionary<string, Ecef> Coordinates { get; init; } = new Dictionary<string, Ecef>();
+
+    /// <summary>For stations whose data states no position.</summary>
+    public IReadOnlyDictionary<string, Ecef> RoughPositions { get; init; } = new Dictionary<string, Ecef>();
+
+    /// <summary>A lone target takes the multipath whose owner the data cannot show.</summary>
+    public bool AssumeCleanNeighbour { get; init; }
+
+    /// <summary>Whether a station's roof is known to have been unlike itself on a day.</summary>
+    public Func<string, DateOnly, bool> WasDisturbed { get; init; } = (_, _) => false;
+}
+
+/// <summary>What a run has for one station.</summary>
+/// <param name="Remark">What the map rests on, or why there is none.</param>
+/// <param name="Trial">Null if no map can be judged, and then there is no map either.</param>
+/// <param name="Report">The name of the folder with the report.</param>
+public sealed record Proposal(string Station, string Remark, MultipathMap? Map = null, HeldOutDay? Trial = null, string? Report = null);
+
+/// <summary>Calibrates a network by neighbourhoods, from its latest days but one: see docs/unattended.md.</summary>
+/// <param name="folder">Each neighbourhood keeps its solved days and its report in a folder of its own there.</param>
+public sealed class RollingCalibration(Catalog catalog, RollingOptions options, string folder, Journal journal)
+{
+    private const int MinHeldOutEpochs = 4 * Day.EpochsPerHour;
+
+    /// <summary>One proposal for each target, a neighbourhood at a time.</summary>
+    public IEnumerable<Proposal> Run()
+    {
+        Dictionary<string, Ecef> positions = Locate();
+        foreach (string name in options.Targets.Where(name => !positions.ContainsKey(name)))
+        {
+            yield return new Proposal(name, catalog.Stations.Contains(name) ? "its data states no position; set Position" : "no data yet");
+        }
+
+        foreach (Neighbourhood group in Neighbourhood.Of(options.Targets.Where(positions.ContainsKey), positions))
+        {
+            Proposal[] proposals;
+            try
+            {
+                proposals = Calibrate(group);
+            }
+            catch (InputException e) when (e.InnerException is not (IOException or UnauthorizedAccessException))
+            {
+                // One neighbourhood's bad data must not cost the others their maps.
+                proposals = Nothing(group, e.Message);
+            }
+
+            foreach (Proposal proposal in proposals)
+            {
+                yield return proposal;
+            }
+        }
+    }
+
+    private static Proposal[] Nothing(Neighbourhood group, string why) => [.. group.Core.Select(name => new Proposal(name, why))];
+
+    private Dictionary<string, Ecef> Locate()
+    {
+        Dictionary<string, Ecef> positions = [];
+        foreach (IGrouping<string, Source> station in catalog.Sources.GroupBy(source => source.Station))
+        {
+            if (station.Reverse().Select(source => source.StatedPosition()).FirstOrDefault(position => position is not null) is { } stated)
+            {
+                positions[station.Key] = stated;
+            }
+            else if (options.Coordinates.TryGetValue(station.Key, out Ecef known) || options.RoughPositions.TryGetValue(station.Key, out known))
+            {
+                positions[station.Key] = known;
+            }
+        }
+
+        return positions;
+    }
+
+    private Proposal[] Calibrate(Neighbourhood group)
+    {
+        bool isOwner = options.AssumeCleanNeighbour && group.Core.Length == 1;
+        if (group.Members.Length < (isOwner ? 2 : 3))
+        {
+            return Nothing(
+                group,
+                group.Members.Length == 1
+                    ? $"no neighbour within {Neighbourhood.ReachMetres / 1000} km has data; add some to Calibration.Inputs"
+                    : "two stations cannot show whose multipath it is; add a third, or calibrate one with AssumeCleanNeighbour");
+        }
+
+        Catalog members = catalog.Only((station, day) => group.Members.Contains(station) && day <= options.Today);
+        if (HoldOut(members, group) is not var (heldOut, trials))
+        {
+            return Nothing(group, "too little data yet: it takes one day to make a map, and four hours of a later one to test it");
+        }
+
+        Catalog training = Window(members, heldOut);
+        string name = group.Core[0], own = Path.Combine(folder, name);
+        Prune(own, training);
+        IReadOnlyList<StationOutcome> outcomes = Calibrator.CalibrateWithoutSaving(
+            training,
+            new CalibrationOptions { Stations = group.Core, Coordinates = options.Coordinates, LoneStationIsOwner = isOwner },
+            own,
+            journal.Fresh());
+        return
+        [
+            .. group.Core.Zip(trials, (station, trial) => (trial, outcomes.FirstOrDefault(outcome => outcome.Station.Name == station)) switch
+            {
+                (null, _) => new Proposal(station, $"too little data on {heldOut.Text()} to test a map", Report: name),
+                (_, null) => new Proposal(station, "no usable day to make a map from", null, trial, name),
+                (_, var outcome) => new Proposal(station, outcome.Remark, outcome.Map, trial, name),
+            }),
+        ];
+    }
+
+    // The latest day that is long enough, and leaves an earlier one.
+    private (DateOnly Date, HeldOutDay?[] Trials)? HoldOut(Catalog members, Neighbourhood group)
+    {
+        foreach (DateOnly date in members.Sources.Select(source => source.FirstDay).Distinct().Order().Skip(1).Reverse())
+        {
+            using DayReader reader = new(members.Sources.Where(source => source.FirstDay == date), journal);
+            StationDay[] stations = Array.FindAll(reader.Take(date), station => station.EpochCount >= MinHeldOutEpochs);
+            if (stations.Length > 1
+                && stations.Any(station => group.Core.Contains(station.Name))
+                && new NetworkSolver(members, options.Coordinates, new Dictionary<string, MultipathMap>(), journal).Solve(date, stations) is { } day)
+            {
+                journal.Progress($"{date.Text()}: held out.");
+                return (date, Array.ConvertAll(group.Core, name => HeldOutDay.Of(day, name)));
+            }
+        }
+
+        return null;
+    }
+
+    private Catalog Window(Catalog members, DateOnly heldOut)
+    {
+        Catalog window = members.Only((_, day) => day < heldOut && day >= heldOut.AddDays(-options.WindowDays));
+        HashSet<(string, DateOnly)> disturbed = [];
+        foreach (IGrouping<string, DateOnly> days in window.Sources.GroupBy(source => source.Station, source => source.FirstDay))
+        {
+            // Where most days are odd, the roof has changed for good.
+            DateOnly[] odd = [.. days.Distinct().Where(day => options.WasDisturbed(days.Key, day))];
+            foreach (DateOnly day in 2 * odd.Length <= days.Distinct().Count() ? odd : [])
+            {
+                disturbed.Add((days.Key, day));
+                journal.Progress($"{days.Key}, {day.Text()}: left out, since the watchdog had the map out.");
+            }
+        }
+
+        return window.Only((station, day) => window.Admits(station, day) && !disturbed.Contains((station, day)));
+    }
+
+    private static void Prune(string folder, Catalog window)
+    {
+        HashSet<string> wanted = [.. window.Sources.Select(source => $"{source.FirstDay.Text()}.day")];
+        foreach (FileInfo file in Directory.CreateDirectory(Path.Combine(folder, "days")).GetFiles())
+        {
+            if (!wanted.Contains(file.Name))
+            {
+                file.Delete();
+            }
+        }
+    }
+}

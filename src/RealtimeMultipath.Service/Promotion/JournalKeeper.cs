@@ -1,0 +1,76 @@
+using System.Collections.Concurrent;
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Service.Configuration;
+using RealtimeMultipath.Service.Stations;
+
+namespace RealtimeMultipath.Service.Promotion;
+
+/// <summary>Turns changes in the stations' maps into journal entries. One thread notes them, and another writes them.</summary>
+internal sealed class JournalKeeper(Alarms alarms, TimeProvider time)
+{
+    private const string Alarm = "journal";
+    private const int MaxWaiting = 100_000;
+
+    private readonly ConcurrentQueue<(string Root, JournalEntry Entry)> _waiting = new();
+    private readonly Dictionary<string, (MapState State, string? Sha256)> _latest = [];
+
+    /// <param name="stations">All that are running; the others have stopped.</param>
+    public void Note(string? root, IReadOnlyCollection<Station> stations)
+    {
+        foreach (Station station in stations)
+        {
+            (StationSettings settings, Outcome fit) = station.Fit;
+            MapState state = fit switch
+            {
+                Outcome.Corrected => MapState.Applied,
+                Outcome.NoMap => MapState.None,
+                Outcome.Withheld => MapState.Withheld,
+                _ => MapState.NotApplied,
+            };
+            if (_latest.GetValueOrDefault(settings.Mount) != (state, settings.MapOrigin?.Sha256))
+            {
+                _latest[settings.Mount] = (state, settings.MapOrigin?.Sha256);
+                Add(root, settings.Mount, state, settings.MapOrigin, state == MapState.NotApplied ? fit.Explain() : station.Finding is { Share: not null } finding ? finding.Explain() : null);
+            }
+            else
+            {
+                _latest.TryAdd(settings.Mount, default);
+            }
+        }
+
+        foreach (string mount in _latest.Count > stations.Count ? _latest.Keys.Except(stations.Select(one => one.Settings.Mount)).ToArray() : [])
+        {
+            if (_latest.Remove(mount, out (MapState State, string?) last) && last.State != MapState.None)
+            {
+                Add(root, mount, MapState.Stopped, null, null);
+            }
+        }
+    }
+
+    /// <summary>What cannot be written waits, with its time.</summary>
+    public void Write()
+    {
+        try
+        {
+            for (; _waiting.TryPeek(out (string Root, JournalEntry Entry) next); _waiting.TryDequeue(out _))
+            {
+                new MapJournal(next.Root, next.Entry.Mount).Append(next.Entry);
+            }
+
+            alarms.Set(Alarm, null);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            alarms.Set(Alarm, $"it cannot be written: {e.Message} Its entries wait in memory. Streams are not affected.");
+        }
+    }
+
+    private void Add(string? root, string mount, MapState state, MapOrigin? map, string? reason)
+    {
+        if (root is not null && _waiting.Count < MaxWaiting)
+        {
+            _waiting.Enqueue(
+                (root, new JournalEntry(JournalEntry.CurrentVersion, time.GetUtcNow(), mount, state, map?.Path, map?.Stored?.Number, map?.Sha256, reason)));
+        }
+    }
+}

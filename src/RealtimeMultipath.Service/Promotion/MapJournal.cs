@@ -1,0 +1,104 @@
+using System.Text;
+using System.Text.Json;
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Service.Storage;
+
+namespace RealtimeMultipath.Service.Promotion;
+
+public enum MapState
+{
+    /// <summary>The station has no map.</summary>
+    None,
+    Applied,
+
+    /// <summary>The watchdog has it out.</summary>
+    Withheld,
+
+    /// <summary>It is not this antenna's, or the position is unknown.</summary>
+    NotApplied,
+
+    /// <summary>The service has stopped, or dropped the station.</summary>
+    Stopped,
+}
+
+/// <summary>A line of the journal, which holds until the next: see docs/data-directory.md.</summary>
+/// <param name="Number">Of a map that calibration made.</param>
+public sealed record JournalEntry(
+    int Version,
+    DateTimeOffset Time,
+    string Mount,
+    MapState State,
+    string? Map = null,
+    int? Number = null,
+    string? Sha256 = null,
+    string? Reason = null)
+{
+    internal const int CurrentVersion = 1;
+}
+
+/// <summary>Which map was applied to a station, and when.</summary>
+public sealed class MapJournal(string dataDirectory, string mount)
+{
+    private static readonly TimeSpan DisturbedAfter = TimeSpan.FromHours(3);
+
+    private readonly string _path = new DataFolder(dataDirectory).JournalOf(SegmentName.StationOf(mount));
+
+    /// <param name="warn">Told of lines that cannot be read.</param>
+    public IReadOnlyList<JournalEntry> Read(Action<string>? warn = null)
+    {
+        List<JournalEntry> entries = [];
+        string[] lines = File.Exists(_path) ? TextFile.Lines(TextFile.Decode(InputException.Guard(_path, () => File.ReadAllBytes(_path)))) : [];
+        foreach ((int index, string line) in lines.Index().Where(pair => !string.IsNullOrWhiteSpace(pair.Item)))
+        {
+            try
+            {
+                entries.Add(JsonSerializer.Deserialize(line, StoredJson.Default.JournalEntry) is { Version: JournalEntry.CurrentVersion } entry
+                    ? entry
+                    : throw new JsonException());
+            }
+            catch (JsonException)
+            {
+                warn?.Invoke($"{_path}, line {index + 1}: damaged, or of a newer format. It is skipped.");
+            }
+        }
+
+        return entries.FindAll(entry => entry.Mount == mount);
+    }
+
+    /// <summary>The days on which the watchdog had the map out for hours.</summary>
+    internal static HashSet<DateOnly> DisturbedDays(IReadOnlyList<JournalEntry> entries, DateTimeOffset now)
+    {
+        Dictionary<DateOnly, TimeSpan> withheld = [];
+        foreach ((int index, JournalEntry entry) in entries.Index().Where(pair => pair.Item.State == MapState.Withheld))
+        {
+            DateTime end = (index + 1 < entries.Count ? entries[index + 1].Time : now).UtcDateTime;
+            for (DateTime from = entry.Time.UtcDateTime; from < end; from = from.Date.AddDays(1))
+            {
+                var day = DateOnly.FromDateTime(from);
+                withheld[day] = withheld.GetValueOrDefault(day) + (new[] { end, from.Date.AddDays(1) }.Min() - from);
+            }
+        }
+
+        return [.. withheld.Where(day => day.Value > DisturbedAfter).Select(day => day.Key)];
+    }
+
+    /// <summary>The hash of the map that the watchdog had out when it last spoke.</summary>
+    internal static string? WithheldSha256(IReadOnlyList<JournalEntry> entries) =>
+        entries.LastOrDefault(entry => entry.State is MapState.Applied or MapState.Withheld) is { State: MapState.Withheld } last
+            ? last.Sha256
+            : null;
+
+    internal void Append(JournalEntry entry)
+    {
+        // A power cut may have left half a line.
+        string lead = EndsMidLine() ? "\n" : "";
+        Appender.Append(_path, Encoding.UTF8.GetBytes($"{lead}{JsonSerializer.Serialize(entry, StoredJson.Default.JournalEntry)}\n"));
+    }
+
+    private bool EndsMidLine()
+    {
+        using FileStream? file = File.Exists(_path) ? File.Open(_path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite) : null;
+        return file is { Length: > 0 } && file.Seek(-1, SeekOrigin.End) >= 0 && file.ReadByte() != '\n';
+    }
+}

@@ -1,0 +1,84 @@
+using System.Collections.Concurrent;
+using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Calibration.Watching;
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Rtcm.Framing;
+using RealtimeMultipath.Service.Configuration;
+
+namespace RealtimeMultipath.Service.Stations;
+
+/// <summary>Feeds the <see cref="Watchdog"/>, and takes maps out and in on its word. It touches no disk.</summary>
+internal sealed partial class MapWatch(OrbitStore orbits, ILogger logger)
+{
+    private readonly Watchdog _watchdog = new(orbits);
+    private readonly SpoolBudget _budget = new();
+    private readonly ConcurrentDictionary<Station, Spool> _spools = [];
+    private readonly List<(Station Station, StationSettings Settings, Spool Spool)> _round = [];
+
+    /// <summary>For any thread.</summary>
+    public Spool SpoolOf(Station station) => _spools.GetOrAdd(station, _ => new Spool(_budget));
+
+    public void Run(bool isEnabled)
+    {
+        Collect(isEnabled);
+
+        // In order of time, so that a backlog is judged as it would have been live.
+        while (_round.Count > 0)
+        {
+            GpsTime until = _round.Min(entry => entry.Spool.NextTime).AddSeconds(1);
+            foreach ((_, StationSettings settings, Spool spool) in _round)
+            {
+                while (spool.HasNext && spool.NextTime <= until)
+                {
+                    Span<byte> data = spool.Next(out _, out RtcmFormat format, out GpsTime time);
+                    _watchdog.Take(settings.Mount, new Message(format, data), time);
+                }
+            }
+
+            _watchdog.Judge();
+            _round.ForEach(entry => Obey(entry.Station, entry.Settings));
+            _round.RemoveAll(entry => !entry.Spool.HasNext);
+        }
+    }
+
+    private void Collect(bool isEnabled)
+    {
+        _round.Clear();
+        foreach ((Station station, Spool spool) in _spools)
+        {
+            (StationSettings settings, Outcome fit) = station.Fit;
+            bool hasEnded = station.HasEnded;
+            spool.Collect(close: hasEnded);
+            if (hasEnded || !isEnabled)
+            {
+                _watchdog.Forget(settings.Mount);
+                _ = hasEnded && _spools.TryRemove(station, out _);
+            }
+            else if (spool.HasNext && station.Info.Position is { } position)
+            {
+                MultipathMap? map = fit is Outcome.Corrected or Outcome.Withheld ? settings.Map : null;
+                _watchdog.Watch(settings.Mount, position, map, fit == Outcome.Withheld ? Verdict.Misfits : Verdict.Undecided);
+                _round.Add((station, settings, spool));
+            }
+        }
+    }
+
+    private void Obey(Station station, StationSettings settings)
+    {
+        if (_watchdog.FindingOf(settings.Mount) is { } finding && station.Judge(settings.Map, finding))
+        {
+            (string why, bool isOut) = (finding.Explain(), finding.Verdict == Verdict.Misfits);
+            LogVerdict(
+                isOut ? LogLevel.Warning : LogLevel.Information,
+                settings.Mount,
+                isOut ? "has stopped fitting, and fades out" : "fits again, and fades in",
+                why);
+        }
+    }
+
+    [LoggerMessage("{Mount}: the map {Change}: {Reason}")]
+    private partial void LogVerdict(LogLevel level, string mount, string change, string reason);
+}

@@ -1,0 +1,21 @@
+namespace RealtimeMultipath.Service.Storage;
+
+internal static class Appender
+{
+    /// <summary>Adds to a file all or, where the disk fills up, nothing. The file is closed between calls.</summary>
+    public static void Append(string path, ReadOnlySpan<byte> data)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+        using FileStream file = new(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        long length = file.Seek(0, SeekOrigin.End);
+        try
+        {
+            file.Write(data);
+        }
+        catch (IOException) when (file.Length > length)
+        {
+            file.SetLength(length);
+            throw;
+        }
+    }
+}

@@ -1,0 +1,27 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using RealtimeMultipath.Service.Promotion;
+
+namespace RealtimeMultipath.Service.Storage;
+
+/// <summary>The JSON of the data directory's histories, journals and schedule.</summary>
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true,
+    Converters = [typeof(SnakeCase<MapStatus>), typeof(SnakeCase<MapState>)])]
+[JsonSerializable(typeof(MapHistory))]
+[JsonSerializable(typeof(JournalEntry))]
+[JsonSerializable(typeof(SavedSchedule))]
+internal sealed partial class StoredJson : JsonSerializerContext;
+
+internal sealed class SnakeCase<T>() : JsonStringEnumConverter<T>(JsonNamingPolicy.SnakeCaseLower, allowIntegerValues: false)
+    where T : struct, Enum;
+
+public static class EnumWords
+{
+    /// <summary>The name that files, the API and metrics use.</summary>
+    public static string Key<T>(this T value)
+        where T : struct, Enum => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
+}
