@@ -2,55 +2,93 @@ using Microsoft.Extensions.Logging;
 
 namespace RealtimeMultipath.Service;
 
-/// <summary>Work that touches disks. It runs one job at a time, each on its own thread: a slow disk must not take one from the streams.</summary>
+/// <summary>Work that may wait for a disk. It runs one job at a time on a thread of its own, and so takes none from the streams.</summary>
 internal sealed partial class Chores(TimeProvider time, ILogger logger) : IAsyncDisposable
 {
-    private readonly SemaphoreSlim _turn = new(1);
-    private readonly List<(PeriodicTimer Timer, Task Loop)> _repeated = [];
+    private readonly Queue<Job> _waiting = [];
+    private readonly List<ITimer> _timers = [];
+    private Thread? _worker;
     private bool _stopped;
 
+    /// <summary>Turns that are missed are not made up.</summary>
     public void Repeat(TimeSpan interval, Action chore)
     {
-        var timer = new PeriodicTimer(interval, time);
-        _repeated.Add((timer, LoopAsync()));
-
-        async Task LoopAsync()
-        {
-            while (await timer.WaitForNextTickAsync().ConfigureAwait(false))
-            {
-                await RunAsync(chore).ConfigureAwait(false);
-            }
-        }
+        Job job = new(chore, null);
+        _timers.Add(time.CreateTimer(_ => Add(job), null, interval, interval));
     }
 
     /// <summary>A failure is logged, not thrown.</summary>
-    public async Task RunAsync(Action chore)
+    public Task RunAsync(Action chore)
     {
-        await _turn.WaitAsync().ConfigureAwait(false);
-        try
+        TaskCompletionSource done = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        return Add(new Job(chore, done)) ? done.Task : Task.CompletedTask;
+    }
+
+    /// <summary>What waits is still done.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        _timers.ForEach(timer => timer.Dispose());
+        Task last;
+        lock (_waiting)
         {
-            await (
-                _stopped
-                    ? Task.CompletedTask
-                    : Task.Factory.StartNew(chore, default, TaskCreationOptions.LongRunning, TaskScheduler.Default)).ConfigureAwait(false);
+            (last, _stopped) = (RunAsync(() => { }), true);
         }
-        catch (Exception e)
+
+        await last;
+    }
+
+    private bool Add(Job job)
+    {
+        lock (_waiting)
         {
-            LogFailed(e);
-        }
-        finally
-        {
-            _turn.Release();
+            if (_stopped || _waiting.Contains(job))
+            {
+                return false;
+            }
+
+            _waiting.Enqueue(job);
+            Monitor.Pulse(_waiting);
+            if (_worker is null)
+            {
+                (_worker = new Thread(Work) { IsBackground = true, Name = "chores" }).UnsafeStart();
+            }
+
+            return true;
         }
     }
 
-    public async ValueTask DisposeAsync()
+    private Job? Take()
     {
-        _repeated.ForEach(chore => chore.Timer.Dispose());
-        await RunAsync(() => _stopped = true);
-        await Task.WhenAll(_repeated.Select(chore => chore.Loop));
+        lock (_waiting)
+        {
+            while (_waiting.Count == 0 && !_stopped)
+            {
+                Monitor.Wait(_waiting);
+            }
+
+            return _waiting.TryDequeue(out Job? job) ? job : null;
+        }
+    }
+
+    private void Work()
+    {
+        while (Take() is { } job)
+        {
+            try
+            {
+                job.Chore();
+            }
+            catch (Exception e)
+            {
+                LogFailed(e);
+            }
+
+            job.Done?.SetResult();
+        }
     }
 
     [LoggerMessage(LogLevel.Error, "upkeep failed unexpectedly, and will be tried again")]
     private partial void LogFailed(Exception exception);
+
+    private sealed record Job(Action Chore, TaskCompletionSource? Done);
 }

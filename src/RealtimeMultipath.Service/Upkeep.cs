@@ -15,7 +15,7 @@ internal sealed class Upkeep : IAsyncDisposable
 {
     private const string SlowDisk = "disk";
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan ScheduleInterval = TimeSpan.FromSeconds(20);
+    private static readonly TimeSpan ScheduleInterval = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan TidyInterval = TimeSpan.FromMinutes(5);
     private static readonly TimeSpan SlowAfter = TimeSpan.FromSeconds(30);
 

@@ -7,7 +7,7 @@ internal static class Product
 {
     public const string AnyPort = "127.0.0.1:0";
 
-    private static readonly string[] Command =
+    public static readonly string[] Command =
         [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "rtmultipath.dll")];
 
     // In a locale with decimal commas, on which nothing may depend.

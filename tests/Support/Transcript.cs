@@ -24,6 +24,14 @@ internal sealed class Transcript
         }
     }
 
+    public byte[] From(int start)
+    {
+        lock (_bytes)
+        {
+            return [.. _bytes[start..]];
+        }
+    }
+
     public string Text => Encoding.Latin1.GetString(Bytes);
 
     public static Transcript Of(Stream stream)

@@ -7,12 +7,12 @@ internal static class Appender
     {
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
         using FileStream file = new(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-        long length = file.Seek(0, SeekOrigin.End);
+        long length = file.CanSeek ? file.Seek(0, SeekOrigin.End) : 0;
         try
         {
             file.Write(data);
         }
-        catch (IOException) when (file.Length > length)
+        catch (IOException) when (file.CanSeek && file.Length > length)
         {
             file.SetLength(length);
             throw;

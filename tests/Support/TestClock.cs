@@ -1,13 +1,11 @@
 using System.Globalization;
 using System.Text;
-using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Time.Testing;
-using RealtimeMultipath.Ntrip;
 
-namespace RealtimeMultipath.Tests;
+namespace RealtimeMultipath.TestSupport;
 
 /// <summary>A fake clock that tells when a timer has been set, so that a test never advances it too early.</summary>
-internal sealed class TestClock() : FakeTimeProvider(new DateTimeOffset(Today.AddSeconds(-18).Calendar, TimeSpan.Zero))
+internal sealed class TestClock(DateTimeOffset? start = null) : FakeTimeProvider(start ?? new(2026, 11, 4, 10, 20, 12, TimeSpan.Zero))
 {
     private readonly Transcript _timers = new();
 
@@ -36,38 +34,4 @@ internal sealed class TestClock() : FakeTimeProvider(new DateTimeOffset(Today.Ad
     }
 
     private static string Mark(TimeSpan due) => string.Create(CultureInfo.InvariantCulture, $"<{due.Ticks}>");
-}
-
-internal sealed class TestLog : ILogger
-{
-    public Transcript Lines { get; } = new();
-
-    public IDisposable? BeginScope<TState>(TState state)
-        where TState : notnull => null;
-
-    public bool IsEnabled(LogLevel logLevel) => true;
-
-    public void Log<TState>(
-        LogLevel logLevel,
-        EventId eventId,
-        TState state,
-        Exception? exception,
-        Func<TState, Exception?, string> formatter
-    ) => Lines.Append(Encoding.Latin1.GetBytes($"{logLevel} {formatter(state, exception)}{exception}\n"));
-}
-
-/// <summary>Records data, with [ and ] for the start and the end of a connection.</summary>
-internal sealed class TestSink : IStreamSink
-{
-    public Transcript Got { get; } = new();
-
-    public ValueTask ConnectedAsync() => WriteAsync("["u8.ToArray());
-
-    public ValueTask DisconnectedAsync() => WriteAsync("]"u8.ToArray());
-
-    public ValueTask WriteAsync(ReadOnlyMemory<byte> data)
-    {
-        Got.Append(data.Span);
-        return default;
-    }
 }

@@ -1,0 +1,149 @@
+using System.Globalization;
+using System.Text.Json;
+using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Watching;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Service.Promotion;
+using RealtimeMultipath.Simulation.Network;
+
+namespace RealtimeMultipath.EndToEnd.Tests;
+
+/// <summary>Days and weeks of the real service, on simulated streams and on real data.</summary>
+public sealed class UnattendedTests : IDisposable
+{
+    private static readonly DateTimeOffset Start = new(NetworkSimulation.FirstDay, default, default);
+
+    private readonly Scratch _scratch = new();
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Fact]
+    public async Task From_no_maps_through_storms_snow_and_thaw()
+    {
+        const int SnowDay = 13;
+        string[] names = ["DESS", "HALW", "BITT", "LOBU", "LUW2"];
+        Scenario scenario = new(int.Parse(Environment.GetEnvironmentVariable("TEST_SEED") ?? "11", CultureInfo.InvariantCulture))
+        {
+            Sites = [.. Site.PaperNetwork.Where(site => names.Contains(site.Name))],
+            StormDays = [5, 8, 9],
+            SnowDays = [SnowDay],
+        };
+        new NetworkSimulation(scenario, _scratch["in"]).Write(SnowDay + 1, _ => { });
+        await using RacingService rig = new(_scratch, Start, names);
+        rig.Configure(""" "Calibration": {}, """);
+        await rig.Start();
+        foreach ((int index, string folder) in Directory.GetDirectories(_scratch["in/rtcm"]).Order().Index())
+        {
+            // The ordinary days between need no new maps to test the watchdog, and each run takes seconds.
+            rig.Configure($$""" "Calibration": { "Scheduled": {{(index is < 2 or >= SnowDay - 1 ? "true" : "false")}} }, """);
+            byte[][][] day = [.. names.Select(name => RacingService.Pieces(Directory.GetFiles(folder, $"{name}*")[0]))];
+            for (int piece = 0; piece < 144; piece++)
+            {
+                byte[][] sent = [.. day.Select(station => station[piece])], heard = await rig.Play(sent);
+                bool[] changed = [.. sent.Zip(heard, (a, b) => !a.SequenceEqual(b))];
+                Assert.Equal(sent.Select(one => one.Length), heard.Select(one => one.Length));
+                Assert.DoesNotContain(true, changed[2..]);
+
+                // Hours since the start. Changes take an epoch or two to fade.
+                bool? expected = ((index * 24) + (piece / 6.0)) switch
+                {
+                    < 36 => false,
+                    >= 36.5 and < (SnowDay - 1) * 24 => true,
+                    > ((SnowDay - 1) * 24) + 1.1 and < SnowDay * 24 => false,
+                    > (SnowDay * 24) + 2 => true,
+                    _ => null,
+                };
+                Assert.True(expected is null || changed[..2].All(one => one == expected), $"day {index + 1}, piece {piece}\n{rig.Log.Lines.Text}");
+            }
+        }
+
+        TestContext.Current.SendDiagnosticMessage(rig.Log.Lines.Text);
+        Assert.Empty(rig.Service.Alarms);
+        foreach (string name in names[..2])
+        {
+            JournalEntry[] journal = [.. new MapJournal(_scratch["data"], name).Read().SkipWhile(entry => entry.State == MapState.NotApplied)];
+            JournalEntry withheld = Assert.Single(journal, entry => entry.State == MapState.Withheld);
+            Assert.InRange((withheld.Time - Start.AddDays(SnowDay - 1)).TotalMinutes, 0, 60.9);
+            Assert.Equal(withheld.Sha256, journal[Array.IndexOf(journal, withheld) + 1].Sha256);
+            Assert.True(rig[name].Watchdog is { Verdict: Verdict.Fits, ChangePercent: < -10 });
+
+            // The newest map was made after the snow. It has left that day out, and is as near the truth as the first.
+            MultipathMap truth = MapFile.Read(_scratch[$"in/truth/{name}.map.csv"]);
+            MultipathMap first = MapFile.Read(_scratch[$"data/maps/{name}/1.map.csv"]), last = MapFile.Read(_scratch[$"data/maps/{name}/3.map.csv"]);
+            Assert.Equal((true, false), (last.WasBuiltFrom(NetworkSimulation.FirstDay.AddDays(SnowDay - 2)), last.WasBuiltFrom(NetworkSimulation.FirstDay.AddDays(SnowDay - 1))));
+            double Likeness(MultipathMap map) => MapStatistics.Compare(truth, map).Single(band => band.Difference.Band == Band.L1).Correlation ?? 0;
+            TestContext.Current.SendDiagnosticMessage($"{name}: {Likeness(first)} {Likeness(last)} {string.Join("; ", journal.Select(entry => $"{entry.Time:dd HH:mm} {entry.State}"))}");
+            Assert.InRange(Likeness(last), Math.Max(0.8, Likeness(first) - 0.02), 1);
+        }
+
+        // Only the newest files are still open, and so uncompressed.
+        Assert.All(Directory.GetFiles(_scratch["data/recordings/v1/2024-05-07"]), path => Assert.EndsWith(".gz", path));
+    }
+
+    [Theory]
+    [InlineData(1, true)]
+    [InlineData(-1, true)]
+    [InlineData(1, false)]
+    [InlineData(-1, false)]
+    public async Task A_real_map_stays_in_and_its_reverse_goes_out(int sign, bool withNeighbour)
+    {
+        string data = Outside.Data("networks/northumberland-2014");
+        await Product.Output(["calibrate", .. Directory.GetFiles(data).Where(path => !path.Contains("0360")), "--station", "MORP", "-o", _scratch["maps"]]);
+        MultipathMap made = MapFile.Read(_scratch["maps/MORP.map.csv"]);
+        AtomicFile.WriteText(
+            _scratch["m.csv"],
+            text => MapFile.Write(MultipathMap.Sample(made.Header, made.Grid, made.Bands, (look, band) => sign * made.MillimetresAt(look, band)), text));
+        string[] names = withNeighbour ? ["MORP", "NSLG"] : ["MORP"];
+        ILookup<int, byte[]>[] days =
+        [
+            .. names.Select(name => RinexStream.Epochs(Path.Combine(data, $"{name.ToLowerInvariant()}0360.14d.Z"))
+                .ToLookup(epoch => (int)(epoch.Time - GpsTime.FromCalendar(new(2014, 2, 5))).TotalMinutes / 10, epoch => epoch.Frames)),
+        ];
+        File.Copy(Path.Combine(data, "morp0360.14n.Z"), _scratch["nav"]);
+        await using RacingService rig = new(_scratch, new(2014, 2, 5, 0, 0, 0, default), names);
+        rig.Configure(""" "Orbits": "nav", """, """ "Map": "m.csv", """);
+        await rig.Start();
+
+        List<Verdict?> verdicts = [];
+        for (int piece = 0; piece < 144; piece++)
+        {
+            await rig.Play([.. days.Select(day => day[piece].SelectMany(frames => frames).ToArray())]);
+            verdicts.Add(rig["MORP"].Watchdog?.Verdict);
+        }
+
+        Assert.All(verdicts[(sign > 0 ? 0 : 5)..], verdict => Assert.Equal(sign < 0, verdict == Verdict.Misfits));
+        Assert.Equal(sign > 0 ? Verdict.Fits : Verdict.Misfits, verdicts[^1]);
+
+        // The verdict outlives a restart.
+        await rig.DisposeAsync();
+        await rig.Start();
+        byte[][] again = [.. days.Select(day => day[143].SelectMany(frames => frames).ToArray())];
+        byte[][] heard = await rig.Play(again);
+        Assert.Equal(sign < 0, again[0].SequenceEqual(heard[0]));
+    }
+
+    [Fact]
+    public async Task A_lone_base_is_calibrated_from_a_folder_of_rinex_and_waits_for_approval()
+    {
+        string data = Outside.Data("networks/northumberland-2014");
+        string Configure(string keys) => _scratch.Write("config.json", $$"""
+            { "Calibration": { "Inputs": {{JsonSerializer.Serialize(data)}}, {{keys}} }, "Stations": [{ "Mount": "MORP", "SourcePassword": "pw" }] }
+            """);
+
+        Assert.Contains("two stations cannot show whose", await Product.Output("recalibrate", Configure("")));
+        string path = Configure(""" "AssumeCleanNeighbour": true, "Mode": "shadow" """);
+        Assert.StartsWith("MORP: map 1 is best, but this is shadow mode. On 2014-02-05", await Product.Output("recalibrate", path));
+        Configure(""" "AssumeCleanNeighbour": true, "Mode": "manual" """);
+        Assert.Contains("map 2 is best, but waits for approval", await Product.Output("recalibrate", path));
+        Assert.Matches(@"^MORP: no map is live[\s\S]* shadow [\s\S]* waiting +2014-02-05 +-\d\d\.\d %", await Product.Output("map", "list", path));
+
+        Assert.StartsWith("MORP: map 2 is live", await Product.Output("map", "approve", path, "MORP"));
+        Configure(""" "AssumeCleanNeighbour": true """);
+        Assert.StartsWith("MORP: nothing changes", await Product.Output("recalibrate", path));
+        Assert.StartsWith("MORP: no map is live, pinned", await Product.Output("map", "rollback", path, "MORP"));
+        Assert.Contains("the station is pinned", await Product.Output("recalibrate", path));
+        await Product.Output("map", "unpin", path, "MORP");
+        Assert.StartsWith("MORP: map 5 goes live", await Product.Output("recalibrate", path));
+    }
+}
