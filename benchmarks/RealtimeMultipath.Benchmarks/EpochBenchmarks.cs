@@ -1,8 +1,9 @@
 using BenchmarkDotNet.Attributes;
 using RealtimeMultipath.Correction;
+using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
-using RealtimeMultipath.Maps;
+using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rtcm.Framing;
 
 namespace RealtimeMultipath.Benchmarks;
@@ -17,21 +18,29 @@ public class EpochBenchmarks : IMessageHandler
     private Corrector? _corrector;
     private RtcmRewriter? _framer;
 
-    // The first has no BeiDou orbits. The second has orbits for nearly all of six systems.
-    [Params("septentrio_polarx5_STR1_msm7_eph_missingbeidou.rtcm3", "novatel_oem729_msm7_eph_7systems.rtcm3")]
+    [Params("MSM7", "MSM7 wide", "MSM4", "legacy", "RTCM 2")]
     public string Stream { get; set; } = "";
 
     [GlobalSetup]
     public void Setup()
     {
-        _epochs = Capture.Epochs(Stream);
+        _epochs = Capture.Epochs(Stream switch
+        {
+            "MSM7" => "rtcm3/septentrio_polarx5_STR1_msm7_eph_missingbeidou.rtcm3",
+            "MSM7 wide" => "rtcm3/novatel_oem729_msm7_eph_7systems.rtcm3",
+            "MSM4" => "rtcm3/trimble_netr9_STR2_msm4_eph_weekrollover.rtcm3",
+            "legacy" => "rtcm3/rtklib_testglo_legacy_eph.rtcm3",
+            _ => "rtcm2/rtklib_testglo_18_19_gps_glonass.rtcm2",
+        });
+        (OrbitStore orbits, CorrectorOptions options) = (new(), new());
+        if (Stream == "RTCM 2" && StartDate.TryParse("2009-12-18T23:12", out StartDate date))
+        {
+            NavigationFile.Read(TestData.PathOf("rtcm2/rtklib_testglo_derived.nav")).Ephemerides.ToList().ForEach(orbit => orbits.Add(orbit));
+            options = options with { Date = date };
+        }
+
         _framer = new RtcmRewriter(this);
-        MultipathMap map = MultipathMap.Sample(
-            new MapHeader(),
-            SkyGrid.Regular(1, 1),
-            Bands.All,
-            (look, band) => 20 * Math.Sin((look.AzimuthDegrees / 20) + (look.ElevationDegrees / 3) + (int)band));
-        _corrector = new Corrector(new OrbitStore(), map, new CorrectorOptions());
+        _corrector = new Corrector(orbits, SkyBenchmarks.Map, options);
 
         // The first pass brings the orbits, and the second is counted.
         Array.ForEach(_epochs, _ => Correct());

@@ -8,11 +8,15 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
     ("gains", _) when seeds.Min() >= 0 => folder => new Accuracy(folder).Gains(seeds),
     ("harm", _) when seeds.Min() >= 0 => folder => new Accuracy(folder).Harm(seeds),
     ("watch", _) when seeds.Min() >= 0 => folder => Watching.Measure(folder, seeds),
+    ("relay", [] or [> 0, ..]) => folder => new Latency(folder).Compare(numbers.FirstOrDefault(5), [.. numbers.Skip(1)]),
+    ("soak", [] or [>= 10]) => folder => new Latency(folder).Soak(numbers.FirstOrDefault(600)),
+    ("busy", [] or [> 0]) => folder => new Latency(folder).Busy(numbers.FirstOrDefault(3)),
     _ => null,
 };
 if (trial is null)
 {
-    Console.Error.WriteLine("Give a trial: speed [DAYS], with 10 days or more; or gains, harm or watch, each with [SEED]...");
+    Console.Error.WriteLine(
+        "Give a trial: relay [ROUNDS [SHAPE]...], soak [SECONDS], busy [ROUNDS], speed [DAYS], or gains, harm or watch with [SEED]...");
     return 2;
 }
 

@@ -5,8 +5,10 @@ namespace RealtimeMultipath.Trials;
 /// <summary>A program that has run to its end.</summary>
 internal sealed record Run(string Output, double Seconds, double PeakMegabytes)
 {
+    public static string ProductPath => Path.Combine(AppContext.BaseDirectory, "rtmultipath.dll");
+
     public static Run Product(params string[] arguments) =>
-        Of("dotnet", [Path.Combine(AppContext.BaseDirectory, "rtmultipath.dll"), .. arguments]);
+        Of("dotnet", [ProductPath, .. arguments]);
 
     public static Run Of(string program, string[] arguments)
     {

@@ -6,7 +6,7 @@ namespace RealtimeMultipath.Maps;
 public sealed class MapBuilder(SkyGrid grid, IReadOnlyList<Band> bands)
 {
     private readonly Band[] _bands = [.. bands.Distinct().Order()];
-    private readonly float[] _millimetres = new float[grid.Cells * bands.Distinct().Count()];
+    private readonly short[] _counts = new short[grid.Cells * bands.Distinct().Count()];
     private readonly bool[] _present = new bool[grid.Cells];
     private float[]? _sigmas;
     private int[]? _samples;
@@ -24,10 +24,10 @@ public sealed class MapBuilder(SkyGrid grid, IReadOnlyList<Band> bands)
         }
 
         _present[cell] = true;
-        _millimetres[(cell * _bands.Length) + column] = (float)millimetres;
+        _counts[(cell * _bands.Length) + column] = (short)Math.Round(millimetres * MultipathMap.CountsPerMillimetre);
         if (sigmaMillimetres is { } sigma)
         {
-            _sigmas ??= [.. Enumerable.Repeat(float.NaN, _millimetres.Length)];
+            _sigmas ??= [.. Enumerable.Repeat(float.NaN, _counts.Length)];
             _sigmas[(cell * _bands.Length) + column] = (float)sigma;
         }
     }
@@ -39,5 +39,5 @@ public sealed class MapBuilder(SkyGrid grid, IReadOnlyList<Band> bands)
     }
 
     public MultipathMap Build(MapHeader header) =>
-        new(header, grid, _bands, [.. _millimetres], (float[]?)_sigmas?.Clone(), (int[]?)_samples?.Clone(), [.. _present]);
+        new(header, grid, _bands, [.. _counts], (float[]?)_sigmas?.Clone(), (int[]?)_samples?.Clone(), [.. _present]);
 }

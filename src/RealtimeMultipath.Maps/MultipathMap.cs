@@ -44,11 +44,14 @@ public readonly record struct MapPoint(
 /// </summary>
 public sealed class MultipathMap
 {
+    /// <summary>Values are kept as 16-bit counts, which hold a quarter of the longest wavelength, and a file's 0.01 mm exactly.</summary>
+    internal const float CountsPerMillimetre = 500;
+
     // A cell's bands lie side by side, so a satellite touches few cache lines. A missing cell holds zeros.
-    private readonly float[] _millimetres;
+    private readonly short[] _counts;
     private readonly float[]? _sigmas;
     private readonly int[]? _samples;
-    private readonly bool[] _present;
+    private readonly bool[]? _present;
     private readonly int[] _columns;
     private readonly int _bandCount;
     private readonly GridAxis _azimuth;
@@ -58,13 +61,10 @@ public sealed class MultipathMap
         MapHeader header,
         SkyGrid grid,
         Band[] bands,
-        float[] millimetres,
-        float[]? sigmas,
-        int[]? samples,
-        bool[] present)
+        short[] counts, float[]? sigmas, int[]? samples, bool[]? present)
     {
         (Header, Grid, Bands) = (header, grid, bands);
-        (_millimetres, _sigmas, _samples, _present) = (millimetres, sigmas, samples, present);
+        (_counts, _sigmas, _samples, _present) = (counts, sigmas, samples, present);
         (_azimuth, _elevation, _bandCount) = (grid.Azimuth, grid.Elevation, bands.Length);
         _columns = [.. Gnss.Bands.All.Select(band => Array.IndexOf(bands, band))];
     }
@@ -94,6 +94,9 @@ public sealed class MultipathMap
         return builder.Build(header);
     }
 
+    /// <summary>The same corrections in a third of the memory: no sigmas, no sample counts, and missing cells as zeros.</summary>
+    public MultipathMap WithoutEvidence() => new(Header, Grid, [.. Bands], _counts, null, null, null);
+
     public bool Has(Band band) => _columns[(int)band] >= 0;
 
     /// <summary>Zero for a band that the map lacks.</summary>
@@ -103,10 +106,11 @@ public sealed class MultipathMap
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float MillimetresAt(in MapPoint point, Band band)
     {
-        float[] values = _millimetres;
+        short[] values = _counts;
         int column = _columns[(int)band];
-        return (values[point.Offset0 + column] * point.Weight0) + (values[point.Offset1 + column] * point.Weight1)
-            + (values[point.Offset2 + column] * point.Weight2) + (values[point.Offset3 + column] * point.Weight3);
+        return ((values[point.Offset0 + column] * point.Weight0) + (values[point.Offset1 + column] * point.Weight1)
+            + (values[point.Offset2 + column] * point.Weight2) + (values[point.Offset3 + column] * point.Weight3))
+            / CountsPerMillimetre;
     }
 
     public MapPoint Locate(LookAngle direction)
@@ -135,11 +139,11 @@ public sealed class MultipathMap
             lowerWeight * (1 - east), lowerWeight * east, upperWeight * (1 - east), upperWeight * east);
     }
 
-    internal bool Holds(LookAngle look) => _present[Grid.CellOf(look)];
+    internal bool Holds(LookAngle look) => IsPresent(Grid.CellOf(look));
 
-    internal bool IsPresent(int cell) => _present[cell];
+    internal bool IsPresent(int cell) => _present?[cell] != false;
 
-    internal float MillimetresOf(int cell, int column) => _millimetres[(cell * _bandCount) + column];
+    internal float MillimetresOf(int cell, int column) => _counts[(cell * _bandCount) + column] / CountsPerMillimetre;
 
     internal float? SigmaOf(int cell, int column) =>
         _sigmas?[(cell * _bandCount) + column] is { } sigma && !float.IsNaN(sigma) ? sigma : null;

@@ -58,7 +58,7 @@ public sealed class UnattendedTests : IDisposable
             }
         }
 
-        TestContext.Current.SendDiagnosticMessage(rig.Log.Lines.Text);
+        
         Assert.Empty(rig.Service.Alarms);
         foreach (string name in names[..2])
         {
@@ -70,11 +70,11 @@ public sealed class UnattendedTests : IDisposable
 
             // The newest map was made after the snow. It has left that day out, and is as near the truth as the first.
             MultipathMap truth = MapFile.Read(_scratch[$"in/truth/{name}.map.csv"]);
-            MultipathMap first = MapFile.Read(_scratch[$"data/maps/{name}/1.map.csv"]), last = MapFile.Read(_scratch[$"data/maps/{name}/3.map.csv"]);
+            MultipathMap first = MapFile.Read(_scratch[$"data/maps/{name}/1.map.csv"]), last = MapFile.Read(_scratch[$"data/maps/{name}/4.map.csv"]);
             Assert.Equal((true, false), (last.WasBuiltFrom(NetworkSimulation.FirstDay.AddDays(SnowDay - 2)), last.WasBuiltFrom(NetworkSimulation.FirstDay.AddDays(SnowDay - 1))));
             double Likeness(MultipathMap map) => MapStatistics.Compare(truth, map).Single(band => band.Difference.Band == Band.L1).Correlation ?? 0;
-            TestContext.Current.SendDiagnosticMessage($"{name}: {Likeness(first)} {Likeness(last)} {string.Join("; ", journal.Select(entry => $"{entry.Time:dd HH:mm} {entry.State}"))}");
-            Assert.InRange(Likeness(last), Math.Max(0.8, Likeness(first) - 0.02), 1);
+            Assert.InRange(Likeness(last), Likeness(first) - 0.01, 1);
+            Assert.InRange(new MapStore(new(_scratch["data"]), name).Read().Find(4)!.ChangePercent, -100, -10);
         }
 
         // Only the newest files are still open, and so uncompressed.

@@ -74,7 +74,8 @@ internal sealed class SourceSession(Visit visit, CasterContext caster)
             visit.Connection.Send(request.Method == "SOURCE" ? Replies.Icy : Replies.Http(request.Style, "200 OK"));
         });
         BodyFraming framing = request.Chunked ? BodyFraming.Chunked : BodyFraming.Plain;
-        Task pumping = BodyPump.RunAsync(visit.Connection.Input, framing, sink, source.NoDataTimeout, caster.Time, ending.Token);
+        Task pumping = BodyPump.RunAsync(
+            visit.Connection.Input, visit.Connection.Transport, framing, sink, source.NoDataTimeout, caster.Time, ending.Token);
         await Task.WhenAny(pumping, _ousted.Task);
         await ending.CancelAsync();
         await pumping;

@@ -20,6 +20,34 @@ public sealed class Dialler
 
     internal Func<string, CancellationToken, Task<IPAddress[]>> Resolve { get; init; } = Dns.GetHostAddressesAsync;
 
+    /// <remarks>See <see cref="SocketStream.UsesReactor"/> for why the runtime's own way is avoided.</remarks>
+    private static async Task ConnectAsync(Socket socket, IPEndPoint peer, CancellationToken cancellation)
+    {
+        if (!Reactor.IsSupported)
+        {
+            await socket.ConnectAsync(peer, cancellation);
+            return;
+        }
+
+        try
+        {
+            socket.Blocking = false;
+            socket.Connect(peer);
+        }
+        catch (SocketException e) when (e.SocketErrorCode is SocketError.WouldBlock or SocketError.InProgress)
+        {
+            do
+            {
+                await Reactor.WaitAsync(socket, Epoll.Writable, cancellation);
+            }
+            while (!socket.Poll(0, SelectMode.SelectWrite) && !socket.Poll(0, SelectMode.SelectError));
+            if (socket.GetSocketOption(SocketOptionLevel.Socket, SocketOptionName.Error) is int error and not 0)
+            {
+                throw new SocketException(error);
+            }
+        }
+    }
+
     internal async Task<Connection> ConnectAsync(SourceAddress address, TimeProvider time, CancellationToken cancellation)
     {
         Connection connection = await ConnectAsync(address.Server, time, cancellation);
@@ -59,7 +87,7 @@ public sealed class Dialler
             try
             {
                 socket = new Socket(addresses[i].AddressFamily, SocketType.Stream, ProtocolType.Tcp);
-                await socket.ConnectAsync(addresses[i], server.Port, turn.Token);
+                await ConnectAsync(socket, new IPEndPoint(addresses[i], server.Port), turn.Token);
                 return new Connection(socket);
             }
             catch (Exception e) when (e is SocketException or OperationCanceledException)

@@ -69,7 +69,7 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
             Address.Mount is not null && options.Gga is not null ? ReportAsync(connection, streaming.Token) : Task.CompletedTask;
         try
         {
-            await BodyPump.RunAsync(connection.Input, framing, sink, options.NoDataTimeout, time, stop);
+            await BodyPump.RunAsync(connection.Input, connection.Transport, framing, sink, options.NoDataTimeout, time, stop);
         }
         catch (Exception e) when (e is SocketException or (IOException and not NtripException))
         {

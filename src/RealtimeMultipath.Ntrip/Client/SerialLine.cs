@@ -42,7 +42,7 @@ public sealed record SerialLine(string Device, int Baud = 115_200, string Frame 
             Pipe pipe = new();
             _ = port.BaseStream.CopyToAsync(pipe.Writer, stop).ContinueWith(
                 copied => pipe.Writer.Complete(copied.Exception?.InnerException), TaskScheduler.Default);
-            await BodyPump.RunAsync(pipe.Reader, BodyFraming.Plain, sink, patience, time, stop);
+            await BodyPump.RunAsync(pipe.Reader, null, BodyFraming.Plain, sink, patience, time, stop);
         }
         catch (Exception e)
             when (e is UnauthorizedAccessException or ArgumentException or InvalidOperationException or (IOException and not NtripException)

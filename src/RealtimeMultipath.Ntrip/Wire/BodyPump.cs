@@ -22,23 +22,29 @@ internal static class BodyPump
 
     /// <summary>Returns when the peer ends the stream.</summary>
     /// <exception cref="NtripException">No data came for <paramref name="patience"/>; TCP alone would not tell in time.</exception>
+    /// <param name="direct">The socket beneath <paramref name="input"/>. Where it can be, it is read without the pipe after the head.</param>
     public static async Task RunAsync(
-        PipeReader input,
-        BodyFraming framing,
-        IStreamSink sink,
-        TimeSpan patience,
-        TimeProvider time,
-        CancellationToken stop)
+        PipeReader input, SocketStream? direct, BodyFraming framing, IStreamSink sink, TimeSpan patience, TimeProvider time, CancellationToken stop)
     {
-        using var silence = new Deadline(patience, time, stop);
-        ChunkDecoder? chunks = framing == BodyFraming.Chunked ? new() : null;
+        using var silence = new Silence(patience, time, stop);
+        Feeder feeder = new(framing == BodyFraming.Chunked ? new() : null, sink, silence);
         bool inHead = framing == BodyFraming.AfterIcy;
         try
         {
             await sink.ConnectedAsync();
             for (bool ended = false; !ended;)
             {
-                ReadResult result = await input.ReadAsync(silence.Token);
+                if (!input.TryRead(out ReadResult result))
+                {
+                    if (!inHead && direct is { UsesReactor: true })
+                    {
+                        await feeder.DrainAsync(direct);
+                        return;
+                    }
+
+                    result = await input.ReadAsync(silence.Token);
+                }
+
                 ReadOnlySequence<byte> buffer = result.Buffer;
                 inHead = inHead && !SkipStrayHeaders(ref buffer) && !result.IsCompleted;
                 if (inHead)
@@ -49,20 +55,11 @@ internal static class BodyPump
 
                 foreach (ReadOnlyMemory<byte> segment in buffer)
                 {
-                    for (ReadOnlyMemory<byte> rest = segment; !rest.IsEmpty;)
-                    {
-                        ReadOnlyMemory<byte> data = chunks?.Next(ref rest) ?? rest;
-                        rest = chunks is null ? default : rest;
-                        if (!data.IsEmpty)
-                        {
-                            silence.Restart(patience);
-                            await sink.WriteAsync(data);
-                        }
-                    }
+                    await feeder.FeedAsync(segment);
                 }
 
                 input.AdvanceTo(buffer.End);
-                ended = result.IsCompleted || chunks is { Ended: true };
+                ended = result.IsCompleted || feeder.HasEnded;
             }
         }
         catch (OperationCanceledException) when (!stop.IsCancellationRequested)

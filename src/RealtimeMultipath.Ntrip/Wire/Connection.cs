@@ -25,6 +25,7 @@ internal sealed class Connection : IDisposable
     /// <summary>Puts TLS on top, before anything is read or sent.</summary>
     public async Task SecureAsync(Func<SslStream, Task> handshake)
     {
+        Transport.UsesReactor = false;
         _tls = new SslStream(Transport, leaveInnerStreamOpen: true);
         await handshake(_tls);
     }
@@ -50,6 +51,7 @@ internal sealed class Connection : IDisposable
     /// <summary>Reads until the peer closes or <paramref name="stop"/> is cancelled. It does not throw for either.</summary>
     public async Task ListenAsync(Action<ReadOnlyMemory<byte>>? heard, CancellationToken stop)
     {
+        Transport.UsesReactor = false;
         try
         {
             for (bool closed = false; !closed;)

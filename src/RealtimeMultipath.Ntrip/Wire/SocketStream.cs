@@ -41,6 +41,12 @@ internal sealed class SocketStream : Stream
 
     public long BytesWritten => Volatile.Read(ref _accepted);
 
+    /// <summary>
+    /// Whether reads wait in the <see cref="Reactor"/>. Once the runtime has waited for a socket, its own thread wakes for all
+    /// data that comes, so a source's socket must never get there.
+    /// </summary>
+    public bool UsesReactor { get; set; } = Reactor.IsSupported;
+
     public override bool CanRead => true;
 
     public override bool CanWrite => true;
@@ -105,7 +111,17 @@ internal sealed class SocketStream : Stream
     }
 
     public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
-        _socket.ReceiveAsync(buffer, cancellationToken);
+        UsesReactor ? ReadWithReactorAsync(buffer, cancellationToken) : _socket.ReceiveAsync(buffer, cancellationToken);
+
+    /// <returns>The count of bytes: 0 at the end, and negative if none have come.</returns>
+    public int ReadNow(Span<byte> buffer)
+    {
+        int count = _socket.Receive(buffer, SocketFlags.None, out SocketError error);
+        return error == SocketError.Success ? count : error == SocketError.WouldBlock ? -1 : throw new SocketException((int)error);
+    }
+
+    /// <inheritdoc cref="Reactor.ReadAsync"/>
+    public Task WatchAsync(Reactor.Handler handler, CancellationToken cancellation) => Reactor.ReadAsync(_socket, handler, cancellation);
 
     public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
@@ -118,6 +134,18 @@ internal sealed class SocketStream : Stream
     public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 
     public override void SetLength(long value) => throw new NotSupportedException();
+
+    private async ValueTask<int> ReadWithReactorAsync(Memory<byte> buffer, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        int count;
+        while ((count = ReadNow(buffer.Span)) < 0)
+        {
+            await Reactor.WaitAsync(_socket, Epoll.Readable, cancellation);
+        }
+
+        return count;
+    }
 
     private int SendNow(ReadOnlySpan<byte> data)
     {

@@ -21,6 +21,7 @@ internal sealed class Distributor : IStreamListener
     private (int Version, Outlet[]? Outlets) _greeted;
     private volatile bool _online;
     private GpsTime _clock;
+    private GpsTime? _latest;
     private long _boundaryPlace;
     private long _lastEnd;
     private bool _hasObservations;
@@ -30,6 +31,9 @@ internal sealed class Distributor : IStreamListener
     public Tap Tap { get; } = new();
 
     public bool IsOnline => _online;
+
+    /// <summary>The time of the last epoch that ends in the present piece.</summary>
+    public GpsTime? CompletedEpoch { get; private set; }
 
     /// <summary>May be replaced from any thread, and applies from the next piece.</summary>
     public Outlet[] Outlets
@@ -56,7 +60,7 @@ internal sealed class Distributor : IStreamListener
     }
 
     /// <summary>Before each piece goes into the corrector.</summary>
-    public void Begin(GpsTime clock) => (_outlets, _clock, _hasObservations) = (_next, clock, false);
+    public void Begin(GpsTime clock) => (_outlets, _clock, _hasObservations, CompletedEpoch) = (_next, clock, false, null);
 
     public void OnRawObservation(in Message message, GpsTime time, bool isDated) => Tap.OnObservation(message, time, isDated);
 
@@ -66,6 +70,8 @@ internal sealed class Distributor : IStreamListener
         EpochStep step = _epochs.Step(message);
         _boundaryPlace = !wasInEpoch || step.BreaksOff ? _lastEnd : _boundaryPlace;
         (_lastEnd, _hasObservations) = (message.End, _hasObservations | step.IsObservation);
+        CompletedEpoch = step.BreaksOff ? _latest : CompletedEpoch;
+        (CompletedEpoch, _latest) = (step is { IsObservation: true, MoreFollows: false } ? time : CompletedEpoch, time);
         _stationMessages.Note(message);
         Tap.OnMessage(message);
         Profile.Note(message, phases, time ?? _clock);

@@ -37,6 +37,12 @@ internal sealed partial class StationPipeline : IStreamSink
 
     public Distributor Output { get; } = new();
 
+    /// <summary>From a frame's last byte in to its hand-over to the last socket.</summary>
+    public Timings Latency { get; } = new(TimeSpan.FromMicroseconds(1));
+
+    /// <summary>From an epoch's time to its last byte in, by this machine's clock.</summary>
+    public Timings Age { get; } = new(TimeSpan.FromMilliseconds(1));
+
     /// <summary>Safe to read on any thread.</summary>
     public StationInfo Reported => _reporter.Reported;
 
@@ -59,7 +65,7 @@ internal sealed partial class StationPipeline : IStreamSink
     {
         byte[] copy = ArrayPool<byte>.Shared.Rent(data.Length);
         data.CopyTo(copy);
-        return _queue.Writer.WriteAsync(new Piece(copy, data.Length));
+        return _queue.Writer.WriteAsync(new Piece(copy, data.Length, _time.GetTimestamp()));
     }
 
     public ValueTask DisconnectedAsync()
@@ -114,6 +120,16 @@ internal sealed partial class StationPipeline : IStreamSink
         }
 
         Output.Publish(ready, place, _corrector.Reported.Position);
+        if (!ready.Edited.IsEmpty && !broken)
+{
+    Latency.Record(_time.GetElapsedTime(piece.ArrivedAt), now);
+}
+
+        if (Output.CompletedEpoch is { } epoch)
+        {
+            Age.Record(now - epoch, now);
+        }
+
         _reporter.Observe(_corrector, now);
         if (piece.Buffer is not null)
         {
@@ -125,5 +141,5 @@ internal sealed partial class StationPipeline : IStreamSink
     private partial void LogFault(LogLevel level, string mount, Exception exception);
 
     /// <param name="Buffer">From the shared pool; null marks the end of a connection.</param>
-    private readonly record struct Piece(byte[]? Buffer, int Length);
+    private readonly record struct Piece(byte[]? Buffer, int Length, long ArrivedAt);
 }

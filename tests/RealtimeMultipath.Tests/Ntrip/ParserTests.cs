@@ -74,6 +74,7 @@ public class ParserTests
             (TestSink sink, TestClock clock) = (new(), new());
             await BodyPump.RunAsync(
                 input,
+                null,
                 await CasterReply.ReadAsync(input, "A", clock, default),
                 sink,
                 TimeSpan.FromSeconds(1),

@@ -93,7 +93,7 @@ public class WireTests
         TestSink sink = new();
         await Task.Run(async () =>
         {
-            Task pumping = BodyPump.RunAsync(pipe.Reader, framing, sink, TimeSpan.FromSeconds(1), new TestClock(), default);
+            Task pumping = BodyPump.RunAsync(pipe.Reader, null, framing, sink, TimeSpan.FromSeconds(1), new TestClock(), default);
             foreach (byte[] piece in wire.Chunk(readSize))
             {
                 await pipe.Writer.WriteAsync(piece);

@@ -1,0 +1,142 @@
+using System.Net.Sockets;
+
+namespace RealtimeMultipath.Ntrip.Wire;
+
+/// <summary>
+/// Threads that wait for sockets, and do what is due on the spot. The runtime hands each event to its thread pool, and that
+/// hand-over costs several times as much as correcting and sending an epoch. For Linux.
+/// </summary>
+internal sealed class Reactor
+{
+    private const int BufferBytes = 1 << 14;
+
+    private static readonly Lazy<Reactor[]> All = new(() => [.. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new Reactor(new Epoll()))]);
+    private static int _turn;
+
+    private readonly Epoll _epoll;
+    private readonly Lock _changing = new();
+    private readonly Stack<int> _freeKeys = [];
+    private Watch?[] _watches = new Watch?[64];
+    private int _keys;
+
+    private Reactor(Epoll epoll)
+    {
+        _epoll = epoll;
+        new Thread(Run) { IsBackground = true, Name = "streams" }.UnsafeStart();
+    }
+
+    /// <summary>Does what a ready socket allows, without waiting. It may be called when the socket is not ready after all.</summary>
+    /// <param name="buffer">Shared by all sockets of the thread. Whoever must keep it puts a new one in its place.</param>
+    /// <returns>False to end the watch.</returns>
+    public delegate bool Handler(ref byte[] buffer);
+
+    public static bool IsSupported => OperatingSystem.IsLinux();
+
+    /// <summary>Completes on the thread pool, once the socket is ready.</summary>
+    public static Task WaitAsync(Socket socket, uint interest, CancellationToken cancellation) =>
+        All.Value[0].Start(socket, interest, static (ref _) => false, cancellation);
+
+    /// <summary>Completes once the handler has said so, has thrown, or has returned for the last time after a cancellation.</summary>
+    public static Task ReadAsync(Socket socket, Handler handler, CancellationToken cancellation) =>
+        All.Value[(uint)Interlocked.Increment(ref _turn) % All.Value.Length].Start(socket, Epoll.Readable, handler, cancellation);
+
+    private async Task Start(Socket socket, uint interest, Handler handler, CancellationToken cancellation)
+    {
+        Watch watch = new(this, socket, handler);
+        lock (_changing)
+        {
+            watch.Key = _freeKeys.TryPop(out int free) ? free : _keys++;
+            if (watch.Key == _watches.Length)
+            {
+                Array.Resize(ref _watches, 2 * watch.Key);
+            }
+
+            _watches[watch.Key] = watch;
+        }
+
+        watch.Begin(interest);
+        using CancellationTokenRegistration link = cancellation.UnsafeRegister(_ => watch.End(new OperationCanceledException(cancellation)), null);
+        await watch.Ended.ConfigureAwait(false);
+    }
+
+    private void Release(int key)
+    {
+        lock (_changing)
+        {
+            _watches[key] = null;
+            _freeKeys.Push(key);
+        }
+    }
+
+    private void Run()
+    {
+        byte[] buffer = new byte[BufferBytes];
+        while (true)
+        {
+            for (int i = 0, count = _epoll.Wait(Timeout.Infinite); i < count; i++)
+            {
+                Volatile.Read(ref _watches)[_epoll[i]]?.Handle(ref buffer);
+            }
+        }
+    }
+
+    private sealed class Watch(Reactor reactor, Socket socket, Handler handler)
+    {
+        private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        private readonly Lock _handling = new();
+        private bool _isActive;
+
+        public int Key { get; set; }
+
+        public Task Ended => _ended.Task;
+
+        public void Begin(uint interest)
+        {
+            lock (_handling)
+            {
+                _isActive = true;
+                try
+                {
+                    ObjectDisposedException.ThrowIf(socket.SafeHandle.IsClosed, socket);
+                    reactor._epoll.Add(socket, interest, Key);
+                }
+                catch (Exception e) when (e is IOException or ObjectDisposedException)
+                {
+                    End(e);
+                }
+            }
+        }
+
+        public void Handle(ref byte[] buffer)
+        {
+            lock (_handling)
+            {
+                try
+                {
+                    if (_isActive && !handler(ref buffer))
+                    {
+                        End(null);
+                    }
+                }
+                catch (Exception e)
+                {
+                    End(e);
+                }
+            }
+        }
+
+        public void End(Exception? failure)
+        {
+            lock (_handling)
+            {
+                if (_isActive)
+                {
+                    _isActive = false;
+                    reactor._epoll.Remove(socket);
+                    reactor.Release(Key);
+                    _ = failure is null ? _ended.TrySetResult() : _ended.TrySetException(failure);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,54 @@
+using HdrHistogram;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Service.Stations;
+
+/// <summary>Of the last five to ten minutes, in seconds.</summary>
+/// <param name="Count">Since the start.</param>
+/// <param name="Sum">Since the start.</param>
+public sealed record Percentiles(double Median, double P90, double P99, double Max, long Count, double Sum);
+
+/// <summary>A histogram of recent durations. One thread records, and any may read; a reader may miss the latest value.</summary>
+/// <param name="unit">The finest that it tells apart.</param>
+internal sealed class Timings(TimeSpan unit)
+{
+    private const long MaxUnits = 4_000_000;
+    private const long WindowTicks = 5 * TimeSpan.TicksPerMinute;
+
+    [ThreadStatic]
+    private static IntHistogram? _scratch;
+
+    private readonly IntHistogram[] _windows = [Create(), Create()];
+    private long _window;
+    private long _count;
+    private long _sumTicks;
+
+    public void Record(TimeSpan duration, GpsTime now)
+    {
+        long window = now.Ticks / WindowTicks, ticks = Math.Clamp(duration.Ticks, 0, MaxUnits * unit.Ticks);
+        if (window != _window)
+        {
+            _windows[window & 1].Reset();
+            _windows[(window - (window == _window + 1 ? 0 : 1)) & 1].Reset();
+            _window = window;
+        }
+
+        _windows[window & 1].RecordValue((ticks + (unit.Ticks / 2)) / unit.Ticks);
+        (_count, _sumTicks) = (_count + 1, _sumTicks + ticks);
+    }
+
+    /// <returns>Null if nothing is recent.</returns>
+    public Percentiles? Read(GpsTime now)
+    {
+        IntHistogram both = _scratch ??= Create();
+        both.Reset();
+        both.Add(_windows[0]);
+        both.Add(_windows[1]);
+        double At(double percentile) => both.GetValueAtPercentile(percentile) * unit.Ticks / (double)TimeSpan.TicksPerSecond;
+        return both.TotalCount == 0 || (now.Ticks / WindowTicks) - _window > 1
+            ? null
+            : new Percentiles(At(50), At(90), At(99), At(100), _count, new TimeSpan(_sumTicks).TotalSeconds);
+    }
+
+    private static IntHistogram Create() => new(MaxUnits, numberOfSignificantValueDigits: 2);
+}

@@ -1,0 +1,33 @@
+using HdrHistogram;
+using RealtimeMultipath.Ntrip;
+
+namespace RealtimeMultipath.Load;
+
+/// <summary>A load on a caster whose mounts are named M0, M1 and so on.</summary>
+internal sealed record LoadPlan(HostPort Caster, int Stations, int RoversEach, double EpochsPerSecond, double Seconds)
+{
+    /// <summary>Epochs before those that are timed. Their bytes are checked too.</summary>
+    public double WarmUpSeconds { get; init; } = 2;
+
+    public string MountPrefix { get; init; } = "M";
+
+    public string SourcePassword { get; init; } = "secret";
+
+    /// <summary>USER:PASSWORD.</summary>
+    public string? RoverLogin { get; init; }
+
+    /// <summary>Where the stations push, if not to the rovers' caster.</summary>
+    public HostPort? SourceCaster { get; init; }
+
+    /// <summary>The stations send no request: the port takes raw TCP.</summary>
+    public bool RawSource { get; init; }
+}
+
+/// <param name="Microseconds">From the write of an epoch to its last byte at each rover.</param>
+/// <param name="LostBytes">Sent, and never received.</param>
+/// <param name="WrongBytes">Received in the wrong place, or changed outside phases and checksums, or never sent.</param>
+/// <param name="ChangedShare">Of the timed epochs, those that came with other phases.</param>
+internal sealed record LoadResult(LongHistogram Microseconds, long ReceivedBytes, long LostBytes, long WrongBytes, double ChangedShare)
+{
+    public long At(double percentile) => Microseconds.TotalCount == 0 ? 0 : Microseconds.GetValueAtPercentile(percentile);
+}

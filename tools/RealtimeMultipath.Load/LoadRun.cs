@@ -1,0 +1,155 @@
+using System.Diagnostics;
+using System.Net.Sockets;
+using HdrHistogram;
+using RealtimeMultipath.Ntrip.Wire;
+
+namespace RealtimeMultipath.Load;
+
+/// <summary>
+/// Plays all stations and rovers on one thread, which leaves the other cores to the caster. The stations send on the same
+/// instant, as real ones do.
+/// </summary>
+internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
+{
+    private static readonly TimeSpan LastWait = TimeSpan.FromSeconds(5);
+
+    private readonly List<Socket> _sources = [];
+    private readonly List<Rover> _rovers = [];
+    private readonly List<(Epoch Epoch, long[]? WrittenAt)> _sent = [];
+    private readonly Epoll _epoll = new();
+    private readonly byte[] _buffer = new byte[1 << 16];
+    private readonly LongHistogram _latency = new(600_000_000, 3);
+    private long _owedBytes;
+    private long _receivedBytes;
+    private long _wrongBytes;
+    private long _changedEpochs;
+
+    /// <param name="onTimed">Called before each timed epoch, with its number.</param>
+    public LoadResult Run(Action<int>? onTimed = null)
+    {
+        Connect();
+        foreach (Epoch part in script.Preface)
+        {
+            Send(part, timed: false);
+            ReceiveUntil(Stopwatch.GetTimestamp() + Ticks(LastWait.TotalSeconds), orIdle: true, spareBytes: 1100L * _rovers.Count);
+        }
+
+        int warmUp = (int)Math.Ceiling(plan.WarmUpSeconds * plan.EpochsPerSecond), count = warmUp + (int)Math.Ceiling(plan.Seconds * plan.EpochsPerSecond);
+        long start = Stopwatch.GetTimestamp();
+        for (int i = 0; i < count; i++)
+        {
+            ReceiveUntil(start + Ticks(i / plan.EpochsPerSecond));
+            if (i >= warmUp)
+            {
+                onTimed?.Invoke(i - warmUp);
+            }
+
+            Send(script.Epochs[i % script.Epochs.Length], timed: i >= warmUp);
+        }
+
+        ReceiveUntil(Stopwatch.GetTimestamp() + Ticks(LastWait.TotalSeconds), orIdle: true);
+        return new LoadResult(_latency, _receivedBytes, _owedBytes, _wrongBytes, _changedEpochs / Math.Max(1.0, _latency.TotalCount));
+    }
+
+    public void Dispose()
+    {
+        _rovers.ForEach(rover => rover.Socket.Dispose());
+        _sources.ForEach(source => source.Dispose());
+        _epoll.Dispose();
+    }
+
+    private static long Ticks(double seconds) => (long)(seconds * Stopwatch.Frequency);
+
+    private void Connect()
+    {
+        for (int station = 0; station < plan.Stations; station++)
+        {
+            _sources.Add(Handshake.Source(plan, station));
+        }
+
+        for (int i = 0; i < plan.Stations * plan.RoversEach; i++)
+        {
+            _rovers.Add(new Rover(Handshake.Rover(plan, i / plan.RoversEach), i / plan.RoversEach));
+            _epoll.Add(_rovers[i].Socket, Epoll.Readable, i);
+        }
+
+        Thread.Sleep(TimeSpan.FromSeconds(0.3));
+        _rovers.ForEach(rover => Handshake.Drain(rover.Socket));
+    }
+
+    private void Send(Epoch epoch, bool timed)
+    {
+        long[] writtenAt = new long[plan.Stations];
+        _sent.Add((epoch, timed ? writtenAt : null));
+        _owedBytes += (long)epoch.Bytes.Length * _rovers.Count;
+        for (int station = 0; station < writtenAt.Length; station++)
+        {
+            writtenAt[station] = Stopwatch.GetTimestamp();
+            _sources[station].Send(epoch.Bytes);
+        }
+    }
+
+    /// <param name="spareBytes">What may stay owed, since a caster may hold back half a frame.</param>
+    private void ReceiveUntil(long deadline, bool orIdle = false, long spareBytes = 0)
+    {
+        // At least once, so that a caster which is behind is still read.
+        do
+        {
+            double left = Stopwatch.GetElapsedTime(Stopwatch.GetTimestamp(), deadline).TotalMilliseconds;
+            int count = _epoll.Wait(Math.Max(0, (int)Math.Ceiling(orIdle ? Math.Min(left, 1) : left)));
+            for (int i = 0; i < count; i++)
+            {
+                Receive(_rovers[_epoll[i]]);
+            }
+        }
+        while (Stopwatch.GetTimestamp() < deadline && !(orIdle && _owedBytes <= spareBytes));
+    }
+
+    private void Receive(Rover rover)
+    {
+        int count = rover.Socket.Receive(_buffer, SocketFlags.None, out SocketError error);
+        long now = Stopwatch.GetTimestamp();
+        if (count <= 0 && error != SocketError.WouldBlock)
+        {
+            _epoll.Remove(rover.Socket);
+        }
+
+        ReadOnlySpan<byte> rest = _buffer.AsSpan(0, Math.Max(0, count));
+        _receivedBytes += rest.Length;
+        while (!rest.IsEmpty && rover.Epoch < _sent.Count)
+        {
+            (Epoch epoch, long[]? writtenAt) = _sent[rover.Epoch];
+            ReadOnlySpan<byte> part = rest[..Math.Min(rest.Length, epoch.Bytes.Length - rover.Offset)];
+            _wrongBytes += epoch.CountWrong(part, rover.Offset);
+            rover.IsChanged |= !part.SequenceEqual(epoch.Bytes.AsSpan(rover.Offset, part.Length));
+            _owedBytes -= part.Length;
+            rest = rest[part.Length..];
+            if ((rover.Offset += part.Length) == epoch.Bytes.Length)
+            {
+                if (writtenAt is not null)
+                {
+                    double microseconds = Stopwatch.GetElapsedTime(writtenAt[rover.Station], now).TotalMicroseconds;
+                    _latency.RecordValue(Math.Min((long)Math.Round(microseconds), _latency.HighestTrackableValue));
+                    _changedEpochs += rover.IsChanged ? 1 : 0;
+                }
+
+                (rover.Epoch, rover.Offset, rover.IsChanged) = (rover.Epoch + 1, 0, false);
+            }
+        }
+
+        _wrongBytes += rest.Length;
+    }
+
+    private sealed class Rover(Socket socket, int station)
+    {
+        public Socket Socket => socket;
+
+        public int Station => station;
+
+        public int Epoch { get; set; }
+
+        public int Offset { get; set; }
+
+        public bool IsChanged { get; set; }
+    }
+}
