@@ -13,6 +13,7 @@ public class SkyBenchmarks
     private static readonly GpsTime Start = GpsTime.FromCalendar(new DateTime(2009, 12, 18, 23, 12, 0));
 
     private readonly Horizon _horizon = new(new Geodetic(35.9, 138.4, 1000).ToEcef());
+    private readonly LookAngles _looks = new();
     private readonly OrbitStore _store = new();
     private readonly Ephemeris _kepler;
     private readonly Ephemeris _glonass;
@@ -36,8 +37,17 @@ public class SkyBenchmarks
     [Benchmark]
     public double MapLookup() => Map.MillimetresAt(new LookAngle(++_turn & 255, 10 + (_turn & 63)), Band.L1);
 
-    [Benchmark]
-    public LookAngle LookAngle() => _horizon.LookAt(_satellite);
+    [Benchmark(OperationsPerInvoke = 8)]
+    public LookAngle LookAngle()
+    {
+        for (int i = 0; i < 8; i++)
+        {
+            _looks.Set(i, _horizon, _satellite);
+        }
+
+        _looks.Solve(8);
+        return _looks[0];
+    }
 
     [Benchmark]
     public Ecef CachedOrbit() => _store.Find(_kepler.Satellite, Start)!.PositionAt(Start);

@@ -24,7 +24,7 @@ internal sealed class Latency(string folder)
         {
             List<(string Name, Func<Relay> Start)> relays =
                 [("bare", () => Relay.Bare(bare)), ("rtmultipath", () => Relay.Product(folder, stations, stations > 1 ? 2 : 1))];
-            relays.AddRange(rovers == 1 && rate > 1 && rounds > 3 ? [("str2str", Relay.Str2str)] : []);
+            relays.AddRange(rovers == 1 && rate > 1 ? [("str2str", Relay.Str2str)] : []);
             LoadResult[][] results = [.. Enumerable.Range(0, rounds).Select(_ => relays.Select(relay =>
             {
                 using Relay running = relay.Start();

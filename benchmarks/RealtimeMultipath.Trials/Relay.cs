@@ -86,7 +86,7 @@ internal sealed class Relay : IDisposable
             DataDirectory = $"data-{address.Port}",
             Stations = maps.Select((map, station) => new { Mount = $"M{station}", SourcePassword = "secret", Map = map }),
         }));
-        return new(address, "dotnet", Environment.GetEnvironmentVariable("TRIAL_DLL") ?? Run.ProductPath, "serve", path);
+        return new(address, "dotnet", Run.ProductPath, "serve", path);
     }
 
     public LoadResult Load(Script script, int stations, int roversEach, double rate, double seconds, Action<int>? onTimed = null)

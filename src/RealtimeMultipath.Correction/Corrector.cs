@@ -22,8 +22,9 @@ public sealed class Corrector : IMessageHandler
     private readonly StreamOrbits _orbits;
     private readonly StationReader _stationReader = new();
     private readonly PhaseIndex _index = new();
-    private readonly Ramps _ramps = new();
-    private readonly Sight[] _sights = new Sight[64];
+    private readonly Patcher _patcher = new();
+    private readonly LookAngles _looks = new();
+    private readonly Sight[] _sights = new Sight[LookAngles.Capacity];
     private volatile MultipathMap? _nextMap;
     private volatile CorrectorOptions _nextOptions;
     private MultipathMap? _map;
@@ -66,7 +67,7 @@ public sealed class Corrector : IMessageHandler
     /// <summary>The framing beneath, for its format and counts.</summary>
     public RtcmRewriter Stream { get; }
 
-    public OutcomeCounts Phases { get; } = new();
+    public OutcomeCounts Phases => _patcher.Phases;
 
     /// <summary>Observation messages with a good checksum whose content does not add up. They are forwarded as they came.</summary>
     public long MalformedFrames { get; private set; }
@@ -162,23 +163,7 @@ public sealed class Corrector : IMessageHandler
         }
 
         Survey(time);
-        _ramps.SetTime(_index.Tag);
-        bool changed = false;
-        ReadOnlySpan<SatelliteSlots> satellites = _index.Satellites;
-        for (int i = 0; i < satellites.Length; i++)
-        {
-            ReadOnlySpan<PhaseSlot> slots = _index.Slots.Slice(satellites[i].First, satellites[i].Count);
-            if (satellites[i].Satellite is { } satellite)
-            {
-                changed |= Patch(message.Body, satellite.Index, slots, _sights[i]);
-            }
-            else
-            {
-                Phases.Add(Outcome.UnknownSignal, slots.Length);
-            }
-        }
-
-        return changed;
+        return _patcher.Patch(message.Body, _index, _sights, _map);
     }
 
     // Real streams carry single tags that are days off.
@@ -193,55 +178,39 @@ public sealed class Corrector : IMessageHandler
         int located = 0, hidden = 0;
         for (int i = 0; i < sights.Length; i++)
         {
+            sights[i].Outcome = common == Outcome.Corrected ? Outcome.NoOrbit : common;
             if (common == Outcome.Corrected && satellites[i].Satellite is { } satellite && _orbits.Find(satellite, time) is { } orbit)
             {
-                LookAngle look = _horizon.LookAt(orbit.PositionAt(time));
-                bool below = MapFit.IsHidden(look);
-                sights[i] = below
-                    ? new Sight(Outcome.BelowHorizon)
-                    : new Sight(Outcome.Corrected, _map!.Locate(look), (orbit.Ephemeris as StateEphemeris)?.GlonassChannel ?? 0);
-                located++;
-                hidden += below ? 1 : 0;
+                (sights[i].Outcome, sights[i].GlonassChannel) = (Outcome.Corrected, orbit.GlonassChannel);
+                _looks.Set(located++, _horizon, orbit.PositionAt(time));
+            }
+        }
+
+        _looks.Solve(located);
+        for (int i = 0, next = 0; next < located; i++)
+        {
+            ref Sight sight = ref sights[i];
+            if (sight.Outcome != Outcome.Corrected)
+            {
+                continue;
+            }
+
+            LookAngle look = _looks[next++];
+            if (MapFit.IsHidden(look))
+            {
+                sight.Outcome = Outcome.BelowHorizon;
+                hidden++;
             }
             else
             {
-                sights[i] = new Sight(common == Outcome.Corrected ? Outcome.NoOrbit : common);
+                sight.Point = _map!.Locate(look);
             }
         }
 
         if (MapFit.IsWrongSky(hidden, located))
         {
-            sights.Fill(new Sight(Outcome.BelowHorizon));
+            sights.Fill(new Sight { Outcome = Outcome.BelowHorizon });
         }
-    }
-
-    private bool Patch(Span<byte> body, int satelliteIndex, ReadOnlySpan<PhaseSlot> slots, in Sight sight)
-    {
-        ref readonly PhaseField field = ref _index.Field;
-        bool changed = false;
-        foreach (PhaseSlot slot in slots)
-        {
-            long raw = Bits.ReadSigned(body, slot.BitOffset, field.Width);
-            if (slot.Band is not { } band || !field.IsValid(raw))
-            {
-                Phases.Add(slot.Band is null ? Outcome.UnknownSignal : Outcome.InvalidPhase);
-                continue;
-            }
-
-            // A signal that cannot be corrected still goes through its ramp, toward zero.
-            Outcome outcome = sight.Outcome == Outcome.Corrected && !_map!.Has(band) ? Outcome.BandNotMapped : sight.Outcome;
-            float target = outcome == Outcome.Corrected ? _map!.MillimetresAt(sight.Point, band) : 0;
-            double metres = _ramps.Approach(satelliteIndex, band, target) * 0.001;
-            PhaseEdit edit = field.Subtract(
-                body,
-                slot.BitOffset,
-                raw,
-                field.InCycles ? metres / band.WavelengthMetres(sight.GlonassChannel) : metres);
-            changed |= edit == PhaseEdit.Changed;
-            Phases.Add(edit == PhaseEdit.WouldOverflow ? Outcome.WouldOverflow : outcome);
-        }
-
-        return changed;
     }
 
     private void Reassess()
@@ -250,6 +219,4 @@ public sealed class Corrector : IMessageHandler
         _horizon = Station.Position is { } known ? new Horizon(known) : default;
         StationOutcome = MapFit.Judge(_map, Station) is var fit && fit == Outcome.Corrected && _options.Withheld ? Outcome.Withheld : fit;
     }
-
-    private readonly record struct Sight(Outcome Outcome, MapPoint Point = default, int GlonassChannel = 0);
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RealtimeMultipath.Gnss;
 
 /// <summary>A direction in the sky. Azimuth runs clockwise from north.</summary>
@@ -28,11 +30,17 @@ public readonly struct Horizon
 
     public LookAngle LookAt(Ecef target)
     {
-        Ecef line = target - Position;
-        double east = line.Dot(_east);
-        double north = line.Dot(_north);
+        (double east, double north, double up) = OffsetOf(target);
         double azimuth = double.RadiansToDegrees(Math.Atan2(east, north));
-        double elevation = double.RadiansToDegrees(Math.Atan2(line.Dot(_up), Math.Sqrt((east * east) + (north * north))));
+        double elevation = double.RadiansToDegrees(Math.Atan2(up, Math.Sqrt((east * east) + (north * north))));
         return new LookAngle(azimuth < 0 ? azimuth + 360 : azimuth, elevation);
+    }
+
+    /// <summary>A target's offset from the station, in metres.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (double East, double North, double Up) OffsetOf(in Ecef target)
+    {
+        Ecef line = target - Position;
+        return (line.Dot(_east), line.Dot(_north), line.Dot(_up));
     }
 }

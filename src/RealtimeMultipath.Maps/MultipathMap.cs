@@ -56,6 +56,8 @@ public sealed class MultipathMap
     private readonly int _bandCount;
     private readonly GridAxis _azimuth;
     private readonly GridAxis _elevation;
+    private readonly (double Azimuth, double Elevation) _cellsPerDegree;
+    private readonly bool _isByCell;
 
     internal MultipathMap(
         MapHeader header,
@@ -66,6 +68,7 @@ public sealed class MultipathMap
         (Header, Grid, Bands) = (header, grid, bands);
         (_counts, _sigmas, _samples, _present) = (counts, sigmas, samples, present);
         (_azimuth, _elevation, _bandCount) = (grid.Azimuth, grid.Elevation, bands.Length);
+        (_cellsPerDegree, _isByCell) = ((1 / _azimuth.StepDegrees, 1 / _elevation.StepDegrees), header.Lookup == MapLookup.Cell);
         _columns = [.. Gnss.Bands.All.Select(band => Array.IndexOf(bands, band))];
     }
 
@@ -110,28 +113,29 @@ public sealed class MultipathMap
         int column = _columns[(int)band];
         return ((values[point.Offset0 + column] * point.Weight0) + (values[point.Offset1 + column] * point.Weight1)
             + (values[point.Offset2 + column] * point.Weight2) + (values[point.Offset3 + column] * point.Weight3))
-            / CountsPerMillimetre;
+            * (1 / CountsPerMillimetre);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public MapPoint Locate(LookAngle direction)
     {
-        double x = (direction.AzimuthDegrees - _azimuth.FirstDegrees) / _azimuth.StepDegrees;
+        double x = (direction.AzimuthDegrees - _azimuth.FirstDegrees) * _cellsPerDegree.Azimuth;
 
         // The zenith is no edge of coverage, so the top ring holds up to it.
-        double y = Math.Min((direction.ElevationDegrees - _elevation.FirstDegrees) / _elevation.StepDegrees, _elevation.Count - 1);
-        if (Header.Lookup == MapLookup.Cell)
+        double y = double.MinNative((direction.ElevationDegrees - _elevation.FirstDegrees) * _cellsPerDegree.Elevation, _elevation.Count - 1);
+        if (_isByCell)
         {
             (x, y) = (Math.Floor(x + 0.5), Math.Floor(y + 0.5));
         }
 
         double floorX = Math.Floor(x), floorY = Math.Floor(y);
         float east = (float)(x - floorX), up = (float)(y - floorY);
-        int left = (int)floorX;
+        int left = double.ConvertToIntegerNative<int>(floorX);
         left = (uint)left < (uint)_azimuth.Count ? left : ((left % _azimuth.Count) + _azimuth.Count) % _azimuth.Count;
         int right = left + 1 == _azimuth.Count ? 0 : left + 1;
 
         // Rings below the lowest count as zero.
-        int ring = (int)floorY;
+        int ring = double.ConvertToIntegerNative<int>(floorY);
         float lowerWeight = ring >= 0 ? 1 - up : 0, upperWeight = ring >= -1 ? up : 0;
         int lower = Math.Max(ring, 0) * _azimuth.Count, upper = Math.Clamp(ring + 1, 0, _elevation.Count - 1) * _azimuth.Count;
         return new MapPoint(

@@ -17,6 +17,9 @@ public sealed class Orbit(Ephemeris ephemeris)
 
     public Ephemeris Ephemeris { get; } = ephemeris;
 
+    /// <summary>0 for other systems.</summary>
+    public int GlonassChannel { get; } = (ephemeris as StateEphemeris)?.GlonassChannel ?? 0;
+
     internal GpsTime ReferenceTime { get; } = ephemeris.ReferenceTime;
 
     internal long ArrivalOrder { get; init; }

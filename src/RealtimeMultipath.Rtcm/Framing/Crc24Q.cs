@@ -12,7 +12,9 @@ public static class Crc24Q
     private const int BlockBytes = 16;
 
     private static readonly uint[] ByteTable = [.. Enumerable.Range(0, 256).Select(value => (uint)TimesPowerOfX((uint)value, 24))];
-    private static readonly Vector128<ulong> FoldOneBlock = Vector128.Create(TimesPowerOfX(1, 128), TimesPowerOfX(1, 192));
+    private static readonly Vector128<ulong>[] FoldBlocks =
+        [.. Enumerable.Range(0, 5).Select(blocks => Vector128.Create(TimesPowerOfX(1, 128 * blocks), TimesPowerOfX(1, (128 * blocks) + 64)))];
+
     private static readonly Vector128<ulong> FoldToEnd = Vector128.Create(TimesPowerOfX(1, 24), TimesPowerOfX(1, 88));
     private static readonly ulong X64 = TimesPowerOfX(1, 64);
     private static readonly ulong X64Quotient = DivideX64();
@@ -33,19 +35,30 @@ public static class Crc24Q
         return crc;
     }
 
-    // Keeps a 128-bit polynomial that is congruent to the message so far, and takes in 16 bytes per step.
+    // Keeps a 128-bit polynomial that is congruent to the message so far, and takes in 16 bytes at a time.
     private static uint Fold(ReadOnlySpan<byte> data)
     {
         // Leading zeros do not change this CRC, so the odd bytes form the first block. An index out of range yields zero.
         int head = ((data.Length - 1) % BlockBytes) + 1;
         Vector128<byte> headOrder = Vector128.Create((byte)(head - 1)) - Vector128<byte>.Indices;
         Vector128<ulong> sum = Vector128.Shuffle(Vector128.Create(data), headOrder).AsUInt64();
-        Vector128<byte> reversed = Vector128.Create((byte)15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
-        for (data = data[head..]; data.Length >= BlockBytes; data = data[BlockBytes..])
+        Vector128<ulong> one = FoldBlocks[1], two = FoldBlocks[2], three = FoldBlocks[3], four = FoldBlocks[4];
+        data = data[head..];
+
+        // Four blocks a step, since each multiplication must wait for the one before.
+        for (; data.Length >= 4 * BlockBytes; data = data[(4 * BlockBytes)..])
         {
-            sum = MultiplyHalves(sum, FoldOneBlock) ^ Vector128.Shuffle(Vector128.Create(data), reversed).AsUInt64();
+            sum = MultiplyHalves(sum, four)
+                ^ (MultiplyHalves(Block(data), three)
+                    ^ MultiplyHalves(Block(data[BlockBytes..]), two)
+                    ^ MultiplyHalves(Block(data[(2 * BlockBytes)..]), one)
+                    ^ Block(data[(3 * BlockBytes)..]));
         }
 
+        for (; data.Length >= BlockBytes; data = data[BlockBytes..])
+        {
+            sum = MultiplyHalves(sum, one) ^ Block(data);
+        }
         // Times x²⁴ and down to 88 bits, then to 64, then Barrett's reduction to 24.
         sum = MultiplyHalves(sum, FoldToEnd);
         ulong rest = sum[0] ^ Multiply(sum[1], X64)[0];
@@ -53,6 +66,10 @@ public static class Crc24Q
         ulong quotient = (scaled[0] >> 40) | (scaled[1] << 24);
         return (uint)(rest ^ Multiply(quotient, Polynomial)[0]);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<ulong> Block(ReadOnlySpan<byte> data) =>
+        Vector128.Shuffle(Vector128.Create(data), Vector128.Create((byte)15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0)).AsUInt64();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<ulong> MultiplyHalves(Vector128<ulong> a, Vector128<ulong> b) => Pclmulqdq.IsSupported

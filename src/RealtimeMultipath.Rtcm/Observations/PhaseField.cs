@@ -1,13 +1,7 @@
+using System.Runtime.CompilerServices;
 using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Rtcm.Observations;
-
-public enum PhaseEdit
-{
-    Unchanged,
-    Changed,
-    WouldOverflow,
-}
 
 /// <summary>How one family of messages stores carrier phase.</summary>
 /// <param name="Unit">One count: metres, or cycles if <paramref name="InCycles"/>. Negative if counts fall as range grows.</param>
@@ -31,16 +25,9 @@ public readonly record struct PhaseField(int Width, double Unit, bool InCycles =
     public bool IsValid(long raw) => Wraps || raw != Invalid;
 
     /// <summary>Takes <paramref name="units"/> (metres, or cycles) of range out of the phase, rounded once to whole counts.</summary>
-    public PhaseEdit Subtract(Span<byte> data, int offset, long raw, double units)
-    {
-        long counts = (long)Math.Round(units * _countsPerUnit);
-        long result = raw - counts;
-        if (!Wraps && (result <= Invalid || result >= -Invalid))
-        {
-            return PhaseEdit.WouldOverflow;
-        }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long Subtract(long raw, double units) => raw - double.ConvertToIntegerNative<long>(Math.Round(units * _countsPerUnit));
 
-        Bits.Write(data, offset, Width, result);
-        return counts == 0 ? PhaseEdit.Unchanged : PhaseEdit.Changed;
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Holds(long value) => Wraps || (value > Invalid && value < -Invalid);
 }

@@ -74,4 +74,19 @@ public class TimeAndGeometryTests
     [InlineData("TRM57971.00     NONE", "LEIAR25.R3      NONE", true)]
     public void Antennas_conflict_only_if_both_are_named_and_differ(string first, string? second, bool conflict) =>
         Assert.Equal(conflict, AntennaName.Conflict(first, second));
+
+    [Fact]
+    public void Quick_look_angles_agree_with_the_arc_tangent_in_every_direction()
+    {
+        (Horizon horizon, Random random, LookAngles looks) = (new(Site), new(1), new());
+        for (int i = 0; i < 100_000; i++)
+        {
+            Ecef target = new Ecef(random.NextDouble() - 0.5, random.NextDouble() - 0.5, random.NextDouble() - 0.5) * 6e7;
+            looks.Set(i % 64, horizon, target);
+            looks.Solve(64);
+            (LookAngle exact, LookAngle quick) = (horizon.LookAt(target), looks[i % 64]);
+            Assert.Equal(exact.AzimuthDegrees, quick.AzimuthDegrees, 0.0003);
+            Assert.Equal(exact.ElevationDegrees, quick.ElevationDegrees, 0.0003);
+        }
+    }
 }
