@@ -12,6 +12,7 @@ RootCommand root = new("Removes mapped carrier-phase multipath from GNSS referen
     CorrectCommand.Create(),
     InspectCommand.Create(),
     ReplayCommand.Create(),
+    ProbeCommand.Create(),
     CalibrateCommand.CreateDetect(),
     CalibrateCommand.Create(),
     RecalibrateCommand.Create(),

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
-using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Logging.Console;
 
 namespace RealtimeMultipath.Cli;
@@ -14,17 +13,10 @@ internal static class Terminal
     public static void Warn(string message) => Console.Error.WriteLine($"warning: {message}");
 
     /// <param name="timestamps">For commands that keep running.</param>
-    public static ILoggerFactory CreateLog(bool timestamps, LogLevel lowest = LogLevel.Information) => LoggerFactory.Create(log => log
-        .AddFilter((category, level) => category == LogCategory && level >= lowest)
-        .AddConsole(console =>
-        {
-            console.FormatterName = nameof(LineFormatter);
-            console.LogToStandardErrorThreshold = LogLevel.Trace;
+    public static ILoggerFactory CreateLog(bool timestamps, LogLevel lowest = LogLevel.Information) =>
+        CreateLog(new TextLogLines(timestamps), lowest);
 
-            // A log that nobody reads must not stall a stream.
-            console.QueueFullMode = ConsoleLoggerQueueFullMode.DropWrite;
-        })
-        .Services.AddSingleton<ConsoleFormatter>(new LineFormatter(timestamps)));
+    public static ILoggerFactory CreateJsonLog() => CreateLog(new JsonLogLines(), LogLevel.Information);
 
     /// <summary>Runs <paramref name="work"/> with a token that Ctrl-C and SIGTERM cancel. A second signal kills the process.</summary>
     public static async Task UntilSignalAsync(Func<CancellationToken, Task> work)
@@ -41,13 +33,16 @@ internal static class Terminal
         await work(stop.Token);
     }
 
-    private sealed class LineFormatter(bool timestamps) : ConsoleFormatter(nameof(LineFormatter))
-    {
-        public override void Write<TState>(in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
-        {
-            string time = timestamps ? FormattableString.Invariant($"{DateTime.UtcNow:yyyy-MM-dd'T'HH:mm:ss'Z'} ") : "";
-            string level = logEntry.LogLevel >= LogLevel.Error ? "error: " : logEntry.LogLevel == LogLevel.Warning ? "warning: " : "";
-            textWriter.WriteLine($"{time}{level}{logEntry.Formatter(logEntry.State, null)} {logEntry.Exception}".TrimEnd());
-        }
-    }
+    private static ILoggerFactory CreateLog(ConsoleFormatter formatter, LogLevel lowest) =>
+        LoggerFactory.Create(log => log
+            .AddFilter((category, level) => category == LogCategory && level >= lowest)
+            .AddConsole(console =>
+            {
+                console.FormatterName = formatter.Name;
+                console.LogToStandardErrorThreshold = LogLevel.Trace;
+
+                // A log that nobody reads must not stall a stream.
+                console.QueueFullMode = ConsoleLoggerQueueFullMode.DropWrite;
+            })
+            .Services.AddSingleton(formatter));
 }

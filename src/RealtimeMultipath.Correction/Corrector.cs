@@ -102,6 +102,30 @@ public sealed class Corrector : IMessageHandler
     /// <summary>A corrector with the same settings that has seen nothing.</summary>
     public Corrector Restart() => new(_store, Map, Options, _observer) { Listener = Listener };
 
+    /// <summary>The satellites of the latest epochs. For any thread, and free for the stream: it may mix two epochs.</summary>
+    public IEnumerable<SatelliteView> ViewSky()
+    {
+        if (_time is not { } time)
+        {
+            yield break;
+        }
+
+        Horizon? horizon = Station.Position is { } position ? new Horizon(position) : null;
+        foreach (Satellite satellite in Satellite.All)
+        {
+            (Band, float)[] corrections =
+            [
+                .. Bands.All.Select(band => (band, Value: _patcher.Ramps.Peek(satellite, band, time)))
+                    .Where(pair => pair.Value is not null).Select(pair => (pair.band, pair.Value!.Value)),
+            ];
+            if (corrections.Length > 0)
+            {
+                yield return new SatelliteView(
+                    satellite, _orbits.Find(satellite, time) is { } orbit ? horizon?.LookAt(orbit.PositionAt(time)) : null, corrections);
+            }
+        }
+    }
+
     bool IMessageHandler.Handle(in Message message)
     {
         _observer?.OnMessage(message);

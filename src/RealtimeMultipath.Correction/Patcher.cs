@@ -19,8 +19,9 @@ internal sealed class Patcher
     // Neighbouring fields share bytes, and a load that overlaps a fresh store stalls. So all are read first, and written apart.
     private const int WriteStride = 4;
 
-    private readonly Ramps _ramps = new();
     private readonly (int BitOffset, int Value)[] _edits = new (int, int)[64];
+
+    public Ramps Ramps { get; } = new();
 
     public OutcomeCounts Phases { get; } = new();
 
@@ -28,7 +29,7 @@ internal sealed class Patcher
     /// <returns>Whether anything has changed.</returns>
     public bool Patch(Span<byte> body, PhaseIndex index, ReadOnlySpan<Sight> sights, MultipathMap? map)
     {
-        _ramps.SetTime(index.Tag);
+        Ramps.SetTime(index.Tag);
         int count = 0;
         ReadOnlySpan<SatelliteSlots> satellites = index.Satellites;
         for (int i = 0; i < satellites.Length; i++)
@@ -72,7 +73,7 @@ internal sealed class Patcher
 
             // A signal that cannot be corrected still goes through its ramp, toward zero.
             Outcome outcome = sight.Outcome == Outcome.Corrected && !map!.Has(band) ? Outcome.BandNotMapped : sight.Outcome;
-            double metres = 0.001 * _ramps.Approach(satelliteIndex, band, outcome == Outcome.Corrected ? map!.MillimetresAt(sight.Point, band) : 0);
+            double metres = 0.001 * Ramps.Approach(satelliteIndex, band, outcome == Outcome.Corrected ? map!.MillimetresAt(sight.Point, band) : 0);
             long result = field.Subtract(raw, field.InCycles ? metres / band.WavelengthMetres(sight.GlonassChannel) : metres);
             if (!field.Holds(result))
             {

@@ -15,6 +15,9 @@ internal sealed class Ramps
     // A copy may trail its twin by an epoch or two. A longer step back means that the stream has started over.
     private const int MaxLateMilliseconds = 5000;
 
+    // While an epoch comes in, some systems still have the one before, which may be 30 s old.
+    private const int PeekMilliseconds = 31_000;
+
     private readonly Ramp[] _ramps = new Ramp[Satellite.IndexCount * Bands.Count];
     private int _now;
     private int _period;
@@ -41,6 +44,15 @@ internal sealed class Ramps
         }
 
         return elapsed == 0 ? ramp.Value : Step(ref ramp, target, elapsed);
+    }
+
+    /// <summary>For any thread, which may see a value that is an epoch old.</summary>
+    /// <returns>The correction in millimetres, or null if the signal has not been seen around that time.</returns>
+    public float? Peek(Satellite satellite, Band band, GpsTime time)
+    {
+        (Ramp ramp, int period) = (_ramps[(satellite.Index * Bands.Count) + (int)band], _period);
+        long age = ramp.Flowing ? Math.Abs((long)TimeTag.Of(satellite.System, time).Offset.TotalMilliseconds - ramp.Time) % period : 0;
+        return ramp.Flowing && Math.Min(age, period - age) <= PeekMilliseconds ? ramp.Value : null;
     }
 
     private static float Toward(float from, float target, int milliseconds)

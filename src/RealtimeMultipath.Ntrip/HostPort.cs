@@ -38,7 +38,7 @@ public readonly record struct HostPort(string Host, int Port)
         string.Create(CultureInfo.InvariantCulture, $"{(Host.Contains(':', StringComparison.Ordinal) ? $"[{Host}]" : Host)}:{Port}");
 
     // Many rovers speak IPv4 only, so that is preferred.
-    internal IPEndPoint ToLocalEndPoint() => new(
+    public IPEndPoint ToLocalEndPoint() => new(
         IPAddress.TryParse(Host, out IPAddress? address)
             ? address
             : Dns.GetHostAddresses(Host).OrderBy(found => found.AddressFamily != AddressFamily.InterNetwork).First(),

@@ -5,12 +5,15 @@ using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Service.Cluster;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Orbits;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Reloading;
 using RealtimeMultipath.Service.Stations;
+using RealtimeMultipath.Service.Status;
 using RealtimeMultipath.Service.Storage;
+using RealtimeMultipath.Service.Web;
 
 namespace RealtimeMultipath.Service;
 
@@ -32,9 +35,12 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private readonly TaskSet<SourceAddress> _orbitStreams;
     private readonly Chores _chores;
     private readonly Upkeep _upkeep;
+    private readonly Membership? _cluster;
+    private readonly ServiceView _view;
     private LoadedSettings _loaded;
     private OrbitFiles _orbitFiles;
     private StateFile? _state;
+    private WebServer? _web;
     private string[] _warnings = [];
     private bool _started;
     private Task? _stopping;
@@ -54,6 +60,10 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _upkeep = new Upkeep(_orbits, time, logger);
         _stations = new StationSet(_caster, _orbits, _dialler, _upkeep, time, logger);
         _chores = new Chores(time, logger);
+        _cluster = settings.Cluster is { } cluster
+            ? new Membership(cluster, () => _chores.RunAsync(OfferRemoteMounts), _upkeep.Alarms, time, logger)
+            : null;
+        _view = new ServiceView(() => _loaded.Settings, _stations, _cluster, _caster, _upkeep.Alarms, time);
         _orbitStreams = new TaskSet<SourceAddress>((address, stop) => new ReconnectingClient(
                 "orbits", new ClientOptions(address) { NoDataTimeout = OrbitStream.NoDataTimeout, Dialler = _dialler }, time, logger)
             .PullAsync(new OrbitStream(_orbits, time), stop));
@@ -62,7 +72,10 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     /// <summary>Where the caster listens, once started: plain, then TLS, then raw TCP.</summary>
     public IReadOnlyList<HostPort> Addresses => _caster.Addresses;
 
-    public IReadOnlyList<StationStatus> Status => [.. _stations.Stations.Select(station => station.Status)];
+    /// <summary>Null if there is no web page.</summary>
+    public HostPort? WebAddress => _web?.Address;
+
+    public IReadOnlyList<StationStatus> Status => _view.Status.Stations;
 
     public IReadOnlyList<Alarm> Alarms => _upkeep.Alarms.Standing;
 
@@ -84,11 +97,17 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
 
     public async Task StartAsync(CancellationToken cancellationToken)
     {
+        _web = _loaded.Settings.Web is { } web ? await WebServer.StartAsync(web.Listen, _view, _time, _logger) : null;
         await ApplyAsync(_loaded, _state);
-        _started = true;
+        _view.IsServing = _started = true;
         _chores.Repeat(FolderInterval, FollowFiles);
         _chores.Repeat(SaveInterval, Tidy);
         _upkeep.Start(OwnCommand);
+        if (_cluster is not null)
+        {
+            _cluster.Start();
+            _chores.Repeat(Announcement.Interval, _cluster.Review);
+        }
     }
 
     /// <summary>Reads the configuration and its files again, now. What is wrong is logged, and what runs keeps running.</summary>
@@ -111,18 +130,23 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     // From the sources to the rovers, so that every byte taken in is handed on.
     private async Task StopInOrderAsync()
     {
+        _view.IsServing = false;
         await _chores.DisposeAsync();
         await _caster.StopInputAsync();
         await _orbitStreams.DisposeAsync();
         await _stations.DisposeAsync();
+        await (_cluster?.DisposeAsync() ?? default);
         await _caster.DisposeAsync();
         await _upkeep.DisposeAsync();
+        await (_web?.DisposeAsync() ?? default);
         _accessLog.Dispose();
         if (_started)
         {
             Tidy();
         }
     }
+
+    private void OfferRemoteMounts() => ApplyAsync(_loaded with { Problems = [], Changes = [] }, _state).GetAwaiter().GetResult();
 
     private void FollowFiles()
     {
@@ -175,6 +199,11 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         try
         {
             ServiceSettings settings = read(), running = _loaded.Settings;
+            if (settings.Cluster != running.Cluster || settings.Web?.Listen != running.Web?.Listen)
+            {
+                throw new InputException("a change to Cluster or Web.Listen takes a restart.");
+            }
+
             LoadedSettings loaded = _loader.Load(settings, _loaded, retryFailures);
             OrbitFiles orbitFiles = settings.OrbitPaths.SequenceEqual(running.OrbitPaths) ? _orbitFiles : OpenOrbitFiles(settings);
             StateFile? state = settings.DataDirectory == running.DataDirectory ? _state : OpenState(settings);
@@ -202,9 +231,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _accessLog.WriteTo(settings.AccessLogPath);
         try
         {
-            await _stations
-                .ApplyAsync(settings with { Caster = caster }, station => new Recalled(state?.Recall(station) ?? default, Withheld(settings, station)))
-                .ConfigureAwait(false);
+            Recalled Recall(StationSettings station) => new(state?.Recall(station) ?? default, Withheld(settings, station));
+            await _stations.ApplyAsync(settings with { Caster = caster }, Recall, _cluster?.RemoteMounts ?? []).ConfigureAwait(false);
         }
         catch (IOException)
         {
@@ -213,6 +241,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
             throw;
         }
 
+        _cluster?.Follow(_stations.Outlets);
         _orbitStreams.Keep(settings.OrbitStreams);
         (string[] warned, _warnings) = (_warnings, [.. settings.Warnings, .. SettingsReview.Warnings(settings)]);
         _warnings.Except(warned).ToList().ForEach(LogWarning);

@@ -1,6 +1,6 @@
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
-using RealtimeMultipath.Service.Stations;
+using RealtimeMultipath.Service.Status;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 

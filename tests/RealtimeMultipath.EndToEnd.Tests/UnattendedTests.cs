@@ -58,7 +58,7 @@ public sealed class UnattendedTests : IDisposable
             }
         }
 
-        
+
         Assert.Empty(rig.Service.Alarms);
         foreach (string name in names[..2])
         {

@@ -24,6 +24,8 @@ internal static class Outside
         return path;
     }
 
+    public static string InRepository(string path) => Path.Combine(Repository(), path);
+
     public static byte[] Bytes(string name) => File.ReadAllBytes(Data(name));
 
     public static IEnumerable<string> Names(string folder) =>

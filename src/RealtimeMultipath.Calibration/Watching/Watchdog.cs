@@ -11,7 +11,7 @@ namespace RealtimeMultipath.Calibration.Watching;
 public sealed class Watchdog(OrbitStore orbits)
 {
     private const int MaxNeighbours = 3;
-    
+
 
     private readonly Dictionary<string, Watched> _stations = [];
     private readonly Dictionary<(Orbit, long Epoch), StateVector> _states = [];

@@ -9,7 +9,7 @@ internal static class DemoCommand
     public static Command Create()
     {
         Option<double?> duration = Flags.Positive("--duration", "SECONDS", "Stop after this long. Otherwise Ctrl-C stops it.");
-        Command command = new("demo", "Calibrate a simulated station and correct it live. Needs no input.") { Flags.Listen, duration };
+        Command command = new("demo", "Calibrate a simulated station and correct it live. Needs no input.") { Flags.Listen, Flags.Web, duration };
         command.SetAction(
             async (call, _) =>
             {
@@ -22,9 +22,10 @@ internal static class DemoCommand
                     }
 
                     await using var rig = new DemoRig(TimeProvider.System, log.CreateLogger(Terminal.LogCategory));
-                    await rig.StartAsync(call.GetValue(Flags.Listen), map);
+                    await rig.StartAsync(call.GetValue(Flags.Listen), call.GetValue(Flags.Web), map);
                     await DemoDisplay.ShowAsync(
                         rig.Address,
+                        rig.WebAddress,
                         rig.RunAsync(call.GetValue(duration) is { } seconds ? (int)Math.Ceiling(seconds) : null, stop));
                 });
             });

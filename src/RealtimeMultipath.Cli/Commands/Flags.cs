@@ -24,6 +24,9 @@ internal static class Flags
         $"Where rovers connect. The default is {HostPort.DefaultListener}.",
         text => SettingValues.ParseListener(text));
 
+    public static readonly Option<HostPort?> Web = Parsed<HostPort?>(
+        "--web", "HOST:PORT", "Where the web page is served, such as 127.0.0.1:8080.", text => SettingValues.ParseListener(text));
+
     public static readonly Option<bool> Json = new("--json") { Description = "Print JSON." };
 
     public static readonly Option<Ecef?> Position = Parsed<Ecef?>(

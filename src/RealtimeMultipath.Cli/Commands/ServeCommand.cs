@@ -35,6 +35,12 @@ internal static class ServeCommand
         Description = "Read the configuration, its maps, orbits and certificates, and exit. No port is opened.",
     };
 
+    private static readonly Option<string?> LogFormat = Flags.Parsed<string?>(
+        "--log-format",
+        "text|json",
+        "How the log is written. The default is text.",
+        text => text is "text" or "json" ? text : throw new FormatException($"'{text}' must be text or json."));
+
     public static Command Create()
     {
         Argument<string> configuration = Flags.PathArgument("CONFIG.json", "A configuration file, instead of the options.");
@@ -47,15 +53,17 @@ internal static class ServeCommand
             Map,
             Mount,
             Flags.Listen,
+            Flags.Web,
             Nav,
             DataDirectory,
             Check,
+            LogFormat,
         }.With(Flags.OfCorrector);
         command.SetAction(async (call, _) =>
         {
             string? path = call.GetValue(configuration);
             if (path is not null
-                && command.Options.FirstOrDefault(option => option != Check && call.GetResult(option) is { Implicit: false }) is { } extra)
+                && command.Options.FirstOrDefault(option => option != Check && option != LogFormat && call.GetResult(option) is { Implicit: false }) is { } extra)
             {
                 throw new UsageException($"{extra.Name} cannot be combined with a configuration file. Put the setting in the file.");
             }
@@ -63,7 +71,7 @@ internal static class ServeCommand
             ServiceSettings settings = path is null ? FromFlags(call) : SettingsFile.Read(path);
             if (!call.GetValue(Check))
             {
-                await RunAsync(settings);
+                await RunAsync(settings, call.GetValue(LogFormat) == "json");
                 return;
             }
 
@@ -78,7 +86,7 @@ internal static class ServeCommand
         return command;
     }
 
-    private static async Task RunAsync(ServiceSettings settings)
+    private static async Task RunAsync(ServiceSettings settings, bool json)
     {
         RelayService? running = null;
 
@@ -92,7 +100,7 @@ internal static class ServeCommand
                     signal.Cancel = true;
                     _ = running?.ReloadAsync();
                 });
-        using ILoggerFactory log = Terminal.CreateLog(timestamps: true);
+        using ILoggerFactory log = json ? Terminal.CreateJsonLog() : Terminal.CreateLog(timestamps: true);
         await using RelayService service = running = new RelayService(
             settings, TimeProvider.System, log.CreateLogger(Terminal.LogCategory))
         {
@@ -101,10 +109,10 @@ internal static class ServeCommand
                 : [Environment.ProcessPath!],
         };
 
-        // The host turns Ctrl-C and SIGTERM into an orderly stop.
+        // The host turns Ctrl-C and SIGTERM into an orderly stop, and tells systemd when the service is ready.
         HostApplicationBuilder host = Host.CreateEmptyApplicationBuilder(
             new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory });
-        host.Services.AddSingleton<IHostedService>(service);
+        host.Services.AddSystemd().AddSingleton<IHostedService>(service).AddLogging(own => own.ClearProviders());
         await host.Build().RunAsync(CancellationToken.None);
     }
 
@@ -133,6 +141,7 @@ internal static class ServeCommand
             OrbitStreams = [.. orbits[true].Select(text => UsageException.Guard(() => SourceAddress.Parse(text)))],
             OrbitPaths = orbits[false].Contains("") ? throw new UsageException("--nav: the path is empty.") : [.. orbits[false]],
             DataDirectory = call.GetValue(DataDirectory),
+            Web = call.GetValue(Flags.Web) is { } web ? new WebSettings(web, []) : null,
         };
     }
 }

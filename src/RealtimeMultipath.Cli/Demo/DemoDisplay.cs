@@ -10,10 +10,11 @@ internal static class DemoDisplay
     private const int BarWidth = 12;
     private const double BarMillimetres = 24;
 
-    public static async Task ShowAsync(HostPort address, IAsyncEnumerable<DemoEpoch> epochs)
+    public static async Task ShowAsync(HostPort address, HostPort web, IAsyncEnumerable<DemoEpoch> epochs)
     {
         Console.WriteLine(
             $"Simulated: roof multipath and {SimulatedStation.PhaseNoiseMetres * 1000} mm of noise, corrected with that map.");
+        Console.WriteLine($"See it at           http://{web}/");
         Console.WriteLine($"Connect a rover to  ntrip://{address}/{DemoRig.CorrectedMount}  (corrected)");
         Console.WriteLine($"                or  ntrip://{address}/{DemoRig.RawMount}  (raw). Ctrl-C stops.");
         (double Raw, double Corrected, int Count) squares = default;

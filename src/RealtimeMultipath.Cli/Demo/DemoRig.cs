@@ -1,3 +1,4 @@
+using System.Net.Sockets;
 using System.Runtime.CompilerServices;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
@@ -7,10 +8,10 @@ using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Mounts;
-using RealtimeMultipath.Ntrip.Wire;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
+using RealtimeMultipath.Service.Status;
 using RealtimeMultipath.Simulation;
 
 namespace RealtimeMultipath.Cli.Demo;
@@ -23,6 +24,7 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
     public const string CorrectedMount = "DEMO";
     public const string RawMount = "DEMO_RAW";
     private static readonly HostPort AnyPort = new("127.0.0.1", 0);
+    private static readonly HostPort UsualWeb = new("127.0.0.1", 8080);
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
 
     private readonly SimulatedStation _station = SimulatedStation.Example(seed: 1);
@@ -34,8 +36,11 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
 
     public HostPort Address => _service!.Addresses[0];
 
+    public HostPort WebAddress => _service!.WebAddress!.Value;
+
     /// <param name="listen">If null, the usual port, or any if that is taken.</param>
-    public async Task StartAsync(HostPort? listen, MultipathMap map)
+    /// <param name="web">Likewise.</param>
+    public async Task StartAsync(HostPort? listen, HostPort? web, MultipathMap map)
     {
         _receiver.SetOnline(true);
         _receiverCaster = new NtripCaster(time, logger);
@@ -46,21 +51,14 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
             Source = new SourceAddress(_receiverCaster.Addresses[0], _receiver.Name),
             Map = map,
         };
-        Task ServeAsync(HostPort address)
+        ServiceSettings settings = new()
         {
-            _service = new RelayService(new ServiceSettings { Stations = [station], Caster = new() { Listen = [address] } }, time, logger);
-            return _service.StartAsync(CancellationToken.None);
-        }
-
-        try
-        {
-            await ServeAsync(listen ?? HostPort.DefaultListener);
-        }
-        catch (NtripException) when (listen is null)
-        {
-            await _service!.DisposeAsync();
-            await ServeAsync(AnyPort);
-        }
+            Stations = [station],
+            Caster = new() { Listen = [listen ?? IfFree(HostPort.DefaultListener)] },
+            Web = new WebSettings(web ?? IfFree(UsualWeb), []),
+        };
+        _service = new RelayService(settings, time, logger);
+        await _service.StartAsync(CancellationToken.None);
     }
 
     /// <summary>Sends an epoch each second, and yields it as it has arrived on both mounts.</summary>
@@ -93,12 +91,26 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
         _stopRovers.Dispose();
     }
 
+    private static HostPort IfFree(HostPort address)
+    {
+        try
+        {
+            using TcpListener trial = new(address.ToLocalEndPoint());
+            trial.Start();
+            return address;
+        }
+        catch (SocketException)
+        {
+            return AnyPort;
+        }
+    }
+
     // The mount comes online a moment after the service has reached the receiver.
     private async Task<MeteringRover> ConnectAsync(string mount)
     {
         HostPort address = Address with { Host = Address.Host switch { "0.0.0.0" => "127.0.0.1", "::" => "::1", var host => host } };
         var rover = new MeteringRover(_station, GpsTime.FromUtc(time.GetUtcNow()));
-        for (long start = time.GetTimestamp(); !_service!.Status[0].IsOnline && time.GetElapsedTime(start) < Patience;)
+        for (long start = time.GetTimestamp(); _service!.Status[0].State == StationState.Offline && time.GetElapsedTime(start) < Patience;)
         {
             await Task.Delay(TimeSpan.FromMilliseconds(20), time);
         }

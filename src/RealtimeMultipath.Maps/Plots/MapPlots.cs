@@ -37,6 +37,9 @@ public static class MapPlots
             .Concat(others.Chunk(PerRow));
     }
 
+    public static string OfBand(MultipathMap map, Band band) =>
+        Draw($"{band}", MapStatistics.LooksOf(map), look => map.Holds(look) ? map.MillimetresAt(look, band) : null);
+
     /// <summary>The second less the first, band by band.</summary>
     public static IEnumerable<string[]> RowsOfDifference(MultipathMap first, MultipathMap second)
     {

@@ -22,7 +22,7 @@ internal sealed class CasterSession(Visit visit, Door door, Admission.Ticket tic
                 visit.Connection.Send(lastWords);
                 await visit.Connection.EndSendingAsync(deadline.Token);
                 deadline.Restart(Rover.Linger);
-                await visit.Connection.ListenAsync(null, deadline.Token);
+                await visit.Connection.ListenAsync(_ => { }, deadline.Token);
             }
         }
         catch (Exception e) when (Connection.IsEnd(e))

@@ -35,6 +35,8 @@ public sealed partial class NtripCaster : IAsyncDisposable
     /// <summary>Where the caster listens, with the ports that were chosen for port 0: plain, then TLS, then raw.</summary>
     public IReadOnlyList<HostPort> Addresses => [.. _listeners.Bound.Select(door => door.Address)];
 
+    public IEnumerable<RoverStatus> Rovers => _visits.Select(pair => pair.Key.Status).OfType<RoverStatus>();
+
     /// <summary>
     /// Changes what is offered, and to whom. Only connections that lose their mount or their right are touched, and a mount
     /// that is no longer offered is closed for good. Calls must not overlap.

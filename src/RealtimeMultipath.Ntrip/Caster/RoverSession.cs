@@ -146,6 +146,7 @@ internal sealed class RoverSession(Visit visit, CasterContext caster)
                 request is null ? [] : Replies.Stream(request.Style, chunked),
                 caster.Abort.Token);
             visit.Joined();
+            visit.Rover = rover;
             reason = await running;
         }
         finally

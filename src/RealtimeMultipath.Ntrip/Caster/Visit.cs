@@ -1,6 +1,7 @@
 using System.Net;
 using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Ntrip.Access;
+using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Ntrip.Wire;
 
 namespace RealtimeMultipath.Ntrip.Caster;
@@ -10,6 +11,7 @@ internal sealed partial class Visit(Connection connection, IPEndPoint peer, bool
 {
     private readonly ILogger _logger = caster.Logger;
     private long _joinedAt;
+    private string? _station;
     private volatile Permit? _permit;
 
     public Connection Connection => connection;
@@ -23,6 +25,15 @@ internal sealed partial class Visit(Connection connection, IPEndPoint peer, bool
     public string? User { get; set; }
 
     public string? Agent { get; set; }
+
+    public Rover? Rover { get; set; }
+
+    /// <summary>Null unless it is a rover that is being served.</summary>
+    public RoverStatus? Status =>
+        Rover is { } rover && Mount is { } mount
+            ? new RoverStatus(
+                mount, _station ?? mount, $"{peer}", User, Agent, caster.Time.GetElapsedTime(_joinedAt).TotalSeconds, connection.Transport.BytesWritten, rover.Position)
+            : null;
 
     /// <summary>Holds the connection to a condition, now and after every change of the caster.</summary>
     public void Require(Predicate<Lineup> condition, Action<string> end)
@@ -47,7 +58,7 @@ internal sealed partial class Visit(Connection connection, IPEndPoint peer, bool
         caster.Record(Event(AccessKind.Connected));
     }
 
-    public void Switched(string station) => LogSwitched(Mount, peer, station);
+    public void Switched(string station) => LogSwitched(Mount, peer, _station = station);
 
     public void Left(string reason)
     {

@@ -18,8 +18,8 @@ public sealed partial class ReconnectingClient(string name, ClientOptions option
     private TimeSpan _flowed;
 
     /// <summary>Returns once <paramref name="stop"/> is cancelled.</summary>
-    /// <param name="failed">Called after each attempt, whether it ever connected or not.</param>
-    public Task PullAsync(IStreamSink sink, CancellationToken stop, Func<Task>? failed = null) => RetryAsync(
+    /// <param name="failed">Told why each attempt has ended, whether it ever connected or not.</param>
+    public Task PullAsync(IStreamSink sink, CancellationToken stop, Func<string, Task>? failed = null) => RetryAsync(
         async () =>
         {
             await _client.ReceiveAsync(new Watch(sink, this), stop);
@@ -45,7 +45,7 @@ public sealed partial class ReconnectingClient(string name, ClientOptions option
     internal static TimeSpan Delay(int failures, double chance) =>
         TimeSpan.FromTicks(Math.Min(FirstDelay.Ticks << Math.Min(failures, 10), LongestDelay.Ticks)) * (1 - (chance / 4));
 
-    private async Task RetryAsync(Func<Task<string>> attempt, Func<Task>? failed, CancellationToken stop)
+    private async Task RetryAsync(Func<Task<string>> attempt, Func<string, Task>? failed, CancellationToken stop)
     {
         string? lastFailure = null;
         for (int failures = 0; !stop.IsCancellationRequested; failures++)
@@ -75,7 +75,7 @@ public sealed partial class ReconnectingClient(string name, ClientOptions option
             }
 
             lastFailure = failure;
-            await (failed?.Invoke() ?? Task.CompletedTask);
+            await (failed?.Invoke(failure) ?? Task.CompletedTask);
             await pause.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }

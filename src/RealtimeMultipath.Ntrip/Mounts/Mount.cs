@@ -27,6 +27,12 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
     private bool _inEpoch;
     private bool _closed;
 
+    /// <summary>A rover has come. Raised on its thread, with no lock held.</summary>
+    public event Action? Wanted;
+
+    /// <summary>Its handler must not wait.</summary>
+    public event Action? WentOnline;
+
     public override bool IsOnline => _online.Task.IsCompleted;
 
     public override StreamEntry Entry => Describe();
@@ -41,6 +47,12 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
     public Location? Location { get; set; }
 
     public Task FirstRover => _firstRover.Task;
+
+    /// <summary>Observations come at their usual pace.</summary>
+    public bool IsAlive => IsOnline && Pulse.IsAlive;
+
+    /// <summary>Everyone who takes the stream: rovers, raw TCP clients and pushes.</summary>
+    public int RoverCount => _rovers.Count + _joining.Count;
 
     internal Task Online => _online.Task;
 
@@ -76,13 +88,19 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
         }
     }
 
+    /// <summary>Says that observations flow at the source, for a mount that is not fed while nobody reads it.</summary>
+    public void Vouch() => Pulse.Beat();
+
     public void SetOnline(bool online)
     {
         lock (_sending)
         {
             if (online && !_closed)
             {
-                _online.TrySetResult();
+                if (_online.TrySetResult())
+                {
+                    WentOnline?.Invoke();
+                }
             }
             else if (IsOnline)
             {
@@ -115,6 +133,7 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
         }
 
         _firstRover.TrySetResult();
+        Wanted?.Invoke();
         await Task.Delay(Timeout.InfiniteTimeSpan, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Remove(rover);
     }
@@ -131,6 +150,8 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
                 SwapGuests();
             }
         }
+
+        Wanted?.Invoke();
     }
 
     /// <summary>Completes once the guest has had the rest of the present epoch, and is gone.</summary>

@@ -85,7 +85,7 @@ public sealed class NearestMount(string name, TimeProvider time) : MountPoint(na
         }
     }
 
-    private static bool Works(Mount mount) => mount.IsOnline && mount.Location is not null && mount.Pulse.IsAlive;
+    private static bool Works(Mount mount) => mount.IsAlive && mount.Location is not null;
 
     // A station that has stalled inside an epoch will not finish it.
     private async Task LeaveAsync(Mount? mount, Rover rover, CancellationToken stop)

@@ -10,10 +10,14 @@ internal sealed class Rover(Connection connection, bool chunked, TimeProvider ti
     /// <summary>Closing with unread input resets a connection, and the peer could lose our last bytes.</summary>
     public static readonly TimeSpan Linger = TimeSpan.FromSeconds(2);
 
+    // Where a position is only shown to the operator, it may be this old.
+    private static readonly TimeSpan ShownFor = TimeSpan.FromSeconds(30);
+
     private readonly TaskCompletionSource<string> _finished = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _located = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Lock _moving = new();
     private GgaPosition? _position;
+    private long _locatedAt;
     private (long Bytes, long Time) _due;
 
     /// <summary>Start with the latest station messages.</summary>
@@ -39,7 +43,7 @@ internal sealed class Rover(Connection connection, bool chunked, TimeProvider ti
     {
         lock (_moving)
         {
-            _position = position;
+            (_position, _locatedAt) = (position, time.GetTimestamp());
         }
 
         _located.TrySetResult();
@@ -76,7 +80,8 @@ internal sealed class Rover(Connection connection, bool chunked, TimeProvider ti
         using var hearing = CancellationTokenSource.CreateLinkedTokenSource(abort);
 
         // Reading is also how a close is noticed.
-        Task listening = connection.ListenAsync(mount is NearestMount ? new GgaListener(Locate).Push : null, hearing.Token);
+        GgaListener gga = new(Locate, () => mount is NearestMount || !Located.IsCompleted || time.GetElapsedTime(_locatedAt) > ShownFor);
+        Task listening = connection.ListenAsync(gga.Push, hearing.Token);
         Task served = mount.ServeAsync(this, head, serving.Token);
         try
         {

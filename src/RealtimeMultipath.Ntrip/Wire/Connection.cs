@@ -49,7 +49,7 @@ internal sealed class Connection : IDisposable
     }
 
     /// <summary>Reads until the peer closes or <paramref name="stop"/> is cancelled. It does not throw for either.</summary>
-    public async Task ListenAsync(Action<ReadOnlyMemory<byte>>? heard, CancellationToken stop)
+    public async Task ListenAsync(Action<ReadOnlyMemory<byte>> heard, CancellationToken stop)
     {
         Transport.UsesReactor = false;
         try
@@ -59,7 +59,7 @@ internal sealed class Connection : IDisposable
                 ReadResult result = await Input.ReadAsync(stop);
                 foreach (ReadOnlyMemory<byte> segment in result.Buffer)
                 {
-                    heard?.Invoke(segment);
+                    heard(segment);
                 }
 
                 Input.AdvanceTo(result.Buffer.End);

@@ -1,7 +1,8 @@
 namespace RealtimeMultipath.Ntrip.Wire;
 
 /// <summary>Picks GGA sentences out of whatever a rover sends, in bounded memory.</summary>
-internal sealed class GgaListener(Action<GgaPosition> heard)
+/// <param name="isWanted">Asked before a sentence is parsed, which allocates.</param>
+internal sealed class GgaListener(Action<GgaPosition> heard, Func<bool>? isWanted = null)
 {
     // NMEA allows 82 characters. Receivers with many decimals exceed that.
     private const int MaxLength = 160;
@@ -33,7 +34,7 @@ internal sealed class GgaListener(Action<GgaPosition> heard)
 
     private void EndLine()
     {
-        if (_length is > 0 and < MaxLength && GgaPosition.Parse(new string(_line, 0, _length)) is { } position)
+        if (_length is > 0 and < MaxLength && isWanted?.Invoke() != false && GgaPosition.Parse(new string(_line, 0, _length)) is { } position)
         {
             heard(position);
         }

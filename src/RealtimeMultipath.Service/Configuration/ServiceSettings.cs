@@ -9,6 +9,7 @@ using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Rtcm.Filtering;
+using RealtimeMultipath.Service.Cluster;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Reloading;
 
@@ -45,6 +46,12 @@ public sealed record ServiceSettings
 
     /// <summary>Null if off. It needs a <see cref="DataDirectory"/>.</summary>
     public CalibrationSettings? Calibration { get; init; }
+
+    /// <summary>Null for a service on its own.</summary>
+    public ClusterSettings? Cluster { get; init; }
+
+    /// <summary>Null if there is no web page.</summary>
+    public WebSettings? Web { get; init; }
 
     /// <summary>Remarks on the configuration, for the log.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
@@ -121,9 +128,12 @@ public sealed record OutputSettings
 /// <param name="Stored">Null unless calibration made it.</param>
 public sealed record MapOrigin(string Path, string Sha256, DateTimeOffset Written, StoredMap? Stored = null);
 
+/// <param name="Users">Who may see rovers and act. With none, everyone may on loopback, and nobody beyond it.</param>
+public sealed record WebSettings(HostPort Listen, IReadOnlyList<User> Users);
+
 public sealed record FilteredSettings(string Mount, MessageSet Kept, OutputSettings Output);
 
-/// <param name="Candidates">Names of the stations' mounts.</param>
+/// <param name="Candidates">Names of the stations' mounts. On an edge, none means every station.</param>
 public sealed record NearestSettings(string Mount, IReadOnlyList<string> Candidates)
 {
     public const double DefaultHysteresisMetres = 1000;

@@ -4,7 +4,9 @@ using System.Text.RegularExpressions;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.Configuration.Json;
 using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Ntrip.Access;
 using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Service.Cluster;
 using RealtimeMultipath.Service.Reloading;
 
 namespace RealtimeMultipath.Service.Configuration;
@@ -19,19 +21,20 @@ public static partial class SettingsFile
     {
         var origin = FileStamp.Of(path);
         Section root = Load(path).WithKeys(
-            "Stations", "NearestMounts", "Caster", "Orbits", "TrustedCertificates", "DataDirectory", "Web", "Watchdog", "Recording",
-            "Calibration");
+            "Stations", "NearestMounts", "Caster", "Orbits", "TrustedCertificates", "DataDirectory", "Web", "Watchdog", "Recording", "Calibration", "Cluster");
 
         List<string> warnings = [];
-        if (root["Web"].WithKeys("Listen")["Listen"] is { Exists: true } web)
-        {
-            warnings.Add($"Web.Listen is {web.Parse(SettingValues.ParseListener)}, but this version has no web page.");
-        }
-
+        ClusterSettings? cluster = ClusterSettings.Read(root["Cluster"]);
+        bool isEdge = cluster?.Role == ClusterRole.Edge;
         var caster = new CasterSection(root["Caster"]);
         var mounts = new MountSections(caster.Sourcetable);
         StationSettings[] stations = Array.ConvertAll(root["Stations"].Items(), mounts.ReadStation);
-        if (stations.Length == 0)
+        if (isEdge && Array.Find(["Stations", "Orbits", "Recording", "Calibration"], key => root[key].Exists) is { } misplaced)
+        {
+            throw root[misplaced].Problem("belongs on a node. An edge only serves what the nodes publish.");
+        }
+
+        if (stations.Length == 0 && !isEdge)
         {
             throw root["Stations"]
                 .Problem("needs at least one station, such as { \"Mount\": \"ROOF\", \"Source\": \"ntrip://host/ROOF\" }.");
@@ -43,20 +46,33 @@ public static partial class SettingsFile
         {
             Stations = stations,
             Watchdog = root["Watchdog"].WithKeys("Enabled")["Enabled"].Flag() ?? true,
-            Recording = recording,
-            Calibration = calibration,
+            Recording = isEdge ? null : recording,
+            Calibration = isEdge ? null : calibration,
+            Cluster = cluster,
+            Web = ReadWeb(root["Web"]),
             NearestMounts = mounts.ReadNearest(root["NearestMounts"], stations),
-            Caster = caster.ReadOptions(mounts.Names, warnings),
+            Caster = caster.ReadOptions(mounts.Names, isEdge ? [] : warnings),
             Certificate = caster.ReadCertificate(),
             AccessLogPath = root["Caster"]["AccessLog"].FullPath(),
             TrustedCertificatesPath = root["TrustedCertificates"].FullPath(),
-            DataDirectory = root["DataDirectory"].FullPath() ?? Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, "data"),
+            DataDirectory = isEdge ? null
+                : root["DataDirectory"].FullPath() ?? Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, "data"),
             OrbitStreams = [.. orbits[true].Select(item => item.Parse(SourceAddress.Parse))],
             OrbitPaths = [.. orbits[false].Select(item => item.FullPath()!)],
             Warnings = warnings,
             Origin = origin,
         };
     }
+
+    private static WebSettings? ReadWeb(Section web) =>
+        !web.WithKeys("Listen", "Users").Exists
+            ? null
+            : new WebSettings(
+                web["Listen"].Parse(SettingValues.ParseListener),
+                Array.ConvertAll(web["Users"].Items(), user => new User(
+                    user.WithKeys("Name", "Password", "PasswordHash")["Name"]
+                        .Parse(name => name.Contains(':') ? throw new FormatException("cannot hold a colon.") : name),
+                    CasterSection.ReadSecret(user, "Password") ?? throw user["Password"].Problem("is missing."))));
 
     // A mistyped address must not pass for a path, which errors would repeat with its password.
     private static bool IsAddress(string text) => SourceAddress.LooksLikeOne(text) || Login().IsMatch(text);

@@ -1,6 +1,7 @@
 using System.Globalization;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
+using RealtimeMultipath.Service.Cluster;
 
 namespace RealtimeMultipath.Service.Configuration;
 
@@ -15,7 +16,9 @@ internal static class SettingsReview
     public static IEnumerable<string> Warnings(ServiceSettings settings)
     {
         CasterOptions caster = settings.Caster;
-        string[] open = [.. settings.MountNames.Where(caster.IsOpen)];
+        string[] open = settings.Cluster?.Role == ClusterRole.Edge
+            ? caster.Users.Count == 0 ? ["every mount of the cluster"] : [.. caster.OpenMounts]
+            : [.. settings.MountNames.Where(caster.IsOpen)];
         foreach (HostPort address in caster.Listen.Concat(caster.TlsListen).Where(address => !address.IsLoopback && open.Length > 0))
         {
             string names = string.Join(", ", open.Take(NamesShown)) + (open.Length > NamesShown ? " and more" : "");

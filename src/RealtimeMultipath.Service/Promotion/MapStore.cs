@@ -57,7 +57,8 @@ public sealed class MapStore
     public MapHistory Approve(int? number) => Change(history => history.WithLive(Checked(
         history,
         number ?? history.Maps.LastOrDefault(map => map.Status == MapStatus.Waiting && !(map.Number < history.Live))?.Number
-            ?? throw new InputException($"{_station}: no map waits for approval."))) with { Pinned = false });
+            ?? throw new InputException($"{_station}: no map waits for approval."))) with
+    { Pinned = false });
 
     /// <summary>Makes a map live, by default the present one, and keeps it so.</summary>
     public MapHistory Pin(int? number) =>

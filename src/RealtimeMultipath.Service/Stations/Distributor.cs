@@ -4,11 +4,16 @@ using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Rtcm.Filtering;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
+using RealtimeMultipath.Service.Cluster;
 
 namespace RealtimeMultipath.Service.Stations;
 
 /// <summary>One of a station's mounts, and what it carries.</summary>
-internal sealed record Outlet(Mount Mount, bool IsRaw = false, MessageFilter? Filter = null);
+internal sealed record Outlet(Mount Mount, bool IsRaw = false, MessageFilter? Filter = null)
+{
+    /// <summary>Set where the mount goes to a cluster too.</summary>
+    public PieceCutter? Cutter { get; set; }
+}
 
 /// <summary>Hands what leaves the corrector to a station's mounts, with the epochs marked. It runs on the station's thread.</summary>
 internal sealed class Distributor : IStreamListener
@@ -104,16 +109,22 @@ internal sealed class Distributor : IStreamListener
         {
             if (outlet.Filter is { } filter)
             {
-                outlet.Mount.Publish(filter.Ready, new EpochMarks(filter.Boundary, filter.HasObservations));
+                Publish(outlet, filter.Ready, new EpochMarks(filter.Boundary, filter.HasObservations));
                 filter.Clear();
             }
             else
             {
-                outlet.Mount.Publish(outlet.IsRaw ? ready.Original : ready.Edited, marks);
+                Publish(outlet, outlet.IsRaw ? ready.Original : ready.Edited, marks);
             }
         }
 
         Tap.OnBytes(ready.Original, _clock);
+    }
+
+    private void Publish(Outlet outlet, ReadOnlySpan<byte> data, EpochMarks marks)
+    {
+        outlet.Mount.Publish(data, marks);
+        outlet.Cutter?.Take(data, marks, CompletedEpoch);
     }
 
     private void Greet(Ecef? position)

@@ -33,11 +33,20 @@ internal sealed partial class SourceSelector : IAsyncDisposable
         (_name, _sink, _time, _logger) = (name, sink, time, logger);
         _pushed = new Input(this, null);
         _pulls = new TaskSet<Input>((input, stop) =>
-            new ReconnectingClient(name, input.Pull!, time, logger).PullAsync(input, stop, input.FailedAsync));
+            new ReconnectingClient(name, input.Pull!, time, logger).PullAsync(input, stop, failure =>
+            {
+                input.Failure = failure;
+                return input.FailedAsync();
+            }));
     }
 
     /// <summary>Where a pushing source's bytes go.</summary>
     public IStreamSink Pushed => _pushed;
+
+    /// <summary>The source in use, or else what is wrong with each. For any thread.</summary>
+    public string Words => _active is { } active ? active.Name : string.Join("; ", _ranked.Select(input => input.Pull is null
+        ? "the receiver is not pushing; check its caster address, mount and password"
+        : $"{input.Name}: {input.Failure ?? "not connected yet"}"));
 
     /// <summary>Sources that stay keep their connections.</summary>
     /// <param name="pushed">A pushing source ranks before all <paramref name="pulls"/>.</param>
@@ -93,7 +102,7 @@ internal sealed partial class SourceSelector : IAsyncDisposable
         await (input is null ? default : _sink.ConnectedAsync());
         if (input is not null && _ranked.Length > 1)
         {
-            string source = input.Pull?.Address.ToString() ?? "its pushing source";
+            string source = input.Name;
             LogUsing(
                 Rank(input) == 0 ? LogLevel.Information : LogLevel.Warning,
                 _name,
@@ -168,6 +177,10 @@ internal sealed partial class SourceSelector : IAsyncDisposable
         private RtcmRewriter? _framer;
 
         public ClientOptions? Pull => pull;
+
+        public string Name => pull?.Address.ToString() ?? "its pushing source";
+
+        public string? Failure { get; set; }
 
         public bool Connected { get; set; }
 

@@ -35,7 +35,7 @@ internal sealed class Station : IAsyncDisposable
     // Known by its content, so that neither a restart nor a touched file brings a harmful map back.
     private object? _withheld;
 
-    
+
     public Station(StationSettings settings, OrbitStore orbits, Recalled recalled, TimeProvider time, ILogger logger)
     {
         (Settings, _recalled, _withheld, _time) = (settings, recalled.Info, recalled.WithheldSha256, time);
@@ -48,8 +48,10 @@ internal sealed class Station : IAsyncDisposable
     /// <summary>Safe to read on any thread.</summary>
     public StationInfo Reported => _pipeline.Reported;
 
-    /// <summary>Safe to read on any thread.</summary>
-    public StationStatus Status => new(Settings.Mount, _pipeline.Output.IsOnline, Settings.MapOrigin, Finding);
+    public StationPipeline Pipeline => _pipeline;
+
+    /// <inheritdoc cref="SourceSelector.Words"/>
+    public string SourceWords => _sources.Words;
 
     /// <summary><see cref="Reported"/>, with gaps filled from the settings and from before the last stop.</summary>
     public StationInfo Info => Reported.Or(Assumed(Settings));

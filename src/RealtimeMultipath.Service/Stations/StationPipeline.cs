@@ -17,7 +17,7 @@ internal sealed partial class StationPipeline : IStreamSink
     private const int QueueLength = 64;
 
     // Continuations run on the writer's thread while the queue is empty: a hand-over costs more than the correction.
-    private readonly Channel<Piece> _queue = Channel.CreateBounded<Piece>(
+    private readonly Channel<Arrival> _queue = Channel.CreateBounded<Arrival>(
         new BoundedChannelOptions(QueueLength) { SingleReader = true, AllowSynchronousContinuations = true });
 
     private readonly string _name;
@@ -46,6 +46,12 @@ internal sealed partial class StationPipeline : IStreamSink
     /// <summary>Safe to read on any thread.</summary>
     public StationInfo Reported => _reporter.Reported;
 
+    /// <summary>Other threads may read its counts and its sky.</summary>
+    public Corrector Corrector => _corrector;
+
+    /// <inheritdoc cref="StationReporter.RecentCount"/>
+    public long RecentCount(Outcome outcome) => _reporter.RecentCount(_corrector, outcome);
+
     /// <summary>For any thread. Flowing signals ramp over.</summary>
     public void Steer(MultipathMap? map, CorrectorOptions options)
     {
@@ -65,7 +71,7 @@ internal sealed partial class StationPipeline : IStreamSink
     {
         byte[] copy = ArrayPool<byte>.Shared.Rent(data.Length);
         data.CopyTo(copy);
-        return _queue.Writer.WriteAsync(new Piece(copy, data.Length, _time.GetTimestamp()));
+        return _queue.Writer.WriteAsync(new Arrival(copy, data.Length, _time.GetTimestamp()));
     }
 
     public ValueTask DisconnectedAsync()
@@ -81,7 +87,7 @@ internal sealed partial class StationPipeline : IStreamSink
     {
         while (await _queue.Reader.WaitToReadAsync())
         {
-            while (_queue.Reader.TryRead(out Piece piece))
+            while (_queue.Reader.TryRead(out Arrival piece))
             {
                 Process(piece);
             }
@@ -90,7 +96,7 @@ internal sealed partial class StationPipeline : IStreamSink
         _reporter.Summarise(_corrector);
     }
 
-    private void Process(Piece piece)
+    private void Process(Arrival piece)
     {
         GpsTime now = GpsTime.FromUtc(_time.GetUtcNow());
         long place = _corrector.Stream.Bytes - _corrector.Stream.Unreleased.Length;
@@ -121,9 +127,9 @@ internal sealed partial class StationPipeline : IStreamSink
 
         Output.Publish(ready, place, _corrector.Reported.Position);
         if (!ready.Edited.IsEmpty && !broken)
-{
-    Latency.Record(_time.GetElapsedTime(piece.ArrivedAt), now);
-}
+        {
+            Latency.Record(_time.GetElapsedTime(piece.ArrivedAt), now);
+        }
 
         if (Output.CompletedEpoch is { } epoch)
         {
@@ -141,5 +147,5 @@ internal sealed partial class StationPipeline : IStreamSink
     private partial void LogFault(LogLevel level, string mount, Exception exception);
 
     /// <param name="Buffer">From the shared pool; null marks the end of a connection.</param>
-    private readonly record struct Piece(byte[]? Buffer, int Length, long ArrivedAt);
+    private readonly record struct Arrival(byte[]? Buffer, int Length, long ArrivedAt);
 }

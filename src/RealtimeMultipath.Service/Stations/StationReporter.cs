@@ -12,13 +12,18 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(10);
     private static readonly Outcome[] Outcomes = Enum.GetValues<Outcome>();
 
+    // The counts at the last look, and at the one before.
     private readonly long[] _counted = new long[Outcomes.Length];
+    private readonly long[] _earlier = new long[Outcomes.Length];
     private volatile Snapshot _snapshot = new(default(StationInfo));
     private Outcome? _state;
     private GpsTime? _judgedAt;
     private bool _warnedOfNoFrames;
 
     public StationInfo Reported => _snapshot.Station;
+
+    /// <summary>The phases of the last 10 to 20 s, or of the last epoch of a slow stream. For any thread.</summary>
+    public long RecentCount(Corrector corrector, Outcome outcome) => Math.Max(0, corrector.Phases[outcome] - _earlier[(int)outcome]);
 
     public void Observe(Corrector corrector, GpsTime now)
     {
@@ -38,12 +43,12 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
             LogNoFrames(mount);
         }
 
-        // A mismatch is certain and is told at once. A missing orbit or position may still be on its way.
-        if (corrector.StationOutcome is Outcome.WrongPosition or Outcome.WrongAntenna or Outcome.NoMap)
+        if (IsCertain(corrector.StationOutcome))
         {
             Enter(corrector.StationOutcome, corrector);
         }
-        else if (now.DistanceTo(_judgedAt ??= now) >= Interval || (_state is null && corrector.Phases[Outcome.Corrected] > 0))
+
+        if (now.DistanceTo(_judgedAt ??= now) >= Interval || (_state is null && corrector.Phases[Outcome.Corrected] > 0))
         {
             _judgedAt = now;
             Judge(corrector);
@@ -64,6 +69,9 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
         }
     }
 
+    // A mismatch is told at once. A missing orbit or position may still be on its way.
+    private static bool IsCertain(Outcome outcome) => outcome is Outcome.WrongPosition or Outcome.WrongAntenna or Outcome.NoMap;
+
     // Correcting, if anything was corrected since the last look; otherwise the commonest reason.
     private void Judge(Corrector corrector)
     {
@@ -71,11 +79,11 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
         foreach (Outcome outcome in Outcomes)
         {
             long count = corrector.Phases[outcome] - _counted[(int)outcome];
-            _counted[(int)outcome] += count;
+            (_earlier[(int)outcome], _counted[(int)outcome]) = (_counted[(int)outcome], corrector.Phases[outcome]);
             leader = count > leader.Count && leader is not (Outcome.Corrected, > 0) ? (outcome, count) : leader;
         }
 
-        if (leader.Count > 0)
+        if (leader.Count > 0 && !IsCertain(corrector.StationOutcome))
         {
             Enter(leader.Outcome, corrector);
         }

@@ -3,6 +3,7 @@ using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Mounts;
+using RealtimeMultipath.Service.Cluster;
 using RealtimeMultipath.Service.Configuration;
 
 namespace RealtimeMultipath.Service.Stations;
@@ -21,9 +22,14 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
     /// <summary>Safe to read on any thread.</summary>
     public IReadOnlyCollection<Station> Stations => _stations.Values;
 
+    public Station? Find(string mount) => _stations.GetValueOrDefault(mount);
+
+    public PlannedOutlet[] Outlets { get; private set; } = [];
+
+    /// <param name="remote">An edge's mounts.</param>
     /// <param name="settings">With maps and the certificate loaded.</param>
     /// <exception cref="IOException">An address cannot be listened on, and nothing has changed.</exception>
-    public async Task ApplyAsync(ServiceSettings settings, Func<StationSettings, Recalled> recall)
+    public async Task ApplyAsync(ServiceSettings settings, Func<StationSettings, Recalled> recall, IReadOnlyList<RemoteMount> remote)
     {
         bool anyMap = settings.Stations.Any(station => station.Map is not null);
         TapTargets Taps(Station station) => upkeep.TargetsFor(station, settings, anyMap);
@@ -45,6 +51,7 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
         PlannedOutlet[] outlets = [.. plans.SelectMany(plan => plan.Outlets)];
         Dictionary<string, NearestMount> nearest = settings.NearestMounts.ToDictionary(
             wanted => wanted.Mount, wanted => _nearest.GetValueOrDefault(wanted.Mount) ?? new NearestMount(wanted.Mount, time));
+        remote = [.. remote.Where(one => !nearest.ContainsKey(one.Mount.Name))];
         Station[] unwanted = [.. plans.Select(plan => plan.Station).Except(Stations)];
         try
         {
@@ -52,6 +59,7 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
                 settings.Caster,
                 [
                     .. outlets.Select(outlet => outlet.Offer),
+                    .. remote.Select(one => one.Offer),
                     .. settings.NearestMounts.Select(wanted => new Offer(nearest[wanted.Mount]) { Overrides = wanted.Sourcetable }),
                 ]);
             unwanted = [.. Stations.Except(plans.Select(plan => plan.Station))];
@@ -61,12 +69,17 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
             await Task.WhenAll(unwanted.Select(station => station.DisposeAsync().AsTask()));
         }
 
+        Outlets = outlets;
         (_stations, _nearest) = (plans.ToDictionary(plan => plan.Settings.Mount, plan => plan.Station), nearest);
-        Dictionary<string, Mount> mounts = outlets.ToDictionary(outlet => outlet.Outlet.Mount.Name, outlet => outlet.Outlet.Mount);
+        Dictionary<string, Mount> mounts = 
+            outlets.Select(outlet => outlet.Outlet.Mount).Concat(remote.Select(one => one.Mount)).ToDictionary(mount => mount.Name);
         foreach (NearestSettings wanted in settings.NearestMounts)
         {
+            IEnumerable<Mount> candidates = wanted.Candidates.Count > 0
+                ? wanted.Candidates.Select(mounts.GetValueOrDefault).OfType<Mount>()
+                : remote.Where(one => one.Notice.IsStation).Select(one => one.Mount);
             nearest[wanted.Mount].Rules =
-                new NearestRules([.. wanted.Candidates.Select(name => mounts[name])], wanted.HysteresisMetres, wanted.MaxDistanceMetres);
+                new NearestRules([.. candidates], wanted.HysteresisMetres, wanted.MaxDistanceMetres);
         }
 
         await Task.WhenAll(plans.Select(plan => plan.Station.ApplyAsync(plan.Settings, plan.Outlets, Taps(plan.Station), dialler)));

@@ -4,9 +4,7 @@ using RealtimeMultipath.Gnss;
 namespace RealtimeMultipath.Service.Stations;
 
 /// <summary>Of the last five to ten minutes, in seconds.</summary>
-/// <param name="Count">Since the start.</param>
-/// <param name="Sum">Since the start.</param>
-public sealed record Percentiles(double Median, double P90, double P99, double Max, long Count, double Sum);
+public sealed record Percentiles(double Median, double P90, double P99, double Max);
 
 /// <summary>A histogram of recent durations. One thread records, and any may read; a reader may miss the latest value.</summary>
 /// <param name="unit">The finest that it tells apart.</param>
@@ -15,13 +13,15 @@ internal sealed class Timings(TimeSpan unit)
     private const long MaxUnits = 4_000_000;
     private const long WindowTicks = 5 * TimeSpan.TicksPerMinute;
 
+    private static readonly TimeSpan Freshness = TimeSpan.FromSeconds(10);
+
     [ThreadStatic]
     private static IntHistogram? _scratch;
 
     private readonly IntHistogram[] _windows = [Create(), Create()];
     private long _window;
     private long _count;
-    private long _sumTicks;
+    private Reading? _reading;
 
     public void Record(TimeSpan duration, GpsTime now)
     {
@@ -34,11 +34,22 @@ internal sealed class Timings(TimeSpan unit)
         }
 
         _windows[window & 1].RecordValue((ticks + (unit.Ticks / 2)) / unit.Ticks);
-        (_count, _sumTicks) = (_count + 1, _sumTicks + ticks);
+        _count++;
     }
 
     /// <returns>Null if nothing is recent.</returns>
     public Percentiles? Read(GpsTime now)
+    {
+        // Adding up takes longer than correcting an epoch, and a page may ask for a thousand stations every two seconds.
+        if (_reading is not { } known || _count - known.Count > known.Count / 16 || now.DistanceTo(known.At) > Freshness)
+        {
+            _reading = known = new Reading(_count, now, AddUp(now));
+        }
+
+        return known.Percentiles;
+    }
+
+    private Percentiles? AddUp(GpsTime now)
     {
         IntHistogram both = _scratch ??= Create();
         both.Reset();
@@ -47,8 +58,10 @@ internal sealed class Timings(TimeSpan unit)
         double At(double percentile) => both.GetValueAtPercentile(percentile) * unit.Ticks / (double)TimeSpan.TicksPerSecond;
         return both.TotalCount == 0 || (now.Ticks / WindowTicks) - _window > 1
             ? null
-            : new Percentiles(At(50), At(90), At(99), At(100), _count, new TimeSpan(_sumTicks).TotalSeconds);
+            : new Percentiles(At(50), At(90), At(99), At(100));
     }
 
     private static IntHistogram Create() => new(MaxUnits, numberOfSignificantValueDigits: 2);
+
+    private sealed record Reading(long Count, GpsTime At, Percentiles? Percentiles);
 }

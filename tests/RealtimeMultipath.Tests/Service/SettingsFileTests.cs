@@ -55,7 +55,7 @@ public sealed class SettingsFileTests : IDisposable
         Assert.Equal(
             (Secret.Plain("secret"), new Ecef(3851000.1, 793000.2, 5006000.3)),
             (settings.Stations[1].SourcePassword, settings.Stations[1].Corrector.Assumed.Position));
-        Assert.Single(settings.Warnings);
+        Assert.Equal(8080, settings.Web?.Listen.Port);
     }
 
     [Fact]

@@ -1,0 +1,45 @@
+using System.Text.Json.Nodes;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Logging.Console;
+using RealtimeMultipath.Service.Storage;
+
+namespace RealtimeMultipath.Cli;
+
+internal sealed class TextLogLines(bool timestamps) : ConsoleFormatter(nameof(TextLogLines))
+{
+    public override void Write<TState>(in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
+    {
+        string time = timestamps ? FormattableString.Invariant($"{DateTime.UtcNow:yyyy-MM-dd'T'HH:mm:ss'Z'} ") : "";
+        string level = logEntry.LogLevel >= LogLevel.Error ? "error: " : logEntry.LogLevel == LogLevel.Warning ? "warning: " : "";
+        textWriter.WriteLine($"{time}{level}{logEntry.Formatter(logEntry.State, null)} {logEntry.Exception}".TrimEnd());
+    }
+}
+
+/// <summary>One flat object a line: see docs/monitoring.md.</summary>
+internal sealed class JsonLogLines() : ConsoleFormatter(nameof(JsonLogLines))
+{
+    public override void Write<TState>(in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
+    {
+        JsonObject line = new()
+        {
+            ["time"] = DateTime.UtcNow,
+            ["level"] = logEntry.LogLevel.Key(),
+            ["message"] = logEntry.Formatter(logEntry.State, null),
+        };
+        foreach ((string key, object? value) in logEntry.State as IEnumerable<KeyValuePair<string, object?>> ?? [])
+        {
+            if (key is "Mount" or "Name")
+            {
+                line["mount"] = $"{value}";
+            }
+        }
+
+        if (logEntry.Exception is { } exception)
+        {
+            line["exception"] = $"{exception}";
+        }
+
+        textWriter.WriteLine(line.ToJsonString());
+    }
+}

@@ -1,0 +1,52 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using RealtimeMultipath.Ntrip.Mounts;
+using RealtimeMultipath.Ntrip.Tables;
+
+namespace RealtimeMultipath.Service.Cluster;
+
+/// <summary>What a node tells the edges of some of its mounts: see docs/cluster.md.</summary>
+internal sealed record Announcement(string Node, IReadOnlyList<MountNotice> Mounts)
+{
+    public static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
+
+    /// <returns>Null for anything else.</returns>
+    public static Announcement? Read(byte[] message)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize(message, AnnouncementJson.Default.Announcement) is { } read
+                && read.Mounts.All(notice => notice is not null && MountPoint.IsValidName(notice.Name)
+                    && notice.Overrides.All(field => Enum.IsDefined(field.Key) && field.Value is not null))
+                ? read
+                : null;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+
+    public byte[] ToMessage() => JsonSerializer.SerializeToUtf8Bytes(this, AnnouncementJson.Default.Announcement);
+}
+
+/// <param name="IsStation">It is a station's main mount, and neither raw nor filtered.</param>
+/// <param name="IsAlive">Observations come at their usual pace.</param>
+/// <param name="IsLocated">The station messages hold a position.</param>
+internal sealed record MountNotice(
+    string Name,
+    bool IsStation,
+    bool IsOnline,
+    bool IsAlive,
+    bool IsLocated,
+    StreamEntry Entry,
+    IReadOnlyDictionary<StreamField, string> Overrides,
+    byte[] StationMessages,
+    bool StationMessagesFirst);
+
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true)]
+[JsonSerializable(typeof(Announcement))]
+internal sealed partial class AnnouncementJson : JsonSerializerContext;

@@ -1,0 +1,117 @@
+using System.Collections.Concurrent;
+using NATS.Client.Core;
+using RealtimeMultipath.Service.Storage;
+
+namespace RealtimeMultipath.Service.Cluster;
+
+/// <summary>The connection to NATS, and the names of its subjects. It reconnects for ever, and raises an alarm meanwhile.</summary>
+internal sealed class Bus : IAsyncDisposable
+{
+    private const string Alarm = "cluster";
+
+    private readonly ClusterSettings _settings;
+    private readonly Alarms _alarms;
+    private readonly NatsConnection _nats;
+    private readonly CancellationTokenSource _stop = new();
+    private readonly ConcurrentDictionary<Task, bool> _tasks = [];
+    private readonly TimeProvider _time;
+
+    public Bus(ClusterSettings settings, Alarms alarms, TimeProvider time)
+    {
+        (_settings, _alarms, _time) = (settings, alarms, time);
+        _nats = new NatsConnection(new NatsOpts
+        {
+            Url = settings.Url,
+            Name = $"rtmultipath {settings.Role.Key()}",
+            AuthOpts = new NatsAuthOpts { CredsFile = settings.CredentialsPath },
+            IgnoreAuthErrorAbort = true,
+            // The defaults wait seconds to reconnect, and minutes to notice a dead link.
+            ReconnectWaitMin = TimeSpan.FromMilliseconds(100),
+            ReconnectWaitMax = TimeSpan.FromMilliseconds(250),
+            ReconnectJitter = TimeSpan.FromMilliseconds(50),
+            PingInterval = TimeSpan.FromSeconds(2),
+        });
+        _nats.ConnectionOpened += (_, _) =>
+        {
+            _alarms.Set(Alarm, null);
+            Opened?.Invoke();
+            return default;
+        };
+        _nats.ConnectionDisconnected += (_, _) =>
+        {
+            Complain("the connection is lost");
+            return default;
+        };
+    }
+
+    public event Action? Opened;
+
+    public bool IsOpen => _nats.ConnectionState == NatsConnectionState.Open;
+
+    /// <summary>Where nodes describe their mounts.</summary>
+    public string Mounts => $"{_settings.Prefix}.v1.mounts";
+
+    /// <summary>Where an edge asks them to do so now.</summary>
+    public string Hello => $"{_settings.Prefix}.v1.hello";
+
+    public string Stream(string mount, string node) => $"{_settings.Prefix}.v1.stream.{mount.Replace('.', '~')}.{node}";
+
+    /// <summary>Keeps <paramref name="work"/> running, with a connection, until either token ends it.</summary>
+    public void Run(Func<CancellationToken, Task> work, CancellationToken until = default)
+    {
+        Task task = Task.Run(async () =>
+        {
+            using var either = CancellationTokenSource.CreateLinkedTokenSource(_stop.Token, until);
+            while (!either.IsCancellationRequested)
+            {
+                try
+                {
+                    await _nats.ConnectAsync().AsTask().WaitAsync(either.Token);
+                    await work(either.Token);
+                }
+                catch (Exception e)
+                {
+                    // Whatever went wrong, the streams beside the cluster carry on.
+                    Complain(either.IsCancellationRequested || IsOpen ? null : e.GetBaseException().Message.TrimEnd('.'));
+                }
+
+                await Task.Delay(_nats.Opts.ReconnectWaitMax, _time, either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+        }, CancellationToken.None);
+        _tasks[task] = true;
+        _ = task.ContinueWith(ended => _tasks.TryRemove(ended, out _), TaskScheduler.Default);
+    }
+
+    /// <summary>Without a connection it is dropped: corrections that come late are worth nothing.</summary>
+    public ValueTask PublishAsync(string subject, ReadOnlyMemory<byte> message, CancellationToken stop) =>
+        IsOpen ? _nats.PublishAsync(subject, message, cancellationToken: stop) : default;
+
+    /// <param name="subscribed">Called once the request is on its way to the server.</param>
+    public void Listen(string subject, Action<string, byte[]> heard, Action? subscribed = null, CancellationToken until = default) =>
+        Run(
+            async stop =>
+            {
+                await using INatsSub<byte[]> messages = await _nats.SubscribeCoreAsync<byte[]>(subject, cancellationToken: stop);
+                subscribed?.Invoke();
+                await foreach (NatsMsg<byte[]> message in messages.Msgs.ReadAllAsync(stop))
+                {
+                    heard(message.Subject, message.Data ?? []);
+                }
+            },
+            until);
+
+    public async ValueTask DisposeAsync()
+    {
+        await _stop.CancelAsync();
+        await Task.WhenAll(_tasks.Keys);
+        await _nats.DisposeAsync();
+    }
+
+    private void Complain(string? cause)
+    {
+        if (cause is not null && !_stop.IsCancellationRequested)
+        {
+            _alarms.Set(Alarm, $"NATS at {_settings}: {cause}. Check the server and Cluster.Url. Retrying until it works.");
+        }
+    }
+}

@@ -1,0 +1,120 @@
+using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Ntrip.Caster;
+using RealtimeMultipath.Ntrip.Mounts;
+
+namespace RealtimeMultipath.Service.Cluster;
+
+/// <summary>An edge's copy of a mount. It takes the stream from NATS only while rovers want it.</summary>
+internal sealed partial class RemoteMount : IDisposable
+{
+    // Three announcements missed.
+    private static readonly TimeSpan Expiry = 3.5 * Announcement.Interval;
+    private static readonly TimeSpan Linger = TimeSpan.FromSeconds(10);
+
+    private readonly Bus _bus;
+    private readonly TimeProvider _time;
+    private readonly ILogger _logger;
+    private readonly Lock _changing = new();
+    private readonly Dictionary<string, (MountNotice Notice, long HeardAt)> _carriers = [];
+    private CancellationTokenSource? _subscription;
+    private long _wantedAt;
+    private long _heardAt;
+
+    public RemoteMount(MountNotice notice, Bus bus, TimeProvider time, ILogger logger)
+    {
+        (Notice, _bus, _time, _logger, _heardAt) = (notice, bus, time, logger, time.GetTimestamp());
+        Mount = new Mount(notice.Name, time) { Describe = () => Notice.Entry };
+        Mount.Wanted += Subscribe;
+    }
+
+    public Mount Mount { get; }
+
+    public MountNotice Notice { get; private set; }
+
+    public Offer Offer => new(Mount) { Overrides = Notice.Overrides, StationMessagesFirst = Notice.StationMessagesFirst };
+
+    /// <summary>Since any node last named it.</summary>
+    public TimeSpan Unheard => _time.GetElapsedTime(Volatile.Read(ref _heardAt));
+
+    /// <returns>Whether its <see cref="Offer"/> has changed.</returns>
+    public bool Hear(string node, MountNotice notice)
+    {
+        lock (_changing)
+        {
+            _carriers[node] = (notice, _heardAt = _time.GetTimestamp());
+            return Review();
+        }
+    }
+
+    /// <inheritdoc cref="Hear"/>
+    public bool Review()
+    {
+        lock (_changing)
+        {
+            foreach ((string node, _) in _carriers.Where(pair => _time.GetElapsedTime(pair.Value.HeardAt) > Expiry))
+            {
+                _carriers.Remove(node);
+            }
+
+            MountNotice before = Notice;
+            Notice = _carriers.OrderBy(pair => (!pair.Value.Notice.IsOnline, !pair.Value.Notice.IsAlive)).ThenBy(pair => pair.Key, StringComparer.Ordinal)
+                .Select(pair => pair.Value.Notice).FirstOrDefault(before with { IsOnline = false, IsAlive = false });
+            Mount.Greeting = Notice.StationMessages;
+            Mount.Location = Notice.IsLocated ? new Location(Notice.Entry.LatitudeDegrees, Notice.Entry.LongitudeDegrees) : null;
+            Mount.SetOnline(Notice.IsOnline);
+            if (Notice.IsAlive)
+            {
+                Mount.Vouch();
+            }
+
+            _wantedAt = Mount.RoverCount > 0 ? _time.GetTimestamp() : _wantedAt;
+            if (_time.GetElapsedTime(_wantedAt) > Linger)
+            {
+                Unsubscribe();
+            }
+
+            return before.StationMessagesFirst != Notice.StationMessagesFirst
+                || before.IsStation != Notice.IsStation
+                || !before.Overrides.ToHashSet().SetEquals(Notice.Overrides);
+        }
+    }
+
+    public void Dispose() => Unsubscribe();
+
+    private void Unsubscribe()
+    {
+        lock (_changing)
+        {
+            _ = _subscription?.CancelAsync();
+            _subscription = null;
+        }
+    }
+
+    private void Subscribe()
+    {
+        lock (_changing)
+        {
+            _wantedAt = _time.GetTimestamp();
+            if (_subscription is null)
+            {
+                Changeover changeover = new(
+                    piece => Mount.Publish(piece.Data.Span, new EpochMarks(piece.EndsClean ? piece.Data.Length : piece.StartsClean ? 0 : -1, piece.HasObservations)),
+                    node => LogFollowing(Mount.Name, node),
+                    _time);
+                _bus.Listen(
+                    _bus.Stream(Mount.Name, "*"),
+                    (subject, message) =>
+                    {
+                        if (Piece.Read(message) is { } piece)
+                        {
+                            changeover.Take(subject[(subject.LastIndexOf('.') + 1)..], piece);
+                        }
+                    },
+                    until: (_subscription = new CancellationTokenSource()).Token);
+            }
+        }
+    }
+
+    [LoggerMessage(LogLevel.Information, "{Mount}: following node {Node}")]
+    private partial void LogFollowing(string mount, string node);
+}

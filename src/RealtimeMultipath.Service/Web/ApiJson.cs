@@ -1,0 +1,20 @@
+using System.Text.Json.Serialization;
+using RealtimeMultipath.Calibration.Watching;
+using RealtimeMultipath.Ntrip.Caster;
+using RealtimeMultipath.Service.Promotion;
+using RealtimeMultipath.Service.Status;
+using RealtimeMultipath.Service.Storage;
+
+namespace RealtimeMultipath.Service.Web;
+
+internal sealed record ApiError(string Error);
+
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    Converters = [typeof(SnakeCase<StationState>), typeof(SnakeCase<Verdict>), typeof(SnakeCase<MapStatus>), typeof(SnakeCase<MapState>)])]
+[JsonSerializable(typeof(ServiceStatus))]
+[JsonSerializable(typeof(StationDetail))]
+[JsonSerializable(typeof(StationMaps))]
+[JsonSerializable(typeof(IReadOnlyList<RoverStatus>))]
+[JsonSerializable(typeof(ApiError))]
+internal sealed partial class ApiJson : JsonSerializerContext;

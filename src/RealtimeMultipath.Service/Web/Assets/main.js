@@ -1,0 +1,89 @@
+// Asks the API for what the address names, again and again, and passes on what the reader does.
+import { html, update } from './dom.js';
+import { overview } from './overview.js';
+import { station } from './station.js';
+
+const intervalMs = 2000;
+const patienceMs = 10000;
+const [main, trouble, version] = ['main', '#trouble', '#version'].map(selector => document.querySelector(selector));
+
+// The login lives only here, so that the browser never sends it on another site's behalf.
+let login = null;
+let choices = {};
+let view = () => [];
+let route = null;
+let round = 0;
+let timer;
+
+async function ask(path, { method = 'GET', signed = false } = {}) {
+  const headers = { 'X-Requested-With': 'page', ...(signed && login && { Authorization: login }) };
+  const response = await fetch(path, { method, headers, credentials: signed ? 'omit' : 'same-origin', signal: AbortSignal.timeout(patienceMs) });
+  return { ok: response.ok, status: response.status, date: response.headers.get('Date'), body: await response.json() };
+}
+
+async function load() {
+  const mount = /^#\/stations\/([\w.-]+)$/.exec(location.hash)?.[1];
+  document.title = mount ? `${mount} · rtmultipath` : 'rtmultipath';
+  if (!mount) {
+    const { body } = await ask('api/v1/status');
+    version.textContent = [body.role, body.version.split('+')[0]].filter(Boolean).join(' · ');
+    return () => overview(body, choices);
+  }
+
+  route = `api/v1/stations/${mount}`;
+  const offered = login;
+  const [detail, maps, visitors] = await Promise.all([ask(route), ask(`${route}/maps`), ask(`${route}/rovers`, { signed: true })]);
+  if (visitors.status === 401 && offered && offered === login) [login, choices.refused] = [null, true];
+  return detail.ok
+    ? () => station({ route, detail: detail.body, maps, visitors, now: detail.date }, choices)
+    : () => [html('h1', null, mount), html('p', null, detail.body.error), html('a', { href: '#/' }, 'All stations')];
+}
+
+const draw = () => update(main, html('main', null, view()));
+
+async function refresh() {
+  const own = ++round;
+  clearTimeout(timer);
+  const loaded = await load().catch(() => null);
+  if (own !== round) return;
+  trouble.textContent = loaded ? '' : 'The service does not answer, so what is shown is out of date. Retrying.';
+  timer = document.hidden ? null : setTimeout(refresh, intervalMs);
+  view = loaded ?? view;
+  draw();
+}
+
+main.addEventListener('click', async event => {
+  const { key, value, action, question } = event.target.closest('button')?.dataset ?? {};
+  if (key) {
+    choices[key] = value;
+    draw();
+  } else if (action && confirm(question)) {
+    choices.outcome = await ask(`${route}/maps/${action}`, { method: 'POST', signed: true })
+      .then(answer => answer.body.error, () => 'No answer came. The history shows whether it was done.');
+    refresh();
+  }
+});
+
+main.addEventListener('input', ({ target }) => {
+  if (target.dataset.key) {
+    choices[target.dataset.key] = target.value;
+    draw();
+  }
+});
+
+main.addEventListener('submit', event => {
+  event.preventDefault();
+  const bytes = new TextEncoder().encode([...new FormData(event.target).values()].join(':'));
+  [login, choices.refused] = [`Basic ${btoa(String.fromCharCode(...bytes))}`, false];
+  refresh();
+});
+
+addEventListener('hashchange', () => {
+  [choices, view] = [{}, () => []];
+  draw();
+  main.focus({ preventScroll: true });
+  refresh();
+});
+
+document.addEventListener('visibilitychange', refresh);
+refresh();

@@ -1,0 +1,38 @@
+import { html, svg } from './dom.js';
+
+/** The worst first. */
+export const states = {
+  offline: { label: 'Offline', shape: 'M-5-3l2-2 3 3 3-3 2 2-3 3 3 3-2 2-3-3-3 3-2-2 3-3z' },
+  silent: { label: 'No observations', shape: 'M-4.5-5h3.5v10h-3.5zM1-5h3.5v10H1z' },
+  not_correcting: { label: 'Not correcting', shape: 'M0-5.5L5.5 5h-11z' },
+  relaying: { label: 'Relaying', shape: 'M-4-4h8v8h-8z' },
+  correcting: { label: 'Correcting', shape: 'M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0' },
+};
+
+export const badge = state =>
+  html('span', { class: `state ${state}` },
+    svg('svg', { viewBox: '-6 -6 12 12', 'aria-hidden': true }, svg('path', { d: states[state].shape })), states[state].label);
+
+export const sentence = text => text && `${text[0].toUpperCase()}${text.slice(1)}${text.endsWith('.') ? '' : '.'}`;
+
+export const count = (number, noun) => `${number.toLocaleString('en')}${noun ? ` ${noun}${number === 1 ? '' : 's'}` : ''}`;
+
+export const fixed = (value, digits, unit = '') =>
+  (value == null ? null : `${(Number(value.toFixed(digits)) + 0).toFixed(digits).replace('-', '−')}${unit}`);
+
+export const percent = share => (share == null ? null : fixed(100 * share, 0, ' %'));
+
+export function duration(seconds) {
+  if (seconds == null) return null;
+  const [size, unit] = [[86400, 'd'], [3600, 'h'], [60, 'min'], [1, 's'], [1e-3, 'ms']].find(([step]) => seconds >= step) ?? [1e-6, 'µs'];
+  return fixed(Math.max(0, seconds) / size, seconds < 10 * size && size > 1e-6 ? 1 : 0, ` ${unit}`);
+}
+
+export const moment = time => time.slice(0, 16).replace('T', ' ');
+
+export const mapAge = (station, now) => (station.map ? Math.max(1, (Date.parse(now) - Date.parse(station.map.written)) / 1000) : null);
+
+/** By how much the map lowers the scatter, from 0 to 1. */
+export const gain = station => (station.watchdog?.change_percent == null ? null : -station.watchdog.change_percent / 100);
+
+export const stationLink = mount => `#/stations/${encodeURIComponent(mount)}`;

@@ -1,0 +1,101 @@
+using Microsoft.AspNetCore.Http;
+using Prometheus;
+using RealtimeMultipath.Calibration.Watching;
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Service.Stations;
+using RealtimeMultipath.Service.Status;
+using RealtimeMultipath.Service.Storage;
+
+namespace RealtimeMultipath.Service.Web;
+
+/// <summary>/metrics: see docs/api.md. Each scrape is made afresh, so that a station which is gone leaves no series behind.</summary>
+internal sealed class MetricsPage
+{
+    private const string Prefix = "rtmultipath_";
+
+    private readonly CollectorRegistry _registry = Metrics.NewCustomRegistry();
+    private readonly MetricFactory _factory;
+
+    private MetricsPage() => _factory = Metrics.WithCustomRegistry(_registry);
+
+    public static Task WriteAsync(ServiceView view, HttpResponse response)
+    {
+        MetricsPage page = new();
+        ServiceStatus status = view.Status;
+        page.AddService(status);
+        page.AddStatus(status.Stations);
+        page.AddStreams([.. view.Stations.Stations], view.Now);
+        response.ContentType = PrometheusConstants.TextContentTypeWithVersionAndEncoding;
+        return page._registry.CollectAndExportAsTextAsync(response.Body, response.HttpContext.RequestAborted);
+    }
+
+    private void AddService(ServiceStatus status)
+    {
+        Gauge("build_info", "The version that runs.", "version").WithLabels(status.Version).Set(1);
+        Gauge("ready", "1 if /health/ready says so.").Set(status.IsReady ? 1 : 0);
+        Gauge("alarms", "Alarms that stand. The page and the log name them.").Set(status.Alarms.Count);
+        _factory.CreateGauge("process_resident_memory_bytes", "Memory in use.").Set(Environment.WorkingSet);
+        _factory.CreateCounter("process_cpu_seconds_total", "Processor time.").IncTo(Environment.CpuUsage.TotalTime.TotalSeconds);
+    }
+
+    private void AddStatus(IReadOnlyList<StationStatus> stations)
+    {
+        void Add(string name, string help, Func<StationStatus, double?> value) =>
+            AddGauges(name, help, stations.Select(station => (station.Mount, value(station))));
+
+        Gauge states = Gauge("station_state", "1 for the station's state, and 0 for the others.", "station", "state");
+        foreach (StationState state in Enum.GetValues<StationState>())
+        {
+            string key = state.Key();
+            foreach (StationStatus station in stations)
+            {
+                states.WithLabels(station.Mount, key).Set(station.State == state ? 1 : 0);
+            }
+        }
+
+        Add("rovers", "Rovers on all mounts of the station.", station => station.Rovers);
+        Add("corrected_ratio", "The share of recent phases that were corrected.", station => station.CorrectedShare);
+        Add("latency_median_seconds", "From a frame's last byte in to the last socket, of late.", station => station.LatencySeconds?.Median);
+        Add("latency_p99_seconds", "The 99th percentile of the same.", station => station.LatencySeconds?.P99);
+        Add("map_timestamp_seconds", "When the map in use was written.", station => station.Map?.Written.ToUnixTimeSeconds());
+        Add("map_withheld", "1 while the watchdog has the map out.", station => station.Watchdog is { } finding ? finding.Verdict == Verdict.Misfits ? 1 : 0 : null);
+        Add("map_fit_ratio", "How much of the map's prediction the live data holds.", station => station.Watchdog?.Share);
+        Add("map_gain_ratio", "By how much the map lowers the live scatter.", station => -station.Watchdog?.ChangePercent / 100);
+    }
+
+    private void AddStreams(Station[] stations, GpsTime now)
+    {
+        AddGauges(
+            "epoch_age_median_seconds",
+            "From an epoch's time to its arrival, of late.",
+            stations.Select(station => (station.Settings.Mount, station.Pipeline.Age.Read(now)?.Median)));
+        Counter bytes = Counter("received_bytes_total", "Bytes from the source.", "station");
+        Counter frames = Counter("frames_total", "Intact frames.", "station");
+        Counter damaged = Counter("damaged_frames_total", "Frames that failed their check.", "station");
+        Counter phases = Counter("phases_total", "Phase observations, by what became of them.", "station", "outcome");
+        foreach ((string mount, Corrector corrector) in stations.Select(station => (station.Settings.Mount, station.Pipeline.Corrector)))
+        {
+            bytes.WithLabels(mount).IncTo(corrector.Stream.Bytes);
+            frames.WithLabels(mount).IncTo(corrector.Stream.Frames);
+            damaged.WithLabels(mount).IncTo(corrector.Stream.DamagedFrames);
+            foreach ((Outcome outcome, long count) in corrector.Phases.Skipped.Prepend((Outcome.Corrected, corrector.Phases[Outcome.Corrected])))
+            {
+                phases.WithLabels(mount, outcome.Key()).IncTo(count);
+            }
+        }
+    }
+
+    private void AddGauges(string name, string help, IEnumerable<(string Station, double? Value)> values)
+    {
+        Gauge gauge = Gauge(name, help, "station");
+        foreach ((string station, double? value) in values.Where(pair => pair.Value is not null))
+        {
+            gauge.WithLabels(station).Set(value!.Value);
+        }
+    }
+
+    private Gauge Gauge(string name, string help, params string[] labels) => _factory.CreateGauge(Prefix + name, help, labels);
+
+    private Counter Counter(string name, string help, params string[] labels) => _factory.CreateCounter(Prefix + name, help, labels);
+}

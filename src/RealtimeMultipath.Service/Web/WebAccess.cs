@@ -1,0 +1,42 @@
+using Microsoft.AspNetCore.Http;
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Ntrip.Access;
+using RealtimeMultipath.Service.Configuration;
+
+namespace RealtimeMultipath.Service.Web;
+
+/// <summary>Who may see rovers, and act.</summary>
+internal sealed class WebAccess(Func<WebSettings> settings, TimeProvider time) : IDisposable
+{
+    // Another site's page cannot send a header of its own choice without asking, and nobody here says yes.
+    private const string ActionHeader = "X-Requested-With";
+
+    private readonly Doorman _doorman = new(time);
+
+    public RequestDelegate Guard(RequestDelegate next) => async context =>
+        await (await RefusalAsync(context) is { } refusal ? refusal.ExecuteAsync(context) : next(context));
+
+    public void Dispose() => _doorman.Dispose();
+
+    private async Task<IResult?> RefusalAsync(HttpContext context)
+    {
+        (WebSettings web, HttpRequest request) = (settings(), context.Request);
+        if (!HttpMethods.IsGet(request.Method) && !request.Headers.ContainsKey(ActionHeader))
+        {
+            return Api.Error(StatusCodes.Status403Forbidden, $"An action needs the header {ActionHeader}, with any value.");
+        }
+
+        if (web.Users.Count == 0)
+        {
+            // Under another name, the request has come through a proxy, or from a site that has pointed its name at us.
+            bool isLocal = web.Listen.IsLoopback && new HostPort(request.Host.Host.Trim('[', ']'), 0).IsLoopback
+                && !request.Headers.ContainsKey("X-Forwarded-For") && !request.Headers.ContainsKey("Forwarded");
+            return isLocal ? null : Api.Error(StatusCodes.Status403Forbidden, "Beyond loopback this needs a login. Add one to Web.Users.");
+        }
+
+        User? user = await _doorman.AdmitAsync(context.Connection.RemoteIpAddress!, request.Headers.Authorization, web.Users, context.RequestAborted);
+        context.Items[typeof(User)] = user;
+        context.Response.Headers.WWWAuthenticate = user is null ? "Basic realm=\"rtmultipath\", charset=\"UTF-8\"" : default;
+        return user is null ? Api.Error(StatusCodes.Status401Unauthorized, "This needs a login from Web.Users.") : null;
+    }
+}

@@ -1,0 +1,120 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Reflection;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.ResponseCompression;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.StaticFiles;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Service.Status;
+
+namespace RealtimeMultipath.Service.Web;
+
+/// <summary>Serves the page, the API, the metrics and the health routes. It runs on the thread pool, which reads no source.</summary>
+internal sealed partial class WebServer : IAsyncDisposable
+{
+    private const string AssetPrefix = "assets/";
+    private const string PagePolicy = "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+    private const int MaxConnections = 200;
+
+    private readonly WebApplication _app;
+    private readonly WebAccess _access;
+    private readonly ILogger _logger;
+    private ListenOptions? _listener;
+
+    private WebServer(IPEndPoint address, ServiceView view, TimeProvider time, ILogger logger)
+    {
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
+        {
+            (kestrel.AddServerHeader, kestrel.Limits.MaxConcurrentConnections, kestrel.Limits.MaxRequestBodySize) = (false, MaxConnections, 1024);
+            kestrel.Listen(address, listener => _listener = listener);
+        });
+        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, NoLifetime>()
+            .AddResponseCompression(compression => compression.MimeTypes = [.. ResponseCompressionDefaults.MimeTypes, "image/svg+xml"]);
+        (_app, _access, _logger) = (builder.Build(), new WebAccess(() => view.Settings.Web!, time), logger);
+        _app.UseResponseCompression().Use(SurroundAsync);
+        new Api(view, _access, logger).Map(_app);
+        _app.MapGet("/metrics", context => MetricsPage.WriteAsync(view, context.Response));
+        _app.MapGet("/health/live", context => context.Response.WriteAsync("live\n"));
+        _app.MapGet("/health/ready", context =>
+            (view.IsReady ? Results.Text("ready\n") : Results.Text("not ready\n", statusCode: StatusCodes.Status503ServiceUnavailable)).ExecuteAsync(context));
+        MapAssets();
+    }
+
+    public HostPort Address => new($"{_listener!.IPEndPoint!.Address}", _listener.IPEndPoint.Port);
+
+    /// <exception cref="InputException">The address cannot be listened on.</exception>
+    public static async Task<WebServer> StartAsync(HostPort address, ServiceView view, TimeProvider time, ILogger logger)
+    {
+        WebServer? server = null;
+        try
+        {
+            server = new WebServer(address.ToLocalEndPoint(), view, time, logger);
+            await server._app.StartAsync();
+            server.LogListening(server.Address);
+            return server;
+        }
+        catch (Exception e) when (e is IOException or SocketException)
+        {
+            await (server?.DisposeAsync() ?? default);
+            throw new InputException(
+                $"the web page cannot listen on {address}: {e.GetBaseException().Message.TrimEnd('.')}. Choose another address or port.", e);
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        // Nothing that a browser waits for is worth holding up a restart.
+        await _app.StopAsync(new CancellationToken(canceled: true));
+        await _app.DisposeAsync();
+        _access.Dispose();
+    }
+
+    private async Task SurroundAsync(HttpContext context, RequestDelegate next)
+    {
+        IHeaderDictionary headers = context.Response.Headers;
+        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl) = (PagePolicy, "nosniff", "no-store");
+        try
+        {
+            await next(context);
+        }
+        catch (Exception e) when (!context.RequestAborted.IsCancellationRequested)
+        {
+            LogFailed(e);
+            throw;
+        }
+    }
+
+    private void MapAssets()
+    {
+        Assembly assembly = typeof(WebServer).Assembly;
+        foreach (string resource in assembly.GetManifestResourceNames().Where(name => name.StartsWith(AssetPrefix, StringComparison.Ordinal)))
+        {
+            new FileExtensionContentTypeProvider().TryGetContentType(resource, out string? type);
+            _app.MapGet(
+                resource == AssetPrefix + "index.html" ? "/" : resource,
+                context => Results.Stream(assembly.GetManifestResourceStream(resource)!, $"{type}; charset=utf-8").ExecuteAsync(context));
+        }
+    }
+
+    [LoggerMessage(LogLevel.Information, "web: the page is at http://{Address}/")]
+    private partial void LogListening(HostPort address);
+
+    [LoggerMessage(LogLevel.Error, "web: a request failed unexpectedly")]
+    private partial void LogFailed(Exception exception);
+
+    /// <summary>The usual one would take the process's signals.</summary>
+    private sealed class NoLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

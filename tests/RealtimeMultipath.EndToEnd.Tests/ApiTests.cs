@@ -1,0 +1,99 @@
+using System.Net;
+using System.Text;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+
+namespace RealtimeMultipath.EndToEnd.Tests;
+
+public sealed class ApiTests : WebRig
+{
+    private const string Action = "api/v1/stations/ROOF/maps/pin";
+
+    [Fact]
+    public async Task The_corrections_shown_are_those_that_a_rover_gets()
+    {
+        await Start(UsualStations);
+        Peer source = Own(await Peer.Source(Port, "ROOF")), rover = Own(await Peer.Rover(Port, "ROOF"));
+        byte[] sent = NextEpoch();
+        await source.Say(sent);
+        byte[] received = await rover.Stream(sent.Length);
+        JsonNode detail = await Get("stations/ROOF");
+        NaivePhase[] phases = [.. NaiveRtcm3.Frames(sent).SelectMany(frame => frame.Phases())];
+        double[] removed = [.. phases.Select(phase => (phase.Raw - NaiveRtcm3.Read(received, phase.Bit, phase.Width, signed: true)) * phase.CountMillimetres)];
+        double[] shown = [.. detail["satellites"]!.AsArray().SelectMany(one => one!["corrections_mm"]!.AsObject()).Select(band => (double)band.Value!)];
+        Assert.Equal(removed.Order(), shown.Order(), (a, b) => Math.Abs(a - b) < 0.1);
+        Assert.Equal((phases.Length, "corrected"), ((int)detail["outcomes"]![0]!["total"]!, (string?)detail["outcomes"]![0]!["outcome"]));
+        Assert.Equal(HttpStatusCode.NotFound, (await Http.GetAsync("api/v1/stations/roof")).StatusCode);
+        Assert.Equal(HttpStatusCode.NotFound, (await Http.GetAsync("api/v1/stations/PLAIN/sky/L1.svg")).StatusCode);
+    }
+
+    [Fact]
+    public async Task Promtool_accepts_the_metrics_and_the_manual_names_every_field()
+    {
+        Outside.Program("promtool");
+        StoreMaps();
+        await Start(UsualStations, rest: """ "Calibration": { "Scheduled": false }, """);
+        Peer source = Own(await Peer.Source(Port, "ROOF"));
+        Own(await Peer.Rover(Port, "ROOF_RAW"));
+        string metrics = "";
+        await Streaming(Poll.Until(async () => (metrics = await Http.GetStringAsync("metrics")).Contains("map_withheld{", StringComparison.Ordinal)), source);
+        await Child.Run("promtool", ["check", "metrics"], Encoding.UTF8.GetBytes(metrics));
+        Assert.Contains("rtmultipath_station_state{station=\"ROOF\",state=\"correcting\"} 1\n", metrics);
+        Assert.Contains("rtmultipath_rovers{station=\"ROOF\"} 1\n", metrics);
+
+        string json = string.Concat(await Task.WhenAll(
+            ((string[])["status", "stations/ROOF", "stations/ROOF/maps", "stations/ROOF/rovers"]).Select(path => Http.GetStringAsync($"api/v1/{path}"))));
+        string manual = string.Concat(((string[])["api", "monitoring", "data-directory"]).Select(page => File.ReadAllText(Outside.InRepository($"docs/{page}.md"))));
+        Assert.All(
+            Regex.Matches(json + metrics, @"""([a-z]\w*)"":|# TYPE (?:rtmultipath_)?(\w+)").Select(match => match.Groups[1].Value + match.Groups[2].Value).Distinct(),
+            name => Assert.Contains($"`{name}`", manual));
+    }
+
+    [Fact]
+    public async Task Without_users_rovers_and_actions_are_for_this_machine_alone()
+    {
+        await Start(UsualStations);
+        Assert.Equal(200, await Send(HttpMethod.Get, "api/v1/stations/ROOF/rovers"));
+        Assert.Equal(403, await Send(HttpMethod.Get, "api/v1/stations/ROOF/rovers", ("Host", "other.example")));
+        Assert.Equal(403, await Send(HttpMethod.Get, "api/v1/stations/ROOF/rovers", ("X-Forwarded-For", "192.0.2.1")));
+        Assert.Equal(403, await Send(HttpMethod.Post, Action));
+        Assert.Equal(409, await Send(HttpMethod.Post, Action, ("X-Requested-With", "test")));
+        Assert.Equal(400, await Send(HttpMethod.Post, Action + "?number=x", ("X-Requested-With", "test")));
+    }
+
+    [Fact]
+    public async Task Beyond_loopback_they_need_a_login()
+    {
+        await Start(UsualStations, host: "0.0.0.0");
+        Assert.Equal(200, await Send(HttpMethod.Get, "api/v1/stations/ROOF"));
+        Assert.Equal(403, await Send(HttpMethod.Get, "api/v1/stations/ROOF/rovers"));
+        Assert.Equal(403, await Send(HttpMethod.Post, Action, ("X-Requested-With", "test")));
+
+        Scratch.Write("config.json", File.ReadAllText(Scratch["config.json"]).Replace("\"Web\": {", """ "Web": { "Users": [{ "Name": "u", "Password": "p" }], """));
+        await Service.Errors.Says("reloaded");
+        Assert.Equal(401, await Send(HttpMethod.Post, Action, ("X-Requested-With", "test")));
+        Assert.Equal(401, await Send(HttpMethod.Get, "api/v1/stations/ROOF/rovers", ("Authorization", $"Basic {Convert.ToBase64String("x:p"u8)}")));
+        Assert.Equal(200, await Send(HttpMethod.Get, "api/v1/stations/ROOF/rovers", ("Authorization", $"Basic {Convert.ToBase64String("u:p"u8)}")));
+    }
+
+    [Fact]
+    public async Task An_edge_without_NATS_is_live_and_not_ready()
+    {
+        using Switchboard mute = new();
+        Child edge = Own(Product.Start(["serve", "--log-format", "json", Scratch.Write("edge.json", $$"""
+            { "Cluster": { "Role": "edge", "Url": "nats://127.0.0.1:{{mute.Port}}" }, "Web": { "Listen": "127.0.0.1:0" }, "Caster": { "Listen": "127.0.0.1:0" } }
+            """)]));
+        Http.BaseAddress = new Uri((await edge.Errors.Says(@"http://[\d.:]+/")).Value);
+        await edge.Errors.Says("listening on");
+        Assert.Equal((200, 503), (await Send(HttpMethod.Get, "health/live"), await Send(HttpMethod.Get, "health/ready")));
+        (await edge.Signal("TERM")).Succeeded();
+        Assert.All(edge.Errors.Text.Split('\n', StringSplitOptions.RemoveEmptyEntries), line => Assert.NotNull(JsonNode.Parse(line)!["message"]));
+    }
+
+    private async Task<int> Send(HttpMethod method, string path, params (string Name, string Value)[] headers)
+    {
+        using HttpRequestMessage request = new(method, path);
+        Array.ForEach(headers, header => request.Headers.Add(header.Name, header.Value));
+        return (int)(await Http.SendAsync(request)).StatusCode;
+    }
+}

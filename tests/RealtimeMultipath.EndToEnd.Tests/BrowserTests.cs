@@ -1,0 +1,138 @@
+using System.Text;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using Microsoft.Playwright;
+using RealtimeMultipath.Rtcm.Framing;
+using static Microsoft.Playwright.Assertions;
+
+namespace RealtimeMultipath.EndToEnd.Tests;
+
+/// <summary>The web page in Debian's Chromium.</summary>
+public sealed class BrowserTests : WebRig, IAsyncLifetime
+{
+    private readonly List<string> _faults = [];
+    private IBrowser? _browser;
+
+    public ValueTask InitializeAsync() => default;
+
+    public async ValueTask DisposeAsync()
+    {
+        await (_browser?.DisposeAsync() ?? default);
+        Dispose();
+        Assert.Empty(_faults);
+    }
+
+    [Fact]
+    public async Task The_overview_follows_a_source_that_goes_and_comes_back()
+    {
+        await Start(UsualStations);
+        IPage page = await Open();
+        ILocator roof = page.Locator("tr", new() { HasText = "ROOF" });
+        await Expect(roof).ToContainTextAsync("OfflineThe receiver is not pushing");
+
+        Peer source = Own(await Peer.Source(Port, "ROOF")), plain = Own(await Peer.Source(Port, "PLAIN"));
+        await Expect(roof).ToContainTextAsync("No observations");
+        Own(await Peer.Rover(Port, "ROOF"));
+        await Streaming(
+            Expect(page.Locator("tbody tr")).ToHaveTextAsync([new Regex("^GONEOffline"), new("^PLAINRelayingNo map"), new(@"^ROOFCorrecting1100 %\d")]),
+            source,
+            plain);
+        await Expect(page.Locator("h1")).ToHaveTextAsync("3 stations, 1 rover");
+        await Expect(page.Locator(".network a")).ToHaveCountAsync(3);
+
+        source.Reset();
+        await Expect(roof).ToContainTextAsync("Offline");
+        await Streaming(Expect(roof).ToContainTextAsync("Correcting"), Own(await Peer.Source(Port, "ROOF")));
+        await Service.Signal("TERM");
+        await Expect(page.Locator("#trouble")).ToContainTextAsync("out of date");
+    }
+
+    [Fact]
+    public async Task A_station_is_reached_by_keyboard_fits_a_phone_and_shows_HTML_as_text()
+    {
+        await Start(UsualStations);
+        Peer source = Own(await Peer.Source(Port, "ROOF"));
+        await source.Say(NextEpoch());
+        Own(await Peer.Call(Port, $"GET /ROOF HTTP/1.0\r\nUser-Agent: {Html}\r\n\r\n$GPGGA,120000,5130.0,N,01215.0,E,1,12,1.0,100,M,0,M,,\r\n"));
+        IPage page = await Open(width: 360);
+        await page.GetByLabel("Find a station").PressSequentiallyAsync("roo");
+        await Expect(page.Locator("tbody tr")).ToHaveCountAsync(1);
+        Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"));
+        await page.GetByRole(AriaRole.Table).GetByText("ROOF").PressAsync("Enter");
+        await Streaming(Expect(page.Locator(".sky circle").Nth(5)).ToBeVisibleAsync(), source);
+
+        // The focus outlasts updates.
+        ILocator band = page.GetByRole(AriaRole.Button, new() { Name = "L2" });
+        await band.PressAsync("Space");
+        await page.WaitForFunctionAsync("() => [...document.images].some(image => image.src.includes('/L2.svg') && image.naturalWidth > 0)");
+        ILocator figures = page.GetByLabel("Figures");
+        await Streaming(Expect(figures).Not.ToHaveTextAsync((await figures.TextContentAsync())!), source);
+        await Expect(band).ToBeFocusedAsync();
+        await Expect(page.GetByRole(AriaRole.Table, new() { Name = "Messages" })).ToContainTextAsync("10761.0 s");
+
+        // A mount's name cannot hold HTML. What a station calls itself in its stream can.
+        await source.Say(Rtcm3Frame.Wrap([0x40, 0x90, 0, (byte)Html.Length, .. Encoding.ASCII.GetBytes(Html), 0, 0, (byte)Html.Length, .. Encoding.ASCII.GetBytes(Html), 0, 0]));
+        await Expect(figures).ToContainTextAsync($"Receiver{Html}", new() { IgnoreCase = true });
+        await Expect(page.GetByRole(AriaRole.Table, new() { Name = "Rovers" })).ToContainTextAsync(new Regex($"{Regex.Escape(Html)}.*51.5000°, 12.2500°"));
+        await Expect(page.Locator("img[src=x]")).ToHaveCountAsync(0);
+        Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"));
+    }
+
+    [Fact]
+    public async Task A_thousand_stations_stay_usable_and_a_name_with_HTML_stays_text()
+    {
+        await Start(string.Join(',', Enumerable.Range(0, 1000).Select(i => $$"""{ "Mount": "S{{i}}", "SourcePassword": "pw" }""")));
+        IPage page = await Open();
+        await Expect(page.Locator("tbody tr")).ToHaveCountAsync(50);
+        await page.GetByText("Show more").ClickAsync();
+        await Expect(page.Locator("tbody tr")).ToHaveCountAsync(100);
+        await page.GetByRole(AriaRole.Button, new() { Name = "State" }).ClickAsync();
+        await Expect(page.Locator("tbody a").First).ToHaveTextAsync("S999");
+        await page.GetByLabel("Find a station").FillAsync("s987");
+        await Expect(page.Locator("tbody a")).ToHaveTextAsync(["S987"]);
+
+        // The configuration refuses such a name, so it is put into the answer on its way.
+        JsonNode status = await Get("status");
+        (status["stations"]![987]!["mount"], status["stations"]![987]!["latitude_deg"], status["stations"]![987]!["longitude_deg"]) = ($"S987{Html}", 50, 10);
+        await page.RouteAsync("**/status", route => route.FulfillAsync(new() { Body = status.ToJsonString() }));
+        await Expect(page.Locator("tbody a")).ToHaveTextAsync([$"S987{Html}"]);
+        await Expect(page.Locator(".network a text")).ToHaveTextAsync([$"S987{Html}"]);
+    }
+
+    [Fact]
+    public async Task After_a_login_a_map_is_made_live_and_the_report_opens_without_its_scripts()
+    {
+        StoreMaps();
+        await Start(UsualStations, """ "Users": [{ "Name": "me", "Password": "pä:ss" }], """, """ "Calibration": { "Scheduled": false }, """);
+        IPage page = await Open("#/stations/ROOF");
+        page.Dialog += (_, dialog) => dialog.AcceptAsync();
+        await Expect(page.GetByText("Map 2: waiting")).ToBeVisibleAsync();
+        await Expect(page.GetByText("Make 2 live")).ToHaveCountAsync(0);
+        await page.GetByLabel("Name").FillAsync("me");
+        foreach ((string password, string answer) in ((string, string)[])[("wrong", "That name or password is wrong"), ("pä:ss", "None are connected")])
+        {
+            await page.GetByLabel("Password").FillAsync(password);
+            await page.Keyboard.PressAsync("Enter");
+            await Expect(page.GetByText(answer)).ToBeVisibleAsync();
+        }
+
+        await page.GetByText("Make 2 live").ClickAsync();
+        await Expect(page.GetByText("Map 2: live")).ToBeVisibleAsync();
+        await Service.Errors.Says("(?s)ROOF: approve on the web page by me.*ROOF: new map");
+        await page.GetByText("The latest calibration report").ClickAsync();
+        await Expect(page).ToHaveTitleAsync("Report");
+    }
+
+    private async Task<IPage> Open(string place = "", int width = 1280)
+    {
+        string chromium = Outside.Program("chromium");
+        SetDefaultExpectTimeout(60_000);
+        _browser = await Own(await Playwright.CreateAsync()).Chromium.LaunchAsync(new() { ExecutablePath = chromium });
+        IPage page = await _browser.NewPageAsync(new() { ViewportSize = new() { Width = width, Height = 800 } });
+        page.SetDefaultTimeout(60_000);
+        page.PageError += (_, error) => _faults.Add(error);
+        page.Request += (_, request) => _faults.AddRange(request.Url.StartsWith(Url, StringComparison.Ordinal) ? [] : [request.Url]);
+        await page.GotoAsync(Url + place);
+        return page;
+    }
+}

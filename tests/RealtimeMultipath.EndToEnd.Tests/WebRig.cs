@@ -1,0 +1,90 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Simulation;
+
+namespace RealtimeMultipath.EndToEnd.Tests;
+
+/// <summary>The built command with its web page, and simulated receivers that push to it.</summary>
+public abstract class WebRig : IDisposable
+{
+    protected const string Html = "<img src=x onerror=alert(1)>";
+
+    private readonly List<IDisposable> _owned = [];
+    private readonly SimulatedStation _station = SimulatedStation.Example(seed: 1);
+    private readonly GpsTime _start = new(GpsTime.FromUtc(DateTimeOffset.UtcNow).Ticks / TimeSpan.TicksPerSecond * TimeSpan.TicksPerSecond);
+    private int _sent;
+
+    protected string Url { get; private set; } = "";
+
+    protected int Port { get; private set; }
+
+    protected HttpClient Http { get; } = new(new SocketsHttpHandler { UseProxy = false });
+
+    private protected Scratch Scratch { get; } = new();
+
+    private protected Child Service { get; private set; } = null!;
+
+    /// <summary>A station with a map, one without, and one that never connects.</summary>
+    protected string UsualStations => $$"""
+        { "Mount": "ROOF", "SourcePassword": "pw", "RawMount": "ROOF_RAW", "Map": {{JsonSerializer.Serialize(SlopedMap.Write(Scratch))}} },
+        { "Mount": "PLAIN", "SourcePassword": "pw" },
+        { "Mount": "GONE", "SourcePassword": "pw", "Position": [3851000.1, 793000.2, 5006000.3] }
+        """;
+
+    public void Dispose()
+    {
+        _owned.ForEach(thing => thing.Dispose());
+        Http.Dispose();
+        Scratch.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    /// <param name="web">Keys beside Listen, each with its comma; <paramref name="rest"/> is the same for the top level.</param>
+    protected async Task Start(string stations, string web = "", string rest = "", string host = "127.0.0.1")
+    {
+        Service = Own(Product.Start(["serve", Scratch.Write("config.json", $$"""
+            { {{rest}} "Web": { {{web}} "Listen": "{{host}}:0" }, "Caster": { "Listen": "127.0.0.1:0" }, "Stations": [{{stations}}] }
+            """)]));
+        Url = $"http://127.0.0.1:{(await Service.Errors.Says(@"the page is at http://.*:(\d+)/")).Groups[1]}/";
+        (Http.BaseAddress, Port) = (new Uri(Url), await Service.Port());
+        await Poll.Until(async () => (await Http.GetAsync("health/ready")).IsSuccessStatusCode);
+    }
+
+    protected async Task<JsonNode> Get(string path) => JsonNode.Parse(await Http.GetStringAsync($"api/v1/{path}"))!;
+
+    /// <summary>Keeps the sources sending, so that none falls silent on a slow machine, until something has happened.</summary>
+    private protected async Task Streaming(Task happened, params Peer[] sources)
+    {
+        await Poll.Until(async () =>
+        {
+            byte[] epoch = NextEpoch();
+            await Task.WhenAll(sources.Select(source => source.Say(epoch)));
+            return happened.IsCompleted;
+        });
+        await happened;
+    }
+
+    private protected byte[] NextEpoch() => _station.NextEpoch(_start.AddSeconds(_sent++));
+
+    private protected T Own<T>(T thing)
+        where T : IDisposable
+    {
+        _owned.Add(thing);
+        return thing;
+    }
+
+    /// <summary>Two maps from calibration: the first live, and the second waiting.</summary>
+    protected void StoreMaps()
+    {
+        string map = File.ReadAllText(SlopedMap.Write(Scratch));
+        Scratch.Write("data/maps/ROOF/1.map.csv", map);
+        Scratch.Write("data/maps/ROOF/2.map.csv", $"# note: another\n{map}");
+        Scratch.Write("data/calibration/ROOF/report.html", "<title>Report</title><script>document.title = 'ran'</script>");
+        Scratch.Write("data/maps/ROOF/history.json", """
+            { "version": 1, "applied": [1], "pinned": false, "last_run": { "time": "2026-01-03T12:00:00Z", "outcome": "map 2 waits", "report": "ROOF" },
+              "maps": [{ "number": 1, "made": "2026-01-02T12:00:00Z", "status": "promoted", "held_out_day": "2026-01-02", "change_percent": -20, "remark": "" },
+                       { "number": 2, "made": "2026-01-03T12:00:00Z", "status": "waiting", "held_out_day": "2026-01-03", "change_percent": -25, "remark": "" }] }
+            """);
+    }
+}
