@@ -9,6 +9,9 @@ internal sealed record LoadPlan(HostPort Caster, int Stations, int RoversEach, d
     /// <summary>Epochs before those that are timed. Their bytes are checked too.</summary>
     public double WarmUpSeconds { get; init; } = 2;
 
+    /// <summary>For bytes that are still owed at the end. After it they count as lost.</summary>
+    public TimeSpan LastWait { get; init; } = TimeSpan.FromSeconds(5);
+
     public string MountPrefix { get; init; } = "M";
 
     public string SourcePassword { get; init; } = "secret";

@@ -11,8 +11,6 @@ namespace RealtimeMultipath.Load;
 /// </summary>
 internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
 {
-    private static readonly TimeSpan LastWait = TimeSpan.FromSeconds(5);
-
     private readonly List<Socket> _sources = [];
     private readonly List<Rover> _rovers = [];
     private readonly List<(Epoch Epoch, long[]? WrittenAt)> _sent = [];
@@ -23,6 +21,7 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
     private long _receivedBytes;
     private long _wrongBytes;
     private long _changedEpochs;
+    private int _closedRovers;
 
     /// <param name="onTimed">Called before each timed epoch, with its number.</param>
     public LoadResult Run(Action<int>? onTimed = null)
@@ -31,7 +30,7 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
         foreach (Epoch part in script.Preface)
         {
             Send(part, timed: false);
-            ReceiveUntil(Stopwatch.GetTimestamp() + Ticks(LastWait.TotalSeconds), orIdle: true, spareBytes: 1100L * _rovers.Count);
+            ReceiveUntil(Stopwatch.GetTimestamp() + Ticks(plan.LastWait.TotalSeconds), orIdle: true, spareBytes: 1100L * _rovers.Count);
         }
 
         int warmUp = (int)Math.Ceiling(plan.WarmUpSeconds * plan.EpochsPerSecond), count = warmUp + (int)Math.Ceiling(plan.Seconds * plan.EpochsPerSecond);
@@ -47,7 +46,7 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
             Send(script.Epochs[i % script.Epochs.Length], timed: i >= warmUp);
         }
 
-        ReceiveUntil(Stopwatch.GetTimestamp() + Ticks(LastWait.TotalSeconds), orIdle: true);
+        ReceiveUntil(Stopwatch.GetTimestamp() + Ticks(plan.LastWait.TotalSeconds), orIdle: true);
         return new LoadResult(_latency, _receivedBytes, _owedBytes, _wrongBytes, _changedEpochs / Math.Max(1.0, _latency.TotalCount));
     }
 
@@ -102,7 +101,7 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
                 Receive(_rovers[_epoll[i]]);
             }
         }
-        while (Stopwatch.GetTimestamp() < deadline && !(orIdle && _owedBytes <= spareBytes));
+        while (Stopwatch.GetTimestamp() < deadline && !(orIdle && (_owedBytes <= spareBytes || _closedRovers == _rovers.Count)));
     }
 
     private void Receive(Rover rover)
@@ -112,6 +111,7 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
         if (count <= 0 && error != SocketError.WouldBlock)
         {
             _epoll.Remove(rover.Socket);
+            _closedRovers++;
         }
 
         ReadOnlySpan<byte> rest = _buffer.AsSpan(0, Math.Max(0, count));

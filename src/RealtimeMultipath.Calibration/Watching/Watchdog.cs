@@ -75,13 +75,16 @@ public sealed class Watchdog(OrbitStore orbits)
         ];
 
         // The median, since a neighbour with a like roof can hide the station's multipath. All share its noise, so none adds weight.
-        Slope free = differences.Length switch
+        Slope typical = differences.Length switch
         {
-            0 => Slope.Unknown,
+            0 => Evidence.GeometryFree(station.Tracks),
             2 => Slope.Pool(differences) with { Sigma = differences.Min(slope => slope.Sigma) },
             int count => differences[count / 2],
         };
-        station.Jury.Hear(station.HeardAt, differences.Length > 0 ? free : Evidence.GeometryFree(station.Tracks), differences.Length);
+
+        // A neighbour with poor data has no veto.
+        Slope kindest = differences.LastOrDefault(slope => slope.Sigma <= 2 * typical.Sigma, typical);
+        station.Jury.Hear(station.HeardAt, typical, kindest, differences.Length);
     }
 
     private StateVector StateAt(Orbit orbit, long epoch) => _states.TryGetValue((orbit, epoch), out StateVector state)

@@ -8,7 +8,7 @@ namespace RealtimeMultipath.Ntrip.Client;
 /// <summary>Reads what a caster answers. The reply's own style counts, whichever version was asked for.</summary>
 internal static class CasterReply
 {
-    private const int MaxTableBytes = 1 << 18;
+    private const int MaxTableBytes = 1 << 24;
     private const int MountsShown = 5;
     private static readonly TimeSpan TableTimeout = TimeSpan.FromSeconds(2);
 
@@ -39,7 +39,7 @@ internal static class CasterReply
         string? refusal =
             table || code == "404" || status == "ERROR - Bad Mountpoint"
                 ? $"the caster does not offer the mount '{mount}' now; check its name, in which case matters"
-                    + (table ? Suggest(mount, await ReadTableAsync(input, time, cancellation)) : "")
+                    + (table ? Suggest(mount, Sourcetable.Parse(await ReadBodyAsync(input, TableTimeout, time, cancellation))) : "")
             : code == "401" || status == "ERROR - Bad Password" ? "the caster refused the login; check the user name and password"
             : code != "200" ? $"the caster answered '{WireText.Printable(status)}'"
             : coding.Contains("GZIP", StringComparison.Ordinal) || coding.Contains("DEFLATE", StringComparison.Ordinal)
@@ -48,6 +48,17 @@ internal static class CasterReply
         return refusal is null
             ? head.IsChunked ? BodyFraming.Chunked : BodyFraming.Plain
             : throw new NtripException(refusal) { SuggestsVersion1 = code is "400" or "501" or "505" };
+    }
+
+    /// <summary>The answer to a request for the sourcetable, in HTTP/1.0 and so not in chunks.</summary>
+    /// <exception cref="NtripException">It is none, or is cut short.</exception>
+    public static async Task<string[][]> ReadTableAsync(PipeReader input, TimeSpan patience, TimeProvider time, CancellationToken cancellation)
+    {
+        string status = await new HeadReader(input).ReadFirstLineAsync(cancellation) ?? "";
+        byte[] body = await ReadBodyAsync(input, patience, time, cancellation);
+        return body.AsSpan().IndexOf("ENDSOURCETABLE"u8) >= 0 ? Sourcetable.Parse(body)
+            : status.Split(' ') is [_, "401", ..] ? throw new NtripException("the caster refused the login; check the user name and password")
+            : throw new NtripException($"no whole sourcetable came, after '{WireText.Printable(status)}'; check the host and the port");
     }
 
     private static string Suggest(string wanted, string[][] table)
@@ -59,10 +70,10 @@ internal static class CasterReply
             : $". It offers {string.Join(", ", names.Take(MountsShown))}{(names.Length > MountsShown ? " and more" : "")}";
     }
 
-    // Only for a hint, so whatever comes in time will do.
-    private static async Task<string[][]> ReadTableAsync(PipeReader input, TimeProvider time, CancellationToken cancellation)
+    // Whatever comes in time.
+    private static async Task<byte[]> ReadBodyAsync(PipeReader input, TimeSpan patience, TimeProvider time, CancellationToken cancellation)
     {
-        using var deadline = new Deadline(TableTimeout, time, cancellation);
+        using var deadline = new Deadline(patience, time, cancellation);
         ArrayBufferWriter<byte> body = new();
         try
         {
@@ -79,9 +90,9 @@ internal static class CasterReply
         }
         catch (Exception e) when (Connection.IsEnd(e))
         {
-            // The refusal stands without it.
+            // Many casters end a table with a reset.
         }
 
-        return Sourcetable.Parse(body.WrittenSpan);
+        return body.WrittenSpan.ToArray();
     }
 }

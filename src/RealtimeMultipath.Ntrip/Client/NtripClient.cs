@@ -1,6 +1,8 @@
+using System.IO.Pipelines;
 using System.Net.Sockets;
 using System.Text;
 using RealtimeMultipath.Ntrip.Mounts;
+using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Ntrip.Wire;
 
 namespace RealtimeMultipath.Ntrip.Client;
@@ -27,6 +29,19 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
         {
             await ReceiveAsync(1, sink, stop);
         }
+    }
+
+    /// <summary>The streams in the caster's sourcetable. The address's own mount is not used.</summary>
+    /// <exception cref="NtripException">The table cannot be had.</exception>
+    public async Task<IReadOnlyList<ListedMount>> ListAsync(CancellationToken stop)
+    {
+        string[][] table = [];
+        (Connection connection, _) = await OpenAsync(
+            Request(1, mount: ""),
+            stop,
+            async (input, cancellation) => table = await CasterReply.ReadTableAsync(input, ReplyTimeout, time, cancellation));
+        connection.Dispose();
+        return [.. table.Where(record => record[0] == "STR").Select(ListedMount.Of)];
     }
 
     /// <summary>
@@ -63,7 +78,7 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
 
     private async Task ReceiveAsync(int version, IStreamSink sink, CancellationToken stop)
     {
-        (Connection connection, BodyFraming framing) = await OpenAsync(Request(version), stop);
+        (Connection connection, BodyFraming framing) = await OpenAsync(Request(version, Address.Mount), stop);
         using var streaming = CancellationTokenSource.CreateLinkedTokenSource(stop);
         Task reporting =
             Address.Mount is not null && options.Gga is not null ? ReportAsync(connection, streaming.Token) : Task.CompletedTask;
@@ -84,7 +99,9 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
     }
 
     /// <param name="request">Not sent on raw TCP.</param>
-    private async Task<(Connection Connection, BodyFraming Framing)> OpenAsync(byte[] request, CancellationToken stop)
+    /// <param name="read">Reads the reply, if that is no stream.</param>
+    private async Task<(Connection Connection, BodyFraming Framing)> OpenAsync(
+        byte[] request, CancellationToken stop, Func<PipeReader, CancellationToken, Task>? read = null)
     {
         using var deadline = new Deadline(ReplyTimeout, time, stop);
         Connection? pending = null;
@@ -96,7 +113,8 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
             {
                 // In one write: RTKLIB's caster judges a request by its first read.
                 pending.Send(request);
-                framing = await CasterReply.ReadAsync(pending.Input, mount, time, deadline.Token);
+                await (read?.Invoke(pending.Input, deadline.Token) ?? Task.CompletedTask);
+                framing = read is null ? await CasterReply.ReadAsync(pending.Input, mount, time, deadline.Token) : framing;
             }
 
             (Connection open, pending) = (pending, null);
@@ -119,8 +137,8 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
         }
     }
 
-    private byte[] Request(int version) => WireText.Head(
-        $"GET /{Address.Mount} HTTP/1.{version - 1}",
+    private byte[] Request(int version, string? mount) => WireText.Head(
+        $"GET /{mount} HTTP/1.{version - 1}",
         $"Host: {Address.Server}",
         version == 2 ? "Ntrip-Version: Ntrip/2.0" : null,
         $"User-Agent: {WireText.Agent}",

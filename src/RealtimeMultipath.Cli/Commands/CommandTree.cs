@@ -1,0 +1,32 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+
+namespace RealtimeMultipath.Cli.Commands;
+
+internal static class CommandTree
+{
+    public static RootCommand Create()
+    {
+        RootCommand root = new("Removes mapped carrier-phase multipath from GNSS reference station streams.")
+        {
+            DemoCommand.Create(),
+            InitCommand.Create(),
+            ServeCommand.Create(),
+            CorrectCommand.Create(),
+            InspectCommand.Create(),
+            ReplayCommand.Create(),
+            ProbeCommand.Create(),
+            CalibrateCommand.CreateDetect(),
+            CalibrateCommand.Create(),
+            RecalibrateCommand.Create(),
+            EvaluateCommand.Create(),
+            OrbitsCommand.Create(),
+            SimulateCommand.Create(),
+            MapCommand.Create(),
+            HashPasswordCommand.Create(),
+        };
+        HelpOption help = root.Options.OfType<HelpOption>().Single();
+        help.Action = new HelpWithExamples((HelpAction)help.Action!);
+        return root;
+    }
+}
