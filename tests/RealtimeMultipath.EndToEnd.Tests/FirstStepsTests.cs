@@ -87,7 +87,7 @@ public sealed class FirstStepsTests : IDisposable
         manager.Bind(new UnixDomainSocketEndPoint(_scratch["notify"]));
         int port = Switchboard.FreePort();
         _scratch.Write("c.json", $$"""{ "Caster": { "Listen": "127.0.0.1:{{port}}" }, "Stations": [{ "Mount": "A", "SourcePassword": "pw" }] }""");
-        using Child serve = new("sh", ["-c", "SYSTEMD_EXEC_PID=$$ exec \"$@\"", "sh", .. Product.Command, "serve", Config], ("NOTIFY_SOCKET", _scratch["notify"]));
+        using Child serve = Product.Start(["serve", Config], ("NOTIFY_SOCKET", _scratch["notify"]));
         byte[] message = new byte[100];
         Assert.Equal("READY=1", Encoding.ASCII.GetString(message, 0, await manager.ReceiveAsync(message).WaitAsync(Transcript.Patience)));
         (await Peer.Source(port, "A")).Dispose();

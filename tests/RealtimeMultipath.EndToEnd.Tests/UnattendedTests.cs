@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json;
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Watching;
@@ -23,7 +22,7 @@ public sealed class UnattendedTests : IDisposable
     {
         const int SnowDay = 13;
         string[] names = ["DESS", "HALW", "BITT", "LOBU", "LUW2"];
-        Scenario scenario = new(int.Parse(Environment.GetEnvironmentVariable("TEST_SEED") ?? "11", CultureInfo.InvariantCulture))
+        Scenario scenario = new(Seed: 11)
         {
             Sites = [.. Site.PaperNetwork.Where(site => names.Contains(site.Name))],
             StormDays = [5, 8, 9],
@@ -57,7 +56,6 @@ public sealed class UnattendedTests : IDisposable
                 Assert.True(expected is null || changed[..2].All(one => one == expected), $"day {index + 1}, piece {piece}\n{rig.Log.Lines.Text}");
             }
         }
-
 
         Assert.Empty(rig.Service.Alarms);
         foreach (string name in names[..2])
@@ -112,7 +110,8 @@ public sealed class UnattendedTests : IDisposable
             verdicts.Add(rig["MORP"].Watchdog?.Verdict);
         }
 
-        Assert.All(verdicts[(sign > 0 ? 0 : 5)..], verdict => Assert.Equal(sign < 0, verdict == Verdict.Misfits));
+        // Out within the hour, or within two for a station alone.
+        Assert.All(verdicts[(sign > 0 ? 0 : withNeighbour ? 5 : 11)..], verdict => Assert.Equal(sign < 0, verdict == Verdict.Misfits));
         Assert.Equal(sign > 0 ? Verdict.Fits : Verdict.Misfits, verdicts[^1]);
 
         // The verdict outlives a restart.

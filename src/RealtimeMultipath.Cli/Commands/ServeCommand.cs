@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Runtime.InteropServices;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Hosting.Systemd;
 using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Ntrip;
@@ -112,7 +113,12 @@ internal static class ServeCommand
         // The host turns Ctrl-C and SIGTERM into an orderly stop, and tells systemd when the service is ready.
         HostApplicationBuilder host = Host.CreateEmptyApplicationBuilder(
             new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory });
-        host.Services.AddSystemd().AddSingleton<IHostedService>(service).AddLogging(own => own.ClearProviders());
+        host.Services.AddSingleton<IHostedService>(service);
+        if (OperatingSystem.IsLinux() && Environment.GetEnvironmentVariable("NOTIFY_SOCKET") is not null)
+        {
+            host.Services.AddSingleton<ISystemdNotifier, SystemdNotifier>().AddSingleton<IHostLifetime, SystemdLifetime>();
+        }
+
         await host.Build().RunAsync(CancellationToken.None);
     }
 

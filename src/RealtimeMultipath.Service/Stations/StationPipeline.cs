@@ -6,6 +6,7 @@ using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Rtcm.Framing;
+using RealtimeMultipath.Rtcm.Observations;
 using RealtimeMultipath.Rtcm.Stations;
 
 namespace RealtimeMultipath.Service.Stations;
@@ -131,7 +132,8 @@ internal sealed partial class StationPipeline : IStreamSink
             Latency.Record(_time.GetElapsedTime(piece.ArrivedAt), now);
         }
 
-        if (Output.CompletedEpoch is { } epoch)
+        // A replayed recording has no age worth telling.
+        if (Output.CompletedEpoch is { } epoch && now.DistanceTo(epoch) < TimeTag.Hour)
         {
             Age.Record(now - epoch, now);
         }
