@@ -35,7 +35,8 @@ public sealed record Survey(IReadOnlyList<DateOnly> Days, IReadOnlyList<StationS
 
         return days.Count == 0
             ? throw new InputException(
-                "No day has two stations with orbits, and with code and phase on two carriers. See the warnings above.")
+                "No day has two stations with orbits, and with code and phase on two carriers. "
+                + "If the input lacks navigation or SP3 files for those days, add them. Otherwise see the warnings above.")
             : new Survey(days, [.. stations.Values], [.. baselines.GroupBy(PairOf).Select(Total).OrderBy(baseline => baseline.Kilometres)]);
     }
 

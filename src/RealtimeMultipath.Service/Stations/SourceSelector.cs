@@ -44,7 +44,8 @@ internal sealed partial class SourceSelector : IAsyncDisposable
     public IStreamSink Pushed => _pushed;
 
     /// <summary>The source in use, or else what is wrong with each. For any thread.</summary>
-    public string Words => _active is { } active ? active.Name : string.Join("; ", _ranked.Select(input => input.Pull is null
+    public string Words => _active is { } active ? active.Pull?.Address.ToString() ?? "the receiver pushes"
+        : string.Join("; ", _ranked.Select(input => input.Pull is null
         ? "the receiver is not pushing; check its caster address, mount and password"
         : $"{input.Name}: {input.Failure ?? "not connected yet"}"));
 

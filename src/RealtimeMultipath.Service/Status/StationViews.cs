@@ -28,7 +28,7 @@ internal static class StationViews
                 ? (StationState.Silent, "the source is connected, but sends no RTCM phases; check the receiver's output")
             : outcome == Outcome.Corrected ? (StationState.Correcting, null)
             : outcome != Outcome.NoMap ? (StationState.NotCorrecting, outcome.Explain())
-            : settings.MapPath is null ? (StationState.Relaying, outcome.Explain())
+            : settings.MapPath is null ? (StationState.Relaying, "no map is set, or has been made live by calibration")
             : (StationState.NotCorrecting, "its map is not in use: it cannot be read, as the log explains, or calibration has retired it");
         Geodetic? site = station.Info.Position is { } position ? Geodetic.From(position) : null;
         return new StationStatus(settings.Mount, state, reason, outlets.Sum(outlet => outlet.Mount.RoverCount))

@@ -5,6 +5,7 @@ import { badge, count, duration, fixed, gain, mapAge, percent, sentence } from '
 // Where the service's sky plots have their horizon.
 const plot = { width: 300, height: 360, x: 150, y: 172, radius: 128 };
 const bandOrder = ['L1', 'L2', 'L5', 'E5b', 'E5', 'E6', 'B1I', 'B3', 'G1', 'G2'];
+const systems = { G: 'GPS', R: 'GLONASS', E: 'Galileo', S: 'SBAS', J: 'QZSS', C: 'BeiDou', I: 'NavIC' };
 const verdicts = { fits: 'The map fits.', misfits: 'The map does not fit, and is out until it does.', undecided: 'No verdict yet; the map stays in.' };
 
 const text = (title, cell) => ({ title, cell });
@@ -12,13 +13,13 @@ const number = (title, cell) => ({ title, cell, isNumber: true });
 
 function facts(detail, now) {
   const { status } = detail;
-  const pair = timings => timings && `${duration(timings.median)} / ${duration(timings.p99)}`;
   return html('dl', { class: 'facts' }, Object.entries({
     Rovers: count(status.rovers),
     'Phases corrected': percent(status.corrected_share),
     'Measured gain': percent(gain(status)),
     'Map age': duration(mapAge(status, now)),
-    'Latency, median / 99 %': pair(status.latency_seconds),
+    'Latency, median': duration(status.latency_seconds?.median),
+    'Latency, 99 %': duration(status.latency_seconds?.p99),
     'Age on arrival': duration(detail.age_seconds?.median),
     Frames: detail.frames > 0 ? `${count(detail.frames)}, ${count(detail.damaged_frames)} damaged` : null,
     Position: status.latitude_deg == null ? null : `${fixed(status.latitude_deg, 4, '°')}, ${fixed(status.longitude_deg, 4, '°')}`,
@@ -50,14 +51,17 @@ function sky(detail, route, chosen) {
   ];
 }
 
-function satellites(rows) {
-  const bands = bandOrder.filter(band => rows.some(row => band in row.corrections_mm));
-  return rows.length === 0 ? note('None are tracked.') : table('Satellites', [
-    text('Satellite', row => row.name),
-    number('Azimuth', row => fixed(row.azimuth_deg, 0, '°') ?? 'unknown'),
-    number('Elevation', row => fixed(row.elevation_deg, 0, '°')),
-    ...bands.map(band => number(band, row => fixed(row.corrections_mm[band], 1))),
-  ], rows);
+// A table for each system, since together they have more bands than fit side by side.
+function satellites(all) {
+  return all.length === 0 ? note('None are tracked.') : [...new Set(all.map(row => row.name[0]))].map(letter => {
+    const rows = all.filter(row => row.name[0] === letter);
+    return table(systems[letter], [
+      text(systems[letter], row => row.name),
+      number('Azim.', row => fixed(row.azimuth_deg, 0, '°') ?? 'unknown'),
+      number('Elev.', row => fixed(row.elevation_deg, 0, '°')),
+      ...bandOrder.filter(band => rows.some(row => band in row.corrections_mm)).map(band => number(band, row => fixed(row.corrections_mm[band], 1))),
+    ], rows);
+  });
 }
 
 function reasons(outcomes) {

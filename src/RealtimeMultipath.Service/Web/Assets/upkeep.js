@@ -20,7 +20,7 @@ function stored(history, mayAct) {
       { title: 'Made (UTC)', isNumber: true, cell: map => moment(map.made) },
       { title: 'Tested on', isNumber: true, cell: map => map.held_out_day },
       { title: 'Gain', isNumber: true, cell: map => fixed(-map.change_percent, 1, ' %') },
-      ...(mayAct ? [{
+      ...(mayAct && history.maps.some(map => map.number !== live) ? [{
         title: 'Action',
         cell: map => map.number !== live && action(`approve?number=${map.number}`, `Make ${map.number} live`, `Correct with map ${map.number} from now on?`),
       }] : []),

@@ -13,7 +13,7 @@ export const badge = state =>
   html('span', { class: `state ${state}` },
     svg('svg', { viewBox: '-6 -6 12 12', 'aria-hidden': true }, svg('path', { d: states[state].shape })), states[state].label);
 
-export const sentence = text => text && `${text[0].toUpperCase()}${text.slice(1)}${text.endsWith('.') ? '' : '.'}`;
+export const sentence = text => text && `${text.replace(/^[a-z](?!\w*:\/)/, first => first.toUpperCase())}${text.endsWith('.') ? '' : '.'}`;
 
 export const count = (number, noun) => `${number.toLocaleString('en')}${noun ? ` ${noun}${number === 1 ? '' : 's'}` : ''}`;
 
