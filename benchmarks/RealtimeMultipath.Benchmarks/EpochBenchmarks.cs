@@ -35,7 +35,8 @@ public class EpochBenchmarks : IMessageHandler
         (OrbitStore orbits, CorrectorOptions options) = (new(), new());
         if (Stream == "RTCM 2" && StartDate.TryParse("2009-12-18T23:12", out StartDate date))
         {
-            NavigationFile.Read(TestData.PathOf("rtcm2/rtklib_testglo_derived.nav")).Ephemerides.ToList().ForEach(orbit => orbits.Add(orbit));
+            NavigationFile.Read(TestData.PathOf("rtcm2/rtklib_testglo_derived.nav")).Ephemerides.ToList()
+                .ForEach(orbit => orbits.Add(orbit));
             options = options with { Date = date };
         }
 

@@ -19,8 +19,10 @@ internal sealed class Latency(string folder)
     {
         string bare = Path.Combine(folder, "bare-relay");
         Run.Of("cc", ["-O2", Environment.GetEnvironmentVariable("BARE_RELAY") ?? TestData.PathOf("../tools/bare-relay.c"), "-o", bare]);
-        Console.WriteLine("| Stations x rovers | Hz | Relay | Median µs | 99 % µs | Median ratio | 99 % ratio | Corrected | Bad bytes |\n|---|---|---|---|---|---|---|---|---|");
-        foreach ((int stations, int rovers, double rate, double seconds) in Shapes.Where((_, i) => only.Length == 0 || only.Contains(i + 1)))
+        Console.WriteLine(
+            "| Stations x rovers | Hz | Relay | Median µs | 99 % µs | Median ratio | 99 % ratio | Corrected | Bad bytes |\n|---|---|---|---|---|---|---|---|---|");
+        foreach ((int stations, int rovers, double rate, double seconds) in Shapes.Where((_, i) =>
+            only.Length == 0 || only.Contains(i + 1)))
         {
             List<(string Name, Func<Relay> Start)> relays =
                 [("bare", () => Relay.Bare(bare)), ("rtmultipath", () => Relay.Product(folder, stations, stations > 1 ? 2 : 1))];
@@ -48,7 +50,8 @@ internal sealed class Latency(string folder)
     /// <summary>1,000 stations with ten rovers each at 1 Hz, after a tenth of that.</summary>
     public void Soak(int seconds)
     {
-        Console.WriteLine("| Stations x rovers | Bad bytes | Corrected | Median ms | 99 % ms | Processor µs per rover and epoch | Peak MB | MB by tenths |\n|---|---|---|---|---|---|---|---|");
+        Console.WriteLine(
+            "| Stations x rovers | Bad bytes | Corrected | Median ms | 99 % ms | Processor µs per rover and epoch | Peak MB | MB by tenths |\n|---|---|---|---|---|---|---|---|");
         foreach ((int stations, int length) in ((int, int)[])[(100, Math.Min(seconds, 60)), (1000, seconds)])
         {
             using Relay relay = Relay.Product(folder, stations, cellDegrees: 2);
@@ -64,8 +67,10 @@ internal sealed class Latency(string folder)
     /// <summary>A rover's latency while the job that the service would start calibrates nine stations.</summary>
     public void Busy(int rounds)
     {
-        new NetworkSimulation(new Scenario(1) { Sites = Site.PaperNetwork, WriteRtcm = false }, Path.Combine(folder, "in")).Write(5, _ => { });
-        Console.WriteLine("| Stations x rovers | Idle median µs | Calibrating | Ratio | Idle 99 % µs | Calibrating |\n|---|---|---|---|---|---|");
+        new NetworkSimulation(new Scenario(1) { Sites = Site.PaperNetwork, WriteRtcm = false }, Path.Combine(folder, "in"))
+            .Write(5, _ => { });
+        Console.WriteLine(
+            "| Stations x rovers | Idle median µs | Calibrating | Ratio | Idle 99 % µs | Calibrating |\n|---|---|---|---|---|---|");
         foreach ((int stations, int rovers, double rate) in ((int, int, double)[])[(1, 1, 100), (9, 10, 20)])
         {
             (LoadResult Idle, LoadResult Busy)[] results = [.. Enumerable.Range(0, rounds).Select(round =>

@@ -91,7 +91,9 @@ internal sealed class Relay : IDisposable
 
     public LoadResult Load(Script script, int stations, int roversEach, double rate, double seconds, Action<int>? onTimed = null)
     {
-        using LoadRun run = new(new LoadPlan(Address, stations, roversEach, rate, seconds) { SourceCaster = RawSource, RawSource = RawSource is not null }, script);
+        using LoadRun run = new(new LoadPlan(
+            Address, stations, roversEach, rate, seconds)
+        { SourceCaster = RawSource, RawSource = RawSource is not null }, script);
         return run.Run(onTimed);
     }
 

@@ -18,7 +18,8 @@ internal static class Watching
 
     public static void Measure(string folder, int[] seeds)
     {
-        Console.WriteLine("| Seed | Station | Neighbours | False alarms | Out after snow | Returns in snow | Back after thaw |\n|---|---|---|---|---|---|---|");
+        Console.WriteLine(
+            "| Seed | Station | Neighbours | False alarms | Out after snow | Returns in snow | Back after thaw |\n|---|---|---|---|---|---|---|");
         foreach (int seed in seeds)
         {
             string data = Path.Combine(folder, $"{seed}"), maps = Path.Combine(data, "maps");
@@ -41,7 +42,8 @@ internal static class Watching
             string path = Path.Combine(maps, $"{site.Name}.map.csv");
             Watchdog[] dogs = File.Exists(path) ? [together, new(orbits)] : [together];
             feeds.Add(new Feed(site.Name, orbits, File.Exists(path) ? MapFile.Read(path) : null, dogs));
-            cases.AddRange(dogs.Where(_ => dogs.Length > 1).Select(dog => (site.Name, dog == together ? "3" : "none", dog, new List<(double, Verdict)>())));
+            cases.AddRange(dogs.Where(_ => dogs.Length > 1)
+                .Select(dog => (site.Name, dog == together ? "3" : "none", dog, new List<(double, Verdict)>())));
         }
 
         foreach ((int day, string folder) in Directory.GetDirectories(Path.Combine(data, "rtcm")).Order().Index().Skip(1))
@@ -75,7 +77,8 @@ internal static class Watching
         foreach ((string name, string company, _, List<(double Minute, Verdict Verdict)> changes) in cases.OrderBy(one => one.Company))
         {
             double[] When(Verdict verdict, double from, double to) =>
-                [.. changes.Where(change => change.Verdict == verdict && change.Minute >= from && change.Minute < to).Select(change => change.Minute - from)];
+                [.. changes.Where(change => change.Verdict == verdict && change.Minute >= from && change.Minute < to)
+                    .Select(change => change.Minute - from)];
             static string First(double[] minutes) => minutes is [double first, ..] ? $"{first:0} min" : "never";
             Console.WriteLine(
                 $"| {seed} | {name} | {company} | {When(Verdict.Misfits, -1e9, 0).Length} | {First(When(Verdict.Misfits, 0, 1440))} "

@@ -12,7 +12,7 @@ namespace RealtimeMultipath.Calibration;
 public sealed record StationOutcome(StationSurvey Station, MultipathMap? Map, string Remark)
 {
     /// <summary>Null for the paper's method, and for a station that was not tried.</summary>
-    public MapEvidence? Evidence { get; init; }
+    internal MapEvidence? Evidence { get; init; }
 }
 
 internal sealed record CalibrationResult(
@@ -79,7 +79,8 @@ public static class Calibrator
     }
 
     private static void Report(
-        Catalog catalog, CalibrationOptions options, (Survey Survey, IReadOnlyList<StationOutcome> Outcomes) estimate, string folder, Journal journal)
+        Catalog catalog, CalibrationOptions options, (Survey Survey, IReadOnlyList<StationOutcome> Outcomes) estimate, string folder,
+        Journal journal)
     {
         CalibrationResult result = new(
             options.Method.ToString().ToLowerInvariant(), estimate.Survey, estimate.Outcomes, OrbitRepeats.Of(catalog), journal.Warnings);

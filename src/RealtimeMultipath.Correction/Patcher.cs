@@ -59,7 +59,8 @@ internal sealed class Patcher
 
     /// <returns>The count of edits, with this satellite's.</returns>
     private int Plan(
-        ReadOnlySpan<byte> body, in PhaseField field, int satelliteIndex, ReadOnlySpan<PhaseSlot> slots, in Sight sight, MultipathMap? map, int count)
+        ReadOnlySpan<byte> body, in PhaseField field, int satelliteIndex, ReadOnlySpan<PhaseSlot> slots, in Sight sight, MultipathMap? map,
+        int count)
     {
         int corrected = 0;
         foreach (ref readonly PhaseSlot slot in slots)
@@ -73,7 +74,8 @@ internal sealed class Patcher
 
             // A signal that cannot be corrected still goes through its ramp, toward zero.
             Outcome outcome = sight.Outcome == Outcome.Corrected && !map!.Has(band) ? Outcome.BandNotMapped : sight.Outcome;
-            double metres = 0.001 * Ramps.Approach(satelliteIndex, band, outcome == Outcome.Corrected ? map!.MillimetresAt(sight.Point, band) : 0);
+            double metres =
+                0.001 * Ramps.Approach(satelliteIndex, band, outcome == Outcome.Corrected ? map!.MillimetresAt(sight.Point, band) : 0);
             long result = field.Subtract(raw, field.InCycles ? metres / band.WavelengthMetres(sight.GlonassChannel) : metres);
             if (!field.Holds(result))
             {

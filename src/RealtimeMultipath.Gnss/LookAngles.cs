@@ -40,7 +40,8 @@ public sealed class LookAngles
         Vector<float> across = Vector.Abs(y), along = Vector.Abs(x);
         Vector<float> t = Vector.MinNative(across, along)
             / (Vector.MaxNative(across, along) + Vector.SquareRoot((x * x) + (y * y)) + new Vector<float>(1e-6f));
-        Vector<float> s = t * t, high = new Vector<float>(1f / 5) - (s * (1f / 7)) + (s * s * (new Vector<float>(1f / 9) - (s * (1f / 11))));
+        Vector<float> s = t * t, high = new Vector<float>(1f / 5) - (s * (1f / 7))
+            + (s * s * (new Vector<float>(1f / 9) - (s * (1f / 11))));
         Vector<float> degrees = t * (360 / MathF.PI) * (Vector<float>.One - (s * (1f / 3)) + (s * s * high));
         degrees = Vector.ConditionalSelect(Vector.GreaterThan(across, along), new Vector<float>(90) - degrees, degrees);
         degrees = Vector.ConditionalSelect(Vector.LessThan(x, Vector<float>.Zero), new Vector<float>(180) - degrees, degrees);

@@ -33,7 +33,8 @@ public readonly record struct Satellite(GnssSystem System, byte Number)
     private const string Letters = "GRESJCI";
 
     public static IEnumerable<Satellite> All =>
-        Enum.GetValues<GnssSystem>().SelectMany(system => Enumerable.Range(1, MaxNumber).Select(number => new Satellite(system, (byte)number)));
+        Enum.GetValues<GnssSystem>()
+            .SelectMany(system => Enumerable.Range(1, MaxNumber).Select(number => new Satellite(system, (byte)number)));
 
     public int Index => ((int)System * (MaxNumber + 1)) + Number;
 

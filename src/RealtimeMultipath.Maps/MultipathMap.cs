@@ -122,7 +122,8 @@ public sealed class MultipathMap
         double x = (direction.AzimuthDegrees - _azimuth.FirstDegrees) * _cellsPerDegree.Azimuth;
 
         // The zenith is no edge of coverage, so the top ring holds up to it.
-        double y = double.MinNative((direction.ElevationDegrees - _elevation.FirstDegrees) * _cellsPerDegree.Elevation, _elevation.Count - 1);
+        double y = double.MinNative(
+            (direction.ElevationDegrees - _elevation.FirstDegrees) * _cellsPerDegree.Elevation, _elevation.Count - 1);
         if (_isByCell)
         {
             (x, y) = (Math.Floor(x + 0.5), Math.Floor(y + 0.5));

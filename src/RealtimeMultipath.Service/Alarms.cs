@@ -4,7 +4,7 @@ using Microsoft.Extensions.Logging;
 namespace RealtimeMultipath.Service;
 
 /// <summary>Trouble beside the streams that lasts until someone acts, or its cause goes.</summary>
-public sealed record Alarm(string Subject, string Message, DateTimeOffset Since);
+internal sealed record Alarm(string Subject, string Message, DateTimeOffset Since);
 
 /// <summary>The alarms that stand. Each is logged when it comes and when it goes. For any thread.</summary>
 internal sealed partial class Alarms(TimeProvider time, ILogger logger)

@@ -77,7 +77,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
 
     public IReadOnlyList<StationStatus> Status => _view.Status.Stations;
 
-    public IReadOnlyList<Alarm> Alarms => _upkeep.Alarms.Standing;
+    internal IReadOnlyList<Alarm> Alarms => _upkeep.Alarms.Standing;
 
     /// <summary>The program and first arguments that start <c>rtmultipath</c>. Without them no calibration is scheduled.</summary>
     public IReadOnlyList<string> OwnCommand { get; init; } = [];

@@ -19,8 +19,10 @@ public sealed class ApiTests : WebRig
         byte[] received = await rover.Stream(sent.Length);
         JsonNode detail = await Get("stations/ROOF");
         NaivePhase[] phases = [.. NaiveRtcm3.Frames(sent).SelectMany(frame => frame.Phases())];
-        double[] removed = [.. phases.Select(phase => (phase.Raw - NaiveRtcm3.Read(received, phase.Bit, phase.Width, signed: true)) * phase.CountMillimetres)];
-        double[] shown = [.. detail["satellites"]!.AsArray().SelectMany(one => one!["corrections_mm"]!.AsObject()).Select(band => (double)band.Value!)];
+        double[] removed = [.. phases.Select(phase =>
+            (phase.Raw - NaiveRtcm3.Read(received, phase.Bit, phase.Width, signed: true)) * phase.CountMillimetres)];
+        double[] shown =
+            [.. detail["satellites"]!.AsArray().SelectMany(one => one!["corrections_mm"]!.AsObject()).Select(band => (double)band.Value!)];
         Assert.Equal(removed.Order(), shown.Order(), (a, b) => Math.Abs(a - b) < 0.1);
         Assert.Equal((phases.Length, "corrected"), ((int)detail["outcomes"]![0]!["total"]!, (string?)detail["outcomes"]![0]!["outcome"]));
         Assert.Equal(HttpStatusCode.NotFound, (await Http.GetAsync("api/v1/stations/roof")).StatusCode);
@@ -36,14 +38,17 @@ public sealed class ApiTests : WebRig
         Peer source = Own(await Peer.Source(Port, "ROOF"));
         Own(await Peer.Rover(Port, "ROOF_RAW"));
         string metrics = "";
-        await Streaming(Poll.Until(async () => (metrics = await Http.GetStringAsync("metrics")).Contains("map_withheld{", StringComparison.Ordinal)), source);
+        await Streaming(Poll.Until(async () =>
+            (metrics = await Http.GetStringAsync("metrics")).Contains("map_withheld{", StringComparison.Ordinal)), source);
         await Child.Run("promtool", ["check", "metrics"], Encoding.UTF8.GetBytes(metrics));
         Assert.Contains("rtmultipath_station_state{station=\"ROOF\",state=\"correcting\"} 1\n", metrics);
         Assert.Contains("rtmultipath_rovers{station=\"ROOF\"} 1\n", metrics);
 
         string json = string.Concat(await Task.WhenAll(
-            ((string[])["status", "stations/ROOF", "stations/ROOF/maps", "stations/ROOF/rovers"]).Select(path => Http.GetStringAsync($"api/v1/{path}"))));
-        string manual = string.Concat(((string[])["api", "monitoring", "data-directory"]).Select(page => File.ReadAllText(Outside.InRepository($"docs/{page}.md"))));
+            ((string[])["status", "stations/ROOF", "stations/ROOF/maps", "stations/ROOF/rovers"])
+                .Select(path => Http.GetStringAsync($"api/v1/{path}"))));
+        string manual = string.Concat(
+            ((string[])["api", "monitoring", "data-directory"]).Select(page => File.ReadAllText(Outside.InRepository($"docs/{page}.md"))));
         Assert.All(
             Regex.Matches(json + metrics, @"""([a-z]\w*)"":|# TYPE (?:rtmultipath_)?(\w+)").Select(match => match.Groups[1].Value + match.Groups[2].Value).Distinct(),
             name => Assert.Contains($"`{name}`", manual));
@@ -81,7 +86,8 @@ public sealed class ApiTests : WebRig
     {
         using Switchboard mute = new();
         Child edge = Own(Product.Start(["serve", "--log-format", "json", Scratch.Write("edge.json", $$"""
-            { "Cluster": { "Role": "edge", "Url": "nats://127.0.0.1:{{mute.Port}}" }, "Web": { "Listen": "127.0.0.1:0" }, "Caster": { "Listen": "127.0.0.1:0" } }
+            { "Cluster": { "Role": "edge", "Url": "nats://127.0.0.1:{{mute.Port}}" }, "Web": { "Listen": "127.0.0.1:0" },
+                "Caster": { "Listen": "127.0.0.1:0" } }
             """)]));
         Http.BaseAddress = new Uri((await edge.Errors.Says(@"http://[\d.:]+/")).Value);
         await edge.Errors.Says("listening on");

@@ -34,7 +34,8 @@ public sealed class BrowserTests : WebRig, IAsyncLifetime
         await Expect(roof).ToContainTextAsync("No observations");
         Own(await Peer.Rover(Port, "ROOF"));
         await Streaming(
-            Expect(page.Locator("tbody tr")).ToHaveTextAsync([new Regex("^GONEOffline"), new("^PLAINRelayingNo map"), new(@"^ROOFCorrecting1100 %\d")]),
+            Expect(page.Locator("tbody tr"))
+                .ToHaveTextAsync([new Regex("^GONEOffline"), new("^PLAINRelayingNo map"), new(@"^ROOFCorrecting1100 %\d")]),
             source,
             plain);
         await Expect(page.Locator("h1")).ToHaveTextAsync("3 stations, 1 rover");
@@ -53,7 +54,8 @@ public sealed class BrowserTests : WebRig, IAsyncLifetime
         await Start(UsualStations);
         Peer source = Own(await Peer.Source(Port, "ROOF"));
         await source.Say(NextEpoch());
-        Own(await Peer.Call(Port, $"GET /ROOF HTTP/1.0\r\nUser-Agent: {Html}\r\n\r\n$GPGGA,120000,5130.0,N,01215.0,E,1,12,1.0,100,M,0,M,,\r\n"));
+        Own(await Peer.Call(
+            Port, $"GET /ROOF HTTP/1.0\r\nUser-Agent: {Html}\r\n\r\n$GPGGA,120000,5130.0,N,01215.0,E,1,12,1.0,100,M,0,M,,\r\n"));
         IPage page = await Open(width: 360);
         await page.GetByLabel("Find a station").PressSequentiallyAsync("roo");
         await Expect(page.Locator("tbody tr")).ToHaveCountAsync(1);
@@ -64,16 +66,20 @@ public sealed class BrowserTests : WebRig, IAsyncLifetime
         // The focus outlasts updates.
         ILocator band = page.GetByRole(AriaRole.Button, new() { Name = "L2" });
         await band.PressAsync("Space");
-        await page.WaitForFunctionAsync("() => [...document.images].some(image => image.src.includes('/L2.svg') && image.naturalWidth > 0)");
+        await page.WaitForFunctionAsync(
+            "() => [...document.images].some(image => image.src.includes('/L2.svg') && image.naturalWidth > 0)");
         ILocator figures = page.GetByLabel("Figures");
         await Streaming(Expect(figures).Not.ToHaveTextAsync((await figures.TextContentAsync())!), source);
         await Expect(band).ToBeFocusedAsync();
         await Expect(page.GetByRole(AriaRole.Table, new() { Name = "Messages" })).ToContainTextAsync("10761.0 s");
 
         // A mount's name cannot hold HTML. What a station calls itself in its stream can.
-        await source.Say(Rtcm3Frame.Wrap([0x40, 0x90, 0, (byte)Html.Length, .. Encoding.ASCII.GetBytes(Html), 0, 0, (byte)Html.Length, .. Encoding.ASCII.GetBytes(Html), 0, 0]));
+        await source.Say(
+            Rtcm3Frame.Wrap([0x40, 0x90, 0, (byte)Html.Length, .. Encoding.ASCII.GetBytes(Html), 0, 0, (byte)Html.Length,
+                .. Encoding.ASCII.GetBytes(Html), 0, 0]));
         await Expect(figures).ToContainTextAsync($"Receiver{Html}", new() { IgnoreCase = true });
-        await Expect(page.GetByRole(AriaRole.Table, new() { Name = "Rovers" })).ToContainTextAsync(new Regex($"{Regex.Escape(Html)}.*51.5000°, 12.2500°"));
+        await Expect(page.GetByRole(AriaRole.Table, new() { Name = "Rovers" }))
+            .ToContainTextAsync(new Regex($"{Regex.Escape(Html)}.*51.5000°, 12.2500°"));
         await Expect(page.Locator("img[src=x]")).ToHaveCountAsync(0);
         Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"));
     }
@@ -93,7 +99,8 @@ public sealed class BrowserTests : WebRig, IAsyncLifetime
 
         // The configuration refuses such a name, so it is put into the answer on its way.
         JsonNode status = await Get("status");
-        (status["stations"]![987]!["mount"], status["stations"]![987]!["latitude_deg"], status["stations"]![987]!["longitude_deg"]) = ($"S987{Html}", 50, 10);
+        (status["stations"]![987]!["mount"], status["stations"]![987]!["latitude_deg"], status["stations"]![987]!["longitude_deg"]) =
+            ($"S987{Html}", 50, 10);
         await page.RouteAsync("**/status", route => route.FulfillAsync(new() { Body = status.ToJsonString() }));
         await Expect(page.Locator("tbody a")).ToHaveTextAsync([$"S987{Html}"]);
         await Expect(page.Locator(".network a text")).ToHaveTextAsync([$"S987{Html}"]);
@@ -103,13 +110,15 @@ public sealed class BrowserTests : WebRig, IAsyncLifetime
     public async Task After_a_login_a_map_is_made_live_and_the_report_opens_without_its_scripts()
     {
         StoreMaps();
-        await Start(UsualStations, """ "Users": [{ "Name": "me", "Password": "pä:ss" }], """, """ "Calibration": { "Scheduled": false }, """);
+        await Start(
+            UsualStations, """ "Users": [{ "Name": "me", "Password": "pä:ss" }], """, """ "Calibration": { "Scheduled": false }, """);
         IPage page = await Open("#/stations/ROOF");
         page.Dialog += (_, dialog) => dialog.AcceptAsync();
         await Expect(page.GetByText("Map 2: waiting")).ToBeVisibleAsync();
         await Expect(page.GetByText("Make 2 live")).ToHaveCountAsync(0);
         await page.GetByLabel("Name").FillAsync("me");
-        foreach ((string password, string answer) in ((string, string)[])[("wrong", "That name or password is wrong"), ("pä:ss", "None are connected")])
+        foreach ((string password, string answer) in ((string, string)[])[("wrong", "That name or password is wrong"),
+            ("pä:ss", "None are connected")])
         {
             await page.GetByLabel("Password").FillAsync(password);
             await page.Keyboard.PressAsync("Enter");

@@ -137,7 +137,8 @@ public sealed class ClusterTests : IDisposable
 
     private async Task<Child> StartNats()
     {
-        Child nats = Own(new Child(Outside.Program("nats-server"), ["-a", "127.0.0.1", "-p", $"{_natsPort}", "--user", "u", "--pass", "hunter2", "-V"]));
+        Child nats = Own(
+            new Child(Outside.Program("nats-server"), ["-a", "127.0.0.1", "-p", $"{_natsPort}", "--user", "u", "--pass", "hunter2", "-V"]));
         await nats.Errors.Says("Server is ready");
         return nats;
     }

@@ -18,7 +18,8 @@ public sealed class CrashTests : IDisposable
     [Fact]
     public async Task Kills_and_a_corrupt_recording_lose_no_earlier_data_and_leave_a_valid_map()
     {
-        new NetworkSimulation(new Scenario(1) { Sites = SimulatedStation.ExampleNetwork, Signals = SignalSet.Demo }, _scratch["in"]).Write(2, _ => { });
+        new NetworkSimulation(new Scenario(1) { Sites = SimulatedStation.ExampleNetwork, Signals = SignalSet.Demo }, _scratch["in"])
+            .Write(2, _ => { });
         string path = Configure(scheduled: false);
 
         // While recording: a day, a kill, and another day.
@@ -30,7 +31,8 @@ public sealed class CrashTests : IDisposable
                 byte[] stream = File.ReadAllBytes(Directory.GetFiles(day, $"{name}*")[0]);
                 using Peer source = await Peer.Source(await serve.Port(), name);
                 await source.Say(stream);
-                await Until(() => Recordings(Path.GetFileName(day), name).Any(file => File.ReadAllBytes(file).AsSpan().EndsWith(stream.AsSpan(^100))));
+                await Until(() =>
+                    Recordings(Path.GetFileName(day), name).Any(file => File.ReadAllBytes(file).AsSpan().EndsWith(stream.AsSpan(^100))));
             }
 
             await serve.Signal("KILL");
@@ -43,7 +45,8 @@ public sealed class CrashTests : IDisposable
         Configure(scheduled: true);
         using (Child serve = Product.Start(["serve", path]))
         {
-            using var job = Process.GetProcessById(int.Parse((await serve.Errors.Says(@"as process (\d+)\r?\n")).Groups[1].Value, CultureInfo.InvariantCulture));
+            using var job = Process.GetProcessById(
+                int.Parse((await serve.Errors.Says(@"as process (\d+)\r?\n")).Groups[1].Value, CultureInfo.InvariantCulture));
             await Until(() => Directory.Exists(_scratch["data/calibration/DEMO/days"]));
             job.Kill();
             await serve.Errors.Says("error: calibration: it failed");
@@ -90,7 +93,9 @@ public sealed class CrashTests : IDisposable
     }
 
     private string[] Recordings(string day, string name) =>
-        Directory.Exists(_scratch[$"data/recordings/v1/{day}"]) ? Directory.GetFiles(_scratch[$"data/recordings/v1/{day}"], $"{name}@*") : [];
+        Directory.Exists(_scratch[$"data/recordings/v1/{day}"])
+            ? Directory.GetFiles(_scratch[$"data/recordings/v1/{day}"], $"{name}@*")
+            : [];
 
     private string Configure(bool scheduled) => _scratch.Write("config.json", JsonSerializer.Serialize(new
     {

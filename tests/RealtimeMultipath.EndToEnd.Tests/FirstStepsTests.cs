@@ -32,7 +32,8 @@ public sealed class FirstStepsTests : IDisposable
         Assert.All(HelpWithExamples.Examples, example => Assert.Empty(root.Parse(example).Errors));
         string manual = File.ReadAllText(Outside.InRepository("docs/commands.md"));
         Assert.All(
-            root.Subcommands.SelectMany(command => command.Subcommands.Select(inner => $"{command.Name} {inner.Name}").Append(command.Name)),
+            root.Subcommands.SelectMany(command =>
+                command.Subcommands.Select(inner => $"{command.Name} {inner.Name}").Append(command.Name)),
             name =>
             {
                 using StringWriter help = new();
@@ -65,7 +66,9 @@ public sealed class FirstStepsTests : IDisposable
     {
         using Switchboard caster = new();
         using Child init = Product.Start(
-            ["init", Config, "--from", $"ntrip://me@work:p%25\"w@127.0.0.1:{caster.Port}/", .. pattern is null ? [] : (string[])["--mount", pattern]]);
+            ["init", Config, "--from", $"ntrip://me@work:p%25\"w@127.0.0.1:{caster.Port}/", .. pattern is null
+                ? []
+                : (string[])["--mount", pattern]]);
         using Peer peer = await caster.Grant(Table + end);
         peer.HangUp();
         await init.Finish();
@@ -86,7 +89,8 @@ public sealed class FirstStepsTests : IDisposable
         using Socket manager = new(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified);
         manager.Bind(new UnixDomainSocketEndPoint(_scratch["notify"]));
         int port = Switchboard.FreePort();
-        _scratch.Write("c.json", $$"""{ "Caster": { "Listen": "127.0.0.1:{{port}}" }, "Stations": [{ "Mount": "A", "SourcePassword": "pw" }] }""");
+        _scratch.Write(
+            "c.json", $$"""{ "Caster": { "Listen": "127.0.0.1:{{port}}" }, "Stations": [{ "Mount": "A", "SourcePassword": "pw" }] }""");
         using Child serve = Product.Start(["serve", Config], ("NOTIFY_SOCKET", _scratch["notify"]));
         byte[] message = new byte[100];
         Assert.Equal("READY=1", Encoding.ASCII.GetString(message, 0, await manager.ReceiveAsync(message).WaitAsync(Transcript.Patience)));

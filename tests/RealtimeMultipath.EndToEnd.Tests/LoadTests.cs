@@ -18,9 +18,11 @@ public sealed class LoadTests : IDisposable
         using Child serve = Product.Start(["serve", _scratch.Write("c.json", JsonSerializer.Serialize(new
         {
             Caster = new { Listen = Product.AnyPort },
-            Stations = Enumerable.Range(0, 4).Select(i => new { Mount = $"M{i}", SourcePassword = "secret", Map = i < 3 ? SlopedMap.Write(_scratch) : null }),
+            Stations = Enumerable.Range(0, 4)
+                .Select(i => new { Mount = $"M{i}", SourcePassword = "secret", Map = i < 3 ? SlopedMap.Write(_scratch) : null }),
         }))]);
-        using LoadRun run = new(new(new("127.0.0.1", await serve.Port()), 4, 5, 40, 0.25) { WarmUpSeconds = 0, LastWait = Transcript.Patience }, _script);
+        using LoadRun run =
+            new(new(new("127.0.0.1", await serve.Port()), 4, 5, 40, 0.25) { WarmUpSeconds = 0, LastWait = Transcript.Patience }, _script);
         LoadResult result = run.Run();
         Assert.Equal((200, 0, 0, 0.75), (result.Microseconds.TotalCount, result.LostBytes, result.WrongBytes, result.ChangedShare));
     }
@@ -29,7 +31,9 @@ public sealed class LoadTests : IDisposable
     public async Task A_caster_that_damages_and_loses_bytes_is_found_out()
     {
         using Switchboard caster = new();
-        using LoadRun run = new(new(new("127.0.0.1", caster.Port), 1, 1, 100, 0.02) { WarmUpSeconds = 0, RawSource = true, LastWait = Transcript.Patience }, _script);
+        using LoadRun run =
+            new(new(new("127.0.0.1", caster.Port), 1, 1, 100, 0.02) { WarmUpSeconds = 0, RawSource = true, LastWait = Transcript.Patience },
+                _script);
         Task<LoadResult> running = Task.Factory.StartNew(() => run.Run(), TaskCreationOptions.LongRunning);
         using Peer source = await caster.Answer(), rover = await caster.Grant();
         int relayed = 0;

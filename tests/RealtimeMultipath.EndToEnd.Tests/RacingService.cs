@@ -41,7 +41,8 @@ internal sealed class RacingService(Scratch scratch, DateTimeOffset start, param
     {
         IEnumerable<string> stations = names.Select(name =>
             $$"""{ {{(name == names[0] ? first : "")}} "Mount": "{{name}}", "SourcePassword": "pw", "NoDataTimeoutSeconds": 86400 }""");
-        scratch.Write("config.json", $$"""{ {{rest}} "Caster": { "Listen": "127.0.0.1:0" }, "Stations": [{{string.Join(',', stations)}}] }""");
+        scratch.Write(
+            "config.json", $$"""{ {{rest}} "Caster": { "Listen": "127.0.0.1:0" }, "Stations": [{{string.Join(',', stations)}}] }""");
     }
 
     public async Task Start()

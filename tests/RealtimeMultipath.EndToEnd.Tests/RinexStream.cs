@@ -29,7 +29,8 @@ internal static class RinexStream
                 SignalMeasurement Signal(Band band)
                 {
                     (double code, double cycles, double wavelength) = (Value("C1").Value, Value($"{band}").Value, band.WavelengthMetres());
-                    bool fresh = !offsets.TryGetValue((satellite, band), out double offset) || Math.Abs(((cycles - offset) * wavelength) - code) > 500;
+                    bool fresh = !offsets.TryGetValue((satellite, band), out double offset)
+                        || Math.Abs(((cycles - offset) * wavelength) - code) > 500;
                     offsets[(satellite, band)] = offset = fresh ? Math.Round(cycles - (code / wavelength)) : offset;
                     return new(code, (cycles - offset) * wavelength, 40, fresh || (Value($"{band}").LockFlags & 1) != 0);
                 }
@@ -42,8 +43,10 @@ internal static class RinexStream
 
             if (reader.Record.Time is { } time)
             {
-                byte[] observations = MsmWriter.Encode(gps, time, [.. measurements.OrderBy(one => one.Satellite.Number)], moreFollows: false);
-                yield return (time, [.. Rtcm3Frame.Wrap(StationWriter.Encode1005(reader.Header.Position!.Value)), .. Rtcm3Frame.Wrap(observations)]);
+                byte[] observations =
+                    MsmWriter.Encode(gps, time, [.. measurements.OrderBy(one => one.Satellite.Number)], moreFollows: false);
+                yield return (time,
+                    [.. Rtcm3Frame.Wrap(StationWriter.Encode1005(reader.Header.Position!.Value)), .. Rtcm3Frame.Wrap(observations)]);
             }
         }
     }

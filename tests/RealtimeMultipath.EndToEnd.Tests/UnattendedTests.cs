@@ -53,14 +53,16 @@ public sealed class UnattendedTests : IDisposable
                     > (SnowDay * 24) + 2 => true,
                     _ => null,
                 };
-                Assert.True(expected is null || changed[..2].All(one => one == expected), $"day {index + 1}, piece {piece}\n{rig.Log.Lines.Text}");
+                Assert.True(expected is null
+                    || changed[..2].All(one => one == expected), $"day {index + 1}, piece {piece}\n{rig.Log.Lines.Text}");
             }
         }
 
         Assert.Empty(rig.Service.Alarms);
         foreach (string name in names[..2])
         {
-            JournalEntry[] journal = [.. new MapJournal(_scratch["data"], name).Read().SkipWhile(entry => entry.State == MapState.NotApplied)];
+            JournalEntry[] journal =
+                [.. new MapJournal(_scratch["data"], name).Read().SkipWhile(entry => entry.State == MapState.NotApplied)];
             JournalEntry withheld = Assert.Single(journal, entry => entry.State == MapState.Withheld);
             Assert.InRange((withheld.Time - Start.AddDays(SnowDay - 1)).TotalMinutes, 0, 60.9);
             Assert.Equal(withheld.Sha256, journal[Array.IndexOf(journal, withheld) + 1].Sha256);
@@ -68,9 +70,12 @@ public sealed class UnattendedTests : IDisposable
 
             // The newest map was made after the snow. It has left that day out, and is as near the truth as the first.
             MultipathMap truth = MapFile.Read(_scratch[$"in/truth/{name}.map.csv"]);
-            MultipathMap first = MapFile.Read(_scratch[$"data/maps/{name}/1.map.csv"]), last = MapFile.Read(_scratch[$"data/maps/{name}/4.map.csv"]);
-            Assert.Equal((true, false), (last.WasBuiltFrom(NetworkSimulation.FirstDay.AddDays(SnowDay - 2)), last.WasBuiltFrom(NetworkSimulation.FirstDay.AddDays(SnowDay - 1))));
-            double Likeness(MultipathMap map) => MapStatistics.Compare(truth, map).Single(band => band.Difference.Band == Band.L1).Correlation ?? 0;
+            MultipathMap first = MapFile.Read(_scratch[$"data/maps/{name}/1.map.csv"]), last =
+                MapFile.Read(_scratch[$"data/maps/{name}/4.map.csv"]);
+            Assert.Equal((true, false), (last.WasBuiltFrom(NetworkSimulation.FirstDay.AddDays(SnowDay - 2)),
+                last.WasBuiltFrom(NetworkSimulation.FirstDay.AddDays(SnowDay - 1))));
+            double Likeness(MultipathMap map) =>
+                MapStatistics.Compare(truth, map).Single(band => band.Difference.Band == Band.L1).Correlation ?? 0;
             Assert.InRange(Likeness(last), Likeness(first) - 0.01, 1);
             Assert.InRange(new MapStore(new(_scratch["data"]), name).Read().Find(4)!.ChangePercent, -100, -10);
         }
@@ -87,11 +92,13 @@ public sealed class UnattendedTests : IDisposable
     public async Task A_real_map_stays_in_and_its_reverse_goes_out(int sign, bool withNeighbour)
     {
         string data = Outside.Data("networks/northumberland-2014");
-        await Product.Output(["calibrate", .. Directory.GetFiles(data).Where(path => !path.Contains("0360")), "--station", "MORP", "-o", _scratch["maps"]]);
+        await Product.Output(
+            ["calibrate", .. Directory.GetFiles(data).Where(path => !path.Contains("0360")), "--station", "MORP", "-o", _scratch["maps"]]);
         MultipathMap made = MapFile.Read(_scratch["maps/MORP.map.csv"]);
         AtomicFile.WriteText(
             _scratch["m.csv"],
-            text => MapFile.Write(MultipathMap.Sample(made.Header, made.Grid, made.Bands, (look, band) => sign * made.MillimetresAt(look, band)), text));
+            text => MapFile.Write(
+                MultipathMap.Sample(made.Header, made.Grid, made.Bands, (look, band) => sign * made.MillimetresAt(look, band)), text));
         string[] names = withNeighbour ? ["MORP", "NSLG"] : ["MORP"];
         ILookup<int, byte[]>[] days =
         [
@@ -135,7 +142,8 @@ public sealed class UnattendedTests : IDisposable
         Assert.StartsWith("MORP: map 1 is best, but this is shadow mode. On 2014-02-05", await Product.Output("recalibrate", path));
         Configure(""" "AssumeCleanNeighbour": true, "Mode": "manual" """);
         Assert.Contains("map 2 is best, but waits for approval", await Product.Output("recalibrate", path));
-        Assert.Matches(@"^MORP: no map is live[\s\S]* shadow [\s\S]* waiting +2014-02-05 +-\d\d\.\d %", await Product.Output("map", "list", path));
+        Assert.Matches(
+            @"^MORP: no map is live[\s\S]* shadow [\s\S]* waiting +2014-02-05 +-\d\d\.\d %", await Product.Output("map", "list", path));
 
         Assert.StartsWith("MORP: map 2 is live", await Product.Output("map", "approve", path, "MORP"));
         Configure(""" "AssumeCleanNeighbour": true """);

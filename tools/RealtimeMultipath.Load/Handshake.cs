@@ -16,7 +16,9 @@ internal static class Handshake
 
     public static Socket Rover(LoadPlan plan, int station)
     {
-        string login = plan.RoverLogin is { } text ? $"Authorization: Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes(text))}\r\n" : "";
+        string login = plan.RoverLogin is { } text
+            ? $"Authorization: Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes(text))}\r\n"
+            : "";
         return Open(plan.Caster, $"GET /{plan.MountPrefix}{station} HTTP/1.0\r\nUser-Agent: NTRIP load\r\n{login}\r\n");
     }
 
@@ -29,7 +31,13 @@ internal static class Handshake
 
     private static Socket Open(HostPort caster, string? request)
     {
-        Socket socket = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, ReceiveTimeout = PatienceMilliseconds, SendTimeout = PatienceMilliseconds };
+        Socket socket = new(SocketType.Stream, ProtocolType.Tcp)
+        {
+            NoDelay = true,
+            ReceiveTimeout = PatienceMilliseconds,
+            SendTimeout =
+            PatienceMilliseconds
+        };
         socket.Connect(caster.Host, caster.Port);
         if (request is null)
         {
@@ -41,6 +49,7 @@ internal static class Handshake
         string line = Encoding.Latin1.GetString(reply, 0, socket.Receive(reply)).Split('\r', '\n')[0];
         return line.StartsWith("ICY 200", StringComparison.Ordinal) || line == "OK"
             ? socket
-            : throw new InputException($"{caster} answers '{line}' for {request.Split(' ', '\r').First(word => word.StartsWith('/'))}. Check the mounts and passwords.");
+            : throw new InputException(
+                $"{caster} answers '{line}' for {request.Split(' ', '\r').First(word => word.StartsWith('/'))}. Check the mounts and passwords.");
     }
 }

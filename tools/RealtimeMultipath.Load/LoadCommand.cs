@@ -7,7 +7,8 @@ namespace RealtimeMultipath.Load;
 
 internal static class LoadCommand
 {
-    private static readonly Argument<string> Caster = new("HOST:PORT") { Description = "A caster of your own, with the mounts M0, M1, ..." };
+    private static readonly Argument<string> Caster =
+        new("HOST:PORT") { Description = "A caster of your own, with the mounts M0, M1, ..." };
     private static readonly Option<int> Stations = Of("--stations", "How many stations push.", 1);
     private static readonly Option<int> Rovers = Of("--rovers", "How many rovers read each.", 1);
     private static readonly Option<double> Rate = Of("--rate", "Epochs a second.", 1.0);
@@ -16,7 +17,8 @@ internal static class LoadCommand
     private static readonly Option<string> Password = Of("--source-password", "The stations' password.", "secret");
     private static readonly Option<string?> Login = new("--login") { Description = "The rovers' USER:PASSWORD." };
     private static readonly Option<string?> Sources = new("--sources") { Description = "HOST:PORT for the stations, if it is another." };
-    private static readonly Option<string?> Capture = new("--capture") { Description = "RTCM 3 to send in a loop, instead of a simulated station." };
+    private static readonly Option<string?> Capture =
+        new("--capture") { Description = "RTCM 3 to send in a loop, instead of a simulated station." };
 
     public static int Main(string[] arguments)
     {
@@ -39,14 +41,18 @@ internal static class LoadCommand
         return command.Parse(arguments).Invoke();
     }
 
-    private static Option<T> Of<T>(string name, string description, T usual) => new(name) { Description = description, DefaultValueFactory = _ => usual };
+    private static Option<T> Of<T>(string name, string description, T usual) =>
+        new(name) { Description = description, DefaultValueFactory = _ => usual };
 
     private static HostPort Address(string text) =>
-        HostPort.TryParse(text, HostPort.NtripPort, out HostPort address) ? address : throw new FormatException($"'{text}' is not HOST:PORT.");
+        HostPort.TryParse(text, HostPort.NtripPort, out HostPort address)
+            ? address
+            : throw new FormatException($"'{text}' is not HOST:PORT.");
 
     private static int Run(ParseResult call)
     {
-        LoadPlan plan = new(Address(call.GetRequiredValue(Caster)), call.GetValue(Stations), call.GetValue(Rovers), call.GetValue(Rate), call.GetValue(Duration))
+        LoadPlan plan = new(Address(call.GetRequiredValue(Caster)), call.GetValue(Stations), call.GetValue(Rovers), call.GetValue(Rate),
+            call.GetValue(Duration))
         {
             MountPrefix = call.GetRequiredValue(Prefix),
             SourcePassword = call.GetRequiredValue(Password),
@@ -59,7 +65,9 @@ internal static class LoadCommand
         }
 
         using LoadRun run = OperatingSystem.IsLinux()
-            ? new(plan, call.GetValue(Capture) is { } path ? new Script(InputException.Guard(path, () => File.ReadAllBytes(path))) : Script.Simulated())
+            ? new(plan, call.GetValue(Capture) is { } path
+            ? new Script(InputException.Guard(path, () => File.ReadAllBytes(path)))
+            : Script.Simulated())
             : throw new InputException("The load generator needs Linux.");
         LoadResult result = run.Run();
         Console.WriteLine($"latency in µs: median {result.At(50)}, 90 % {result.At(90)}, 99 % {result.At(99)}, most {result.At(100)}");

@@ -33,7 +33,8 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
             ReceiveUntil(Stopwatch.GetTimestamp() + Ticks(plan.LastWait.TotalSeconds), orIdle: true, spareBytes: 1100L * _rovers.Count);
         }
 
-        int warmUp = (int)Math.Ceiling(plan.WarmUpSeconds * plan.EpochsPerSecond), count = warmUp + (int)Math.Ceiling(plan.Seconds * plan.EpochsPerSecond);
+        int warmUp = (int)Math.Ceiling(plan.WarmUpSeconds * plan.EpochsPerSecond), count = warmUp
+            + (int)Math.Ceiling(plan.Seconds * plan.EpochsPerSecond);
         long start = Stopwatch.GetTimestamp();
         for (int i = 0; i < count; i++)
         {

@@ -40,7 +40,8 @@ internal sealed class Script : IMessageHandler
     {
         var station = SimulatedStation.Example(seed: 1);
         long first = GpsTime.FromUtc(DateTimeOffset.UtcNow).Ticks / TimeSpan.TicksPerSecond;
-        return new Script([.. Enumerable.Range(0, 600).SelectMany(i => station.NextEpoch(new GpsTime((first + i) * TimeSpan.TicksPerSecond)))]);
+        return new Script(
+            [.. Enumerable.Range(0, 600).SelectMany(i => station.NextEpoch(new GpsTime((first + i) * TimeSpan.TicksPerSecond)))]);
     }
 
     bool IMessageHandler.Handle(in Message message)

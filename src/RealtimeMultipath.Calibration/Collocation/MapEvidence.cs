@@ -3,7 +3,7 @@ using RealtimeMultipath.Gnss;
 namespace RealtimeMultipath.Calibration.Collocation;
 
 /// <param name="Percent">Of the root mean square; negative if the map helps.</param>
-public readonly record struct SignalChange(string Name, double Percent);
+internal readonly record struct SignalChange(string Name, double Percent);
 
 /// <summary>What speaks for a station's map, or against one.</summary>
 /// <param name="HeldOutDays">Empty if there was one day, of which a third of the satellites was held out.</param>
@@ -11,7 +11,7 @@ public readonly record struct SignalChange(string Name, double Percent);
 /// <param name="BandsAtZero">Observed, but not shown to gain.</param>
 /// <param name="DaysLeftOut">Their multipath disagrees with that of the others.</param>
 /// <param name="Shift">How far the map moves the station; null without a map.</param>
-public sealed record MapEvidence(
+internal sealed record MapEvidence(
     IReadOnlyList<DateOnly> HeldOutDays,
     IReadOnlyList<SignalChange> Changes,
     IReadOnlyList<Band> BandsAtZero,

@@ -80,7 +80,8 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             {
                 positions[station.Key] = stated;
             }
-            else if (options.Coordinates.TryGetValue(station.Key, out Ecef known) || options.RoughPositions.TryGetValue(station.Key, out known))
+            else if (options.Coordinates.TryGetValue(station.Key, out Ecef known)
+                || options.RoughPositions.TryGetValue(station.Key, out known))
             {
                 positions[station.Key] = known;
             }
@@ -117,7 +118,8 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             journal.Fresh());
         return
         [
-            .. group.Core.Zip(trials, (station, trial) => (trial, outcomes.FirstOrDefault(outcome => outcome.Station.Name == station)) switch
+            .. group.Core.Zip(trials, (station, trial) =>
+                (trial, outcomes.FirstOrDefault(outcome => outcome.Station.Name == station)) switch
             {
                 (null, _) => new Proposal(station, $"too little data on {heldOut.Text()} to test a map", Report: name),
                 (_, null) => new Proposal(station, "no usable day to make a map from", null, trial, name),
@@ -135,7 +137,8 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             StationDay[] stations = Array.FindAll(reader.Take(date), station => station.EpochCount >= MinHeldOutEpochs);
             if (stations.Length > 1
                 && stations.Any(station => group.Core.Contains(station.Name))
-                && new NetworkSolver(members, options.Coordinates, new Dictionary<string, MultipathMap>(), journal).Solve(date, stations) is { } day)
+                && new NetworkSolver(members, options.Coordinates, new Dictionary<string, MultipathMap>(), journal)
+                    .Solve(date, stations) is { } day)
             {
                 journal.Progress($"{date.Text()}: held out.");
                 return (date, Array.ConvertAll(group.Core, name => HeldOutDay.Of(day, name)));

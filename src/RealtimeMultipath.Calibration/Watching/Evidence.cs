@@ -49,7 +49,8 @@ internal static class Evidence
             {
                 long epoch = station.Latest - Track.Window + 1 + i;
                 (Step own, Step other) = (pairs[pair].Own[epoch], pairs[pair].Other[epoch]);
-                observed[(pair * Track.Window) + i] = own.IonosphereFree - other.IonosphereFree + (neighbourIsMapped ? other.MapIonosphereFree : 0);
+                observed[(pair * Track.Window) + i] = own.IonosphereFree - other.IonosphereFree
+                    + (neighbourIsMapped ? other.MapIonosphereFree : 0);
                 predicted[(pair * Track.Window) + i] = own.MapIonosphereFree;
             }
 
@@ -59,7 +60,8 @@ internal static class Evidence
         List<Slope> slopes = [];
         for (int start = 0; start < observed.Length; start += Track.Window)
         {
-            slopes.Add(Slope.Of(observed.Slice(start, Track.Window), predicted.Slice(start, Track.Window), IonosphereFreeSlipMm, amidWaves: false));
+            slopes.Add(Slope.Of(
+                observed.Slice(start, Track.Window), predicted.Slice(start, Track.Window), IonosphereFreeSlipMm, amidWaves: false));
         }
 
         ArrayPool<float>.Shared.Return(buffer);

@@ -14,7 +14,8 @@ public enum Verdict
 /// <param name="Share">How much of the map's prediction the latest data contains; the map helps above 0.5. Null until known.</param>
 /// <param name="ChangePercent">What the map does to the detrended scatter; negative if it helps.</param>
 /// <param name="Neighbours">How many gave ionosphere-free differences. With none, the figures are of the geometry-free phase.</param>
-public sealed record Finding(Verdict Verdict, double? Share = null, double? ShareSigma = null, double? ChangePercent = null, int Neighbours = 0)
+public sealed record Finding(
+    Verdict Verdict, double? Share = null, double? ShareSigma = null, double? ChangePercent = null, int Neighbours = 0)
 {
     public string Explain() => Share is null
         ? Verdict == Verdict.Misfits ? "it did not fit when it was last tested" : "there is too little data yet"
@@ -94,7 +95,8 @@ internal sealed class Jury(Verdict verdict)
 
     private Verdict Leaning(Slope slope) =>
         slope.Sigma > LargestSigma ? Verdict.Undecided
-        : slope.Value + ((_isAlone ? SigmasToConvictAlone : SigmasToConvict) * slope.Sigma) < (_isAlone ? BreakEvenAlone : BreakEven) ? Verdict.Misfits
+        : slope.Value + ((_isAlone ? SigmasToConvictAlone : SigmasToConvict) * slope.Sigma) < (_isAlone ? BreakEvenAlone : BreakEven)
+            ? Verdict.Misfits
         : slope.Value - (SigmasToAcquit * slope.Sigma) > (_isAlone ? BreakEvenAlone : BreakEven) ? Verdict.Fits
         : Verdict.Undecided;
 }

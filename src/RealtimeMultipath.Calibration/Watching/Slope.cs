@@ -68,7 +68,8 @@ internal readonly record struct Slope(double Value, double Sigma, double Before 
         (double weight, double sum, double before, double after) = (0, 0, 0, 0);
         foreach (Slope slope in slopes)
         {
-            (weight, sum, before, after) = (weight + slope.Weight, sum + (slope.Weight * slope.Value), before + slope.Before, after + slope.After);
+            (weight, sum, before, after) =
+                (weight + slope.Weight, sum + (slope.Weight * slope.Value), before + slope.Before, after + slope.After);
         }
 
         return weight > 0 ? new Slope(sum / weight, 1 / Math.Sqrt(weight), before, after) : Unknown;

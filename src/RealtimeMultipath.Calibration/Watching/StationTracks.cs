@@ -81,7 +81,8 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
             (double Metres, LookAngle Look) Path(Reading reading, long epoch)
             {
                 StateVector state = stateAt(orbit, epoch);
-                Ecef sender = state.Position + (state.Velocity * (reading.OffsetSeconds - (reading.CodeMetres / Physics.LightMetresPerSecond)));
+                Ecef sender = state.Position
+                    + (state.Velocity * (reading.OffsetSeconds - (reading.CodeMetres / Physics.LightMetresPerSecond)));
                 sender = sender.InFrameTurnedBy(Physics.EarthRadiansPerSecond * sender.DistanceTo(position) / Physics.LightMetresPerSecond);
                 LookAngle look = horizon.LookAt(sender);
                 double delay = zenith * Troposphere.Mapping(double.SinPi(look.ElevationDegrees / 180));

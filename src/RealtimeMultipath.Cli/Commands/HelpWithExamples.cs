@@ -50,8 +50,11 @@ internal sealed class HelpWithExamples(HelpAction usual) : SynchronousCommandLin
     {
         int code = usual.Invoke(parseResult);
         string command = CommandsOf(parseResult);
-        IEnumerable<string> shown = command.Length == 0 ? FirstSteps : Examples.Where(example => $"{example} ".StartsWith(command, StringComparison.Ordinal));
-        parseResult.InvocationConfiguration.Output.WriteLine($"Examples:{string.Concat(shown.Select(example => $"\n  rtmultipath {example}"))}");
+        IEnumerable<string> shown = command.Length == 0
+            ? FirstSteps
+            : Examples.Where(example => $"{example} ".StartsWith(command, StringComparison.Ordinal));
+        parseResult.InvocationConfiguration.Output.WriteLine(
+            $"Examples:{string.Concat(shown.Select(example => $"\n  rtmultipath {example}"))}");
         return code;
     }
 }

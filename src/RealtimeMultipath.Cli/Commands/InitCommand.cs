@@ -21,7 +21,8 @@ internal static class InitCommand
         Description = "With --from, only this mount; * stands for any text. May be repeated.",
     };
 
-    private static readonly Option<string?> DataDirectory = Flags.PathOption("--data-directory", "DIR", "Where the service keeps its data.");
+    private static readonly Option<string?> DataDirectory =
+        Flags.PathOption("--data-directory", "DIR", "Where the service keeps its data.");
 
     public static Command Create()
     {
@@ -44,7 +45,8 @@ internal static class InitCommand
 
     // An address needs a mount, which a sourcetable does not.
     private static SourceAddress ParseCaster(string text) =>
-        text.StartsWith("ntrip", StringComparison.OrdinalIgnoreCase) && SourceAddress.Parse($"{text.Trim().TrimEnd('/')}/-") is { Mount: "-" } caster
+        text.StartsWith("ntrip", StringComparison.OrdinalIgnoreCase)
+            && SourceAddress.Parse($"{text.Trim().TrimEnd('/')}/-") is { Mount: "-" } caster
             ? caster with { Mount = "" }
             : throw new FormatException("write ntrip[s]://[USER:PASSWORD@]HOST[:PORT], and choose mounts with --mount.");
 
@@ -61,21 +63,26 @@ internal static class InitCommand
         }
 
         ListedMount[] usable = [.. all.Where(SettingsTemplate.CanUse).DistinctBy(stream => stream.Mount)];
-        static bool Matches(string pattern, ListedMount stream) => FileSystemName.MatchesSimpleExpression(pattern, stream.Mount, ignoreCase: false);
+        static bool Matches(string pattern, ListedMount stream) =>
+            FileSystemName.MatchesSimpleExpression(pattern, stream.Mount, ignoreCase: false);
         if (patterns.FirstOrDefault(pattern => !usable.Any(stream => Matches(pattern, stream))) is { } unmatched)
         {
-            throw new InputException($"{caster}: it lists no RTCM stream '{unmatched}'. Case matters. Without --mount, all stations are taken.");
+            throw new InputException(
+                $"{caster}: it lists no RTCM stream '{unmatched}'. Case matters. Without --mount, all stations are taken.");
         }
 
         // Some casters mark real stations as wanting a position, so a mount that is named is taken whatever its marks.
-        ListedMount[] chosen = Array.FindAll(usable, stream => patterns.Length == 0 ? stream.IsStation : patterns.Any(pattern => Matches(pattern, stream)));
+        ListedMount[] chosen =
+            Array.FindAll(usable, stream => patterns.Length == 0 ? stream.IsStation : patterns.Any(pattern => Matches(pattern, stream)));
         Console.Error.WriteLine($"Taking {chosen.Length} of its {all.Count} streams.");
         if (caster.Login is null && chosen.Any(stream => stream.NeedsLogin))
         {
             Terminal.Warn("the caster wants a login for its streams. Put USER:PASSWORD@ before the host in each Source.");
         }
 
-        return chosen.Length > 0 ? chosen : throw new InputException($"{caster}: it lists no RTCM stream of a physical station. --mount takes one anyway.");
+        return chosen.Length > 0
+            ? chosen
+            : throw new InputException($"{caster}: it lists no RTCM stream of a physical station. --mount takes one anyway.");
     }
 
     private static void Save(string path, string text)

@@ -19,8 +19,10 @@ internal static class ProbeCommand
         };
         command.SetAction(async (call, _) =>
         {
-            SourceAddress Address(Argument<string> argument) => UsageException.Guard(() => SourceAddress.Parse(call.GetRequiredValue(argument)));
-            (SourceAddress before, SourceAddress after, double seconds) = (Address(raw), Address(corrected), call.GetValue(duration) ?? DefaultSeconds);
+            SourceAddress Address(Argument<string> argument) =>
+                UsageException.Guard(() => SourceAddress.Parse(call.GetRequiredValue(argument)));
+            (SourceAddress before, SourceAddress after, double seconds) =
+                (Address(raw), Address(corrected), call.GetValue(duration) ?? DefaultSeconds);
             Console.Error.WriteLine($"Listening to {before} and {after} for {seconds} s.");
             await Terminal.UntilSignalAsync(async stop =>
             {
@@ -40,7 +42,8 @@ internal static class ProbeCommand
         + TextTable.Of(
             ["Band", "Phases", "Changed", "Mean", "RMS", "Largest"],
             report.Bands.Select(string[] (band) =>
-                [band.Band, $"{band.Phases}", $"{band.Changed}", $"{band.MeanMm:0.0} mm", $"{band.RmsMm:0.0} mm", $"{band.LargestMm:0.0} mm"]));
+                [band.Band, $"{band.Phases}", $"{band.Changed}", $"{band.MeanMm:0.0} mm", $"{band.RmsMm:0.0} mm",
+                    $"{band.LargestMm:0.0} mm"]));
 
     private static string[] Cells(AddedLatency added) =>
         Array.ConvertAll([added.MinUs, added.MedianUs, added.P90Us, added.P99Us, added.MaxUs], microseconds => $"{microseconds:0} µs");

@@ -14,7 +14,8 @@ internal static class RecalibrateCommand
         {
             Description = "As serve runs it: only on idle processors, and only until standard input ends.",
         };
-        Command command = new("recalibrate", "Make new maps from the recordings, and promote those that win.") { configuration, background };
+        Command command =
+            new("recalibrate", "Make new maps from the recordings, and promote those that win.") { configuration, background };
         command.SetAction(call =>
         {
             if (call.GetValue(background))

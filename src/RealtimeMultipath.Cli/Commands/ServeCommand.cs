@@ -64,7 +64,8 @@ internal static class ServeCommand
         {
             string? path = call.GetValue(configuration);
             if (path is not null
-                && command.Options.FirstOrDefault(option => option != Check && option != LogFormat && call.GetResult(option) is { Implicit: false }) is { } extra)
+                && command.Options.FirstOrDefault(option =>
+                    option != Check && option != LogFormat && call.GetResult(option) is { Implicit: false }) is { } extra)
             {
                 throw new UsageException($"{extra.Name} cannot be combined with a configuration file. Put the setting in the file.");
             }

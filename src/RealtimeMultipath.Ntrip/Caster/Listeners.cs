@@ -7,7 +7,7 @@ namespace RealtimeMultipath.Ntrip.Caster;
 
 /// <summary>An address that is listened on, and what is spoken there.</summary>
 /// <param name="RawMount">The mount that a raw TCP port gives; null for NTRIP.</param>
-public sealed record Door(HostPort Address, bool Tls = false, string? RawMount = null);
+internal sealed record Door(HostPort Address, bool Tls = false, string? RawMount = null);
 
 /// <summary>The listening sockets. One thread at a time changes them.</summary>
 internal sealed partial class Listeners(Action<Socket, Door> accepted, TimeProvider time, ILogger logger)

@@ -32,7 +32,8 @@ internal sealed partial class Visit(Connection connection, IPEndPoint peer, bool
     public RoverStatus? Status =>
         Rover is { } rover && Mount is { } mount
             ? new RoverStatus(
-                mount, _station ?? mount, $"{peer}", User, Agent, caster.Time.GetElapsedTime(_joinedAt).TotalSeconds, connection.Transport.BytesWritten, rover.Position)
+                mount, _station ?? mount, $"{peer}", User, Agent, caster.Time.GetElapsedTime(_joinedAt).TotalSeconds,
+                connection.Transport.BytesWritten, rover.Position)
             : null;
 
     /// <summary>Holds the connection to a condition, now and after every change of the caster.</summary>

@@ -52,12 +52,14 @@ internal static class CasterReply
 
     /// <summary>The answer to a request for the sourcetable, in HTTP/1.0 and so not in chunks.</summary>
     /// <exception cref="NtripException">It is none, or is cut short.</exception>
-    public static async Task<string[][]> ReadTableAsync(PipeReader input, TimeSpan patience, TimeProvider time, CancellationToken cancellation)
+    public static async Task<string[][]> ReadTableAsync(
+        PipeReader input, TimeSpan patience, TimeProvider time, CancellationToken cancellation)
     {
         string status = await new HeadReader(input).ReadFirstLineAsync(cancellation) ?? "";
         byte[] body = await ReadBodyAsync(input, patience, time, cancellation);
         return body.AsSpan().IndexOf("ENDSOURCETABLE"u8) >= 0 ? Sourcetable.Parse(body)
-            : status.Split(' ') is [_, "401", ..] ? throw new NtripException("the caster refused the login; check the user name and password")
+            : status.Split(' ') is [_, "401", ..]
+                ? throw new NtripException("the caster refused the login; check the user name and password")
             : throw new NtripException($"no whole sourcetable came, after '{WireText.Printable(status)}'; check the host and the port");
     }
 

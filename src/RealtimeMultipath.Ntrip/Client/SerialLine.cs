@@ -7,7 +7,7 @@ namespace RealtimeMultipath.Ntrip.Client;
 
 /// <summary>A serial port and how it is set.</summary>
 /// <param name="Frame">Data bits, parity and stop bits, as in 8N1.</param>
-public sealed record SerialLine(string Device, int Baud = 115_200, string Frame = "8N1")
+internal sealed record SerialLine(string Device, int Baud = 115_200, string Frame = "8N1")
 {
     /// <summary>Reads <c>DEVICE[?baud=N&amp;frame=8N1]</c>.</summary>
     internal static SerialLine Parse(string text)

@@ -10,7 +10,7 @@ public sealed record SourceAddress(HostPort Server, string? Mount, Login? Login 
     public bool Tls { get; init; }
 
     /// <summary>If set, <see cref="Server"/> means nothing.</summary>
-    public SerialLine? Serial { get; init; }
+    internal SerialLine? Serial { get; init; }
 
     public static bool LooksLikeOne(string text) => text.Contains("://", StringComparison.Ordinal);
 

@@ -5,7 +5,9 @@ public sealed record StreamEntry
 {
     public string? Identifier { get; init; }
 
-    /// <summary>gpsd gives up on a name that it does not know. It knows "RTCM 2" and "RTCM 3", alone and with their minor versions.</summary>
+    /// <summary>
+    /// gpsd gives up on a name that it does not know. It knows "RTCM 2" and "RTCM 3", alone and with their minor versions.
+    /// </summary>
     public string Format { get; init; } = "RTCM 3";
 
     /// <summary>Types with their periods in seconds, as in <c>1005(10),1077(1)</c>.</summary>

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace RealtimeMultipath.Ntrip.Tables;
 
-/// <summary>The query of a sourcetable request: <c>match=</c>, <c>filter=</c> or a bare filter, with <c>auth=1</c> and <c>strict=1</c>.</summary>
+/// <summary>
+/// The query of a sourcetable request: <c>match=</c>, <c>filter=</c> or a bare filter, with <c>auth=1</c> and <c>strict=1</c>.
+/// </summary>
 internal sealed partial class TableQuery
 {
     // The work grows with this times the number of mounts, and needs no login.

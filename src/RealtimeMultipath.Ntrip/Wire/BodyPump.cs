@@ -22,9 +22,11 @@ internal static class BodyPump
 
     /// <summary>Returns when the peer ends the stream.</summary>
     /// <exception cref="NtripException">No data came for <paramref name="patience"/>; TCP alone would not tell in time.</exception>
-    /// <param name="direct">The socket beneath <paramref name="input"/>. Where it can be, it is read without the pipe after the head.</param>
+    /// <param name="direct">The socket beneath <paramref name="input"/>. Where it can be, it is read without the pipe after the
+    /// head.</param>
     public static async Task RunAsync(
-        PipeReader input, SocketStream? direct, BodyFraming framing, IStreamSink sink, TimeSpan patience, TimeProvider time, CancellationToken stop)
+        PipeReader input, SocketStream? direct, BodyFraming framing, IStreamSink sink, TimeSpan patience, TimeProvider time,
+        CancellationToken stop)
     {
         using var silence = new Silence(patience, time, stop);
         Feeder feeder = new(framing == BodyFraming.Chunked ? new() : null, sink, silence);

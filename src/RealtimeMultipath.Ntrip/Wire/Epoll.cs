@@ -32,14 +32,17 @@ internal sealed partial class Epoll : IDisposable
 
     /// <summary>A closed socket has removed itself, and its number may be another's by now.</summary>
     public void Remove(Socket socket) =>
-        _ = socket.SafeHandle.IsClosed ? 0 : Control(_descriptor, RemoveOperation, (int)socket.SafeHandle.DangerousGetHandle(), stackalloc uint[4]);
+        _ = socket.SafeHandle.IsClosed
+            ? 0
+            : Control(_descriptor, RemoveOperation, (int)socket.SafeHandle.DangerousGetHandle(), stackalloc uint[4]);
 
     /// <returns>The count of events, which a signal may leave at none.</returns>
     public int Wait(int timeoutMilliseconds) => Math.Max(0, Wait(_descriptor, _events, MaxEvents, timeoutMilliseconds));
 
     public void Dispose() => _ = Close(_descriptor);
 
-    private static int Checked(int result) => result >= 0 ? result : throw new IOException($"epoll: {Marshal.GetLastPInvokeErrorMessage()}");
+    private static int Checked(int result) =>
+        result >= 0 ? result : throw new IOException($"epoll: {Marshal.GetLastPInvokeErrorMessage()}");
 
     [LibraryImport("libc", EntryPoint = "epoll_create1", SetLastError = true)]
     private static partial int Create(int flags);

@@ -34,7 +34,8 @@ internal sealed class GgaListener(Action<GgaPosition> heard, Func<bool>? isWante
 
     private void EndLine()
     {
-        if (_length is > 0 and < MaxLength && isWanted?.Invoke() != false && GgaPosition.Parse(new string(_line, 0, _length)) is { } position)
+        if (_length is > 0 and < MaxLength && isWanted?.Invoke() != false
+            && GgaPosition.Parse(new string(_line, 0, _length)) is { } position)
         {
             heard(position);
         }

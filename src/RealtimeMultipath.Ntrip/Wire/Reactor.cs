@@ -10,7 +10,8 @@ internal sealed class Reactor
 {
     private const int BufferBytes = 1 << 14;
 
-    private static readonly Lazy<Reactor[]> All = new(() => [.. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new Reactor(new Epoll()))]);
+    private static readonly Lazy<Reactor[]> All =
+        new(() => [.. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new Reactor(new Epoll()))]);
     private static int _turn;
 
     private readonly Epoll _epoll;
@@ -55,7 +56,8 @@ internal sealed class Reactor
         }
 
         watch.Begin(interest);
-        using CancellationTokenRegistration link = cancellation.UnsafeRegister(_ => watch.End(new OperationCanceledException(cancellation)), null);
+        using CancellationTokenRegistration link =
+            cancellation.UnsafeRegister(_ => watch.End(new OperationCanceledException(cancellation)), null);
         await watch.Ended.ConfigureAwait(false);
     }
 

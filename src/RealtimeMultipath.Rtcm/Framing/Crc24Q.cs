@@ -13,7 +13,8 @@ public static class Crc24Q
 
     private static readonly uint[] ByteTable = [.. Enumerable.Range(0, 256).Select(value => (uint)TimesPowerOfX((uint)value, 24))];
     private static readonly Vector128<ulong>[] FoldBlocks =
-        [.. Enumerable.Range(0, 5).Select(blocks => Vector128.Create(TimesPowerOfX(1, 128 * blocks), TimesPowerOfX(1, (128 * blocks) + 64)))];
+        [.. Enumerable.Range(0, 5)
+            .Select(blocks => Vector128.Create(TimesPowerOfX(1, 128 * blocks), TimesPowerOfX(1, (128 * blocks) + 64)))];
 
     private static readonly Vector128<ulong> FoldToEnd = Vector128.Create(TimesPowerOfX(1, 24), TimesPowerOfX(1, 88));
     private static readonly ulong X64 = TimesPowerOfX(1, 64);

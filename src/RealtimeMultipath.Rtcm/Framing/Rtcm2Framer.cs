@@ -70,7 +70,9 @@ internal sealed class Rtcm2Framer
         }
     }
 
-    /// <summary>Looks for a whole frame in what was appended. Candidates that start before <paramref name="giveUpBefore"/> do not wait.</summary>
+    /// <summary>
+    /// Looks for a whole frame in what was appended. Candidates that start before <paramref name="giveUpBefore"/> do not wait.
+    /// </summary>
     public bool TryFind(long giveUpBefore)
     {
         while (AvailableBits > 0)

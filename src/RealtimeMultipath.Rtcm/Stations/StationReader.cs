@@ -9,7 +9,8 @@ namespace RealtimeMultipath.Rtcm.Stations;
 public readonly record struct StationInfo(Ecef? Position = null, string? Antenna = null, string? Receiver = null, bool Computed = false)
 {
     /// <summary>With the position and the antenna of <paramref name="assumed"/> where this has none.</summary>
-    public StationInfo Or(StationInfo assumed) => this with { Position = Position ?? assumed.Position, Antenna = Antenna ?? assumed.Antenna };
+    public StationInfo Or(StationInfo assumed) =>
+        this with { Position = Position ?? assumed.Position, Antenna = Antenna ?? assumed.Antenna };
 }
 
 /// <summary>Collects a station's position and equipment from its messages. Repeats allocate nothing.</summary>

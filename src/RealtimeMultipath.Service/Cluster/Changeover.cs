@@ -55,7 +55,8 @@ internal sealed class Changeover(Action<Piece> forward, Action<string> changed, 
     private bool IsOld(Piece piece) =>
         Remembers
         && (piece.Before < 0
-            || (_last.After >= 0 && (piece.Before - _last.After + Piece.HourMilliseconds) % Piece.HourMilliseconds > Piece.HourMilliseconds / 2));
+            || (_last.After >= 0
+                && (piece.Before - _last.After + Piece.HourMilliseconds) % Piece.HourMilliseconds > Piece.HourMilliseconds / 2));
 
     private void Forward(Piece piece)
     {

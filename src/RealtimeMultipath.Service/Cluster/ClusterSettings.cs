@@ -3,7 +3,7 @@ using RealtimeMultipath.Service.Configuration;
 
 namespace RealtimeMultipath.Service.Cluster;
 
-public enum ClusterRole
+internal enum ClusterRole
 {
     /// <summary>Corrects its stations, and publishes their mounts.</summary>
     Node,
@@ -14,7 +14,8 @@ public enum ClusterRole
 
 /// <summary>The configuration's "Cluster": see docs/cluster.md.</summary>
 /// <param name="Url">Of NATS servers, with commas between. It may hold a password.</param>
-public sealed record ClusterSettings(ClusterRole Role, string Url, string Prefix = ClusterSettings.DefaultPrefix, string? CredentialsPath = null)
+internal sealed record ClusterSettings(
+    ClusterRole Role, string Url, string Prefix = ClusterSettings.DefaultPrefix, string? CredentialsPath = null)
 {
     public const string DefaultPrefix = "rtmultipath";
 
@@ -35,14 +36,16 @@ public sealed record ClusterSettings(ClusterRole Role, string Url, string Prefix
             _ => throw section["Role"].Problem("must be node or edge."),
         };
         string[] urls = section["Url"].ParseAll(url =>
-            Uri.TryCreate(url.Trim(), UriKind.Absolute, out Uri? parsed) && parsed is { Scheme: "nats" or "tls", Host.Length: > 0 } && !url.Contains(',')
+            Uri.TryCreate(url.Trim(), UriKind.Absolute, out Uri? parsed) && parsed is { Scheme: "nats" or "tls", Host.Length: > 0 }
+                && !url.Contains(',')
                 ? url.Trim()
                 : throw new FormatException("must be nats://[USER:PASSWORD@]HOST[:PORT], or the same with tls://."));
         string prefix = section["Prefix"].Text() ?? DefaultPrefix;
         string? credentials = section["CredentialsFile"].FullPath();
         return urls.Length == 0 ? throw section["Url"].Problem("is missing. Name a NATS server, such as nats://127.0.0.1:4222.")
             : !prefix.Split('.').All(MountPoint.IsValidName) ? throw section["Prefix"].Problem("must be words with dots between them.")
-            : credentials is not null && !File.Exists(credentials) ? throw section["CredentialsFile"].Problem("no such file. Check the path.")
+            : credentials is not null && !File.Exists(credentials)
+                ? throw section["CredentialsFile"].Problem("no such file. Check the path.")
             : new ClusterSettings(role, string.Join(',', urls), prefix, credentials);
     }
 }

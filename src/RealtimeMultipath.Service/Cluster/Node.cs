@@ -24,7 +24,8 @@ internal sealed class Node
     private readonly Channel<(string Subject, ArraySegment<byte> Message)> _queue = Channel.CreateBounded<(string, ArraySegment<byte>)>(
         new BoundedChannelOptions(QueueLength) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true });
 
-    private readonly Channel<bool> _due = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> _due =
+        Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private volatile PlannedOutlet[] _outlets = [];
 
     public Node(Bus bus, TimeProvider time) => (_bus, _time) = (bus, time);

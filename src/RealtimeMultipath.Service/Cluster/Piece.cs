@@ -6,7 +6,8 @@ namespace RealtimeMultipath.Service.Cluster;
 /// <param name="StartsClean">No epoch is half sent before it.</param>
 /// <param name="Before">The last epoch completed before it, in milliseconds within the GPS hour; negative if none is known.</param>
 /// <param name="After">The same, after it.</param>
-internal readonly record struct Piece(bool StartsClean, bool EndsClean, bool HasObservations, int Before, int After, ReadOnlyMemory<byte> Data)
+internal readonly record struct Piece(
+    bool StartsClean, bool EndsClean, bool HasObservations, int Before, int After, ReadOnlyMemory<byte> Data)
 {
     public const int HeadBytes = 9;
     public const int HourMilliseconds = 3_600_000;

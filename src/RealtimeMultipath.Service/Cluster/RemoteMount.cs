@@ -57,7 +57,8 @@ internal sealed partial class RemoteMount : IDisposable
             }
 
             MountNotice before = Notice;
-            Notice = _carriers.OrderBy(pair => (!pair.Value.Notice.IsOnline, !pair.Value.Notice.IsAlive)).ThenBy(pair => pair.Key, StringComparer.Ordinal)
+            Notice = _carriers.OrderBy(pair => (!pair.Value.Notice.IsOnline, !pair.Value.Notice.IsAlive))
+                .ThenBy(pair => pair.Key, StringComparer.Ordinal)
                 .Select(pair => pair.Value.Notice).FirstOrDefault(before with { IsOnline = false, IsAlive = false });
             Mount.Greeting = Notice.StationMessages;
             Mount.Location = Notice.IsLocated ? new Location(Notice.Entry.LatitudeDegrees, Notice.Entry.LongitudeDegrees) : null;
@@ -98,7 +99,8 @@ internal sealed partial class RemoteMount : IDisposable
             if (_subscription is null)
             {
                 Changeover changeover = new(
-                    piece => Mount.Publish(piece.Data.Span, new EpochMarks(piece.EndsClean ? piece.Data.Length : piece.StartsClean ? 0 : -1, piece.HasObservations)),
+                    piece => Mount.Publish(piece.Data.Span,
+                        new EpochMarks(piece.EndsClean ? piece.Data.Length : piece.StartsClean ? 0 : -1, piece.HasObservations)),
                     node => LogFollowing(Mount.Name, node),
                     _time);
                 _bus.Listen(

@@ -6,7 +6,7 @@ using RealtimeMultipath.Gnss;
 namespace RealtimeMultipath.Service.Configuration;
 
 /// <summary>A TLS certificate with its chain and key: PEM, in one file or two, or PKCS #12.</summary>
-public sealed record CertificateFiles(string CertificatePath, string? KeyPath = null, string? Password = null)
+internal sealed record CertificateFiles(string CertificatePath, string? KeyPath = null, string? Password = null)
 {
     private static readonly TimeSpan Notice = TimeSpan.FromDays(14);
 

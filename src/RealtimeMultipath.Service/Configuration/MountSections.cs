@@ -82,7 +82,9 @@ internal sealed class MountSections(Section commonFields)
                 nearest.WithKeys("Mount", "Mounts", "HysteresisKm", "MaxDistanceKm", "Sourcetable")["Mount"].Parse(NewMount),
                 nearest["Mounts"].Exists
                     ? nearest["Mounts"]
-                        .ParseAll(name => stations.Length == 0 || streams.Contains(name) ? name : throw new FormatException($"no station has a mount '{name}'."))
+                        .ParseAll(name => stations.Length == 0 || streams.Contains(name)
+                            ? name
+                            : throw new FormatException($"no station has a mount '{name}'."))
                     : [.. stations.Select(station => station.Mount)])
             {
                 HysteresisMetres = nearest["HysteresisKm"].Number(0, 1000) * 1000 ?? NearestSettings.DefaultHysteresisMetres,

@@ -20,11 +20,11 @@ public sealed record ServiceSettings
 {
     public required IReadOnlyList<StationSettings> Stations { get; init; }
 
-    public IReadOnlyList<NearestSettings> NearestMounts { get; init; } = [];
+    internal IReadOnlyList<NearestSettings> NearestMounts { get; init; } = [];
 
     public CasterOptions Caster { get; init; } = new();
 
-    public CertificateFiles? Certificate { get; init; }
+    internal CertificateFiles? Certificate { get; init; }
 
     /// <summary>Authorities to trust beside the system's, when we call a caster over TLS.</summary>
     public string? TrustedCertificatesPath { get; init; }
@@ -42,13 +42,13 @@ public sealed record ServiceSettings
     public bool Watchdog { get; init; } = true;
 
     /// <summary>Null if off. It needs a <see cref="DataDirectory"/>.</summary>
-    public RecordingSettings? Recording { get; init; }
+    internal RecordingSettings? Recording { get; init; }
 
     /// <summary>Null if off. It needs a <see cref="DataDirectory"/>.</summary>
-    public CalibrationSettings? Calibration { get; init; }
+    internal CalibrationSettings? Calibration { get; init; }
 
     /// <summary>Null for a service on its own.</summary>
-    public ClusterSettings? Cluster { get; init; }
+    internal ClusterSettings? Cluster { get; init; }
 
     /// <summary>Null if there is no web page.</summary>
     public WebSettings? Web { get; init; }
@@ -57,7 +57,7 @@ public sealed record ServiceSettings
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <summary>The file that these were read from, which the service follows.</summary>
-    public FileStamp? Origin { get; init; }
+    internal FileStamp? Origin { get; init; }
 
     public IEnumerable<string> MountNames => Stations
         .SelectMany(station => station.Outputs.Select(output => output.Mount).Append(station.RawMount))
@@ -70,9 +70,9 @@ public sealed record StationSettings(string Mount)
     /// <summary>A second mount, which carries the stream as it came.</summary>
     public string? RawMount { get; init; }
 
-    public OutputSettings Output { get; init; } = new();
+    internal OutputSettings Output { get; init; } = new();
 
-    public IReadOnlyList<FilteredSettings> FilteredMounts { get; init; } = [];
+    internal IReadOnlyList<FilteredSettings> FilteredMounts { get; init; } = [];
 
     /// <summary>Null for a receiver that pushes to us with <see cref="SourcePassword"/>.</summary>
     public SourceAddress? Source { get; init; }
@@ -113,7 +113,7 @@ public sealed record StationSettings(string Mount)
 }
 
 /// <summary>Where a mount's stream goes beside the caster, and how the caster offers it.</summary>
-public sealed record OutputSettings
+internal sealed record OutputSettings
 {
     public IReadOnlyList<HostPort> TcpListen { get; init; } = [];
 
@@ -131,10 +131,10 @@ public sealed record MapOrigin(string Path, string Sha256, DateTimeOffset Writte
 /// <param name="Users">Who may see rovers and act. With none, everyone may on loopback, and nobody beyond it.</param>
 public sealed record WebSettings(HostPort Listen, IReadOnlyList<User> Users);
 
-public sealed record FilteredSettings(string Mount, MessageSet Kept, OutputSettings Output);
+internal sealed record FilteredSettings(string Mount, MessageSet Kept, OutputSettings Output);
 
 /// <param name="Candidates">Names of the stations' mounts. On an edge, none means every station.</param>
-public sealed record NearestSettings(string Mount, IReadOnlyList<string> Candidates)
+internal sealed record NearestSettings(string Mount, IReadOnlyList<string> Candidates)
 {
     public const double DefaultHysteresisMetres = 1000;
 

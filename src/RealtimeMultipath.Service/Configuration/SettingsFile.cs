@@ -21,7 +21,8 @@ public static partial class SettingsFile
     {
         var origin = FileStamp.Of(path);
         Section root = Load(path).WithKeys(
-            "Stations", "NearestMounts", "Caster", "Orbits", "TrustedCertificates", "DataDirectory", "Web", "Watchdog", "Recording", "Calibration", "Cluster");
+            "Stations", "NearestMounts", "Caster", "Orbits", "TrustedCertificates", "DataDirectory", "Web", "Watchdog", "Recording",
+            "Calibration", "Cluster");
 
         List<string> warnings = [];
         ClusterSettings? cluster = ClusterSettings.Read(root["Cluster"]);

@@ -1,6 +1,6 @@
 namespace RealtimeMultipath.Service.Configuration;
 
-public sealed record RecordingSettings
+internal sealed record RecordingSettings
 {
     /// <summary>Every byte, and not only the epochs that calibration uses.</summary>
     public bool Everything { get; init; }
@@ -13,7 +13,7 @@ public sealed record RecordingSettings
     public long MinFreeBytes { get; init; } = 200_000_000;
 }
 
-public enum PromotionMode
+internal enum PromotionMode
 {
     Automatic,
 
@@ -24,7 +24,7 @@ public enum PromotionMode
     Shadow,
 }
 
-public sealed record CalibrationSettings
+internal sealed record CalibrationSettings
 {
     /// <summary>If not, it runs only by command.</summary>
     public bool Scheduled { get; init; } = true;

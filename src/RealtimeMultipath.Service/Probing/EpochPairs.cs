@@ -66,7 +66,8 @@ internal sealed class EpochPairs(TimeProvider time)
 
     private void GiveUp(long now, TimeSpan patience)
     {
-        for (; _waiting is [(bool isRaw, HeardEpoch oldest), ..] && time.GetElapsedTime(oldest.ArrivedAt, now) > patience; _waiting.RemoveAt(0))
+        for (; _waiting is [(bool isRaw, HeardEpoch oldest), ..]
+            && time.GetElapsedTime(oldest.ArrivedAt, now) > patience; _waiting.RemoveAt(0))
         {
             (_lost, _extra) = _addedMicroseconds.Count == 0 ? (0, 0) : isRaw ? (_lost + 1, _extra) : (_lost, _extra + 1);
         }
@@ -81,7 +82,8 @@ internal sealed class EpochPairs(TimeProvider time)
             {
                 double mm = 1000 * (before - after);
                 (long phases, long changed, double sum, double squares, double largest) = _bands.GetValueOrDefault(signal.Band);
-                _bands[signal.Band] = (phases + 1, changed + (mm == 0 ? 0 : 1), sum + mm, squares + (mm * mm), Math.MaxMagnitude(largest, mm));
+                _bands[signal.Band] =
+                    (phases + 1, changed + (mm == 0 ? 0 : 1), sum + mm, squares + (mm * mm), Math.MaxMagnitude(largest, mm));
             }
         }
     }

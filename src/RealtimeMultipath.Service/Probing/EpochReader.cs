@@ -23,7 +23,8 @@ internal sealed class EpochReader : IMessageHandler
     private HeardEpoch? _open;
     private long _readAt;
 
-    public EpochReader(GpsTime clock, Action<HeardEpoch> completed) => (_framer, _time, _completed) = (new RtcmRewriter(this), clock, completed);
+    public EpochReader(GpsTime clock, Action<HeardEpoch> completed) =>
+        (_framer, _time, _completed) = (new RtcmRewriter(this), clock, completed);
 
     public long DamagedFrames => _framer.DamagedFrames;
 
@@ -50,7 +51,9 @@ internal sealed class EpochReader : IMessageHandler
             {
                 if (signal.Phase is { } phase)
                 {
-                    _open.PhaseMetres[(signal.Satellite, signal.Band, signal.Rank)] = signal.PhaseInCycles ? phase * signal.Band.WavelengthMetres() : phase;
+                    _open.PhaseMetres[(signal.Satellite, signal.Band, signal.Rank)] = signal.PhaseInCycles
+                        ? phase * signal.Band.WavelengthMetres()
+                        : phase;
                 }
             }
         }

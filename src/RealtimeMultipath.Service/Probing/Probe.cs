@@ -19,7 +19,8 @@ public static class Probe
         var reads = Channel.CreateUnbounded<Read>();
         EpochPairs pairs = new(time);
         Ear[] ears = Array.ConvertAll(
-            [true, false], isRaw => new Ear(new EpochReader(GpsTime.FromUtc(time.GetUtcNow()), epoch => pairs.Add(isRaw, epoch)), reads.Writer, time));
+            [true, false], isRaw =>
+                new Ear(new EpochReader(GpsTime.FromUtc(time.GetUtcNow()), epoch => pairs.Add(isRaw, epoch)), reads.Writer, time));
 
         async Task<string?> ListenAsync(SourceAddress address, Ear ear)
         {

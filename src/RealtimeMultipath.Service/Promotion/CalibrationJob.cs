@@ -26,7 +26,8 @@ public static class CalibrationJob
             ?? throw new InputException($"Another calibration is running on {root}. Wait for it to end.");
         DateTimeOffset now = time.GetUtcNow();
         var today = DateOnly.FromDateTime(GpsTime.FromUtc(now).Calendar);
-        Dictionary<string, StationSettings> targets = settings.Stations.Where(station => station.Calibrate).ToDictionary(station => station.Name);
+        Dictionary<string, StationSettings> targets =
+            settings.Stations.Where(station => station.Calibrate).ToDictionary(station => station.Name);
         Dictionary<string, HashSet<DateOnly>> disturbed = settings.Stations.ToDictionary(
             station => station.Name, station => MapJournal.DisturbedDays(new MapJournal(root, station.Mount).Read(), now));
         Catalog catalog = new(Files(data, calibration, today, journal), null, journal);
@@ -51,7 +52,8 @@ public static class CalibrationJob
             try
             {
                 Promoter promoter = new(store, station.MapPath, calibration, now, message => journal.Warn(message));
-                tell(station.Mount, promoter.Judge(proposal, proposal.Trial is { } trial && options.WasDisturbed(station.Name, trial.Date)));
+                tell(station.Mount,
+                    promoter.Judge(proposal, proposal.Trial is { } trial && options.WasDisturbed(station.Name, trial.Date)));
                 reports.Add(store.Read().LastRun?.Report);
             }
             catch (InputException e)
@@ -85,7 +87,8 @@ public static class CalibrationJob
             .SelectMany(recorded => recorded.Folder.GetFiles())
             .Where(file => file.Extension != ".tmp" && file.Length > 0 && !File.Exists(file.FullName + ".gz"))
             .Select(file => file.FullName);
-        journal.Warn(calibration.Inputs.Where(path => !Path.Exists(path)).Select(path => $"{path}: no such file or folder, so it is left out."));
+        journal.Warn(
+            calibration.Inputs.Where(path => !Path.Exists(path)).Select(path => $"{path}: no such file or folder, so it is left out."));
 
         // What was written before the window cannot hold its days, and years of orbits would fill the memory.
         return recordings.Concat(calibration.Inputs.Where(Path.Exists).SelectMany(Catalog.FilesIn)

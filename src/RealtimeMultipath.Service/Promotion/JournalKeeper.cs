@@ -30,7 +30,9 @@ internal sealed class JournalKeeper(Alarms alarms, TimeProvider time)
             if (_latest.GetValueOrDefault(settings.Mount) != (state, settings.MapOrigin?.Sha256))
             {
                 _latest[settings.Mount] = (state, settings.MapOrigin?.Sha256);
-                Add(root, settings.Mount, state, settings.MapOrigin, state == MapState.NotApplied ? fit.Explain() : station.Finding is { Share: not null } finding ? finding.Explain() : null);
+                Add(root, settings.Mount, state, settings.MapOrigin, state == MapState.NotApplied
+                    ? fit.Explain()
+                    : station.Finding is { Share: not null } finding ? finding.Explain() : null);
             }
             else
             {
@@ -38,7 +40,9 @@ internal sealed class JournalKeeper(Alarms alarms, TimeProvider time)
             }
         }
 
-        foreach (string mount in _latest.Count > stations.Count ? _latest.Keys.Except(stations.Select(one => one.Settings.Mount)).ToArray() : [])
+        foreach (string mount in _latest.Count > stations.Count
+            ? _latest.Keys.Except(stations.Select(one => one.Settings.Mount)).ToArray()
+            : [])
         {
             if (_latest.Remove(mount, out (MapState State, string?) last) && last.State != MapState.None)
             {
@@ -70,7 +74,8 @@ internal sealed class JournalKeeper(Alarms alarms, TimeProvider time)
         if (root is not null && _waiting.Count < MaxWaiting)
         {
             _waiting.Enqueue(
-                (root, new JournalEntry(JournalEntry.CurrentVersion, time.GetUtcNow(), mount, state, map?.Path, map?.Stored?.Number, map?.Sha256, reason)));
+                (root, new JournalEntry(
+                    JournalEntry.CurrentVersion, time.GetUtcNow(), mount, state, map?.Path, map?.Stored?.Number, map?.Sha256, reason)));
         }
     }
 }

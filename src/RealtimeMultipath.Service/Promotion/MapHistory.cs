@@ -25,7 +25,8 @@ public sealed record LastRun(DateTimeOffset Time, string Outcome, string? Report
 /// <summary>One station's history.json: see docs/data-directory.md.</summary>
 /// <param name="Applied">The maps that have been live, the present one last; 0 for none. If empty, the configured map is.</param>
 /// <param name="Pinned">Calibration leaves the live map alone.</param>
-public sealed record MapHistory(int Version, IReadOnlyList<StoredMap> Maps, IReadOnlyList<int> Applied, bool Pinned, LastRun? LastRun = null)
+public sealed record MapHistory(
+    int Version, IReadOnlyList<StoredMap> Maps, IReadOnlyList<int> Applied, bool Pinned, LastRun? LastRun = null)
 {
     public const int NoMap = 0;
 

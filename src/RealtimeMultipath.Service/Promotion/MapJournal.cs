@@ -48,12 +48,15 @@ public sealed class MapJournal(string dataDirectory, string mount)
     public IReadOnlyList<JournalEntry> Read(Action<string>? warn = null)
     {
         List<JournalEntry> entries = [];
-        string[] lines = File.Exists(_path) ? TextFile.Lines(TextFile.Decode(InputException.Guard(_path, () => File.ReadAllBytes(_path)))) : [];
+        string[] lines = File.Exists(_path)
+            ? TextFile.Lines(TextFile.Decode(InputException.Guard(_path, () => File.ReadAllBytes(_path))))
+            : [];
         foreach ((int index, string line) in lines.Index().Where(pair => !string.IsNullOrWhiteSpace(pair.Item)))
         {
             try
             {
-                entries.Add(JsonSerializer.Deserialize(line, StoredJson.Default.JournalEntry) is { Version: JournalEntry.CurrentVersion } entry
+                entries.Add(
+                    JsonSerializer.Deserialize(line, StoredJson.Default.JournalEntry) is { Version: JournalEntry.CurrentVersion } entry
                     ? entry
                     : throw new JsonException());
             }

@@ -8,7 +8,8 @@ namespace RealtimeMultipath.Service.Promotion;
 
 /// <summary>Decides on held-out data which of a station's maps is to be live.</summary>
 /// <param name="configuredPath">The map of the configuration, which is live until another is.</param>
-internal sealed class Promoter(MapStore store, string? configuredPath, CalibrationSettings settings, DateTimeOffset now, Action<string> warn)
+internal sealed class Promoter(
+    MapStore store, string? configuredPath, CalibrationSettings settings, DateTimeOffset now, Action<string> warn)
 {
     // Chance gains less than this.
     private const double MarginPercent = 1;
@@ -35,7 +36,8 @@ internal sealed class Promoter(MapStore store, string? configuredPath, Calibrati
             ? Math.Round(100 * ((trial.ScatterMm(map) / plainMm) - 1), 2)
             : 0;
 
-        double live = ChangeBy(history.Live switch { null => configuredPath, MapHistory.NoMap => null, int number => store.PathOf(number) });
+        double live =
+            ChangeBy(history.Live switch { null => configuredPath, MapHistory.NoMap => null, int number => store.PathOf(number) });
         List<(int Number, double Change)> contenders =
         [
             .. history.Applied.Reverse().Distinct().Skip(1).Where(number => number != MapHistory.NoMap)
@@ -49,7 +51,8 @@ internal sealed class Promoter(MapStore store, string? configuredPath, Calibrati
             int number = store.Save(fresh, history);
             contenders.Insert(0, (number, ChangeBy(store.PathOf(number))));
             StoredMap stored = new(number, now, MapStatus.Rejected, trial.Date, contenders[0].Change, proposal.Remark);
-            (history, made) = (history with { Maps = [.. history.Maps, stored] }, $"map {number} changes it by {Words(stored.ChangePercent)}");
+            (history, made) =
+                (history with { Maps = [.. history.Maps, stored] }, $"map {number} changes it by {Words(stored.ChangePercent)}");
         }
 
         (int Number, double Change) best = contenders.DefaultIfEmpty().MinBy(contender => contender.Change);
@@ -58,7 +61,8 @@ internal sealed class Promoter(MapStore store, string? configuredPath, Calibrati
             : null;
         (history, string decision) = winner is { } chosen ? Promote(history, chosen) : (history, "nothing changes");
         string present = live == 0 ? "" : $", the live map by {Words(live)}";
-        return (history, FormattableString.Invariant($"{decision}. On {trial.Date:yyyy-MM-dd} the scatter is {plainMm:0.0} mm; {made}{present}"));
+        return (history,
+            FormattableString.Invariant($"{decision}. On {trial.Date:yyyy-MM-dd} the scatter is {plainMm:0.0} mm; {made}{present}"));
     }
 
     private (MapHistory, string) Promote(MapHistory history, int number)
@@ -73,9 +77,11 @@ internal sealed class Promoter(MapStore store, string? configuredPath, Calibrati
         return (
             history with
             {
-                Maps = [.. history.Maps.Select(map => map.Number == number && map.Status == MapStatus.Rejected ? map with { Status = status } : map)],
+                Maps = [.. history.Maps.Select(map =>
+                    map.Number == number && map.Status == MapStatus.Rejected ? map with { Status = status } : map)],
             },
-            $"{winner} is best, but " + (status == MapStatus.Shadow ? "this is shadow mode" : history.Pinned ? "the station is pinned" : "waits for approval"));
+            $"{winner} is best, but "
+                + (status == MapStatus.Shadow ? "this is shadow mode" : history.Pinned ? "the station is pinned" : "waits for approval"));
     }
 
     private MultipathMap? Load(string? path)

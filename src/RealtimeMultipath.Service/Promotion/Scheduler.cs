@@ -34,14 +34,16 @@ internal sealed partial class Scheduler(Alarms alarms, TimeProvider time, ILogge
     /// <param name="command">The program and its first arguments.</param>
     public void Poll(ServiceSettings settings, IReadOnlyList<string> command)
     {
-        if (settings is not { Calibration: { Scheduled: true } calibration, DataDirectory: { } root, Origin.Path: var path } || command.Count == 0)
+        if (settings is not { Calibration: { Scheduled: true } calibration, DataDirectory: { } root, Origin.Path: var path }
+            || command.Count == 0)
         {
             alarms.Set(Alarm, null);
             return;
         }
 
         (DataFolder data, DateTimeOffset now) = (new DataFolder(root), time.GetUtcNow());
-        if (Running.IsCompleted && now >= _notBefore && ((_lastSuccess ??= Recall(data)) < LastDue(calibration, now) || _lastSuccess > now + calibration.Every))
+        if (Running.IsCompleted && now >= _notBefore
+            && ((_lastSuccess ??= Recall(data)) < LastDue(calibration, now) || _lastSuccess > now + calibration.Every))
         {
             ProcessStartInfo start = new(command[0], [.. command.Skip(1), "recalibrate", Path.GetFullPath(path), "--background"])
             {
@@ -83,7 +85,8 @@ internal sealed partial class Scheduler(Alarms alarms, TimeProvider time, ILogge
             if ((failure = RunChild(start)) is null)
             {
                 _lastSuccess = began;
-                AtomicFile.Write(data.Schedule, file => JsonSerializer.Serialize(file, new SavedSchedule(1, began), StoredJson.Default.SavedSchedule));
+                AtomicFile.Write(data.Schedule, file =>
+                    JsonSerializer.Serialize(file, new SavedSchedule(1, began), StoredJson.Default.SavedSchedule));
                 LogProgress(LogLevel.Information, "finished");
             }
         }

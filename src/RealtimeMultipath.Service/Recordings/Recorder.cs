@@ -35,7 +35,9 @@ internal sealed class Recorder(OrbitStore orbits, OpenFiles files, Alarms alarms
     public void Write(ServiceSettings settings)
     {
         DateTimeOffset now = time.GetUtcNow();
-        DataFolder? data = settings is { Recording: not null, DataDirectory: { } root } && now >= _pausedUntil ? new DataFolder(root) : null;
+        DataFolder? data = settings is { Recording: not null, DataDirectory: { } root } && now >= _pausedUntil
+            ? new DataFolder(root)
+            : null;
         try
         {
             if (data is not null)

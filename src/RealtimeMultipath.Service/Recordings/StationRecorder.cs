@@ -37,11 +37,13 @@ internal sealed class StationRecorder(string name, Spool spool, OpenFiles files)
             }
             else if (data is not null)
             {
-                if (_file is not { } file || file.Data != data || file.Kind != kind || time.DistanceTo(_latest) > LongestStep || time.Calendar.Date > _latest.Calendar.Date)
+                if (_file is not { } file || file.Data != data || file.Kind != kind || time.DistanceTo(_latest) > LongestStep
+                    || time.Calendar.Date > _latest.Calendar.Date)
                 {
                     Flush(pending);
                     Close();
-                    (_file, _frames, _latest) = ((files.Open(data, new SegmentName(name, time), ".rtcm"), data, kind), new FrameWriter(), time);
+                    (_file, _frames, _latest) =
+                        ((files.Open(data, new SegmentName(name, time), ".rtcm"), data, kind), new FrameWriter(), time);
                     _unwritten.UnionWith(_descriptions.Keys);
                     WriteDescriptions(pending);
                 }

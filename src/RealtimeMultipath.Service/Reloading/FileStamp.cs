@@ -1,7 +1,7 @@
 namespace RealtimeMultipath.Service.Reloading;
 
 /// <summary>Enough of a file to tell that it has changed. A missing file has a stamp too.</summary>
-public readonly record struct FileStamp(string Path, long Length, DateTime Written)
+internal readonly record struct FileStamp(string Path, long Length, DateTime Written)
 {
     /// <summary>Follows links, since certificate tools and container platforms renew a file by moving one.</summary>
     public static FileStamp Of(string path)

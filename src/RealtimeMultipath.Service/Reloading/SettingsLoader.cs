@@ -58,7 +58,8 @@ internal sealed class SettingsLoader(FileWatch watch, TimeProvider time, Action<
                 : null;
             (string? path, StoredMap? stored, string? problem, bool isNew) = Choose(settings, station);
             LoadedMap? loaded = path is null && problem is null ? null : Take(
-                path is null ? (null, problem, isNew) : _maps.Get([path], () => ReadMap(path, mustBeWhole: running is not null || stored is not null)),
+                path is null ? (null, problem, isNew) : _maps.Get([path], () =>
+                    ReadMap(path, mustBeWhole: running is not null || stored is not null)),
                 old,
                 station.Mount,
                 "map",

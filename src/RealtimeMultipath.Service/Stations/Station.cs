@@ -63,7 +63,9 @@ internal sealed class Station : IAsyncDisposable
         {
             lock (_steering)
             {
-                return (Settings, MapFit.Judge(Settings.Map, Info) is var fit && fit == Outcome.Corrected && IsWithheld(Settings) ? Outcome.Withheld : fit);
+                return (Settings, MapFit.Judge(Settings.Map, Info) is var fit && fit == Outcome.Corrected && IsWithheld(Settings)
+                    ? Outcome.Withheld
+                    : fit);
             }
         }
     }

@@ -71,7 +71,7 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
 
         Outlets = outlets;
         (_stations, _nearest) = (plans.ToDictionary(plan => plan.Settings.Mount, plan => plan.Station), nearest);
-        Dictionary<string, Mount> mounts = 
+        Dictionary<string, Mount> mounts =
             outlets.Select(outlet => outlet.Outlet.Mount).Concat(remote.Select(one => one.Mount)).ToDictionary(mount => mount.Name);
         foreach (NearestSettings wanted in settings.NearestMounts)
         {

@@ -11,7 +11,8 @@ namespace RealtimeMultipath.Service.Status;
 /// <summary>The service at a glance: see docs/api.md.</summary>
 /// <param name="Role">Null outside a cluster.</param>
 internal sealed record ServiceStatus(
-    string Version, DateTimeOffset Time, string? Role, bool IsReady, int Rovers, IReadOnlyList<Alarm> Alarms, IReadOnlyList<StationStatus> Stations);
+    string Version, DateTimeOffset Time, string? Role, bool IsReady, int Rovers, IReadOnlyList<Alarm> Alarms,
+    IReadOnlyList<StationStatus> Stations);
 
 /// <summary>What the web page, the API and the metrics may see of a running service. For any thread.</summary>
 internal sealed class ServiceView(
@@ -34,8 +35,10 @@ internal sealed class ServiceView(
         get
         {
             GpsTime now = Now;
-            StationStatus[] all = [.. stations.Stations.Select(station => station.Status(now)), .. Remote.Select(remote => remote.Status())];
-            return new ServiceStatus(Version, time.GetUtcNow(), Settings.Cluster?.Role.Key(), IsReady, all.Sum(one => one.Rovers), alarms.Standing, all);
+            StationStatus[] all =
+                [.. stations.Stations.Select(station => station.Status(now)), .. Remote.Select(remote => remote.Status())];
+            return new ServiceStatus(
+                Version, time.GetUtcNow(), Settings.Cluster?.Role.Key(), IsReady, all.Sum(one => one.Rovers), alarms.Standing, all);
         }
     }
 

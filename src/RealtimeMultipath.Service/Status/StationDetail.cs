@@ -31,7 +31,8 @@ internal sealed record StationDetail(
 /// <param name="Kind">corrected, raw, filtered, or remote.</param>
 internal sealed record MountRow(string Name, string Kind, int Rovers);
 
-internal sealed record SatelliteRow(string Name, double? AzimuthDeg, double? ElevationDeg, IReadOnlyDictionary<string, double> CorrectionsMm);
+internal sealed record SatelliteRow(
+    string Name, double? AzimuthDeg, double? ElevationDeg, IReadOnlyDictionary<string, double> CorrectionsMm);
 
 internal sealed record MessageRow(int Type, double? PeriodSeconds);
 

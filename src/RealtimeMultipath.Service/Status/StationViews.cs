@@ -33,7 +33,9 @@ internal static class StationViews
         Geodetic? site = station.Info.Position is { } position ? Geodetic.From(position) : null;
         return new StationStatus(settings.Mount, state, reason, outlets.Sum(outlet => outlet.Mount.RoverCount))
         {
-            CorrectedShare = state > StationState.Silent ? Math.Round(Math.Min(1, (double)pipeline.RecentCount(Outcome.Corrected) / phases), 4) : null,
+            CorrectedShare = state > StationState.Silent
+                ? Math.Round(Math.Min(1, (double)pipeline.RecentCount(Outcome.Corrected) / phases), 4)
+                : null,
             LatencySeconds = pipeline.Latency.Read(now),
             LatitudeDeg = Rounded(site?.LatitudeDegrees, 5),
             LongitudeDeg = Rounded(site?.LongitudeDegrees, 5),
@@ -78,14 +80,18 @@ internal static class StationViews
             Mounts =
             [
                 .. pipeline.Output.Outlets.Select(outlet =>
-                    new MountRow(outlet.Mount.Name, outlet.IsRaw ? "raw" : outlet.Filter is null ? "corrected" : "filtered", outlet.Mount.RoverCount)),
+                    new MountRow(outlet.Mount.Name, outlet.IsRaw ? "raw" : outlet.Filter is null
+                        ? "corrected"
+                        : "filtered", outlet.Mount.RoverCount)),
             ],
             Satellites = status.State > StationState.Silent ? [.. corrector.ViewSky().Select(RowOf)] : [],
             Messages = [.. pipeline.Output.Profile.Messages.Select(message => new MessageRow(message.Type, message.Period?.TotalSeconds))],
             Outcomes =
             [
                 .. Outcomes.Where(outcome => corrector.Phases[outcome] > 0).Select(outcome => new OutcomeRow(
-                    outcome.Key(), status.State > StationState.Silent ? pipeline.RecentCount(outcome) : 0, corrector.Phases[outcome], outcome.Explain())),
+                    outcome.Key(), status.State > StationState.Silent
+                        ? pipeline.RecentCount(outcome)
+                        : 0, corrector.Phases[outcome], outcome.Explain())),
             ],
         };
     }

@@ -27,7 +27,9 @@ internal sealed record DataFolder(string Root)
     [
         .. (Directory.Exists(Recordings) ? new DirectoryInfo(Recordings).GetDirectories() : [])
             .Select(folder => (
-                DateOnly.TryParseExact(folder.Name, DayFormat, CultureInfo.InvariantCulture, default, out DateOnly day) ? day : default, folder))
+                DateOnly.TryParseExact(folder.Name, DayFormat, CultureInfo.InvariantCulture, default, out DateOnly day)
+                    ? day
+                    : default, folder))
             .Where(pair => pair.Item1 != default)
             .OrderBy(pair => pair.Item1),
     ];

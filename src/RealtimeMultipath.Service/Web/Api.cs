@@ -84,7 +84,8 @@ internal sealed partial class Api(ServiceView view, WebAccess access, ILogger lo
         };
         if (change is null)
         {
-            return Error(StatusCodes.Status400BadRequest, "The actions are approve and pin, which may have ?number=N, and unpin and rollback.");
+            return Error(
+                StatusCodes.Status400BadRequest, "The actions are approve and pin, which may have ?number=N, and unpin and rollback.");
         }
 
         MapHistory history = change(MapStore.Of(view.Settings, station));

@@ -56,10 +56,12 @@ internal sealed class MetricsPage
 
         Add("rovers", "Rovers on all mounts of the station.", station => station.Rovers);
         Add("corrected_ratio", "The share of recent phases that were corrected.", station => station.CorrectedShare);
-        Add("latency_median_seconds", "From a frame's last byte in to the last socket, of late.", station => station.LatencySeconds?.Median);
+        Add("latency_median_seconds", "From a frame's last byte in to the last socket, of late.", station =>
+            station.LatencySeconds?.Median);
         Add("latency_p99_seconds", "The 99th percentile of the same.", station => station.LatencySeconds?.P99);
         Add("map_timestamp_seconds", "When the map in use was written.", station => station.Map?.Written.ToUnixTimeSeconds());
-        Add("map_withheld", "1 while the watchdog has the map out.", station => station.Watchdog is { } finding ? finding.Verdict == Verdict.Misfits ? 1 : 0 : null);
+        Add("map_withheld", "1 while the watchdog has the map out.", station =>
+            station.Watchdog is { } finding ? finding.Verdict == Verdict.Misfits ? 1 : 0 : null);
         Add("map_fit_ratio", "How much of the map's prediction the live data holds.", station => station.Watchdog?.Share);
         Add("map_gain_ratio", "By how much the map lowers the live scatter.", station => -station.Watchdog?.ChangePercent / 100);
     }
@@ -79,7 +81,8 @@ internal sealed class MetricsPage
             bytes.WithLabels(mount).IncTo(corrector.Stream.Bytes);
             frames.WithLabels(mount).IncTo(corrector.Stream.Frames);
             damaged.WithLabels(mount).IncTo(corrector.Stream.DamagedFrames);
-            foreach ((Outcome outcome, long count) in corrector.Phases.Skipped.Prepend((Outcome.Corrected, corrector.Phases[Outcome.Corrected])))
+            foreach ((Outcome outcome, long count) in corrector.Phases.Skipped.Prepend(
+                (Outcome.Corrected, corrector.Phases[Outcome.Corrected])))
             {
                 phases.WithLabels(mount, outcome.Key()).IncTo(count);
             }

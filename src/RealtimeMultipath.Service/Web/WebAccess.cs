@@ -34,7 +34,8 @@ internal sealed class WebAccess(Func<WebSettings> settings, TimeProvider time) :
             return isLocal ? null : Api.Error(StatusCodes.Status403Forbidden, "Beyond loopback this needs a login. Add one to Web.Users.");
         }
 
-        User? user = await _doorman.AdmitAsync(context.Connection.RemoteIpAddress!, request.Headers.Authorization, web.Users, context.RequestAborted);
+        User? user = await _doorman.AdmitAsync(
+            context.Connection.RemoteIpAddress!, request.Headers.Authorization, web.Users, context.RequestAborted);
         context.Items[typeof(User)] = user;
         context.Response.Headers.WWWAuthenticate = user is null ? "Basic realm=\"rtmultipath\", charset=\"UTF-8\"" : default;
         return user is null ? Api.Error(StatusCodes.Status401Unauthorized, "This needs a login from Web.Users.") : null;

@@ -20,7 +20,8 @@ namespace RealtimeMultipath.Service.Web;
 internal sealed partial class WebServer : IAsyncDisposable
 {
     private const string AssetPrefix = "assets/";
-    private const string PagePolicy = "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+    private const string PagePolicy =
+        "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
     private const int MaxConnections = 200;
 
     private readonly WebApplication _app;
@@ -30,10 +31,12 @@ internal sealed partial class WebServer : IAsyncDisposable
 
     private WebServer(IPEndPoint address, ServiceView view, TimeProvider time, ILogger logger)
     {
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        WebApplicationBuilder builder =
+            WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
-            (kestrel.AddServerHeader, kestrel.Limits.MaxConcurrentConnections, kestrel.Limits.MaxRequestBodySize) = (false, MaxConnections, 1024);
+            (kestrel.AddServerHeader, kestrel.Limits.MaxConcurrentConnections, kestrel.Limits.MaxRequestBodySize) =
+                (false, MaxConnections, 1024);
             kestrel.Listen(address, listener => _listener = listener);
         });
         builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, NoLifetime>()
@@ -44,7 +47,8 @@ internal sealed partial class WebServer : IAsyncDisposable
         _app.MapGet("/metrics", context => MetricsPage.WriteAsync(view, context.Response));
         _app.MapGet("/health/live", context => context.Response.WriteAsync("live\n"));
         _app.MapGet("/health/ready", context =>
-            (view.IsReady ? Results.Text("ready\n") : Results.Text("not ready\n", statusCode: StatusCodes.Status503ServiceUnavailable)).ExecuteAsync(context));
+            (view.IsReady ? Results.Text("ready\n") : Results.Text("not ready\n", statusCode: StatusCodes.Status503ServiceUnavailable))
+                .ExecuteAsync(context));
         MapAssets();
     }
 
@@ -65,7 +69,8 @@ internal sealed partial class WebServer : IAsyncDisposable
         {
             await (server?.DisposeAsync() ?? default);
             throw new InputException(
-                $"the web page cannot listen on {address}: {e.GetBaseException().Message.TrimEnd('.')}. Choose another address or port.", e);
+                $"the web page cannot listen on {address}: {e.GetBaseException().Message.TrimEnd('.')}. Choose another address or port.",
+                e);
         }
     }
 
@@ -95,7 +100,8 @@ internal sealed partial class WebServer : IAsyncDisposable
     private void MapAssets()
     {
         Assembly assembly = typeof(WebServer).Assembly;
-        foreach (string resource in assembly.GetManifestResourceNames().Where(name => name.StartsWith(AssetPrefix, StringComparison.Ordinal)))
+        foreach (string resource in assembly.GetManifestResourceNames()
+            .Where(name => name.StartsWith(AssetPrefix, StringComparison.Ordinal)))
         {
             new FileExtensionContentTypeProvider().TryGetContentType(resource, out string? type);
             _app.MapGet(

@@ -33,7 +33,9 @@ public sealed class ChangeoverTests
             {
                 string name = step.TrimEnd('(', ')');
                 string text = step[^1] switch { '(' => step, ')' => ")", _ => step + "()" };
-                Send(step[..1], text, step[^1] == '(' ? 0 : text.Length, step[^1] == '(' ? null : int.Parse(name[1..], CultureInfo.InvariantCulture));
+                Send(step[..1], text, step[^1] == '(' ? 0 : text.Length, step[^1] == '('
+                    ? null
+                    : int.Parse(name[1..], CultureInfo.InvariantCulture));
             }
         }
 

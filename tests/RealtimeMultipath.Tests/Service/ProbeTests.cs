@@ -62,7 +62,8 @@ public sealed class ProbeTests
         using Switchboard first = new(), second = new();
         Task probing = Probe.RunAsync(Address(first), Address(second), TimeSpan.FromHours(1), _clock, default);
         using Peer raw = await first.Grant(), corrected = await second.Grant("HTTP/1.1 401 Unauthorized\r\n\r\n");
-        Assert.Contains($":{second.Port}/A: the caster refused the login", (await Assert.ThrowsAsync<InputException>(() => probing)).Message);
+        Assert.Contains(
+            $":{second.Port}/A: the caster refused the login", (await Assert.ThrowsAsync<InputException>(() => probing)).Message);
     }
 
     private static SourceAddress Address(Switchboard caster) => SourceAddress.Parse($"ntrip://127.0.0.1:{caster.Port}/A");

@@ -48,7 +48,8 @@ public sealed class PromotionTests : ServiceRig
 
         Assert.Equal([10, 10, 11, 12, 13, 13, 12, 11, 10, 10, 9, 8], corrections);
         IReadOnlyList<JournalEntry> journal = new MapJournal(Scratch["data"], "A").Read();
-        Assert.Equal("NotApplied, Applied, Applied1, Applied, None", string.Join(", ", journal.Select(entry => $"{entry.State}{entry.Number}")));
+        Assert.Equal(
+            "NotApplied, Applied, Applied1, Applied, None", string.Join(", ", journal.Select(entry => $"{entry.State}{entry.Number}")));
         Assert.Equal((await Child.Run("sha256sum", [Store.PathOf(1)]))[..64], journal[2].Sha256);
     }
 
@@ -94,7 +95,8 @@ public sealed class PromotionTests : ServiceRig
         Array.ForEach([3, 1, 2], number => Store.Approve(number));
         Store.Change(history => history.Trimmed(4));
 
-        Assert.Equal("1 2 3 6", string.Join(' ', Directory.GetFiles(Scratch["data/maps/A"], "*.csv").Select(path => Path.GetFileName(path)[0]).Order()));
+        Assert.Equal("1 2 3 6",
+            string.Join(' ', Directory.GetFiles(Scratch["data/maps/A"], "*.csv").Select(path => Path.GetFileName(path)[0]).Order()));
         Assert.Equal(1, Store.RollBack().Live);
     }
 
@@ -129,10 +131,12 @@ public sealed class PromotionTests : ServiceRig
     [InlineData(Calibrated, "would both be stored as A")]
     public void Wrong_settings_are_named(string rest, string problem) => Assert.Contains(
         problem,
-        Assert.Throws<InputException>(() => SettingsFile.Read(Configure(Station + """, { "Mount": "a", "SourcePassword": "pw" }""", rest: rest))).Message);
+        Assert.Throws<InputException>(() =>
+            SettingsFile.Read(Configure(Station + """, { "Mount": "a", "SourcePassword": "pw" }""", rest: rest))).Message);
 
     private void Add(int millimetres) => Store.Change(history => history with
     {
-        Maps = [.. history.Maps, new(Store.Save(MapFile.Parse(Encoding.UTF8.GetBytes(MapText(millimetres)), ""), history), default, MapStatus.Waiting, default, -10, "")],
+        Maps = [.. history.Maps, new(Store.Save(MapFile.Parse(Encoding.UTF8.GetBytes(MapText(millimetres)), ""), history), default,
+            MapStatus.Waiting, default, -10, "")],
     });
 }

@@ -42,7 +42,8 @@ public sealed class RecordingTests : ServiceRig
         await rover.Stream(capture.Length - 2000);
         await Stop();
 
-        await Child.Run("convbin", ["-r", "rtcm2", "-tr", "2009/12/18", "23:12:00", "-v", "3.04", "-o", Scratch["a.obs"], Assert.Single(Files)]);
+        await Child.Run(
+            "convbin", ["-r", "rtcm2", "-tr", "2009/12/18", "23:12:00", "-v", "3.04", "-o", Scratch["a.obs"], Assert.Single(Files)]);
         Assert.Contains("A@2009-12-18T23", Files[0]);
         string[] epochs = [.. File.ReadLines(Scratch["a.obs"]).Where(line => line.StartsWith('>'))];
         Assert.InRange(epochs.Length, 4, 10);
