@@ -10,7 +10,7 @@ namespace RealtimeMultipath.Trials;
 internal sealed class Latency(string folder)
 {
     private static readonly (int Stations, int Rovers, double Rate, double Seconds)[] Shapes =
-        [(1, 1, 100, 10), (1, 1000, 20, 6), (300, 10, 10, 10), (1, 1, 1, 30)];
+        [(1, 1, 100, 10), (1, 1000, 20, 10), (300, 10, 10, 10), (1, 1, 1, 30)];
 
     private readonly Script _script = new(File.ReadAllBytes(TestData.PathOf("rtcm3/septentrio_polarx5_STR1_msm7_eph_missingbeidou.rtcm3")));
 
@@ -27,11 +27,8 @@ internal sealed class Latency(string folder)
             List<(string Name, Func<Relay> Start)> relays =
                 [("bare", () => Relay.Bare(bare)), ("rtmultipath", () => Relay.Product(folder, stations, stations > 1 ? 2 : 1))];
             relays.AddRange(rovers == 1 && rate > 1 ? [("str2str", Relay.Str2str)] : []);
-            LoadResult[][] results = [.. Enumerable.Range(0, rounds).Select(_ => relays.Select(relay =>
-            {
-                using Relay running = relay.Start();
-                return running.Load(_script, stations, rovers, rate, seconds);
-            }).ToArray())];
+            LoadResult[][] results =
+                [.. Enumerable.Range(0, rounds).Select(_ => Round([.. relays.Select(relay => relay.Start())], stations, rovers, rate, seconds))];
             foreach ((int i, (string name, _)) in relays.Index())
             {
                 double Middle(Func<LoadResult[], double> figure) => results.Select(figure).Median();
@@ -92,6 +89,27 @@ internal sealed class Latency(string folder)
             Console.WriteLine(
                 $"| {stations} x {rovers} | {Middle(pair => pair.Idle.At(50))} | {Middle(pair => pair.Busy.At(50))} "
                 + $"| {Middle(pair => (double)pair.Busy.At(50) / pair.Idle.At(50)):0.00} | {Middle(pair => pair.Idle.At(99))} | {Middle(pair => pair.Busy.At(99))} |");
+        }
+    }
+
+    // The machine's speed drifts within seconds, so the relays stay connected and take short turns.
+    private LoadResult[] Round(Relay[] relays, int stations, int rovers, double rate, double seconds)
+    {
+        LoadRun[] runs = Array.ConvertAll(relays, relay => relay.Prepare(_script, stations, rovers, rate, seconds));
+        try
+        {
+            Array.ForEach(runs, run => run.Begin());
+            for (int turn = 0; turn < seconds; turn++)
+            {
+                Array.ForEach(runs, run => run.Play(1, timed: true));
+            }
+
+            return Array.ConvertAll(runs, run => run.Result);
+        }
+        finally
+        {
+            Array.ForEach(runs, run => run.Dispose());
+            Array.ForEach(relays, relay => relay.Dispose());
         }
     }
 

@@ -89,11 +89,12 @@ internal sealed class Relay : IDisposable
         return new(address, "dotnet", Run.ProductPath, "serve", path);
     }
 
+    public LoadRun Prepare(Script script, int stations, int roversEach, double rate, double seconds) =>
+        new(new LoadPlan(Address, stations, roversEach, rate, seconds) { SourceCaster = RawSource, RawSource = RawSource is not null }, script);
+
     public LoadResult Load(Script script, int stations, int roversEach, double rate, double seconds, Action<int>? onTimed = null)
     {
-        using LoadRun run = new(new LoadPlan(
-            Address, stations, roversEach, rate, seconds)
-        { SourceCaster = RawSource, RawSource = RawSource is not null }, script);
+        using LoadRun run = Prepare(script, stations, roversEach, rate, seconds);
         return run.Run(onTimed);
     }
 

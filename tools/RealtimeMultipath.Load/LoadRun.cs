@@ -22,9 +22,21 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
     private long _wrongBytes;
     private long _changedEpochs;
     private int _closedRovers;
+    private int _played;
 
-    /// <param name="onTimed">Called before each timed epoch, with its number.</param>
+    public LoadResult Result =>
+        new(_latency, _receivedBytes, _owedBytes, _wrongBytes, _changedEpochs / Math.Max(1.0, _latency.TotalCount));
+
+    /// <inheritdoc cref="Play"/>
     public LoadResult Run(Action<int>? onTimed = null)
+    {
+        Begin();
+        Play(plan.Seconds, timed: true, onTimed);
+        return Result;
+    }
+
+    /// <summary>Connects everyone, and warms the caster up.</summary>
+    public void Begin()
     {
         Connect();
         foreach (Epoch part in script.Preface)
@@ -33,22 +45,22 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
             ReceiveUntil(Stopwatch.GetTimestamp() + Ticks(plan.LastWait.TotalSeconds), orIdle: true, spareBytes: 1100L * _rovers.Count);
         }
 
-        int warmUp = (int)Math.Ceiling(plan.WarmUpSeconds * plan.EpochsPerSecond), count = warmUp
-            + (int)Math.Ceiling(plan.Seconds * plan.EpochsPerSecond);
-        long start = Stopwatch.GetTimestamp();
-        for (int i = 0; i < count; i++)
-        {
-            ReceiveUntil(start + Ticks(i / plan.EpochsPerSecond));
-            if (i >= warmUp)
-            {
-                onTimed?.Invoke(i - warmUp);
-            }
+        Play(plan.WarmUpSeconds, timed: false);
+    }
 
-            Send(script.Epochs[i % script.Epochs.Length], timed: i >= warmUp);
+    /// <summary>Sends epochs, each after its pause, and waits for the last to arrive.</summary>
+    /// <param name="onTimed">Called before each timed epoch, with its number.</param>
+    public void Play(double seconds, bool timed, Action<int>? onTimed = null)
+    {
+        long start = Stopwatch.GetTimestamp();
+        for (int i = 0; i < Math.Ceiling(seconds * plan.EpochsPerSecond); i++)
+        {
+            ReceiveUntil(start + Ticks((i + 1) / plan.EpochsPerSecond));
+            onTimed?.Invoke(i);
+            Send(script.Epochs[_played++ % script.Epochs.Length], timed);
         }
 
-        ReceiveUntil(Stopwatch.GetTimestamp() + Ticks(plan.LastWait.TotalSeconds), orIdle: true);
-        return new LoadResult(_latency, _receivedBytes, _owedBytes, _wrongBytes, _changedEpochs / Math.Max(1.0, _latency.TotalCount));
+        ReceiveUntil(Stopwatch.GetTimestamp() + Ticks(seconds > 0 ? plan.LastWait.TotalSeconds : 0), orIdle: true);
     }
 
     public void Dispose()
