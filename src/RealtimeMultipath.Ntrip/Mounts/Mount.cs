@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using RealtimeMultipath.Ntrip.Tables;
 
 namespace RealtimeMultipath.Ntrip.Mounts;
@@ -15,7 +14,7 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
 
     private readonly Lock _sending = new();
     private readonly TaskCompletionSource _firstRover = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly List<Rover> _rovers = [];
+    private readonly Audience _rovers = new();
 
     // Guests come from a nearest-station mount. They join and leave between epochs, and are not ours to close.
     private readonly HashSet<Rover> _guests = [];
@@ -74,12 +73,12 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
             _inEpoch = marks.Boundary != data.Length;
             if (marks.Boundary >= 0 && _joining.Count + _leaving.Count > 0)
             {
-                SendToAll(data[..marks.Boundary]);
+                _rovers.Send(data[..marks.Boundary]);
                 SwapGuests();
                 data = data[marks.Boundary..];
             }
 
-            SendToAll(data);
+            _rovers.Send(data);
         }
 
         if (marks.HasObservations)
@@ -187,7 +186,7 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
     {
         lock (_sending)
         {
-            scratch.AddRange(_rovers);
+            _rovers.CopyTo(scratch);
             if (!IsOnline && _rovers.Count > 0 && time.GetElapsedTime(_offlineAt) >= grace)
             {
                 FinishRovers("the source is gone");
@@ -213,14 +212,11 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
         }
     }
 
-    private void FinishRovers(string reason) => _rovers.FindAll(rover => !_guests.Contains(rover)).ForEach(rover => rover.Finish(reason));
-
-    private void SendToAll(ReadOnlySpan<byte> data)
+    private void FinishRovers(string reason)
     {
-        foreach (Rover rover in CollectionsMarshal.AsSpan(_rovers))
-        {
-            rover.Send(data);
-        }
+        List<Rover> all = [];
+        _rovers.CopyTo(all);
+        all.FindAll(rover => !_guests.Contains(rover)).ForEach(rover => rover.Finish(reason));
     }
 
     private void SwapGuests()

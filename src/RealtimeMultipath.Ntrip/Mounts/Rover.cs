@@ -26,6 +26,9 @@ internal sealed class Rover(Connection connection, bool chunked, TimeProvider ti
     /// <summary>Told when a nearest-station mount moves the rover.</summary>
     public Action<Mount>? Switched { get; init; }
 
+    /// <summary>Writing here is the same as <see cref="Send(ReadOnlySpan{byte})"/>; null if it is not.</summary>
+    public SocketStream? Shortcut => chunked ? null : connection.Plain;
+
     public Task Located => _located.Task;
 
     public GgaPosition? Position

@@ -16,6 +16,9 @@ internal sealed class Connection : IDisposable
 
     public SocketStream Transport { get; }
 
+    /// <summary>Where what is sent goes as it is; null under TLS.</summary>
+    public SocketStream? Plain => _tls is null ? Transport : null;
+
     public PipeReader Input => _input ??= PipeReader.Create(_tls ?? (Stream)Transport, new StreamPipeReaderOptions(leaveOpen: true));
 
     /// <summary>Whether an exception only says that a peer is gone, or that we hung up on it.</summary>
@@ -86,14 +89,7 @@ internal sealed class Connection : IDisposable
     /// <summary>No read may be pending.</summary>
     public void Dispose()
     {
-        // A reset frees what the kernel still holds for a peer that does not read.
-        if (Transport.Broken.IsCompleted)
-        {
-            _socket.Close(timeout: 0);
-        }
-
-        Transport.Break("closed");
-        _socket.Dispose();
+        Transport.Close();
         _input?.Complete();
         _tls?.Dispose();
     }

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Net.Sockets;
+using System.Runtime.InteropServices;
 
 namespace RealtimeMultipath.Ntrip.Wire;
 
@@ -20,16 +21,17 @@ internal sealed class SocketStream : Stream
     private const int NotSentOffset = 144;
 
     private readonly Socket _socket;
-    private readonly Lock _writing = new();
+    private readonly int _descriptor;
     private readonly TaskCompletionSource<string> _broken = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private ArrayBufferWriter<byte>? _queued;
     private Task? _draining;
+    private volatile bool _isBroken;
     private long _accepted;
     private long _handedOver;
 
     public SocketStream(Socket socket)
     {
-        _socket = socket;
+        (_socket, _descriptor) = (socket, OperatingSystem.IsLinux() ? (int)socket.SafeHandle.DangerousGetHandle() : -1);
         (socket.NoDelay, socket.Blocking, socket.SendBufferSize) = (true, false, KernelBufferBytes);
     }
 
@@ -75,13 +77,32 @@ internal sealed class SocketStream : Stream
     }
 
     /// <summary>Drops all later writes. Closing is left to the owner, so that a publisher never runs anyone's clean-up.</summary>
-    public void Break(string reason) => _broken.TrySetResult(reason);
+    public void Break(string reason)
+    {
+        _broken.TrySetResult(reason);
+        _isBroken = true;
+    }
+
+    /// <summary>The only way to close the socket: once its number is free for another, no write may be under way.</summary>
+    public override void Close()
+    {
+        bool wasBroken = _isBroken;
+        lock (this)
+        {
+            Break("closed");
+        }
+
+        // A reset frees what the kernel still holds for a peer that does not read.
+        _socket.Close(timeout: wasBroken ? 0 : -1);
+        base.Close();
+    }
 
     public override void Write(ReadOnlySpan<byte> buffer)
     {
-        lock (_writing)
+        // Its own lock, since one more object is one more cache miss for every rover.
+        lock (this)
         {
-            if (_broken.Task.IsCompleted)
+            if (_isBroken)
             {
                 return;
             }
@@ -94,7 +115,7 @@ internal sealed class SocketStream : Stream
 
             _accepted += buffer.Length;
             int sent = _draining is null ? SendNow(buffer) : 0;
-            if (sent < buffer.Length && !_broken.Task.IsCompleted)
+            if (sent < buffer.Length && !_isBroken)
             {
                 (_queued ??= new()).Write(buffer[sent..]);
                 _draining ??= Task.Run(DrainAsync);
@@ -116,8 +137,8 @@ internal sealed class SocketStream : Stream
     /// <returns>The count of bytes: 0 at the end, and negative if none have come.</returns>
     public int ReadNow(Span<byte> buffer)
     {
-        int count = _socket.Receive(buffer, SocketFlags.None, out SocketError error);
-        return error == SocketError.Success ? count : error == SocketError.WouldBlock ? -1 : throw new SocketException((int)error);
+        int count = SocketCalls.Receive(_descriptor, buffer, out int error);
+        return error == 0 ? count : throw new IOException(Marshal.GetPInvokeErrorMessage(error));
     }
 
     /// <inheritdoc cref="Reactor.ReadAsync"/>
@@ -149,21 +170,26 @@ internal sealed class SocketStream : Stream
 
     private int SendNow(ReadOnlySpan<byte> data)
     {
+        int sent = _descriptor >= 0 ? SocketCalls.Send(_descriptor, data) : SendThroughRuntime(data);
+        if (sent < 0)
+        {
+            Break("closed");
+        }
+
+        _handedOver += Math.Max(0, sent);
+        return Math.Max(0, sent);
+    }
+
+    private int SendThroughRuntime(ReadOnlySpan<byte> data)
+    {
         try
         {
-            int sent = Math.Max(0, _socket.Send(data, SocketFlags.None, out SocketError error));
-            _handedOver += sent;
-            if (error is not (SocketError.Success or SocketError.WouldBlock))
-            {
-                Break("closed");
-            }
-
-            return sent;
+            int sent = _socket.Send(data, SocketFlags.None, out SocketError error);
+            return error is SocketError.Success or SocketError.WouldBlock ? Math.Max(0, sent) : -1;
         }
         catch (ObjectDisposedException)
         {
-            Break("closed");
-            return 0;
+            return -1;
         }
     }
 
@@ -190,7 +216,7 @@ internal sealed class SocketStream : Stream
 
     private ArrayBufferWriter<byte>? TakeQueued()
     {
-        lock (_writing)
+        lock (this)
         {
             (ArrayBufferWriter<byte>? batch, _queued) = (_queued, null);
             _draining = batch is null ? null : _draining;
