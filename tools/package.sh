@@ -16,7 +16,7 @@ for target in "${targets[@]}"; do
   if [[ $target == tool ]]; then
     dotnet pack "${common[@]}" --output "$out"
   else
-    # No ReadyToRun: without tiers, its slower code would never be replaced.
+    # No ReadyToRun: it made the file larger, and the start no faster.
     dotnet publish "${common[@]}" --output "$out/$target" --runtime "$target" --self-contained \
       -p:PublishSingleFile=true -p:IncludeNativeLibrariesForSelfExtract=true
   fi

@@ -1,7 +1,11 @@
 using System.Diagnostics;
 using System.Text.Json;
 using MathNet.Numerics.Statistics;
+using Microsoft.Extensions.Logging.Abstractions;
 using RealtimeMultipath.Load;
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Service;
+using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Simulation.Network;
 
 namespace RealtimeMultipath.Trials;
@@ -27,8 +31,11 @@ internal sealed class Latency(string folder)
             List<(string Name, Func<Relay> Start)> relays =
                 [("bare", () => Relay.Bare(bare)), ("rtmultipath", () => Relay.Product(folder, stations, stations > 1 ? 2 : 1))];
             relays.AddRange(rovers == 1 && rate > 1 ? [("str2str", Relay.Str2str)] : []);
+
+            // The bare relay last, since it ends after a minute without events.
+            Relay[] Start() => [.. Enumerable.Reverse(relays).Select(relay => relay.Start()).ToList().AsEnumerable().Reverse()];
             LoadResult[][] results =
-                [.. Enumerable.Range(0, rounds).Select(_ => Round([.. relays.Select(relay => relay.Start())], stations, rovers, rate, seconds))];
+                [.. Enumerable.Range(0, rounds).Select(_ => Round(Start(), stations, rovers, rate, seconds))];
             foreach ((int i, (string name, _)) in relays.Index())
             {
                 double Middle(Func<LoadResult[], double> figure) => results.Select(figure).Median();
@@ -42,6 +49,22 @@ internal sealed class Latency(string folder)
                     + $"| {results.Sum(round => round[i].LostBytes + round[i].WrongBytes)} |");
             }
         }
+    }
+
+    /// <summary>What the threads that read, correct and send allocate once they are warm.</summary>
+    public void Allocation()
+    {
+        const int Rate = 100, Seconds = 20;
+        AllocationClock clock = new();
+        RelayService service =
+            new(SettingsFile.Read(Relay.Configure(folder, 1, 1, new HostPort("127.0.0.1", 0))), clock, NullLogger.Instance);
+        service.StartAsync(default).GetAwaiter().GetResult();
+        using LoadRun run = new(new LoadPlan(service.Addresses[0], 1, 10, Rate, Seconds) { WarmUpSeconds = 20 }, _script);
+        run.Begin();
+        long before = clock.StreamBytes;
+        run.Play(Seconds, timed: true);
+        Console.WriteLine($"{clock.StreamBytes - before} bytes in {Rate * Seconds} epochs to 10 rovers, of {before} bytes before them.");
+        service.StopAsync(default).GetAwaiter().GetResult();
     }
 
     /// <summary>1,000 stations with ten rovers each at 1 Hz, after a tenth of that.</summary>

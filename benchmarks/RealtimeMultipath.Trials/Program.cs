@@ -9,6 +9,7 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
     ("harm", _) when seeds.Min() >= 0 => folder => new Accuracy(folder).Harm(seeds),
     ("watch", _) when seeds.Min() >= 0 => folder => Watching.Measure(folder, seeds),
     ("relay", [] or [> 0, ..]) => folder => new Latency(folder).Compare(numbers.FirstOrDefault(5), [.. numbers.Skip(1)]),
+    ("allocation", []) => folder => new Latency(folder).Allocation(),
     ("soak", [] or [>= 10]) => folder => new Latency(folder).Soak(numbers.FirstOrDefault(600)),
     ("busy", [] or [> 0]) => folder => new Latency(folder).Busy(numbers.FirstOrDefault(3)),
     _ => null,
@@ -16,7 +17,8 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
 if (trial is null)
 {
     Console.Error.WriteLine(
-        "Give a trial: relay [ROUNDS [SHAPE]...], soak [SECONDS], busy [ROUNDS], speed [DAYS], or gains, harm or watch with [SEED]...");
+        "Give a trial: relay [ROUNDS [SHAPE]...], soak [SECONDS], busy [ROUNDS], allocation, "
+        + "speed [DAYS], or gains, harm or watch with [SEED]...");
     return 2;
 }
 

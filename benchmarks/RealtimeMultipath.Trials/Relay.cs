@@ -60,8 +60,14 @@ internal sealed class Relay : IDisposable
         return new(caster, "str2str", "-in", $"tcpsvr://:{source.Port}", "-out", $"ntripc://:{caster.Port}/M0") { RawSource = source };
     }
 
-    /// <summary>With the defaults, and a map of all ten bands for each station. Maps that are in the folder already are kept.</summary>
     public static Relay Product(string folder, int stations, double cellDegrees = 1)
+    {
+        HostPort address = FreeAddress();
+        return new(address, "dotnet", Run.ProductPath, "serve", Configure(folder, stations, cellDegrees, address));
+    }
+
+    /// <summary>The defaults, and a map of all ten bands for each station. Maps that are in the folder already are kept.</summary>
+    public static string Configure(string folder, int stations, double cellDegrees, HostPort address)
     {
         string[] maps = [.. Enumerable.Range(0, stations).Select(station => Path.Combine(folder, $"M{station}-{cellDegrees}.map.csv"))];
         Parallel.For(0, stations, station =>
@@ -78,7 +84,6 @@ internal sealed class Relay : IDisposable
                     file);
             }
         });
-        HostPort address = FreeAddress();
         string path = Path.Combine(folder, "serve.json");
         File.WriteAllText(path, JsonSerializer.Serialize(new
         {
@@ -86,11 +91,12 @@ internal sealed class Relay : IDisposable
             DataDirectory = $"data-{address.Port}",
             Stations = maps.Select((map, station) => new { Mount = $"M{station}", SourcePassword = "secret", Map = map }),
         }));
-        return new(address, "dotnet", Run.ProductPath, "serve", path);
+        return path;
     }
 
     public LoadRun Prepare(Script script, int stations, int roversEach, double rate, double seconds) =>
-        new(new LoadPlan(Address, stations, roversEach, rate, seconds) { SourceCaster = RawSource, RawSource = RawSource is not null }, script);
+        new(new LoadPlan(Address, stations, roversEach, rate, seconds) { SourceCaster = RawSource, RawSource = RawSource is not null },
+            script);
 
     public LoadResult Load(Script script, int stations, int roversEach, double rate, double seconds, Action<int>? onTimed = null)
     {

@@ -3,7 +3,9 @@ using RealtimeMultipath.Ntrip.Wire;
 
 namespace RealtimeMultipath.Ntrip.Mounts;
 
-/// <summary>The rovers that a mount writes to, laid out so that each costs as few cache misses as can be. For one thread at a time.</summary>
+/// <summary>
+/// The rovers that a mount writes to, laid out so that each costs as few cache misses as can be. For one thread at a time.
+/// </summary>
 internal sealed class Audience
 {
     private readonly List<(SocketStream? Shortcut, Rover Rover)> _members = [];

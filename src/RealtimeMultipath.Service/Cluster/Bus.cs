@@ -1,11 +1,12 @@
 using System.Collections.Concurrent;
+using Microsoft.Extensions.Logging;
 using NATS.Client.Core;
 using RealtimeMultipath.Service.Storage;
 
 namespace RealtimeMultipath.Service.Cluster;
 
 /// <summary>The connection to NATS, and the names of its subjects. It reconnects for ever, and raises an alarm meanwhile.</summary>
-internal sealed class Bus : IAsyncDisposable
+internal sealed partial class Bus : IAsyncDisposable
 {
     private const string Alarm = "cluster";
 
@@ -15,10 +16,11 @@ internal sealed class Bus : IAsyncDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly ConcurrentDictionary<Task, bool> _tasks = [];
     private readonly TimeProvider _time;
+    private readonly ILogger _logger;
 
-    public Bus(ClusterSettings settings, Alarms alarms, TimeProvider time)
+    public Bus(ClusterSettings settings, Alarms alarms, TimeProvider time, ILogger logger)
     {
-        (_settings, _alarms, _time) = (settings, alarms, time);
+        (_settings, _alarms, _time, _logger) = (settings, alarms, time, logger);
         _nats = new NatsConnection(new NatsOpts
         {
             Url = settings.Url,
@@ -69,6 +71,11 @@ internal sealed class Bus : IAsyncDisposable
                     await _nats.ConnectAsync().AsTask().WaitAsync(either.Token);
                     await work(either.Token);
                 }
+                catch (Exception e) when (IsOpen && !either.IsCancellationRequested
+                    && e is not (NatsException or OperationCanceledException))
+                {
+                    LogFailed(e);
+                }
                 catch (Exception e)
                 {
                     // Whatever went wrong, the streams beside the cluster carry on.
@@ -106,6 +113,9 @@ internal sealed class Bus : IAsyncDisposable
         await Task.WhenAll(_tasks.Keys);
         await _nats.DisposeAsync();
     }
+
+    [LoggerMessage(LogLevel.Error, "cluster: a task failed unexpectedly, and starts again")]
+    private partial void LogFailed(Exception exception);
 
     private void Complain(string? cause)
     {

@@ -13,7 +13,7 @@ internal sealed class Membership : IAsyncDisposable
     /// <param name="mountsChanged">See <see cref="Edge"/>.</param>
     public Membership(ClusterSettings settings, Action mountsChanged, Alarms alarms, TimeProvider time, ILogger logger)
     {
-        _bus = new Bus(settings, alarms, time);
+        _bus = new Bus(settings, alarms, time, logger);
         _node = settings.Role == ClusterRole.Node ? new Node(_bus, time) : null;
         _edge = settings.Role == ClusterRole.Edge ? new Edge(_bus, mountsChanged, time, logger) : null;
     }

@@ -26,7 +26,8 @@ function facts(detail, now) {
     Antenna: detail.antenna,
     Receiver: detail.receiver,
     Source: detail.source,
-  }).filter(([, value]) => value).map(([name, value]) => html('div', null, html('dt', null, name), html('dd', null, value))));
+  }).filter(([, value]) => value).map(([name, value]) =>
+    html('div', { class: value.length > 18 ? 'wide' : null }, html('dt', null, name), html('dd', null, value))));
 }
 
 function sky(detail, route, chosen) {
