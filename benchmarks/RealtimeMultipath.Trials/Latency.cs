@@ -122,6 +122,9 @@ internal sealed class Latency(string folder)
         try
         {
             Array.ForEach(runs, run => run.Begin());
+
+            // At 1 Hz the runtime would still be compiling when the round ends. This stands for a few minutes of service.
+            Array.ForEach(runs, run => run.Play(rate > 1 ? 0 : 3, timed: false, epochsPerSecond: 100));
             for (int turn = 0; turn < seconds; turn++)
             {
                 Array.ForEach(runs, run => run.Play(1, timed: true));

@@ -113,7 +113,7 @@ public sealed class MultipathMap
         int column = _columns[(int)band];
         return ((values[point.Offset0 + column] * point.Weight0) + (values[point.Offset1 + column] * point.Weight1)
             + (values[point.Offset2 + column] * point.Weight2) + (values[point.Offset3 + column] * point.Weight3))
-            * (1 / CountsPerMillimetre);
+            / CountsPerMillimetre;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

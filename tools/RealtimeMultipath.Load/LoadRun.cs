@@ -50,12 +50,13 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
 
     /// <summary>Sends epochs, each after its pause, and waits for the last to arrive.</summary>
     /// <param name="onTimed">Called before each timed epoch, with its number.</param>
-    public void Play(double seconds, bool timed, Action<int>? onTimed = null)
+    public void Play(double seconds, bool timed, Action<int>? onTimed = null, double? epochsPerSecond = null)
     {
+        double rate = epochsPerSecond ?? plan.EpochsPerSecond;
         long start = Stopwatch.GetTimestamp();
-        for (int i = 0; i < Math.Ceiling(seconds * plan.EpochsPerSecond); i++)
+        for (int i = 0; i < Math.Ceiling(seconds * rate); i++)
         {
-            ReceiveUntil(start + Ticks((i + 1) / plan.EpochsPerSecond));
+            ReceiveUntil(start + Ticks((i + 1) / rate));
             onTimed?.Invoke(i);
             Send(script.Epochs[_played++ % script.Epochs.Length], timed);
         }
