@@ -37,7 +37,7 @@ internal sealed class Patcher
             ReadOnlySpan<PhaseSlot> slots = index.Slots.Slice(satellites[i].First, satellites[i].Count);
             if (satellites[i].Satellite is { } satellite)
             {
-                count = Plan(body, index.Field, satellite.Index, slots, sights[i], map, count);
+                count = Plan(body, index.Field, Ramps.PlaceOf(satellite), slots, sights[i], map, count);
             }
             else
             {
@@ -59,7 +59,7 @@ internal sealed class Patcher
 
     /// <returns>The count of edits, with this satellite's.</returns>
     private int Plan(
-        ReadOnlySpan<byte> body, in PhaseField field, int satelliteIndex, ReadOnlySpan<PhaseSlot> slots, in Sight sight, MultipathMap? map,
+        ReadOnlySpan<byte> body, in PhaseField field, int rampPlace, ReadOnlySpan<PhaseSlot> slots, in Sight sight, MultipathMap? map,
         int count)
     {
         int corrected = 0;
@@ -75,7 +75,7 @@ internal sealed class Patcher
             // A signal that cannot be corrected still goes through its ramp, toward zero.
             Outcome outcome = sight.Outcome == Outcome.Corrected && !map!.Has(band) ? Outcome.BandNotMapped : sight.Outcome;
             double metres =
-                0.001 * Ramps.Approach(satelliteIndex, band, outcome == Outcome.Corrected ? map!.MillimetresAt(sight.Point, band) : 0);
+                0.001 * Ramps.Approach(rampPlace, band, outcome == Outcome.Corrected ? map!.MillimetresAt(sight.Point, band) : 0);
             long result = field.Subtract(raw, field.InCycles ? metres / band.WavelengthMetres(sight.GlonassChannel) : metres);
             if (!field.Holds(result))
             {

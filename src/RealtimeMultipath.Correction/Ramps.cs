@@ -18,7 +18,10 @@ internal sealed class Ramps
     // While an epoch comes in, some systems still have the one before, which may be 30 s old.
     private const int PeekMilliseconds = 31_000;
 
-    private readonly Ramp[] _ramps = new Ramp[Satellite.IndexCount * Bands.Count];
+    // Satellites get their ramps as they appear, since most numbers never do. Place 0 stands for none.
+    private readonly short[] _places = new short[Satellite.IndexCount];
+    private Ramp[] _ramps = new Ramp[64 * Bands.Count];
+    private short _lastPlace;
     private int _now;
     private int _period;
 
@@ -32,11 +35,14 @@ internal sealed class Ramps
         _now = (int)(((tag.Offset.Ticks / TimeSpan.TicksPerMillisecond) + _period) % _period);
     }
 
+    /// <summary>Where a satellite's ramps are.</summary>
+    public int PlaceOf(Satellite satellite) => _places[satellite.Index] is > 0 and short place ? place : Admit(satellite);
+
     /// <returns>The correction to apply now, in millimetres, on the way to <paramref name="target"/>.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float Approach(int satelliteIndex, Band band, float target)
+    public float Approach(int place, Band band, float target)
     {
-        ref Ramp ramp = ref _ramps[(satelliteIndex * Bands.Count) + (int)band];
+        ref Ramp ramp = ref _ramps[place + (int)band];
         int elapsed = _now - ramp.Time;
         if (!ramp.Flowing || elapsed < 0 || elapsed > _period / 2)
         {
@@ -50,7 +56,7 @@ internal sealed class Ramps
     /// <returns>The correction in millimetres, or null if the signal has not been seen around that time.</returns>
     public float? Peek(Satellite satellite, Band band, GpsTime time)
     {
-        (Ramp ramp, int period) = (_ramps[(satellite.Index * Bands.Count) + (int)band], _period);
+        (Ramp ramp, int period) = (_ramps.ElementAtOrDefault(_places[satellite.Index] + (int)band), _period);
         long age = ramp.Flowing ? Math.Abs((long)TimeTag.Of(satellite.System, time).Offset.TotalMilliseconds - ramp.Time) % period : 0;
         return ramp.Flowing && Math.Min(age, period - age) <= PeekMilliseconds ? ramp.Value : null;
     }
@@ -59,6 +65,17 @@ internal sealed class Ramps
     {
         float reach = milliseconds * MillimetresPerMillisecond;
         return float.MinNative(float.MaxNative(target, from - reach), from + reach);
+    }
+
+    private int Admit(Satellite satellite)
+    {
+        _lastPlace += Bands.Count;
+        if (_lastPlace == _ramps.Length)
+        {
+            Array.Resize(ref _ramps, 2 * _ramps.Length);
+        }
+
+        return _places[satellite.Index] = _lastPlace;
     }
 
     private float ApproachIrregular(ref Ramp ramp, float target)

@@ -111,6 +111,9 @@ internal static class ServeCommand
                 : [Environment.ProcessPath!],
         };
 
+        // Reading maps leaves as much garbage as it keeps. Nobody is connected yet, so the pause is free.
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+
         // The host turns Ctrl-C and SIGTERM into an orderly stop, and tells systemd when the service is ready.
         HostApplicationBuilder host = Host.CreateEmptyApplicationBuilder(
             new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory });

@@ -16,7 +16,7 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
     private static readonly TimeSpan FreshSpan = TimeSpan.FromHours(12);
 
     private readonly EphemerisReader _reader = new();
-    private readonly HashSet<(uint Crc, GpsTime Time, bool Shared)> _seen = new(MaxRemembered);
+    private readonly HashSet<(uint Crc, GpsTime Time, bool Shared)> _seen = [];
     private readonly Private?[] _private = new Private?[Satellite.IndexCount];
     private int _dateRevision;
 

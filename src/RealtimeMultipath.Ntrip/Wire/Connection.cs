@@ -8,6 +8,9 @@ namespace RealtimeMultipath.Ntrip.Wire;
 /// <summary>A connected socket, plain or under TLS. Sending never waits, and one thread at a time does it.</summary>
 internal sealed class Connection : IDisposable
 {
+    // Most rovers never speak again, and so need no buffer while we listen.
+    private static readonly StreamPipeReaderOptions Reading = new(leaveOpen: true, useZeroByteReads: true);
+
     private readonly Socket _socket;
     private SslStream? _tls;
     private PipeReader? _input;
@@ -19,7 +22,7 @@ internal sealed class Connection : IDisposable
     /// <summary>Where what is sent goes as it is; null under TLS.</summary>
     public SocketStream? Plain => _tls is null ? Transport : null;
 
-    public PipeReader Input => _input ??= PipeReader.Create(_tls ?? (Stream)Transport, new StreamPipeReaderOptions(leaveOpen: true));
+    public PipeReader Input => _input ??= PipeReader.Create(_tls ?? (Stream)Transport, Reading);
 
     /// <summary>Whether an exception only says that a peer is gone, or that we hung up on it.</summary>
     public static bool IsEnd(Exception e) =>
