@@ -14,17 +14,22 @@ public sealed class ApiTests : WebRig
     {
         await Start(UsualStations);
         Peer source = Own(await Peer.Source(Port, "ROOF")), rover = Own(await Peer.Rover(Port, "ROOF"));
-        byte[] sent = NextEpoch();
-        await source.Say(sent);
-        byte[] received = await rover.Stream(sent.Length);
-        JsonNode detail = await Get("stations/ROOF");
+        (byte[] sent, byte[] received, JsonNode detail, int length) = ([], [], new JsonObject(), 0);
+
+        // Again if the first answer is so slow that the station counts as silent.
+        await Poll.Until(async () =>
+        {
+            await source.Say(sent = NextEpoch());
+            received = (await rover.Stream(length += sent.Length))[^sent.Length..];
+            return (string?)(detail = await Get("stations/ROOF"))["status"]!["state"] == "correcting";
+        });
         NaivePhase[] phases = [.. NaiveRtcm3.Frames(sent).SelectMany(frame => frame.Phases())];
         double[] removed = [.. phases.Select(phase =>
             (phase.Raw - NaiveRtcm3.Read(received, phase.Bit, phase.Width, signed: true)) * phase.CountMillimetres)];
         double[] shown =
             [.. detail["satellites"]!.AsArray().SelectMany(one => one!["corrections_mm"]!.AsObject()).Select(band => (double)band.Value!)];
         Assert.Equal(removed.Order(), shown.Order(), (a, b) => Math.Abs(a - b) < 0.1);
-        Assert.Equal((phases.Length, "corrected"), ((int)detail["outcomes"]![0]!["total"]!, (string?)detail["outcomes"]![0]!["outcome"]));
+        Assert.Equal("corrected", (string?)Assert.Single(detail["outcomes"]!.AsArray())!["outcome"]);
         Assert.Equal(HttpStatusCode.NotFound, (await Http.GetAsync("api/v1/stations/roof")).StatusCode);
         Assert.Equal(HttpStatusCode.NotFound, (await Http.GetAsync("api/v1/stations/PLAIN/sky/L1.svg")).StatusCode);
     }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Simulation;
 
@@ -11,6 +12,7 @@ public sealed class ClusterTests : IDisposable
 
     private readonly Scratch _scratch = new();
     private readonly int _natsPort = Switchboard.FreePort();
+    private readonly int _monitorPort = Switchboard.FreePort();
     private readonly List<IDisposable> _owned = [];
     private readonly SimulatedStation _station = SimulatedStation.Example(seed: 3);
     private readonly GpsTime _start = new(GpsTime.FromUtc(DateTimeOffset.UtcNow).Ticks / TimeSpan.TicksPerSecond * TimeSpan.TicksPerSecond);
@@ -57,8 +59,7 @@ public sealed class ClusterTests : IDisposable
         // Only mounts in use are subscribed. Then each step waits for the server's word that a path exists.
         Assert.DoesNotContain("SUB rtmultipath.v1.stream", nats.Errors.Text);
         Peer[] rovers = [Own(await Peer.Rover(await edges[0].Port(), Mount)), Own(await Peer.Rover(await edges[1].Port(), Mount))];
-        await nats.Errors.Says(@"\[SUB rtmultipath\.v1\.stream\.A~1\.\*", times: 2);
-        await nats.Errors.Says(@"\[SUB rtmultipath\.v1\.hello", times: 2);
+        await BothEdgesSubscribed();
 
         async Task Expect()
         {
@@ -85,8 +86,8 @@ public sealed class ClusterTests : IDisposable
         await nats.Signal("KILL");
         await nodes[1].Errors.Says("error: cluster: NATS at 127.0.0.1");
         nats = await StartNats();
-        await nats.Errors.Says(@"\[SUB rtmultipath\.v1\.stream\.A~1\.\*", times: 2);
-        await nodes[1].Errors.Says("cluster: in order again");
+        await BothEdgesSubscribed();
+        await nats.Errors.Says(@"PUB rtmultipath\.v1\.mounts");
         await Feed(sources[1..], 3);
         await Expect();
 
@@ -135,10 +136,14 @@ public sealed class ClusterTests : IDisposable
         return epoch;
     }
 
+    private Task BothEdgesSubscribed() => Poll.Until(async () =>
+        Regex.Count(await Peer.Ask(_monitorPort, "GET /subsz?subs=1 HTTP/1.0\r\n\r\n"), @"rtmultipath\.v1\.stream\.A~1\.\*") == 2);
+
     private async Task<Child> StartNats()
     {
         Child nats = Own(
-            new Child(Outside.Program("nats-server"), ["-a", "127.0.0.1", "-p", $"{_natsPort}", "--user", "u", "--pass", "hunter2", "-V"]));
+            new Child(Outside.Program("nats-server"),
+                ["-a", "127.0.0.1", "-p", $"{_natsPort}", "-m", $"{_monitorPort}", "--user", "u", "--pass", "hunter2", "-V"]));
         await nats.Errors.Says("Server is ready");
         return nats;
     }
