@@ -59,7 +59,8 @@ internal sealed class Patcher
 
     /// <returns>The count of edits, with this satellite's.</returns>
     private int Plan(
-        ReadOnlySpan<byte> body, in PhaseField field, int rampPlace, ReadOnlySpan<PhaseSlot> slots, in Sight sight, MultipathMap? map,
+        ReadOnlySpan<byte> body, in PhaseField field, Ramps.Place rampPlace, ReadOnlySpan<PhaseSlot> slots, in Sight sight,
+        MultipathMap? map,
         int count)
     {
         int corrected = 0;

@@ -36,13 +36,13 @@ internal sealed class Ramps
     }
 
     /// <summary>Where a satellite's ramps are.</summary>
-    public int PlaceOf(Satellite satellite) => _places[satellite.Index] is > 0 and short place ? place : Admit(satellite);
+    public Place PlaceOf(Satellite satellite) => new(_places[satellite.Index] is > 0 and short first ? first : Admit(satellite));
 
     /// <returns>The correction to apply now, in millimetres, on the way to <paramref name="target"/>.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float Approach(int place, Band band, float target)
+    public float Approach(Place place, Band band, float target)
     {
-        ref Ramp ramp = ref _ramps[place + (int)band];
+        ref Ramp ramp = ref _ramps[place.First + (int)band];
         int elapsed = _now - ramp.Time;
         if (!ramp.Flowing || elapsed < 0 || elapsed > _period / 2)
         {
@@ -102,6 +102,8 @@ internal sealed class Ramps
     }
 
     private int Since(int time) => ((((_now - time) % _period) + _period + (_period / 2)) % _period) - (_period / 2);
+
+    public readonly record struct Place(int First);
 
     private struct Ramp
     {

@@ -92,7 +92,7 @@ public sealed class RinexCorrector(OrbitStore orbits, MultipathMap map, string m
                 {
                     outcome = sight == Outcome.Corrected && !map.Has(band) ? Outcome.BandNotMapped : sight;
                     float millimetres = _ramps.Approach(
-                        satellite.Index,
+                        _ramps.PlaceOf(satellite),
                         band,
                         outcome == Outcome.Corrected ? (float)map.MillimetresAt(look, band) : 0);
                     outcome = record.TrySubtract(value, type, millimetres * 0.001 / band.WavelengthMetres(channel))
