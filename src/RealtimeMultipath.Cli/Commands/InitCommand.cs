@@ -1,6 +1,6 @@
 using System.CommandLine;
-using System.IO.Enumeration;
 using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Ntrip.Wire;
@@ -64,7 +64,7 @@ internal static class InitCommand
 
         ListedMount[] usable = [.. all.Where(SettingsTemplate.CanUse).DistinctBy(stream => stream.Mount)];
         static bool Matches(string pattern, ListedMount stream) =>
-            FileSystemName.MatchesSimpleExpression(pattern, stream.Mount, ignoreCase: false);
+            Wildcard.Matches(pattern, stream.Mount, StringComparison.Ordinal);
         if (patterns.FirstOrDefault(pattern => !usable.Any(stream => Matches(pattern, stream))) is { } unmatched)
         {
             throw new InputException(
