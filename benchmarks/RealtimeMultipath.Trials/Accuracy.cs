@@ -22,7 +22,7 @@ internal sealed class Accuracy(string folder)
 
     public void Gains(int[] seeds)
     {
-        Console.WriteLine("| Seed | Map | System | First | Second | LW | L0 | LI |\n|---|---|---|---|---|---|---|---|");
+        Table.Head("Seed", "Map", "System", "First", "Second", "LW", "L0", "LI");
         foreach (int seed in seeds)
         {
             Simulate(new Scenario(seed), 6);
@@ -37,17 +37,19 @@ internal sealed class Accuracy(string folder)
             {
                 string Row(JsonNode system, string field) =>
                     string.Join(" | ", system["signals"]!.AsArray().Select(signal => $"{(double)signal![field]!:0.0}"));
-                Console.Write(name == maps[0].Name ? $"| {seed} | none, in mm | GPS | {Row(systems[0], "before_mm")} |\n" : "");
-                Array.ForEach(
-                    systems,
-                    system => Console.WriteLine($"| {seed} | {name} | {system["name"]} | {Row(system, "change_percent")} |"));
+                if (name == maps[0].Name)
+                {
+                    Table.Row(seed, "none, in mm", "GPS", Row(systems[0], "before_mm"));
+                }
+
+                Array.ForEach(systems, system => Table.Row(seed, name, system["name"], Row(system, "change_percent")));
             }
         }
     }
 
     public void Harm(int[] seeds)
     {
-        Console.WriteLine("| Seed | Case | Worst signal | Stations mapped | Days left out |\n|---|---|---|---|---|");
+        Table.Head("Seed", "Case", "Worst signal", "Stations mapped", "Days left out");
         foreach (Scenario plain in seeds.Select(seed => new Scenario(seed)))
         {
             (string Name, Scenario Scenario, int Days)[] cases =
@@ -70,13 +72,11 @@ internal sealed class Accuracy(string folder)
                 [
                     .. JsonNode.Parse(File.ReadAllText(Path.Combine(maps, "report.json")))!["stations"]!.AsArray().OfType<JsonNode>(),
                 ];
-                string worst = File.Exists(Path.Combine(maps, "DESS.map.csv"))
-                    ? $"{Evaluate(maps).SelectMany(system => system["signals"]!.AsArray()).Max(signal => (double)signal!["change_percent"]!):+0.0;-0.0} %"
-                    : "no map";
+                string worst = File.Exists(Path.Combine(maps, "DESS.map.csv")) ? $"{WorstChange(maps):+0.0;-0.0} %" : "no map";
                 IEnumerable<JsonNode?> mapped = stations.Where(station => station["map"] is not null).Select(station => station["name"]);
                 IEnumerable<string> leftOut = stations.SelectMany(station => station["validation"]!["days_left_out"]!.AsArray())
                     .CountBy(day => (string)day!).Select(day => $"{day.Key} at {day.Value}");
-                Console.WriteLine($"| {plain.Seed} | {name} | {worst} | {string.Join(' ', mapped)} | {string.Join(", ", leftOut)} |");
+                Table.Row(plain.Seed, name, worst, string.Join(' ', mapped), string.Join(", ", leftOut));
             }
         }
     }
@@ -96,6 +96,9 @@ internal sealed class Accuracy(string folder)
         Run.Product(["calibrate", .. _days[^(days + 1)..^1], "--method", method, "-o", maps]);
         return maps;
     }
+
+    private double WorstChange(string maps) =>
+        Evaluate(maps).SelectMany(system => system["signals"]!.AsArray()).Max(signal => (double)signal!["change_percent"]!);
 
     // With ANTEX, as a rover would, so that a pattern in the map shows as harm.
     private JsonNode[] Evaluate(string maps)

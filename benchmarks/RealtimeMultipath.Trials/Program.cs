@@ -8,10 +8,10 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
     ("gains", _) when seeds.Min() >= 0 => folder => new Accuracy(folder).Gains(seeds),
     ("harm", _) when seeds.Min() >= 0 => folder => new Accuracy(folder).Harm(seeds),
     ("watch", _) when seeds.Min() >= 0 => folder => Watching.Measure(folder, seeds),
-    ("relay", [] or [> 0, ..]) => folder => new Latency(folder).Compare(numbers.FirstOrDefault(5), [.. numbers.Skip(1)]),
-    ("allocation", []) => folder => new Latency(folder).Allocation(),
-    ("soak", [] or [>= 10]) => folder => new Latency(folder).Soak(numbers.FirstOrDefault(600)),
-    ("busy", [] or [> 0]) => folder => new Latency(folder).Busy(numbers.FirstOrDefault(3)),
+    ("relay", [] or [> 0, ..]) => folder => Comparison.Measure(folder, numbers.FirstOrDefault(5), [.. numbers.Skip(1)]),
+    ("allocation", []) => Allocation.Measure,
+    ("soak", [] or [>= 10]) => folder => Soak.Measure(folder, numbers.FirstOrDefault(600)),
+    ("busy", [] or [> 0]) => folder => Busy.Measure(folder, numbers.FirstOrDefault(3)),
     _ => null,
 };
 if (trial is null)

@@ -34,6 +34,10 @@ internal sealed class Relay : IDisposable
         }
     }
 
+    /// <summary>What every station sends.</summary>
+    public static Script Script =>
+        field ??= new(File.ReadAllBytes(TestData.PathOf("rtcm3/septentrio_polarx5_STR1_msm7_eph_missingbeidou.rtcm3")));
+
     public HostPort Address { get; }
 
     /// <summary>For str2str, which takes its source on a port of its own.</summary>
@@ -94,13 +98,13 @@ internal sealed class Relay : IDisposable
         return path;
     }
 
-    public LoadRun Prepare(Script script, int stations, int roversEach, double rate, double seconds) =>
+    public LoadRun Prepare(int stations, int roversEach, double rate, double seconds) =>
         new(new LoadPlan(Address, stations, roversEach, rate, seconds) { SourceCaster = RawSource, RawSource = RawSource is not null },
-            script);
+            Script);
 
-    public LoadResult Load(Script script, int stations, int roversEach, double rate, double seconds, Action<int>? onTimed = null)
+    public LoadResult Load(int stations, int roversEach, double rate, double seconds, Action<int>? onTimed = null)
     {
-        using LoadRun run = Prepare(script, stations, roversEach, rate, seconds);
+        using LoadRun run = Prepare(stations, roversEach, rate, seconds);
         return run.Run(onTimed);
     }
 

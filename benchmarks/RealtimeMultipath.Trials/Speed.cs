@@ -12,15 +12,15 @@ internal static class Speed
         string[] files = [.. ((string[])["DESS*", "BITT*", "*.nav"]).Select(pattern => Directory.GetFiles(dates[0], pattern)[0])];
         double rtklib = Enumerable.Range(0, 3).Min(_ => Run.Of("rnx2rtkp", ["-p", "3", .. files]).Seconds);
         Console.WriteLine($"rnx2rtkp -p 3 takes {rtklib:0.00} s for one baseline-day.\n");
-        Console.WriteLine("| Method | Days | Time | Peak memory | Per station-day | Faster than rnx2rtkp |\n|---|---|---|---|---|---|");
+        Table.Head("Method", "Days", "Time", "Peak memory", "Per station-day", "Faster than rnx2rtkp");
         foreach (string method in (string[])["paper", "collocation"])
         {
             foreach (int count in (int[])[days / 10, days])
             {
                 Run run = Run.Product(["calibrate", .. dates[..count], "--method", method, "-o", Path.Combine(folder, $"{method}{count}")]);
                 double each = run.Seconds / Stations / count;
-                Console.WriteLine(
-                    $"| {method} | {count} | {run.Seconds:0.0} s | {run.PeakMegabytes:0} MB | {each:0.00} s | {rtklib / each:0.0} times |");
+                Table.Row(method, count, $"{run.Seconds:0.0} s", $"{run.PeakMegabytes:0} MB", $"{each:0.00} s",
+                    $"{rtklib / each:0.0} times");
             }
         }
     }

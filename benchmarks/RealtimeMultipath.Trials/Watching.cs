@@ -18,8 +18,7 @@ internal static class Watching
 
     public static void Measure(string folder, int[] seeds)
     {
-        Console.WriteLine(
-            "| Seed | Station | Neighbours | False alarms | Out after snow | Returns in snow | Back after thaw |\n|---|---|---|---|---|---|---|");
+        Table.Head("Seed", "Station", "Neighbours", "False alarms", "Out after snow", "Returns in snow", "Back after thaw");
         foreach (int seed in seeds)
         {
             string data = Path.Combine(folder, $"{seed}"), maps = Path.Combine(data, "maps");
@@ -80,9 +79,14 @@ internal static class Watching
                 [.. changes.Where(change => change.Verdict == verdict && change.Minute >= from && change.Minute < to)
                     .Select(change => change.Minute - from)];
             static string First(double[] minutes) => minutes is [double first, ..] ? $"{first:0} min" : "never";
-            Console.WriteLine(
-                $"| {seed} | {name} | {company} | {When(Verdict.Misfits, -1e9, 0).Length} | {First(When(Verdict.Misfits, 0, 1440))} "
-                + $"| {When(Verdict.Fits, 0, 1440).Length} | {First(When(Verdict.Fits, 1440, 2880))} |");
+            Table.Row(
+                seed,
+                name,
+                company,
+                When(Verdict.Misfits, -1e9, 0).Length,
+                First(When(Verdict.Misfits, 0, 1440)),
+                When(Verdict.Fits, 0, 1440).Length,
+                First(When(Verdict.Fits, 1440, 2880)));
         }
     }
 

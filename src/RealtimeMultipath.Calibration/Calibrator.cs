@@ -27,11 +27,11 @@ public static class Calibrator
 {
     public static string MapFileOf(string station) => $"{station}.map.csv";
 
-    public static Survey Detect(Catalog catalog, CalibrationOptions options, string folder, Journal journal)
+    public static Survey Detect(Catalog catalog, CalibrationOptions options, string folder, RunLog log)
     {
         InputException.Guard(folder, () => Directory.CreateDirectory(folder));
-        var survey = Survey.Of(new DayStore(catalog, options, null, journal).Solve(), options, journal);
-        Save(folder, "detection.json", text => text.Write(JsonReport.OfDetection(survey, journal.Warnings)));
+        var survey = Survey.Of(new DayStore(catalog, options, null, log).Solve(), options, log);
+        Save(folder, "detection.json", text => text.Write(JsonReport.OfDetection(survey, log.Warnings)));
         return survey;
     }
 
@@ -40,19 +40,19 @@ public static class Calibrator
         Catalog catalog,
         CalibrationOptions options,
         string folder,
-        Journal journal)
+        RunLog log)
     {
         string stored = InputException.Guard(folder, () => Directory.CreateDirectory(Path.Combine(folder, "days")).FullName);
-        DayStore days = new(catalog, options, stored, journal);
-        var survey = Survey.Of(days.Solve(), options, journal);
+        DayStore days = new(catalog, options, stored, log);
+        var survey = Survey.Of(days.Solve(), options, log);
         return (survey, options.Method == CalibrationMethod.Paper
-            ? PaperMethod.Run(survey, days, options, journal)
-            : CollocationMethod.Run(survey, days, options, folder, journal));
+            ? PaperMethod.Run(survey, days, options, log)
+            : CollocationMethod.Run(survey, days, options, folder, log));
     }
 
-    public static IReadOnlyList<StationOutcome> Calibrate(Catalog catalog, CalibrationOptions options, string folder, Journal journal)
+    public static IReadOnlyList<StationOutcome> Calibrate(Catalog catalog, CalibrationOptions options, string folder, RunLog log)
     {
-        (Survey survey, IReadOnlyList<StationOutcome> outcomes) = Estimate(catalog, options, folder, journal);
+        (Survey survey, IReadOnlyList<StationOutcome> outcomes) = Estimate(catalog, options, folder, log);
         foreach ((StationSurvey station, MultipathMap? map, _) in outcomes)
         {
             if (map is not null)
@@ -61,29 +61,29 @@ public static class Calibrator
             }
             else if (File.Exists(Path.Combine(folder, MapFileOf(station.Name))))
             {
-                journal.Warn($"{MapFileOf(station.Name)} is from an earlier run. This one made no map for {station.Name}.");
+                log.Warn($"{MapFileOf(station.Name)} is from an earlier run. This one made no map for {station.Name}.");
             }
         }
 
-        Report(catalog, options, (survey, outcomes), folder, journal);
+        Report(catalog, options, (survey, outcomes), folder, log);
         return outcomes;
     }
 
     /// <summary>Writes the report, and leaves the maps to the caller.</summary>
     internal static IReadOnlyList<StationOutcome> CalibrateWithoutSaving(
-        Catalog catalog, CalibrationOptions options, string folder, Journal journal)
+        Catalog catalog, CalibrationOptions options, string folder, RunLog log)
     {
-        (Survey Survey, IReadOnlyList<StationOutcome> Outcomes) estimate = Estimate(catalog, options, folder, journal);
-        Report(catalog, options, estimate, folder, journal);
+        (Survey Survey, IReadOnlyList<StationOutcome> Outcomes) estimate = Estimate(catalog, options, folder, log);
+        Report(catalog, options, estimate, folder, log);
         return estimate.Outcomes;
     }
 
     private static void Report(
         Catalog catalog, CalibrationOptions options, (Survey Survey, IReadOnlyList<StationOutcome> Outcomes) estimate, string folder,
-        Journal journal)
+        RunLog log)
     {
         CalibrationResult result = new(
-            options.Method.ToString().ToLowerInvariant(), estimate.Survey, estimate.Outcomes, OrbitRepeats.Of(catalog), journal.Warnings);
+            options.Method.ToString().ToLowerInvariant(), estimate.Survey, estimate.Outcomes, OrbitRepeats.Of(catalog), log.Warnings);
         Save(folder, "report.json", text => text.Write(JsonReport.OfCalibration(result)));
         Save(folder, "report.html", text => text.Write(HtmlReport.Of(result)));
     }

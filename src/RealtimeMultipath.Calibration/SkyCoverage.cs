@@ -12,12 +12,11 @@ public sealed class SkyCoverage
 
     /// <summary>The share of cells between 10° and 50° of elevation that were crossed, as the paper counts it.</summary>
     public double Share =>
-        Enumerable
-            .Range(0, Grid.Cells)
+        Enumerable.Range(0, Grid.Cells)
             .Where(cell => Grid.Centre(cell).ElevationDegrees is > 10 and < 50)
             .Average(cell => Math.Sign(_samples[cell]));
 
-    public int SamplesAt(LookAngle look) => _samples[Grid.CellOf(look)];
+    internal int SamplesAt(LookAngle look) => _samples[Grid.CellOf(look)];
 
     internal void Add(LookAngle look) => _samples[Grid.CellOf(look)]++;
 }

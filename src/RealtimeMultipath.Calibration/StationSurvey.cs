@@ -24,11 +24,11 @@ public sealed class StationSurvey(string name)
     public Ecef Position => new(Median(position => position.X), Median(position => position.Y), Median(position => position.Z));
 
     /// <summary>How far off the position in the station's files is; null if they state none.</summary>
-    public double? StatedErrorMetres => _facts[^1].Stated?.DistanceTo(Position);
+    internal double? StatedErrorMetres => _facts[^1].Stated?.DistanceTo(Position);
 
     public DetectionGrid Detection { get; } = new();
 
-    public SkyCoverage Coverage { get; } = new();
+    internal SkyCoverage Coverage { get; } = new();
 
     internal bool HasPattern => _facts.TrueForAll(facts => facts.HasPattern);
 

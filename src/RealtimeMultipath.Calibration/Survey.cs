@@ -10,7 +10,7 @@ public sealed record Survey(IReadOnlyList<DateOnly> Days, IReadOnlyList<StationS
     public StationSurvey this[string name] => Stations.First(station => station.Name == name);
 
     /// <exception cref="InputException">No day has two usable stations.</exception>
-    internal static Survey Of(IEnumerable<SolvedDay> solved, CalibrationOptions options, Journal journal)
+    internal static Survey Of(IEnumerable<SolvedDay> solved, CalibrationOptions options, RunLog log)
     {
         Detector detector = new(options);
         SortedDictionary<string, StationSurvey> stations = new(StringComparer.Ordinal);
@@ -24,7 +24,7 @@ public sealed record Survey(IReadOnlyList<DateOnly> Days, IReadOnlyList<StationS
             {
                 if (stations.GetValueOrDefault(station.Name)?.ChangeIn(station.Facts) is { } change)
                 {
-                    journal.Warn($"{station.Name}: {change} on {day.Date.Text()}, so its earlier days are left out.");
+                    log.Warn($"{station.Name}: {change} on {day.Date.Text()}, so its earlier days are left out.");
                     stations.Remove(station.Name);
                 }
 

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Logging.Console;
-using RealtimeMultipath.Service.Storage;
+using RealtimeMultipath.Service;
 
 namespace RealtimeMultipath.Cli;
 

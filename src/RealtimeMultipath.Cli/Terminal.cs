@@ -34,8 +34,7 @@ internal static class Terminal
     }
 
     private static ILoggerFactory CreateLog(ConsoleFormatter formatter, LogLevel lowest) =>
-        LoggerFactory.Create(log => log
-            .AddFilter((category, level) => category == LogCategory && level >= lowest)
+        LoggerFactory.Create(log => log.AddFilter((category, level) => category == LogCategory && level >= lowest)
             .AddConsole(console =>
             {
                 console.FormatterName = formatter.Name;

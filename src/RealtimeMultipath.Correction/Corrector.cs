@@ -17,7 +17,6 @@ namespace RealtimeMultipath.Correction;
 public sealed class Corrector : IMessageHandler
 {
     private readonly OrbitStore _store;
-    private readonly IMessageObserver? _observer;
     private readonly StreamDate _date;
     private readonly StreamOrbits _orbits;
     private readonly StationReader _stationReader = new();
@@ -33,13 +32,8 @@ public sealed class Corrector : IMessageHandler
     private Horizon _horizon;
 
     public Corrector(OrbitStore orbits, MultipathMap? map, CorrectorOptions options)
-        : this(orbits, map, options, null)
     {
-    }
-
-    internal Corrector(OrbitStore orbits, MultipathMap? map, CorrectorOptions options, IMessageObserver? observer)
-    {
-        (_store, _observer) = (orbits, observer);
+        _store = orbits;
         _nextOptions = _options = options;
         _nextMap = _map = map;
         _date = new StreamDate(options.Date, options.IsRecording);
@@ -100,7 +94,7 @@ public sealed class Corrector : IMessageHandler
     public Rewritten Flush() => Stream.Flush();
 
     /// <summary>A corrector with the same settings that has seen nothing.</summary>
-    public Corrector Restart() => new(_store, Map, Options, _observer) { Listener = Listener };
+    public Corrector Restart() => new(_store, Map, Options) { Listener = Listener };
 
     /// <summary>The satellites of the latest epochs. For any thread, and free for the stream: it may mix two epochs.</summary>
     public IEnumerable<SatelliteView> ViewSky()
@@ -126,9 +120,10 @@ public sealed class Corrector : IMessageHandler
         }
     }
 
+    internal bool HasOrbit(Satellite satellite, GpsTime time) => _orbits.Find(satellite, time) is not null;
+
     bool IMessageHandler.Handle(in Message message)
     {
-        _observer?.OnMessage(message);
         IndexResult indexed = _index.Read(message);
         bool changed = Handle(message, indexed);
         Listener?.OnMessage(message, indexed == IndexResult.Indexed ? _index : null, _time);
@@ -178,7 +173,6 @@ public sealed class Corrector : IMessageHandler
 
         _time = time;
         _orbits.FollowDate();
-        _observer?.OnObservation(message, _index, time, _orbits);
         Listener?.OnRawObservation(message, time, IsDated(time));
         if (message.Type == 20 && !_options.CorrectType20)
         {
@@ -186,7 +180,7 @@ public sealed class Corrector : IMessageHandler
             return false;
         }
 
-        Survey(time);
+        Locate(time);
         return _patcher.Patch(message.Body, _index, _sights, _map);
     }
 
@@ -194,7 +188,7 @@ public sealed class Corrector : IMessageHandler
     private bool IsDated(GpsTime time) => _date.IsConfirmed && time.DistanceTo(_date.Now) < TimeSpan.FromMinutes(10);
 
     // Finds every satellite of the message on the map.
-    private void Survey(GpsTime time)
+    private void Locate(GpsTime time)
     {
         ReadOnlySpan<SatelliteSlots> satellites = _index.Satellites;
         Span<Sight> sights = _sights.AsSpan(0, satellites.Length);

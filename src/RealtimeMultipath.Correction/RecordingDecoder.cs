@@ -8,20 +8,19 @@ using RealtimeMultipath.Rtcm.Stations;
 namespace RealtimeMultipath.Correction;
 
 /// <summary>Gives the observations of a recorded stream, dated exactly as the corrector would date them.</summary>
-public sealed class RecordingDecoder : IMessageObserver
+public sealed class RecordingDecoder : IStreamListener
 {
     private readonly SignalDecoder _signals = new();
-    private readonly PhaseIndex _ranges = new();
+    private readonly PhaseIndex _index = new();
     private readonly Action<GpsTime, DecodedSignal> _onSignal;
     private readonly Corrector _corrector;
     private readonly GpsTime _clock;
-    private GpsTime? _latest;
 
     /// <param name="orbits">Receives the stream's ephemerides.</param>
     public RecordingDecoder(OrbitStore orbits, StartDate? date, GpsTime clock, Action<GpsTime, DecodedSignal> onSignal)
     {
         (_onSignal, _clock) = (onSignal, clock);
-        _corrector = new Corrector(orbits, null, new CorrectorOptions { Date = date, IsRecording = true }, this);
+        _corrector = new Corrector(orbits, null, new CorrectorOptions { Date = date, IsRecording = true }) { Listener = this };
     }
 
     public StationInfo Station => _corrector.Reported;
@@ -32,27 +31,28 @@ public sealed class RecordingDecoder : IMessageObserver
     public RtcmRewriter Stream => _corrector.Stream;
 
     /// <param name="block">Empty at the end of the recording.</param>
-    public void Push(ReadOnlySpan<byte> block) => _ = block.IsEmpty ? _corrector.Flush() : _corrector.Push(block, _clock);
-
-    void IMessageObserver.OnMessage(in Message message)
+    public void Push(ReadOnlySpan<byte> block)
     {
-        if (_latest is { } latest && _ranges.ReadType19(message))
+        if (block.IsEmpty)
         {
-            Emit(message, _ranges, _ranges.Tag.Near(latest));
+            _corrector.Flush();
+        }
+        else
+        {
+            _corrector.Push(block, _clock);
         }
     }
 
-    void IMessageObserver.OnObservation(in Message message, PhaseIndex index, GpsTime time, StreamOrbits orbits)
+    void IStreamListener.OnRawObservation(in Message message, GpsTime time, bool isDated)
     {
-        _latest = time;
-        Emit(message, index, time);
-    }
-
-    private void Emit(in Message message, PhaseIndex index, GpsTime time)
-    {
-        foreach (DecodedSignal signal in _signals.Decode(message, index))
+        _index.ReadSignals(message);
+        foreach (DecodedSignal signal in _signals.Decode(message, _index))
         {
             _onSignal(time, signal);
         }
+    }
+
+    void IStreamListener.OnMessage(in Message message, PhaseIndex? phases, GpsTime? time)
+    {
     }
 }

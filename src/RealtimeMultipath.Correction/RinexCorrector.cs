@@ -2,6 +2,7 @@ using System.Text;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
+using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rinex.Observations;
 using RealtimeMultipath.Rtcm.Observations;
 using RealtimeMultipath.Rtcm.Stations;
@@ -49,9 +50,8 @@ public sealed class RinexCorrector(OrbitStore orbits, MultipathMap map, string m
         // The header says "corrected", which must be true.
         if (Phases[Outcome.Corrected] == 0)
         {
-            throw new InputException(
-                $"{name}: nothing could be corrected: {Phases.Skipped.Select(skipped => skipped.Reason.Explain()).FirstOrDefault("it holds no phase")}."
-            );
+            string reason = Phases.Skipped.Select(skipped => skipped.Reason.Explain()).FirstOrDefault("it holds no phase");
+            throw new InputException($"{name}: nothing could be corrected: {reason}.");
         }
     }
 
@@ -61,13 +61,13 @@ public sealed class RinexCorrector(OrbitStore orbits, MultipathMap map, string m
         string printable = string.Concat(mapName.Select(c => c is >= ' ' and <= '~' ? c : '?'));
         IEnumerable<string> comments = $"{Mark}, MAP {printable}"
             .Chunk(60)
-            .Select(text => ObservationWriter.HeaderLine($"{new string(text)}", "COMMENT") + end);
+            .Select(text => HeaderLine.Of($"{new string(text)}", "COMMENT") + end);
         output.Write(Encoding.Latin1.GetBytes(string.Concat([.. lines.SkipLast(1), .. comments, lines[^1]])));
     }
 
     private void Correct(ObservationHeader header, ObservationRecord record, GpsTime time)
     {
-        bool wrongSky = Survey(header, record, time);
+        bool wrongSky = Locate(header, record, time);
         _ramps.SetTime(TimeTag.Of(GnssSystem.Gps, time));
         for (int i = 0; i < record.SatelliteCount; i++)
         {
@@ -78,7 +78,7 @@ public sealed class RinexCorrector(OrbitStore orbits, MultipathMap map, string m
                 : orbit is null ? Outcome.NoOrbit
                 : wrongSky || MapFit.IsHidden(look) ? Outcome.BelowHorizon
                 : _fit;
-            int channel = (orbit?.Ephemeris as StateEphemeris)?.GlonassChannel ?? header.GlonassChannels.GetValueOrDefault(satellite);
+            int channel = orbit?.GlonassChannel ?? header.GlonassChannels.GetValueOrDefault(satellite);
             foreach ((int column, ObservationType type) in header.TypesOf(satellite.System).Index())
             {
                 ObservedValue value = record.ValuesAt(i)[column];
@@ -106,7 +106,7 @@ public sealed class RinexCorrector(OrbitStore orbits, MultipathMap map, string m
     }
 
     /// <returns>True if the sky cannot be this station's.</returns>
-    private bool Survey(ObservationHeader header, ObservationRecord record, GpsTime time)
+    private bool Locate(ObservationHeader header, ObservationRecord record, GpsTime time)
     {
         // An event within the file may name another site or antenna.
         StationInfo station = new(position ?? header.Position, header.Antenna);

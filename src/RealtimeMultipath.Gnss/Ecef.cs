@@ -27,5 +27,9 @@ public readonly record struct Ecef(double X, double Y, double Z)
         return new Ecef((X * cos) + (Y * sin), (Y * cos) - (X * sin), Z);
     }
 
+    /// <summary>A point of sending, in the frame that the Earth has turned to when the signal arrives.</summary>
+    public Ecef AsReceivedAt(Ecef receiver) =>
+        InFrameTurnedBy(Physics.EarthRadiansPerSecond * DistanceTo(receiver) / Physics.LightMetresPerSecond);
+
     public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{X:0.0###} {Y:0.0###} {Z:0.0###}");
 }

@@ -38,7 +38,7 @@ public readonly struct Horizon
 
     /// <summary>A target's offset from the station, in metres.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (double East, double North, double Up) OffsetOf(in Ecef target)
+    internal (double East, double North, double Up) OffsetOf(in Ecef target)
     {
         Ecef line = target - Position;
         return (line.Dot(_east), line.Dot(_north), line.Dot(_up));

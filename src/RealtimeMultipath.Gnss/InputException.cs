@@ -5,6 +5,13 @@ public sealed class InputException(string message, Exception? cause = null) : Ex
 {
     public static InputException At(string file, int line, string problem) => new($"{file}, line {line}: {problem}");
 
+    /// <inheritdoc cref="Guard{T}"/>
+    public static void Guard(string path, Action operation) => Guard(path, () =>
+    {
+        operation();
+        return true;
+    });
+
     /// <summary>Runs a file operation, and words its failure for the user.</summary>
     public static T Guard<T>(string path, Func<T> operation)
     {

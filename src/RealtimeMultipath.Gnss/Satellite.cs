@@ -2,35 +2,14 @@ using System.Globalization;
 
 namespace RealtimeMultipath.Gnss;
 
-/// <summary>The constellations, in the order of their MSM message numbers.</summary>
-public enum GnssSystem : byte
-{
-    Gps,
-    Glonass,
-    Galileo,
-    Sbas,
-    Qzss,
-    BeiDou,
-    NavIC,
-}
-
-public static class GnssSystems
-{
-    /// <summary>As people write it.</summary>
-    public static string Name(this GnssSystem system) =>
-        system is GnssSystem.Galileo or GnssSystem.BeiDou or GnssSystem.NavIC ? system.ToString() : system.ToString().ToUpperInvariant();
-}
-
 /// <summary>One satellite, numbered as RINEX does: SBAS PRN 120 is S20, and QZSS PRN 193 is J01.</summary>
 public readonly record struct Satellite(GnssSystem System, byte Number)
 {
     /// <summary>An MSM mask has 64 places, and the first SBAS satellite is number 20.</summary>
-    public const int MaxNumber = 83;
+    internal const int MaxNumber = 83;
 
     /// <summary>The length of an array addressed by <see cref="Index"/>.</summary>
-    public const int IndexCount = 7 * (MaxNumber + 1);
-
-    private const string Letters = "GRESJCI";
+    public const int IndexCount = GnssSystems.Count * (MaxNumber + 1);
 
     public static IEnumerable<Satellite> All =>
         Enum.GetValues<GnssSystem>()
@@ -45,17 +24,15 @@ public readonly record struct Satellite(GnssSystem System, byte Number)
         return valid;
     }
 
-    public static GnssSystem? SystemOf(char rinexLetter) => Letters.IndexOf(rinexLetter) is >= 0 and int i ? (GnssSystem)i : null;
-
     /// <summary>Reads a RINEX name such as <c>G05</c> or <c>G 5</c>.</summary>
     public static bool TryParse(ReadOnlySpan<char> name, out Satellite satellite)
     {
         satellite = default;
         return name.Length >= 2
-            && SystemOf(name[0]) is { } system
+            && GnssSystems.FromLetter(name[0]) is { } system
             && int.TryParse(name[1..], NumberStyles.Integer, CultureInfo.InvariantCulture, out int number)
             && TryCreate(system, number, out satellite);
     }
 
-    public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{Letters[(int)System]}{Number:00}");
+    public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{System.Letter()}{Number:00}");
 }

@@ -6,6 +6,9 @@ namespace RealtimeMultipath.Gnss;
 /// <summary>Decodes text however an editor or a spreadsheet saved it.</summary>
 public static class TextFile
 {
+    /// <exception cref="InputException">The file is unreadable.</exception>
+    public static string Read(string path) => Decode(InputException.Guard(path, () => File.ReadAllBytes(path)));
+
     public static string Decode(ReadOnlySpan<byte> bytes) => bytes switch
     {
         [0xEF, 0xBB, 0xBF, ..] => Decode(bytes[3..]),

@@ -50,7 +50,7 @@ public static class CsvLine
     /// <summary>Lower-case letters and digits only, so that <c>L1 (mm)</c> is <c>l1_mm</c>.</summary>
     public static string Key(string name) => string.Concat(name.Where(char.IsAsciiLetterOrDigit)).ToLowerInvariant();
 
-    public static bool IsMissing(string field) => field.Length == 0
+    internal static bool IsMissing(string field) => field.Length == 0
         || (!char.IsAsciiDigit(field[^1]) && field.ToUpperInvariant() is "NAN" or "NA" or "N/A" or "#N/A" or "NULL" or "NONE" or "-");
 
     /// <summary>A comma is always a decimal mark: no angle or value in a map reaches a thousand.</summary>

@@ -12,20 +12,20 @@ public sealed class MapBuilder(SkyGrid grid, IReadOnlyList<Band> bands)
     private int[]? _samples;
 
     /// <summary>A quarter wavelength: the most that a reflection weaker than the direct signal can shift a phase.</summary>
-    public static double LimitMillimetres(Band band) => band.WavelengthMetres(glonassChannel: -7) * 1000 / 4;
+    public static double LimitMm(Band band) => band.WavelengthMetres(glonassChannel: -7) * 1000 / 4;
 
-    public void Set(int cell, Band band, double millimetres, double? sigmaMillimetres = null)
+    public void Set(int cell, Band band, double millimetres, double? sigmaMm = null)
     {
         int column = Array.IndexOf(_bands, band);
         ArgumentOutOfRangeException.ThrowIfNegative(column, nameof(band));
-        if (!(Math.Abs(millimetres) <= LimitMillimetres(band)))
+        if (!(Math.Abs(millimetres) <= LimitMm(band)))
         {
             throw new ArgumentOutOfRangeException(nameof(millimetres), millimetres, "Multipath cannot exceed a quarter wavelength.");
         }
 
         _present[cell] = true;
         _counts[(cell * _bands.Length) + column] = (short)Math.Round(millimetres * MultipathMap.CountsPerMillimetre);
-        if (sigmaMillimetres is { } sigma)
+        if (sigmaMm is { } sigma)
         {
             _sigmas ??= [.. Enumerable.Repeat(float.NaN, _counts.Length)];
             _sigmas[(cell * _bands.Length) + column] = (float)sigma;

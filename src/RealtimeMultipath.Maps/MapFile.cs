@@ -50,7 +50,7 @@ public static class MapFile
             new("antenna", header.Antenna),
             new("grid_deg", $"{Degrees(map.Grid.Azimuth.StepDegrees)} {Degrees(map.Grid.Elevation.StepDegrees)}"),
             new("lookup", header.Lookup == MapLookup.Cell ? "cell" : "bilinear"),
-            new("rows", Format(Enumerable.Range(0, map.Grid.Cells).Count(map.IsPresent))),
+            new("rows", Format(map.CountCells())),
             .. header.Notes.Select(note => new KeyValuePair<string, string?>(note.Key, note.Value)),
         ];
         foreach ((string key, string? value) in keys.Where(pair => pair.Value is not null))
@@ -82,7 +82,7 @@ public static class MapFile
     // Rounding must not push a value past the limit that the reader enforces.
     private static string Value(double millimetres, Band band)
     {
-        double limit = Math.Floor(MapBuilder.LimitMillimetres(band) * 100) / 100;
+        double limit = Math.Floor(MapBuilder.LimitMm(band) * 100) / 100;
         return Format(Math.Clamp(millimetres, -limit, limit));
     }
 

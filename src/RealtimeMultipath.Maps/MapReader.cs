@@ -85,8 +85,8 @@ internal sealed class MapReader(string[] lines, string fileName, Action<string>?
         if (fields.Skip(columns.Names.Length).Any(field => field.Length > 0))
         {
             throw Problem(
-                $"the row has {fields.Length} fields for {columns.Names.Length} columns. With decimal commas, separate fields by semicolons."
-            );
+                $"the row has {fields.Length} fields for {columns.Names.Length} columns. "
+                + "With decimal commas, separate fields by semicolons.");
         }
 
         double? Number(int place) =>
@@ -105,12 +105,11 @@ internal sealed class MapReader(string[] lines, string fileName, Action<string>?
         {
             (Band band, int place, int sigmaPlace) = columns.Bands[i];
             values[i] = ((float)(Number(place) ?? 0), (float?)Number(sigmaPlace));
-            if (Math.Abs(values[i].Value) > MapBuilder.LimitMillimetres(band))
+            if (Math.Abs(values[i].Value) > MapBuilder.LimitMm(band))
             {
                 throw Problem(
                     $"{columns.Names[place]} is {fields[place]}, beyond a quarter wavelength "
-                        + $"({Show(Math.Round(MapBuilder.LimitMillimetres(band), 2))} mm), which no multipath can reach. Check the value and its unit."
-                );
+                    + $"({Show(Math.Round(MapBuilder.LimitMm(band), 2))} mm), which no multipath can reach. Check the value and its unit.");
             }
         }
 

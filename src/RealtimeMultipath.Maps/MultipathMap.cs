@@ -3,30 +3,6 @@ using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Maps;
 
-public enum MapLookup
-{
-    /// <summary>Interpolates between cell centres.</summary>
-    Bilinear,
-
-    /// <summary>One value for the whole cell, as in Wanninger and May (2000).</summary>
-    Cell,
-}
-
-/// <summary>What a map says about itself.</summary>
-public sealed record MapHeader
-{
-    public string? Station { get; init; }
-
-    public Ecef? Position { get; init; }
-
-    public string? Antenna { get; init; }
-
-    public MapLookup Lookup { get; init; }
-
-    /// <summary>Other keys, such as a calibration's provenance, in the order of the file.</summary>
-    public IReadOnlyList<KeyValuePair<string, string>> Notes { get; init; } = [];
-}
-
 /// <summary>A direction resolved to four cells and their weights, once for all of a satellite's bands.</summary>
 public readonly record struct MapPoint(
     int Offset0,

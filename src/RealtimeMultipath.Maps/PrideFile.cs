@@ -14,7 +14,7 @@ public static class PrideFile
     /// <exception cref="InputException">The file is unreadable or no such map.</exception>
     public static MultipathMap Read(string path, Ecef? position, Action<string> warn)
     {
-        string[] lines = TextFile.Lines(TextFile.Decode(InputException.Guard(path, () => File.ReadAllBytes(path))));
+        string[] lines = TextFile.Lines(TextFile.Read(path));
         if (!lines.Take(5).Any(line => line.Contains("MHM Model", StringComparison.OrdinalIgnoreCase)))
         {
             throw InputException.At(path, 1, "not a map of PRIDE PPP-AR, which starts with 'MHM Model'.");
@@ -84,7 +84,7 @@ public static class PrideFile
                 split.Observe(section, (float)sections[section].Cells[cell].Mm, gain: 1);
             }
 
-            if (bands.Where((band, column) => Math.Abs(split.MillimetresOf(column)) > MapBuilder.LimitMillimetres(band)).Any())
+            if (bands.Where((band, column) => Math.Abs(split.MillimetresOf(column)) > MapBuilder.LimitMm(band)).Any())
             {
                 impossible++;
                 continue;

@@ -8,10 +8,8 @@ public readonly record struct GgaPosition(double LatitudeDegrees, double Longitu
     /// <summary>An NMEA GGA line. Casters ignore one without a fix or without satellites.</summary>
     internal string Sentence(DateTimeOffset now)
     {
-        string body = string.Create(
-            CultureInfo.InvariantCulture,
-            $"GPGGA,{now.UtcDateTime:HHmmss.ff},{Angle(LatitudeDegrees, "00", "NS")},{Angle(LongitudeDegrees, "000", "EW")},1,12,1.0,{HeightMetres:0.000},M,0.000,M,,"
-        );
+        string place = $"{Angle(LatitudeDegrees, "00", "NS")},{Angle(LongitudeDegrees, "000", "EW")}";
+        string body = FormattableString.Invariant($"GPGGA,{now.UtcDateTime:HHmmss.ff},{place},1,12,1.0,{HeightMetres:0.000},M,0.000,M,,");
         return string.Create(CultureInfo.InvariantCulture, $"${body}*{Checksum(body):X2}");
     }
 
@@ -51,9 +49,7 @@ public readonly record struct GgaPosition(double LatitudeDegrees, double Longitu
     private static string Angle(double degrees, string degreeFormat, string hemispheres)
     {
         (long whole, long microMinutes) = Math.DivRem((long)Math.Round(Math.Abs(degrees) * 60e6), 60_000_000);
-        return string.Create(
-            CultureInfo.InvariantCulture,
-            $"{whole.ToString(degreeFormat, CultureInfo.InvariantCulture)}{microMinutes / 1e6:00.000000},{hemispheres[degrees < 0 ? 1 : 0]}"
-        );
+        return whole.ToString(degreeFormat, CultureInfo.InvariantCulture)
+            + FormattableString.Invariant($"{microMinutes / 1e6:00.000000},{hemispheres[degrees < 0 ? 1 : 0]}");
     }
 }

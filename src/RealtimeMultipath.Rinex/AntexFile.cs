@@ -34,7 +34,8 @@ public sealed record AntexFile(IReadOnlyList<Antenna> Antennas, FileProblems Pro
                     zeniths = Columns.Numbers(line[..60]);
                     break;
                 case "START OF FREQUENCY"
-                    when type is not null && Satellite.SystemOf(line[3]) is { } system && Bands.FromRinexDigit(system, line[5]) is { } band:
+                    when type is not null && GnssSystems.FromLetter(line[3]) is { } system
+                        && Bands.FromRinexDigit(system, line[5]) is { } band:
                     if (ReadPattern(lines, zeniths) is { } pattern)
                     {
                         patterns.TryAdd(band, pattern);

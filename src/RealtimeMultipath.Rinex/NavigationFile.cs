@@ -125,7 +125,7 @@ public sealed record NavigationFile(IReadOnlyList<Ephemeris> Ephemerides, IReadO
             version,
             line[20] switch
             {
-                'N' => version < 3 && line[40] is 'J' or 'E' or 'C' ? Satellite.SystemOf(line[40]).GetValueOrDefault() : GnssSystem.Gps,
+                'N' => version < 3 && line[40] is 'J' or 'E' or 'C' ? GnssSystems.FromLetter(line[40]).GetValueOrDefault() : GnssSystem.Gps,
                 'G' => GnssSystem.Glonass,
                 'H' => GnssSystem.Sbas,
                 'E' or 'L' => GnssSystem.Galileo,

@@ -1,7 +1,6 @@
 using System.Globalization;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
-using RealtimeMultipath.Rinex.Observations;
 
 namespace RealtimeMultipath.Rinex;
 
@@ -13,9 +12,9 @@ public static class NavigationWriter
 
     public static void Write(TextWriter output, IEnumerable<Ephemeris> orbits)
     {
-        output.Write(ObservationWriter.HeaderLine($"     3.04           N: GNSS NAV DATA    M: MIXED", "RINEX VERSION / TYPE\n"));
-        output.Write(ObservationWriter.HeaderLine($"rtmultipath", "PGM / RUN BY / DATE\n"));
-        output.Write(ObservationWriter.HeaderLine($"", "END OF HEADER\n"));
+        output.Write(HeaderLine.Of($"     3.04           N: GNSS NAV DATA    M: MIXED", "RINEX VERSION / TYPE\n"));
+        output.Write(HeaderLine.Of($"rtmultipath", "PGM / RUN BY / DATE\n"));
+        output.Write(HeaderLine.Of($"", "END OF HEADER\n"));
         Append(output, orbits);
     }
 

@@ -15,7 +15,7 @@ public static class Bits
     public static bool IsSet(ReadOnlySpan<byte> data, int offset) => (data[offset >> 3] & (0x80 >> (offset & 7))) != 0;
 
     /// <summary>Up to 64 bits, with the first of them in the top bit.</summary>
-    public static ulong Mask(ReadOnlySpan<byte> data, int offset, int width) => width switch
+    internal static ulong Mask(ReadOnlySpan<byte> data, int offset, int width) => width switch
     {
         0 => 0,
         <= 32 => (ulong)Read(data, offset, width) << (64 - width),

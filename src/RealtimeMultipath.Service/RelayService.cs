@@ -26,9 +26,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private readonly TimeProvider _time;
     private readonly ILogger _logger;
     private readonly OrbitStore _orbits = new();
-    private readonly FileWatch _watch = new();
     private readonly Dialler _dialler = new();
-    private readonly SettingsLoader _loader;
+    private readonly Reloader _reloader;
     private readonly AccessLog _accessLog;
     private readonly NtripCaster _caster;
     private readonly StationSet _stations;
@@ -37,11 +36,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private readonly Upkeep _upkeep;
     private readonly Membership? _cluster;
     private readonly ServiceView _view;
-    private LoadedSettings _loaded;
-    private OrbitFiles _orbitFiles;
-    private StateFile? _state;
     private WebServer? _web;
-    private string[] _warnings = [];
     private bool _started;
     private Task? _stopping;
 
@@ -50,20 +45,16 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     public RelayService(ServiceSettings settings, TimeProvider time, ILogger logger)
     {
         (_time, _logger) = (time, logger);
-        _ = settings.Origin is { } origin ? _watch.Note(origin) : default;
-        _loader = new SettingsLoader(_watch, time, LogWarning);
-        _loaded = _loader.Load(settings, null, retryFailures: false);
-        _state = OpenState(settings);
-        _orbitFiles = OpenOrbitFiles(settings);
+        _reloader = new Reloader(settings, _orbits, Apply, time, logger);
         _accessLog = new AccessLog(time, logger);
         _caster = new NtripCaster(time, logger, _accessLog.Add);
         _upkeep = new Upkeep(_orbits, time, logger);
         _stations = new StationSet(_caster, _orbits, _dialler, _upkeep, time, logger);
         _chores = new Chores(time, logger);
         _cluster = settings.Cluster is { } cluster
-            ? new Membership(cluster, () => _chores.RunAsync(OfferRemoteMounts), _upkeep.Alarms, time, logger)
+            ? new Membership(cluster, () => _chores.RunAsync(() => Apply(_reloader.Running)), _upkeep.Alarms, time, logger)
             : null;
-        _view = new ServiceView(() => _loaded.Settings, _stations, _cluster, _caster, _upkeep.Alarms, time);
+        _view = new ServiceView(() => Settings, _stations, _cluster, _caster, _upkeep.Alarms, time);
         _orbitStreams = new TaskSet<SourceAddress>((address, stop) => new ReconnectingClient(
                 "orbits", new ClientOptions(address) { NoDataTimeout = OrbitStream.NoDataTimeout, Dialler = _dialler }, time, logger)
             .PullAsync(new OrbitStream(_orbits, time), stop));
@@ -82,6 +73,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     /// <summary>The program and first arguments that start <c>rtmultipath</c>. Without them no calibration is scheduled.</summary>
     public IReadOnlyList<string> OwnCommand { get; init; } = [];
 
+    private ServiceSettings Settings => _reloader.Running.Settings;
+
     /// <summary>Reads all that the settings name, as a start would. It opens no socket and writes nothing.</summary>
     /// <exception cref="InputException">A file is unusable, even a map that a start would do without.</exception>
     public static void Check(ServiceSettings settings, TimeProvider time, ILogger logger, Action<string> warn)
@@ -97,10 +90,11 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
 
     public async Task StartAsync(CancellationToken cancellationToken)
     {
-        _web = _loaded.Settings.Web is { } web ? await WebServer.StartAsync(web.Listen, _view, _time, _logger) : null;
-        await ApplyAsync(_loaded, _state);
+        _web = Settings.Web is { } web ? await WebServer.StartAsync(web.Listen, _view, _time, _logger) : null;
+        await ApplyAsync(_reloader.Running);
+        _reloader.Report();
         _view.IsServing = _started = true;
-        _chores.Repeat(FolderInterval, FollowFiles);
+        _chores.Repeat(FolderInterval, _reloader.FollowFiles);
         _chores.Repeat(SaveInterval, Tidy);
         _upkeep.Start(OwnCommand);
         if (_cluster is not null)
@@ -111,7 +105,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     }
 
     /// <summary>Reads the configuration and its files again, now. What is wrong is logged, and what runs keeps running.</summary>
-    public Task ReloadAsync() => _chores.RunAsync(() => Reload(asked: true));
+    public Task ReloadAsync() => _started ? _chores.RunAsync(() => _reloader.Reload(retryFailures: true)) : Task.CompletedTask;
 
     public Task StopAsync(CancellationToken cancellationToken) => _stopping ??= StopInOrderAsync();
 
@@ -123,8 +117,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         await _upkeep.SettleAsync();
 
         // A change counts once it has stood still for one look.
-        await _chores.RunAsync(FollowFiles);
-        await _chores.RunAsync(FollowFiles);
+        await _chores.RunAsync(_reloader.FollowFiles);
+        await _chores.RunAsync(_reloader.FollowFiles);
     }
 
     // From the sources to the rovers, so that every byte taken in is handed on.
@@ -146,18 +140,6 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         }
     }
 
-    private void OfferRemoteMounts() => ApplyAsync(_loaded with { Problems = [], Changes = [] }, _state).GetAwaiter().GetResult();
-
-    private void FollowFiles()
-    {
-        if (_watch.Poll())
-        {
-            Reload(asked: false);
-        }
-
-        _orbitFiles.Refresh();
-    }
-
     private string? Withheld(ServiceSettings settings, StationSettings station)
     {
         try
@@ -171,116 +153,40 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         }
     }
 
-    private void Reload(bool asked)
+    // For chores, which have a thread of their own that may wait.
+    private void Apply(Edition edition) => ApplyAsync(edition).GetAwaiter().GetResult();
+
+    private async Task ApplyAsync(Edition edition)
     {
-        if (!_started)
-        {
-            return;
-        }
-
-        ServiceSettings running = _loaded.Settings;
-        if (running.Origin is { Path: var path } && !TryChange(() =>
-            {
-                _watch.Note(FileStamp.Of(path));
-                return SettingsFile.Read(path);
-            }, asked))
-        {
-            // New maps and certificates must not wait for the configuration to be mended.
-            TryChange(() => running, asked);
-        }
-        else if (running.Origin is not null || TryChange(() => running, asked))
-        {
-            LogReloaded(_loaded.Settings.Stations.Count);
-        }
-    }
-
-    private bool TryChange(Func<ServiceSettings> read, bool retryFailures)
-    {
-        try
-        {
-            ServiceSettings settings = read(), running = _loaded.Settings;
-            if (settings.Cluster != running.Cluster || settings.Web?.Listen != running.Web?.Listen)
-            {
-                throw new InputException("a change to Cluster or Web.Listen takes a restart.");
-            }
-
-            LoadedSettings loaded = _loader.Load(settings, _loaded, retryFailures);
-            OrbitFiles orbitFiles = settings.OrbitPaths.SequenceEqual(running.OrbitPaths) ? _orbitFiles : OpenOrbitFiles(settings);
-            StateFile? state = settings.DataDirectory == running.DataDirectory ? _state : OpenState(settings);
-
-            // Chores have a thread of their own, which may wait.
-            ApplyAsync(loaded, state).GetAwaiter().GetResult();
-            (_loaded, _orbitFiles, _state) = (loaded, orbitFiles, state);
-            return true;
-        }
-        catch (Exception e) when (e is InputException or IOException)
-        {
-            LogRejected(e.Message);
-            return false;
-        }
-    }
-
-    private async Task ApplyAsync(LoadedSettings loaded, StateFile? state)
-    {
-        ServiceSettings settings = loaded.Settings;
+        (ServiceSettings settings, Edition before) = (edition.Settings, _reloader.Running);
         CasterOptions caster = settings.Caster with
         {
             Limits = settings.Caster.Limits with { Connections = SettingsReview.AffordableConnections(settings) },
         };
-        (_dialler.TrustedCertificates, var trustedBefore) = (loaded.Trusted, _dialler.TrustedCertificates);
+        _dialler.TrustedCertificates = edition.Loaded.Trusted;
         _accessLog.WriteTo(settings.AccessLogPath);
         try
         {
-            Recalled Recall(StationSettings station) => new(state?.Recall(station) ?? default, Withheld(settings, station));
+            Recalled Recall(StationSettings station) => new(edition.State?.Recall(station) ?? default, Withheld(settings, station));
             await _stations.ApplyAsync(settings with { Caster = caster }, Recall, _cluster?.RemoteMounts ?? []).ConfigureAwait(false);
         }
         catch (IOException)
         {
-            _dialler.TrustedCertificates = trustedBefore;
-            _accessLog.WriteTo(_loaded.Settings.AccessLogPath);
+            _dialler.TrustedCertificates = before.Loaded.Trusted;
+            _accessLog.WriteTo(before.Settings.AccessLogPath);
             throw;
         }
 
         _cluster?.Follow(_stations.Outlets);
         _orbitStreams.Keep(settings.OrbitStreams);
-        (string[] warned, _warnings) = (_warnings, [.. settings.Warnings, .. SettingsReview.Warnings(settings)]);
-        _warnings.Except(warned).ToList().ForEach(LogWarning);
-        loaded.Problems.ToList().ForEach(LogProblem);
-        loaded.Changes.ToList().ForEach(LogChange);
-    }
-
-    private StateFile? OpenState(ServiceSettings settings)
-    {
-        StateFile? state = settings.DataDirectory is { } directory ? new StateFile(directory, _orbits, _time, _logger) : null;
-        state?.Load();
-        return state;
-    }
-
-    private OrbitFiles OpenOrbitFiles(ServiceSettings settings)
-    {
-        var files = new OrbitFiles(settings.OrbitPaths, _orbits, _time, _logger);
-        files.Load();
-        return files;
     }
 
     private void Tidy()
     {
         _orbits.Prune(GpsTime.FromUtc(_time.GetUtcNow()));
-        _state?.Save(_stations.Stations.Select(station => (station.Settings, station.Reported)));
+        _reloader.Running.State?.Save(_stations.Stations.Select(station => (station.Settings, station.Reported)));
     }
-
-    [LoggerMessage(LogLevel.Information, "{Change}")]
-    private partial void LogChange(string change);
 
     [LoggerMessage(LogLevel.Warning, "{Warning}")]
     private partial void LogWarning(string warning);
-
-    [LoggerMessage(LogLevel.Error, "{Problem}")]
-    private partial void LogProblem(string problem);
-
-    [LoggerMessage(LogLevel.Information, "reloaded, with {Stations} stations")]
-    private partial void LogReloaded(int stations);
-
-    [LoggerMessage(LogLevel.Error, "not reloaded: {Problem} The running configuration stays in use.")]
-    private partial void LogRejected(string problem);
 }

@@ -17,7 +17,10 @@ internal sealed class TaskSet<TKey>(Func<TKey, CancellationToken, Task> run) : I
             foreach ((TKey key, (Task task, CancellationTokenSource stop)) in _runs.Where(pair => !keys.Contains(pair.Key)).ToArray())
             {
                 _ = stop.CancelAsync();
-                _ = task.IsCompleted && _runs.Remove(key);
+                if (task.IsCompleted)
+                {
+                    _runs.Remove(key);
+                }
             }
 
             foreach (TKey key in keys.Where(key => _runs.GetValueOrDefault(key).Stop?.IsCancellationRequested != false))

@@ -37,8 +37,8 @@ internal sealed record Constellation(
         TimeSpan lag = System == GnssSystem.BeiDou ? GpsTime.BeiDouLag : default;
         GpsTime hour = new((time - lag).Ticks / TimeSpan.TicksPerHour * TimeSpan.TicksPerHour);
         double seconds = hour.Ticks / (double)TimeSpan.TicksPerSecond;
-        double gm = System == GnssSystem.Gps ? 3.986005e14 : 3.986004418e14;
-        double earthRate = System == GnssSystem.BeiDou ? 7.292115e-5 : Physics.EarthRadiansPerSecond;
+        double gm = Physics.GravityOf(System);
+        double earthRate = Physics.EarthRadiansPerSecondOf(System);
         (int plane, int slot) = Math.DivRem(satellite.Number - FirstNumber, PerPlane);
         return new KeplerEphemeris
         {

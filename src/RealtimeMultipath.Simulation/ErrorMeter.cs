@@ -9,7 +9,7 @@ public readonly record struct PhaseError(Satellite Satellite, Band Band, LookAng
 
 public sealed record EpochErrors(GpsTime Time, IReadOnlyList<PhaseError> Phases)
 {
-    public double RmsMillimetres => Math.Sqrt(Phases.Average(phase => phase.Millimetres * phase.Millimetres));
+    public double RmsMm => Math.Sqrt(Phases.Average(phase => phase.Millimetres * phase.Millimetres));
 }
 
 /// <summary>Decodes a simulated station's stream as a rover would receive it, and compares each phase with the truth.</summary>

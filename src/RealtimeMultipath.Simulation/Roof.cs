@@ -1,5 +1,6 @@
 using System.Numerics;
 using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Simulation;
 
@@ -8,10 +9,10 @@ namespace RealtimeMultipath.Simulation;
 public sealed record Reflector(double DepthMetres, double Damping, double AzimuthDegrees, double HalfWidthDegrees)
 {
     /// <summary>The elevation at which the antenna has come to reject the reflection.</summary>
-    public double ReachDegrees { get; init; } = 50;
+    internal double ReachDegrees { get; init; } = 50;
 
     /// <summary>How steeply the plane falls toward <see cref="AzimuthDegrees"/>.</summary>
-    public double TiltDegrees { get; init; }
+    internal double TiltDegrees { get; init; }
 
     internal (double Damping, double DelayMetres) Reflect(LookAngle look)
     {
@@ -27,14 +28,21 @@ public sealed record Reflector(double DepthMetres, double Damping, double Azimut
 /// <summary>All that reflects around one antenna.</summary>
 public sealed class Roof(params Reflector[] reflectors)
 {
-    public bool IsClean => reflectors.Length == 0;
+    internal bool IsClean => reflectors.Length == 0;
 
     /// <summary>The phase error from one reflection: equation 1 of Wanninger and May (2000).</summary>
-    public static double PhaseErrorMetres(double damping, double delayMetres, double wavelengthMetres) =>
+    internal static double PhaseErrorMetres(double damping, double delayMetres, double wavelengthMetres) =>
         (1 + Echo(damping, delayMetres, wavelengthMetres)).Phase / Math.Tau * wavelengthMetres;
 
-    public double PhaseErrorMetres(LookAngle look, Band band) =>
+    internal double PhaseErrorMetres(LookAngle look, Band band) =>
         Received(look, band.WavelengthMetres()).Phase / Math.Tau * band.WavelengthMetres();
+
+    /// <summary>The true multipath on a grid, as a perfect calibration would find it.</summary>
+    internal MultipathMap TrueMap(MapHeader header, IEnumerable<Constellation> sky) => MultipathMap.Sample(
+        header,
+        SkyGrid.Regular(2, 0.25),
+        [.. sky.SelectMany(constellation => constellation.Bands).Distinct()],
+        (look, band) => PhaseErrorMetres(look, band) * 1000);
 
     /// <summary>Snow lifts each plane, and makes a dull roof reflect.</summary>
     internal Roof UnderSnow(Random random) => new(IsClean

@@ -1,6 +1,5 @@
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
-using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Ephemerides;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Stations;
@@ -30,13 +29,6 @@ public sealed class SimulatedStation(Ecef position, Roof roof, int seed)
     ];
 
     public static SimulatedStation Example(int seed) => new(ExampleNetwork[0].Position, ExampleNetwork[0].Roof, seed);
-
-    /// <summary>The roof's true multipath on a grid, as a perfect calibration would find it.</summary>
-    public MultipathMap TrueMap() => MultipathMap.Sample(
-        new MapHeader { Station = "DEMO", Position = position, Antenna = Antenna },
-        SkyGrid.Regular(2, 0.25),
-        [.. Constellation.All.SelectMany(constellation => constellation.Bands).Distinct()],
-        (look, band) => roof.PhaseErrorMetres(look, band) * 1000);
 
     /// <summary>The frames of the next epoch. Every tenth starts with the station's description and the orbits in view.</summary>
     public byte[] NextEpoch(GpsTime time)

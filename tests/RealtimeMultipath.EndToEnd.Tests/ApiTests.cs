@@ -55,7 +55,8 @@ public sealed class ApiTests : WebRig
         string manual = string.Concat(
             ((string[])["api", "monitoring", "data-directory"]).Select(page => File.ReadAllText(Outside.InRepository($"docs/{page}.md"))));
         Assert.All(
-            Regex.Matches(json + metrics, @"""([a-z]\w*)"":|# TYPE (?:rtmultipath_)?(\w+)").Select(match => match.Groups[1].Value + match.Groups[2].Value).Distinct(),
+            Regex.Matches(json + metrics, @"""([a-z]\w*)"":|# TYPE (?:rtmultipath_)?(\w+)")
+                .Select(match => match.Groups[1].Value + match.Groups[2].Value).Distinct(),
             name => Assert.Contains($"`{name}`", manual));
     }
 
@@ -79,11 +80,12 @@ public sealed class ApiTests : WebRig
         Assert.Equal(403, await Send(HttpMethod.Get, "api/v1/stations/ROOF/rovers"));
         Assert.Equal(403, await Send(HttpMethod.Post, Action, ("X-Requested-With", "test")));
 
-        Scratch.Write("config.json", File.ReadAllText(Scratch["config.json"]).Replace("\"Web\": {", """ "Web": { "Users": [{ "Name": "u", "Password": "p" }], """));
+        const string WithUser = """ "Web": { "Users": [{ "Name": "u", "Password": "p" }], """;
+        Scratch.Write("config.json", File.ReadAllText(Scratch["config.json"]).Replace("\"Web\": {", WithUser));
         await Service.Errors.Says("reloaded");
         Assert.Equal(401, await Send(HttpMethod.Post, Action, ("X-Requested-With", "test")));
-        Assert.Equal(401, await Send(HttpMethod.Get, "api/v1/stations/ROOF/rovers", ("Authorization", $"Basic {Convert.ToBase64String("x:p"u8)}")));
-        Assert.Equal(200, await Send(HttpMethod.Get, "api/v1/stations/ROOF/rovers", ("Authorization", $"Basic {Convert.ToBase64String("u:p"u8)}")));
+        Assert.Equal(401, await Send(HttpMethod.Get, "api/v1/stations/ROOF/rovers", Login("x:p"u8)));
+        Assert.Equal(200, await Send(HttpMethod.Get, "api/v1/stations/ROOF/rovers", Login("u:p"u8)));
     }
 
     [Fact]
@@ -98,8 +100,10 @@ public sealed class ApiTests : WebRig
         await edge.Errors.Says("listening on");
         Assert.Equal((200, 503), (await Send(HttpMethod.Get, "health/live"), await Send(HttpMethod.Get, "health/ready")));
         (await edge.Signal("TERM")).Succeeded();
-        Assert.All(edge.Errors.Text.Split('\n', StringSplitOptions.RemoveEmptyEntries), line => Assert.NotNull(JsonNode.Parse(line)!["message"]));
+        Assert.All(edge.Errors.Text.TrimEnd().Split('\n'), line => Assert.NotNull(JsonNode.Parse(line)!["message"]));
     }
+
+    private static (string, string) Login(ReadOnlySpan<byte> login) => ("Authorization", $"Basic {Convert.ToBase64String(login)}");
 
     private async Task<int> Send(HttpMethod method, string path, params (string Name, string Value)[] headers)
     {

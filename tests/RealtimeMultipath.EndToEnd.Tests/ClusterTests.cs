@@ -1,7 +1,5 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using RealtimeMultipath.Gnss;
-using RealtimeMultipath.Simulation;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 
@@ -13,15 +11,12 @@ public sealed class ClusterTests : IDisposable
     private readonly Scratch _scratch = new();
     private readonly int _natsPort = Switchboard.FreePort();
     private readonly int _monitorPort = Switchboard.FreePort();
-    private readonly List<IDisposable> _owned = [];
-    private readonly SimulatedStation _station = SimulatedStation.Example(seed: 3);
-    private readonly GpsTime _start = new(GpsTime.FromUtc(DateTimeOffset.UtcNow).Ticks / TimeSpan.TicksPerSecond * TimeSpan.TicksPerSecond);
-    private int _sent;
-    private int _sentBytes;
+    private readonly Belongings _owned = new();
+    private readonly TestReceiver _receiver = TestReceiver.Live(seed: 3);
 
     public void Dispose()
     {
-        _owned.ForEach(thing => thing.Dispose());
+        _owned.Dispose();
         _scratch.Dispose();
     }
 
@@ -30,22 +25,23 @@ public sealed class ClusterTests : IDisposable
     {
         Child nats = await StartNats();
         string station = $$"""
-            "Stations": [{ "Mount": "{{Mount}}", "SourcePassword": "pw", "RawMount": "RAW", "Map": {{JsonSerializer.Serialize(SlopedMap.Write(_scratch))}},
-                           "Sourcetable": { "Country": "DEU" } }]
+            "Stations": [{ "Mount": "{{Mount}}", "SourcePassword": "pw", "RawMount": "RAW",
+                           "Map": {{JsonSerializer.Serialize(SlopedMap.Write(_scratch))}}, "Sourcetable": { "Country": "DEU" } }]
             """;
         Child[] nodes = [Start("node", station), Start("node", station)];
         Child[] edges = [Start("edge", """ "NearestMounts": [{ "Mount": "NEAR" }] """), Start("edge", "")];
-        Peer[] sources = [Own(await Peer.Source(await nodes[0].Port(), Mount)), Own(await Peer.Source(await nodes[1].Port(), Mount))];
-        Peer direct = Own(await Peer.Rover(await nodes[1].Port(), Mount));
+        Peer[] sources = await Task.WhenAll(nodes.Select(async node => await Peer.Source(await node.Port(), Mount)));
+        Array.ForEach(sources, source => _owned.Add(source));
+        Peer direct = _owned.Add(await Peer.Rover(await nodes[1].Port(), Mount));
 
         // An epoch at a time, as a receiver sends them.
         async Task Feed(Peer[] targets, int epochs)
         {
             for (int i = 0; i < epochs; i++)
             {
-                byte[] epoch = NextEpoch();
+                byte[] epoch = _receiver.NextEpoch();
                 await Task.WhenAll(targets.Select(source => source.Say(epoch)));
-                await direct.Stream(_sentBytes);
+                await direct.Stream(_receiver.SentBytes);
             }
         }
 
@@ -58,24 +54,25 @@ public sealed class ClusterTests : IDisposable
 
         // Only mounts in use are subscribed. Then each step waits for the server's word that a path exists.
         Assert.DoesNotContain("SUB rtmultipath.v1.stream", nats.Errors.Text);
-        Peer[] rovers = [Own(await Peer.Rover(await edges[0].Port(), Mount)), Own(await Peer.Rover(await edges[1].Port(), Mount))];
+        Peer[] rovers = await Task.WhenAll(edges.Select(async edge => await Peer.Rover(await edge.Port(), Mount)));
+        Array.ForEach(rovers, rover => _owned.Add(rover));
         await BothEdgesSubscribed();
 
         async Task Expect()
         {
-            byte[] expected = await direct.Stream(_sentBytes);
+            byte[] expected = await direct.Stream(_receiver.SentBytes);
             foreach (Peer rover in rovers)
             {
-                Assert.Equal(expected, await rover.Stream(_sentBytes));
+                Assert.Equal(expected, await rover.Stream(_receiver.SentBytes));
             }
         }
 
         // The first node is heard first, and so is the one that the edges follow when it is killed.
-        byte[] first = NextEpoch();
+        byte[] first = _receiver.NextEpoch();
         await sources[0].Say(first);
         await Task.WhenAll(rovers.Select(rover => rover.Stream(first.Length)));
         await sources[1].Say(first);
-        await direct.Stream(_sentBytes);
+        await direct.Stream(_receiver.SentBytes);
         await Feed(sources, 1);
         await Expect();
         await nodes[0].Signal("KILL");
@@ -92,7 +89,7 @@ public sealed class ClusterTests : IDisposable
         await Expect();
 
         // A rover that is sent to the nearest station gets whole frames, the position first.
-        Peer guest = Own(await Peer.Rover(await edges[0].Port(), "NEAR"));
+        Peer guest = _owned.Add(await Peer.Rover(await edges[0].Port(), "NEAR"));
         await guest.Say("$GPGGA,120000,5150.0,N,01214.0,E,1,12,1.0,100,M,0,M,,\r\n");
         await Poll.Until(async () =>
         {
@@ -114,26 +111,12 @@ public sealed class ClusterTests : IDisposable
         Outside.Program("nats-server");
         Child node = Start("node", """ "Stations": [{ "Mount": "A", "SourcePassword": "pw" }] """);
         await node.Errors.Says("error: cluster: .*Check the server");
-        Peer source = Own(await Peer.Source(await node.Port(), "A")), rover = Own(await Peer.Rover(await node.Port(), "A"));
-        byte[] epoch = NextEpoch();
+        Peer source = _owned.Add(await Peer.Source(await node.Port(), "A")), rover = _owned.Add(await Peer.Rover(await node.Port(), "A"));
+        byte[] epoch = _receiver.NextEpoch();
         await source.Say(epoch);
         Assert.Equal(epoch, await rover.Stream(epoch.Length));
         await (await StartNats()).Errors.Says(@"PUB rtmultipath\.v1\.mounts");
         await node.Errors.Says("cluster: in order again");
-    }
-
-    private T Own<T>(T thing)
-        where T : IDisposable
-    {
-        _owned.Add(thing);
-        return thing;
-    }
-
-    private byte[] NextEpoch()
-    {
-        byte[] epoch = _station.NextEpoch(_start.AddSeconds(_sent++));
-        _sentBytes += epoch.Length;
-        return epoch;
     }
 
     private Task BothEdgesSubscribed() => Poll.Until(async () =>
@@ -141,7 +124,7 @@ public sealed class ClusterTests : IDisposable
 
     private async Task<Child> StartNats()
     {
-        Child nats = Own(
+        Child nats = _owned.Add(
             new Child(Outside.Program("nats-server"),
                 ["-a", "127.0.0.1", "-p", $"{_natsPort}", "-m", $"{_monitorPort}", "--user", "u", "--pass", "hunter2", "-V"]));
         await nats.Errors.Says("Server is ready");
@@ -149,7 +132,8 @@ public sealed class ClusterTests : IDisposable
     }
 
     private Child Start(string role, string keys) =>
-        Own(Product.Start(["serve", _scratch.Write($"{_owned.Count}/config.json", $$"""
-            { "Cluster": { "Role": "{{role}}", "Url": "nats://u:hunter2@127.0.0.1:{{_natsPort}}" }, "Caster": { "Listen": "127.0.0.1:0" }, {{keys}} }
+        _owned.Add(Product.Start(["serve", _scratch.Write($"{_owned.Count}/config.json", $$"""
+            { "Cluster": { "Role": "{{role}}", "Url": "nats://u:hunter2@127.0.0.1:{{_natsPort}}" },
+              "Caster": { "Listen": "127.0.0.1:0" }, {{keys}} }
             """)]));
 }

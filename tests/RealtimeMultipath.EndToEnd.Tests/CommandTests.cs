@@ -1,25 +1,12 @@
 using System.IO.Compression;
 using System.Text.Json.Nodes;
-using RealtimeMultipath.Gnss;
-using RealtimeMultipath.Simulation;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 
 public sealed class CommandTests : IDisposable
 {
     private readonly Scratch _scratch = new();
-    private readonly byte[] _recording = Simulate(epochs: 12);
-
-    public static byte[] Simulate(int epochs)
-    {
-        var station = SimulatedStation.Example(seed: 3);
-        return
-        [
-            .. Enumerable
-                .Range(0, epochs)
-                .SelectMany(second => station.NextEpoch(GpsTime.FromCalendar(new DateTime(2024, 5, 6, 7, 8, 0).AddSeconds(second)))),
-        ];
-    }
+    private readonly byte[] _recording = TestReceiver.Recording();
 
     public void Dispose() => _scratch.Dispose();
 

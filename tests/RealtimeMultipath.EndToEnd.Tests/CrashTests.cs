@@ -81,16 +81,8 @@ public sealed class CrashTests : IDisposable
         Assert.Matches(@"applied +1 +[0-9a-f]{12}[\s\S]*stopped", await Product.Output("map", "journal", path, "DEMO"));
     }
 
-    // Other processes' files give no signal to wait for.
-    private static async Task Until(Func<bool> condition)
-    {
-        using CancellationTokenSource deadline = new(Transcript.Patience);
-        using PeriodicTimer looks = new(TimeSpan.FromMilliseconds(10));
-        while (!condition())
-        {
-            await looks.WaitForNextTickAsync(deadline.Token);
-        }
-    }
+    // Often, so that a kill lands while the file is still being written.
+    private static Task Until(Func<bool> condition) => Poll.Until(() => Task.FromResult(condition()), everyMilliseconds: 10);
 
     private string[] Recordings(string day, string name) =>
         Directory.Exists(_scratch[$"data/recordings/v1/{day}"])

@@ -6,7 +6,7 @@ namespace RealtimeMultipath.EndToEnd.Tests;
 public sealed class LoadTests : IDisposable
 {
     private readonly Scratch _scratch = new();
-    private readonly Script _script = new(CommandTests.Simulate(epochs: 12));
+    private readonly Script _script = new(TestReceiver.Recording());
 
     public LoadTests() => Assert.SkipUnless(OperatingSystem.IsLinux(), "The load generator needs Linux.");
 

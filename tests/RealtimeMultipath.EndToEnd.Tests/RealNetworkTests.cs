@@ -132,8 +132,7 @@ public sealed class RealNetworkTests : IDisposable
 
     private static string[] Days(params string[] days) =>
         [
-            .. Directory
-                .GetFiles(Northumberland)
+            .. Directory.GetFiles(Northumberland)
                 .Where(path => path.EndsWith(".atx", StringComparison.Ordinal) || days.Contains(Path.GetFileName(path)[4..7])),
         ];
 
@@ -141,8 +140,7 @@ public sealed class RealNetworkTests : IDisposable
     private static void AddReflector(string input, string output)
     {
         OrbitStore orbits = new();
-        Directory
-            .GetFiles(Netherlands, "*0.21?")
+        Directory.GetFiles(Netherlands, "*0.21?")
             .Where(path => path[^1] is 'n' or 'g')
             .SelectMany(path => NavigationFile.Read(path).Ephemerides)
             .ToList()
@@ -162,8 +160,7 @@ public sealed class RealNetworkTests : IDisposable
                     continue;
                 }
 
-                foreach (var (type, value) in reader
-                        .Header.TypesOf(record.SatelliteAt(i).System)
+                foreach (var (type, value) in reader.Header.TypesOf(record.SatelliteAt(i).System)
                         .Zip(record.ValuesAt(i).ToArray())
                         .Where(pair => pair.First.IsPhase && pair.Second.Value != 0))
                 {

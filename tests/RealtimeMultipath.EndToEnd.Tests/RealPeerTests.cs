@@ -10,7 +10,7 @@ public sealed class RealPeerTests : IDisposable
     private static readonly byte[] EmptyFrame = Convert.FromHexString("D3000047EA4B");
 
     private readonly Scratch _scratch = new();
-    private readonly byte[] _recording = CommandTests.Simulate(epochs: 12);
+    private readonly byte[] _recording = TestReceiver.Recording();
 
     public void Dispose() => _scratch.Dispose();
 
@@ -23,14 +23,12 @@ public sealed class RealPeerTests : IDisposable
         using Switchboard receiver = new(), output = new();
         using Child pusher = new(
             str2str,
-            ["-in", $"tcpcli://127.0.0.1:{receiver.Port}", "-out", $"ntrips://:pw@127.0.0.1:{port}/IN", "-s", "0"]
-        );
+            ["-in", $"tcpcli://127.0.0.1:{receiver.Port}", "-out", $"ntrips://:pw@127.0.0.1:{port}/IN", "-s", "0"]);
         using Peer source = await receiver.Answer();
         await serve.Errors.Says("IN: source .* connected");
         using Child rover = new(
             str2str,
-            ["-in", $"ntrip://rover:secret@127.0.0.1:{port}/IN", "-out", $"tcpcli://127.0.0.1:{output.Port}", "-s", "0"]
-        );
+            ["-in", $"ntrip://rover:secret@127.0.0.1:{port}/IN", "-out", $"tcpcli://127.0.0.1:{output.Port}", "-s", "0"]);
 
         await AssertPasses(data => source.Say(data), Accept(output));
     }
@@ -42,8 +40,7 @@ public sealed class RealPeerTests : IDisposable
         int upstream = Switchboard.FreePort();
         using Child caster = new(
             Outside.Program("str2str"),
-            ["-in", $"tcpcli://127.0.0.1:{receiver.Port}", "-out", $"ntripc://me:secret@:{upstream}/UP", "-s", "0"]
-        );
+            ["-in", $"tcpcli://127.0.0.1:{receiver.Port}", "-out", $"ntripc://me:secret@:{upstream}/UP", "-s", "0"]);
         using Peer source = await receiver.Answer();
         using Child serve = Serve($$"""{ "Mount": "IN", "Source": "ntrip://me:secret@127.0.0.1:{{upstream}}/UP" }""");
         await serve.Errors.Says("IN: connected");

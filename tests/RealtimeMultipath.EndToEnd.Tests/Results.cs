@@ -23,8 +23,7 @@ internal static class Results
     /// <summary>Of both carriers, widelane, ionosphere-free and geometry-free.</summary>
     public static double[] Five(this JsonNode evaluation, string field, string system = "GPS") =>
         [
-            .. evaluation
-                .All("systems")
+            .. evaluation.All("systems")
                 .Single(entry => (string)entry["name"]! == system)
                 .All("signals")
                 .Select(signal => (double)signal[field]!),

@@ -145,12 +145,8 @@ public sealed class RtklibAgreementTests(ITestOutputHelper output) : IDisposable
     {
         // The trace has a line for each frame that passes parity in convbin's first pass.
         // Its exit code is ignored: with tracing on, version 2.4.3 crashes in printing the station list after that pass.
-        await Child.Run(
-            "sh",
-            [
-                "-c",
-                $"cd '{_scratch.Folder}' && ulimit -c 0; '{Outside.Program("convbin")}' -r rtcm2 -tr 2009/12/18 23:12:25 -trace 3 -o count.obs '{path}'; true",
-            ]);
+        string convbin = $"'{Outside.Program("convbin")}' -r rtcm2 -tr 2009/12/18 23:12:25 -trace 3 -o count.obs '{path}'";
+        await Child.Run("sh", ["-c", $"cd '{_scratch.Folder}' && ulimit -c 0; {convbin}; true"]);
         return File.ReadLines(_scratch["convbin.trace"])
             .TakeWhile(line => !line.Contains("STATION LIST", StringComparison.Ordinal))
             .Count(line => line.Contains("decode_rtcm2: type=", StringComparison.Ordinal));

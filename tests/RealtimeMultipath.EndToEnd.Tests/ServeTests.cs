@@ -3,7 +3,7 @@ namespace RealtimeMultipath.EndToEnd.Tests;
 public sealed class ServeTests : IDisposable
 {
     private readonly Scratch _scratch = new();
-    private readonly byte[] _recording = CommandTests.Simulate(epochs: 12);
+    private readonly byte[] _recording = TestReceiver.Recording();
 
     public void Dispose() => _scratch.Dispose();
 
@@ -101,8 +101,7 @@ public sealed class ServeTests : IDisposable
     [Fact]
     public async Task An_unknown_environment_key_is_named()
     {
-        using Child serve = await Product
-            .Start(
+        using Child serve = await Product.Start(
                 ["serve", _scratch.Write("config.json", """{ "Stations": [{ "Mount": "IN", "SourcePassword": "secret" }] }""")],
                 ("RTMULTIPATH_Caster__Lisen", "x"))
             .Finish();

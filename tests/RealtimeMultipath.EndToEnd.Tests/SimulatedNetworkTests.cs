@@ -97,8 +97,7 @@ public sealed class SimulatedNetworkTests(SimulatedNetwork network, ITestOutputH
                 network.Orbits(Last));
             Ecef[] fixes =
             [
-                .. solution
-                    .Where(epoch => epoch.IsFixed)
+                .. solution.Where(epoch => epoch.IsFixed)
                     .Select(epoch => new Ecef(epoch.Position[0], epoch.Position[1], epoch.Position[2])),
             ];
             Ecef mean = fixes.Aggregate((sum, fix) => sum + fix) * (1.0 / fixes.Length);
@@ -225,8 +224,7 @@ public sealed class SimulatedNetworkTests(SimulatedNetwork network, ITestOutputH
 
         var before = Rtklib.Open(raw, network.Orbits(First));
         var (angles, _) = await before.Solve();
-        var checks = before
-            .RemovedIn(Rtklib.Open(_scratch["out.obs"], ""))
+        var checks = before.RemovedIn(Rtklib.Open(_scratch["out.obs"], ""))
             .Where(phase => angles.ContainsKey((phase.Key.Time, phase.Key.Satellite)))
             .ToArray();
         Assert.Equal("CEGR", string.Concat(checks.Select(phase => phase.Key.Satellite[0]).Distinct().Order()));

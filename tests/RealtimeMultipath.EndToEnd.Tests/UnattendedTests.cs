@@ -134,7 +134,8 @@ public sealed class UnattendedTests : IDisposable
     {
         string data = Outside.Data("networks/northumberland-2014");
         string Configure(string keys) => _scratch.Write("config.json", $$"""
-            { "Calibration": { "Inputs": {{JsonSerializer.Serialize(data)}}, {{keys}} }, "Stations": [{ "Mount": "MORP", "SourcePassword": "pw" }] }
+            { "Calibration": { "Inputs": {{JsonSerializer.Serialize(data)}}, {{keys}} },
+              "Stations": [{ "Mount": "MORP", "SourcePassword": "pw" }] }
             """);
 
         Assert.Contains("two stations cannot show whose", await Product.Output("recalibrate", Configure("")));

@@ -1,7 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using RealtimeMultipath.Gnss;
-using RealtimeMultipath.Simulation;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 
@@ -10,10 +8,8 @@ public abstract class WebRig : IDisposable
 {
     protected const string Html = "<img src=x onerror=alert(1)>";
 
-    private readonly List<IDisposable> _owned = [];
-    private readonly SimulatedStation _station = SimulatedStation.Example(seed: 1);
-    private readonly GpsTime _start = new(GpsTime.FromUtc(DateTimeOffset.UtcNow).Ticks / TimeSpan.TicksPerSecond * TimeSpan.TicksPerSecond);
-    private int _sent;
+    private readonly Belongings _owned = new();
+    private readonly TestReceiver _receiver = TestReceiver.Live(seed: 1);
 
     protected string Url { get; private set; } = "";
 
@@ -34,7 +30,7 @@ public abstract class WebRig : IDisposable
 
     public void Dispose()
     {
-        _owned.ForEach(thing => thing.Dispose());
+        _owned.Dispose();
         Http.Dispose();
         Scratch.Dispose();
         GC.SuppressFinalize(this);
@@ -65,14 +61,10 @@ public abstract class WebRig : IDisposable
         await happened;
     }
 
-    private protected byte[] NextEpoch() => _station.NextEpoch(_start.AddSeconds(_sent++));
+    private protected byte[] NextEpoch() => _receiver.NextEpoch();
 
     private protected T Own<T>(T thing)
-        where T : IDisposable
-    {
-        _owned.Add(thing);
-        return thing;
-    }
+        where T : IDisposable => _owned.Add(thing);
 
     /// <summary>Two maps from calibration: the first live, and the second waiting.</summary>
     protected void StoreMaps()
@@ -82,9 +74,12 @@ public abstract class WebRig : IDisposable
         Scratch.Write("data/maps/ROOF/2.map.csv", $"# note: another\n{map}");
         Scratch.Write("data/calibration/ROOF/report.html", "<title>Report</title><script>document.title = 'ran'</script>");
         Scratch.Write("data/maps/ROOF/history.json", """
-            { "version": 1, "applied": [1], "pinned": false, "last_run": { "time": "2026-01-03T12:00:00Z", "outcome": "map 2 waits", "report": "ROOF" },
-              "maps": [{ "number": 1, "made": "2026-01-02T12:00:00Z", "status": "promoted", "held_out_day": "2026-01-02", "change_percent": -20, "remark": "" },
-                       { "number": 2, "made": "2026-01-03T12:00:00Z", "status": "waiting", "held_out_day": "2026-01-03", "change_percent": -25, "remark": "" }] }
+            { "version": 1, "applied": [1], "pinned": false,
+              "last_run": { "time": "2026-01-03T12:00:00Z", "outcome": "map 2 waits", "report": "ROOF" },
+              "maps": [{ "number": 1, "made": "2026-01-02T12:00:00Z", "status": "promoted",
+                         "held_out_day": "2026-01-02", "change_percent": -20, "remark": "" },
+                       { "number": 2, "made": "2026-01-03T12:00:00Z", "status": "waiting",
+                         "held_out_day": "2026-01-03", "change_percent": -25, "remark": "" }] }
             """);
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Maps;
@@ -36,13 +37,19 @@ internal static class Fixtures
     /// <summary>One value per band over the whole sphere.</summary>
     public static MultipathMap FlatMap(Func<Band, double> millimetres, MapHeader? header = null) =>
         MultipathMap.Sample(
-            (header ?? new()) with
-            {
-                Lookup = MapLookup.Cell,
-            },
+            (header ?? new()) with { Lookup = MapLookup.Cell },
             new SkyGrid(new(180, 360, 1), new(0, 180, 1)),
             Bands.All,
             (_, band) => millimetres(band));
+
+    public static MultipathMap ParseMap(string text) => MapFile.Parse(Encoding.UTF8.GetBytes(text), "m.csv");
+
+    public static string Written(MultipathMap map)
+    {
+        using StringWriter text = new();
+        MapFile.Write(map, text);
+        return text.ToString();
+    }
 
     public static MultipathMap WavyMap() => MultipathMap.Sample(new(), SkyGrid.Regular(5, 1), Bands.All, (look, band) =>
         30 * Math.Sin((look.AzimuthDegrees / 30) + (look.ElevationDegrees / 5) + (int)band));
@@ -51,12 +58,9 @@ internal static class Fixtures
     public static OrbitStore Overhead(Ecef station, GpsTime time)
     {
         OrbitStore store = new();
-        foreach (GnssSystem system in Enum.GetValues<GnssSystem>())
+        foreach (Satellite satellite in Satellite.All)
         {
-            for (byte number = 1; number <= Satellite.MaxNumber; number++)
-            {
-                store.Add(new FixedOrbit(station * 4) { Satellite = new(system, number), ReferenceTime = time });
-            }
+            store.Add(new FixedOrbit(station * 4) { Satellite = satellite, ReferenceTime = time });
         }
 
         return store;
@@ -113,8 +117,7 @@ internal static class Fixtures
     /// <summary>Each valid phase of an RTCM 3 stream, with the millimetres that were taken out of it.</summary>
     public static List<(NaivePhase Phase, double Millimetres)> Removed(byte[] input, byte[] output) =>
         [
-            .. NaiveRtcm3
-                .Frames(input)
+            .. NaiveRtcm3.Frames(input)
                 .SelectMany(frame => frame.Phases())
                 .Where(phase => phase.IsValid)
                 .Select(phase =>

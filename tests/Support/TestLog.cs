@@ -13,10 +13,6 @@ internal sealed class TestLog : ILogger
     public bool IsEnabled(LogLevel logLevel) => true;
 
     public void Log<TState>(
-        LogLevel logLevel,
-        EventId eventId,
-        TState state,
-        Exception? exception,
-        Func<TState, Exception?, string> formatter
-    ) => Lines.Append(Encoding.Latin1.GetBytes($"{logLevel} {formatter(state, exception)}{exception}\n"));
+        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
+        Lines.Append(Encoding.Latin1.GetBytes($"{logLevel} {formatter(state, exception)}{exception}\n"));
 }

@@ -110,8 +110,7 @@ internal sealed class Transcript
                 changed = _changed.Task;
             }
 
-            await changed
-                .WaitAsync(deadline.Token)
+            await changed.WaitAsync(deadline.Token)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         }
     }

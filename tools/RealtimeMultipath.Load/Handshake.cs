@@ -47,9 +47,9 @@ internal static class Handshake
         socket.Send(Encoding.UTF8.GetBytes(request));
         byte[] reply = new byte[1024];
         string line = Encoding.Latin1.GetString(reply, 0, socket.Receive(reply)).Split('\r', '\n')[0];
+        string mount = request.Split(' ', '\r').First(word => word.StartsWith('/'));
         return line.StartsWith("ICY 200", StringComparison.Ordinal) || line == "OK"
             ? socket
-            : throw new InputException(
-                $"{caster} answers '{line}' for {request.Split(' ', '\r').First(word => word.StartsWith('/'))}. Check the mounts and passwords.");
+            : throw new InputException($"{caster} answers '{line}' for {mount}. Check the mounts and passwords.");
     }
 }

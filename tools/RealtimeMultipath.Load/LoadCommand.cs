@@ -73,6 +73,6 @@ internal static class LoadCommand
         Console.WriteLine($"latency in µs: median {result.At(50)}, 90 % {result.At(90)}, 99 % {result.At(99)}, most {result.At(100)}");
         Console.WriteLine($"epochs: {result.Microseconds.TotalCount} timed, {result.ChangedShare:0.0 %} with changed phases");
         Console.WriteLine($"bytes: {result.ReceivedBytes} received, {result.LostBytes} lost, {result.WrongBytes} misplaced or damaged");
-        return result.LostBytes + result.WrongBytes == 0 ? 0 : 1;
+        return result.BadBytes == 0 ? 0 : 1;
     }
 }

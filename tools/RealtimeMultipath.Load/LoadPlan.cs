@@ -1,4 +1,3 @@
-using HdrHistogram;
 using RealtimeMultipath.Ntrip;
 
 namespace RealtimeMultipath.Load;
@@ -24,13 +23,4 @@ internal sealed record LoadPlan(HostPort Caster, int Stations, int RoversEach, d
 
     /// <summary>The stations send no request: the port takes raw TCP.</summary>
     public bool RawSource { get; init; }
-}
-
-/// <param name="Microseconds">From the write of an epoch to its last byte at each rover.</param>
-/// <param name="LostBytes">Sent, and never received.</param>
-/// <param name="WrongBytes">Received in the wrong place, or changed outside phases and checksums, or never sent.</param>
-/// <param name="ChangedShare">Of the timed epochs, those that came with other phases.</param>
-internal sealed record LoadResult(LongHistogram Microseconds, long ReceivedBytes, long LostBytes, long WrongBytes, double ChangedShare)
-{
-    public long At(double percentile) => Microseconds.TotalCount == 0 ? 0 : Microseconds.GetValueAtPercentile(percentile);
 }

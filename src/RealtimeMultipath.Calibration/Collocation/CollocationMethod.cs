@@ -11,7 +11,7 @@ internal static class CollocationMethod
 
     /// <param name="folder">For a temporary file.</param>
     /// <returns>One for each station of the survey.</returns>
-    public static StationOutcome[] Run(Survey survey, DayStore days, CalibrationOptions options, string folder, Journal journal)
+    public static StationOutcome[] Run(Survey survey, DayStore days, CalibrationOptions options, string folder, RunLog log)
     {
         bool patternLeaks = survey.Stations.Any(station => !station.HasPattern)
             && survey.Stations.Select(station => AntennaName.Split(station.Antenna)).Distinct().Count() > 1;
@@ -29,22 +29,22 @@ internal static class CollocationMethod
         do
         {
             Array.ForEach(fits, fit => fit.Restart());
-            Round(fits, days, null, journal);
-            Round(fits, days, null, journal);
+            Round(fits, days, null, log);
+            Round(fits, days, null, log);
         }
         while (screenings++ < MaxScreenings && Array.FindAll(fits, fit => fit.Days.Judge()).Length > 0);
 
         using ClueFile clues = new(folder);
-        Round(fits, days, clues, journal);
-        journal.Progress("Fitting detail, and testing each map on held-out data.");
+        Round(fits, days, clues, log);
+        log.Progress("Fitting detail, and testing each map on held-out data.");
         return Cores.Map(fits, fit => options.Stations.Count == 0 || options.Stations.Contains(fit.Station.Name)
-            ? new MapMaker(fit, clues).Make(journal)
+            ? new MapMaker(fit, clues).Make(log)
             : new StationOutcome(fit.Station, null, "not asked for"));
     }
 
-    private static void Round(StationFit[] fits, DayStore days, ClueFile? clues, Journal journal)
+    private static void Round(StationFit[] fits, DayStore days, ClueFile? clues, RunLog log)
     {
-        journal.Progress("Separating the stations' multipath, and fitting reflectors.");
+        log.Progress("Separating the stations' multipath, and fitting reflectors.");
         Array.ForEach(fits, fit => fit.StartRound());
         foreach (SolvedDay day in days.Again())
         {

@@ -72,10 +72,8 @@ internal sealed class DetailFit
         {
             (int across, int up, _) = (before = best).Scale;
             (int Across, int Up)[] around = [(across, up), (across - 1, up), (across + 1, up), (across, up - 1), (across, up + 1)];
-            best = around
-                .Where(size => size is ( >= 0 and <= DetailScale.Coarsest, >= 0 and <= DetailScale.Coarsest))
-                .Select(Try)
-                .MaxBy(Worth);
+            best = around.Where(size => (uint)size.Across <= DetailScale.Coarsest && (uint)size.Up <= DetailScale.Coarsest)
+                .Select(Try).MaxBy(Worth);
         }
         while (best != before && best.Explained > MinExplainedShare / 4);
         return best.Explained > MinExplainedShare ? best.Scale : null;

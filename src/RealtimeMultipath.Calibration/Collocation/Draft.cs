@@ -64,10 +64,10 @@ internal sealed class Draft
         (Band Band, float[] Values, float[] Variances, double Limit)[] columns =
         [
             .. _bands.Select(pair =>
-                (pair.Key, pair.Value.Millimetres.Values, pair.Value.Variances, MapBuilder.LimitMillimetres(pair.Key))),
+                (pair.Key, pair.Value.Millimetres.Values, pair.Value.Variances, MapBuilder.LimitMm(pair.Key))),
         ];
-        foreach (
-            int cell in Enumerable.Range(0, Grid.Cells).Where(cell => columns.Any(column => Math.Abs(column.Values[cell]) >= NegligibleMm)))
+        bool Matters(int cell) => columns.Any(column => Math.Abs(column.Values[cell]) >= NegligibleMm);
+        foreach (int cell in Enumerable.Range(0, Grid.Cells).Where(Matters))
         {
             foreach ((Band band, float[] values, float[] variances, double limit) in columns)
             {

@@ -14,10 +14,10 @@ internal sealed class MapMaker(StationFit fit, ClueFile file)
 
     private Band[] Observed => [.. _channels.SelectMany(channel => channel.Terms, (_, term) => term.Band).Distinct().Order()];
 
-    public StationOutcome Make(Journal journal)
+    public StationOutcome Make(RunLog log)
     {
         StationSurvey station = fit.Station;
-        journal.Warn(fit.Days.LeftOut.Select(day =>
+        log.Warn(fit.Days.LeftOut.Select(day =>
             $"{station.Name}, {day.Text()}: left out, since its multipath disagrees with the other days', as under snow."));
         (Validation validation, (Channel Channel, DetailScale Scale)[] scales) = Try();
         HashSet<Band> kept = validation.Kept;

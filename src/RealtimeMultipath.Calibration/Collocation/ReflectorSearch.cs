@@ -53,8 +53,7 @@ internal sealed class ReflectorSearch(ChannelData[] channels, int sector)
         // Irregular multipath repeats, so it is not in the noise spectrum, yet it resembles every depth a little.
         double Evidence(int depth, int half) => halves[depth, half] is { Normal: > 0 } sums ? Vector2.Dot(sums.A, sums.B) / sums.Normal : 0;
         double clutter = Math.Max(1, Enumerable.Range(0, 2 * Waves.Depths).Select(i => Evidence(i / 2, i % 2)).Median() / MedianOfNoise);
-        return Enumerable
-            .Range(0, Waves.Depths)
+        return Enumerable.Range(0, Waves.Depths)
             .Select(depth =>
                 (
                     Plane: new Plane(depth * Waves.Refinement, reach, 0),

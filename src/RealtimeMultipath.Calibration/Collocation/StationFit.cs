@@ -10,8 +10,8 @@ internal sealed class StationFit(StationSurvey station, bool isOwner, bool patte
 
     private readonly Dictionary<Channel, float[]> _trends = [];
     private SectorSums[]?[] _sums = new SectorSums[Channel.All.Length][];
-    private Scatter _scatter = new();
-    private Scatter _nextScatter = new();
+    private ClueScatter _scatter = new();
+    private ClueScatter _nextScatter = new();
 
     public StationSurvey Station => station;
 
@@ -26,11 +26,11 @@ internal sealed class StationFit(StationSurvey station, bool isOwner, bool patte
     /// <summary>What is taken out of a channel's clues as no multipath; null if nothing.</summary>
     public float[]? TrendOf(Channel channel) => _trends.GetValueOrDefault(channel);
 
-    public void Restart() => (Model, _scatter) = (new RoofModel(), new Scatter());
+    public void Restart() => (Model, _scatter) = (new RoofModel(), new ClueScatter());
 
     public void StartRound()
     {
-        (_sums, _nextScatter) = (new SectorSums[Channel.All.Length][], new Scatter());
+        (_sums, _nextScatter) = (new SectorSums[Channel.All.Length][], new ClueScatter());
         Days.Forget();
     }
 

@@ -24,7 +24,7 @@ public sealed class DetectionGrid
 
     public int TestedBlocks { get; private set; }
 
-    public int DetectedBlocks { get; private set; }
+    internal int DetectedBlocks { get; private set; }
 
     public double DetectedShare => DetectedBlocks / Math.Max(1.0, TestedBlocks);
 

@@ -28,15 +28,15 @@ public static class Evaluator
         string to,
         IReadOnlyDictionary<string, MultipathMap> maps,
         IReadOnlyDictionary<string, Ecef> coordinates,
-        Journal journal)
+        RunLog log)
     {
-        NetworkSolver plain = new(catalog, coordinates, new Dictionary<string, MultipathMap>(), journal),
-            corrected = new(catalog, coordinates, maps, journal);
+        NetworkSolver plain = new(catalog, coordinates, new Dictionary<string, MultipathMap>(), log),
+            corrected = new(catalog, coordinates, maps, log);
         List<DayEvaluation> days = [];
         double kilometres = 0;
         foreach ((DateOnly date, StationDay[] stations) in DayReader.Read(
                 catalog.Sources.Where(source => source.Station == from || source.Station == to),
-                journal))
+                log))
         {
             if (Cores.Map([plain, corrected], solver => solver.Solve(date, stations)) is not [{ } before, { } after])
             {
@@ -54,8 +54,12 @@ public static class Evaluator
             }
 
             bool used = maps.Values.Any(map => map.WasBuiltFrom(date));
-            journal.Warn(used ? [$"{date.Text()} was used to build the map, so its gain is flattered. Test on other days."] : []);
-            journal.Progress($"{date.Text()}: solved with and without the maps.");
+            if (used)
+            {
+                log.Warn($"{date.Text()} was used to build the map, so its gain is flattered. Test on other days.");
+            }
+
+            log.Progress($"{date.Text()}: solved with and without the maps.");
             kilometres = before.Baselines[0].Kilometres;
             days.Add(new DayEvaluation(date, used, Compare(before, after)));
         }
@@ -78,7 +82,7 @@ public static class Evaluator
         foreach (ArraySegment<Sample> epoch in before.Stations[0].Epochs())
         {
             GnssSystem system = epoch[0].Satellite.System;
-            bool mustBeFixed = system != GnssSystem.Glonass;
+            bool mustBeFixed = system.HasIntegers();
             List<(float Elevation, (double First, double Second) Before, (double First, double Second) After)> singles = [];
             foreach (Sample sample in epoch)
             {

@@ -27,12 +27,10 @@ public sealed class SystemScatter
     public long Samples { get; private set; }
 
     public IReadOnlyList<SignalScatter> Signals =>
-        [
-            .. _signals.Zip(
-                _squares,
-                (signal, squares) => new SignalScatter(signal.Name, Math.Sqrt(squares.Before / Samples), Math.Sqrt(squares.After / Samples))
-            ),
-        ];
+    [
+        .. _signals.Zip(_squares, (signal, squares) =>
+            new SignalScatter(signal.Name, Math.Sqrt(squares.Before / Samples), Math.Sqrt(squares.After / Samples))),
+    ];
 
     internal static SystemScatter Pool(IEnumerable<SystemScatter> parts)
     {

@@ -21,11 +21,7 @@ internal sealed class AmbiguityFixer
     private readonly double _kilometres;
     private readonly double _ionosphereSigmaMetres;
     private readonly Arc?[] _pivots = new Arc?[Day.Epochs];
-    private readonly (double Weight, double IonosphereFree, double GeometryFree, double Code)[] _sums = new (
-        double,
-        double,
-        double,
-        double)[Day.Epochs];
+    private readonly Sums[] _sums = new Sums[Day.Epochs];
 
     private AmbiguityFixer(Differences system, double kilometres)
     {
@@ -71,9 +67,10 @@ internal sealed class AmbiguityFixer
         if (tied == 0)
         {
             pivot.Pivot = null;
-            pivot
-                .Links.FindAll(link => _pivots[link.Epoch] == pivot)
-                .ForEach(link => (_pivots[link.Epoch], _sums[link.Epoch]) = (null, default));
+            foreach (Link link in pivot.Links.Where(link => _pivots[link.Epoch] == pivot))
+            {
+                (_pivots[link.Epoch], _sums[link.Epoch]) = (null, default);
+            }
         }
     }
 
@@ -82,7 +79,7 @@ internal sealed class AmbiguityFixer
         arc.Pivot = pivot;
         foreach (Link link in arc.Links.Where(link => (_pivots[link.Epoch] ??= pivot) == pivot))
         {
-            ref (double Weight, double IonosphereFree, double GeometryFree, double Code) sum = ref _sums[link.Epoch];
+            ref Sums sum = ref _sums[link.Epoch];
             sum.Weight += link.Weight;
             sum.IonosphereFree += link.Weight * link.IonosphereFree;
             sum.GeometryFree += link.Weight * link.GeometryFree;
@@ -152,4 +149,7 @@ internal sealed class AmbiguityFixer
             ? (best.First, best.Second)
             : null;
     }
+
+    /// <summary>The weighted sums of the tied arcs at one epoch.</summary>
+    private record struct Sums(double Weight, double IonosphereFree, double GeometryFree, double Code);
 }

@@ -27,8 +27,7 @@ internal sealed record Baseline(BaselineSummary Summary, Ecef Shift, List<Remain
         Differences[] systems = ArcFinder.Find(near.Residuals, far.Residuals, sky);
         Arc[] longArcs =
         [
-            .. systems
-                .Where(system => system.HasIntegers)
+            .. systems.Where(system => system.System.HasIntegers())
                 .SelectMany(system => system.Arcs)
                 .Where(arc => arc.Links[^1].Epoch - arc.Links[0].Epoch > LongArcEpochs),
         ];
@@ -43,7 +42,7 @@ internal sealed record Baseline(BaselineSummary Summary, Ecef Shift, List<Remain
         Arc?[]?[] pivots = [];
         for (int round = 0; round < 2; round++)
         {
-            pivots = Array.ConvertAll(systems, system => system.HasIntegers ? AmbiguityFixer.Fix(system, kilometres) : null);
+            pivots = Array.ConvertAll(systems, system => system.System.HasIntegers() ? AmbiguityFixer.Fix(system, kilometres) : null);
             geometry.Run(systems, holdPosition && round > 0 && geometry.Shift.Length() <= MaxHeldErrorMetres);
         }
 

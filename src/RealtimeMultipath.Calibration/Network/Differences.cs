@@ -58,13 +58,16 @@ internal sealed class Arc(Wavelengths wavelengths)
 /// <param name="Links">In order of time.</param>
 internal sealed record Differences(GnssSystem System, List<Arc> Arcs, List<Link> Links)
 {
-    /// <summary>GLONASS satellites differ in wavelength, and between makes of receiver their ambiguities are no integers.</summary>
-    public bool HasIntegers => System != GnssSystem.Glonass;
-
     public void Drop(Predicate<Arc> unwanted)
     {
         HashSet<Arc> gone = [.. Arcs.FindAll(unwanted)];
         Arcs.RemoveAll(gone.Contains);
         Links.RemoveAll(link => gone.Contains(link.Arc));
     }
+}
+
+internal static class Ambiguities
+{
+    /// <summary>GLONASS satellites differ in wavelength, and between makes of receiver their ambiguities are no integers.</summary>
+    public static bool HasIntegers(this GnssSystem system) => system != GnssSystem.Glonass;
 }

@@ -11,13 +11,13 @@ internal sealed class NetworkSolver(
     Catalog catalog,
     IReadOnlyDictionary<string, Ecef> coordinates,
     IReadOnlyDictionary<string, MultipathMap> maps,
-    Journal journal)
+    RunLog log)
 {
     // Beyond this, a position's error shows in the next baseline, and can pass for slips.
     private const double SettledMetres = 0.3;
     private const int MaxPasses = 3;
 
-    private readonly Positions _positions = new(coordinates, journal);
+    private readonly Positions _positions = new(coordinates, log);
 
     /// <summary>Takes the positions of a day that was solved earlier.</summary>
     public void Remember(SolvedDay day) => Array.ForEach(day.Stations, station => _positions.Remember(station.Facts));
@@ -25,12 +25,12 @@ internal sealed class NetworkSolver(
     /// <returns>Null if fewer than two stations are usable.</returns>
     public SolvedDay? Solve(DateOnly date, StationDay[] observed)
     {
-        DaySky sky = new(date, observed, catalog.Orbits, journal);
+        DaySky sky = new(date, observed, catalog.Orbits, log);
         RangeModel Model(StationDay day) => new(day, sky, catalog.FindAntenna(day.Setup.Antenna), maps.GetValueOrDefault(day.Name));
         Placed[] stations = _positions.Place(date, Array.ConvertAll(observed, Model));
         if (stations.Length < 2)
         {
-            journal.Warn($"{date.Text()}: left out, since fewer than two stations have usable data.");
+            log.Warn($"{date.Text()}: left out, since fewer than two stations have usable data.");
             return null;
         }
 
@@ -55,7 +55,7 @@ internal sealed class NetworkSolver(
 
             if (pass == MaxPasses || shifts.All(shift => shift.Length() <= SettledMetres))
             {
-                journal.Warn(baselines.Where(baseline => baseline.Remainders.Count == 0).Select(baseline =>
+                log.Warn(baselines.Where(baseline => baseline.Remainders.Count == 0).Select(baseline =>
                     $"{date.Text()}: {baseline.Summary.From} and {baseline.Summary.To} have no observations in common."));
                 StationFacts[] facts = [.. stations.Zip(shifts, _positions.Settle)];
                 SolvedStation[] solved = Cores.Map([.. facts.Zip(Chain(stations, tree, baselines), stations)], each => new SolvedStation(
@@ -122,7 +122,7 @@ internal sealed class NetworkSolver(
         const string Risk = "can leak into the maps";
         if (stations.Select(station => AntennaName.Split(station.Model.Observed.Setup.Antenna)).Distinct().Count() > 1)
         {
-            journal.Warn(catalog.AntennaFiles.Count == 0
+            log.Warn(catalog.AntennaFiles.Count == 0
                 ? [$"The stations have different antennas and no ANTEX file was given, so their patterns {Risk}. Add one to the input."]
                 : stations.Where(station => station.Model.Antenna is null).Select(station => station.Model.Observed)
                     .Select(day => $"{day.Name}: its antenna '{day.Setup.Antenna}' is not in the ANTEX file, so its pattern {Risk}."));

@@ -14,7 +14,7 @@ internal sealed record Placed(RangeModel Model, StationResiduals Residuals, bool
 
 /// <summary>Where stations are: as the user gives it, as an earlier day found, as their files state, or else by their code.</summary>
 /// <param name="coordinates">Of the markers, by station.</param>
-internal sealed class Positions(IReadOnlyDictionary<string, Ecef> coordinates, Journal journal)
+internal sealed class Positions(IReadOnlyDictionary<string, Ecef> coordinates, RunLog log)
 {
     private const double MaxCodeShiftMetres = 15;
 
@@ -48,9 +48,8 @@ internal sealed class Positions(IReadOnlyDictionary<string, Ecef> coordinates, J
         Ecef position = station.Residuals.Position + shift;
         if (Given(day)?.DistanceTo(position) > Baseline.MaxHeldErrorMetres)
         {
-            journal.Warn(
-                $"{day.Name}: the data disagree with the given coordinates by over {Baseline.MaxHeldErrorMetres * 100} cm, and overrule them."
-            );
+            const double LimitCm = Baseline.MaxHeldErrorMetres * 100;
+            log.Warn($"{day.Name}: the data disagree with the given coordinates by over {LimitCm} cm, and overrule them.");
         }
 
         Ecef? stated = AntennaOver(day.Setup.Position, day.Setup);
@@ -81,10 +80,11 @@ internal sealed class Positions(IReadOnlyDictionary<string, Ecef> coordinates, J
             ?? At(Earlier(day), given: false)
             ?? At(AntennaOver(day.Setup.Position, day.Setup), given: false)
             ?? At(CodePosition.FromScratch(model), given: false);
-        journal.Warn(
-            placed is null
-                ? [$"{day.Name}, {date.Text()}: left out. Too few satellites have an orbit, and code and phase on two carriers."]
-                : []);
+        if (placed is null)
+        {
+            log.Warn($"{day.Name}, {date.Text()}: left out. Too few satellites have an orbit, and code and phase on two carriers.");
+        }
+
         return placed;
     }
 }

@@ -25,8 +25,7 @@ internal sealed class Projection
         _links = links;
         _constants =
         [
-            .. links
-                .Select(link => link.Arc.Pivot ?? link.Arc)
+            .. links.Select(link => link.Arc.Pivot ?? link.Arc)
                 .Select(arc => numbers.TryAdd(arc, numbers.Count) ? numbers.Count - 1 : numbers[arc]),
         ];
         _weights = [.. links.Select(link => link.Weight)];

@@ -48,11 +48,10 @@ internal sealed class CellMeans(SkyGrid grid, CellMeans? rough = null)
     public MultipathMap ToMap(MapHeader header)
     {
         MapBuilder map = new(grid, [Band.L1, Band.L2]);
-        foreach (int cell in Enumerable
-                .Range(0, grid.Cells)
+        foreach (int cell in Enumerable.Range(0, grid.Cells)
                 .Where(cell =>
-                    Math.Abs(Mean(cell, 0)) <= MapBuilder.LimitMillimetres(Band.L1)
-                    && Math.Abs(Mean(cell, 1)) <= MapBuilder.LimitMillimetres(Band.L2)))
+                    Math.Abs(Mean(cell, 0)) <= MapBuilder.LimitMm(Band.L1)
+                    && Math.Abs(Mean(cell, 1)) <= MapBuilder.LimitMm(Band.L2)))
         {
             map.Set(cell, Band.L1, Mean(cell, 0));
             map.Set(cell, Band.L2, Mean(cell, 1));

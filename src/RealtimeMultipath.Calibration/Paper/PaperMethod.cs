@@ -9,7 +9,7 @@ namespace RealtimeMultipath.Calibration.Paper;
 internal static class PaperMethod
 {
     /// <returns>One for each station of the survey.</returns>
-    public static StationOutcome[] Run(Survey survey, DayStore days, CalibrationOptions options, Journal journal)
+    public static StationOutcome[] Run(Survey survey, DayStore days, CalibrationOptions options, RunLog log)
     {
         StationSurvey[] targets =
         [
@@ -21,7 +21,7 @@ internal static class PaperMethod
         Dictionary<string, CellMeans> means = [];
         for (int step = 1; step <= 2 && targets.Length > 0; step++)
         {
-            journal.Progress($"Averaging the estimates of {string.Join(", ", targets.Select(station => station.Name))}: step {step} of 2.");
+            log.Progress($"Averaging the estimates of {string.Join(", ", targets.Select(station => station.Name))}: step {step} of 2.");
             means = targets.ToDictionary(station => station.Name, station => new CellMeans(grid, means.GetValueOrDefault(station.Name)));
             foreach (SolvedDay day in days.Again())
             {

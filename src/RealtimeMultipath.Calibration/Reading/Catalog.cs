@@ -14,35 +14,35 @@ public sealed class Catalog
 
     /// <param name="date">For recordings that nothing else dates.</param>
     /// <exception cref="InputException">A path does not exist.</exception>
-    public Catalog(IEnumerable<string> paths, StartDate? date, Journal journal)
+    public Catalog(IEnumerable<string> paths, StartDate? date, RunLog log)
     {
-        string[] files = [.. paths.SelectMany(FilesIn).DistinctBy(Path.GetFullPath)];
-        journal.Progress($"Sorting {files.Length} files.");
+        string[] files = [.. paths.SelectMany(InputFiles.In).DistinctBy(Path.GetFullPath)];
+        log.Progress($"Sorting {files.Length} files.");
         ConcurrentBag<Source> sources = [];
         ConcurrentBag<string> others = [];
         ConcurrentDictionary<string, DayHeader> stored = [];
-        ForEach(files, journal, path =>
+        ForEach(files, log, path =>
         {
-            byte[] start = StartOf(path);
+            byte[] start = InputFiles.StartOf(path);
             switch (FileKinds.Of(start))
             {
                 case var _ when DayFile.IsOne(start):
                     stored[path] = DayFile.ReadHeader(path);
                     break;
                 case FileKind.Observations:
-                    sources.Add(RinexSource.Probe(path, journal));
+                    sources.Add(RinexSource.Probe(path, log));
                     break;
                 case FileKind.Navigation when NavigationFile.Read(path) is var navigation:
                     Orbits.Add(navigation.Ephemerides);
-                    journal.Warn(navigation.Problems.Take(5));
+                    log.Warn(navigation.Problems.Take(5));
                     break;
                 case FileKind.PreciseOrbits when Sp3File.Read(path) is var precise:
                     Orbits.Add(precise.Points);
-                    journal.Warn(precise.Problems.Messages);
+                    log.Warn(precise.Problems.Messages);
                     break;
                 case FileKind.Antennas when AntexFile.Read(path) is var antex:
                     _antennas[path] = antex.Antennas;
-                    journal.Warn(antex.Problems.Messages);
+                    log.Warn(antex.Problems.Messages);
                     break;
                 default:
                     others.Add(path);
@@ -53,7 +53,7 @@ public sealed class Catalog
         // A recording joins the RINEX station whose files begin as its name does.
         Source[] rinex = [.. sources.OrderBy(source => source.Path, StringComparer.Ordinal)];
         Lazy<OrbitStore> known = new(BroadcastStore);
-        ForEach(others, journal, path =>
+        ForEach(others, log, path =>
         {
             var recording = RtcmSource.Probe(path, date, Orbits, known);
             sources.Add(
@@ -120,44 +120,14 @@ public sealed class Catalog
     internal Antenna? FindAntenna(string? type)
     {
         Antenna? With(string model, string radome) =>
-            _antennas
-                .OrderBy(pair => pair.Key, StringComparer.Ordinal)
+            _antennas.OrderBy(pair => pair.Key, StringComparer.Ordinal)
                 .SelectMany(pair => pair.Value)
                 .FirstOrDefault(antenna =>
                     AntennaName.Split(antenna.Type) is { } name && name.Model == model && (name.Radome ?? "NONE") == radome);
         return AntennaName.Split(type) is var (model, radome) ? With(model, radome ?? "NONE") ?? With(model, "NONE") : null;
     }
 
-    /// <exception cref="InputException">The path does not exist.</exception>
-    public static IEnumerable<string> FilesIn(string path) =>
-        File.Exists(path) ? [path]
-        : Directory.Exists(path)
-            ? Directory
-                .EnumerateFiles(path, "*", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 16 })
-                .Order(StringComparer.Ordinal)
-        : throw new InputException($"{path}: no such file or folder. Check the path.");
-
-    /// <summary>Antenna files stay valid however old they are.</summary>
-    public static bool IsAntennaFile(string path)
-    {
-        try
-        {
-            return FileKinds.Of(StartOf(path)) == FileKind.Antennas;
-        }
-        catch (InputException)
-        {
-            return false;
-        }
-    }
-
-    private static byte[] StartOf(string path) => InputException.Guard(path, () =>
-    {
-        using Stream stream = Decompression.Open(path);
-        byte[] start = new byte[FileKinds.ProbeBytes];
-        return start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
-    });
-
-    private static void ForEach(IEnumerable<string> paths, Journal journal, Action<string> read) => Cores.ForEach(paths, path =>
+    private static void ForEach(IEnumerable<string> paths, RunLog log, Action<string> read) => Cores.ForEach(paths, path =>
     {
         try
         {
@@ -165,7 +135,7 @@ public sealed class Catalog
         }
         catch (InputException e)
         {
-            journal.Warn(e.Message);
+            log.Warn(e.Message);
         }
     });
 

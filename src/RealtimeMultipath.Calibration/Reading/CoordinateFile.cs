@@ -121,8 +121,7 @@ public static class CoordinateFile
             }
         }
 
-        return stations
-            .DistinctBy(pair => Source.NameFrom(pair.Key))
+        return stations.DistinctBy(pair => Source.NameFrom(pair.Key))
             .ToDictionary(
                 pair => Source.NameFrom(pair.Key),
                 pair =>

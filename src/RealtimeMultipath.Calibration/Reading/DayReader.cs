@@ -3,12 +3,12 @@ using RealtimeMultipath.Gnss;
 namespace RealtimeMultipath.Calibration.Reading;
 
 /// <summary>Gathers files of any length into days, and holds only one day at a time.</summary>
-internal sealed class DayReader(IEnumerable<Source> sources, Journal journal) : IDisposable
+internal sealed class DayReader(IEnumerable<Source> sources, RunLog log) : IDisposable
 {
     private const int MinEpochs = 20;
 
     private readonly Feed[] _feeds =
-        [.. sources.GroupBy(source => (source.Station, source is RinexSource)).Select(group => new Feed([.. group], journal))];
+        [.. sources.GroupBy(source => (source.Station, source is RinexSource)).Select(group => new Feed([.. group], log))];
 
     /// <summary>Null when all is read.</summary>
     public DateOnly? NextDate => _feeds.Min(feed => feed.NextDate);
@@ -16,9 +16,9 @@ internal sealed class DayReader(IEnumerable<Source> sources, Journal journal) : 
     /// <summary>Some file goes on past the days taken.</summary>
     public bool HasOpenFiles => _feeds.Any(feed => feed.HasOpenFiles);
 
-    public static IEnumerable<(DateOnly Date, StationDay[] Stations)> Read(IEnumerable<Source> sources, Journal journal)
+    public static IEnumerable<(DateOnly Date, StationDay[] Stations)> Read(IEnumerable<Source> sources, RunLog log)
     {
-        using DayReader reader = new(sources, journal);
+        using DayReader reader = new(sources, log);
         while (reader.NextDate is { } date)
         {
             if (reader.Take(date) is [_, ..] stations)
@@ -47,7 +47,7 @@ internal sealed class DayReader(IEnumerable<Source> sources, Journal journal) : 
     public void Dispose() => Array.ForEach(_feeds, feed => feed.Dispose());
 
     /// <summary>One station's files of one format.</summary>
-    private sealed class Feed(Source[] sources, Journal journal) : IDisposable
+    private sealed class Feed(Source[] sources, RunLog log) : IDisposable
     {
         private readonly List<(Source Source, DateOnly Next, IEnumerator<DateOnly>? Steps)> _files =
             [.. sources.Select(source => (source, source.FirstDay, (IEnumerator<DateOnly>?)null))];
@@ -69,7 +69,7 @@ internal sealed class DayReader(IEnumerable<Source> sources, Journal journal) : 
             foreach ((Source Source, DateOnly Next, IEnumerator<DateOnly>? Steps) file in _files.FindAll(file => file.Next <= date))
             {
                 _files.Remove(file);
-                IEnumerator<DateOnly> steps = file.Steps ?? file.Source.Read(DayOf, journal).GetEnumerator();
+                IEnumerator<DateOnly> steps = file.Steps ?? file.Source.Read(DayOf, log).GetEnumerator();
                 if (read && ReadPast(steps, date))
                 {
                     _files.Add((file.Source, steps.Current, steps));
@@ -87,7 +87,7 @@ internal sealed class DayReader(IEnumerable<Source> sources, Journal journal) : 
             // A daily file often ends with the next day's first epoch, which is not worth a warning.
             if (read && day?.EpochCount is < MinEpochs and var count && (count > 1 || sources.Any(source => source.FirstDay == date)))
             {
-                journal.Warn($"{day.Name}, {date.Text()}: left out, with only {count} epochs on full half minutes.");
+                log.Warn($"{day.Name}, {date.Text()}: left out, with only {count} epochs on full half minutes.");
             }
 
             return day;
@@ -110,7 +110,7 @@ internal sealed class DayReader(IEnumerable<Source> sources, Journal journal) : 
             }
             catch (InputException e)
             {
-                journal.Warn(e.Message);
+                log.Warn(e.Message);
             }
 
             return false;

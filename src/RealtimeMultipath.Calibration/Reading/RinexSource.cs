@@ -11,14 +11,17 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
     private const int EpochsPerStep = 10;
 
     /// <exception cref="InputException">The header is unusable, or there is no epoch.</exception>
-    public static RinexSource Probe(string path, Journal journal)
+    public static RinexSource Probe(string path, RunLog log)
     {
         using Stream stream = InputException.Guard(path, () => Decompression.Open(path));
         ObservationReader reader = new(stream, path);
         List<DateOnly> dates = [];
         while (dates.Count < 3 && reader.Read())
         {
-            dates.AddRange(reader.Record.Time is { } time ? [Slot.Of(time).Date] : []);
+            if (reader.Record.Time is { } time)
+            {
+                dates.Add(Slot.Of(time).Date);
+            }
         }
 
         if (dates.Count == 0)
@@ -29,14 +32,14 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
 
         if (RinexCorrector.IsCorrected(reader.Header))
         {
-            journal.Warn($"{path}: already corrected, so it shows only the multipath that its map left.");
+            log.Warn($"{path}: already corrected, so it shows only the multipath that its map left.");
         }
 
         string name = reader.Header.MarkerName is { } marker && marker.Any(char.IsAsciiLetterOrDigit) ? NameFrom(marker) : CodeOf(path);
         return new RinexSource(path, name, dates.Min());
     }
 
-    public override IEnumerable<DateOnly> Read(Func<DateOnly, Setup, StationDay> dayOf, Journal journal)
+    public override IEnumerable<DateOnly> Read(Func<DateOnly, Setup, StationDay> dayOf, RunLog log)
     {
         using Stream stream = InputException.Guard(Path, () => Decompression.Open(Path));
         ObservationReader reader = new(stream, Path);
@@ -65,7 +68,7 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
             }
         }
 
-        journal.Warn(reader.Problems.Messages);
+        log.Warn(reader.Problems.Messages);
     }
 
     private static void Store(ObservationHeader header, ObservationRecord record, Slot slot, StationDay day)

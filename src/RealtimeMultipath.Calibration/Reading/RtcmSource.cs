@@ -37,7 +37,7 @@ internal sealed partial record RtcmSource(string Path, string Station, GpsTime S
             archive);
     }
 
-    public override IEnumerable<DateOnly> Read(Func<DateOnly, Setup, StationDay> dayOf, Journal journal)
+    public override IEnumerable<DateOnly> Read(Func<DateOnly, Setup, StationDay> dayOf, RunLog log)
     {
         OrbitStore orbits = new();
         List<(GpsTime Time, DecodedSignal Signal)> signals = [];
@@ -71,8 +71,15 @@ internal sealed partial record RtcmSource(string Path, string Station, GpsTime S
             Archive.Add(orbits.All());
         }
 
-        journal.Warn(decoder.Stream.Frames == 0 ? [$"{Path}: holds no RTCM, and is left out."] : []);
-        journal.Warn(decoder.Stream.DamagedFrames > 0 ? [$"{Path}: {decoder.Stream.DamagedFrames} damaged frames were left out."] : []);
+        if (decoder.Stream.Frames == 0)
+        {
+            log.Warn($"{Path}: holds no RTCM, and is left out.");
+        }
+
+        if (decoder.Stream.DamagedFrames > 0)
+        {
+            log.Warn($"{Path}: {decoder.Stream.DamagedFrames} damaged frames were left out.");
+        }
     }
 
     private static void Store(IEnumerable<DecodedSignal> signals, Slot slot, StationDay day)

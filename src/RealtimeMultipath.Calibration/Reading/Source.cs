@@ -9,7 +9,7 @@ internal abstract record Source(string Path, string Station, DateOnly FirstDay)
     /// <param name="dayOf">Where a date's observations go.</param>
     /// <returns>The earliest date of each step.</returns>
     /// <exception cref="InputException">The rest of the file is unreadable.</exception>
-    public abstract IEnumerable<DateOnly> Read(Func<DateOnly, Setup, StationDay> dayOf, Journal journal);
+    public abstract IEnumerable<DateOnly> Read(Func<DateOnly, Setup, StationDay> dayOf, RunLog log);
 
     /// <summary>The position that the file states near its start, if any.</summary>
     public Ecef? StatedPosition()
@@ -19,7 +19,7 @@ internal abstract record Source(string Path, string Station, DateOnly FirstDay)
         StationDay discarded = new(Station, new Setup(null, default, null));
         try
         {
-            _ = Read(Note, new Journal(_ => { }, _ => { })).Take(MaxSteps).Any(_ => position is not null);
+            _ = Read(Note, new RunLog(_ => { }, _ => { })).Take(MaxSteps).Any(_ => position is not null);
         }
         catch (InputException)
         {

@@ -46,8 +46,7 @@ public static class JsonReport
                 {
                     JsonObject json = Station(station);
                     json["cells"] = List(
-                        Enumerable
-                            .Range(0, DetectionGrid.Grid.Cells)
+                        Enumerable.Range(0, DetectionGrid.Grid.Cells)
                             .Select(DetectionGrid.Grid.Centre)
                             .Where(look => station.Detection.MillimetresAt(look) > 0),
                         look => new JsonObject

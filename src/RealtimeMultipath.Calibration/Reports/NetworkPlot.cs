@@ -49,7 +49,8 @@ internal static class NetworkPlot
             StationClass.Some => (7, "#f4a582"),
             _ => (4, "#fff"),
         };
+        string text = WebUtility.HtmlEncode(label);
         return $"""<circle cx="{at.X}" cy="{at.Y}" r="{radius}" fill="{colour}" stroke="#222"/>"""
-            + $"""<text x="{at.X}" y="{at.Y - 15}" fill="#222" stroke="#fff" stroke-width="4" paint-order="stroke">{WebUtility.HtmlEncode(label)}</text>""";
+            + $"""<text x="{at.X}" y="{at.Y - 15}" fill="#222" stroke="#fff" stroke-width="4" paint-order="stroke">{text}</text>""";
     }
 }

@@ -8,7 +8,7 @@ internal sealed class DaySky
 {
     private readonly Track?[] _tracks = new Track[Satellite.IndexCount];
 
-    public DaySky(DateOnly date, StationDay[] stations, OrbitArchive orbits, Journal journal)
+    public DaySky(DateOnly date, StationDay[] stations, OrbitArchive orbits, RunLog log)
     {
         Satellite[] seen = [.. stations.SelectMany(station => station.Satellites).Distinct().OrderBy(satellite => satellite.Index)];
         Cores.ForEach(seen, satellite => _tracks[satellite.Index] = Follow(satellite, date, stations, orbits));
@@ -16,7 +16,10 @@ internal sealed class DaySky
         {
             Satellite[] lacking = [.. system.Where(satellite => this[satellite] is null)];
             string who = lacking.Length == system.Count() ? system.Key.Name() : string.Join(' ', lacking);
-            journal.Warn(lacking.Length > 0 ? [$"{date.Text()}: no orbits for {who}, so not used. Add a navigation or SP3 file."] : []);
+            if (lacking.Length > 0)
+            {
+                log.Warn($"{date.Text()}: no orbits for {who}, so not used. Add a navigation or SP3 file.");
+            }
         }
     }
 
@@ -32,8 +35,7 @@ internal sealed class DaySky
         {
             hours[hour] =
             [
-                .. Enumerable
-                    .Range(hour * Day.EpochsPerHour, Day.EpochsPerHour)
+                .. Enumerable.Range(hour * Day.EpochsPerHour, Day.EpochsPerHour)
                     .Select(epoch => orbits.StateAt(satellite, Day.TimeOf(date, epoch))),
             ];
         }
@@ -45,15 +47,4 @@ internal sealed class DaySky
     }
 
     public sealed record Track(Wavelengths Wavelengths, SatelliteState?[]?[] Hours);
-}
-
-/// <summary>A satellite's two carriers, in metres.</summary>
-internal sealed record Wavelengths(double First, double Second)
-{
-    public Combination IonosphereFree { get; } = Combination.IonosphereFree(First, Second);
-
-    public Combination Widelane { get; } = Combination.Widelane(First, Second);
-
-    /// <summary>The mix of the two codes that the ionosphere delays as it does the widelane phase.</summary>
-    public double NarrowCode(double first, double second) => ((Second * first) + (First * second)) / (First + Second);
 }

@@ -25,8 +25,7 @@ internal sealed class RangeModel(StationDay day, DaySky sky, Antenna? antenna, M
         double zenith = rough ? 0 : Troposphere.ZenithMetres(Geodetic.From(position));
         Tracked[] satellites =
         [
-            .. day
-                .Satellites.Where(satellite => sky[satellite] is not null)
+            .. day.Satellites.Where(satellite => sky[satellite] is not null)
                 .Select(satellite => new Tracked(satellite, sky[satellite]!, antenna)),
         ];
         var residuals = new Residual[satellites.Sum(tracked => CountOf(tracked.Satellite))];
@@ -68,8 +67,7 @@ internal sealed class RangeModel(StationDay day, DaySky sky, Antenna? antenna, M
     {
         // Tag minus pseudorange is the moment of sending, whatever the receiver's clock does.
         double sent = observation.TagOffsetSeconds - (observation.First.CodeMetres / Light) - state.ClockSeconds;
-        Ecef satellite = state.Position + (state.Velocity * sent);
-        satellite = satellite.InFrameTurnedBy(Physics.EarthRadiansPerSecond * satellite.DistanceTo(horizon.Position) / Light);
+        Ecef satellite = (state.Position + (state.Velocity * sent)).AsReceivedAt(horizon.Position);
         double range = satellite.DistanceTo(horizon.Position);
         Ecef direction = (satellite - horizon.Position) * (1 / range);
         LookAngle look = horizon.LookAt(satellite);

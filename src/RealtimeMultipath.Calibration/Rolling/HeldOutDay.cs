@@ -65,7 +65,7 @@ public sealed class HeldOutDay
         List<Difference> differences = [];
         foreach (Sample sample in epoch)
         {
-            if (neighbour.DifferenceTo(sample, mustBeFixed: system != GnssSystem.Glonass) is var (firstMm, secondMm))
+            if (neighbour.DifferenceTo(sample, mustBeFixed: system.HasIntegers()) is var (firstMm, secondMm))
             {
                 differences.Add(new Difference(sample.Look, terms, (terms[0].Share * firstMm) + (terms[1].Share * secondMm)));
             }

@@ -7,10 +7,7 @@ namespace RealtimeMultipath.Calibration.Rolling;
 /// <param name="Members">Those, and the nearest neighbours of each.</param>
 internal sealed record Neighbourhood(string[] Core, string[] Members)
 {
-    public const double ReachMetres = 150_000;
-
     private const int MaxCore = 12;
-    private const int NeighboursEach = 3;
 
     public static IEnumerable<Neighbourhood> Of(IEnumerable<string> targets, IReadOnlyDictionary<string, Ecef> positions) =>
         Islands([.. targets.Order(StringComparer.Ordinal)], positions)
@@ -18,13 +15,8 @@ internal sealed record Neighbourhood(string[] Core, string[] Members)
             .Select(core => new Neighbourhood(
                 [.. core.Order(StringComparer.Ordinal)], [.. core.Union(core.SelectMany(name => Nearest(name, positions)))]));
 
-    /// <summary>Another stream of the same antenna is no neighbour: it has the same multipath.</summary>
     public static IEnumerable<string> Nearest(string name, IReadOnlyDictionary<string, Ecef> positions) =>
-        positions.Select(other => (other.Key, Metres: other.Value.DistanceTo(positions[name])))
-            .Where(other => other.Metres is > 1 and <= ReachMetres)
-            .OrderBy(other => other.Metres)
-            .Take(NeighboursEach)
-            .Select(other => other.Key);
+        Neighbours.Nearest(positions[name], positions.Keys, other => positions[other]);
 
     private static IEnumerable<List<string>> Islands(List<string> open, IReadOnlyDictionary<string, Ecef> positions)
     {
@@ -34,7 +26,7 @@ internal sealed record Neighbourhood(string[] Core, string[] Members)
             open.RemoveAt(0);
             for (int i = 0; i < island.Count; i++)
             {
-                bool IsNear(string name) => positions[name].DistanceTo(positions[island[i]]) <= ReachMetres;
+                bool IsNear(string name) => positions[name].DistanceTo(positions[island[i]]) <= Neighbours.ReachMetres;
                 island.AddRange(open.FindAll(IsNear));
                 open.RemoveAll(IsNear);
             }

@@ -36,7 +36,7 @@ public sealed record Proposal(string Station, string Remark, MultipathMap? Map =
 
 /// <summary>Calibrates a network by neighbourhoods, from its latest days but one: see docs/unattended.md.</summary>
 /// <param name="folder">Each neighbourhood keeps its solved days and its report in a folder of its own there.</param>
-public sealed class RollingCalibration(Catalog catalog, RollingOptions options, string folder, Journal journal)
+public sealed class RollingCalibration(Catalog catalog, RollingOptions options, string folder, RunLog log)
 {
     private const int MinHeldOutEpochs = 4 * Day.EpochsPerHour;
 
@@ -98,7 +98,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             return Nothing(
                 group,
                 group.Members.Length == 1
-                    ? $"no neighbour within {Neighbourhood.ReachMetres / 1000} km has data; add some to Calibration.Inputs"
+                    ? $"no neighbour within {Neighbours.ReachMetres / 1000} km has data; add some to Calibration.Inputs"
                     : "two stations cannot show whose multipath it is; add a third, or calibrate one with AssumeCleanNeighbour");
         }
 
@@ -115,7 +115,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             training,
             new CalibrationOptions { Stations = group.Core, Coordinates = options.Coordinates, LoneStationIsOwner = isOwner },
             own,
-            journal.Fresh());
+            log.Fresh());
         return
         [
             .. group.Core.Zip(trials, (station, trial) =>
@@ -133,14 +133,14 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
     {
         foreach (DateOnly date in members.Sources.Select(source => source.FirstDay).Distinct().Order().Skip(1).Reverse())
         {
-            using DayReader reader = new(members.Sources.Where(source => source.FirstDay == date), journal);
+            using DayReader reader = new(members.Sources.Where(source => source.FirstDay == date), log);
             StationDay[] stations = Array.FindAll(reader.Take(date), station => station.EpochCount >= MinHeldOutEpochs);
             if (stations.Length > 1
                 && stations.Any(station => group.Core.Contains(station.Name))
-                && new NetworkSolver(members, options.Coordinates, new Dictionary<string, MultipathMap>(), journal)
+                && new NetworkSolver(members, options.Coordinates, new Dictionary<string, MultipathMap>(), log)
                     .Solve(date, stations) is { } day)
             {
-                journal.Progress($"{date.Text()}: held out.");
+                log.Progress($"{date.Text()}: held out.");
                 return (date, Array.ConvertAll(group.Core, name => HeldOutDay.Of(day, name)));
             }
         }
@@ -159,7 +159,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             foreach (DateOnly day in 2 * odd.Length <= days.Distinct().Count() ? odd : [])
             {
                 disturbed.Add((days.Key, day));
-                journal.Progress($"{days.Key}, {day.Text()}: left out, since the watchdog had the map out.");
+                log.Progress($"{days.Key}, {day.Text()}: left out, since the watchdog had the map out.");
             }
         }
 

@@ -12,15 +12,15 @@ namespace RealtimeMultipath.Calibration.Storage;
 /// days, and for later runs, which then read only the observations that are new.
 /// </summary>
 /// <param name="folder">Null to keep nothing.</param>
-internal sealed class DayStore(Catalog catalog, CalibrationOptions options, string? folder, Journal journal)
+internal sealed class DayStore(Catalog catalog, CalibrationOptions options, string? folder, RunLog log)
 {
-    private readonly NetworkSolver _solver = new(catalog, options.Coordinates, new Dictionary<string, MultipathMap>(), journal);
+    private readonly NetworkSolver _solver = new(catalog, options.Coordinates, new Dictionary<string, MultipathMap>(), log);
     private readonly List<string> _paths = [];
 
     /// <summary>In order of date. Where the input has both a day's observations and its stored form, the fuller counts.</summary>
     public IEnumerable<SolvedDay> Solve()
     {
-        using DayReader reader = new(catalog.Sources, journal);
+        using DayReader reader = new(catalog.Sources, log);
         SortedSet<DateOnly> given = [.. catalog.StoredDays.Keys];
         while (given.Take(1).Select(date => (DateOnly?)date).Append(reader.NextDate).Min() is { } date)
         {
@@ -38,7 +38,7 @@ internal sealed class DayStore(Catalog catalog, CalibrationOptions options, stri
 
         if (folder is not null && Directory.GetFiles(folder, "*.day").Except(_paths.Select(Path.GetFullPath)).Count() is > 0 and int unused)
         {
-            journal.Warn($"{folder} holds stored days that are not in the input: {unused}. To use them, add that folder to the input.");
+            log.Warn($"{folder} holds stored days that are not in the input: {unused}. To use them, add that folder to the input.");
         }
     }
 
@@ -55,7 +55,7 @@ internal sealed class DayStore(Catalog catalog, CalibrationOptions options, stri
             return stored;
         }
 
-        int warned = journal.Count;
+        int warned = log.Count;
         if (Array.FindAll(reader.Take(date), station => catalog.Admits(station.Name, date)) is not [_, ..] stations
             || _solver.Solve(date, stations) is not { } day)
         {
@@ -66,14 +66,14 @@ internal sealed class DayStore(Catalog catalog, CalibrationOptions options, stri
         if (catalog.StoredDays.GetValueOrDefault(date) is { } given
             && DayFile.ReadHeader(given).Stations.Sum(station => station.Samples) > day.Stations.Sum(station => station.Samples.Length))
         {
-            journal.Warn($"{date.Text()}: {given} holds more than the observations of that day, and is used instead.");
+            log.Warn($"{date.Text()}: {given} holds more than the observations of that day, and is used instead.");
             return null;
         }
 
         Tell(day, $"{day.Baselines.Sum(line => line.FixedLongArcs)} of {day.Baselines.Sum(line => line.LongArcs)} long arcs fixed");
         if (path is not null)
         {
-            DayFile.Write(path, day, new DayOrigin(inputs, !reader.HasOpenFiles, journal.Since(warned)));
+            DayFile.Write(path, day, new DayOrigin(inputs, !reader.HasOpenFiles, log.Since(warned)));
             _paths.Add(path);
         }
 
@@ -89,14 +89,14 @@ internal sealed class DayStore(Catalog catalog, CalibrationOptions options, stri
                 SolvedDay day = DayFile.Read(path);
                 _solver.Remember(day);
                 _paths.Add(path);
-                journal.Warn(origin.Warnings);
+                log.Warn(origin.Warnings);
                 Tell(day, "as stored");
                 return (day, origin);
             }
         }
         catch (InputException e)
         {
-            journal.Warn(e.Message);
+            log.Warn(e.Message);
         }
 
         return null;
@@ -105,7 +105,7 @@ internal sealed class DayStore(Catalog catalog, CalibrationOptions options, stri
     private void Tell(SolvedDay day, string how)
     {
         int ahead = catalog.Sources.Select(source => source.FirstDay).Union(catalog.StoredDays.Keys).Count(date => date > day.Date);
-        journal.Progress($"{day.Date.Text()}: {day.Stations.Length} stations, {how}{(ahead > 0 ? $"; days to go: {ahead}" : "")}.");
+        log.Progress($"{day.Date.Text()}: {day.Stations.Length} stations, {how}{(ahead > 0 ? $"; days to go: {ahead}" : "")}.");
     }
 
     // Orbits count by what they cover at noon, since the next day's file must not outdate this day.

@@ -1,4 +1,3 @@
-using RealtimeMultipath.Calibration.Rolling;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
@@ -10,9 +9,6 @@ namespace RealtimeMultipath.Calibration.Watching;
 /// <summary>Tests whether maps still fit their stations' raw streams: see docs/watchdog.md. For one thread at a time.</summary>
 public sealed class Watchdog(OrbitStore orbits)
 {
-    private const int MaxNeighbours = 3;
-
-
     private readonly Dictionary<string, Watched> _stations = [];
     private readonly Dictionary<(Orbit, long Epoch), StateVector> _states = [];
     private readonly PhaseIndex _index = new();
@@ -38,7 +34,7 @@ public sealed class Watchdog(OrbitStore orbits)
     /// <param name="message">An observation message, as it came.</param>
     public void Take(string name, in Message message, GpsTime time)
     {
-        if (_stations.GetValueOrDefault(name) is { } station && (_index.Read(message) == IndexResult.Indexed || _index.ReadType19(message)))
+        if (_stations.GetValueOrDefault(name) is { } station && _index.ReadSignals(message))
         {
             station.Tracks.Add(time, station.Decoder.Decode(message, _index), station.Position, station.Map);
         }
@@ -60,15 +56,10 @@ public sealed class Watchdog(OrbitStore orbits)
 
     private void Hear(Watched station)
     {
+        IEnumerable<Watched> current = _stations.Values.Where(other => Math.Abs(other.Tracks.Latest - station.HeardAt) <= Jury.Interval);
         Slope[] differences =
         [
-            .. _stations.Values
-                .Where(other => other != station && Math.Abs(other.Tracks.Latest - station.HeardAt) <= Jury.Interval)
-
-                // Another stream of the same antenna has the same multipath.
-                .Where(other => other.Position.DistanceTo(station.Position) is > 1 and <= Neighbourhood.ReachMetres)
-                .OrderBy(other => other.Position.DistanceTo(station.Position))
-                .Take(MaxNeighbours)
+            .. Neighbours.Nearest(station.Position, current, other => other.Position)
                 .Select(other => Evidence.IonosphereFree(station.Tracks, other.Tracks, other.Jury.Finding.Verdict != Verdict.Misfits))
                 .Where(slope => slope.Weight > 0)
                 .OrderBy(slope => slope.Value),

@@ -7,64 +7,14 @@ namespace RealtimeMultipath.Cli.Commands;
 /// <summary><c>calibrate</c>, and <c>detect</c>, which is its first half.</summary>
 internal static class CalibrateCommand
 {
-    private static readonly CalibrationOptions Defaults = new();
-    private static readonly Option<string?> Folder = Flags.Output("DIR", "The folder for the results.");
-
-    private static readonly Option<string[]> Stations = new("--station")
-    {
-        HelpName = "NAME",
-        Description = "A station to map; may be repeated. Of two stations, the one that owns the multipath.",
-    };
-
-    private static readonly Option<double?> Block =
-        Flags.Number("--block-minutes", "MINUTES", $"The length of a tested block. The default is {Defaults.BlockMinutes}.", 5, 240);
-
-    private static readonly Option<double?> Elevation = Flags.Number(
-        "--elevation-limit",
-        "DEGREES",
-        $"Satellites below it are tested; those above are references. The default is {Defaults.ElevationLimitDegrees}.",
-        15,
-        85);
-
-    private static readonly Option<double?> Detection = Flags.Number(
-        "--detection-mm", "MM", $"The ionosphere-free scatter that counts as multipath. The default is {Defaults.DetectionMm}.", 0, 1000);
-
-    private static readonly Option<double?> Correlation =
-        Flags.Number("--correlation", "R", $"How alike most baselines must be. The default is {Defaults.Correlation}.", -1, 1);
-
-    private static readonly Option<double?> Reference = Flags.Number(
-        "--reference-mm", "MM", $"A station is a reference where it shows less. The default is {Defaults.ReferenceMm}.", 0.1, 1000);
-
-    private static readonly Option<double?> Cell = Flags.Number(
-        "--cell-degrees",
-        "DEGREES",
-        $"The size of a map's cells. The default is {Defaults.CellDegrees}.",
-        0.1,
-        10);
-    private static readonly Option<bool> AllCells = new("--all-cells")
-    {
-        Description = "Correct every cell below the elevation limit, not only the detected ones.",
-    };
-
-    private static readonly Option<CalibrationMethod?> Method = Flags.Parsed<CalibrationMethod?>(
-        "--method", "collocation|paper", "How to estimate the maps. The default is collocation.", text => text switch
-        {
-            "collocation" => CalibrationMethod.Collocation,
-            "paper" => CalibrationMethod.Paper,
-            _ => throw new FormatException($"'{text}' is neither collocation nor paper."),
-        });
-
-    private static Option[] Shared =>
-        [Folder, Stations, NetworkInput.CoordinatesFile, Flags.Date, Block, Elevation, Detection, Correlation];
-
     public static Command CreateDetect()
     {
-        Command command = new Command("detect", "Find which stations of a network suffer from multipath.") { NetworkInput.Paths }.With(
-            Shared);
+        Command command = new Command("detect", "Find which stations of a network suffer from multipath.") { NetworkInput.Paths }
+            .With(CalibrationFlags.OfDetect);
         command.SetAction(call =>
         {
-            (NetworkInput input, CalibrationOptions options) = Prepare(call);
-            Survey survey = Calibrator.Detect(input.Catalog, options, call.GetValue(Folder)!, input.Journal);
+            (NetworkInput input, CalibrationOptions options) = CalibrationFlags.Read(call);
+            Survey survey = Calibrator.Detect(input.Catalog, options, call.GetValue(CalibrationFlags.Folder)!, input.Log);
             Console.Out.Write(TextTable.Of(["Station", "Class", "Blocks detected"], survey.Stations.Select(Row)));
         });
         return command;
@@ -73,68 +23,22 @@ internal static class CalibrateCommand
     public static Command Create()
     {
         Command command = new Command("calibrate", "Make multipath maps from a network's observations.") { NetworkInput.Paths }
-            .With([Method, .. Shared, Reference, Cell, AllCells]);
+            .With(CalibrationFlags.OfCalibrate);
         command.SetAction(call =>
         {
-            (NetworkInput input, CalibrationOptions options) = Prepare(call);
-            string folder = call.GetValue(Folder)!;
-            IReadOnlyList<StationOutcome> outcomes = Calibrator.Calibrate(input.Catalog, options, folder, input.Journal);
-            Console.Out.Write(
-                TextTable.Of(
-                    ["Station", "Class", "Blocks detected", "Map"],
-                    outcomes.Select(
-                        string[] (outcome) =>
-
-                            [
-                                .. Row(outcome.Station),
-                                $"{(outcome.Map is null ? "none" : Calibrator.MapFileOf(outcome.Station.Name))}: {outcome.Remark}",
-                            ])));
+            (NetworkInput input, CalibrationOptions options) = CalibrationFlags.Read(call);
+            string folder = call.GetValue(CalibrationFlags.Folder)!;
+            IReadOnlyList<StationOutcome> outcomes = Calibrator.Calibrate(input.Catalog, options, folder, input.Log);
+            Console.Out.Write(TextTable.Of(["Station", "Class", "Blocks detected", "Map"], outcomes.Select(Row)));
             Console.Out.WriteLine($"The report is {Path.Combine(folder, "report.html")}");
         });
         return command;
     }
 
+    private static string[] Row(StationOutcome outcome) =>
+        [.. Row(outcome.Station), $"{(outcome.Map is null ? "none" : Calibrator.MapFileOf(outcome.Station.Name))}: {outcome.Remark}"];
+
     private static string[] Row(StationSurvey station) => station.Detection is { TestedBlocks: > 0 } detection
         ? [station.Name, JsonReport.NameOf(detection.Class), $"{detection.DetectedShare:0.0 %} of {detection.TestedBlocks}"]
         : [station.Name, "not tested", ""];
-
-    private static (NetworkInput Input, CalibrationOptions Options) Prepare(ParseResult call)
-    {
-        double cell = call.GetValue(Cell) ?? Defaults.CellDegrees;
-        if (Math.Abs(Math.IEEERemainder(90, cell)) > 1e-9)
-        {
-            throw new UsageException($"--cell-degrees: {cell} does not divide 90. Try 0.5, 1 or 2.");
-        }
-
-        CalibrationMethod method = call.GetValue(Method) ?? Defaults.Method;
-        if (method != CalibrationMethod.Paper
-            && ((Option[])[Reference, Cell, AllCells]).FirstOrDefault(option => call.GetResult(option) is { Implicit: false }) is { } idle)
-        {
-            throw new UsageException($"{idle.Name} applies only to --method paper. Collocation chooses its own cells and references.");
-        }
-
-        NetworkInput input = new(call);
-        input.RequireTwoStations();
-        string[] stations = [.. (call.GetValue(Stations) ?? []).Select(text => input.Station("--station", text)).Distinct()];
-        if (input.Catalog.Stations is [var first, var second] && stations.Length != 1)
-        {
-            throw new UsageException(
-                $"Two stations give only the difference of their multipath, which cannot show whose it is. Say so with --station {first} "
-                + $"or --station {second}, or add a third station.");
-        }
-
-        return (input, new CalibrationOptions
-        {
-            Method = method,
-            Stations = stations,
-            Coordinates = input.Coordinates,
-            BlockMinutes = call.GetValue(Block) ?? Defaults.BlockMinutes,
-            ElevationLimitDegrees = call.GetValue(Elevation) ?? Defaults.ElevationLimitDegrees,
-            DetectionMm = call.GetValue(Detection) ?? Defaults.DetectionMm,
-            Correlation = call.GetValue(Correlation) ?? Defaults.Correlation,
-            ReferenceMm = call.GetValue(Reference) ?? Defaults.ReferenceMm,
-            CellDegrees = cell,
-            AllCells = call.GetValue(AllCells),
-        });
-    }
 }

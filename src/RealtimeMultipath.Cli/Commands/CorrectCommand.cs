@@ -3,6 +3,7 @@ using RealtimeMultipath.Correction;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
+using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Service.Tools;
 
 namespace RealtimeMultipath.Cli.Commands;
@@ -21,8 +22,8 @@ internal static class CorrectCommand
         command.SetAction(call =>
         {
             (string path, string target, string mapPath) = (call.GetRequiredValue(input), call.GetValue(output)!, call.GetValue(map)!);
-            MultipathMap loaded = Offline.LoadMap(mapPath);
-            OrbitStore orbits = Offline.LoadOrbits(call);
+            MultipathMap loaded = StreamInput.LoadMap(mapPath);
+            OrbitStore orbits = StreamInput.LoadOrbits(call);
             CorrectorOptions options = Flags.CorrectorOptionsOf(call) with { IsRecording = path != Recording.StandardStream };
             bool hasOrbits = call.GetValue(Flags.Nav) is [_, ..];
             using FileCorrection file = new(path);
@@ -31,7 +32,7 @@ internal static class CorrectCommand
                 RinexCorrector rinex = hasOrbits ? new(orbits, loaded, Path.GetFileName(mapPath), options.Assumed.Position)
                     : throw new UsageException($"{path}: RINEX observations hold no orbits. Give a navigation file with --nav.");
                 file.RunRinex(target, rinex).ToList().ForEach(problem => Terminal.Warn($"{problem} It was copied as it is."));
-                Count("RINEX", rinex.Phases, Console.Error);
+                Count("RINEX", rinex.Phases);
                 return;
             }
 
@@ -39,45 +40,44 @@ internal static class CorrectCommand
             file.RunRtcm(target, corrector, TimeProvider.System, vet: () =>
             {
                 // With orbits given, the hour is all that stands between the user and a corrected file.
-                if (hasOrbits && corrector is { DateSource: DateSource.Unknown, Stream.Format: Rtcm.Framing.RtcmFormat.Rtcm2 })
+                if (hasOrbits && corrector is { DateSource: DateSource.Unknown, Stream.Format: RtcmFormat.Rtcm2 })
                 {
                     throw new UsageException(
                         $"{path}: RTCM 2 tells only the time within the hour. Give the hour too: --date YYYY-MM-DDTHH:MM.");
                 }
             });
-            Summarise(corrector, Console.Error);
+            Summarise(corrector);
         });
         return command;
     }
 
-    private static void Count(string input, OutcomeCounts phases, TextWriter log)
+    private static void Count(string input, OutcomeCounts phases)
     {
-        log.WriteLine($"{input}; corrected {phases[Outcome.Corrected]} of {phases.Total} phases.");
+        Console.Error.WriteLine($"{input}; corrected {phases[Outcome.Corrected]} of {phases.Total} phases.");
         foreach ((Outcome reason, long count) in phases.Skipped)
         {
-            log.WriteLine($"  left {count}: {reason.Explain()}");
+            Console.Error.WriteLine($"  left {count}: {reason.Explain()}");
         }
     }
 
-    private static void Summarise(Corrector corrector, TextWriter log)
+    private static void Summarise(Corrector corrector)
     {
         OutcomeCounts phases = corrector.Phases;
-        Count($"{corrector.Stream.Frames} frames", phases, log);
+        Count($"{corrector.Stream.Frames} frames", phases);
         if (corrector.Stream.DamagedFrames + corrector.MalformedFrames is > 0 and long damaged)
         {
-            log.WriteLine($"  {damaged} damaged frames were copied as they are.");
+            Console.Error.WriteLine($"  {damaged} damaged frames were copied as they are.");
         }
 
         if (corrector.Reported.Computed)
         {
-            log.WriteLine("warning: the stream marks its station as computed. A map is only valid for a physical antenna.");
+            Terminal.Warn("the stream marks its station as computed. A map is only valid for a physical antenna.");
         }
 
         if (phases[Outcome.Corrected] == 0)
         {
-            log.WriteLine(
-                $"warning: nothing was corrected{(phases.Total == 0 ? ", as the input holds no carrier phase" : "")}. The output is a copy of the input."
-            );
+            string cause = phases.Total == 0 ? ", as the input holds no carrier phase" : "";
+            Terminal.Warn($"nothing was corrected{cause}. The output is a copy of the input.");
         }
     }
 }

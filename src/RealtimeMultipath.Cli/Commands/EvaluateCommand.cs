@@ -35,8 +35,8 @@ internal static class EvaluateCommand
                 input.Station("--baseline", call.GetValue(baseline).To));
             Dictionary<string, MultipathMap> maps =
                 from != to ? Load(call.GetValue(folder)!, [from, to]) : throw new UsageException($"--baseline: both ends are {from}.");
-            BaselineEvaluation evaluation = Evaluator.Run(input.Catalog, from, to, maps, input.Coordinates, input.Journal);
-            Console.Out.Write(call.GetValue(Flags.Json) ? JsonReport.OfEvaluation(evaluation, input.Journal.Warnings) : Text(evaluation));
+            BaselineEvaluation evaluation = Evaluator.Run(input.Catalog, from, to, maps, input.Coordinates, input.Log);
+            Console.Out.Write(call.GetValue(Flags.Json) ? JsonReport.OfEvaluation(evaluation, input.Log.Warnings) : Text(evaluation));
         });
         return command;
     }
@@ -46,32 +46,24 @@ internal static class EvaluateCommand
         Dictionary<string, MultipathMap> maps = stations
             .Select(name => (Name: name, Path: Path.Combine(folder, Calibrator.MapFileOf(name))))
             .Where(map => File.Exists(map.Path))
-            .ToDictionary(map => map.Name, map => Offline.LoadMap(map.Path));
-        return maps.Count > 0
-            ? maps
-            : throw new InputException(
-                $"{folder}: holds neither {string.Join(" nor ", stations.Select(Calibrator.MapFileOf))}. Give the folder that calibrate wrote."
-            );
+            .ToDictionary(map => map.Name, map => StreamInput.LoadMap(map.Path));
+        string wanted = string.Join(" nor ", stations.Select(Calibrator.MapFileOf));
+        return maps.Count > 0 ? maps : throw new InputException($"{folder}: holds neither {wanted}. Give the folder that calibrate wrote.");
     }
 
     private static string Text(BaselineEvaluation evaluation) =>
         $"{evaluation.From} to {evaluation.To}, {evaluation.Kilometres:0.0} km: root mean square of double differences, in mm\n"
-        + string.Concat(
-            evaluation.Systems.Select(system =>
-                "\n"
-                + TextTable.Of(
-                    [system.System.Name(), .. system.Signals.Select(signal => signal.Name)],
-                    [
-                        ["uncorrected", .. system.Signals.Select(signal => $"{signal.BeforeMm:0.0}")],
-                        ["corrected", .. system.Signals.Select(signal => $"{signal.AfterMm:0.0}")],
-                        Changes("change", system),
-                        .. evaluation
-                            .Days.Where(_ => evaluation.Days.Count > 1)
-                            .SelectMany(day =>
-                                day.Systems.Where(scatter => scatter.System == system.System)
-                                    .Select(scatter =>
-                                        Changes($"  {day.Date:yyyy-MM-dd}{(day.BuiltTheMap ? " (in the map)" : "")}", scatter))),
-                    ])));
+        + string.Concat(evaluation.Systems.Select(system => "\n" + Table(system, evaluation.Days.Count > 1 ? evaluation.Days : [])));
+
+    private static string Table(SystemScatter system, IEnumerable<DayEvaluation> days) => TextTable.Of(
+        [system.System.Name(), .. system.Signals.Select(signal => signal.Name)],
+        [
+            ["uncorrected", .. system.Signals.Select(signal => $"{signal.BeforeMm:0.0}")],
+            ["corrected", .. system.Signals.Select(signal => $"{signal.AfterMm:0.0}")],
+            Changes("change", system),
+            .. days.SelectMany(day => day.Systems.Where(scatter => scatter.System == system.System)
+                .Select(scatter => Changes($"  {day.Date:yyyy-MM-dd}{(day.BuiltTheMap ? " (in the map)" : "")}", scatter))),
+        ]);
 
     private static string[] Changes(string label, SystemScatter scatter) =>
         [label, .. scatter.Signals.Select(signal => $"{signal.ChangePercent:+0.0;-0.0;0.0} %")];

@@ -2,8 +2,8 @@ using System.CommandLine;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Correction.Inspection;
 using RealtimeMultipath.Gnss;
-using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Tools;
 
 namespace RealtimeMultipath.Cli.Commands;
@@ -30,35 +30,28 @@ internal static class InspectCommand
             map,
             Flags.Nav,
         }.With(Flags.OfCorrector);
-        command.SetAction(
-            async (call, _) =>
+        command.SetAction(async (call, _) =>
+        {
+            string source = call.GetRequiredValue(input);
+            SourceAddress? address = SourceAddress.LooksLikeOne(source) ? UsageException.Guard(() => SourceAddress.Parse(source)) : null;
+            bool isFile = address is null && source != Recording.StandardStream;
+            CorrectorOptions options = Flags.CorrectorOptionsOf(call) with { IsRecording = isFile };
+            StreamInspector inspector =
+                new(StreamInput.LoadOrbits(call), call.GetValue(map) is { } path ? StreamInput.LoadMap(path) : null, options);
+            Inspection inspection = new(inspector, TimeProvider.System);
+            StreamReport report = address is null
+                ? inspection.OfFile(source)
+                : await ListenAsync(inspection, address, options, call.GetValue(duration) ?? DefaultSeconds);
+            if (report.Frames == 0)
             {
-                string source = call.GetRequiredValue(input);
-                SourceAddress? address = SourceAddress.LooksLikeOne(source)
-                    ? UsageException.Guard(() => SourceAddress.Parse(source))
-                    : null;
-                CorrectorOptions options = Flags.CorrectorOptionsOf(call) with
-                {
-                    IsRecording = address is null && source != Recording.StandardStream,
-                };
-                var inspection = new Inspection(
-                    new StreamInspector(Offline.LoadOrbits(call), call.GetValue(map) is { } path ? Offline.LoadMap(path) : null, options),
-                    TimeProvider.System);
+                const string Advice = "A VRS mount needs --position; a slow one, a longer --duration.";
+                throw address is null
+                    ? Recording.NotRtcm(source)
+                    : new InputException($"{address}: {report.Bytes} bytes came, but no RTCM frame. {Advice}");
+            }
 
-                StreamReport report = address is null
-                    ? inspection.OfFile(source)
-                    : await ListenAsync(inspection, address, options, call.GetValue(duration) ?? DefaultSeconds);
-                if (report.Frames == 0)
-                {
-                    throw address is null
-                        ? Recording.NotRtcm(source)
-                        : new InputException(
-                            $"{address}: {report.Bytes} bytes came, but no RTCM frame. A VRS mount needs --position; a slow one, a longer --duration."
-                        );
-                }
-
-                Console.Out.Write(call.GetValue(Flags.Json) ? ReportPrinter.Json(report) : ReportPrinter.Text(report));
-            });
+            Console.Out.Write(call.GetValue(Flags.Json) ? ReportPrinter.Json(report) : ReportPrinter.Text(report));
+        });
         return command;
     }
 
@@ -69,11 +62,7 @@ internal static class InspectCommand
         double seconds)
     {
         Console.Error.WriteLine($"Listening to {address} for {seconds} s.");
-        Geodetic? site = options.Assumed.Position is { } position ? Geodetic.From(position) : null;
-        ClientOptions client = new(address)
-        {
-            Gga = site is { } at ? () => new GgaPosition(at.LatitudeDegrees, at.LongitudeDegrees, at.HeightMetres) : null,
-        };
+        ClientOptions client = new(address) { Gga = options.Assumed.Position is { } position ? () => position.ToGga() : null };
         StreamReport? report = null;
         await Terminal.UntilSignalAsync(async stop => report = await inspection.OfStreamAsync(client, TimeSpan.FromSeconds(seconds), stop));
         return report!;

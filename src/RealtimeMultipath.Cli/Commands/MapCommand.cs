@@ -2,6 +2,7 @@ using System.CommandLine;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Maps.Plots;
+using RealtimeMultipath.Service;
 
 namespace RealtimeMultipath.Cli.Commands;
 
@@ -22,7 +23,7 @@ internal static class MapCommand
         Command command = new("show", "Sum up a map.") { file, Plot };
         command.SetAction(call =>
         {
-            MultipathMap map = Offline.LoadMap(call.GetRequiredValue(file));
+            MultipathMap map = StreamInput.LoadMap(call.GetRequiredValue(file));
             Console.Out.Write(Summary(map));
             Save(call.GetValue(Plot), () => MapPlots.RowsOf(map));
         });
@@ -38,8 +39,8 @@ internal static class MapCommand
         command.SetAction(call =>
         {
             (MultipathMap a, MultipathMap b) = (
-                Offline.LoadMap(call.GetRequiredValue(first)),
-                Offline.LoadMap(call.GetRequiredValue(second)));
+                StreamInput.LoadMap(call.GetRequiredValue(first)),
+                StreamInput.LoadMap(call.GetRequiredValue(second)));
             if (AntennaName.Conflict(a.Header.Antenna, b.Header.Antenna) || (a.Header.Position - b.Header.Position)?.Length() > 10)
             {
                 Terminal.Warn("the maps belong to different antennas or places.");
@@ -48,8 +49,7 @@ internal static class MapCommand
             Console.Out.Write(
                 TextTable.Of(
                     ["Band", "First RMS", "Second RMS", "Difference RMS", "Correlation", "Largest difference"],
-                    MapStatistics
-                        .Compare(a, b)
+                    MapStatistics.Compare(a, b)
                         .Select(band =>
                             new[]
                             {
@@ -82,14 +82,12 @@ internal static class MapCommand
     private static string Summary(MultipathMap map)
     {
         MapHeader header = map.Header;
+        string steps = $"{map.Grid.Azimuth.StepDegrees:0.###}° by {map.Grid.Elevation.StepDegrees:0.###}°";
         string[][] facts =
         [
             ["position", header.Position?.ToString() ?? "not stated"],
             ["antenna", header.Antenna ?? "not stated"],
-            [
-                "cells",
-                $"{map.CountCells()}, of {map.Grid.Azimuth.StepDegrees:0.###}° by {map.Grid.Elevation.StepDegrees:0.###}°; lookup {header.Lookup.ToString().ToLowerInvariant()}",
-            ],
+            ["cells", $"{map.CountCells()}, of {steps}; lookup {header.Lookup.Key()}"],
             .. header.Notes.Select(note => new[] { note.Key, note.Value }),
         ];
         return TextTable.Of(["station", header.Station ?? "not stated"], facts)

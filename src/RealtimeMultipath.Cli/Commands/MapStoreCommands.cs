@@ -1,7 +1,7 @@
 using System.CommandLine;
+using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Promotion;
-using RealtimeMultipath.Service.Storage;
 
 namespace RealtimeMultipath.Cli.Commands;
 

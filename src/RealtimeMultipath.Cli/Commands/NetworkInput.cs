@@ -21,15 +21,15 @@ internal sealed class NetworkInput
     {
         string? path = call.GetValue(CoordinatesFile);
         IReadOnlyDictionary<string, Ecef> given = path is null ? new Dictionary<string, Ecef>() : CoordinateFile.Read(path);
-        Catalog = new Catalog(call.GetRequiredValue(Paths), call.GetValue(Flags.Date), Journal);
+        Catalog = new Catalog(call.GetRequiredValue(Paths), call.GetValue(Flags.Date), Log);
         Coordinates = Catalog.Match(given);
         if (path is not null && Catalog.Stations.Except(Coordinates.Keys).ToArray() is [_, ..] lacking)
         {
-            Journal.Warn($"{path} has no coordinates for {string.Join(", ", lacking)}, so they are found from the data.");
+            Log.Warn($"{path} has no coordinates for {string.Join(", ", lacking)}, so they are found from the data.");
         }
     }
 
-    public Journal Journal { get; } = new(Console.Error.WriteLine, Terminal.Warn);
+    public RunLog Log { get; } = new(Console.Error.WriteLine, Terminal.Warn);
 
     public Catalog Catalog { get; }
 

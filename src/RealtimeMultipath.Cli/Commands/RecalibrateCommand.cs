@@ -26,7 +26,7 @@ internal static class RecalibrateCommand
             CalibrationJob.Run(
                 SettingsFile.Read(call.GetRequiredValue(configuration)),
                 TimeProvider.System,
-                new Journal(Console.Error.WriteLine, Terminal.Warn),
+                new RunLog(Console.Error.WriteLine, Terminal.Warn),
                 (mount, outcome) => Console.Out.WriteLine($"{mount}: {outcome}"));
         });
         return command;

@@ -6,6 +6,7 @@ using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Correction.Inspection;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Framing;
+using RealtimeMultipath.Service;
 
 namespace RealtimeMultipath.Cli.Commands;
 
@@ -19,21 +20,13 @@ internal static class ReportPrinter
         StringBuilder text = new();
         void Line(string label, string value) => text.Append(label.PadRight(11)).Append(value).Append('\n');
 
-        Line(
-            "Format",
-            $"{NameOf(report.Format)}: {report.Frames} frames in {report.Bytes} bytes, {report.DamagedFrames} damaged, {report.MalformedFrames} malformed"
-        );
+        Line("Format", $"{report.Format.Name()}: {report.Frames} frames in {report.Bytes} bytes, "
+            + $"{report.DamagedFrames} damaged, {report.MalformedFrames} malformed");
         Line("Messages", string.Join(", ", report.Messages.Select(pair => $"{pair.Key} x{pair.Value}")));
-        Line(
-            "Epochs",
-            $"{report.Epochs}{(report.Span is var (first, last) ? $", {first} to {last} GPS time, dated by {Describe(report.DateSource)}" : report.Epochs > 0 ? ", date unknown" : "")}"
-        );
-        Line(
-            "Position",
-            report.Station.Position is { } position && Geodetic.From(position) is var site
-                ? $"{position} (latitude {site.LatitudeDegrees:0.00000}, longitude {site.LongitudeDegrees:0.00000}, height {site.HeightMetres:0.0} m)"
-                    + (report.Station.Computed ? ", marked as computed" : "")
-                : "not sent");
+        Line("Epochs", $"{report.Epochs}{Dates(report)}");
+        Line("Position", report.Station.Position is { } position
+            ? Place(position) + (report.Station.Computed ? ", marked as computed" : "")
+            : "not sent");
         Line("Antenna", report.Station.Antenna ?? "not sent");
         Line("Receiver", report.Station.Receiver ?? "not sent");
         foreach (SystemReport system in report.Systems)
@@ -66,7 +59,7 @@ internal static class ReportPrinter
     public static string Json(StreamReport report) =>
         new JsonObject
         {
-            ["format"] = NameOf(report.Format),
+            ["format"] = report.Format.Name(),
             ["bytes"] = report.Bytes,
             ["frames"] = report.Frames,
             ["damaged_frames"] = report.DamagedFrames,
@@ -75,7 +68,7 @@ internal static class ReportPrinter
             ["epochs"] = report.Epochs,
             ["first_epoch_gps"] = report.Span?.First.ToString(),
             ["last_epoch_gps"] = report.Span?.Last.ToString(),
-            ["date_source"] = Key(report.DateSource),
+            ["date_source"] = report.DateSource.Key(),
             ["station"] = new JsonObject
             {
                 ["position_ecef_m"] = report.Station.Position is { } p
@@ -98,17 +91,23 @@ internal static class ReportPrinter
             ["phases"] = report.Phases.Total,
             ["correctable_phases"] = report.Phases[Outcome.Corrected],
             ["skipped"] = new JsonObject(
-                report.Phases.Skipped.Select(skipped => KeyValuePair.Create(Key(skipped.Reason), (JsonNode?)skipped.Count))),
+                report.Phases.Skipped.Select(skipped => KeyValuePair.Create(skipped.Reason.Key(), (JsonNode?)skipped.Count))),
             ["correctable"] = report.Correctable,
-            ["missing"] = Texts(report.Missing.Select(Key)),
+            ["missing"] = Texts(report.Missing.Select(EnumWords.Key)),
         }.ToJsonString(Indented) + "\n";
 
     private static JsonArray Texts<T>(IEnumerable<T> values) => new([.. values.Select(value => (JsonNode?)$"{value}")]);
 
-    private static string Key<T>(T value)
-        where T : Enum => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
+    private static string Dates(StreamReport report) =>
+        report.Span is var (first, last) ? $", {first} to {last} GPS time, dated by {Describe(report.DateSource)}"
+        : report.Epochs > 0 ? ", date unknown"
+        : "";
 
-    private static string NameOf(RtcmFormat format) => format == RtcmFormat.Rtcm2 ? "RTCM 2" : "RTCM 3";
+    private static string Place(Ecef position)
+    {
+        (double latitude, double longitude, double metres) = Geodetic.From(position);
+        return $"{position} (latitude {latitude:0.00000}, longitude {longitude:0.00000}, height {metres:0.0} m)";
+    }
 
     private static string Describe(DateSource source) => source switch
     {

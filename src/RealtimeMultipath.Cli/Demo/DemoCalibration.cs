@@ -28,7 +28,7 @@ internal static class DemoCalibration
                 WriteTruth = false,
             };
             new NetworkSimulation(scenario, folder.FullName).Write(Days, _ => stop.ThrowIfCancellationRequested());
-            Journal journal = new(
+            RunLog log = new(
                 message =>
                 {
                     stop.ThrowIfCancellationRequested();
@@ -36,7 +36,7 @@ internal static class DemoCalibration
                 },
                 Terminal.Warn);
             CalibrationOptions options = new() { Stations = [sites[0].Name] };
-            StationOutcome outcome = Calibrator.Estimate(new Catalog([folder.FullName], null, journal), options, folder.FullName, journal)
+            StationOutcome outcome = Calibrator.Estimate(new Catalog([folder.FullName], null, log), options, folder.FullName, log)
                 .Outcomes.Single(outcome => outcome.Station.Name == sites[0].Name);
             Console.WriteLine($"Calibrated from {Days} simulated days: {outcome.Remark}.");
             return outcome.Map ?? throw new InvalidOperationException("The demo's calibration made no map.");

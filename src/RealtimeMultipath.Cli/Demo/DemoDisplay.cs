@@ -8,7 +8,7 @@ namespace RealtimeMultipath.Cli.Demo;
 internal static class DemoDisplay
 {
     private const int BarWidth = 12;
-    private const double BarMillimetres = 24;
+    private const double FullBarMm = 24;
 
     public static async Task ShowAsync(HostPort address, HostPort web, IAsyncEnumerable<DemoEpoch> epochs)
     {
@@ -23,8 +23,8 @@ internal static class DemoDisplay
             await foreach (DemoEpoch epoch in epochs)
             {
                 squares = (
-                    squares.Raw + Math.Pow(epoch.Raw.RmsMillimetres, 2),
-                    squares.Corrected + Math.Pow(epoch.Corrected.RmsMillimetres, 2),
+                    squares.Raw + Math.Pow(epoch.Raw.RmsMm, 2),
+                    squares.Corrected + Math.Pow(epoch.Corrected.RmsMm, 2),
                     squares.Count + 1);
                 show(epoch);
             }
@@ -39,13 +39,12 @@ internal static class DemoDisplay
             await ConsumeAsync(epoch => Console.WriteLine(Summary(epoch)));
         }
 
-        Console.WriteLine(
-            $"Simulated phase error over {squares.Count} epochs: raw {Math.Sqrt(squares.Raw / squares.Count):0.0} mm, corrected {Math.Sqrt(squares.Corrected / squares.Count):0.0} mm RMS."
-        );
+        (double raw, double corrected) = (Math.Sqrt(squares.Raw / squares.Count), Math.Sqrt(squares.Corrected / squares.Count));
+        Console.WriteLine($"Simulated phase error over {squares.Count} epochs: raw {raw:0.0} mm, corrected {corrected:0.0} mm RMS.");
     }
 
     private static string Summary(DemoEpoch epoch) =>
-        $"{epoch.Raw.Time}  {epoch.Raw.Phases.Count} phases  RMS raw {epoch.Raw.RmsMillimetres:0.0} mm  corrected {epoch.Corrected.RmsMillimetres:0.0} mm";
+        $"{epoch.Raw.Time}  {epoch.Raw.Phases.Count} phases  RMS raw {epoch.Raw.RmsMm:0.0} mm  corrected {epoch.Corrected.RmsMm:0.0} mm";
 
     // The lowest satellites, which suffer most, each with its first band.
     private static Rows TableOf(DemoEpoch epoch)
@@ -74,6 +73,9 @@ internal static class DemoDisplay
         return new Rows(table, new Text(Summary(epoch)));
     }
 
-    private static string Bar(PhaseError error, string colour) =>
-        $"[{colour}]{new string(AnsiConsole.Profile.Capabilities.Unicode ? '█' : '#', (int)Math.Min(BarWidth, Math.Round(Math.Abs(error.Millimetres) / BarMillimetres * BarWidth)))}[/]";
+    private static string Bar(PhaseError error, string colour)
+    {
+        int length = (int)Math.Min(BarWidth, Math.Round(Math.Abs(error.Millimetres) / FullBarMm * BarWidth));
+        return $"[{colour}]{new string(AnsiConsole.Profile.Capabilities.Unicode ? '█' : '#', length)}[/]";
+    }
 }

@@ -8,7 +8,7 @@ using RealtimeMultipath.Rtcm.Observations;
 namespace RealtimeMultipath.Correction.Inspection;
 
 /// <summary>Runs the real corrector over a stream, and takes stock of what it meets.</summary>
-public sealed class StreamInspector : IMessageObserver
+public sealed class StreamInspector : IStreamListener
 {
     private readonly Corrector _corrector;
     private readonly SortedDictionary<int, long> _messages = [];
@@ -17,16 +17,18 @@ public sealed class StreamInspector : IMessageObserver
     private readonly Dictionary<GnssSystem, Epochs> _epochs = [];
 
     /// <param name="map">If null, a map of zeros in every band stands in, to show what else is missing.</param>
-    public StreamInspector(OrbitStore orbits, MultipathMap? map, CorrectorOptions options) => _corrector =
-        new Corrector(orbits, map ?? new MapBuilder(SkyGrid.Regular(360, 90), Bands.All).Build(new MapHeader()), options, this);
+    public StreamInspector(OrbitStore orbits, MultipathMap? map, CorrectorOptions options)
+    {
+        map ??= new MapBuilder(SkyGrid.Regular(360, 90), Bands.All).Build(new MapHeader());
+        _corrector = new Corrector(orbits, map, options) { Listener = this };
+    }
 
     public void Push(ReadOnlySpan<byte> input, GpsTime clock) => _corrector.Push(input, clock);
 
     public StreamReport Finish()
     {
         _corrector.Flush();
-        Epochs? lead = _epochs
-            .OrderByDescending(pair => pair.Value.Count)
+        Epochs? lead = _epochs.OrderByDescending(pair => pair.Value.Count)
             .ThenBy(pair => pair.Key)
             .Select(pair => pair.Value)
             .FirstOrDefault();
@@ -58,9 +60,20 @@ public sealed class StreamInspector : IMessageObserver
         };
     }
 
-    void IMessageObserver.OnMessage(in Message message) => _messages[message.Type] = _messages.GetValueOrDefault(message.Type) + 1;
+    void IStreamListener.OnRawObservation(in Message message, GpsTime time, bool isDated)
+    {
+    }
 
-    void IMessageObserver.OnObservation(in Message message, PhaseIndex index, GpsTime time, StreamOrbits orbits)
+    void IStreamListener.OnMessage(in Message message, PhaseIndex? phases, GpsTime? time)
+    {
+        _messages[message.Type] = _messages.GetValueOrDefault(message.Type) + 1;
+        if (phases is not null && time is { } observed)
+        {
+            NoteObservation(phases, observed);
+        }
+    }
+
+    private void NoteObservation(PhaseIndex index, GpsTime time)
     {
         if (!_epochs.TryGetValue(index.Tag.System, out Epochs? epochs))
         {
@@ -76,7 +89,7 @@ public sealed class StreamInspector : IMessageObserver
         {
             if (slots.Satellite is { } satellite)
             {
-                _hasOrbit[satellite] = orbits.Find(satellite, time) is not null;
+                _hasOrbit[satellite] = _corrector.HasOrbit(satellite, time);
                 SortedSet<Band> bands = _bands.GetValueOrDefault(satellite.System) ?? (_bands[satellite.System] = []);
                 bands.UnionWith(index.Slots.Slice(slots.First, slots.Count).ToArray().Select(slot => slot.Band).OfType<Band>());
             }
@@ -105,8 +118,7 @@ public sealed class StreamInspector : IMessageObserver
 
     private Satellite[] SatellitesOf(GnssSystem system, bool? withOrbit) =>
         [
-            .. _hasOrbit
-                .Where(pair => pair.Key.System == system && pair.Value == (withOrbit ?? pair.Value))
+            .. _hasOrbit.Where(pair => pair.Key.System == system && pair.Value == (withOrbit ?? pair.Value))
                 .Select(pair => pair.Key)
                 .OrderBy(s => s.Number),
         ];

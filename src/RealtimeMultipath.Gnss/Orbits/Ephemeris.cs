@@ -21,7 +21,7 @@ public abstract record Ephemeris
     /// How far from <see cref="ReferenceTime"/> the orbit still gives look angles to 0.01°, which is much longer than it
     /// serves for positioning. The measurement is in docs/orbits.md.
     /// </summary>
-    public TimeSpan UsableAge => TimeSpan.FromHours(Satellite.System switch
+    internal TimeSpan UsableAge => TimeSpan.FromHours(Satellite.System switch
     {
         GnssSystem.Gps => 48,
         GnssSystem.Glonass => 10,

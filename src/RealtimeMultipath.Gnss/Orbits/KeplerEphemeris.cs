@@ -36,15 +36,14 @@ public sealed record KeplerEphemeris : Ephemeris
 
     /// <summary>The corrected mean motion, in radians per second.</summary>
     public double MeanMotion =>
-        (Math.Sqrt(Satellite.System is GnssSystem.BeiDou or GnssSystem.Galileo ? 3.986004418e14 : 3.986005e14)
-            / (RootSemiMajorAxis * RootSemiMajorAxis * RootSemiMajorAxis)) + MeanMotionDelta;
+        (Math.Sqrt(Physics.GravityOf(Satellite.System)) / (RootSemiMajorAxis * RootSemiMajorAxis * RootSemiMajorAxis)) + MeanMotionDelta;
 
     public override bool IsPlausible() => Eccentricity is >= 0 and < 0.3 && base.IsPlausible();
 
     public override Ecef PositionAt(GpsTime time)
     {
         bool beiDou = Satellite.System == GnssSystem.BeiDou;
-        double earthRate = beiDou ? 7.292115e-5 : Physics.EarthRadiansPerSecond;
+        double earthRate = Physics.EarthRadiansPerSecondOf(Satellite.System);
         double age = (time - ReferenceTime).TotalSeconds;
 
         double axis = RootSemiMajorAxis * RootSemiMajorAxis;

@@ -84,8 +84,7 @@ public sealed class OrbitStore
         {
             return
             [
-                .. _bySatellite
-                    .Where(orbits => orbits.Length > 0)
+                .. _bySatellite.Where(orbits => orbits.Length > 0)
                     .SelectMany(orbits =>
                         orbits.OrderByDescending(orbit => orbit.ArrivalOrder).Take(3).Append(Nearest(orbits, now)!).Distinct())
                     .OrderBy(orbit => orbit.ArrivalOrder)

@@ -9,7 +9,7 @@ public sealed record ColourScale(double Low, double High, string Unit)
     private static readonly int[] Rising = [0xFFF8D6, 0xFDC463, 0xEE6A35, 0xB5172F, 0x54001F];
 
     /// <summary>Around zero, out to the first round number that holds <paramref name="millimetres"/>.</summary>
-    public static ColourScale Symmetric(double millimetres)
+    internal static ColourScale Symmetric(double millimetres)
     {
         double limit = ((double[])[1, 2, 3, 5, 10, 15, 20, 30, 50, 70, 100]).FirstOrDefault(round => round >= millimetres, 200);
         return new ColourScale(-limit, limit, "mm");

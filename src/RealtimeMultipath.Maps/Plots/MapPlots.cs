@@ -26,10 +26,8 @@ public static class MapPlots
                         : null);
         IEnumerable<string> others = map.Bands.Except(pairs.SelectMany(pair => new[] { pair.First, pair.Second }))
             .Select(band => Plot(new Combination($"{band}", 1, 0), band, band));
-        return pairs
-            .Select(pair =>
-                Combination
-                    .FiveOf(pair.First, pair.Second)
+        return pairs.Select(pair =>
+                Combination.FiveOf(pair.First, pair.Second)
                     .AsParallel()
                     .AsOrdered()
                     .Select(signal => Plot(signal, pair.First, pair.Second))
@@ -44,17 +42,11 @@ public static class MapPlots
     public static IEnumerable<string[]> RowsOfDifference(MultipathMap first, MultipathMap second)
     {
         LookAngle[] looks = MapStatistics.LooksOf(first, second);
-        return first
-            .Bands.Union(second.Bands)
-            .Order()
-            .Select(band =>
-                Draw(
-                    $"{band}, second less first",
-                    looks,
-                    look =>
-                        first.Holds(look) || second.Holds(look) ? second.MillimetresAt(look, band) - first.MillimetresAt(look, band) : null)
-            )
-            .Chunk(PerRow);
+        string Plot(Band band) => Draw(
+            $"{band}, second less first",
+            looks,
+            look => first.Holds(look) || second.Holds(look) ? second.MillimetresAt(look, band) - first.MillimetresAt(look, band) : null);
+        return first.Bands.Union(second.Bands).Order().Select(Plot).Chunk(PerRow);
     }
 
     /// <summary>Rows of plots as one SVG document.</summary>

@@ -19,7 +19,8 @@ public sealed class Doorman(TimeProvider time) : IDisposable
 
         User? user = users.FirstOrDefault(known => known.Name == login.Name);
         Secret secret = (user ?? users.MaxBy(known => known.Password.IsSlow)!).Password;
-        return await _gate.CheckAsync(Admission.Origin(address), login, secret, isDecoy: user is null, stop) == Verdict.Right ? user : null;
+        LoginResult result = await _gate.CheckAsync(Admission.Origin(address), login, secret, isDecoy: user is null, stop);
+        return result == LoginResult.Right ? user : null;
     }
 
     public void Dispose() => _gate.Dispose();

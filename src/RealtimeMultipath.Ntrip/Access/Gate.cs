@@ -5,7 +5,7 @@ using System.Text;
 
 namespace RealtimeMultipath.Ntrip.Access;
 
-internal enum Verdict
+internal enum LoginResult
 {
     Right,
     Wrong,
@@ -24,22 +24,22 @@ internal sealed class Gate(TimeProvider time) : IDisposable
     private readonly ConcurrentDictionary<Secret, byte[]> _proven = new();
 
     /// <param name="isDecoy">The name is unknown. Another's secret is checked all the same, so that time does not tell.</param>
-    public async Task<Verdict> CheckAsync(IPAddress address, Login login, Secret secret, bool isDecoy, CancellationToken stop)
+    public async Task<LoginResult> CheckAsync(IPAddress address, Login login, Secret secret, bool isDecoy, CancellationToken stop)
     {
         if (_throttle.Book(address, login.Name) is not { } wait)
         {
-            return Verdict.TooManyAttempts;
+            return LoginResult.TooManyAttempts;
         }
 
         await Task.Delay(wait, time, stop);
         if (await MatchesAsync(secret, login.Password, stop) && !isDecoy)
         {
             _throttle.Succeeded(address, login.Name);
-            return Verdict.Right;
+            return LoginResult.Right;
         }
 
         _throttle.Failed(address, login.Name);
-        return Verdict.Wrong;
+        return LoginResult.Wrong;
     }
 
     public bool TryEnter(User user)

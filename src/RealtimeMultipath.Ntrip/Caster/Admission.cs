@@ -39,7 +39,13 @@ internal sealed class Admission
             refusal ??= _admitted >= limits.Connections ? "too many connections" : null;
             if (refusal is not null)
             {
-                return _refusals < MaxRefusals && ++_refusals > 0 ? new Ticket(address, refusal) : null;
+                if (_refusals == MaxRefusals)
+                {
+                    return null;
+                }
+
+                _refusals++;
+                return new Ticket(address, refusal);
             }
 
             var ticket = new Ticket(address, null);

@@ -36,8 +36,7 @@ internal sealed class Lineup(CasterOptions options, IReadOnlyList<Offer> offers)
     public IEnumerable<string[]> Records(Predicate<string> wanted) =>
     [
         .. options.ExtraRecords.Select(line => line.Split(';')),
-        .. offers
-            .Where(offer => offer.Mount.IsOnline && wanted(offer.Mount.Name))
+        .. offers.Where(offer => offer.Mount.IsOnline && wanted(offer.Mount.Name))
             .Select(offer => Sourcetable.Record(offer.Mount.Name, offer.Mount.Entry, !options.IsOpen(offer.Mount.Name), offer.Overrides)),
     ];
 }

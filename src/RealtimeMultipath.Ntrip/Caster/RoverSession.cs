@@ -94,13 +94,13 @@ internal sealed class RoverSession(Visit visit, CasterContext caster)
 
     private async Task<(User? User, byte[]? Refusal)> LogInAsync(Request request)
     {
-        Verdict verdict = Verdict.Wrong;
+        LoginResult result = LoginResult.Wrong;
         User? user = null;
         if (request.Login is { } login)
         {
             user = _lineup.FindUser(login.Name);
             visit.User = user?.Name;
-            verdict = await caster.Gate.CheckAsync(
+            result = await caster.Gate.CheckAsync(
                 visit.Origin,
                 login,
                 user?.Password ?? _lineup.Decoy,
@@ -108,9 +108,9 @@ internal sealed class RoverSession(Visit visit, CasterContext caster)
                 caster.StopInput.Token);
         }
 
-        if (verdict != Verdict.Wrong)
+        if (result != LoginResult.Wrong)
         {
-            return verdict == Verdict.Right ? (user, null) : (null, Refuse(request, Replies.TooManyAttempts));
+            return result == LoginResult.Right ? (user, null) : (null, Refuse(request, Replies.TooManyAttempts));
         }
 
         visit.Refused(request.Login is null ? "no login" : user is null ? "unknown user" : "wrong password");
@@ -129,7 +129,7 @@ internal sealed class RoverSession(Visit visit, CasterContext caster)
         bool chunked = _lineup.Options.Chunked && request?.Style == ReplyStyle.Ntrip2;
         var rover = new Rover(visit.Connection, chunked, caster.Time)
         {
-            WantsGreeting = offer.StationMessagesFirst,
+            StationMessagesFirst = offer.StationMessagesFirst,
             Switched = station => visit.Switched(station.Name),
         };
         if (request?.Position is { } position)

@@ -30,11 +30,11 @@ internal sealed class SourceSession(Visit visit, CasterContext caster)
         visit.Mount = request.Mount;
         switch (request.Login is { } login
             ? await caster.Gate.CheckAsync(visit.Origin, login with { Name = $":{request.Mount}" }, source.Password, isDecoy: false, _stop)
-            : Verdict.Wrong)
+            : LoginResult.Wrong)
         {
-            case Verdict.Wrong:
+            case LoginResult.Wrong:
                 return Refuse("wrong or missing password", Replies.BadPassword, Replies.NeedsLogin);
-            case Verdict.TooManyAttempts:
+            case LoginResult.TooManyAttempts:
                 return Refuse(Replies.TooManyAttempts, Replies.TryLater, Replies.Unavailable);
         }
 
@@ -68,7 +68,7 @@ internal sealed class SourceSession(Visit visit, CasterContext caster)
     {
         _stop.ThrowIfCancellationRequested();
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(_stop);
-        var sink = new Greeter(source.Sink, () => tenant.HeardAt = caster.Time.GetTimestamp(), () =>
+        var sink = new AnsweringSink(source.Sink, () => tenant.HeardAt = caster.Time.GetTimestamp(), () =>
         {
             visit.Joined();
             visit.Connection.Send(request.Method == "SOURCE" ? Replies.Icy : Replies.Http(request.Style, "200 OK"));
@@ -82,12 +82,12 @@ internal sealed class SourceSession(Visit visit, CasterContext caster)
     }
 
     /// <summary>Answers a source only once its sink is ready, so that the mount is online when the source hears of success.</summary>
-    private sealed class Greeter(IStreamSink sink, Action heard, Action greet) : IStreamSink
+    private sealed class AnsweringSink(IStreamSink sink, Action heard, Action answer) : IStreamSink
     {
         public async ValueTask ConnectedAsync()
         {
             await sink.ConnectedAsync();
-            greet();
+            answer();
         }
 
         public ValueTask WriteAsync(ReadOnlyMemory<byte> data)

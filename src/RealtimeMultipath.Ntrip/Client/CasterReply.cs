@@ -10,6 +10,7 @@ internal static class CasterReply
 {
     private const int MaxTableBytes = 1 << 24;
     private const int MountsShown = 5;
+    private const string LoginRefused = "the caster refused the login; check the user name and password";
     private static readonly TimeSpan TableTimeout = TimeSpan.FromSeconds(2);
 
     /// <returns>How the stream behind the reply is framed.</returns>
@@ -31,16 +32,15 @@ internal static class CasterReply
         {
         }
 
-        string contentType = head.Headers.GetValueOrDefault("Content-Type", "").ToUpperInvariant();
-        string coding =
-            $"{head.Headers.GetValueOrDefault("Content-Encoding")} {head.Headers.GetValueOrDefault("Transfer-Encoding")}".ToUpperInvariant();
+        string Header(string name) => head.Headers.GetValueOrDefault(name, "").ToUpperInvariant();
+        (string contentType, string coding) = (Header("Content-Type"), $"{Header("Content-Encoding")} {Header("Transfer-Encoding")}");
         bool table = words is ["SOURCETABLE", ..] || contentType.Contains("SOURCETABLE", StringComparison.Ordinal)
             || (contentType.StartsWith("TEXT/", StringComparison.Ordinal) && head.Headers.GetValueOrDefault("Content-Length", "0") != "0");
         string? refusal =
             table || code == "404" || status == "ERROR - Bad Mountpoint"
                 ? $"the caster does not offer the mount '{mount}' now; check its name, in which case matters"
                     + (table ? Suggest(mount, Sourcetable.Parse(await ReadBodyAsync(input, TableTimeout, time, cancellation))) : "")
-            : code == "401" || status == "ERROR - Bad Password" ? "the caster refused the login; check the user name and password"
+            : code == "401" || status == "ERROR - Bad Password" ? LoginRefused
             : code != "200" ? $"the caster answered '{WireText.Printable(status)}'"
             : coding.Contains("GZIP", StringComparison.Ordinal) || coding.Contains("DEFLATE", StringComparison.Ordinal)
                 ? "the caster compresses the stream, which is not supported"
@@ -59,7 +59,7 @@ internal static class CasterReply
         byte[] body = await ReadBodyAsync(input, patience, time, cancellation);
         return body.AsSpan().IndexOf("ENDSOURCETABLE"u8) >= 0 ? Sourcetable.Parse(body)
             : status.Split(' ') is [_, "401", ..]
-                ? throw new NtripException("the caster refused the login; check the user name and password")
+                ? throw new NtripException(LoginRefused)
             : throw new NtripException($"no whole sourcetable came, after '{WireText.Printable(status)}'; check the host and the port");
     }
 

@@ -1,4 +1,3 @@
-using System.IO.Pipelines;
 using System.Net.Sockets;
 using System.Text;
 using RealtimeMultipath.Ntrip.Mounts;
@@ -21,9 +20,9 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
     {
         try
         {
-            await (
-                Address.Serial?.ReceiveAsync(sink, options.NoDataTimeout, time, stop) ?? ReceiveAsync(options.NtripVersion ?? 2, sink, stop)
-            );
+            await (Address.Serial is { } serial
+                ? serial.ReceiveAsync(sink, options.NoDataTimeout, time, stop)
+                : ReceiveAsync(options.NtripVersion ?? 2, sink, stop));
         }
         catch (NtripException e) when (e.SuggestsVersion1 && options.NtripVersion is null)
         {
@@ -35,11 +34,13 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
     /// <exception cref="NtripException">The table cannot be had.</exception>
     public async Task<IReadOnlyList<ListedMount>> ListAsync(CancellationToken stop)
     {
-        string[][] table = [];
-        (Connection connection, _) = await OpenAsync(
-            Request(1, mount: ""),
-            stop,
-            async (input, cancellation) => table = await CasterReply.ReadTableAsync(input, ReplyTimeout, time, cancellation));
+        (Connection connection, string[][] table) = await OpenAsync(
+            (open, cancellation) =>
+            {
+                open.Send(Request(1, mount: ""));
+                return CasterReply.ReadTableAsync(open.Input, ReplyTimeout, time, cancellation);
+            },
+            stop);
         connection.Dispose();
         return [.. table.Where(record => record[0] == "STR").Select(ListedMount.Of)];
     }
@@ -48,10 +49,10 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
     /// Pushes with POST if the login has a name, and with SOURCE if not. There is no falling back, which would lose the name.
     /// </summary>
     /// <returns>Why the stream ended.</returns>
-    internal async Task<string> PushAsync(Mount mount, bool greet, Action connected, CancellationToken stop)
+    internal async Task<string> PushAsync(Mount mount, bool stationMessagesFirst, Action connected, CancellationToken stop)
     {
         bool post = Address.Login?.Name.Length > 0;
-        (Connection connection, _) = await OpenAsync(
+        (Connection connection, _) = await OpenStreamAsync(
             post
                 ? WireText.Head(
                     $"POST /{Address.Mount} HTTP/1.1",
@@ -65,7 +66,7 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
             stop);
         using (connection)
         {
-            var rover = new Rover(connection, chunked: post, time) { WantsGreeting = greet };
+            var rover = new Rover(connection, chunked: post, time) { StationMessagesFirst = stationMessagesFirst };
             using CancellationTokenRegistration stopping = stop.Register(() => rover.Finish("stopped"));
             Task<string> running = rover.RunAsync(mount, [], CancellationToken.None);
             connected();
@@ -78,7 +79,7 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
 
     private async Task ReceiveAsync(int version, IStreamSink sink, CancellationToken stop)
     {
-        (Connection connection, BodyFraming framing) = await OpenAsync(Request(version, Address.Mount), stop);
+        (Connection connection, BodyFraming framing) = await OpenStreamAsync(Request(version, Address.Mount), stop);
         using var streaming = CancellationTokenSource.CreateLinkedTokenSource(stop);
         Task reporting =
             Address.Mount is not null && options.Gga is not null ? ReportAsync(connection, streaming.Token) : Task.CompletedTask;
@@ -99,26 +100,32 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
     }
 
     /// <param name="request">Not sent on raw TCP.</param>
-    /// <param name="read">Reads the reply, if that is no stream.</param>
-    private async Task<(Connection Connection, BodyFraming Framing)> OpenAsync(
-        byte[] request, CancellationToken stop, Func<PipeReader, CancellationToken, Task>? read = null)
+    private Task<(Connection, BodyFraming)> OpenStreamAsync(byte[] request, CancellationToken stop) => OpenAsync(
+        async (open, cancellation) =>
+        {
+            if (Address.Mount is not { } mount)
+            {
+                return BodyFraming.Plain;
+            }
+
+            // In one write: RTKLIB's caster judges a request by its first read.
+            open.Send(request);
+            return await CasterReply.ReadAsync(open.Input, mount, time, cancellation);
+        },
+        stop);
+
+    /// <summary>Connects and asks, both within <see cref="ReplyTimeout"/>.</summary>
+    private async Task<(Connection, TReply)> OpenAsync<TReply>(
+        Func<Connection, CancellationToken, Task<TReply>> ask, CancellationToken stop)
     {
         using var deadline = new Deadline(ReplyTimeout, time, stop);
         Connection? pending = null;
         try
         {
             pending = await options.Dialler.ConnectAsync(Address, time, deadline.Token);
-            BodyFraming framing = BodyFraming.Plain;
-            if (Address.Mount is { } mount)
-            {
-                // In one write: RTKLIB's caster judges a request by its first read.
-                pending.Send(request);
-                await (read?.Invoke(pending.Input, deadline.Token) ?? Task.CompletedTask);
-                framing = read is null ? await CasterReply.ReadAsync(pending.Input, mount, time, deadline.Token) : framing;
-            }
-
+            TReply reply = await ask(pending, deadline.Token);
             (Connection open, pending) = (pending, null);
-            return (open, framing);
+            return (open, reply);
         }
         catch (OperationCanceledException) when (!stop.IsCancellationRequested)
         {

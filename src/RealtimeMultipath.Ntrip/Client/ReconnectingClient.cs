@@ -29,12 +29,12 @@ public sealed partial class ReconnectingClient(string name, ClientOptions option
         stop);
 
     /// <summary>Connects only while the mount is online, so that the far end sees an outage as one.</summary>
-    /// <param name="greet">Start each connection with the latest station messages.</param>
-    public Task PushAsync(Mount mount, bool greet, CancellationToken stop) => RetryAsync(
+    /// <param name="stationMessagesFirst">Start each connection with the latest station messages.</param>
+    public Task PushAsync(Mount mount, bool stationMessagesFirst, CancellationToken stop) => RetryAsync(
         async () =>
         {
             await mount.Online.WaitAsync(stop);
-            string reason = await _client.PushAsync(mount, greet, Connected, stop);
+            string reason = await _client.PushAsync(mount, stationMessagesFirst, Connected, stop);
             Flowing();
             return $"the push ended: {reason}";
         },

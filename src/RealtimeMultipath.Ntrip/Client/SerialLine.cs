@@ -20,11 +20,8 @@ internal sealed record SerialLine(string Device, int Baud = 115_200, string Fram
             (line, option) => option.ToUpperInvariant().Split('=') switch
             {
                 ["BAUD", string digits]
-                    when int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int baud) && baud > 0 =>
-                    line with
-                    {
-                        Baud = baud,
-                    },
+                    when int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int baud) && baud > 0
+                    => line with { Baud = baud },
                 ["FRAME", ['7' or '8', 'N' or 'E' or 'O', '1' or '2'] frame] => line with { Frame = frame },
                 _ => throw problem,
             });
@@ -44,9 +41,8 @@ internal sealed record SerialLine(string Device, int Baud = 115_200, string Fram
                 copied => pipe.Writer.Complete(copied.Exception?.InnerException), TaskScheduler.Default);
             await BodyPump.RunAsync(pipe.Reader, null, BodyFraming.Plain, sink, patience, time, stop);
         }
-        catch (Exception e)
-            when (e is UnauthorizedAccessException or ArgumentException or InvalidOperationException or (IOException and not NtripException)
-            )
+        catch (Exception e) when (e is UnauthorizedAccessException or ArgumentException or InvalidOperationException
+            or (IOException and not NtripException))
         {
             throw new NtripException(
                 $"{(e.InnerException ?? e).Message.TrimEnd('.')}; check that the port exists, is free, and may be read by this user", e);

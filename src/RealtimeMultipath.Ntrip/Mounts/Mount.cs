@@ -2,15 +2,11 @@ using RealtimeMultipath.Ntrip.Tables;
 
 namespace RealtimeMultipath.Ntrip.Mounts;
 
-/// <summary>Where epochs lie in a published piece.</summary>
-/// <param name="Boundary">The last offset at which no epoch is half sent; negative if there is none.</param>
-public readonly record struct EpochMarks(int Boundary, bool HasObservations);
-
 /// <summary>One stream and its rovers. One thread at a time publishes; rovers come and go on any.</summary>
 public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
 {
     /// <summary>Between a reply and the station messages, so that rovers which discard their first read still get them.</summary>
-    internal static readonly TimeSpan GreetingPause = TimeSpan.FromMilliseconds(200);
+    internal static readonly TimeSpan ReplyPause = TimeSpan.FromMilliseconds(200);
 
     private readonly Lock _sending = new();
     private readonly TaskCompletionSource _firstRover = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -21,7 +17,7 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
     private readonly List<Rover> _joining = [];
     private readonly List<(Rover Rover, TaskCompletionSource Done)> _leaving = [];
     private volatile TaskCompletionSource _online = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private volatile byte[] _greeting = [];
+    private volatile byte[] _stationMessages = [];
     private long _offlineAt;
     private bool _inEpoch;
     private bool _closed;
@@ -40,9 +36,9 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
     public Func<StreamEntry> Describe { get; init; } = () => new StreamEntry();
 
     /// <summary>The latest station messages, as whole frames.</summary>
-    public byte[] Greeting { get => _greeting; set => _greeting = value; }
+    public byte[] StationMessages { get => _stationMessages; set => _stationMessages = value; }
 
-    /// <summary>Where the station is, while <see cref="Greeting"/> tells a rover so. Without it, no rover is sent here.</summary>
+    /// <summary>Where the station is, while <see cref="StationMessages"/> tells a rover so. Without it, no rover is sent here.</summary>
     public Location? Location { get; set; }
 
     public Task FirstRover => _firstRover.Task;
@@ -111,9 +107,9 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
 
     internal override async Task ServeAsync(Rover rover, byte[] head, CancellationToken stop)
     {
-        if (rover.WantsGreeting && head.Length > 0)
+        if (rover.StationMessagesFirst && head.Length > 0)
         {
-            Task pause = Task.Delay(GreetingPause, time, stop);
+            Task pause = Task.Delay(ReplyPause, time, stop);
             rover.SendHead(head);
             head = [];
             await pause;
@@ -123,7 +119,7 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
         lock (_sending)
         {
             rover.SendHead(head);
-            rover.Send(rover.WantsGreeting ? _greeting : []);
+            rover.Send(rover.StationMessagesFirst ? _stationMessages : []);
             _rovers.Add(rover);
             if (_closed)
             {
@@ -229,7 +225,7 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
 
         foreach (Rover rover in _joining)
         {
-            rover.Send(_greeting);
+            rover.Send(_stationMessages);
             _rovers.Add(rover);
         }
 

@@ -42,7 +42,7 @@ public sealed class NearestMount(string name, TimeProvider time) : MountPoint(na
 
     internal override async Task ServeAsync(Rover rover, byte[] head, CancellationToken stop)
     {
-        Task pause = Task.Delay(Mount.GreetingPause, time, stop);
+        Task pause = Task.Delay(Mount.ReplyPause, time, stop);
         Task located = rover.Located.WaitAsync(PositionTimeout, time, stop);
         rover.SendHead(head);
         await located.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -57,10 +57,8 @@ public sealed class NearestMount(string name, TimeProvider time) : MountPoint(na
         Mount? current = null;
         try
         {
-            for (
-                long servedAt = time.GetTimestamp();
-                time.GetElapsedTime(servedAt) < StationTimeout;
-                await timer.WaitForNextTickAsync(stop))
+            long servedAt = time.GetTimestamp();
+            for (; time.GetElapsedTime(servedAt) < StationTimeout; await timer.WaitForNextTickAsync(stop))
             {
                 GgaPosition position = rover.Position.Value;
                 if (Choose(new Location(position.LatitudeDegrees, position.LongitudeDegrees), current) is not { } best)
@@ -92,8 +90,7 @@ public sealed class NearestMount(string name, TimeProvider time) : MountPoint(na
     {
         if (mount is not null && Works(mount))
         {
-            await mount
-                .ReleaseGuestAsync(rover)
+            await mount.ReleaseGuestAsync(rover)
                 .WaitAsync(Pulse.Silence, time, stop)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }

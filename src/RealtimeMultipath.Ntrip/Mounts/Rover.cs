@@ -21,7 +21,7 @@ internal sealed class Rover(Connection connection, bool chunked, TimeProvider ti
     private (long Bytes, long Time) _due;
 
     /// <summary>Start with the latest station messages.</summary>
-    public bool WantsGreeting { get; init; }
+    public bool StationMessagesFirst { get; init; }
 
     /// <summary>Told when a nearest-station mount moves the rover.</summary>
     public Action<Mount>? Switched { get; init; }

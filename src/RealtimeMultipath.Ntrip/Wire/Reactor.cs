@@ -136,7 +136,14 @@ internal sealed class Reactor
                     _isActive = false;
                     reactor._epoll.Remove(socket);
                     reactor.Release(Key);
-                    _ = failure is null ? _ended.TrySetResult() : _ended.TrySetException(failure);
+                    if (failure is null)
+                    {
+                        _ended.TrySetResult();
+                    }
+                    else
+                    {
+                        _ended.TrySetException(failure);
+                    }
                 }
             }
         }

@@ -106,7 +106,7 @@ internal sealed class HatanakaLines(LineReader source, ObservationHeader header,
         for (; !list.IsEmpty; list = list[3..])
         {
             string name = Encoding.Latin1.GetString(list[..3]);
-            int types = header.TypesOf(Satellite.SystemOf(name[0]) ?? GnssSystem.Gps).Length;
+            int types = header.TypesOf(GnssSystems.FromLetter(name[0]) ?? GnssSystem.Gps).Length;
             tracks[name] = _tracks.GetValueOrDefault(name) is { } known && known.Values.Length == types ? known : new Track(types);
             EmitSatellite(list[..3], tracks[name], Required());
         }

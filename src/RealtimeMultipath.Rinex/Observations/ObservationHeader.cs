@@ -20,7 +20,7 @@ public sealed class ObservationHeader
     private readonly Dictionary<char, List<string>> _codes = [];
     private readonly Dictionary<char, int> _announced = [];
     private readonly Dictionary<(char System, string? Code), int> _scales = [];
-    private readonly ObservationType[]?[] _types = new ObservationType[]?[Enum.GetValues<GnssSystem>().Length];
+    private readonly ObservationType[]?[] _types = new ObservationType[]?[GnssSystems.Count];
     private char _listing;
     private (char System, int Factor) _scaling;
 
@@ -47,10 +47,9 @@ public sealed class ObservationHeader
 
     public ObservationType[] TypesOf(GnssSystem system)
     {
-        char letter = Version < 3 ? AllSystems : new Satellite(system, 1).ToString()[0];
+        char letter = Version < 3 ? AllSystems : system.Letter();
         return _types[(int)system] ??= [
-            .. _codes
-                .GetValueOrDefault(letter, [])
+            .. _codes.GetValueOrDefault(letter, [])
                 .Select(code => new ObservationType(
                     code,
                     BandOf(system, code),
@@ -79,7 +78,7 @@ public sealed class ObservationHeader
         {
             case "RINEX VERSION / TYPE":
                 Version = Columns.Number(Field(0, 20));
-                TimeSystem = Satellite.SystemOf(line[40]) ?? GnssSystem.Gps;
+                TimeSystem = GnssSystems.FromLetter(line[40]) ?? GnssSystem.Gps;
                 return Version is not (>= 2 and < 5) ? $"RINEX version '{Field(0, 20)}' is not supported. Versions 2, 3 and 4 are."
                     : line[20] is not ('O' or 'o') ? $"this RINEX file holds '{Field(20, 20)}', not GNSS observations."
                     : null;

@@ -116,7 +116,7 @@ public sealed class ObservationReader
         }
 
         return
-            Satellite.SystemOf(name[0] == ' ' ? 'G' : (char)name[0]) is { } system
+            GnssSystems.FromLetter(name[0] == ' ' ? 'G' : (char)name[0]) is { } system
             && Satellite.TryCreate(system, number, out Satellite satellite)
             ? satellite
             : null;

@@ -6,46 +6,30 @@ namespace RealtimeMultipath.Rinex.Observations;
 /// <summary>Writes RINEX 3.04 observations.</summary>
 public sealed class ObservationWriter(Stream output)
 {
-    /// <summary>A header line without its end.</summary>
-    public static string HeaderLine(FormattableString content, string label) =>
-        FormattableString.Invariant(content).PadRight(60)[..60] + label;
-
     public void WriteHeader(
         string marker,
         Ecef position,
         string antenna,
         GpsTime first,
-        IEnumerable<(char System, string[] Codes)> codes,
+        IEnumerable<(GnssSystem System, string[] Codes)> codes,
         IReadOnlyDictionary<Satellite, int> channels)
     {
         DateTime t = first.Calendar;
         string[] lines =
         [
-            HeaderLine($"     3.04           OBSERVATION DATA    M", "RINEX VERSION / TYPE"),
-            HeaderLine($"rtmultipath", "PGM / RUN BY / DATE"),
-            HeaderLine($"SIMULATED DATA", "COMMENT"),
-            HeaderLine($"{marker}", "MARKER NAME"),
-            HeaderLine($"", "OBSERVER / AGENCY"),
-            HeaderLine($"{"", 20}SIMULATOR", "REC # / TYPE / VERS"),
-            HeaderLine($"{"", 20}{antenna}", "ANT # / TYPE"),
-            HeaderLine($"{position.X,14:F4}{position.Y,14:F4}{position.Z,14:F4}", "APPROX POSITION XYZ"),
-            HeaderLine($"{0.0,14:F4}{0.0,14:F4}{0.0,14:F4}", "ANTENNA: DELTA H/E/N"),
-            .. codes.SelectMany(list =>
-                list.Codes.Chunk(13)
-                    .Select(
-                        (row, i) =>
-                            HeaderLine(
-                                $"{(i == 0 ? $"{list.System}{list.Codes.Length,5}" : ""), 6} {string.Join(' ', row)}",
-                                "SYS / # / OBS TYPES"))),
-            HeaderLine($"{t.Year,6}{t.Month,6}{t.Day,6}{t.Hour,6}{t.Minute,6}{t.Second,5}.0000000     GPS", "TIME OF FIRST OBS"),
-            .. channels
-                .Chunk(8)
-                .Select(
-                    (row, i) =>
-                        HeaderLine(
-                            $"{(i == 0 ? channels.Count : ""), 3} {string.Concat(row.Select(pair => FormattableString.Invariant($"{pair.Key} {pair.Value,2} ")))}",
-                            "GLONASS SLOT / FRQ #")),
-            HeaderLine($"", "END OF HEADER"),
+            HeaderLine.Of($"     3.04           OBSERVATION DATA    M", "RINEX VERSION / TYPE"),
+            HeaderLine.Of($"rtmultipath", "PGM / RUN BY / DATE"),
+            HeaderLine.Of($"SIMULATED DATA", "COMMENT"),
+            HeaderLine.Of($"{marker}", "MARKER NAME"),
+            HeaderLine.Of($"", "OBSERVER / AGENCY"),
+            HeaderLine.Of($"{"",20}SIMULATOR", "REC # / TYPE / VERS"),
+            HeaderLine.Of($"{"",20}{antenna}", "ANT # / TYPE"),
+            HeaderLine.Of($"{position.X,14:F4}{position.Y,14:F4}{position.Z,14:F4}", "APPROX POSITION XYZ"),
+            HeaderLine.Of($"{0.0,14:F4}{0.0,14:F4}{0.0,14:F4}", "ANTENNA: DELTA H/E/N"),
+            .. codes.SelectMany(list => TypeLines(list.System, list.Codes)),
+            HeaderLine.Of($"{t.Year,6}{t.Month,6}{t.Day,6}{t.Hour,6}{t.Minute,6}{t.Second,5}.0000000     GPS", "TIME OF FIRST OBS"),
+            .. ChannelLines(channels),
+            HeaderLine.Of($"", "END OF HEADER"),
         ];
         output.Write(Encoding.ASCII.GetBytes(string.Join('\n', lines) + "\n"));
     }
@@ -69,4 +53,12 @@ public sealed class ObservationWriter(Stream output)
         output.Write(line.TrimEnd((byte)' '));
         output.WriteByte((byte)'\n');
     }
+
+    private static IEnumerable<string> TypeLines(GnssSystem system, string[] codes) => codes.Chunk(13).Select((row, i) =>
+        HeaderLine.Of($"{(i == 0 ? $"{system.Letter()}{codes.Length,5}" : ""),6} {string.Join(' ', row)}", "SYS / # / OBS TYPES"));
+
+    private static IEnumerable<string> ChannelLines(IReadOnlyDictionary<Satellite, int> channels) => channels
+        .Select(pair => FormattableString.Invariant($"{pair.Key} {pair.Value,2} "))
+        .Chunk(8)
+        .Select((row, i) => HeaderLine.Of($"{(i == 0 ? channels.Count : ""),3} {string.Concat(row)}", "GLONASS SLOT / FRQ #"));
 }

@@ -20,7 +20,7 @@ public static class Crc24Q
     private static readonly ulong X64 = TimesPowerOfX(1, 64);
     private static readonly ulong X64Quotient = DivideX64();
 
-    public static bool IsVectorised => (Pclmulqdq.IsSupported && Ssse3.IsSupported) || (ArmAes.IsSupported && BitConverter.IsLittleEndian);
+    private static bool IsVectorised => (Pclmulqdq.IsSupported && Ssse3.IsSupported) || (ArmAes.IsSupported && BitConverter.IsLittleEndian);
 
     public static uint Compute(ReadOnlySpan<byte> data) => IsVectorised && data.Length >= BlockBytes ? Fold(data) : ComputePortable(data);
 

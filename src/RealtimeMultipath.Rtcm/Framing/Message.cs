@@ -1,12 +1,5 @@
 namespace RealtimeMultipath.Rtcm.Framing;
 
-public enum RtcmFormat
-{
-    Unknown,
-    Rtcm2,
-    Rtcm3,
-}
-
 /// <summary>The content of a frame that passed its check.</summary>
 /// <param name="data">The RTCM 3 payload, or the data bits of RTCM 2 with their two header words and without parity.</param>
 /// <param name="end">How many bytes of the stream lie before the end of the frame.</param>

@@ -17,7 +17,7 @@ public static class Rtcm3Frame
 {
     public const int HeaderBytes = 3;
     public const int CrcBytes = 3;
-    public const int MaxPayloadBytes = 1023;
+    internal const int MaxPayloadBytes = 1023;
     private const byte Preamble = 0xD3;
 
     public static byte[] Wrap(ReadOnlySpan<byte> payload)

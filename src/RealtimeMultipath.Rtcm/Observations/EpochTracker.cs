@@ -1,3 +1,4 @@
+using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Framing;
 
 namespace RealtimeMultipath.Rtcm.Observations;
@@ -13,7 +14,7 @@ public sealed class EpochTracker
     private const int Rtcm2BlockBits = 48;
 
     // Each system's time tag in the open epoch, plus one. Systems count time differently, so only like is compared.
-    private readonly long[] _tags = new long[7];
+    private readonly long[] _tags = new long[GnssSystems.Count];
 
     public bool InEpoch { get; private set; }
 

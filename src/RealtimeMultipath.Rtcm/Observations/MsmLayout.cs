@@ -83,7 +83,7 @@ public readonly record struct MsmLayout(GnssSystem System, int Kind, ulong Satel
         return payload.Length * 8 >= layout.TotalBits;
     }
 
-    public TimeTag ReadTag(ReadOnlySpan<byte> payload)
+    internal TimeTag ReadTag(ReadOnlySpan<byte> payload)
     {
         // The weekday that GLONASS sends may be "unknown", and is not needed.
         if (System == GnssSystem.Glonass)

@@ -8,15 +8,15 @@ namespace RealtimeMultipath.Rtcm.Observations;
 /// <param name="Wraps">The field rolls over by design, and has no value that means invalid.</param>
 public readonly record struct PhaseField(int Width, double Unit, bool InCycles = false, bool Wraps = false)
 {
-    public static readonly PhaseField Legacy = new(20, 0.0005);
-    public static readonly PhaseField Msm = new(22, Physics.LightMillisecondMetres / (1L << 29));
-    public static readonly PhaseField MsmFine = new(24, Physics.LightMillisecondMetres / (1L << 31));
+    internal static readonly PhaseField Legacy = new(20, 0.0005);
+    internal static readonly PhaseField Msm = new(22, Physics.LightMillisecondMetres / (1L << 29));
+    internal static readonly PhaseField MsmFine = new(24, Physics.LightMillisecondMetres / (1L << 31));
 
     // RTCM 2 counts against range: RINEX phase is −raw/256. Removing multipath therefore adds.
-    public static readonly PhaseField Type18 = new(32, -1.0 / 256, InCycles: true, Wraps: true);
+    internal static readonly PhaseField Type18 = new(32, -1.0 / 256, InCycles: true, Wraps: true);
 
     // A correction, computed range minus phase, so it also falls as phase grows. No real stream has confirmed this.
-    public static readonly PhaseField Type20 = new(24, -1.0 / 256, InCycles: true);
+    internal static readonly PhaseField Type20 = new(24, -1.0 / 256, InCycles: true);
 
     private readonly double _countsPerUnit = 1 / Unit;
 

@@ -63,6 +63,9 @@ public sealed class PhaseIndex
             : IndexResult.Malformed;
     }
 
+    /// <summary>Indexes whatever a <see cref="SignalDecoder"/> can use: phases, or the pseudoranges of RTCM 2.</summary>
+    public bool ReadSignals(in Message message) => Read(message) == IndexResult.Indexed || ReadType19(message);
+
     /// <summary>Indexes the pseudoranges of RTCM 2 type 19, which lie as the phases of type 18 do.</summary>
     public bool ReadType19(in Message message)
     {

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
 using NATS.Client.Core;
-using RealtimeMultipath.Service.Storage;
 
 namespace RealtimeMultipath.Service.Cluster;
 

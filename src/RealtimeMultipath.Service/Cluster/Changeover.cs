@@ -39,7 +39,11 @@ internal sealed class Changeover(Action<Piece> forward, Action<string> changed, 
 
         Queue<Piece> backlog = CollectionsMarshal.GetValueRefOrAddDefault(_backlogs, node, out _) ??= new Queue<Piece>();
         backlog.Enqueue(piece);
-        _ = backlog.Count > MaxBacklog ? backlog.Dequeue() : default;
+        if (backlog.Count > MaxBacklog)
+        {
+            backlog.Dequeue();
+        }
+
         if (_followed is null || backlog.Count(one => one.After != one.Before || one.After < 0) >= Lead)
         {
             (_followed, _isSeeking) = (node, true);
@@ -75,7 +79,10 @@ internal sealed class Changeover(Action<Piece> forward, Action<string> changed, 
                 backlog.Dequeue();
             }
 
-            _ = backlog.Count == 0 && _backlogs.Remove(node);
+            if (backlog.Count == 0)
+            {
+                _backlogs.Remove(node);
+            }
         }
     }
 }

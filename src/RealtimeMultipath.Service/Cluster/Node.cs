@@ -19,7 +19,8 @@ internal sealed class Node
 
     // Random too, so that two nodes on one machine are told apart.
     private readonly string _name =
-        $"{string.Concat(Environment.MachineName.Where(c => char.IsAsciiLetterOrDigit(c) || c == '-'))}-{RandomNumberGenerator.GetHexString(6, true)}";
+        string.Concat(Environment.MachineName.Where(c => char.IsAsciiLetterOrDigit(c) || c == '-'))
+        + $"-{RandomNumberGenerator.GetHexString(6, lowercase: true)}";
 
     private readonly Channel<(string Subject, ArraySegment<byte> Message)> _queue = Channel.CreateBounded<(string, ArraySegment<byte>)>(
         new BoundedChannelOptions(QueueLength) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true });
@@ -63,7 +64,7 @@ internal sealed class Node
             mount.Location is not null,
             mount.Entry,
             planned.Offer.Overrides,
-            mount.Greeting,
+            mount.StationMessages,
             planned.Offer.StationMessagesFirst);
     }
 

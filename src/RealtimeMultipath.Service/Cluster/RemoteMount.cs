@@ -60,7 +60,7 @@ internal sealed partial class RemoteMount : IDisposable
             Notice = _carriers.OrderBy(pair => (!pair.Value.Notice.IsOnline, !pair.Value.Notice.IsAlive))
                 .ThenBy(pair => pair.Key, StringComparer.Ordinal)
                 .Select(pair => pair.Value.Notice).FirstOrDefault(before with { IsOnline = false, IsAlive = false });
-            Mount.Greeting = Notice.StationMessages;
+            Mount.StationMessages = Notice.StationMessages;
             Mount.Location = Notice.IsLocated ? new Location(Notice.Entry.LatitudeDegrees, Notice.Entry.LongitudeDegrees) : null;
             Mount.SetOnline(Notice.IsOnline);
             if (Notice.IsAlive)

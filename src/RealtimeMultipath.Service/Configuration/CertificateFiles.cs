@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
@@ -18,7 +19,7 @@ internal sealed record CertificateFiles(string CertificatePath, string? KeyPath 
     internal static X509Certificate2Collection ReadBundle(string path) => Guard(path, () =>
     {
         X509Certificate2Collection bundle = [];
-        bundle.ImportFromPem(Text(path));
+        bundle.ImportFromPem(TextFile.Read(path));
         return bundle.Count > 0 ? bundle : throw new CryptographicException("it holds no PEM certificate");
     });
 
@@ -34,16 +35,12 @@ internal sealed record CertificateFiles(string CertificatePath, string? KeyPath 
             : chain.FirstOrDefault(certificate => certificate.HasPrivateKey) ?? throw new CryptographicException("it holds no private key");
         if (own.NotAfter.ToUniversalTime() - now.UtcDateTime < Notice)
         {
-            warn(
-                FormattableString.Invariant(
-                    $"{CertificatePath}: the certificate's last day is {own.NotAfter.ToUniversalTime():yyyy-MM-dd}. Rovers refuse an expired one."
-                ));
+            string lastDay = own.NotAfter.ToUniversalTime().ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
+            warn($"{CertificatePath}: the certificate's last day is {lastDay}. Rovers refuse an expired one.");
         }
 
         return SslStreamCertificateContext.Create(own, chain, offline: true);
     });
-
-    private static string Text(string path) => TextFile.Decode(InputException.Guard(path, () => File.ReadAllBytes(path)));
 
     private static T Guard<T>(string path, Func<T> read)
     {
@@ -62,7 +59,7 @@ internal sealed record CertificateFiles(string CertificatePath, string? KeyPath 
 
     private X509Certificate2 WithKey()
     {
-        (string certificate, string key) = (Text(CertificatePath), Text(KeyPath ?? CertificatePath));
+        (string certificate, string key) = (TextFile.Read(CertificatePath), TextFile.Read(KeyPath ?? CertificatePath));
         X509Certificate2 own = Password is null
             ? X509Certificate2.CreateFromPem(certificate, key)
             : X509Certificate2.CreateFromEncryptedPem(certificate, key, Password);

@@ -150,10 +150,7 @@ internal sealed class MountSections(Section commonFields)
                 new MessageSet(type => (keep.Length == 0 || Holds(keep, type)) && !Holds(drop, type)),
                 ReadOutput(
                     filtered,
-                    station with
-                    {
-                        Sourcetable = station.Sourcetable.ExceptBy(OfContent, pair => pair.Key).ToDictionary(),
-                    }));
+                    station with { Sourcetable = station.Sourcetable.ExceptBy(OfContent, pair => pair.Key).ToDictionary() }));
     }
 
     private string NewMount(string name) =>

@@ -62,8 +62,7 @@ internal sealed class Section
         return _children.Keys.All(key => key.All(char.IsAsciiDigit))
             ?
             [
-                .. _children
-                    .OrderBy(child => child.Key.Length)
+                .. _children.OrderBy(child => child.Key.Length)
                     .ThenBy(child => child.Key, StringComparer.Ordinal)
                     .Select(child => child.Value),
             ]

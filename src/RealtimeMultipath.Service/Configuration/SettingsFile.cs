@@ -80,7 +80,7 @@ public static partial class SettingsFile
 
     private static Section Load(string path)
     {
-        byte[] json = Encoding.UTF8.GetBytes(TextFile.Decode(InputException.Guard(path, () => File.ReadAllBytes(path))));
+        byte[] json = Encoding.UTF8.GetBytes(TextFile.Read(path));
 
         // RTMULTIPATH_DATA tells the tests where their data is. It is no setting.
         IEnumerable<KeyValuePair<string, string?>> overrides = new ConfigurationBuilder().AddEnvironmentVariables(EnvironmentPrefix).Build()

@@ -33,9 +33,7 @@ internal static class SettingsReview
             }
         }
 
-        foreach (
-            StationSettings station in settings.Stations.Where(station => station is { SendGga: true, Source: not null, GgaPosition: null })
-        )
+        foreach (StationSettings station in settings.Stations.Where(one => one is { SendGga: true, Source: not null, GgaPosition: null }))
         {
             yield return $"{station.Mount}: SendGga needs a Position, or a map that states one.";
         }

@@ -3,6 +3,7 @@ using RealtimeMultipath.Correction;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Rinex;
+using RealtimeMultipath.Service.Reloading;
 
 namespace RealtimeMultipath.Service.Orbits;
 
@@ -16,7 +17,7 @@ public sealed partial class OrbitFiles(IReadOnlyList<string> paths, OrbitStore s
     // Hidden files are skipped: download tools write there first.
     private static readonly EnumerationOptions Everything = new() { RecurseSubdirectories = true, MaxRecursionDepth = 4 };
 
-    private Dictionary<string, (long Length, DateTime Written)> _read = [];
+    private Dictionary<string, FileStamp> _read = [];
 
     /// <summary>The first reading. A path that ends in a slash is a folder, which may appear later.</summary>
     /// <exception cref="InputException">A file that was named is missing or holds no orbits.</exception>
@@ -30,7 +31,7 @@ public sealed partial class OrbitFiles(IReadOnlyList<string> paths, OrbitStore s
             }
             else
             {
-                _read[path] = Stamp(new FileInfo(path));
+                _read[path] = FileStamp.Of(path);
                 Read(path);
             }
         }
@@ -39,22 +40,17 @@ public sealed partial class OrbitFiles(IReadOnlyList<string> paths, OrbitStore s
     }
 
     /// <summary>Reads whatever is new or has changed.</summary>
-    public void Refresh()
+    internal void Refresh()
     {
-        Dictionary<string, (long, DateTime)> present = [];
+        Dictionary<string, FileStamp> present = [];
         foreach (string path in paths)
         {
             try
             {
-                IEnumerable<(string Path, FileInfo Info)> files = Directory.Exists(path)
-                    ? Directory
-                        .EnumerateFiles(path, "*", Everything)
-                        .Order(StringComparer.Ordinal)
-                        .Select(file => (file, new FileInfo(file)))
-                    : [(path, new FileInfo(path))];
-                foreach ((string file, FileInfo info) in files.Where(file => file.Info.Exists))
+                IEnumerable<string> files = Directory.Exists(path) ? Directory.EnumerateFiles(path, "*", Everything) : [path];
+                foreach (string file in files.Where(File.Exists).Order(StringComparer.Ordinal))
                 {
-                    present[file] = Stamp(info);
+                    present[file] = FileStamp.Of(file);
                     if (_read.GetValueOrDefault(file) != present[file])
                     {
                         ReadOrWarn(file);
@@ -69,8 +65,6 @@ public sealed partial class OrbitFiles(IReadOnlyList<string> paths, OrbitStore s
 
         _read = present;
     }
-
-    private static (long, DateTime) Stamp(FileInfo file) => file.Exists ? (file.Length, file.LastWriteTimeUtc) : default;
 
     private void ReadOrWarn(string path)
     {

@@ -54,7 +54,8 @@ public static class Probe
         string[] interruptions = [.. (await listening).OfType<string>()];
         return pairs.Finish(time.GetTimestamp(), ears[1].Reader.DamagedFrames, interruptions)
             ?? throw new InputException(string.Concat(interruptions.Select(line => $"{line}. "))
-                + "The two streams had no epoch in common. Check with 'inspect' that both carry observations of one station, or give a longer --duration.");
+                + "The two streams had no epoch in common. "
+                + "Check with 'inspect' that both carry observations of one station, or give a longer --duration.");
     }
 
     private sealed record Read(EpochReader Reader, byte[] Data, long At);

@@ -14,7 +14,7 @@ public static class CalibrationJob
 
     /// <param name="tell">Gets each station's mount and its outcome in words.</param>
     /// <exception cref="InputException">Calibration is off, is running already, or cannot write.</exception>
-    public static void Run(ServiceSettings settings, TimeProvider time, Journal journal, Action<string, string> tell)
+    public static void Run(ServiceSettings settings, TimeProvider time, RunLog log, Action<string, string> tell)
     {
         if (settings is not { Calibration: { } calibration, DataDirectory: { } root })
         {
@@ -30,7 +30,7 @@ public static class CalibrationJob
             settings.Stations.Where(station => station.Calibrate).ToDictionary(station => station.Name);
         Dictionary<string, HashSet<DateOnly>> disturbed = settings.Stations.ToDictionary(
             station => station.Name, station => MapJournal.DisturbedDays(new MapJournal(root, station.Mount).Read(), now));
-        Catalog catalog = new(Files(data, calibration, today, journal), null, journal);
+        Catalog catalog = new(Files(data, calibration, today, log), null, log);
         RollingOptions options = new()
         {
             Targets = [.. targets.Keys],
@@ -45,13 +45,13 @@ public static class CalibrationJob
 
         List<string> failures = [];
         HashSet<string?> reports = [];
-        foreach (Proposal proposal in new RollingCalibration(catalog, options, data.Calibration, journal).Run())
+        foreach (Proposal proposal in new RollingCalibration(catalog, options, data.Calibration, log).Run())
         {
             StationSettings station = targets[proposal.Station];
             MapStore store = new(data, station.Name);
             try
             {
-                Promoter promoter = new(store, station.MapPath, calibration, now, message => journal.Warn(message));
+                Promoter promoter = new(store, station.MapPath, calibration, now, message => log.Warn(message));
                 tell(station.Mount,
                     promoter.Judge(proposal, proposal.Trial is { } trial && options.WasDisturbed(station.Name, trial.Date)));
                 reports.Add(store.Read().LastRun?.Report);
@@ -77,7 +77,7 @@ public static class CalibrationJob
         }
     }
 
-    private static IEnumerable<string> Files(DataFolder data, CalibrationSettings calibration, DateOnly today, Journal journal)
+    private static IEnumerable<string> Files(DataFolder data, CalibrationSettings calibration, DateOnly today, RunLog log)
     {
         // Public neighbours' files come late, so the held-out day may lie a little back.
         const int SpareDays = 3;
@@ -87,11 +87,11 @@ public static class CalibrationJob
             .SelectMany(recorded => recorded.Folder.GetFiles())
             .Where(file => file.Extension != ".tmp" && file.Length > 0 && !File.Exists(file.FullName + ".gz"))
             .Select(file => file.FullName);
-        journal.Warn(
+        log.Warn(
             calibration.Inputs.Where(path => !Path.Exists(path)).Select(path => $"{path}: no such file or folder, so it is left out."));
 
         // What was written before the window cannot hold its days, and years of orbits would fill the memory.
-        return recordings.Concat(calibration.Inputs.Where(Path.Exists).SelectMany(Catalog.FilesIn)
-            .Where(path => DateOnly.FromDateTime(File.GetLastWriteTimeUtc(path)) >= first || Catalog.IsAntennaFile(path)));
+        return recordings.Concat(calibration.Inputs.Where(Path.Exists).SelectMany(InputFiles.In)
+            .Where(path => DateOnly.FromDateTime(File.GetLastWriteTimeUtc(path)) >= first || InputFiles.HoldsAntennas(path)));
     }
 }

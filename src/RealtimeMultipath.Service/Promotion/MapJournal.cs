@@ -6,37 +6,6 @@ using RealtimeMultipath.Service.Storage;
 
 namespace RealtimeMultipath.Service.Promotion;
 
-public enum MapState
-{
-    /// <summary>The station has no map.</summary>
-    None,
-    Applied,
-
-    /// <summary>The watchdog has it out.</summary>
-    Withheld,
-
-    /// <summary>It is not this antenna's, or the position is unknown.</summary>
-    NotApplied,
-
-    /// <summary>The service has stopped, or dropped the station.</summary>
-    Stopped,
-}
-
-/// <summary>A line of the journal, which holds until the next: see docs/data-directory.md.</summary>
-/// <param name="Number">Of a map that calibration made.</param>
-public sealed record JournalEntry(
-    int Version,
-    DateTimeOffset Time,
-    string Mount,
-    MapState State,
-    string? Map = null,
-    int? Number = null,
-    string? Sha256 = null,
-    string? Reason = null)
-{
-    internal const int CurrentVersion = 1;
-}
-
 /// <summary>Which map was applied to a station, and when.</summary>
 public sealed class MapJournal(string dataDirectory, string mount)
 {
@@ -48,9 +17,7 @@ public sealed class MapJournal(string dataDirectory, string mount)
     public IReadOnlyList<JournalEntry> Read(Action<string>? warn = null)
     {
         List<JournalEntry> entries = [];
-        string[] lines = File.Exists(_path)
-            ? TextFile.Lines(TextFile.Decode(InputException.Guard(_path, () => File.ReadAllBytes(_path))))
-            : [];
+        string[] lines = File.Exists(_path) ? TextFile.Lines(TextFile.Read(_path)) : [];
         foreach ((int index, string line) in lines.Index().Where(pair => !string.IsNullOrWhiteSpace(pair.Item)))
         {
             try

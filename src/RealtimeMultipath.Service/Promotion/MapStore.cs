@@ -39,7 +39,7 @@ public sealed class MapStore
         try
         {
             using var document =
-                JsonDocument.Parse(TextFile.Decode(InputException.Guard(HistoryPath, () => File.ReadAllBytes(HistoryPath))));
+                JsonDocument.Parse(TextFile.Read(HistoryPath));
             return document.RootElement.GetProperty("version").GetInt32() is > MapHistory.CurrentVersion and int version
                 ? throw new InputException($"{HistoryPath}: it has format {version}, from a newer rtmultipath. Upgrade.")
                 : document.Deserialize(StoredJson.Default.MapHistory) is { } history

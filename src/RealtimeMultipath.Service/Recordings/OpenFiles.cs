@@ -20,5 +20,5 @@ internal sealed class OpenFiles
 
     public bool Contains(string path) => _paths.ContainsKey(path);
 
-    public void Close(string? path) => _ = path is not null && _paths.TryRemove(path, out _);
+    public void Close(string path) => _paths.TryRemove(path, out _);
 }

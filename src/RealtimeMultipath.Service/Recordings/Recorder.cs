@@ -93,7 +93,11 @@ internal sealed class Recorder(OrbitStore orbits, OpenFiles files, Alarms alarms
             {
                 recorder.Close();
                 _lastData.Remove(recorder);
-                _ = hasEnded && _stations.TryRemove(station, out _);
+            }
+
+            if (hasEnded)
+            {
+                _stations.TryRemove(station, out _);
             }
         }
 

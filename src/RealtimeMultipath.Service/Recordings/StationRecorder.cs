@@ -59,7 +59,11 @@ internal sealed class StationRecorder(string name, Spool spool, OpenFiles files)
 
     public void Close()
     {
-        files.Close(_file?.Path);
+        if (_file is { } file)
+        {
+            files.Close(file.Path);
+        }
+
         _file = null;
     }
 

@@ -42,7 +42,11 @@ internal sealed class SettingsLoader(FileWatch watch, TimeProvider time, Action<
                 problems.Add($"{causes[^1]} {outcome}");
             }
 
-            changes.AddRange(running is not null && result.Value is not null && !result.Value.Equals(old) ? [$"{owner}: new {thing}"] : []);
+            if (running is not null && result.Value is not null && !result.Value.Equals(old))
+            {
+                changes.Add($"{owner}: new {thing}");
+            }
+
             return result.Value ?? old;
         }
 

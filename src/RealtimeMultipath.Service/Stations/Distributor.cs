@@ -4,16 +4,8 @@ using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Rtcm.Filtering;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
-using RealtimeMultipath.Service.Cluster;
 
 namespace RealtimeMultipath.Service.Stations;
-
-/// <summary>One of a station's mounts, and what it carries.</summary>
-internal sealed record Outlet(Mount Mount, bool IsRaw = false, MessageFilter? Filter = null)
-{
-    /// <summary>Set where the mount goes to a cluster too.</summary>
-    public PieceCutter? Cutter { get; set; }
-}
 
 /// <summary>Hands what leaves the corrector to a station's mounts, with the epochs marked. It runs on the station's thread.</summary>
 internal sealed class Distributor : IStreamListener
@@ -23,7 +15,7 @@ internal sealed class Distributor : IStreamListener
     private readonly Lock _changing = new();
     private volatile Outlet[] _next = [];
     private Outlet[] _outlets = [];
-    private (int Version, Outlet[]? Outlets) _greeted;
+    private (int Version, Outlet[]? Outlets) _shared;
     private volatile bool _online;
     private GpsTime _clock;
     private GpsTime? _latest;
@@ -97,9 +89,9 @@ internal sealed class Distributor : IStreamListener
     /// <param name="place">How many bytes of the corrector's stream lie before <paramref name="ready"/>.</param>
     public void Publish(Rewritten ready, long place, Ecef? position)
     {
-        if (_greeted.Version != _stationMessages.Version || _greeted.Outlets != _outlets)
+        if (_shared.Version != _stationMessages.Version || _shared.Outlets != _outlets)
         {
-            Greet(position);
+            ShareStationMessages(position);
         }
 
         EpochMarks marks = new(
@@ -127,14 +119,13 @@ internal sealed class Distributor : IStreamListener
         outlet.Cutter?.Take(data, marks, CompletedEpoch);
     }
 
-    private void Greet(Ecef? position)
+    private void ShareStationMessages(Ecef? position)
     {
-        _greeted = (_stationMessages.Version, _outlets);
-        Location? site =
-            position is { } known && Geodetic.From(known) is var at ? new Location(at.LatitudeDegrees, at.LongitudeDegrees) : null;
+        _shared = (_stationMessages.Version, _outlets);
+        Location? site = position?.ToLocation();
         foreach ((Mount mount, _, MessageFilter? filter) in _outlets)
         {
-            mount.Greeting = _stationMessages.Frames(filter?.Kept);
+            mount.StationMessages = _stationMessages.Frames(filter?.Kept);
             mount.Location = _stationMessages.HasPosition(filter?.Kept) ? site : null;
         }
     }

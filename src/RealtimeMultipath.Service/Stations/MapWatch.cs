@@ -55,7 +55,10 @@ internal sealed partial class MapWatch(OrbitStore orbits, ILogger logger)
             if (hasEnded || !isEnabled)
             {
                 _watchdog.Forget(settings.Mount);
-                _ = hasEnded && _spools.TryRemove(station, out _);
+                if (hasEnded)
+                {
+                    _spools.TryRemove(station, out _);
+                }
             }
             else if (spool.HasNext && station.Info.Position is { } position)
             {

@@ -5,18 +5,13 @@ using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Ntrip;
-using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
-using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Rtcm.Filtering;
 using RealtimeMultipath.Rtcm.Stations;
 using RealtimeMultipath.Service.Configuration;
 
 namespace RealtimeMultipath.Service.Stations;
-
-/// <summary>A mount as the settings want it. Planning one changes nothing.</summary>
-internal sealed record PlannedOutlet(Outlet Outlet, MessageSet? Kept, OutputSettings Output, Offer Offer);
 
 /// <summary>What was known of a station before the last stop.</summary>
 /// <param name="WithheldSha256">The map that the watchdog had out.</param>
@@ -98,41 +93,9 @@ internal sealed class Station : IAsyncDisposable
         }
     }
 
-    /// <summary>Mounts that keep their name and their kind stay the same objects, and so keep their rovers.</summary>
-    public PlannedOutlet[] Plan(StationSettings settings)
-    {
-        PlannedOutlet Outlet(string name, OutputSettings output, bool raw = false, MessageSet? kept = null)
-        {
-            MessageFilter? filter = kept is null ? null : new MessageFilter(kept);
-            Outlet outlet =
-                Array.Find(
-                    _pipeline.Output.Outlets,
-                    old => old.Mount.Name == name && old.IsRaw == raw && old.Filter is null == filter is null
-                ) ?? new Outlet(new Mount(name, _time) { Describe = () => Describe(raw, filter?.Kept) }, raw, filter);
-            return new PlannedOutlet(outlet, kept, output, new Offer(outlet.Mount)
-            {
-                Source = name == settings.Mount && settings.SourcePassword is { } password
-                    ? new PushSource(password, _sources.Pushed, settings.NoDataTimeout)
-                    : null,
-                TcpListen = output.TcpListen,
-                StationMessagesFirst = output.StationMessagesFirst,
-                Overrides = output.Sourcetable,
-            });
-        }
-
-        OutputSettings twin = new()
-        {
-            StationMessagesFirst = settings.Output.StationMessagesFirst,
-            Sourcetable = settings.Output.Sourcetable.ToDictionary(
-                pair => pair.Key, pair => pair.Key == StreamField.Identifier ? $"{pair.Value} uncorrected" : pair.Value),
-        };
-        return
-        [
-            Outlet(settings.Mount, settings.Output),
-            .. settings.RawMount is { } rawMount ? [Outlet(rawMount, twin, raw: true)] : Array.Empty<PlannedOutlet>(),
-            .. settings.FilteredMounts.Select(filtered => Outlet(filtered.Mount, filtered.Output, kept: filtered.Kept)),
-        ];
-    }
+    /// <summary>It changes nothing.</summary>
+    public PlannedOutlet[] Plan(StationSettings settings) =>
+        new OutletPlanner(_pipeline.Output.Outlets, _sources.Pushed, Describe, _time).Plan(settings);
 
     /// <param name="dialler">If null, no source is called yet, and only a pushing one is taken.</param>
     public async Task ApplyAsync(StationSettings settings, PlannedOutlet[] plan, TapTargets taps, Dialler? dialler)
@@ -182,9 +145,7 @@ internal sealed class Station : IAsyncDisposable
     private CorrectorOptions OptionsOf(StationSettings settings) =>
         settings.Corrector with { Assumed = Assumed(settings), Withheld = IsWithheld(settings) };
 
-    private GgaPosition? Gga() => Settings.GgaPosition is { } position && Geodetic.From(position) is var site
-        ? new GgaPosition(site.LatitudeDegrees, site.LongitudeDegrees, site.HeightMetres)
-        : null;
+    private GgaPosition? Gga() => Settings.GgaPosition?.ToGga();
 
     private StreamEntry Describe(bool raw, MessageSet? kept)
     {

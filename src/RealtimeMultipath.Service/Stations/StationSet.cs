@@ -12,9 +12,9 @@ namespace RealtimeMultipath.Service.Stations;
 internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler dialler, Upkeep upkeep, TimeProvider time, ILogger logger)
     : IAsyncDisposable
 {
-    private readonly TaskSet<(Mount Mount, SourceAddress Target, bool Greet)> _pushes = new((push, stop) =>
+    private readonly TaskSet<(Mount Mount, SourceAddress Target, bool StationMessagesFirst)> _pushes = new((push, stop) =>
         new ReconnectingClient($"{push.Mount.Name} push", new ClientOptions(push.Target) { Dialler = dialler }, time, logger)
-            .PushAsync(push.Mount, push.Greet, stop));
+            .PushAsync(push.Mount, push.StationMessagesFirst, stop));
 
     private Dictionary<string, NearestMount> _nearest = [];
     private volatile Dictionary<string, Station> _stations = [];

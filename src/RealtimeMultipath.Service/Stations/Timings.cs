@@ -29,7 +29,11 @@ internal sealed class Timings(TimeSpan unit)
         if (window != _window)
         {
             _windows[window & 1].Reset();
-            _windows[(window - (window == _window + 1 ? 0 : 1)) & 1].Reset();
+            if (window != _window + 1)
+            {
+                _windows[(window + 1) & 1].Reset();
+            }
+
             _window = window;
         }
 

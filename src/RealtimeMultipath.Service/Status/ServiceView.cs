@@ -4,7 +4,6 @@ using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Service.Cluster;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Stations;
-using RealtimeMultipath.Service.Storage;
 
 namespace RealtimeMultipath.Service.Status;
 

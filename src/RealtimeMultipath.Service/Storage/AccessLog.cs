@@ -51,7 +51,7 @@ internal sealed partial class AccessLog(TimeProvider time, ILogger logger) : IDi
             json.WriteStartObject();
             json.WriteNumber("version", FormatVersion);
             json.WriteString("time", at.UtcDateTime);
-            json.WriteString("event", JsonNamingPolicy.SnakeCaseLower.ConvertName(entry.Kind.ToString()));
+            json.WriteString("event", entry.Kind.Key());
             json.WriteString("role", entry.Role);
             json.WriteString("peer", entry.Peer.ToString());
             json.WriteBoolean("tls", entry.Tls);

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using System.Text.Json.Serialization;
 using RealtimeMultipath.Service.Promotion;
 
@@ -15,13 +14,3 @@ namespace RealtimeMultipath.Service.Storage;
 [JsonSerializable(typeof(JournalEntry))]
 [JsonSerializable(typeof(SavedSchedule))]
 internal sealed partial class StoredJson : JsonSerializerContext;
-
-internal sealed class SnakeCase<T>() : JsonStringEnumConverter<T>(JsonNamingPolicy.SnakeCaseLower, allowIntegerValues: false)
-    where T : struct, Enum;
-
-public static class EnumWords
-{
-    /// <summary>The name that files, the API and metrics use.</summary>
-    public static string Key<T>(this T value)
-        where T : struct, Enum => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
-}

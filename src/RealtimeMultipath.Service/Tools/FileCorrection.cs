@@ -59,30 +59,21 @@ public sealed class FileCorrection : IDisposable
 
     public void Dispose() => _content.Dispose();
 
-    private static void WriteTo(string output, Action<Stream> write)
+    private static void WriteTo(string output, Action<Stream> write) => InputException.Guard(output, () =>
     {
-        InputException.Guard(
-            output,
-            () =>
-            {
-                if (output == Recording.StandardStream || IsSpecial(output))
-                {
-                    using Stream target =
-                        output == Recording.StandardStream
-                            ? Console.OpenStandardOutput()
-                            : new FileStream(output, FileMode.Create, FileAccess.Write, FileShare.ReadWrite);
-                    write(target);
-                }
-                else
-                {
-                    AtomicFile.Write(
-                        File.Exists(output) && File.ResolveLinkTarget(output, returnFinalTarget: true) is { } real ? real.FullName : output,
-                        write);
-                }
-
-                return true;
-            });
-    }
+        if (output == Recording.StandardStream || IsSpecial(output))
+        {
+            using Stream target = output == Recording.StandardStream
+                ? Console.OpenStandardOutput()
+                : new FileStream(output, FileMode.Create, FileAccess.Write, FileShare.ReadWrite);
+            write(target);
+        }
+        else
+        {
+            FileSystemInfo? linked = File.Exists(output) ? File.ResolveLinkTarget(output, returnFinalTarget: true) : null;
+            AtomicFile.Write(linked?.FullName ?? output, write);
+        }
+    });
 
     // Devices and named pipes must be written to, never replaced. They have no length, and an empty file has nothing to lose.
     private static bool IsSpecial(string path) =>

@@ -30,7 +30,7 @@ public sealed partial class ReplayService(
 
         var mount = new Mount(mountName, time)
         {
-            Describe = () => new StreamEntry { Format = probe.Format == RtcmFormat.Rtcm2 ? "RTCM 2" : "RTCM 3" },
+            Describe = () => new StreamEntry { Format = probe.Format.Name() },
         };
         mount.SetOnline(true);
         await using var caster = new NtripCaster(time, logger);

@@ -3,7 +3,6 @@ using RealtimeMultipath.Calibration.Watching;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Status;
-using RealtimeMultipath.Service.Storage;
 
 namespace RealtimeMultipath.Service.Web;
 

@@ -5,7 +5,6 @@ using RealtimeMultipath.Correction;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Service.Stations;
 using RealtimeMultipath.Service.Status;
-using RealtimeMultipath.Service.Storage;
 
 namespace RealtimeMultipath.Service.Web;
 

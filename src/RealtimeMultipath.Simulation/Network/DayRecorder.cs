@@ -21,7 +21,7 @@ internal sealed class DayRecorder(Receiver receiver, Fleet[] sky, GpsTime start,
             receiver.Antenna.Name,
             start,
             sky.Select(fleet =>
-                (fleet.Flights[0].Satellite.ToString()[0], fleet.Codes.SelectMany(code => "CLS".Select(kind => kind + code)).ToArray())),
+                (fleet.Constellation.System, fleet.Codes.SelectMany(code => "CLS".Select(kind => kind + code)).ToArray())),
             sky.SelectMany(fleet => fleet.Flights)
                 .Where(flight => flight.Satellite.System == GnssSystem.Glonass)
                 .ToDictionary(flight => flight.Satellite, flight => flight.Channel));

@@ -64,12 +64,11 @@ public sealed class NetworkSimulation(Scenario scenario, string folder)
                 + string.Concat(scenario.Sites.Select(site => $"{site.Name},{site.Position.ToString().Replace(' ', ',')}\n")));
         File.WriteAllLines(Path.Combine(truth, "antennas.atx"),
         [
-            ObservationWriter.HeaderLine($"     1.4            M", "ANTEX VERSION / SYST"),
-            ObservationWriter.HeaderLine($"A", "PCV TYPE / REFANT"),
-            ObservationWriter.HeaderLine($"", "END OF HEADER"),
+            HeaderLine.Of($"     1.4            M", "ANTEX VERSION / SYST"),
+            HeaderLine.Of($"A", "PCV TYPE / REFANT"),
+            HeaderLine.Of($"", "END OF HEADER"),
             .. scenario.Sites.Select(scenario.AntennaOf).Distinct().SelectMany(antenna => antenna.AntexLines()),
         ]);
-        Band[] bands = [.. Sky.ConstellationsOf(scenario.Signals).SelectMany(constellation => constellation.Bands).Distinct()];
         Parallel.ForEach(scenario.Sites.Where(site => !site.Roof.IsClean), site =>
         {
             MapHeader header = new()
@@ -80,13 +79,7 @@ public sealed class NetworkSimulation(Scenario scenario, string folder)
                 Notes = [new("method", "simulated truth")],
             };
             using StreamWriter file = new(Path.Combine(truth, $"{site.Name}.map.csv"));
-            MapFile.Write(
-                MultipathMap.Sample(
-                    header,
-                    SkyGrid.Regular(2, 0.25),
-                    bands,
-                    (look, band) => site.Roof.PhaseErrorMetres(look, band) * 1000),
-                file);
+            MapFile.Write(site.Roof.TrueMap(header, Sky.ConstellationsOf(scenario.Signals)), file);
         });
     }
 }

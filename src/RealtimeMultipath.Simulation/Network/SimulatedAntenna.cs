@@ -1,5 +1,5 @@
 using RealtimeMultipath.Gnss;
-using RealtimeMultipath.Rinex.Observations;
+using RealtimeMultipath.Rinex;
 
 namespace RealtimeMultipath.Simulation.Network;
 
@@ -15,28 +15,25 @@ internal sealed record SimulatedAntenna(string Name, double PatternMm)
         (VariationMm(90 - elevationDegrees, band) - (UpMm(band) * double.SinPi(elevationDegrees / 180))) / 1000;
 
     public IEnumerable<string> AntexLines() =>
-        [
-            ObservationWriter.HeaderLine($"", "START OF ANTENNA"),
-            ObservationWriter.HeaderLine($"{Name}", "TYPE / SERIAL NO"),
-            ObservationWriter.HeaderLine($"     0.0", "DAZI"),
-            ObservationWriter.HeaderLine($"     0.0  90.0   5.0", "ZEN1 / ZEN2 / DZEN"),
-            ObservationWriter.HeaderLine($"{Frequencies.Length,6}", "# OF FREQUENCIES"),
-            .. Frequencies.SelectMany(frequency =>
-                (string[])
-                    [
-                        ObservationWriter.HeaderLine($"   {frequency.Code}", "START OF FREQUENCY"),
-                        ObservationWriter.HeaderLine($"{0,10:F2}{0,10:F2}{UpMm(frequency.Band), 10:F2}", "NORTH / EAST / UP"),
-                        "   NOAZI"
-                            + string.Concat(
-                                Enumerable
-                                    .Range(0, 19)
-                                    .Select(i => FormattableString.Invariant($"{VariationMm(5 * i, frequency.Band), 8:F2}"))),
-                        ObservationWriter.HeaderLine($"   {frequency.Code}", "END OF FREQUENCY"),
-                    ]),
-            ObservationWriter.HeaderLine($"", "END OF ANTENNA"),
-        ];
+    [
+        HeaderLine.Of($"", "START OF ANTENNA"),
+        HeaderLine.Of($"{Name}", "TYPE / SERIAL NO"),
+        HeaderLine.Of($"     0.0", "DAZI"),
+        HeaderLine.Of($"     0.0  90.0   5.0", "ZEN1 / ZEN2 / DZEN"),
+        HeaderLine.Of($"{Frequencies.Length,6}", "# OF FREQUENCIES"),
+        .. Frequencies.SelectMany(frequency => PatternLines(frequency.Code, frequency.Band)),
+        HeaderLine.Of($"", "END OF ANTENNA"),
+    ];
 
     private static bool IsUpper(Band band) => band.WavelengthMetres() < 0.2;
+
+    private string[] PatternLines(string code, Band band) =>
+    [
+        HeaderLine.Of($"   {code}", "START OF FREQUENCY"),
+        HeaderLine.Of($"{0,10:F2}{0,10:F2}{UpMm(band),10:F2}", "NORTH / EAST / UP"),
+        "   NOAZI" + string.Concat(Enumerable.Range(0, 19).Select(i => FormattableString.Invariant($"{VariationMm(5 * i, band),8:F2}"))),
+        HeaderLine.Of($"   {code}", "END OF FREQUENCY"),
+    ];
 
     private double UpMm(Band band) => PatternMm * (IsUpper(band) ? 2 : 3);
 

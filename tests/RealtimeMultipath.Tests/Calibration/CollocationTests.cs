@@ -15,7 +15,7 @@ public sealed class CollocationTests : IDisposable
     private static readonly Site[] Clean = [.. Site.PaperNetwork.Skip(4).Take(2)];
 
     private readonly Scratch _scratch = new();
-    private readonly Journal _journal = new(_ => { }, _ => { });
+    private readonly RunLog _log = new(_ => { }, _ => { });
 
     public void Dispose() => _scratch.Dispose();
 
@@ -28,8 +28,7 @@ public sealed class CollocationTests : IDisposable
         Assert.All(Bands.All, band => Assert.InRange(ShareLeft(outcome, Dess, band), 0, 0.4));
         int[] cells =
         [
-            .. Enumerable
-                .Range(0, outcome.Map.Grid.Cells)
+            .. Enumerable.Range(0, outcome.Map.Grid.Cells)
                 .Where(cell => outcome.Map.IsPresent(cell) && Seen(outcome, outcome.Map.Grid.Centre(cell))),
         ];
         double errors = cells.Sum(cell =>
@@ -46,14 +45,8 @@ public sealed class CollocationTests : IDisposable
         Site[] sites =
         [
             Dess,
-            Clean[0] with
-            {
-                Roof = new(new Reflector(1.4, 0.24, 240, 110)),
-            },
-            Clean[1] with
-            {
-                Roof = new(new Reflector(2, 0.24, 280, 110)),
-            },
+            Clean[0] with { Roof = new(new Reflector(1.4, 0.24, 240, 110)) },
+            Clean[1] with { Roof = new(new Reflector(2, 0.24, 280, 110)) },
         ];
 
         var outcomes = Calibrate(Of(Dess) with { Sites = sites }, days: 2);
@@ -78,7 +71,7 @@ public sealed class CollocationTests : IDisposable
         var outcomes = Calibrate(Of(Dess) with { SnowDays = [2] }, days: 4);
 
         Assert.Equal([new DateOnly(2024, 5, 7)], outcomes["DESS"].Evidence!.DaysLeftOut);
-        Assert.Contains(_journal.Warnings, warning => warning.StartsWith("DESS, 2024-05-07: left out", StringComparison.Ordinal));
+        Assert.Contains(_log.Warnings, warning => warning.StartsWith("DESS, 2024-05-07: left out", StringComparison.Ordinal));
         Assert.InRange(ShareLeft(outcomes["DESS"], Dess, Band.L1), 0, 0.35);
         Assert.All(Clean, site => Assert.Null(outcomes[site.Name].Map));
     }
@@ -110,7 +103,7 @@ public sealed class CollocationTests : IDisposable
             ("SIMULATED2      NONE", new DateOnly(2024, 5, 7)),
             (outcome.Map!.Header.Antenna, Assert.Single(outcome.Station.Days)));
         Assert.InRange(ShareLeft(outcome, rebuilt, Band.L1), 0, 0.5);
-        Assert.Contains(_journal.Warnings, warning => warning.StartsWith("DESS: the antenna changes", StringComparison.Ordinal));
+        Assert.Contains(_log.Warnings, warning => warning.StartsWith("DESS: the antenna changes", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -151,7 +144,7 @@ public sealed class CollocationTests : IDisposable
     private Dictionary<string, StationOutcome> Calibrate(Scenario scenario, int days)
     {
         new NetworkSimulation(scenario, _scratch.Folder).Write(days, _ => { });
-        return Calibrator.Estimate(new Catalog([_scratch["rinex"]], null, _journal), new(), _scratch["out"], _journal).Outcomes
+        return Calibrator.Estimate(new Catalog([_scratch["rinex"]], null, _log), new(), _scratch["out"], _log).Outcomes
             .ToDictionary(outcome => outcome.Station.Name);
     }
 }

@@ -10,7 +10,7 @@ namespace RealtimeMultipath.Tests.Calibration;
 
 public class PaperTests
 {
-    private static readonly Journal Quiet = new(_ => { }, _ => { });
+    private static readonly RunLog Quiet = new(_ => { }, _ => { });
     private static readonly double[] Table1Deviations = [31, 14, 27, 26, 30, 27, 23];
 
     private static readonly double[] Table1Correlations =

@@ -11,7 +11,7 @@ public sealed class ReadingTests : IDisposable
 {
     private static readonly Satellite G05 = new(GnssSystem.Gps, 5);
     private readonly Scratch _scratch = new();
-    private readonly Journal _journal = new(_ => { }, _ => { });
+    private readonly RunLog _log = new(_ => { }, _ => { });
 
     public void Dispose() => _scratch.Dispose();
 
@@ -51,15 +51,14 @@ public sealed class ReadingTests : IDisposable
         Write("long.rnx", "", At("2024-05-06 21:00"), hours: 28, step: 60);
         _scratch.Write("notes.txt", "Nothing to do with GNSS.");
 
-        Catalog catalog = new([_scratch.Folder], null, _journal);
+        Catalog catalog = new([_scratch.Folder], null, _log);
 
         Assert.Equal(
             ["6 DELFT_16_B 240", "6 LONG 180", "7 LONG 1440", "8 LONG 60"],
-            DayReader
-                .Read(catalog.Sources, _journal)
+            DayReader.Read(catalog.Sources, _log)
                 .SelectMany(day => day.Stations.Select(station => $"{day.Date.Day} {station.Name} {station.EpochCount}")));
         Assert.Equal("DELFT_16_B", catalog.FindStation("delf"));
-        Assert.Contains("notes.txt", Assert.Single(_journal.Warnings));
+        Assert.Contains("notes.txt", Assert.Single(_log.Warnings));
     }
 
     [Fact]
@@ -67,7 +66,7 @@ public sealed class ReadingTests : IDisposable
     {
         Write("a.rnx", "A", At("2024-05-06 00:00"), hours: 1, step: 1, lostAtSecond: 47);
 
-        StationDay day = DayReader.Read(new Catalog([_scratch.Folder], null, _journal).Sources, _journal).Single().Stations[0];
+        StationDay day = DayReader.Read(new Catalog([_scratch.Folder], null, _log).Sources, _log).Single().Stations[0];
 
         Assert.Equal([2], day.HourOf(G05, 0).ToArray().Index().Where(pair => pair.Item.First.LostLock).Select(pair => pair.Index));
     }
@@ -99,19 +98,18 @@ public sealed class ReadingTests : IDisposable
             _scratch.Write(name, Outside.Bytes(capture)),
             .. capture == Outside.Rtcm2 ? new[] { Outside.Data(Outside.Rtcm2Orbits) } : [],
         ];
-        Catalog catalog = new(files, null, _journal);
+        Catalog catalog = new(files, null, _log);
         Source source = Assert.Single(catalog.Sources);
         Dictionary<DateOnly, StationDay> days = [];
-        _ = source.Read((date, setup) => days.GetValueOrDefault(date) ?? (days[date] = new("BASE", setup)), _journal).Count();
+        _ = source.Read((date, setup) => days.GetValueOrDefault(date) ?? (days[date] = new("BASE", setup)), _log).Count();
         StationDay day = days[source.FirstDay];
-        RangeModel model = new(day, new DaySky(source.FirstDay, [day], catalog.Orbits, _journal), null, null);
+        RangeModel model = new(day, new DaySky(source.FirstDay, [day], catalog.Orbits, _log), null, null);
         double[] site = [.. Outside.IndexRow(capture)["position_llh"].Split(',').Select(Rtklib.Number)];
 
         // Against the first satellite, which removes the clock, code must fit the position and phase must follow it.
         Residual[][] epochs =
         [
-            .. model
-                .At(new Geodetic(site[0], site[1], site[2]).ToEcef())
+            .. model.At(new Geodetic(site[0], site[1], site[2]).ToEcef())
                 .Residuals.Where(r => r.Satellite.System == GnssSystem.Gps)
                 .GroupBy(r => r.Epoch)
                 .Select(e => e.Take(4).ToArray())
@@ -131,7 +129,8 @@ public sealed class ReadingTests : IDisposable
     {
         using FileStream stream = File.Create(_scratch[file]);
         ObservationWriter writer = new(stream);
-        writer.WriteHeader(marker, Site, "ANTENNA", start, [('G', ["C1C", "L1C", "C2W", "L2W"])], new Dictionary<Satellite, int>());
+        writer.WriteHeader(marker, Site, "ANTENNA", start,
+            [(GnssSystem.Gps, ["C1C", "L1C", "C2W", "L2W"])], new Dictionary<Satellite, int>());
         for (int second = 0; second < hours * 3600; second += step)
         {
             writer.WriteEpoch(start.AddSeconds(second), 1);

@@ -109,8 +109,7 @@ public class DatingTests
     public void Ephemerides_with_a_wrong_week_do_not_move_a_settled_date()
     {
         byte[][] epochs = Simulate(Today, 3);
-        byte[] wrong = NaiveRtcm3
-            .Frames(epochs[0])
+        byte[] wrong = NaiveRtcm3.Frames(epochs[0])
             .Where(frame => frame.Type == 1046)
             .Select(frame => frame.With(18, 12, 1000).Bytes)
             .Joined();
@@ -161,8 +160,7 @@ public class DatingTests
     public void BeiDou_tagged_in_GPS_time_gets_the_same_correction()
     {
         byte[] input = Simulate(Today, 3).Joined();
-        byte[] mistagged = NaiveRtcm3
-            .Frames(input)
+        byte[] mistagged = NaiveRtcm3.Frames(input)
             .Select(frame => (frame.Type == 1126 ? frame.With(24, 30, frame.Field(24, 30) + 14_000) : frame).Bytes)
             .Joined();
         IEnumerable<double> Corrections(byte[] stream) =>

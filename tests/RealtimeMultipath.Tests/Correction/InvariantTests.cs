@@ -102,8 +102,7 @@ public class InvariantTests
             changed += Check(Enumerable.Range(0, 60).Select(_ => Frame()).Joined(), random, rtcm2: false) ? 1 : 0;
             byte[][] words =
             [
-                .. Enumerable
-                    .Range(0, 30)
+                .. Enumerable.Range(0, 30)
                     .Select(_ => NaiveRtcm2.Header(random.Next(1, 26), random.Next(3600), RandomBytes(random, 3 * random.Next(32)))),
             ];
             Check(NaiveRtcm2.Encode(words, random.Next(6)), random, rtcm2: true);
@@ -146,8 +145,7 @@ public class InvariantTests
             allocating += GC.GetAllocatedBytesForCurrentThread() == before ? 0 : 1;
         }
 
-        int risen = NaiveRtcm3
-            .Frames(epochs.Joined())
+        int risen = NaiveRtcm3.Frames(epochs.Joined())
             .Select(frame => frame.EphemerisOf())
             .Except(NaiveRtcm3.Frames(epochs[..21].Joined()).Select(frame => frame.EphemerisOf()))
             .Count();
@@ -197,8 +195,7 @@ public class InvariantTests
         byte[] restored = [.. output];
         foreach (NaiveRtcm3 frame in frames)
         {
-            frame
-                .Phases()
+            frame.Phases()
                 .Where(phase => phase.IsValid)
                 .ToList()
                 .ForEach(phase => NaiveRtcm3.Write(restored, phase.Bit, phase.Width, phase.Raw));
@@ -213,8 +210,7 @@ public class InvariantTests
     // Twelve frames, every third without phase, at a random bit offset and with filler anywhere.
     private static byte[] RandomRtcm2(Random random)
     {
-        IEnumerable<byte[]> frames = Enumerable
-            .Range(0, 12)
+        IEnumerable<byte[]> frames = Enumerable.Range(0, 12)
             .Select(i =>
                 NaiveRtcm2.Header(
                     i % 3 == 2 ? 19 : 18,

@@ -143,8 +143,7 @@ public class PatchTests
 
         double[] fallen =
         [
-            .. Regex
-                .Matches(before, Phase)
+            .. Regex.Matches(before, Phase)
                 .Zip(Regex.Matches(after, Phase), (raw, good) => Rtklib.Number(raw.Value) - Rtklib.Number(good.Value)),
         ];
         Assert.InRange(fallen.Length, 8, 24);
@@ -171,8 +170,7 @@ public class PatchTests
     {
         Outside.Data("rtcm3/single_frames");
         HashSet<int> kinds = [];
-        foreach (NaiveRtcm3 frame in Outside
-                .Names("rtcm3/single_frames")
+        foreach (NaiveRtcm3 frame in Outside.Names("rtcm3/single_frames")
                 .SelectMany(name => NaiveRtcm3.Frames(Outside.Bytes(name)))
                 .Where(frame => frame.Phases().Count > 0))
         {

@@ -82,8 +82,7 @@ public class RampTests
 
         // A phase at the very end of its field cannot take its correction.
         int ramping = 0;
-        foreach (var signal in removed
-                .Where(r => Math.Abs(r.Phase.Raw) < (1 << (r.Phase.Width - 1)) - 300)
+        foreach (var signal in removed.Where(r => Math.Abs(r.Phase.Raw) < (1 << (r.Phase.Width - 1)) - 300)
                 .GroupBy(r => (r.Phase.System, r.Phase.Satellite, r.Phase.Signal == -1 ? 2 : r.Phase.Signal)))
         {
             foreach (var (before, after) in signal.Zip(signal.Skip(1)))
@@ -126,8 +125,7 @@ public class RampTests
         var removed = Removed(input, output);
         return
         [
-            .. removed
-                .GroupBy(r => (r.Phase.System, r.Phase.Satellite, r.Phase.Signal))
+            .. removed.GroupBy(r => (r.Phase.System, r.Phase.Satellite, r.Phase.Signal))
                 .MaxBy(signal => signal.Count())!
                 .Select(r => r.Millimetres),
         ];

@@ -10,8 +10,7 @@ public class OrbitAccuracyTests(ITestOutputHelper output)
     public void Broadcast_orbits_match_precise_ones(string precise, string systems)
     {
         OrbitStore store = new();
-        NavigationFile
-            .Read(Outside.Data("rinex/navsolutions_MPL/ESBC00DNK_R_20201770000_01D_MN.rnx.gz"))
+        NavigationFile.Read(Outside.Data("rinex/navsolutions_MPL/ESBC00DNK_R_20201770000_01D_MN.rnx.gz"))
             .Ephemerides.ToList()
             .ForEach(orbit => store.Add(orbit));
         using StreamReader sp3 = new(Decompression.Open(Outside.Data($"rinex/navsolutions_MPL/{precise}")));
@@ -59,8 +58,7 @@ public class OrbitAccuracyTests(ITestOutputHelper output)
     {
         double[] degrees =
         [
-            .. Directory
-                .GetFiles(Outside.Data(folder), $"*{files}*")
+            .. Directory.GetFiles(Outside.Data(folder), $"*{files}*")
                 .Order()
                 .SelectMany(file => NavigationFile.Read(file).Ephemerides)
                 .Where(orbit => orbit.Satellite.System == system && orbit.IsPlausible())
@@ -75,9 +73,8 @@ public class OrbitAccuracyTests(ITestOutputHelper output)
                 .Order(),
         ];
 
-        output.WriteLine(
-            $"{system}: {degrees.Length} pairs, median {degrees[degrees.Length / 2]:0.0000}°, 95 % {degrees[degrees.Length * 95 / 100]:0.0000}°"
-        );
-        Assert.InRange(degrees[degrees.Length * 95 / 100], 0.001, 0.01);
+        (double median, double most) = (degrees[degrees.Length / 2], degrees[degrees.Length * 95 / 100]);
+        output.WriteLine($"{system}: {degrees.Length} pairs, median {median:0.0000}°, 95 % {most:0.0000}°");
+        Assert.InRange(most, 0.001, 0.01);
     }
 }

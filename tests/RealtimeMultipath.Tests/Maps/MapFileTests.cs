@@ -48,19 +48,10 @@ public class MapFileTests
 
     public static TheoryData<string> Ways => [.. Savings.Keys];
 
-    public static MultipathMap Parse(string text) => MapFile.Parse(Utf8(text), "m.csv");
-
-    public static string Written(MultipathMap map)
-    {
-        using StringWriter text = new();
-        MapFile.Write(map, text);
-        return text.ToString();
-    }
-
     [Fact]
     public void Header_and_values_are_read()
     {
-        MultipathMap map = Parse(Clean);
+        MultipathMap map = ParseMap(Clean);
 
         Assert.Equal(
             ("DESS", new Ecef(3855192.798, 836041.81, 4995249.812), "AOAD/M_T        NONE"),
@@ -106,7 +97,7 @@ public class MapFileTests
         "line 4: azimuth 1.7, elevation 0.5 is not a cell centre")]
     [InlineData("PK\u0003\u0004", "Save the map as plain CSV")]
     public void A_bad_map_is_refused_with_its_cause_and_line(string text, string complaint) =>
-        Assert.Contains(complaint, Assert.Throws<InputException>(() => Parse(text)).Message);
+        Assert.Contains(complaint, Assert.Throws<InputException>(() => ParseMap(text)).Message);
 
     [Fact]
     public void A_band_in_another_unit_earns_a_warning()
@@ -120,8 +111,8 @@ public class MapFileTests
     [Fact]
     public void A_value_at_the_limit_survives_writing()
     {
-        MultipathMap map = Parse(
-            Written(MultipathMap.Sample(new(), SkyGrid.Regular(360, 90), Bands.All, (_, band) => MapBuilder.LimitMillimetres(band))));
+        MultipathMap map = ParseMap(
+            Written(MultipathMap.Sample(new(), SkyGrid.Regular(360, 90), Bands.All, (_, band) => MapBuilder.LimitMm(band))));
 
         Assert.Equal(190.294 / 4, map.MillimetresAt(new LookAngle(0, 45), Band.L1), 0.011);
     }
@@ -136,7 +127,8 @@ public class MapFileTests
             char[] text = (round % 2 == 0 ? Clean : Clean.Replace("grid_deg", "x", StringComparison.Ordinal)).ToCharArray();
             Array.ForEach(new int[3], _ => text[random.Next(text.Length)] = "\n 09-.,;\"#e"[random.Next(11)]);
             Exception? failure = Record.Exception(() =>
-                Parse(new string(text)).MillimetresAt(new LookAngle(random.NextDouble() * 360, (random.NextDouble() * 180) - 90), Band.L1));
+                ParseMap(new string(text))
+                    .MillimetresAt(new LookAngle(random.NextDouble() * 360, (random.NextDouble() * 180) - 90), Band.L1));
             Assert.True(failure is null or InputException, $"{new string(text)}{failure}");
             accepted += failure is null ? 1 : 0;
         }

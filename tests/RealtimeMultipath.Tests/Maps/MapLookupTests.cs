@@ -25,7 +25,7 @@ public class MapLookupTests
     [InlineData("cell", 100.5, 90, 6)]
     public void Lookup_wraps_in_azimuth_and_takes_missing_cells_as_zero(string lookup, double azimuth, double elevation, double expected)
     {
-        MultipathMap map = MapFileTests.Parse($"# grid_deg: 1 1\n# lookup: {lookup}\n{Rows}");
+        MultipathMap map = ParseMap($"# grid_deg: 1 1\n# lookup: {lookup}\n{Rows}");
 
         Assert.Equal(expected, map.MillimetresAt(new LookAngle(azimuth, elevation), Band.L1), 1e-5);
         Assert.Equal(0, map.MillimetresAt(new LookAngle(azimuth, elevation), Band.L2));
@@ -43,7 +43,7 @@ public class MapLookupTests
     public void Without_a_stated_grid_it_follows_from_the_rows(string azimuths, string elevations, double azimuthStep, double elevationStep)
     {
         string[] cells = [.. azimuths.Split(' ').SelectMany(_ => elevations.Split(' '), (azimuth, elevation) => $"{azimuth},{elevation}")];
-        MultipathMap map = MapFileTests.Parse("azimuth_deg,elevation_deg,L1_mm\n" + string.Concat(cells.Select(cell => $"{cell},10\n")));
+        MultipathMap map = ParseMap("azimuth_deg,elevation_deg,L1_mm\n" + string.Concat(cells.Select(cell => $"{cell},10\n")));
 
         Assert.Equal(azimuthStep, map.Grid.Azimuth.StepDegrees, 1e-9);
         Assert.Equal(elevationStep, map.Grid.Elevation.StepDegrees, 1e-9);

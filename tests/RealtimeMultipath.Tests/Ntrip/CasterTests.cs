@@ -203,17 +203,17 @@ public sealed class CasterTests : CasterRig
     [Fact]
     public async Task Station_messages_come_apart_from_the_reply_and_only_if_asked_for()
     {
-        Live.Greeting = "station"u8.ToArray();
+        Live.StationMessages = "station"u8.ToArray();
         using Peer plain = await Peer.Rover(await Start(), "LIVE");
         Offers[0] = Offers[0] with { StationMessagesFirst = true };
-        using Peer greeted = await Peer.Rover(await Start(), "LIVE");
-        Assert.Equal(14, greeted.Heard.Bytes.Length);
+        using Peer asking = await Peer.Rover(await Start(), "LIVE");
+        Assert.Equal(14, asking.Heard.Bytes.Length);
 
-        Clock.Advance(Mount.GreetingPause);
-        await greeted.Heard.Says("station");
+        Clock.Advance(Mount.ReplyPause);
+        await asking.Heard.Says("station");
         Live.Publish("data"u8);
 
-        await greeted.Heard.Says(Icy + "stationdata$");
+        await asking.Heard.Says(Icy + "stationdata$");
         await plain.Heard.Says(Icy + "data$");
     }
 

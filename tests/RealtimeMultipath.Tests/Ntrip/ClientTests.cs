@@ -37,8 +37,8 @@ public sealed class ClientTests : IDisposable
             Task receiving = Receive(Options);
             using Peer peer = await _caster.Answer();
             await peer.Heard.Says(
-                $"^GET /ROOF HTTP/1.1\r\nHost: 127.0.0.1:{_caster.Port}\r\nNtrip-Version: Ntrip/2.0\r\nUser-Agent: NTRIP .*\r\nAuthorization: Basic dXNlcjpwYXNz\r\nConnection: close\r\n\r\n"
-            );
+                $"^GET /ROOF HTTP/1.1\r\nHost: 127.0.0.1:{_caster.Port}\r\nNtrip-Version: Ntrip/2.0\r\n"
+                + "User-Agent: NTRIP .*\r\nAuthorization: Basic dXNlcjpwYXNz\r\nConnection: close\r\n\r\n");
             await peer.SayLast(reply, byteByByte);
             await receiving;
         }
@@ -258,7 +258,7 @@ public sealed class ClientTests : IDisposable
 
     private Task<string> Push(string login, Mount mount) =>
         new NtripClient(new(SourceAddress.ParseTarget($"ntrip://{login}@127.0.0.1:{_caster.Port}/UP")), _clock)
-            .PushAsync(mount, greet: false, () => { }, _stop.Token)
+            .PushAsync(mount, stationMessagesFirst: false, () => { }, _stop.Token)
             .WaitAsync(Transcript.Patience);
 
     private Task Receive(ClientOptions options) =>

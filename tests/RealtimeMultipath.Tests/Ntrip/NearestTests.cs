@@ -4,7 +4,7 @@ using RealtimeMultipath.Ntrip.Mounts;
 
 namespace RealtimeMultipath.Tests.Ntrip;
 
-/// <summary>Two stations on one meridian, 111 km apart. A greeting is a capital letter, and an epoch is in brackets.</summary>
+/// <summary>Two stations on one meridian, 111 km apart. Station messages are a capital letter, and an epoch is in brackets.</summary>
 public sealed class NearestTests : CasterRig
 {
     private const string NearSouth = "$GNGGA,102012.00,5006.00,N,01000.00,E,1,00,1.0,0.0,M,0.0,M,,";
@@ -30,7 +30,7 @@ public sealed class NearestTests : CasterRig
             using Peer rover = await Peer.Call(port, "GET /NEAR HTTP/1.1\r\n" + rest, byteByByte);
             await rover.Heard.Says("200 OK");
             await rover.Say(later, byteByByte);
-            Clock.Advance(Mount.GreetingPause);
+            Clock.Advance(Mount.ReplyPause);
 
             await rover.Heard.Says("\r\n\r\nS$");
         }
@@ -111,7 +111,7 @@ public sealed class NearestTests : CasterRig
 
     private Mount Station(string name, double latitude)
     {
-        Mount mount = new(name, Clock) { Location = new(latitude, 10), Greeting = Encoding.ASCII.GetBytes(name) };
+        Mount mount = new(name, Clock) { Location = new(latitude, 10), StationMessages = Encoding.ASCII.GetBytes(name) };
         mount.SetOnline(true);
         mount.Publish("[]"u8);
         return mount;
@@ -121,7 +121,7 @@ public sealed class NearestTests : CasterRig
     {
         Peer rover = await Peer.Rover(await Start(), "NEAR");
         await rover.Say(Gga(50.1));
-        Clock.Advance(Mount.GreetingPause);
+        Clock.Advance(Mount.ReplyPause);
         await rover.Heard.Says("S$");
         return rover;
     }

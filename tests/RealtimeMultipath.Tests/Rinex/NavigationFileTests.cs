@@ -9,7 +9,7 @@ namespace RealtimeMultipath.Tests.Rinex;
 public class NavigationFileTests
 {
     /// <summary>Writes Keplerian orbits as RINEX 2, 3 or 4.</summary>
-    public static string Write(int version, params KeplerEphemeris[] orbits)
+    private static string Write(int version, params KeplerEphemeris[] orbits)
     {
         StringBuilder text = new(
             $"     {version}.00           N: GNSS NAV DATA    M: MIXED            RINEX VERSION / TYPE\n{"END OF HEADER",73}\n");
@@ -127,8 +127,7 @@ public class NavigationFileTests
             char[] text = Write(2 + (round % 3), Sample(1), Sample(2)).ToCharArray();
             Array.ForEach(new int[5], _ => text[random.Next(text.Length)] = "\n 9-.>RSD"[random.Next(9)]);
             Exception? failure = Record.Exception(() =>
-                read += NavigationFile
-                    .Parse(new string(text, 0, random.Next(text.Length)), "a")
+                read += NavigationFile.Parse(new string(text, 0, random.Next(text.Length)), "a")
                     .Ephemerides.Count(orbit => orbit.IsPlausible()));
             Assert.True(failure is null or InputException, failure?.ToString());
         }

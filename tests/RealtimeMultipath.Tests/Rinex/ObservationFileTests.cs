@@ -115,8 +115,7 @@ public class ObservationFileTests
         for (int round = 0; round < 500; round++)
         {
             byte[] bytes = sound[..(round % 4 == 0 ? random.Next(sound.Length) : sound.Length)];
-            Enumerable
-                .Range(0, Math.Min(6, bytes.Length))
+            Enumerable.Range(0, Math.Min(6, bytes.Length))
                 .ToList()
                 .ForEach(_ => bytes[random.Next(bytes.Length)] = " \n&-9>.x"u8[random.Next(8)]);
             try
@@ -158,15 +157,13 @@ public class ObservationFileTests
         string[] lines = [.. File.ReadLines(path).SkipWhile(line => !line.StartsWith("AOAD/M_T        NONE", StringComparison.Ordinal))];
         double[] Numbers(string label) =>
             [
-                .. lines
-                    .First(line => line.Contains(label, StringComparison.Ordinal))
+                .. lines.First(line => line.Contains(label, StringComparison.Ordinal))
                     .Replace(label, "")
                     .Split(' ', StringSplitOptions.RemoveEmptyEntries)
                     .Select(Rtklib.Number),
             ];
         (double[] offset, double[] mean) = (Numbers("NORTH / EAST / UP"), Numbers("NOAZI"));
-        AntennaPattern pattern = AntexFile
-            .Read(path)
+        AntennaPattern pattern = AntexFile.Read(path)
             .Antennas.Single(antenna => antenna.Type == "AOAD/M_T        NONE")
             .PatternFor(Band.L1);
 
@@ -180,7 +177,7 @@ public class ObservationFileTests
     {
         using MemoryStream stream = new();
         ObservationWriter writer = new(stream);
-        writer.WriteHeader("TEST", Site, "ANTENNA", Today, [('G', ["L1C"])], new Dictionary<Satellite, int>());
+        writer.WriteHeader("TEST", Site, "ANTENNA", Today, [(GnssSystem.Gps, ["L1C"])], new Dictionary<Satellite, int>());
         for (int epoch = 1; epoch <= 3; epoch++)
         {
             writer.WriteEpoch(Today.AddSeconds(epoch), 1);
@@ -202,8 +199,7 @@ public class ObservationFileTests
             {
                 Satellite satellite = reader.Record.SatelliteAt(i);
                 values.AddRange(
-                    reader
-                        .Header.TypesOf(satellite.System)
+                    reader.Header.TypesOf(satellite.System)
                         .Zip(reader.Record.ValuesAt(i).ToArray())
                         .Where(pair => pair.Second.Value != 0)
                         .Select(pair => (reader.Record.Time!.Value, satellite, pair.First.Code, pair.Second.Value, pair.Second.LockFlags)));

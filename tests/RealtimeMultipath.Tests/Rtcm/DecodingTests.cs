@@ -124,8 +124,7 @@ public class DecodingTests
     public void RTCM_2_gives_one_position_by_either_route(int first, int second)
     {
         StationReader reader = new();
-        foreach (NaiveRtcm2 frame in NaiveRtcm2
-                .Frames(Outside.Bytes("rtcm2/gpsd_bend_ORGN_18_19_22_23_24.rtcm2"))
+        foreach (NaiveRtcm2 frame in NaiveRtcm2.Frames(Outside.Bytes("rtcm2/gpsd_bend_ORGN_18_19_22_23_24.rtcm2"))
                 .Where(frame => frame.Type == first || frame.Type == second || frame.Type == 23))
         {
             reader.Read(new Message(RtcmFormat.Rtcm2, frame.Data));

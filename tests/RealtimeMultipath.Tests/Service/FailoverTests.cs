@@ -49,8 +49,9 @@ public sealed class FailoverTests : ServiceRig
         if (fault is "stalls" or "noise")
         {
             // Noise keeps the connection alive, so only its lack of frames can end it.
-            await Clock.RunUntil(Log.Lines.Says(fault == "noise" ? "data but no RTCM" : "no data"), () =>
-                _ = fault == "noise" ? Record.Exception(() => faulty.Say(Noise).Wait()) : null);
+            await (fault == "noise"
+                ? Clock.RunUntil(Log.Lines.Says("data but no RTCM"), () => Record.Exception(() => faulty.Say(Noise).Wait()))
+                : Await("no data"));
         }
 
         using Peer fallback = await spare.Answer();

@@ -92,22 +92,22 @@ public sealed class OutputTests : ServiceRig
     [Fact]
     public async Task Station_messages_go_first_but_never_those_of_an_earlier_connection()
     {
-        await Start(
-            $$"""{ {{Pushed}}, "StationMessagesFirst": true, "FilteredMounts": [{ "Mount": "W", "Drop": 9, "StationMessagesFirst": false }] }"""
-        );
+        await Start($$"""
+            { {{Pushed}}, "StationMessagesFirst": true, "FilteredMounts": [{ "Mount": "W", "Drop": 9, "StationMessagesFirst": false }] }
+            """);
         byte[] station = NaiveRtcm3.Without(Epochs[0], frame => frame.Type is not (1005 or 1033));
-        foreach ((byte[] before, byte[] greeting) in new[] { (Epochs[0], station), (Epochs[1], []) })
+        foreach ((byte[] before, byte[] first) in new[] { (Epochs[0], station), (Epochs[1], []) })
         {
             using Peer source = await Peer.Source(Port, "A"), witness = await Peer.Rover(Port, "W");
             await source.Say(before);
             await witness.Stream(before.Length);
             using Peer rover = await Peer.Rover(Port, "A");
-            Clock.Advance(Mount.GreetingPause);
+            Clock.Advance(Mount.ReplyPause);
 
             // Empty frames show when the rover has joined.
             byte[] empty = Convert.FromHexString("D3000047EA4B");
-            await Clock.RunUntil(rover.Stream(greeting.Length + 1), () => source.Say(empty).Wait());
-            byte[] expected = [.. greeting, .. empty];
+            await Clock.RunUntil(rover.Stream(first.Length + 1), () => source.Say(empty).Wait());
+            byte[] expected = [.. first, .. empty];
             Assert.Equal(expected, (await rover.Stream(expected.Length))[..expected.Length]);
             source.HangUp();
             await source.Heard.End();

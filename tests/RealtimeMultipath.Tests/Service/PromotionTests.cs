@@ -1,7 +1,5 @@
 using System.Globalization;
-using System.Text;
 using RealtimeMultipath.Calibration.Rolling;
-using RealtimeMultipath.Maps;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Storage;
@@ -74,7 +72,8 @@ public sealed class PromotionTests : ServiceRig
     {
         Scratch.Write("data/maps/A/history.json", """
             {"version":1,"maps":[{"number":4,"made":"2026-01-02T12:00:00+00:00","status":"promoted","held_out_day":"2026-01-02",
-             "change_percent":-20.5,"remark":"r"}],"applied":[4,0,4],"pinned":true,"last_run":{"time":"2026-01-02T12:00:00+00:00","outcome":"o"}}
+             "change_percent":-20.5,"remark":"r"}],"applied":[4,0,4],"pinned":true,
+             "last_run":{"time":"2026-01-02T12:00:00+00:00","outcome":"o"}}
             """);
         Scratch.Write("data/journal/A.jsonl", """
             {"version":1,"time":"2026-01-02T20:00:00+00:00","mount":"A","state":"withheld","map":"m","number":4,"sha256":"ab"}
@@ -136,7 +135,7 @@ public sealed class PromotionTests : ServiceRig
 
     private void Add(int millimetres) => Store.Change(history => history with
     {
-        Maps = [.. history.Maps, new(Store.Save(MapFile.Parse(Encoding.UTF8.GetBytes(MapText(millimetres)), ""), history), default,
+        Maps = [.. history.Maps, new(Store.Save(ParseMap(MapText(millimetres)), history), default,
             MapStatus.Waiting, default, -10, "")],
     });
 }

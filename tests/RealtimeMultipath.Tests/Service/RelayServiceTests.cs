@@ -4,11 +4,11 @@ using RealtimeMultipath.Ntrip.Access;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Mounts;
+using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Stations;
 using RealtimeMultipath.Simulation;
-using RealtimeMultipath.Tests.Rinex;
 
 namespace RealtimeMultipath.Tests.Service;
 
@@ -64,8 +64,10 @@ public sealed class RelayServiceTests : IDisposable
             "data/state.json",
             """
             {"version":1,
-             "stations":[{"mount":"A","seen":"2026-11-04T10:00:00+00:00","position_ecef_m":[3859185.0,837193.0,4991916.0],"antenna":"X NONE"}],
-             "orbits":[{"satellite":"G05","time":"2026-11-04T10:00:00","clock_bias_s":0.0001,"kepler":[5153.75,0.01,0.96,0,1,0,2,3,0,0,0,0,0,0,0]},
+             "stations":[{"mount":"A","seen":"2026-11-04T10:00:00+00:00","position_ecef_m":[3859185.0,837193.0,4991916.0],
+                          "antenna":"X NONE"}],
+             "orbits":[{"satellite":"G05","time":"2026-11-04T10:00:00","clock_bias_s":0.0001,
+                        "kepler":[5153.75,0.01,0.96,0,1,0,2,3,0,0,0,0,0,0,0]},
                        {"satellite":"R03","time":"2026-11-04T10:15:18","clock_bias_s":0,"state":[25500000,0,0,0,-180,3580,0,0,0,-4]}]}
             """);
         await (await Start(new() { Stations = [Pushed], DataDirectory = _scratch["data"] })).DisposeAsync();
@@ -109,12 +111,8 @@ public sealed class RelayServiceTests : IDisposable
     {
         await using RelayService service = await Start(new() { Stations = [Placed], OrbitPaths = [_scratch["nav/"]] });
         _scratch.Write("nav/README", "not orbits");
-        _scratch.Write(
-            "nav/today.rnx",
-            NavigationFileTests.Write(
-                3,
-                [.. Constellation.All.SelectMany(system => system.Satellites.Select(satellite => system.EphemerisAt(satellite, Today)))]));
-
+        AtomicFile.WriteText(_scratch["nav/today.rnx"], text => NavigationWriter.Write(
+            text, Constellation.All.SelectMany(system => system.Satellites.Select(satellite => system.EphemerisAt(satellite, Today)))));
         _clock.Advance(RelayService.FolderInterval);
         await _log.Lines.Says("78 read from .*today.rnx");
 
@@ -136,8 +134,7 @@ public sealed class RelayServiceTests : IDisposable
     {
         using Switchboard caster = new();
         await using RelayService service = await Start(
-            new() { Stations = [Placed], OrbitStreams = [SourceAddress.Parse($"ntrip://127.0.0.1:{caster.Port}/EPH")] }
-        );
+            new() { Stations = [Placed], OrbitStreams = [SourceAddress.Parse($"ntrip://127.0.0.1:{caster.Port}/EPH")] });
         using Peer mount = await caster.Grant();
         await mount.Say(NaiveRtcm3.Without(_epochs[0], frame => frame.EphemerisOf() is null));
         mount.HangUp();
@@ -160,10 +157,7 @@ public sealed class RelayServiceTests : IDisposable
                         SourcePassword = Secret.Plain("pw"),
                         MapPath = _scratch.Write("bad.csv", "azimuth_deg,elevation_deg,L1_mm\n1,1,99"),
                     },
-                    Pushed with
-                    {
-                        Mount = "NOISE",
-                    },
+                    Pushed with { Mount = "NOISE" },
                     new("STALLED") { Source = SourceAddress.Parse($"ntrip://127.0.0.1:{stalled.Port}/X") },
                 ],
         });
@@ -182,14 +176,12 @@ public sealed class RelayServiceTests : IDisposable
     {
         Assert.Contains(
             "none.csv",
-            Assert
-                .Throws<InputException>(() =>
+            Assert.Throws<InputException>(() =>
                     new RelayService(new() { Stations = [Pushed with { MapPath = _scratch["none.csv"] }] }, _clock, _log))
                 .Message);
         Assert.Contains(
             "none.nav",
-            Assert
-                .Throws<InputException>(() =>
+            Assert.Throws<InputException>(() =>
                     new RelayService(new() { Stations = [Pushed], OrbitPaths = [_scratch["none.nav"]] }, _clock, _log))
                 .Message);
     }
@@ -230,8 +222,7 @@ public sealed class RelayServiceTests : IDisposable
     public async Task A_fault_in_the_corrector_loses_no_byte()
     {
         OrbitStore broken = new();
-        Constellation
-            .Of(GnssSystem.Gps)
+        Constellation.Of(GnssSystem.Gps)
             .Satellites.ToList()
             .ForEach(satellite => broken.Add(new Faulty { Satellite = satellite, ReferenceTime = Today }));
         StationPipeline pipeline = new("A", new Corrector(broken, Map, Placed.Corrector), _clock, _log);

@@ -135,7 +135,8 @@ public sealed class ReloadTests : ServiceRig
         string path = Scratch.Write(
             "c.json",
             $$"""
-            { "Caster": { "Listen": ["0.0.0.0:2101", "[::1]:2101"], "Users": [{ "Name": "u", "Password": "p", "Mounts": ["a"] }], "OpenMounts": "B" },
+            { "Caster": { "Listen": ["0.0.0.0:2101", "[::1]:2101"],
+                          "Users": [{ "Name": "u", "Password": "p", "Mounts": ["a"] }], "OpenMounts": "B" },
               "Stations": [{{Mapped}}, { "Mount": "B", "SourcePassword": "pw", "TcpListen": "0.0.0.0:5001" }] }
             """);
 

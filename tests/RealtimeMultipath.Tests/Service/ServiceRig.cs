@@ -30,14 +30,8 @@ public abstract class ServiceRig : IAsyncDisposable
         GC.SuppressFinalize(this);
     }
 
-    protected static string MapText(double millimetres)
-    {
-        using StringWriter text = new();
-        MapFile.Write(
-            MultipathMap.Sample(new() { Lookup = MapLookup.Cell }, SkyGrid.Regular(30, 30), Bands.All, (_, _) => millimetres),
-            text);
-        return text.ToString();
-    }
+    protected static string MapText(double millimetres) =>
+        Written(MultipathMap.Sample(new() { Lookup = MapLookup.Cell }, SkyGrid.Regular(30, 30), Bands.All, (_, _) => millimetres));
 
     /// <param name="caster">Keys beside Listen, each with its comma.</param>
     /// <param name="rest">Keys beside Caster and Stations, each with its comma.</param>

@@ -23,7 +23,8 @@ public sealed class SettingsFileTests : IDisposable
                     "\uFEFF"
                         + """
                         {
-                          "Caster": { "Listen": ["127.0.0.1:2102", "[::1]:2103"], "Users": [{ "Name": "rover", "Password": "secret" }], "Chunked": true },
+                          "Caster": { "Listen": ["127.0.0.1:2102", "[::1]:2103"],
+                                      "Users": [{ "Name": "rover", "Password": "secret" }], "Chunked": true },
                           "Web": { "Listen": "127.0.0.1:8080" }, // a comment
                           "DataDirectory": "state",
                           "Watchdog": { "Enabled": true },

@@ -1,4 +1,5 @@
 using RealtimeMultipath.Correction;
+using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Simulation;
 
@@ -25,11 +26,12 @@ public class SimulationTests
         {
             List<EpochErrors> epochs = [];
             new RtcmRewriter(new ErrorMeter(station, Today, epochs.Add)).Push(stream);
-            return epochs.Where((_, i) => i % 10 == 0).Average(epoch => epoch.RmsMillimetres);
+            return epochs.Where((_, i) => i % 10 == 0).Average(epoch => epoch.RmsMm);
         }
 
+        MultipathMap truth = SimulatedStation.ExampleNetwork[0].Roof.TrueMap(new(), Constellation.All);
         Assert.InRange(Rms(raw), 5, 15);
-        Assert.InRange(Rms(new Corrector(new(), station.TrueMap(), new()).Run(raw)), 0.8, 1.2);
+        Assert.InRange(Rms(new Corrector(new(), truth, new()).Run(raw)), 0.8, 1.2);
     }
 
     [Fact]

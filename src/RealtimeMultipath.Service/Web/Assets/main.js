@@ -17,7 +17,8 @@ let timer;
 
 async function ask(path, { method = 'GET', signed = false } = {}) {
   const headers = { 'X-Requested-With': 'page', ...(signed && login && { Authorization: login }) };
-  const response = await fetch(path, { method, headers, credentials: signed ? 'omit' : 'same-origin', signal: AbortSignal.timeout(patienceMs) });
+  const credentials = signed ? 'omit' : 'same-origin';
+  const response = await fetch(path, { method, headers, credentials, signal: AbortSignal.timeout(patienceMs) });
   return { ok: response.ok, status: response.status, date: response.headers.get('Date'), body: await response.json() };
 }
 

@@ -21,12 +21,13 @@ export function network(stations) {
   const decade = 10 ** Math.floor(Math.log10(span / 3));
   const barKilometres = [5, 2, 1].map(step => step * decade).find(length => length <= span / 3);
 
+  const place = kilometres => (size / 2 + kilometres * scale).toFixed(1);
   const order = Object.keys(states);
   const marks = placed
-    .map((station, i) => ({ station, x: size / 2 + (east[i] - centreEast) * scale, y: size / 2 - (north[i] - centreNorth) * scale }))
+    .map((station, i) => ({ station, x: place(east[i] - centreEast), y: place(centreNorth - north[i]) }))
     .sort((a, b) => order.indexOf(b.station.state) - order.indexOf(a.station.state))
     .map(({ station, x, y }) =>
-      svg('a', { href: stationLink(station.mount), tabindex: -1, class: station.state, transform: `translate(${x.toFixed(1)} ${y.toFixed(1)})` },
+      svg('a', { href: stationLink(station.mount), tabindex: -1, class: station.state, transform: `translate(${x} ${y})` },
         svg('title', null, `${station.mount}: ${states[station.state].label}`),
         svg('path', { d: states[station.state].shape, transform: placed.length > 200 ? 'scale(.6)' : null }),
         placed.length <= mostLabels && svg('text', { y: -9 }, station.mount)));

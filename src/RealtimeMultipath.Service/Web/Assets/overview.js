@@ -38,15 +38,18 @@ export function overview(status, { search = '', state = '', sort = 'State', rows
 
   return [
     html('h1', null, `${count(status.stations.length, status.role === 'edge' ? 'mount' : 'station')}, ${count(status.rovers, 'rover')}`),
-    html('div', null, status.alarms.map(alarm => html('p', { class: 'alarm' }, html('b', null, `Alarm, ${alarm.subject}: `), alarm.message))),
+    html('div', null, status.alarms.map(alarm =>
+      html('p', { class: 'alarm' }, html('b', null, `Alarm, ${alarm.subject}: `), alarm.message))),
     html('div', { class: 'bar' },
       html('input', { type: 'search', 'data-key': 'search', placeholder: 'Find a station', 'aria-label': 'Find a station' }),
       choice('state', '', !state, 'All'),
-      tally.filter(([key, number]) => number > 0 || key === state).map(([key, number]) => choice('state', key, key === state, badge(key), ` ${count(number)}`))),
+      tally.filter(([key, number]) => number > 0 || key === state)
+        .map(([key, number]) => choice('state', key, key === state, badge(key), ` ${count(number)}`))),
     html('div', { class: 'columns overview' },
       section('Stations',
         found.length > 0 ? table('Stations', columns, found.slice(0, rows), true) : note('No station matches.'),
-        found.length > rows && html('div', { class: 'bar' }, choice('rows', 2 * rows, null, 'Show more'), `${rows} of ${count(found.length)}`),
+        found.length > rows
+          && html('div', { class: 'bar' }, choice('rows', 2 * rows, null, 'Show more'), `${rows} of ${count(found.length)}`),
         note('Corrected is the share of recent phases. Latency is the median inside this service. '
           + 'Gain is how much the map lowers the scatter of the live phases; it takes up to 40 minutes of data.')),
       section('Network', network(found))),

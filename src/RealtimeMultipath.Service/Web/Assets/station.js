@@ -1,12 +1,16 @@
 import { choice, html, note, section, svg, table } from './dom.js';
 import { history, rovers } from './upkeep.js';
-import { badge, count, duration, fixed, gain, mapAge, percent, sentence } from './words.js';
+import { badge, coordinates, count, duration, fixed, gain, mapAge, percent, sentence } from './words.js';
 
 // Where the service's sky plots have their horizon.
 const plot = { width: 300, height: 360, x: 150, y: 172, radius: 128 };
 const bandOrder = ['L1', 'L2', 'L5', 'E5b', 'E5', 'E6', 'B1I', 'B3', 'G1', 'G2'];
 const systems = { G: 'GPS', R: 'GLONASS', E: 'Galileo', S: 'SBAS', J: 'QZSS', C: 'BeiDou', I: 'NavIC' };
-const verdicts = { fits: 'The map fits.', misfits: 'The map does not fit, and is out until it does.', undecided: 'No verdict yet; the map stays in.' };
+const verdicts = {
+  fits: 'The map fits.',
+  misfits: 'The map does not fit, and is out until it does.',
+  undecided: 'No verdict yet; the map stays in.',
+};
 
 const text = (title, cell) => ({ title, cell });
 const number = (title, cell) => ({ title, cell, isNumber: true });
@@ -22,7 +26,7 @@ function facts(detail, now) {
     'Latency, 99 %': duration(status.latency_seconds?.p99),
     'Age on arrival': duration(detail.age_seconds?.median),
     Frames: detail.frames > 0 ? `${count(detail.frames)}, ${count(detail.damaged_frames)} damaged` : null,
-    Position: status.latitude_deg == null ? null : `${fixed(status.latitude_deg, 4, '°')}, ${fixed(status.longitude_deg, 4, '°')}`,
+    Position: status.latitude_deg == null ? null : coordinates(status.latitude_deg, status.longitude_deg),
     Antenna: detail.antenna,
     Receiver: detail.receiver,
     Source: detail.source,
@@ -33,13 +37,16 @@ function facts(detail, now) {
 function sky(detail, route, chosen) {
   if (detail.map_bands.length === 0) return note('This station has no map here.');
   const band = detail.map_bands.includes(chosen) ? chosen : detail.map_bands[0];
-  const marks = detail.satellites.filter(satellite => satellite.elevation_deg != null && band in satellite.corrections_mm).map(satellite => {
+  const tracked = detail.satellites.filter(satellite => satellite.elevation_deg != null && band in satellite.corrections_mm);
+  const marks = tracked.map(satellite => {
     const [reach, angle] = [plot.radius * (90 - Math.max(0, satellite.elevation_deg)) / 90, satellite.azimuth_deg * Math.PI / 180];
-    return svg('g', { transform: `translate(${fixed(plot.x + reach * Math.sin(angle), 1)} ${fixed(plot.y - reach * Math.cos(angle), 1)})` },
+    const [x, y] = [plot.x + reach * Math.sin(angle), plot.y - reach * Math.cos(angle)];
+    return svg('g', { transform: `translate(${x.toFixed(1)} ${y.toFixed(1)})` },
       svg('circle', { r: 2.6 }), svg('text', { y: -4.5 }, satellite.name));
   });
   return [
-    html('div', { class: 'bar', role: 'group', 'aria-label': 'Band' }, detail.map_bands.map(name => choice('band', name, name === band, name))),
+    html('div', { class: 'bar', role: 'group', 'aria-label': 'Band' },
+      detail.map_bands.map(name => choice('band', name, name === band, name))),
     html('div', { class: 'sky' },
       html('img', {
         src: `${route}/sky/${band}.svg?${detail.status.map?.sha256 ?? ''}`,
@@ -60,7 +67,8 @@ function satellites(all) {
       text(systems[letter], row => row.name),
       number('Azim.', row => fixed(row.azimuth_deg, 0, '°') ?? 'unknown'),
       number('Elev.', row => fixed(row.elevation_deg, 0, '°')),
-      ...bandOrder.filter(band => rows.some(row => band in row.corrections_mm)).map(band => number(band, row => fixed(row.corrections_mm[band], 1))),
+      ...bandOrder.filter(band => rows.some(row => band in row.corrections_mm))
+        .map(band => number(band, row => fixed(row.corrections_mm[band], 1))),
     ], rows);
   });
 }

@@ -20,6 +20,8 @@ export const count = (number, noun) => `${number.toLocaleString('en')}${noun ? `
 export const fixed = (value, digits, unit = '') =>
   (value == null ? null : `${(Number(value.toFixed(digits)) + 0).toFixed(digits).replace('-', '−')}${unit}`);
 
+export const coordinates = (latitude, longitude) => `${fixed(latitude, 4, '°')}, ${fixed(longitude, 4, '°')}`;
+
 export const percent = share => (share == null ? null : fixed(100 * share, 0, ' %'));
 
 export function duration(seconds) {

@@ -1,7 +1,7 @@
 namespace RealtimeMultipath.Calibration;
 
 /// <summary>A run's progress, and what it left out and why. Any thread may write.</summary>
-public sealed class Journal(Action<string> onProgress, Action<string> onWarning)
+public sealed class RunLog(Action<string> onProgress, Action<string> onWarning)
 {
     private readonly List<string> _warnings = [];
     private readonly Lock _gate = new();
@@ -20,7 +20,7 @@ public sealed class Journal(Action<string> onProgress, Action<string> onWarning)
     }
 
     /// <summary>Tells the same listeners, but remembers only its own warnings.</summary>
-    internal Journal Fresh() => new(onProgress, message => Warn(message));
+    internal RunLog Fresh() => new(onProgress, message => Warn(message));
 
     internal void Progress(string message) => onProgress(message);
 

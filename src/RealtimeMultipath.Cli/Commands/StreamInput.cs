@@ -8,7 +8,7 @@ using RealtimeMultipath.Service.Orbits;
 namespace RealtimeMultipath.Cli.Commands;
 
 /// <summary>Loads what <c>correct</c> and <c>inspect</c> work with.</summary>
-internal static class Offline
+internal static class StreamInput
 {
     public static OrbitStore LoadOrbits(ParseResult call)
     {

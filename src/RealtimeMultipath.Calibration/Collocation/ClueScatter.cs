@@ -1,7 +1,7 @@
 namespace RealtimeMultipath.Calibration.Collocation;
 
 /// <summary>How widely a station's clues scatter about its model, by channel, elevation and day: the next round's weights.</summary>
-internal sealed class Scatter
+internal sealed class ClueScatter
 {
     private const int RingDegrees = 4;
     private const int Rings = (90 / RingDegrees) + 1;

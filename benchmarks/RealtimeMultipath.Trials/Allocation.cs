@@ -1,0 +1,44 @@
+using Microsoft.Extensions.Logging.Abstractions;
+using RealtimeMultipath.Load;
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Service;
+using RealtimeMultipath.Service.Configuration;
+
+namespace RealtimeMultipath.Trials;
+
+/// <summary>What the threads that read, correct and send allocate once they are warm.</summary>
+internal static class Allocation
+{
+    private const int Rate = 100;
+    private const int Seconds = 20;
+
+    public static void Measure(string folder)
+    {
+        AllocationClock clock = new();
+        ServiceSettings settings = SettingsFile.Read(Relay.Configure(folder, 1, 1, new HostPort("127.0.0.1", 0)));
+        RelayService service = new(settings, clock, NullLogger.Instance);
+        service.StartAsync(default).GetAwaiter().GetResult();
+        using LoadRun run = new(new LoadPlan(service.Addresses[0], 1, 10, Rate, Seconds) { WarmUpSeconds = 20 }, Relay.Script);
+        run.Begin();
+        long before = clock.StreamBytes;
+        run.Play(Seconds, timed: true);
+        Console.WriteLine($"{clock.StreamBytes - before} bytes in {Rate * Seconds} epochs to 10 rovers, of {before} bytes before them.");
+        service.StopAsync(default).GetAwaiter().GetResult();
+    }
+
+    /// <summary>The frame path asks for the time after its last send, which lets this look at its thread from inside.</summary>
+    private sealed class AllocationClock : TimeProvider
+    {
+        public long StreamBytes { get; private set; }
+
+        public override long GetTimestamp()
+        {
+            if (Thread.CurrentThread.Name == "streams")
+            {
+                StreamBytes = GC.GetAllocatedBytesForCurrentThread();
+            }
+
+            return base.GetTimestamp();
+        }
+    }
+}

@@ -1,0 +1,78 @@
+using System.Collections.ObjectModel;
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Ntrip.Access;
+using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Ntrip.Tables;
+using RealtimeMultipath.Rtcm.Filtering;
+using RealtimeMultipath.Service.Promotion;
+
+namespace RealtimeMultipath.Service.Configuration;
+
+public sealed record StationSettings(string Mount)
+{
+    /// <summary>A second mount, which carries the stream as it came.</summary>
+    public string? RawMount { get; init; }
+
+    internal OutputSettings Output { get; init; } = new();
+
+    internal IReadOnlyList<FilteredSettings> FilteredMounts { get; init; } = [];
+
+    /// <summary>Null for a receiver that pushes to us with <see cref="SourcePassword"/>.</summary>
+    public SourceAddress? Source { get; init; }
+
+    public Secret? SourcePassword { get; init; }
+
+    /// <summary>Other ways to the same station, best first.</summary>
+    internal IReadOnlyList<SourceAddress> Fallbacks { get; init; } = [];
+
+    public string? MapPath { get; init; }
+
+    /// <summary>What was read from <see cref="MapPath"/>, or a map that has no file.</summary>
+    public MultipathMap? Map { get; init; }
+
+    /// <summary>Null for a map that has no file.</summary>
+    internal MapOrigin? MapOrigin { get; init; }
+
+    /// <summary>Whether calibration makes maps for it, which then take the place of <see cref="MapPath"/>.</summary>
+    public bool Calibrate { get; init; } = true;
+
+    public CorrectorOptions Corrector { get; init; } = new();
+
+    public int? NtripVersion { get; init; }
+
+    /// <summary>Report the configured position, or else the map's, to the source's caster.</summary>
+    public bool SendGga { get; init; }
+
+    public TimeSpan NoDataTimeout { get; init; } = ClientOptions.DefaultNoDataTimeout;
+
+    /// <summary>Its name in the data directory and in calibration.</summary>
+    internal string Name => SegmentName.StationOf(Mount);
+
+    internal Ecef? GgaPosition => SendGga ? Corrector.Assumed.Position ?? Map?.Header.Position : null;
+
+    /// <summary>The corrected mounts.</summary>
+    internal IEnumerable<(string Mount, OutputSettings Output)> Outputs =>
+        FilteredMounts.Select(filtered => (filtered.Mount, filtered.Output)).Prepend((Mount, Output));
+}
+
+/// <summary>Where a mount's stream goes beside the caster, and how the caster offers it.</summary>
+internal sealed record OutputSettings
+{
+    public IReadOnlyList<HostPort> TcpListen { get; init; } = [];
+
+    public IReadOnlyList<SourceAddress> PushTo { get; init; } = [];
+
+    public bool StationMessagesFirst { get; init; }
+
+    public IReadOnlyDictionary<StreamField, string> Sourcetable { get; init; } = ReadOnlyDictionary<StreamField, string>.Empty;
+}
+
+/// <summary>The file of a map in use.</summary>
+/// <param name="Stored">Null unless calibration made it.</param>
+public sealed record MapOrigin(string Path, string Sha256, DateTimeOffset Written, StoredMap? Stored = null);
+
+internal sealed record FilteredSettings(string Mount, MessageSet Kept, OutputSettings Output);

@@ -1,0 +1,32 @@
+namespace RealtimeMultipath.Service.Promotion;
+
+public enum MapState
+{
+    /// <summary>The station has no map.</summary>
+    None,
+    Applied,
+
+    /// <summary>The watchdog has it out.</summary>
+    Withheld,
+
+    /// <summary>It is not this antenna's, or the position is unknown.</summary>
+    NotApplied,
+
+    /// <summary>The service has stopped, or dropped the station.</summary>
+    Stopped,
+}
+
+/// <summary>A line of the journal, which holds until the next: see docs/data-directory.md.</summary>
+/// <param name="Number">Of a map that calibration made.</param>
+public sealed record JournalEntry(
+    int Version,
+    DateTimeOffset Time,
+    string Mount,
+    MapState State,
+    string? Map = null,
+    int? Number = null,
+    string? Sha256 = null,
+    string? Reason = null)
+{
+    internal const int CurrentVersion = 1;
+}

@@ -1,0 +1,142 @@
+using Microsoft.Extensions.Logging;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Service.Configuration;
+using RealtimeMultipath.Service.Orbits;
+using RealtimeMultipath.Service.Storage;
+
+namespace RealtimeMultipath.Service.Reloading;
+
+/// <summary>Settings with all that was read for them.</summary>
+/// <param name="State">Null without a data directory.</param>
+internal sealed record Edition(LoadedSettings Loaded, OrbitFiles OrbitFiles, StateFile? State)
+{
+    public ServiceSettings Settings => Loaded.Settings;
+}
+
+/// <summary>Follows the configuration and its files. A change is read whole before any of it applies. For one thread.</summary>
+internal sealed partial class Reloader
+{
+    private readonly FileWatch _watch = new();
+    private readonly SettingsLoader _loader;
+    private readonly OrbitStore _orbits;
+    private readonly Action<Edition> _apply;
+    private readonly TimeProvider _time;
+    private readonly ILogger _logger;
+    private string[] _warnings = [];
+
+    /// <param name="apply">Puts a change to work, or throws an <see cref="IOException"/> and leaves all as it was.</param>
+    /// <exception cref="InputException">A named orbit file or certificate is unusable, or every station's map is.</exception>
+    public Reloader(ServiceSettings settings, OrbitStore orbits, Action<Edition> apply, TimeProvider time, ILogger logger)
+    {
+        (_orbits, _apply, _time, _logger) = (orbits, apply, time, logger);
+        if (settings.Origin is { } origin)
+        {
+            _watch.Note(origin);
+        }
+
+        _loader = new SettingsLoader(_watch, time, LogWarning);
+        LoadedSettings loaded = _loader.Load(settings, null, retryFailures: false);
+        StateFile? state = OpenState(settings);
+        Running = new Edition(loaded, OpenOrbitFiles(settings), state);
+    }
+
+    /// <summary>Any thread may read it.</summary>
+    public Edition Running { get; private set; }
+
+    /// <summary>Reloads if a file has changed, and reads new orbits.</summary>
+    public void FollowFiles()
+    {
+        if (_watch.Poll())
+        {
+            Reload(retryFailures: false);
+        }
+
+        Running.OrbitFiles.Refresh();
+    }
+
+    /// <param name="retryFailures">Also read the files that were unusable, and have not changed.</param>
+    public void Reload(bool retryFailures)
+    {
+        ServiceSettings running = Running.Settings;
+        if (TryChange(() => running.Origin is { } origin ? ReadAgain(origin.Path) : running, retryFailures))
+        {
+            LogReloaded(Running.Settings.Stations.Count);
+        }
+        else if (running.Origin is not null)
+        {
+            // New maps and certificates must not wait for the configuration to be mended.
+            TryChange(() => running, retryFailures);
+        }
+    }
+
+    /// <summary>Logs what the running edition has brought. A warning that stands is not repeated.</summary>
+    public void Report()
+    {
+        (string[] warned, _warnings) = (_warnings, [.. Running.Settings.Warnings, .. SettingsReview.Warnings(Running.Settings)]);
+        _warnings.Except(warned).ToList().ForEach(LogWarning);
+        Running.Loaded.Problems.ToList().ForEach(LogProblem);
+        Running.Loaded.Changes.ToList().ForEach(LogChange);
+    }
+
+    private ServiceSettings ReadAgain(string path)
+    {
+        _watch.Note(FileStamp.Of(path));
+        return SettingsFile.Read(path);
+    }
+
+    private bool TryChange(Func<ServiceSettings> read, bool retryFailures)
+    {
+        try
+        {
+            ServiceSettings settings = read(), running = Running.Settings;
+            if (settings.Cluster != running.Cluster || settings.Web?.Listen != running.Web?.Listen)
+            {
+                throw new InputException("a change to Cluster or Web.Listen takes a restart.");
+            }
+
+            Edition next = new(
+                _loader.Load(settings, Running.Loaded, retryFailures),
+                settings.OrbitPaths.SequenceEqual(running.OrbitPaths) ? Running.OrbitFiles : OpenOrbitFiles(settings),
+                settings.DataDirectory == running.DataDirectory ? Running.State : OpenState(settings));
+            _apply(next);
+            Running = next;
+            Report();
+            return true;
+        }
+        catch (Exception e) when (e is InputException or IOException)
+        {
+            LogRejected(e.Message);
+            return false;
+        }
+    }
+
+    private StateFile? OpenState(ServiceSettings settings)
+    {
+        StateFile? state = settings.DataDirectory is { } directory ? new StateFile(directory, _orbits, _time, _logger) : null;
+        state?.Load();
+        return state;
+    }
+
+    private OrbitFiles OpenOrbitFiles(ServiceSettings settings)
+    {
+        var files = new OrbitFiles(settings.OrbitPaths, _orbits, _time, _logger);
+        files.Load();
+        return files;
+    }
+
+    [LoggerMessage(LogLevel.Information, "{Change}")]
+    private partial void LogChange(string change);
+
+    [LoggerMessage(LogLevel.Warning, "{Warning}")]
+    private partial void LogWarning(string warning);
+
+    [LoggerMessage(LogLevel.Error, "{Problem}")]
+    private partial void LogProblem(string problem);
+
+    [LoggerMessage(LogLevel.Information, "reloaded, with {Stations} stations")]
+    private partial void LogReloaded(int stations);
+
+    [LoggerMessage(LogLevel.Error, "not reloaded: {Problem} The running configuration stays in use.")]
+    private partial void LogRejected(string problem);
+}
