@@ -15,6 +15,9 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
     private readonly Dictionary<Satellite, Reading> _readings = [];
     private readonly Dictionary<Satellite, Track> _tracks = [];
     private readonly List<(Satellite Satellite, Step Step, double IonosphereFreeMm, Reading Reading, LookAngle Look)> _steps = [];
+
+    // Satellites come and go for ever. Dropped, their tracks would pile up in the oldest generation, which is rarely collected.
+    private readonly Stack<Track> _spare = [];
     private long _open;
 
     public IReadOnlyDictionary<Satellite, Track> Tracks => _tracks;
@@ -64,62 +67,79 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
 
     private void Close(Ecef position, MultipathMap? map)
     {
-        (Horizon horizon, double zenith) = (new Horizon(position), Troposphere.ZenithMetres(Geodetic.From(position)));
-        foreach ((Satellite satellite, Track track) in _tracks)
-        {
-            _ = (track.Latest >= _open || track.Latest < _open - Track.Window) && _tracks.Remove(satellite);
-        }
-
+        DropEndedTracks();
+        Viewpoint viewpoint = new(new Horizon(position), Troposphere.ZenithMetres(Geodetic.From(position)), map);
         foreach ((Satellite satellite, Reading now) in _readings)
         {
-            if (orbits.Find(satellite, TimeOf(_open)) is not { } orbit)
+            if (orbits.Find(satellite, TimeOf(_open)) is { } orbit)
             {
-                continue;
-            }
-
-            // From the moment of sending, which the pseudorange gives whatever the receiver's clock does.
-            (double Metres, LookAngle Look) Path(Reading reading, long epoch)
-            {
-                StateVector state = stateAt(orbit, epoch);
-                Ecef sender = state.Position
-                    + (state.Velocity * (reading.OffsetSeconds - (reading.CodeMetres / Physics.LightMetresPerSecond)));
-                sender = sender.InFrameTurnedBy(Physics.EarthRadiansPerSecond * sender.DistanceTo(position) / Physics.LightMetresPerSecond);
-                LookAngle look = horizon.LookAt(sender);
-                double delay = zenith * Troposphere.Mapping(double.SinPi(look.ElevationDegrees / 180));
-                return (reading.CodeMetres > 0 ? sender.DistanceTo(position) + delay : double.NaN, look);
-            }
-
-            (double range, LookAngle look) = Path(now, _open);
-            (Step step, double free) = (Step.Missing, double.NaN);
-            if (_tracks.GetValueOrDefault(satellite) is { } track && track.Latest == _open - 1)
-            {
-                (Band first, Band second) = Bands.PairOf(satellite.System)!.Value;
-                int channel = (orbit.Ephemeris as StateEphemeris)?.GlonassChannel ?? 0;
-                (double one, double two) = (first.WavelengthMetres(channel), second.WavelengthMetres(channel));
-                var combination = Combination.IonosphereFree(one, two);
-                double Mapped(Band band) => map is null ? 0 : map.MillimetresAt(look, band) - map.MillimetresAt(track.Look, band);
-                (double a, double b) = (now.First.MetresSince(track.Reading.First, one), now.Second.MetresSince(track.Reading.Second, two));
-                (double mapA, double mapB) = (Mapped(first), Mapped(second));
-                free = 1000 * (combination.Of(a, b) - range + Path(track.Reading, _open - 1).Metres);
-                step = new Step((float)(1000 * (a - b)), 0, (float)(mapA - mapB), (float)combination.Of(mapA, mapB));
-            }
-
-            if (look.ElevationDegrees >= MaskDegrees)
-            {
-                _steps.Add((satellite, step, free, now, look));
+                NoteStep(satellite, now, orbit, viewpoint);
             }
         }
 
         // A receiver's clock can move by 300 km, which a float could not hold to the millimetre.
         double[] known = [.. _steps.Select(entry => entry.IonosphereFreeMm).Where(double.IsFinite).Order()];
+        double clock = known.ElementAtOrDefault(known.Length / 2);
         foreach ((Satellite satellite, Step step, double free, Reading reading, LookAngle look) in _steps)
         {
-            (CollectionsMarshal.GetValueRefOrAddDefault(_tracks, satellite, out _) ??= new Track())
-                .Add(_open, step with { IonosphereFree = (float)(free - known.ElementAtOrDefault(known.Length / 2)) }, reading, look);
+            TrackOf(satellite).Add(_open, step with { IonosphereFree = (float)(free - clock) }, reading, look);
         }
 
         Latest = _open;
         _readings.Clear();
         _steps.Clear();
+    }
+
+    // Also those that lie ahead, since a stream may start over.
+    private void DropEndedTracks()
+    {
+        foreach ((Satellite satellite, Track track) in _tracks)
+        {
+            if (track.Latest >= _open || track.Latest < _open - Track.Window)
+            {
+                _tracks.Remove(satellite);
+                _spare.Push(track);
+            }
+        }
+    }
+
+    private Track TrackOf(Satellite satellite) =>
+        CollectionsMarshal.GetValueRefOrAddDefault(_tracks, satellite, out _) ??= _spare.TryPop(out Track? spare) ? spare.Cleared() : new();
+
+    private void NoteStep(Satellite satellite, Reading now, Orbit orbit, in Viewpoint viewpoint)
+    {
+        (double range, LookAngle look) = viewpoint.PathFrom(stateAt(orbit, _open), now);
+        (Step step, double free) = (Step.Missing, double.NaN);
+        if (_tracks.GetValueOrDefault(satellite) is { } track && track.Latest == _open - 1)
+        {
+            (Band first, Band second) = Bands.PairOf(satellite.System)!.Value;
+            (double one, double two) = (first.WavelengthMetres(orbit.GlonassChannel), second.WavelengthMetres(orbit.GlonassChannel));
+            var combination = Combination.IonosphereFree(one, two);
+            (double a, double b) = (now.First.MetresSince(track.Reading.First, one), now.Second.MetresSince(track.Reading.Second, two));
+            (double mapA, double mapB) = (viewpoint.MapStepMm(track.Look, look, first), viewpoint.MapStepMm(track.Look, look, second));
+            free = 1000 * (combination.Of(a, b) - range + viewpoint.PathFrom(stateAt(orbit, _open - 1), track.Reading).Metres);
+            step = new Step((float)(1000 * (a - b)), 0, (float)(mapA - mapB), (float)combination.Of(mapA, mapB));
+        }
+
+        if (look.ElevationDegrees >= MaskDegrees)
+        {
+            _steps.Add((satellite, step, free, now, look));
+        }
+    }
+
+    private readonly record struct Viewpoint(Horizon Horizon, double ZenithMetres, MultipathMap? Map)
+    {
+        public double MapStepMm(LookAngle from, LookAngle to, Band band) =>
+            Map is null ? 0 : Map.MillimetresAt(to, band) - Map.MillimetresAt(from, band);
+
+        // From the moment of sending, which the pseudorange gives whatever the receiver's clock does.
+        public (double Metres, LookAngle Look) PathFrom(StateVector state, Reading reading)
+        {
+            double sentSeconds = reading.OffsetSeconds - (reading.CodeMetres / Physics.LightMetresPerSecond);
+            Ecef sender = (state.Position + (state.Velocity * sentSeconds)).AsReceivedAt(Horizon.Position);
+            LookAngle look = Horizon.LookAt(sender);
+            double delay = ZenithMetres * Troposphere.Mapping(double.SinPi(look.ElevationDegrees / 180));
+            return (reading.CodeMetres > 0 ? sender.DistanceTo(Horizon.Position) + delay : double.NaN, look);
+        }
     }
 }

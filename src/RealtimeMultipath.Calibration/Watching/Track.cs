@@ -18,7 +18,7 @@ internal sealed class Track
     // A neighbour may run a little ahead.
     private const int Length = Window + 16;
 
-    private readonly Step[] _steps = [.. Enumerable.Repeat(Step.Missing, Length)];
+    private readonly Step[] _steps = new Step[Length];
 
     public long Latest { get; private set; }
 
@@ -28,6 +28,13 @@ internal sealed class Track
     public LookAngle Look { get; private set; }
 
     public Step this[long epoch] => epoch <= Latest && epoch > Latest - Length ? _steps[epoch % Length] : Step.Missing;
+
+    /// <summary>For use with another satellite. The next <see cref="Add"/> overwrites every step.</summary>
+    public Track Cleared()
+    {
+        Latest = 0;
+        return this;
+    }
 
     public void Add(long epoch, Step step, Reading reading, LookAngle look)
     {
