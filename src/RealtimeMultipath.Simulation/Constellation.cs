@@ -37,7 +37,7 @@ internal sealed record Constellation(
         TimeSpan lag = System == GnssSystem.BeiDou ? GpsTime.BeiDouLag : default;
         GpsTime hour = new((time - lag).Ticks / TimeSpan.TicksPerHour * TimeSpan.TicksPerHour);
         double seconds = hour.Ticks / (double)TimeSpan.TicksPerSecond;
-        double gm = Physics.GravityOf(System);
+        double gm = System == GnssSystem.Gps ? 3.986005e14 : 3.986004418e14;
         double earthRate = Physics.EarthRadiansPerSecondOf(System);
         (int plane, int slot) = Math.DivRem(satellite.Number - FirstNumber, PerPlane);
         return new KeplerEphemeris

@@ -36,7 +36,8 @@ public sealed record KeplerEphemeris : Ephemeris
 
     /// <summary>The corrected mean motion, in radians per second.</summary>
     public double MeanMotion =>
-        (Math.Sqrt(Physics.GravityOf(Satellite.System)) / (RootSemiMajorAxis * RootSemiMajorAxis * RootSemiMajorAxis)) + MeanMotionDelta;
+        (Math.Sqrt(Satellite.System is GnssSystem.BeiDou or GnssSystem.Galileo ? 3.986004418e14 : 3.986005e14)
+            / (RootSemiMajorAxis * RootSemiMajorAxis * RootSemiMajorAxis)) + MeanMotionDelta;
 
     public override bool IsPlausible() => Eccentricity is >= 0 and < 0.3 && base.IsPlausible();
 
