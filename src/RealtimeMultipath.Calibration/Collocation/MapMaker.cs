@@ -57,7 +57,8 @@ internal sealed class MapMaker(StationFit fit, ClueFile file)
         Validation validation = new(
             new Draft(Observed, roof, _reach, details),
             _channels.Select(channel => (channel, CluesOf(channel, clue => clue.Part == Clue.HeldOut, null))),
-            isStrict: fit.PatternLeaks || !fit.Days.HeldOut.Any());
+            isOneDay: !fit.Days.HeldOut.Any(),
+            fit.PatternLeaks);
         return (validation, [.. details.Select(detail => (detail.Channel, detail.Scale))]);
     }
 

@@ -19,16 +19,18 @@ internal sealed class Validation
 
     private readonly Trial[] _trials;
 
-    /// <param name="isStrict">
-    /// Other things repeat too: the weather, if all clues are of one day, or what is left of an unknown antenna pattern.
-    /// </param>
-    public Validation(Draft draft, IEnumerable<(Channel Channel, Clue[] Clues)> heldOut, bool isStrict)
+    /// <param name="isOneDay">The held-out clues share their weather with the draft.</param>
+    /// <param name="patternLeaks">What is left of an unknown antenna pattern repeats too.</param>
+    public Validation(Draft draft, IEnumerable<(Channel Channel, Clue[] Clues)> heldOut, bool isOneDay, bool patternLeaks)
     {
-        double needed = isStrict ? StrictGainPercent : MinGainPercent;
+        double needed = isOneDay || patternLeaks ? StrictGainPercent : MinGainPercent;
         _trials = [.. heldOut.Where(pair => pair.Clues.Length >= MinClues).Select(pair => new Trial(pair.Channel, pair.Clues, draft))];
         Trial[] pairs = Array.FindAll(_trials, trial => trial.Channel.Kind == ChannelKind.IonosphereFree);
         bool Gains(Trial pair) => pair.WorstChange(pair.Bands) <= -needed && pair.RemovedMm >= MinIonosphereFreeMm;
-        Kept = [.. pairs.Where(Gains).SelectMany(pair => pair.Bands)];
+
+        // A roof shows in every system, while one day's weather can look like a roof in one of them by chance.
+        bool isChance = isOneDay && pairs.Length > 0 && pairs.Average(pair => pair.WorstChange(pair.Bands)) > -needed;
+        Kept = isChance ? [] : [.. pairs.Where(Gains).SelectMany(pair => pair.Bands)];
 
         // A carrier that helps one system must not harm another that shares it.
         while (Array.Find(pairs, pair => pair.WorstChange(Kept) > MaxLossPercent) is { } harmed)

@@ -124,6 +124,28 @@ public sealed class CollocationTests : IDisposable
         Assert.Equal(0.5 / 2.546, draft[Band.L1].At(new LookAngle(101, 30)), 0.1);
     }
 
+    // On G1, 1 mm is 2.53 mm of the ionosphere-free phase. Out of 5 mm of noise, that takes 11 % of the scatter.
+    [Theory]
+    [InlineData(true, 0)]
+    [InlineData(false, 2)]
+    public void A_gain_in_one_system_of_four_is_not_believed_from_one_day(bool isOneDay, int bandsKept)
+    {
+        Draft draft = new(Bands.All, new RoofModel(), new float[Sectors.Cells], []);
+        Array.Fill(draft[Band.G1].Values, 1);
+        Clue[] CluesOf(Channel channel) =>
+        [
+            .. Enumerable.Range(0, 1000)
+                .Select(i => (i % 2 == 0 ? 5 : -5) + (channel.System == GnssSystem.Glonass ? 2.53f : 0))
+                .Select(millimetres => new Clue(90, 30, millimetres, millimetres)),
+        ];
+        IEnumerable<Channel> pairs = Channel.All.Where(channel => channel.Kind == ChannelKind.IonosphereFree);
+
+        Validation validation = new(draft, pairs.Select(channel => (channel, CluesOf(channel))), isOneDay, patternLeaks: false);
+
+        Assert.Equal([0, -11, 0, 0], validation.Changes.Select(change => Math.Round(change.Percent)));
+        Assert.Equal(bandsKept, validation.Kept.Count);
+    }
+
     private static Scenario Of(Site first) => new(21) { Sites = [first, .. Clean], WriteRtcm = false, WriteTruth = false };
 
     private static bool Seen(StationOutcome outcome, LookAngle look) =>
