@@ -39,19 +39,33 @@ public sealed class FailoverTests : ServiceRig
     [MemberData(nameof(Faults))]
     public async Task A_fallback_stands_in_until_the_source_has_proved_itself(string fault)
     {
+        // So long that the clock cannot outrun a source whose data the service has yet to read.
+        TimeSpan patience = TimeSpan.FromHours(1);
         using Switchboard primary = new(), spare = new();
         await Start($$"""
             { "Mount": "A", "Source": "ntrip://127.0.0.1:{{primary.Port}}/X", "Fallbacks": ["tcp://127.0.0.1:{{spare.Port}}"],
-              "NoDataTimeoutSeconds": 5 }
+              "NoDataTimeoutSeconds": {{patience.TotalSeconds}} }
             """);
         Assert.False(spare.IsRinging);
         using Peer faulty = await Fail(primary, fault, null, 0);
-        if (fault is "stalls" or "noise")
+        if (fault == "stalls")
+        {
+            Clock.Advance(patience);
+            await Log.Lines.Says("no data");
+        }
+        else if (fault == "noise")
         {
             // Noise keeps the connection alive, so only its lack of frames can end it.
-            await (fault == "noise"
-                ? Clock.RunUntil(Log.Lines.Says("data but no RTCM"), () => Record.Exception(() => faulty.Say(Noise).Wait()))
-                : Await("no data"));
+            using Peer witness = await Peer.Rover(Port, "A");
+            for (int half = 1; half <= 2; half++)
+            {
+                await faulty.Say(Noise);
+                await witness.Stream(half * Noise.Length);
+                Clock.Advance(patience / 2);
+            }
+
+            await faulty.Say(Noise);
+            await Log.Lines.Says("data but no RTCM");
         }
 
         using Peer fallback = await spare.Answer();
@@ -89,7 +103,7 @@ public sealed class FailoverTests : ServiceRig
     public async Task A_receiver_that_pushes_can_have_a_fallback_too()
     {
         using Switchboard spare = new();
-        await Start($$"""{ {{Pushed}}, "Fallbacks": "tcp://127.0.0.1:{{spare.Port}}" }""");
+        await Start($$"""{ {{Pushed}}, "NoDataTimeoutSeconds": 9999, "Fallbacks": "tcp://127.0.0.1:{{spare.Port}}" }""");
         using Peer fallback = await spare.Answer();
         await Log.Lines.Says("using the fallback");
         using Peer rover = await Peer.Rover(Port, "A"), source = await Peer.Source(Port, "A");
