@@ -36,8 +36,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private readonly Upkeep _upkeep;
     private readonly Membership? _cluster;
     private readonly ServiceView _view;
+    private readonly TaskCompletionSource _started = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private WebServer? _web;
-    private bool _started;
     private Task? _stopping;
 
     /// <summary>Reads maps, certificates and orbits. No socket is opened yet.</summary>
@@ -93,7 +93,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _web = Settings.Web is { } web ? await WebServer.StartAsync(web.Listen, _view, _time, _logger) : null;
         await ApplyAsync(_reloader.Running);
         _reloader.Report();
-        _view.IsServing = _started = true;
+        _view.IsServing = true;
+        _started.SetResult();
         _chores.Repeat(FolderInterval, _reloader.FollowFiles);
         _chores.Repeat(SaveInterval, Tidy);
         _upkeep.Start(OwnCommand);
@@ -105,7 +106,12 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     }
 
     /// <summary>Reads the configuration and its files again, now. What is wrong is logged, and what runs keeps running.</summary>
-    public Task ReloadAsync() => _started ? _chores.RunAsync(() => _reloader.Reload(retryFailures: true)) : Task.CompletedTask;
+    public async Task ReloadAsync()
+    {
+        // The caster listens a moment before the start is over, and a request of that moment must not be lost.
+        await _started.Task;
+        await _chores.RunAsync(() => _reloader.Reload(retryFailures: true));
+    }
 
     public Task StopAsync(CancellationToken cancellationToken) => _stopping ??= StopInOrderAsync();
 
@@ -134,7 +140,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         await _upkeep.DisposeAsync();
         await (_web?.DisposeAsync() ?? default);
         _accessLog.Dispose();
-        if (_started)
+        if (_started.Task.IsCompleted)
         {
             Tidy();
         }

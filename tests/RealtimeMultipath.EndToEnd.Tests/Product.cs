@@ -14,11 +14,11 @@ internal static class Product
     public static Child Start(string[] arguments, params (string Name, string Value)[] environment) =>
         new(Command[0], [Command[1], .. arguments], [("LC_ALL", "de_DE.UTF-8"), .. environment]);
 
-    /// <summary>Tests that run as a background job inherit an ignored SIGINT. GNU env undoes that.</summary>
-    public static Child StartInterruptible(string[] arguments) =>
+    /// <summary>Tests that run as a background job, or under nohup, inherit ignored signals. GNU env undoes that.</summary>
+    public static Child StartWithSignals(string[] arguments, params (string Name, string Value)[] environment) =>
         OperatingSystem.IsLinux() && File.Exists("/etc/debian_version")
-            ? new("env", ["--default-signal=INT", .. Command, .. arguments])
-            : Start(arguments);
+            ? new("env", ["--default-signal=INT,HUP", .. Command, .. arguments], environment)
+            : Start(arguments, environment);
 
     public static Task<Child> Run(params string[] arguments) => Start(arguments).Finish();
 

@@ -15,7 +15,7 @@ public sealed class ServeTests : IDisposable
         string map = SlopedMap.Write(_scratch);
         using Child offline = await Product.Start(["correct", "-", "-o", "-", "--map", map]).Finish(_recording);
         using Switchboard receiver = new();
-        using Child serve = Product.StartInterruptible(
+        using Child serve = Product.StartWithSignals(
             [
                 "serve",
                 "--source",
@@ -46,9 +46,8 @@ public sealed class ServeTests : IDisposable
         const string Password = "pä:ss @/%\"";
         using Child hashing = await Product.Start(["hash-password"]).Finish(System.Text.Encoding.UTF8.GetBytes(Password + "\r\n"));
         string path = _scratch.Write("config.json", """{ "Stations": [{ "Mount": "IN", "SourcePassword": "pw" }] }""");
-        using Child serve = Product.Start(
-            ["serve", path],
-            ("RTMULTIPATH_Caster__Listen__0", Product.AnyPort),
+        using Child serve = Product.StartWithSignals(
+            ["serve", path], ("RTMULTIPATH_Caster__Listen__0", Product.AnyPort),
             ("RTMULTIPATH_DATA", "/for/tests"));
         int port = await serve.Port();
         using Peer source = await Peer.Source(port, "IN"), early = await Peer.Rover(port, "IN");

@@ -129,6 +129,19 @@ public sealed class ReloadTests : ServiceRig
     }
 
     [Fact]
+    public async Task A_reload_that_is_asked_for_before_the_start_is_over_follows_it()
+    {
+        await using RelayService service = new(SettingsFile.Read(Configure($"{{ {Pushed} }}")), Clock, Log);
+        Configure("""{ "Mount": "B", "SourcePassword": "pw" }""");
+        Task reloading = service.ReloadAsync();
+
+        await service.StartAsync(default);
+        await reloading.WaitAsync(Transcript.Patience);
+
+        Assert.Equal("B", Assert.Single(service.Status).Mount);
+    }
+
+    [Fact]
     public void A_check_warns_of_open_mounts_beyond_loopback_and_fails_on_one_bad_map()
     {
         List<string> warnings = [];
