@@ -88,8 +88,9 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
             throw new InputException(string.Join(Environment.NewLine, loaded.Problems));
         }
 
-        // It is not read until the first calibration, when nobody is looking.
+        // These are not read until later, when nobody is looking.
         _ = settings.Calibration?.CoordinatesPath is { } coordinates ? CoordinateFile.Read(coordinates) : null;
+        _ = settings.Cluster?.CredentialsPath is { } credentials ? ClusterSettings.ReadCredentials(credentials) : null;
     }
 
     public async Task StartAsync(CancellationToken cancellationToken)

@@ -10,6 +10,9 @@ public sealed record RollingOptions
     /// <summary>The stations to map. All others serve as neighbours.</summary>
     public required IReadOnlyList<string> Targets { get; init; }
 
+    /// <summary>Receivers that are set up only to calibrate the targets. They may move, and need no coordinates.</summary>
+    public IReadOnlyList<string> Helpers { get; init; } = [];
+
     /// <summary>The days that a map is made from. One more is held out.</summary>
     public required int WindowDays { get; init; }
 

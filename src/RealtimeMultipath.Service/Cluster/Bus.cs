@@ -35,7 +35,7 @@ internal sealed partial class Bus : IAsyncDisposable
             Name = $"rtmultipath {settings.Role.Key()}",
             // Read at each connection, since credentials expire and are renewed.
             AuthOpts = settings.CredentialsPath is { } path
-                ? new NatsAuthOpts { AuthCredCallback = (_, _) => ValueTask.FromResult(NatsAuthCred.FromCredsFile(path)) }
+                ? new NatsAuthOpts { AuthCredCallback = (_, _) => new(NatsAuthCred.FromCreds(ClusterSettings.ReadCredentials(path))) }
                 : NatsAuthOpts.Default,
             IgnoreAuthErrorAbort = true,
             // The defaults wait seconds to reconnect, and minutes to notice a dead link.

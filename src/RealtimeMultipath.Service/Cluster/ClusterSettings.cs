@@ -1,3 +1,4 @@
+using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Service.Configuration;
 
@@ -21,6 +22,9 @@ internal sealed record ClusterSettings(
 
     /// <summary>Without the logins.</summary>
     public override string ToString() => string.Join(", ", Url.Split(',').Select(url => new Uri(url.Trim()).Authority));
+
+    /// <exception cref="InputException">The file is unreadable or past the limit.</exception>
+    internal static string ReadCredentials(string path) => TextFile.Decode(new FileLimit("NATS credentials", 1).Read(path));
 
     internal static ClusterSettings? Read(Section section)
     {

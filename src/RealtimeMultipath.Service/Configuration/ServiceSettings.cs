@@ -1,6 +1,4 @@
 using System.Collections.ObjectModel;
-using RealtimeMultipath.Ntrip;
-using RealtimeMultipath.Ntrip.Access;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Tables;
@@ -58,9 +56,6 @@ public sealed record ServiceSettings
         .OfType<string>()
         .Concat(NearestMounts.Select(nearest => nearest.Mount));
 }
-
-/// <param name="Users">Who may see rovers and act. With none, everyone may on loopback, and nobody beyond it.</param>
-public sealed record WebSettings(HostPort Listen, IReadOnlyList<User> Users);
 
 /// <param name="Candidates">Names of the stations' mounts. On an edge, none means every station.</param>
 internal sealed record NearestSettings(string Mount, IReadOnlyList<string> Candidates)

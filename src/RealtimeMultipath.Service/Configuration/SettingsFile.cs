@@ -1,5 +1,4 @@
 using RealtimeMultipath.Gnss;
-using RealtimeMultipath.Ntrip.Access;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Service.Cluster;
 using RealtimeMultipath.Service.Reloading;
@@ -46,7 +45,7 @@ public static class SettingsFile
             Recording = isEdge ? null : recording,
             Calibration = isEdge ? null : calibration,
             Cluster = cluster,
-            Web = ReadWeb(root["Web"]),
+            Web = WebSection.Read(root["Web"]),
             NearestMounts = mounts.ReadNearest(root["NearestMounts"], stations),
             Caster = caster.ReadOptions(mounts.Names, isEdge ? [] : warnings),
             Certificate = caster.ReadCertificate(),
@@ -60,14 +59,4 @@ public static class SettingsFile
             Origin = origin,
         };
     }
-
-    private static WebSettings? ReadWeb(Section web) =>
-        !web.WithKeys("Listen", "Users").Exists
-            ? null
-            : new WebSettings(
-                web["Listen"].Parse(SettingValues.ParseWebListener),
-                Array.ConvertAll(web["Users"].Items(), user => new User(
-                    user.WithKeys("Name", "Password", "PasswordHash")["Name"]
-                        .Parse(name => name.Contains(':') ? throw new FormatException("cannot hold a colon.") : name),
-                    CasterSection.ReadSecret(user, "Password") ?? throw user["Password"].Problem("is missing."))));
 }

@@ -18,6 +18,8 @@ internal sealed partial class Api(ServiceView view, WebAccess access, ILogger lo
     // A report has styles and pictures of its own inside it, and may come from anywhere.
     private const string DocumentPolicy = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
+    private static readonly FileLimit ReportLimit = new("a report", 256, HasLines: false);
+
     public static IResult Error(int status, string words) => Results.Json(new ApiError(words), ApiJson.Default, statusCode: status);
 
     public void Map(IEndpointRouteBuilder routes)
@@ -66,7 +68,7 @@ internal sealed partial class Api(ServiceView view, WebAccess access, ILogger lo
     {
         context.Response.Headers.ContentSecurityPolicy = DocumentPolicy;
         return StationViews.ReportPath(view.Settings, station) is { } path
-            ? Results.Bytes(File.ReadAllBytes(path), "text/html; charset=utf-8")
+            ? Results.Bytes(ReportLimit.Read(path), "text/html; charset=utf-8")
             : Error(StatusCodes.Status404NotFound, "No calibration has left a report for this station.");
     }
 
