@@ -6,7 +6,7 @@ using RealtimeMultipath.Rtcm.Observations;
 namespace RealtimeMultipath.Correction;
 
 /// <summary>
-/// Joins two corrected copies of one RTCM 3 stream without a step. Their correctors may differ in their maps, their orbits, or how far
+/// Joins two corrected copies of one stream without a step. Their correctors may differ in their maps, their orbits, or how far
 /// they have ramped. An epoch that both have sent shows by how much, and that difference is ramped out of the second copy.
 /// </summary>
 public sealed class Handover : IMessageHandler
@@ -18,16 +18,17 @@ public sealed class Handover : IMessageHandler
     private readonly Patcher _patcher = new();
     private readonly RtcmRewriter _stream;
     private readonly TimeSpan _length;
+    private readonly bool _coversType20;
     private TimeTag? _first;
 
-    private Handover(AppliedCorrection[] differences)
+    private Handover(AppliedCorrection[] differences, bool coversType20)
     {
-        _stream = new RtcmRewriter(this);
+        (_stream, _coversType20) = (new RtcmRewriter(this), coversType20);
         _patcher.Ramps.Resume(differences);
         _length = TimeSpan.FromSeconds(differences.Max(one => Math.Abs(one.Millimetres)) + 1);
     }
 
-    /// <summary>From here on the second copy can pass as it is.</summary>
+    /// <summary>From here on the second copy can pass as it is. Never on RTCM 2, whose parity chain carries an edit on.</summary>
     public bool IsOver { get; private set; }
 
     /// <param name="sent">The last frames that went out.</param>
@@ -36,28 +37,40 @@ public sealed class Handover : IMessageHandler
     public static Handover? Between(ReadOnlySpan<byte> sent, ReadOnlySpan<byte> next)
     {
         Dictionary<Observation, double> ours = new Phases().Read(sent), theirs = new Phases().Read(next);
+        KeyValuePair<Observation, double>[] common =
+            [.. ours.Where(pair => Math.Abs(theirs.GetValueOrDefault(pair.Key, double.NaN) - pair.Value) <= MaxMillimetres)];
+
+        // Type 20 is corrected only on request, and must otherwise stay as it is.
+        bool coversType20 = Array.Exists(common, pair => pair.Key.Type == 20 && theirs[pair.Key] != pair.Value);
         AppliedCorrection[] differences =
         [
-            .. ours.Where(pair => Math.Abs(theirs.GetValueOrDefault(pair.Key, double.NaN) - pair.Value) <= MaxMillimetres)
+            .. common.Where(pair => coversType20 || pair.Key.Type != 20)
                 .GroupBy(pair => (pair.Key.Satellite, pair.Key.Band), (_, copies) => copies.Last())
                 .Select(pair => new AppliedCorrection(
                     pair.Key.Satellite, pair.Key.Band, Ramps.MillisecondsOf(pair.Key.Tag), (float)(theirs[pair.Key] - pair.Value))),
         ];
-        return Array.Exists(differences, one => one.Millimetres != 0) ? new Handover(differences) : null;
+        return Array.Exists(differences, one => one.Millimetres != 0) ? new Handover(differences, coversType20) : null;
     }
 
     /// <param name="frames">Whole ones.</param>
-    public byte[] Push(ReadOnlySpan<byte> frames) => [.. _stream.Push(frames).Edited, .. _stream.Flush().Edited];
+    public byte[] Push(ReadOnlySpan<byte> frames)
+    {
+        // An RTCM 2 frame may begin in the byte that ends the one before, and a flush would lose that beginning.
+        byte[] ready = _stream.Push(frames).Edited.ToArray();
+        return _stream.Format == RtcmFormat.Rtcm2 ? ready : [.. ready, .. _stream.Flush().Edited];
+    }
 
     bool IMessageHandler.Handle(in Message message)
     {
-        if (message.Format != RtcmFormat.Rtcm3 || _index.Read(message) != IndexResult.Indexed)
+        if (_index.Read(message) != IndexResult.Indexed || (message.Type == 20 && !_coversType20))
         {
             return false;
         }
 
         _first ??= _index.Tag;
-        IsOver |= _first.Value.System == _index.Tag.System && (_index.Tag.Offset - _first.Value.Offset).Duration() > _length;
+        TimeSpan apart = (_index.Tag.Offset - _first.Value.Offset).Duration();
+        IsOver |= message.Format == RtcmFormat.Rtcm3 && _first.Value.System == _index.Tag.System
+            && apart > _length && _index.Tag.Period - apart > _length;
         return _patcher.Fade(message.Body, _index, Outcome.NoMap);
     }
 
@@ -77,17 +90,16 @@ public sealed class Handover : IMessageHandler
 
         public bool Handle(in Message message)
         {
-            foreach (SatelliteSlots one in message.Format == RtcmFormat.Rtcm3 && _index.Read(message) == IndexResult.Indexed
-                ? _index.Satellites
-                : [])
+            foreach (SatelliteSlots one in _index.Read(message) == IndexResult.Indexed ? _index.Satellites : [])
             {
                 foreach (PhaseSlot slot in _index.Slots.Slice(one.First, one.Count))
                 {
                     long raw = Bits.ReadSigned(message.Body, slot.BitOffset, _index.Field.Width);
                     if (one.Satellite is { } satellite && slot.Band is { } band && _index.Field.IsValid(raw))
                     {
+                        // A GLONASS channel does not matter: the same wavelength turns the difference back into cycles.
                         _millimetres[new Observation(message.Type, _index.Tag, satellite, band, slot.SignalId)] =
-                            1000 * raw * _index.Field.Unit;
+                            1000 * raw * _index.Field.Unit * (_index.Field.InCycles ? band.WavelengthMetres() : 1);
                     }
                 }
             }

@@ -27,10 +27,20 @@ internal sealed record SerialLine(string Device, int Baud = 115_200, string Fram
             });
     }
 
-    internal async Task ReceiveAsync(IStreamSink sink, TimeSpan patience, TimeProvider time, CancellationToken stop)
+    /// <summary>Not yet open. Many receivers and USB adapters send nothing until DTR and RTS are up.</summary>
+    internal SerialPort NewPort()
     {
         Parity parity = Frame[1] switch { 'E' => Parity.Even, 'O' => Parity.Odd, _ => Parity.None };
-        using var port = new SerialPort(Device, Baud, parity, Frame[0] - '0', Frame[2] == '2' ? StopBits.Two : StopBits.One);
+        return new SerialPort(Device, Baud, parity, Frame[0] - '0', Frame[2] == '2' ? StopBits.Two : StopBits.One)
+        {
+            DtrEnable = true,
+            RtsEnable = true,
+        };
+    }
+
+    internal async Task ReceiveAsync(IStreamSink sink, TimeSpan patience, TimeProvider time, CancellationToken stop)
+    {
+        using SerialPort port = NewPort();
         try
         {
             await Task.Run(() => Open(port), stop);
@@ -49,12 +59,11 @@ internal sealed record SerialLine(string Device, int Baud = 115_200, string Fram
         }
     }
 
-    // Many receivers and USB adapters send nothing until DTR and RTS are up. A pseudo-terminal has no such lines, and refuses.
+    // A pseudo-terminal has no DTR and RTS, and refuses.
     private static void Open(SerialPort port)
     {
         try
         {
-            (port.DtrEnable, port.RtsEnable) = (true, true);
             port.Open();
         }
         catch (IOException)

@@ -175,6 +175,14 @@ public sealed class ClientTests : IDisposable
             (await Assert.ThrowsAsync<NtripException>(() => Receive(new(SourceAddress.Parse("serial:///no/such/port"))))).Message);
     }
 
+    // A pseudo-terminal has no such lines to look at.
+    [Fact]
+    public void A_serial_port_is_opened_with_DTR_and_RTS_up()
+    {
+        using System.IO.Ports.SerialPort port = SerialLine.Parse("COM3").NewPort();
+        Assert.True(port.DtrEnable && port.RtsEnable);
+    }
+
     // RTKLIB's caster hangs up on HTTP/1.1.
     [Fact]
     public async Task A_caster_that_hangs_up_on_version_2_is_asked_in_version_1()

@@ -71,6 +71,41 @@ public sealed class ContinuityTests : ServiceRig
         Assert.Equal("3 3 3 2 1 0 -1 -2 -2 -2", Course(Epochs[..10].Joined(), [.. output]));
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(2)]
+    public void So_does_one_on_rtcm_2_and_its_parity_chain_holds(int leadingBits)
+    {
+        // Each epoch has a type 18 and a type 20 of one satellite, all of whose counts are zero.
+        byte[] Frame(int type, int step) => NaiveRtcm2.Header(type, (step * 0.6) + 0.1, [0, 0, 0, 5, 0, 0, 0, 0, 0]);
+        byte[] stream = NaiveRtcm2.Encode(
+            Enumerable.Range(0, 16).SelectMany(step => new[] { Frame(18, 2 * step), Frame(20, 2 * step) }), leadingBits);
+        (List<byte> output, GpsTime start) = ([], At("2026-11-04 10:00"));
+        Changeover changeover = new(piece => output.AddRange(piece.Data.Span), _ => { }, Clock);
+        (Corrector Corrector, PieceCutter Cutter) Node(string name, double millimetres) => (
+            Ready(FlatMap(_ => millimetres), start, type20: false),
+            new(message => changeover.Take(name, Piece.Read([.. message])!.Value)));
+        var nodes = new[] { Node("a", 4.4), Node("b", -3) };
+
+        for (int step = 0, from = 0, to; step < 16; step++, from = to)
+        {
+            to = (50 * (step + 1)) + Math.Sign(leadingBits);
+            foreach ((Corrector corrector, PieceCutter cutter) in nodes[(step < 3 ? 0 : 1)..])
+            {
+                byte[] corrected = corrector.Push(stream.AsSpan(from..to), Today).Edited.ToArray();
+                cutter.Take(corrected, new(corrected.Length, true), start.AddSeconds(1.2 * step));
+            }
+        }
+
+        // A count is 0.74 mm, so 1.2 s allow two at most. Only the frame at the joint may be lost.
+        ILookup<int, long> counts = NaiveRtcm2.Frames([.. output])
+            .ToLookup(frame => frame.Type, frame => NaiveRtcm3.Read(frame.Data, 96, 24, signed: true));
+        Assert.Equal((6, -4), (counts[18].First(), counts[18].Last()));
+        Assert.InRange(counts[18].Count(), 15, 16);
+        Assert.All(counts[18].Zip(counts[18].Skip(1)), pair => Assert.InRange(pair.First - pair.Second, 0, 2 * (17 - counts[18].Count())));
+        Assert.Equal(new long[16], counts[20]);
+    }
+
     [Fact]
     public async Task A_task_that_dies_is_reported_and_starts_again()
     {

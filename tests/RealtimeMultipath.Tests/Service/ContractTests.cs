@@ -5,6 +5,7 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Service;
+using RealtimeMultipath.Service.Cluster;
 using RealtimeMultipath.Service.Configuration;
 
 namespace RealtimeMultipath.Tests.Service;
@@ -60,6 +61,11 @@ public sealed class ContractTests : ServiceRig
 
         Assert.Contains("none.csv: no such file", refusal.Message);
     }
+
+    [Fact]
+    public void NATS_credentials_past_the_limit_are_refused() => Assert.Contains(
+        "a.creds: more than the limit of 65536 lines for NATS credentials",
+        Assert.Throws<InputException>(() => ClusterSettings.ReadCredentials(Scratch.Write("a.creds", new string('\n', 2 << 20)))).Message);
 
     [Fact]
     public async Task All_IPv6_addresses_include_those_of_IPv4()
