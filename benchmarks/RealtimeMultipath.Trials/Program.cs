@@ -8,6 +8,7 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
     ("real", []) => RealSites.Measure,
     ("gains", _) when seeds.Min() >= 0 => folder => SimulatedGains.OnPlanes(folder, seeds),
     ("irregular", _) when seeds.Min() >= 0 => folder => SimulatedGains.OnIrregularSites(folder, seeds),
+    ("spots", _) when seeds.Min() >= 0 => folder => HelperSpots.Measure(folder, seeds),
     ("harm", _) when seeds.Min() >= 0 => folder => Harm.Measure(folder, seeds),
     ("watch", _) when seeds.Min() >= 0 => folder => Watching.Measure(folder, seeds),
     ("relay", [] or [> 0, ..]) => folder => Comparison.Measure(folder, numbers.FirstOrDefault(5), [.. numbers.Skip(1)]),
@@ -20,7 +21,7 @@ if (trial is null)
 {
     Console.Error.WriteLine(
         "Give a trial: relay [ROUNDS [SHAPE]...], soak [SECONDS], busy [ROUNDS], allocation, "
-        + "speed [DAYS], real, or gains, irregular, harm or watch with [SEED]...");
+        + "speed [DAYS], real, or gains, irregular, spots, harm or watch with [SEED]...");
     return 2;
 }
 

@@ -17,11 +17,12 @@ public sealed record StationOutcome(StationSurvey Station, MultipathMap? Map, st
     internal MapEvidence? Evidence { get; init; }
 
     /// <summary>
-    /// What else its user must know, a sentence each: whose multipath the map holds, and why a tracked band has no column.
+    /// What else its user must know, a sentence each: whose multipath the map holds, what a helper has covered, and why a
+    /// tracked band has no column.
     /// </summary>
     public IReadOnlyList<string> Notes =>
     [
-        .. Caveat is null ? [] : new[] { Caveat },
+        .. new[] { Caveat, Station.HelperCoverage?.ToString() }.OfType<string>(),
         .. (Evidence?.MissingBands ?? []).Where(missing => missing.Reason != Remark)
             .GroupBy(missing => missing.Reason, missing => missing.Band)
             .Select(bands => $"No column for {string.Join(", ", bands)}: {bands.Key}."),

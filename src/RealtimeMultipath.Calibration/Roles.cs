@@ -22,8 +22,9 @@ internal sealed class Roles(Survey survey, CalibrationOptions options)
 
     /// <summary>What a map against one neighbour really holds; null with more.</summary>
     public string? CaveatOf(StationSurvey station) => NeighboursOf(station) is [var other]
+        && !(station.HelperCoverage?.TracksFrom(HelperCoverage.EnoughSpots) > 0.5)
         ? $"Two antennas show only the difference of their multipath. All of it is put on {station.Name}, so its map also holds "
-            + $"{other.Name}'s with the sign reversed.{(IsHelper(other) ? $" Moving {other.Name} between days averages that out." : "")}"
+            + $"{other.Name}'s with the sign reversed.{(IsHelper(other) ? $" Moving {other.Name} averages that out." : "")}"
         : null;
 
     public void WarnOfSharedAntennas(RunLog log) => log.Warn(
@@ -32,7 +33,7 @@ internal sealed class Roles(Survey survey, CalibrationOptions options)
         where string.CompareOrdinal(first.Name, second.Name) < 0 && Neighbours.ShareAntenna(first.Position, second.Position)
         select $"{first.Name} and {second.Name} are within a metre, so they count as one antenna and not as neighbours.");
 
-    private bool IsHelper(StationSurvey station) => options.Helpers.Contains(station.Name);
+    private bool IsHelper(StationSurvey station) => station.WasHelper || options.Helpers.Contains(station.Name);
 
     private StationSurvey[] NeighboursOf(StationSurvey station) =>
         [.. Neighbours.Nearest(station.Position, survey.Stations, other => other.Position, survey.Stations.Count, double.MaxValue)];

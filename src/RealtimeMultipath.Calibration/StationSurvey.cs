@@ -16,6 +16,7 @@ public sealed class StationSurvey(string name)
 
     private readonly List<DateOnly> _days = [];
     private readonly List<StationFacts> _facts = [];
+    private readonly HelperCoverage _helperCoverage = new();
 
     public string Name => name;
 
@@ -36,8 +37,13 @@ public sealed class StationSurvey(string name)
 
     internal SkyCoverage Coverage { get; } = new();
 
+    /// <summary>Null unless a helper has stood near it.</summary>
+    internal HelperCoverage? HelperCoverage => _helperCoverage.Spots > 0 ? _helperCoverage : null;
+
     /// <summary>The bands in its files.</summary>
     internal SortedSet<Band> Tracked { get; } = [];
+
+    internal bool WasHelper => _facts.Exists(facts => facts.Stays is not null);
 
     internal bool HasPattern => _facts.TrueForAll(facts => facts.HasPattern);
 
@@ -56,6 +62,8 @@ public sealed class StationSurvey(string name)
         Detection.Add(detection);
         Array.ForEach(station.Samples, sample => Coverage.Add(sample.Look));
     }
+
+    internal void AddHelpers(SolvedDay day, IEnumerable<string> helpers) => _helperCoverage.Add(day, day[name]!, helpers);
 
     private double Median(Func<Ecef, double> axis) => _facts.Select(facts => axis(facts.Position)).Median();
 }

@@ -17,16 +17,19 @@ public sealed record Survey(IReadOnlyList<DateOnly> Days, IReadOnlyList<StationS
     {
         Detector detector = new(options);
         SortedDictionary<string, StationSurvey> stations = new(StringComparer.Ordinal);
+        SortedSet<string> helpers = new(options.Helpers, StringComparer.Ordinal);
         List<DateOnly> days = [];
         List<BaselineSummary> baselines = [];
         foreach (SolvedDay day in solved)
         {
             days.Add(day.Date);
             baselines.AddRange(day.Baselines);
+
+            // A stored day remembers its helpers.
+            helpers.UnionWith(day.Stations.Where(station => station.Facts.Stays is not null).Select(station => station.Name));
             foreach ((SolvedStation station, DetectionGrid grid) in day.Stations.Zip(detector.Run(day)))
             {
-                if (!options.Helpers.Contains(station.Name)
-                    && stations.GetValueOrDefault(station.Name)?.ChangeIn(station.Facts) is { } change)
+                if (!helpers.Contains(station.Name) && stations.GetValueOrDefault(station.Name)?.ChangeIn(station.Facts) is { } change)
                 {
                     log.Warn($"{station.Name}: {change} on {day.Date.Text()}, so its earlier days are left out. "
                         + "If these are two stations, tell them apart with --name NAME=PATH.");
@@ -35,10 +38,14 @@ public sealed record Survey(IReadOnlyList<DateOnly> Days, IReadOnlyList<StationS
 
                 stations.TryAdd(station.Name, new StationSurvey(station.Name));
                 stations[station.Name].Add(day.Date, station, grid);
+                if (!helpers.Contains(station.Name))
+                {
+                    stations[station.Name].AddHelpers(day, helpers);
+                }
             }
         }
 
-        IEnumerable<StationSurvey> bases = stations.Values.ExceptBy(options.Helpers, station => station.Name);
+        IEnumerable<StationSurvey> bases = stations.Values.ExceptBy(helpers, station => station.Name);
         log.Warn(bases.Where(station => station.StatedErrorMetres > RoughMetres).Select(station => FormattableString.Invariant(
             $"{station.Name} states a position that is {station.StatedErrorMetres:0} m off, as a height above the sea would be. Its map ")
             + $"applies all the same, but its rovers inherit the error. The data put its antenna at {station.Position}."));

@@ -34,6 +34,7 @@ internal sealed class NetworkSolver(
         RangeModel Model(StationDay day) => new(day, sky, catalog.FindAntenna(day.Setup), maps?.GetValueOrDefault(day.Name));
         Placed[] stations = _positions.Place(date, Array.ConvertAll(observed, Model));
         stations = OrbitScreening.Run(date, sky, stations, log) ? _positions.Place(date, Array.ConvertAll(observed, Model)) : stations;
+        stations = HelperStays.Place(date, stations, options.Helpers, log);
         if (stations.Length < 2)
         {
             log.Warn($"{date.Text()}: left out, since fewer than two stations have usable data.");

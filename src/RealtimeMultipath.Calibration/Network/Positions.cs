@@ -61,7 +61,8 @@ internal sealed class Positions(Func<DateOnly, Dictionary<string, Ecef>> coordin
         }
 
         Ecef? stated = day.Setup.AntennaOver(day.Setup.Position);
-        return _solved[day.Name] = new StationFacts(day.Name, position, stated, day.Setup.Antenna, station.Model.Antenna is not null);
+        return _solved[day.Name] =
+            new StationFacts(day.Name, position, stated, day.Setup.Antenna, station.Model.Antenna is not null, station.Model.Stays);
     }
 
     public void Remember(StationFacts facts) => _solved[facts.Name] = facts;

@@ -1,3 +1,4 @@
+using RealtimeMultipath.Calibration.Residuals;
 using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
 using RealtimeMultipath.Gnss;
 
@@ -28,7 +29,8 @@ internal struct Sample
 /// <param name="Position">Of the antenna's reference point, as solved.</param>
 /// <param name="Stated">The same as the station's files state it.</param>
 /// <param name="HasPattern">The antenna's pattern was known, and is taken out.</param>
-internal sealed record StationFacts(string Name, Ecef Position, Ecef? Stated, string? Antenna, bool HasPattern);
+/// <param name="Stays">Null unless it is a helper beside a base.</param>
+internal sealed record StationFacts(string Name, Ecef Position, Ecef? Stated, string? Antenna, bool HasPattern, Stay[]? Stays = null);
 
 /// <param name="samples">Ordered by epoch and then by satellite.</param>
 /// <param name="tracked">The bands in its files, also those that gave no sample.</param>

@@ -24,6 +24,17 @@ public sealed class Catalog
     /// <param name="date">For recordings that nothing else dates.</param>
     /// <exception cref="InputException">A path does not exist, or has two names.</exception>
     public Catalog(IEnumerable<string> paths, IReadOnlyList<(string Station, string Path)> named, StartDate? date, RunLog log)
+        : this(paths, named, [], date, log)
+    {
+    }
+
+    /// <param name="named">Further files and folders, each all from one station.</param>
+    /// <param name="helpers">Names of receivers that move, whose files stay together wherever they were logged.</param>
+    /// <param name="date">For recordings that nothing else dates.</param>
+    /// <exception cref="InputException">A path does not exist, or has two names.</exception>
+    public Catalog(
+        IEnumerable<string> paths, IReadOnlyList<(string Station, string Path)> named, IReadOnlyList<string> helpers, StartDate? date,
+        RunLog log)
     {
         static IEnumerable<string> In(string path) => InputFiles.In(path).SelectMany(Decompression.Members);
         Dictionary<string, string> names = [];
@@ -78,12 +89,13 @@ public sealed class Catalog
             string name = rinex.FirstOrDefault(source => FileNames.CodeOf(source.Path) == recording.Station)?.Station ?? recording.Station;
             sources.Add(recording with { Station = name, Label = name });
         });
+        Source Named(Source source) => names.GetValueOrDefault(Path.GetFullPath(source.Path)) is { } name
+            ? source with { Station = name, Label = name, IsNamed = true }
+            : source;
         Sources = StationNames.Separate(
             [
-                .. sources.OrderBy(source => source.FirstDay).ThenBy(source => source.Path, StringComparer.Ordinal).Select(source =>
-                    names.GetValueOrDefault(Path.GetFullPath(source.Path)) is { } name
-                        ? source with { Station = name, Label = name, IsNamed = true }
-                        : source),
+                .. Source.WithHelpers(sources.Select(Named), helpers)
+                    .OrderBy(source => source.FirstDay).ThenBy(source => source.Path, StringComparer.Ordinal),
             ],
             log);
         log.Warn(names.Values.Except(Sources.Select(source => source.Station)).Select(name => $"{name}: its files hold no observations."));
@@ -95,12 +107,12 @@ public sealed class Catalog
             .ToDictionary(day => day, day => Orbits.CoverageAt(Day.TimeOf(day, Day.Epochs / 2)));
     }
 
-    private Catalog(Catalog whole, Func<string, DateOnly, bool> admits)
+    private Catalog(Catalog whole, Func<string, DateOnly, bool> admits, IReadOnlyDictionary<DateOnly, string>? storedDays)
     {
         (_antennas, _markers, Orbits, OrbitsAtNoon, Admits) = (whole._antennas, whole._markers, whole.Orbits, whole.OrbitsAtNoon, admits);
         Sources = [.. whole.Sources.Where(source => admits(source.Station, source.FirstDay))];
         Stations = [.. Sources.Select(source => source.Station).Distinct().Order(StringComparer.Ordinal)];
-        StoredDays = new Dictionary<DateOnly, string>();
+        StoredDays = storedDays ?? new Dictionary<DateOnly, string>();
     }
 
     public IReadOnlyList<string> Stations { get; }
@@ -155,7 +167,9 @@ public sealed class Catalog
         overriding.UnionBy(_markers.Select(pair => KeyValuePair.Create(pair.Key, pair.Value.On(date))), pair => pair.Key).ToDictionary();
 
     /// <summary>Some stations' days, with all orbits and antennas.</summary>
-    internal Catalog Only(Func<string, DateOnly, bool> admits) => new(this, admits);
+    /// <param name="storedDays">To add to them, by date.</param>
+    internal Catalog Only(Func<string, DateOnly, bool> admits, IReadOnlyDictionary<DateOnly, string>? storedDays = null) =>
+        new(this, admits, storedDays);
 
     internal Antenna? FindAntenna(Setup setup) =>
         AntennaChoice.Find(_antennas.OrderBy(pair => pair.Key, StringComparer.Ordinal).SelectMany(pair => pair.Value), setup);

@@ -121,6 +121,7 @@ internal sealed class DayReader(IEnumerable<Source> sources, RunLog log, IReadOn
         }
 
         private StationDay DayOf(DateOnly date, Setup setup) =>
-            (_days.GetValueOrDefault(date) ?? (_days[date] = new SiteDays(sources[0].Station, date, everySecond))).At(setup);
+            (_days.GetValueOrDefault(date) ?? (_days[date] = new SiteDays(sources[0].Station, date, everySecond, sources[0].MayMove)))
+            .At(setup);
     }
 }

@@ -172,7 +172,7 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
         }
 
         string? reason = header.IsMoving ? "an event says that its antenna moves"
-            : !IsNamed && MarkerOf(header) is { } marker && marker != Label ? $"it goes on as the station {marker}"
+            : !IsNamed && !MayMove && MarkerOf(header) is { } marker && marker != Label ? $"it goes on as the station {marker}"
             : null;
         log.Warn(reason is null ? [] : [$"{Path}: {reason}, and those epochs are left out. Another site needs a file of its own."]);
         return reason is null;

@@ -3,7 +3,8 @@ using RealtimeMultipath.Gnss;
 namespace RealtimeMultipath.Calibration.Reading;
 
 /// <summary>One station's day, split where its files go on at another site or with another antenna.</summary>
-internal sealed class SiteDays(string name, DateOnly date, bool everySecond)
+/// <param name="mayMove">A helper's day stays whole, since its phases tell where it stood.</param>
+internal sealed class SiteDays(string name, DateOnly date, bool everySecond, bool mayMove)
 {
     // A receiver that surveys itself again, or the next hour's header, differs by metres while the antenna stays.
     private const double SameSiteMetres = 25;
@@ -16,7 +17,7 @@ internal sealed class SiteDays(string name, DateOnly date, bool everySecond)
     {
         if (_sites.Count == 0 || _sites[_latest].Day.Setup != setup)
         {
-            _latest = _sites.FindLastIndex(site => !((site.Position - setup.Position)?.Length() > SameSiteMetres)
+            _latest = _sites.FindLastIndex(site => (mayMove || !((site.Position - setup.Position)?.Length() > SameSiteMetres))
                 && !AntennaName.Conflict(site.Day.Setup.Antenna, setup.Antenna));
             _sites.AddRange(_latest < 0 && _sites.Count < MaxSites ? [(null, new StationDay(name, setup, everySecond))] : []);
             _latest = _latest < 0 ? _sites.Count - 1 : _latest;

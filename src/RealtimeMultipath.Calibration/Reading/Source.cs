@@ -11,6 +11,9 @@ internal abstract record Source(string Path, string Station, DateOnly FirstDay)
     /// <summary>The user or the service has said whose it is.</summary>
     public bool IsNamed { get; init; }
 
+    /// <summary>It is a helper's, so the positions that it states tell nothing.</summary>
+    public bool MayMove { get; init; }
+
     /// <summary>Reads a little at each step, so that a file of many days is read once and never held whole.</summary>
     /// <param name="dayOf">Where a date's observations go.</param>
     /// <returns>The earliest date of each step.</returns>
@@ -41,6 +44,12 @@ internal abstract record Source(string Path, string Station, DateOnly FirstDay)
             return discarded;
         }
     }
+
+    /// <param name="helpers">Their names, or the codes that their files begin with.</param>
+    public static IEnumerable<Source> WithHelpers(IEnumerable<Source> sources, IEnumerable<string> helpers) =>
+        sources.Select(source => helpers.Select(NameFrom).Any(name => name == source.Station || name == FileNames.CodeOf(source.Path))
+            ? source with { MayMove = true }
+            : source);
 
     /// <summary>Upper case, and safe in a file name on every system.</summary>
     public static string NameFrom(string text) =>

@@ -19,7 +19,7 @@ internal static class StationNames
         HashSet<string> taken = [.. sources.Select(source => source.Station)];
         Dictionary<Source, string> renamed = [];
         foreach (Source[] files in sources.GroupBy(source => source.Station, (_, files) => files.ToArray())
-            .Where(files => files.Length > 1 && !Array.TrueForAll(files, file => file.IsNamed)))
+            .Where(files => files.Length > 1 && !Array.TrueForAll(files, file => file.IsNamed || file.MayMove)))
         {
             if (PlacesOf(files) is not [var first, var second, ..] places || !AreStations(places))
             {

@@ -89,6 +89,9 @@ internal static class HtmlReport
             "Coverage",
             look => station.Coverage.SamplesAt(look) is > 0 and int samples ? samples : null,
             new ColourScale(0, 10 * station.Days.Count, "samples"));
+        string spots = station.HelperCoverage is { } helper
+            ? SkyPlot.Draw("Seen by a helper", helper.SpotsAt, new ColourScale(0, HelperCoverage.EnoughSpots, "spots"))
+            : "";
         IEnumerable<string> rows = outcome.Map is null
             ? []
             : MapPlots.RowsOf(outcome.Map).Select(row => $"""<div class="plots">{string.Concat(row)}</div>""");
@@ -97,7 +100,7 @@ internal static class HtmlReport
             <p>{(outcome.Map is null ? "No map" : "Mapped")}: {Text(outcome.Remark)}.</p>
             {string.Concat(outcome.Notes.Select(note => $"<p>{Text(note)}</p>"))}
             {(outcome.Evidence is { } evidence ? Evidence(evidence) : "")}
-            <div class="plots">{detection}{coverage}</div>
+            <div class="plots">{detection}{coverage}{spots}</div>
             {string.Join('\n', rows)}
             """;
     }

@@ -76,6 +76,15 @@ public static class JsonReport
             outcome.Evidence?.MissingBands ?? [],
             missing => new JsonObject { ["band"] = missing.Band.ToString(), ["reason"] = missing.Reason });
         json["caveat"] = outcome.Caveat;
+        json["helper"] = outcome.Station.HelperCoverage is not { } helper ? null : new JsonObject
+        {
+            ["names"] = List(helper.Helpers, name => name),
+            ["spots"] = helper.Spots,
+            ["hours"] = Round(helper.Hours, 2),
+            ["tracks_covered"] = List(Enumerable.Range(1, HelperCoverage.EnoughSpots), spots => Round(helper.TracksFrom(spots), 3)),
+            ["least_covered"] = helper.LeastCovered?.Direction,
+            ["next_step"] = helper.NextStep,
+        };
         json["validation"] = outcome.Evidence is not { } evidence ? null : new JsonObject
         {
             ["held_out_days"] = List(evidence.HeldOutDays, day => day.Text()),

@@ -25,9 +25,39 @@ internal static class CodePosition
         // The other systems' broadcast clocks need group delays, which are not read.
         List<Residual> sparse = [.. ResidualsOf(station)];
         List<Residual> gps = sparse.FindAll(residual => residual.Satellite.System == GnssSystem.Gps);
+        return ShiftOf(gps.Count * 5 >= sparse.Count ? gps : sparse);
+    }
+
+    /// <summary>A receiver's position from its differences to a nearby station's pseudoranges, which a short time is enough for.</summary>
+    /// <param name="epochs">The reference's.</param>
+    public static Ecef? Against(StationResiduals reference, RangeModel model, Ecef rough, (int Second, int Row)[] epochs)
+    {
+        (RangeModel other, Viewpoint own, Viewpoint theirs) = (reference.Model, new(rough), new(reference.Position));
+        List<Residual> residuals = [];
+        foreach ((int second, int row) in epochs)
+        {
+            foreach (Satellite satellite in model.Observed.Satellites)
+            {
+                if (model.TrySight(own, satellite, second, model.Observed.RowOf(second), out Sighting here)
+                    && here.ElevationDegrees >= RangeModel.MaskDegrees
+                    && other.TrySight(theirs, satellite, second, row, out Sighting there)
+                    && Array.FindAll(model.Observed.BandsOf(satellite), band =>
+                        model.CarrierOf(here, band).HasCode && other.CarrierOf(there, band).HasCode) is [var band, ..])
+                {
+                    double metres = model.CarrierOf(here, band).CodeMetres - other.CarrierOf(there, band).CodeMetres;
+                    residuals.Add(new Residual(here.Epoch, satellite, here.Direction, metres - here.RangeMetres + there.RangeMetres));
+                }
+            }
+        }
+
+        return rough + ShiftOf(residuals);
+    }
+
+    private static Ecef? ShiftOf(List<Residual> residuals)
+    {
         Residual[][] epochs =
         [
-            .. (gps.Count * 5 >= sparse.Count ? gps : sparse).GroupBy(residual => (residual.Epoch, residual.Satellite.System))
+            .. residuals.GroupBy(residual => (residual.Epoch, residual.Satellite.System))
                 .Select(epoch => epoch.ToArray()).Where(epoch => epoch.Length >= 4),
         ];
         if (epochs.Length < 2)

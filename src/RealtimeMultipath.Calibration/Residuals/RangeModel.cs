@@ -13,6 +13,9 @@ internal readonly record struct Viewpoint(Horizon Horizon, double ZenithMetres)
         : this(new Horizon(position), Troposphere.ZenithMetres(Geodetic.From(position)))
     {
     }
+
+    /// <summary>For a helper that moves, where it is in each of its <see cref="RangeModel.Stays"/>.</summary>
+    public Viewpoint[]? OfStays { get; init; }
 }
 
 /// <summary>Takes geometry, the satellite's clock, a standard troposphere and the antenna out of a station's observations.</summary>
@@ -33,11 +36,32 @@ internal sealed class RangeModel(StationDay day, DaySky sky, Antenna? antenna, M
 
     public Antenna? Antenna => antenna;
 
+    /// <summary>Null for an antenna that never moves. Otherwise only epochs within one are modelled.</summary>
+    public Stay[]? Stays { get; private init; }
+
+    /// <summary>The same observations, of an antenna that is moved.</summary>
+    public RangeModel Over(Stay[] stays) => new(day, sky, antenna, map) { Stays = stays };
+
+    public Viewpoint ViewpointAt(Ecef position) =>
+        new(position) { OfStays = Stays?.Select(stay => new Viewpoint(position + stay.Offset)).ToArray() };
+
+    /// <returns>The place among <see cref="Stays"/>, or −1.</returns>
+    public int StayAt(int second)
+    {
+        int place = (Stays?.Length ?? 0) - 1;
+        while (place >= 0 && !Stays![place].Holds(second))
+        {
+            place--;
+        }
+
+        return place;
+    }
+
     /// <param name="position">Of the antenna's reference point.</param>
     /// <param name="rough">For a position that may be far off: few epochs, no mask and no troposphere.</param>
     public StationResiduals At(Ecef position, bool rough = false)
     {
-        Viewpoint viewpoint = rough ? new(new Horizon(position), 0) : new(position);
+        Viewpoint viewpoint = rough ? new(new Horizon(position), 0) : ViewpointAt(position);
         Satellite[] satellites = [.. day.Satellites];
         List<Sighting> sightings = [];
         foreach ((int second, int row) in day.Epochs.Where(epoch => epoch.Second % ((rough ? 10 : 1) * Day.IntervalSeconds) == 0))
@@ -58,6 +82,12 @@ internal sealed class RangeModel(StationDay day, DaySky sky, Antenna? antenna, M
     /// <returns>False without an orbit, a phase and a code.</returns>
     public bool TrySight(in Viewpoint viewpoint, Satellite satellite, int second, int row, out Sighting sighting)
     {
+        if (viewpoint.OfStays is { } spots)
+        {
+            sighting = default;
+            return StayAt(second) is >= 0 and int stay && TrySight(spots[stay], satellite, second, row, out sighting);
+        }
+
         (sighting, double code, bool hasPhase) = (default, 0, false);
         foreach (Band band in day.BandsOf(satellite))
         {

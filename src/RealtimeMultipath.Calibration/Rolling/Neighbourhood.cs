@@ -13,10 +13,11 @@ internal sealed record Neighbourhood(string[] Core, string[] Members)
         Islands([.. targets.Order(StringComparer.Ordinal)], positions)
             .SelectMany(island => Halve(island, positions))
             .Select(core => new Neighbourhood(
-                [.. core.Order(StringComparer.Ordinal)], [.. core.Union(core.SelectMany(name => Nearest(name, positions)))]));
+                [.. core.Order(StringComparer.Ordinal)], [.. core.Union(core.SelectMany(name => Nearest(name, positions, core.Count)))]));
 
-    public static IEnumerable<string> Nearest(string name, IReadOnlyDictionary<string, Ecef> positions) =>
-        Neighbours.Nearest(positions[name], positions.Keys, other => positions[other]);
+    // A lone base has nobody else's neighbours to draw on.
+    private static IEnumerable<string> Nearest(string name, IReadOnlyDictionary<string, Ecef> positions, int coreCount) =>
+        Neighbours.Nearest(positions[name], positions.Keys, other => positions[other], coreCount == 1 ? 8 : 3);
 
     private static IEnumerable<List<string>> Islands(List<string> open, IReadOnlyDictionary<string, Ecef> positions)
     {

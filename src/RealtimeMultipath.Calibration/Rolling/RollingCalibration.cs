@@ -1,5 +1,6 @@
 using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Calibration.Storage;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 
@@ -72,12 +73,46 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
         }
     }
 
+    private CalibrationOptions Solving => new() { Coordinates = options.Coordinates, Helpers = options.Helpers };
+
+    private static string RemarkOf(StationOutcome outcome) =>
+        outcome.Station.HelperCoverage is { } helper ? $"{outcome.Remark}. {helper.ToString().TrimEnd('.')}" : outcome.Remark;
+
+    /// <summary>
+    /// The latest stored days before the window that had a helper. Far neighbours alone tell the carriers apart poorly, and a test
+    /// against them could not show that loss, so a few days with a helper must go on counting.
+    /// </summary>
+    private Dictionary<DateOnly, string> HelperDays(string own, DateOnly before, DateOnly heldOut)
+    {
+        const int MaxDays = 8, MaxAgeDays = 365;
+        DayHeader? HeaderOf(string path)
+        {
+            try
+            {
+                return DayFile.ReadHeader(path);
+            }
+            catch (InputException e)
+            {
+                log.Warn(e.Message);
+                return null;
+            }
+        }
+
+        return Directory.CreateDirectory(Path.Combine(own, "days")).GetFiles("*.day")
+            .Select(file => (Path: file.FullName, Header: HeaderOf(file.FullName)))
+            .Where(day => day.Header is { Date: var date, Stations: var stations } && date < before && date >= heldOut.AddDays(-MaxAgeDays)
+                && Array.Exists(stations, station => station.Facts.Stays is not null))
+            .OrderByDescending(day => day.Header!.Date).DistinctBy(day => day.Header!.Date).Take(MaxDays)
+            .ToDictionary(day => day.Header!.Date, day => day.Path);
+    }
+
     private static Proposal[] Nothing(Neighbourhood group, string why) => [.. group.Core.Select(name => new Proposal(name, why))];
 
     private Dictionary<string, Ecef> Locate()
     {
         Dictionary<string, Ecef> positions = [];
-        foreach (IGrouping<string, Source> station in catalog.Sources.GroupBy(source => source.Station))
+        foreach (IGrouping<string, Source> station in catalog.Sources.GroupBy(source => source.Station)
+            .ExceptBy(options.Helpers, station => station.Key))
         {
             if (station.Reverse().Select(source => source.StatedPosition()).FirstOrDefault(position => position is not null) is { } stated)
             {
@@ -96,27 +131,30 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
     private Proposal[] Calibrate(Neighbourhood group)
     {
         bool isOwner = options.AssumeCleanNeighbour && group.Core.Length == 1;
-        if (group.Members.Length < (isOwner ? 2 : 3))
+        string name = group.Core[0], own = Path.Combine(folder, name);
+
+        // Only the data tell where a helper stands, so every neighbourhood tries it.
+        string[] helpers = [.. options.Helpers.Intersect(catalog.Stations)];
+        if (helpers is [] && group.Members.Length < (isOwner ? 2 : 3))
         {
             return Nothing(
                 group,
                 group.Members.Length == 1
-                    ? $"no neighbour within {Neighbours.ReachMetres / 1000} km has data; add some to Calibration.Inputs"
+                    ? $"no neighbour within {Neighbours.ReachMetres / 1000} km has data; add some, or set up a helper"
                     : "two stations cannot show whose multipath it is; add a third, or calibrate one with AssumeCleanNeighbour");
         }
 
-        Catalog members = catalog.Only((station, day) => group.Members.Contains(station) && day <= options.Today);
+        Catalog members = catalog.Only((station, day) => group.Members.Concat(helpers).Contains(station) && day <= options.Today);
         if (HoldOut(members, group) is not var (heldOut, trials))
         {
             return Nothing(group, "too little data yet: it takes one day to make a map, and four hours of a later one to test it");
         }
 
-        Catalog training = Window(members, heldOut);
-        string name = group.Core[0], own = Path.Combine(folder, name);
+        Catalog training = Window(members, heldOut, own);
         Prune(own, training);
         IReadOnlyList<StationOutcome> outcomes = Calibrator.CalibrateWithoutSaving(
             training,
-            new CalibrationOptions { Stations = group.Core, Coordinates = options.Coordinates, LoneStationIsOwner = isOwner },
+            Solving with { Stations = group.Core, LoneStationIsOwner = isOwner },
             own,
             log.Fresh());
         return
@@ -126,7 +164,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             {
                 (null, _) => new Proposal(station, $"too little data on {heldOut.Text()} to test a map", Report: name),
                 (_, null) => new Proposal(station, "no usable day to make a map from", null, trial, name),
-                (_, var outcome) => new Proposal(station, outcome.Remark, outcome.Map, trial, name),
+                (_, var outcome) => new Proposal(station, RemarkOf(outcome), outcome.Map, trial, name),
             }),
         ];
     }
@@ -136,11 +174,12 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
     {
         foreach (DateOnly date in members.Sources.Select(source => source.FirstDay).Distinct().Order().Skip(1).Reverse())
         {
-            using DayReader reader = new(members.Sources.Where(source => source.FirstDay == date), log);
+            using DayReader reader =
+                new(Source.WithHelpers(members.Sources.Where(source => source.FirstDay == date), options.Helpers), log);
             StationDay[] stations = Array.FindAll(reader.Take(date), station => station.EpochCount >= MinHeldOutEpochs);
             if (stations.Length > 1
                 && stations.Any(station => group.Core.Contains(station.Name))
-                && new NetworkSolver(members, new() { Coordinates = options.Coordinates }, log).Solve(date, stations) is { } day)
+                && new NetworkSolver(members, Solving, log).Solve(date, stations) is { } day)
             {
                 log.Progress($"{date.Text()}: held out.");
                 return (date, Array.ConvertAll(group.Core, name => HeldOutDay.Of(day, name)));
@@ -150,7 +189,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
         return null;
     }
 
-    private Catalog Window(Catalog members, DateOnly heldOut)
+    private Catalog Window(Catalog members, DateOnly heldOut, string own)
     {
         Catalog window = members.Only((_, day) => day < heldOut && day >= heldOut.AddDays(-options.WindowDays));
         HashSet<(string, DateOnly)> disturbed = [];
@@ -165,12 +204,15 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             }
         }
 
-        return window.Only((station, day) => window.Admits(station, day) && !disturbed.Contains((station, day)));
+        return window.Only(
+            (station, day) => window.Admits(station, day) && !disturbed.Contains((station, day)),
+            HelperDays(own, heldOut.AddDays(-options.WindowDays), heldOut));
     }
 
     private static void Prune(string folder, Catalog window)
     {
-        HashSet<string> wanted = [.. window.Sources.Select(source => $"{source.FirstDay.Text()}.day")];
+        HashSet<string> wanted =
+            [.. window.Sources.Select(source => source.FirstDay).Union(window.StoredDays.Keys).Select(day => $"{day.Text()}.day")];
         foreach (FileInfo file in Directory.CreateDirectory(Path.Combine(folder, "days")).GetFiles())
         {
             if (!wanted.Contains(file.Name))

@@ -21,7 +21,7 @@ internal sealed class DayStore(Catalog catalog, CalibrationOptions options, stri
     /// <summary>In order of date. Where the input has both a day's observations and its stored form, the fuller counts.</summary>
     public IEnumerable<SolvedDay> Solve()
     {
-        using DayReader reader = new(catalog.Sources, log, StationsOnShortBaselines());
+        using DayReader reader = new(Source.WithHelpers(catalog.Sources, options.Helpers), log, StationsOnShortBaselines());
         SortedSet<DateOnly> given = [.. catalog.StoredDays.Keys];
         while (given.Take(1).Select(date => (DateOnly?)date).Append(reader.NextDate).Min() is { } date)
         {
@@ -56,8 +56,12 @@ internal sealed class DayStore(Catalog catalog, CalibrationOptions options, stri
                 ? given
                 : files.Last().StatedPosition()));
         bool AreFar(Ecef? first, Ecef? second) => (first - second)?.Length() > ShortBaseline.MaxMetres + HeaderErrorMetres;
-        return [.. stations.Where(own => stations.Any(other => other != own && !AreFar(own.Position, other.Position)))
-            .Select(own => own.Name)];
+
+        // A helper may state any position or none, and stands beside a station that is to be mapped.
+        bool IsHelped(string name) => options.Helpers.Count > 0 && (options.Helpers.Contains(name) || options.Stations.Contains(name));
+        bool IsNear(string name, Ecef? position) => stations.Any(other => other.Name != name && !AreFar(position, other.Position)
+            && !(other.Position is null && options.Stations.Count > 0 && options.Helpers.Contains(other.Name)));
+        return [.. stations.Where(own => IsHelped(own.Name) || IsNear(own.Name, own.Position)).Select(own => own.Name)];
     }
 
     private SolvedDay? FromObservations(DateOnly date, DayReader reader)
@@ -132,7 +136,7 @@ internal sealed class DayStore(Catalog catalog, CalibrationOptions options, stri
                 .Select(file => $"{file.Name} {file.Length} {file.LastWriteTimeUtc.Ticks}"),
             .. sources.Select(source => $"{source.Station} {Path.GetFileName(source.Path)}"),
             .. catalog.CoordinatesOn(date, options.Coordinates).Select(pair => $"{pair.Key} {pair.Value}"),
-            .. options.Helpers,
+            .. options.Helpers.Intersect(sources.Select(source => source.Station)).Select(helper => $"{helper} may move"),
             $"format {DayFile.FormatVersion}",
             catalog.OrbitsAtNoon.GetValueOrDefault(date, ""),
         ];

@@ -18,7 +18,7 @@ internal static class CalibrationFlags
     private static readonly Option<string[]> Helpers = new("--helper")
     {
         HelpName = "NAME",
-        Description = "A receiver that is set up only to calibrate others; may be repeated. It gets no map, and may move between days.",
+        Description = "A receiver that is set up only to calibrate others; may be repeated. It gets no map, and may be moved at any time.",
     };
 
     private static readonly Option<double?> Block =
@@ -79,7 +79,7 @@ internal static class CalibrationFlags
             throw new UsageException($"{idle.Name} applies only to --method paper. Collocation chooses its own cells and references.");
         }
 
-        NetworkInput input = new(call);
+        NetworkInput input = new(call, call.GetValue(Helpers));
         input.RequireTwoStations();
         string[] stations = [.. (call.GetValue(Stations) ?? []).Select(text => input.Station("--station", text)).Distinct()];
         string[] helpers = [.. (call.GetValue(Helpers) ?? []).SelectMany(text => input.Stations("--helper", text)).Distinct()];

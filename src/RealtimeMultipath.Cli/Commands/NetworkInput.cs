@@ -23,7 +23,7 @@ internal sealed class NetworkInput
     public static readonly Option<string?> CoordinatesFile =
         Flags.PathOption("--coordinates", "FILE", "Marker positions as CSV or SINEX. Without it they are found from the data.");
 
-    public NetworkInput(ParseResult call)
+    public NetworkInput(ParseResult call, string[]? helpers = null)
     {
         (string Station, string Path)[] named = Array.ConvertAll(call.GetValue(Names) ?? [], text =>
             text.Split('=', 2) is [var name, [_, ..] file] && name.Any(char.IsAsciiLetterOrDigit)
@@ -31,7 +31,7 @@ internal sealed class NetworkInput
                 : throw new UsageException($"--name: '{text}' must be NAME=PATH, as in ROOF=logs/roof."));
         string[] paths = call.GetValue(Paths) ?? [];
         Catalog = paths.Length + named.Length > 0
-            ? new Catalog(paths, named, call.GetValue(Flags.Date), Log)
+            ? new Catalog(paths, named, helpers ?? [], call.GetValue(Flags.Date), Log)
             : throw new UsageException("INPUT is missing. Give files or folders, or --name NAME=PATH.");
         if (call.GetValue(CoordinatesFile) is { } path && Catalog.AddCoordinates(path) is [_, ..] lacking)
         {

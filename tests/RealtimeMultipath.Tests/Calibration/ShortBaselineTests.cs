@@ -68,7 +68,8 @@ public sealed class ShortBaselineTests : IDisposable
         (Gains ours, Gains plain) = (check.Judge(run.Map), check.Judge(run.Smoothed(PlainSmoother.ForRoof(isShort: true))));
         Assert.Equal(columns, string.Join(' ', run.Map!.Bands));
         Assert.All(ours.All.Zip(plain.All), pair => Assert.InRange(pair.First, Math.Max(3, pair.Second - 1), 60));
-        Assert.Contains("All of it is put on DESS, so its map also holds HELP's", Assert.Single(run.Outcome.Notes));
+        Assert.Contains("All of it is put on DESS, so its map also holds HELP's", run.Outcome.Notes[0]);
+        Assert.Equal(2, run.Outcome.Notes.Count);
     }
 
     [Fact]

@@ -32,19 +32,22 @@ internal sealed class NormalPoints
 
     private readonly (RangeModel Model, Viewpoint Viewpoint) _near;
     private readonly (RangeModel Model, Viewpoint Viewpoint) _far;
-    private readonly IonosphereModel _ionosphere;
+    private readonly IonosphereModel? _ionosphere;
     private readonly (double Metres, int Epoch)[] _latest = new (double, int)[Satellite.IndexCount * Bands.Count];
     private readonly List<Difference> _differences = [];
     private readonly List<double> _steps = [];
     private readonly SortedList<int, Mean> _means = [];
     private double _clockMetres;
 
-    public NormalPoints(StationResiduals near, StationResiduals far, IonosphereModel ionosphere)
+    /// <param name="epochs">Some of the near station's; null for all.</param>
+    public NormalPoints(StationResiduals near, StationResiduals far, IonosphereModel? ionosphere, (int Second, int Row)[]? epochs = null)
     {
-        (_near, _far, _ionosphere) = ((near.Model, new(near.Position)), (far.Model, new(far.Position)), ionosphere);
+        (_near, _far) = ((near.Model, near.Model.ViewpointAt(near.Position)), (far.Model, far.Model.ViewpointAt(far.Position)));
+        _ionosphere = ionosphere;
         Satellite[] satellites = [.. near.Model.Observed.Satellites.Intersect(far.Model.Observed.Satellites)];
         (int count, int open, bool openRestarts) = (0, -1, false);
-        foreach ((int second, int row) in near.Model.Observed.Epochs)
+        (int Near, int Far) stays = (-1, -1);
+        foreach ((int second, int row) in epochs ?? near.Model.Observed.Epochs)
         {
             _differences.Clear();
             for (int i = 0, farRow = far.Model.Observed.RowOf(second); i < satellites.Length && farRow >= 0; i++)
@@ -54,7 +57,9 @@ internal sealed class NormalPoints
 
             if (_differences.Count > 0)
             {
-                bool restarts = !FollowClock(++count);
+                // An antenna that is turned between two spots shifts each carrier by itself.
+                ((int, int) before, stays) = (stays, (near.Model.StayAt(second), far.Model.StayAt(second)));
+                bool restarts = !FollowClock(++count) || stays != before;
                 if (restarts || ShortBaseline.NormalPointOf(second) != open)
                 {
                     Close(openRestarts);
@@ -155,8 +160,8 @@ internal sealed class NormalPoints
         {
             Sighting point = mean.Middle;
             Points.Add(point);
-            double tecu = _ionosphere.SlantTecu(point, _far.Viewpoint.Horizon.Position)
-                - _ionosphere.SlantTecu(point, _near.Viewpoint.Horizon.Position);
+            double tecu = (_ionosphere?.SlantTecu(point, _far.Viewpoint.Horizon.Position)
+                - _ionosphere?.SlantTecu(point, _near.Viewpoint.Horizon.Position)) ?? 0;
             foreach (Band band in _near.Model.Observed.BandsOf(point.Satellite))
             {
                 if (mean.Bands[(int)band] is { Count: > 0 } sums)

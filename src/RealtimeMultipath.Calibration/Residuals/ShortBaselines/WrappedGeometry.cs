@@ -51,6 +51,9 @@ internal sealed class WrappedGeometry(NormalPoints points, double delaySigmaMetr
         }
     }
 
+    /// <summary>Fits a position that is already within a few centimetres, and leaves the phases as they are.</summary>
+    public void Refine() => Fit(0, hold: false);
+
     private Vector4 SlopesOf(in WrappedPhase phase) =>
         new(-points.PointOf(phase).Direction, (float)Troposphere.Mapping(points.PointOf(phase).SinElevation));
 

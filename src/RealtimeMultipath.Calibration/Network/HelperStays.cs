@@ -1,0 +1,53 @@
+using RealtimeMultipath.Calibration.Residuals;
+using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Network;
+
+/// <summary>Models each helper at the spots where it stood, so that all later stages see one antenna at rest.</summary>
+internal static class HelperStays
+{
+    // Setting a tripod up and taking it down costs this much, and needs no warning.
+    private const int UsualLossSeconds = 1800;
+
+    /// <returns>The stations in their order, less helpers that are out of every base's reach.</returns>
+    public static Placed[] Place(DateOnly date, Placed[] stations, IReadOnlyList<string> helpers, RunLog log)
+    {
+        Placed[] bases = Array.FindAll(stations, station => !helpers.Contains(station.Residuals.Name));
+        return [.. Cores.Map(stations, station => bases is [] || bases.Contains(station) ? station : Place(date, station, bases, log))
+            .OfType<Placed>()];
+    }
+
+    private static Placed? Place(DateOnly date, Placed helper, Placed[] bases, RunLog log)
+    {
+        (Ecef rough, string which) = (helper.Residuals.Position, $"{helper.Residuals.Name}, {date.Text()}");
+        StationResiduals nearest = bases.Select(one => one.Residuals).MinBy(one => one.Position.DistanceTo(rough))!;
+        double metres = nearest.Position.DistanceTo(rough);
+        if (metres > ShortBaseline.MaxMetres)
+        {
+            bool isUsed = metres <= Neighbours.ReachMetres;
+            log.Warn(FormattableString.Invariant($"{which}: it is {metres / 1000:0.0} km from {nearest.Name}, ")
+                + (isUsed ? "so it counts as a neighbour that never moves. " : "so it is left out. ")
+                + $"A helper belongs within {ShortBaseline.MaxMetres / 1000} km.");
+            return isUsed ? helper : null;
+        }
+
+        StayFinder finder = new(nearest, helper.Model, rough);
+        List<Stay> stays = finder.Find();
+        int lostSeconds = Day.IntervalSeconds * finder.Seconds.Count(second => !stays.Exists(stay => stay.Holds(second)));
+        if (stays.Count == 0 || lostSeconds > UsualLossSeconds * stays.Count)
+        {
+            log.Warn(FormattableString.Invariant($"{which}: {lostSeconds / 3600.0:0.0} h are left out, in which it did not stand still ")
+                + $"for {StayFinder.MinSeconds / 60} minutes beside {nearest.Name}, or saw too little of the sky.");
+        }
+
+        if (stays.MaxBy(stay => finder.Seconds.Count(stay.Holds))?.Offset is not { } longest)
+        {
+            return null;
+        }
+
+        RangeModel model = helper.Model.Over([.. stays.Select(stay => stay with { Offset = stay.Offset - longest })]);
+        bool isGiven = helper.IsGiven && stays.Count == 1;
+        return new Placed(model, model.At(isGiven ? rough : longest), isGiven, default);
+    }
+}

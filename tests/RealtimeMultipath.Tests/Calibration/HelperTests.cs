@@ -1,0 +1,124 @@
+using System.Text.RegularExpressions;
+using RealtimeMultipath.Accuracy;
+using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Calibration.Residuals;
+using RealtimeMultipath.Calibration.Rolling;
+using RealtimeMultipath.Calibration.Storage;
+using RealtimeMultipath.Simulation.Network;
+using Site = RealtimeMultipath.Simulation.Network.Site;
+
+namespace RealtimeMultipath.Tests.Calibration;
+
+/// <summary>A helper that is moved within a day, and whose files do not say so.</summary>
+public sealed class HelperTests : IDisposable
+{
+    private static readonly Site Dess = Site.PaperNetwork[0].In(Scene.Points, seed: 31);
+    private static readonly CalibrationOptions Options = new() { Stations = ["DESS"], Helpers = ["HELP"] };
+
+    private readonly Scratch _scratch = new();
+    private readonly RunLog _log = Gains.Quiet;
+
+    public void Dispose() => _scratch.Dispose();
+
+    // It keeps its locks throughout. From 90 to 100 minutes it stands at a third place, as while it is carried.
+    [Theory]
+    [InlineData(400, 0, SignalSet.F9P)]
+    [InlineData(3, 0.2, SignalSet.L1)]
+    [InlineData(0, 0.3, SignalSet.Demo)]
+    public void Each_stay_is_found_with_its_place(double eastMetres, double upMetres, SignalSet signals)
+    {
+        Site second = Moved(eastMetres, upMetres);
+
+        SolvedDay? day = Solve(signals, (0, Site.Helper), (90, Moved(1, 1)), (100, second));
+
+        Assert.Equal(["0-88", "100-1440"], StaysOf(day).Select(stay => $"{stay.FirstSecond / 120 * 2}-{stay.LastSecond / 120 * 2}"));
+        Assert.InRange((StaysOf(day)[1].Offset - StaysOf(day)[0].Offset).DistanceTo(second.Position - Site.Helper.Position), 0, 0.005);
+        Assert.InRange(ErrorMm(day), 0, 4);
+        Assert.Empty(_log.Warnings);
+    }
+
+    [Fact]
+    public void A_knock_of_three_centimetres_ends_a_stay()
+    {
+        SolvedDay? day = Solve(SignalSet.F9P, (0, Site.Helper), (97, Moved(0.03, 0)));
+
+        Assert.Equal(0.03, (StaysOf(day)[1].Offset - StaysOf(day)[0].Offset).Length(), 0.005);
+        Assert.DoesNotContain(StaysOf(day), stay => stay.Holds(96 * 60) && stay.Holds(98 * 60));
+    }
+
+    [Fact]
+    public void A_rover_at_work_is_left_out_and_named()
+    {
+        Assert.Null(Solve(SignalSet.L1, [.. Enumerable.Range(0, 12).Select(i => (15 * i, Moved(i % 3, 0)))]));
+        Assert.Contains(_log.Warnings, warning => Regex.IsMatch(warning, "^HELP, 2024-05-06: 3.0 h are left out.*not stand still for 30"));
+    }
+
+    [Fact]
+    public void Files_of_one_helper_stay_together_whatever_positions_they_state()
+    {
+        string[] first = Epochs(SignalSet.L1, Site.Helper), second = Epochs(SignalSet.L1, Moved(400, 0));
+        _scratch.Write("in/morning.obs", string.Concat(first[..181]));
+        _scratch.Write("in/noon.obs", string.Concat([second[0], .. second[201..]]));
+
+        Catalog catalog = new([_scratch["rinex"], _scratch["in"]], [], ["help"], null, _log);
+        Survey survey = Survey.Of(new DayStore(catalog, Options, null, _log).Solve(), Options, _log);
+
+        Assert.Empty(_log.Warnings);
+        Assert.Matches(
+            @"^HELP stood at 2 spots for 2.8 h, which covers 1[1-4] % of the GPS satellites' tracks, and 0 % from 4 spots or more\. "
+                + @"Next, set it up at any spot, from 03:(00|15) to 00:00 UTC \(on 2024-05-07",
+            $"{survey["DESS"].HelperCoverage}");
+    }
+
+    [Fact]
+    public void Unattended_a_helper_is_enough_for_a_map_and_its_days_outlast_the_window()
+    {
+        Scenario scenario = Of(SignalSet.L1, Site.Helper) with { Hours = 5, OnDay = (site, day) => site == Dess ? site : Moved(day, 0) };
+        new NetworkSimulation(scenario, _scratch.Folder).Write(3, _ => { });
+        Proposal Run(int day) => new RollingCalibration(
+            new Catalog([_scratch["rinex"], _scratch["helper"]], null, _log),
+            new() { Targets = ["DESS"], Helpers = ["HELP"], WindowDays = 1, Today = NetworkSimulation.FirstDay.AddDays(day - 1) },
+            _scratch["data"],
+            _log).Run().Single();
+
+        (Proposal early, Proposal late) = (Run(2), Run(3));
+
+        Assert.Contains("HELP stood at 1 spot for 5 h", early.Remark);
+        Assert.Contains("HELP stood at 2 spots for 10 h", late.Remark);
+        Assert.InRange(late.Trial!.ScatterMm(late.Map) / late.Trial.ScatterMm(null), 0.5, 0.95);
+    }
+
+    private static Site Moved(double eastMetres, double upMetres) => Site.Helper with
+    {
+        EastKilometres = Site.Helper.EastKilometres + (eastMetres / 1000),
+        HeightMetres = Site.Helper.HeightMetres + upMetres,
+    };
+
+    private static Scenario Of(SignalSet signals, Site helper) =>
+        new(31) { Sites = [Dess, helper], Signals = signals, Hours = 3, WriteRtcm = false, WriteTruth = false };
+
+    private static Stay[] StaysOf(SolvedDay? day) => day!["HELP"]!.Facts.Stays!;
+
+    /// <summary>The root mean square on L1 of what is not the base's multipath.</summary>
+    private static double ErrorMm(SolvedDay? day) => Math.Sqrt(day!.ShortDifferences("DESS", "HELP")!
+        .Where(sample => float.IsFinite(sample.Mm[(int)Band.L1]))
+        .Average(sample => Math.Pow(sample.Mm[(int)Band.L1] - (1000 * Dess.Roof.PhaseErrorMetres(sample.Look, Band.L1)), 2)));
+
+    /// <summary>The helper's header, and then its epochs.</summary>
+    private string[] Epochs(SignalSet signals, Site helper)
+    {
+        new NetworkSimulation(Of(signals, helper), _scratch.Folder).Write(1, _ => { });
+        return Regex.Split(File.ReadAllText(_scratch["helper/2024-05-06/HELP_2024-05-06.obs"]), "(?<=\n)(?=> )");
+    }
+
+    private SolvedDay? Solve(SignalSet signals, params (int Minute, Site Site)[] course)
+    {
+        var logs = course.Select(leg => leg.Site).DistinctBy(site => site.Position)
+            .ToDictionary(site => site.Position, site => Epochs(signals, site));
+        string path = _scratch.Write("help.obs", string.Concat(
+            Enumerable.Range(0, 361).Select(i => logs[course.Last(leg => 2 * leg.Minute < Math.Max(1, i)).Site.Position][i])));
+        return new DayStore(new Catalog([_scratch["rinex"], path], null, _log), Options, null, _log).Solve().SingleOrDefault();
+    }
+}
