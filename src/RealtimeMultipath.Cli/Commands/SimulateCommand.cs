@@ -25,9 +25,11 @@ internal static class SimulateCommand
         Option<SignalSet?> signals = Choice(
             "--signals", "What the receivers track. The default is pairs.", [SignalSet.Pairs, SignalSet.F9P, SignalSet.L1L5, SignalSet.L1]);
         Option<bool> helper = new("--with-helper") { Description = "Add the receiver HELP, 100 m from DESS." };
+        Option<int?> hours = Flags.Whole("--hours", "How long the receivers run each day, from midnight. The default is 24.", 1, 24);
+        Option<string[]?> stations = Flags.Parsed<string[]?>("--stations", "NAME,NAME", "Write only these stations.", ParseStations);
         Command command = new("simulate", "Write a network with known multipath, as RINEX and RTCM.")
         {
-            folder, days, seed, scene, signals, helper, noRtcm, allBands, mixed, headerError, storm, snow,
+            folder, days, seed, scene, signals, helper, stations, hours, noRtcm, allBands, mixed, headerError, storm, snow,
         };
         command.SetAction(call =>
         {
@@ -38,14 +40,13 @@ internal static class SimulateCommand
             }
 
             Scenario plain = new(call.GetValue(seed) ?? 1);
+            bool IsWanted(Site site) =>
+                (site == Site.Helper && call.GetValue(helper)) || (call.GetValue(stations)?.Contains(site.Name) ?? site != Site.Helper);
+            Site[] all = [.. Site.NetworkIn(call.GetValue(scene) ?? Scene.Mixed, plain.Seed), Site.Check, Site.Helper];
             Scenario scenario = plain with
             {
-                Sites =
-                [
-                    .. Site.NetworkIn(call.GetValue(scene) ?? Scene.Mixed, plain.Seed),
-                    Site.Check,
-                    .. call.GetValue(helper) ? [Site.Helper] : Array.Empty<Site>(),
-                ],
+                Sites = Array.FindAll(all, IsWanted),
+                Hours = call.GetValue(hours) ?? plain.Hours,
                 WriteRtcm = !call.GetValue(noRtcm),
                 Signals = call.GetValue(allBands) ? SignalSet.AllBands : call.GetValue(signals) ?? SignalSet.Pairs,
                 MixedAntennas = call.GetValue(mixed),
@@ -57,6 +58,15 @@ internal static class SimulateCommand
             Console.Out.WriteLine($"Try: rtmultipath calibrate {Path.Combine(path, "rinex")} -o maps");
         });
         return command;
+    }
+
+    private static string[] ParseStations(string text)
+    {
+        string[] known = [.. Site.PaperNetwork.Append(Site.Check).Append(Site.Helper).Select(site => site.Name)];
+        string[] names = text.ToUpperInvariant().Split(',', StringSplitOptions.TrimEntries);
+        return names.Except(known).FirstOrDefault() is { } unknown
+            ? throw new FormatException($"'{unknown}' is none of {string.Join(", ", known)}.")
+            : names;
     }
 
     private static Option<T?> Choice<T>(string name, string description, T[] choices) where T : struct, Enum

@@ -2,7 +2,8 @@ namespace RealtimeMultipath.Ntrip.Client;
 
 public sealed record ClientOptions(SourceAddress Address)
 {
-    public static readonly TimeSpan DefaultNoDataTimeout = TimeSpan.FromSeconds(30);
+    /// <summary>A little more than the 30 s between the epochs of the slowest stations.</summary>
+    public static readonly TimeSpan DefaultNoDataTimeout = TimeSpan.FromSeconds(35);
 
     /// <summary>1 or 2. If null, 2 is tried, and 1 where the caster does not understand that.</summary>
     public int? NtripVersion { get; init; }

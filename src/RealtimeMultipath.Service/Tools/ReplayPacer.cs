@@ -20,8 +20,6 @@ internal sealed class ReplayPacer : IMessageHandler
     private int _untimed;
     private long _previousEnd;
 
-    public RtcmFormat Format { get; private set; }
-
     /// <returns>Pieces, each with the pause that comes before it. Together they are the recording, byte for byte.</returns>
     public IEnumerable<(TimeSpan Pause, byte[] Data)> Split(IEnumerable<ReadOnlyMemory<byte>> blocks)
     {
@@ -48,8 +46,6 @@ internal sealed class ReplayPacer : IMessageHandler
 
     bool IMessageHandler.Handle(in Message message)
     {
-        Format = message.Format;
-
         // One system sets the pace, since others may be seconds or days off. Another takes over if it falls silent.
         TimeTag? tag = _index.Read(message) == IndexResult.Indexed ? _index.Tag
             : message.KnownType is 1 or 9 ? new TimeTag(GnssSystem.Gps, message.ZCount, TimeTag.Hour)

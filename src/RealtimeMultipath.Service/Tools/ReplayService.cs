@@ -3,7 +3,6 @@ using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Ntrip.Tables;
-using RealtimeMultipath.Rtcm.Framing;
 
 namespace RealtimeMultipath.Service.Tools;
 
@@ -22,16 +21,8 @@ public sealed partial class ReplayService(
     /// <summary>Starts playing when the first rover connects, so that it misses nothing, and returns at the end.</summary>
     public async Task RunAsync(CancellationToken stop)
     {
-        var probe = new ReplayPacer();
-        if (!probe.Split(Recording.Read(path)).Any(_ => probe.Format != RtcmFormat.Unknown))
-        {
-            throw Recording.NotRtcm(path);
-        }
-
-        var mount = new Mount(mountName, time)
-        {
-            Describe = () => new StreamEntry { Format = probe.Format.Name() },
-        };
+        StreamEntry entry = RecordingEntry.Of(path);
+        var mount = new Mount(mountName, time) { Describe = () => entry };
         mount.SetOnline(true);
         await using var caster = new NtripCaster(time, logger);
         await caster.ConfigureAsync(new CasterOptions { Listen = [listen] }, [new Offer(mount)]);

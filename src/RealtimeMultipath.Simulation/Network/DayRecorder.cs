@@ -36,7 +36,7 @@ internal sealed class DayRecorder(Receiver receiver, Fleet[] sky, GpsTime start,
                     : null).OfType<Seen>(),
             ];
             WriteRinex(time, seen);
-            foreach (byte[] payload in rtcm is null ? [] : PayloadsOf(epoch, time, seen))
+            foreach (byte[] payload in rtcm is null ? [] : PayloadsOf(time, seen))
             {
                 rtcm!.Write(Rtcm3Frame.Wrap(payload));
             }
@@ -61,9 +61,10 @@ internal sealed class DayRecorder(Receiver receiver, Fleet[] sky, GpsTime start,
         }
     }
 
-    private List<byte[]> PayloadsOf(int epoch, GpsTime time, Seen[] seen)
+    private List<byte[]> PayloadsOf(GpsTime time, Seen[] seen)
     {
-        List<byte[]> payloads = epoch % 10 == 0
+        // As real bases do, so that a client that joins late need not wait long.
+        List<byte[]> payloads = time.TimeOfWeek.TotalSeconds % 30 == 0
             ? [StationWriter.Encode1005(receiver.Site.Position), StationWriter.Encode1033(receiver.Antenna.Name, "SIMULATOR")]
             : [];
 

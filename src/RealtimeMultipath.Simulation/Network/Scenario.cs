@@ -45,7 +45,7 @@ public sealed record Scenario(int Seed)
     internal int IntervalSeconds { get; init; } = 30;
 
     /// <summary>How long the receivers run each day, from midnight.</summary>
-    internal int Hours { get; init; } = 24;
+    public int Hours { get; init; } = 24;
 
     /// <summary>A site as it stands on a day, for one that is moved.</summary>
     internal Func<Site, int, Site> OnDay { get; init; } = (site, _) => site;

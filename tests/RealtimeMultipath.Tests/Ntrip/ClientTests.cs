@@ -234,8 +234,8 @@ public sealed class ClientTests : IDisposable
             await _sink.Got.Says(@"\$", times: i);
         }
 
-        _clock.Advance(TimeSpan.FromSeconds(30));
-        Assert.Equal("no data for 30 s", (await Assert.ThrowsAsync<NtripException>(() => receiving)).Message);
+        _clock.Advance(TimeSpan.FromSeconds(35));
+        Assert.Equal("no data for 35 s", (await Assert.ThrowsAsync<NtripException>(() => receiving)).Message);
     }
 
     [Fact]
