@@ -3,7 +3,7 @@ using RealtimeMultipath.Gnss;
 namespace RealtimeMultipath.Calibration;
 
 /// <summary>Whom a station is compared with.</summary>
-internal static class Neighbours
+public static class Neighbours
 {
     public const double ReachMetres = 150_000;
 
