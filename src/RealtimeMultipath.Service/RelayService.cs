@@ -179,8 +179,10 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _accessLog.WriteTo(settings.AccessLogPath);
         try
         {
-            Recalled Recall(StationSettings station) =>
-                new(edition.State?.Recall(station) ?? default, Withheld(settings, station), edition.State?.RecallCorrections(station));
+            // A helper may have moved since.
+            Recalled Recall(StationSettings station) => station.Role == StationRole.Helper
+                ? default
+                : new(edition.State?.Recall(station) ?? default, Withheld(settings, station), edition.State?.RecallCorrections(station));
             await _stations.ApplyAsync(settings with { Caster = caster }, Recall, _cluster?.RemoteMounts ?? []).ConfigureAwait(false);
         }
         catch (IOException)

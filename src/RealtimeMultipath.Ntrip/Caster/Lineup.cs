@@ -23,7 +23,10 @@ internal sealed class Lineup(CasterOptions options, IReadOnlyList<Offer> offers)
         .. offers.SelectMany(offer => offer.TcpListen.Select(address => new Door(address, RawMount: offer.Mount.Name))),
     ];
 
-    public Offer? Find(string mount) => _offers.GetValueOrDefault(mount);
+    /// <summary>As rovers see it.</summary>
+    public Offer? Find(string mount) => FindAny(mount) is { IsServed: true } offer ? offer : null;
+
+    public Offer? FindAny(string mount) => _offers.GetValueOrDefault(mount);
 
     public User? FindUser(string name) => _users.GetValueOrDefault(name);
 
@@ -36,7 +39,7 @@ internal sealed class Lineup(CasterOptions options, IReadOnlyList<Offer> offers)
     public IEnumerable<string[]> Records(Predicate<string> wanted) =>
     [
         .. options.ExtraRecords.Select(line => line.Split(';')),
-        .. offers.Where(offer => offer.Mount.IsOnline && wanted(offer.Mount.Name))
+        .. offers.Where(offer => offer.IsServed && offer.Mount.IsOnline && wanted(offer.Mount.Name))
             .Select(offer => Sourcetable.Record(offer.Mount.Name, offer.Mount.Entry, !options.IsOpen(offer.Mount.Name), offer.Overrides)),
     ];
 }

@@ -46,7 +46,7 @@ public sealed partial class NtripCaster : IAsyncDisposable
     {
         Lineup before = _context.Lineup, after = new(options, offers);
         await _listeners.ChangeAsync(after.Doors, () => _context.Lineup = after);
-        Retire(before.Offers.Where(offer => after.Find(offer.Mount.Name)?.Mount != offer.Mount));
+        Retire(before.Offers.Where(offer => after.FindAny(offer.Mount.Name)?.Mount != offer.Mount));
     }
 
     /// <summary>Takes no more connections and no more pushed data. Rovers are still served.</summary>

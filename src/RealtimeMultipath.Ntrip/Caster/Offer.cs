@@ -13,6 +13,9 @@ public sealed record Offer(MountPoint Mount)
 {
     public PushSource? Source { get; init; }
 
+    /// <summary>If not, the mount only takes its <see cref="Source"/>, and no rover can tell that it exists.</summary>
+    public bool IsServed { get; init; } = true;
+
     /// <summary>Ports that give the stream to whoever connects, with no request and no login.</summary>
     public IReadOnlyList<HostPort> TcpListen { get; init; } = [];
 

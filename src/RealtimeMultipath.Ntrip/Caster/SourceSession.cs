@@ -21,7 +21,7 @@ internal sealed class SourceSession(Visit visit, CasterContext caster)
                 : Replies.Error(request.Style, status, reason);
         }
 
-        if (caster.Lineup.Find(request.Mount)?.Source is not { } source)
+        if (caster.Lineup.FindAny(request.Mount)?.Source is not { } source)
         {
             return Refuse("no such mount takes a pushing source", Replies.MountTaken, "404 Not Found");
         }
@@ -47,7 +47,7 @@ internal sealed class SourceSession(Visit visit, CasterContext caster)
         try
         {
             visit.Require(
-                now => now.Find(request.Mount)?.Source is { } same && same.Sink == source.Sink && same.Password == source.Password,
+                now => now.FindAny(request.Mount)?.Source is { } same && same.Sink == source.Sink && same.Password == source.Password,
                 why => _ousted.TrySetResult(why));
             await TakeStreamAsync(request, source, tenant);
         }

@@ -13,5 +13,7 @@ public sealed record ClientOptions(SourceAddress Address)
 
     public TimeSpan NoDataTimeout { get; init; } = DefaultNoDataTimeout;
 
+    public RetryPolicy Retry { get; init; } = RetryPolicy.Eager;
+
     public Dialler Dialler { get; init; } = Dialler.Default;
 }

@@ -7,13 +7,12 @@ namespace RealtimeMultipath.Ntrip.Client;
 /// <summary>Keeps a stream flowing for ever. It backs off, since public casters ban addresses that keep failing.</summary>
 public sealed partial class ReconnectingClient(string name, ClientOptions options, TimeProvider time, ILogger logger)
 {
-    private static readonly TimeSpan FirstDelay = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan LongestDelay = TimeSpan.FromSeconds(30);
-
-    // A caster that accepts and drops at once must not earn quick retries.
-    private static readonly TimeSpan HealthySpan = TimeSpan.FromSeconds(10);
+    private const int MaxCausesLogged = 5;
 
     private readonly NtripClient _client = new(options, time);
+
+    // Those of the present outage, under a quiet policy.
+    private readonly HashSet<string> _causes = [];
     private long? _connectedAt;
     private TimeSpan _flowed;
 
@@ -41,10 +40,6 @@ public sealed partial class ReconnectingClient(string name, ClientOptions option
         null,
         stop);
 
-    /// <param name="chance">From 0 to 1. It keeps many stations from calling one caster in step.</param>
-    internal static TimeSpan Delay(int failures, double chance) =>
-        TimeSpan.FromTicks(Math.Min(FirstDelay.Ticks << Math.Min(failures, 10), LongestDelay.Ticks)) * (1 - (chance / 4));
-
     private async Task RetryAsync(Func<Task<string>> attempt, Func<string, Task>? failed, CancellationToken stop)
     {
         string? lastFailure = null;
@@ -67,11 +62,15 @@ public sealed partial class ReconnectingClient(string name, ClientOptions option
                 return;
             }
 
-            failures = _flowed >= HealthySpan ? 0 : failures;
-            Task pause = Task.Delay(Delay(failures, Random.Shared.NextDouble()), time, stop);
-            if (_connectedAt is not null || failure != lastFailure)
+            // A caster that accepts and drops at once must not earn quick retries.
+            RetryPolicy policy = options.Retry;
+            failures = _flowed >= policy.HealthySpan ? 0 : failures;
+            Task pause = Task.Delay(policy.Delay(failures, Random.Shared.NextDouble()), time, stop);
+            if (policy.IsQuiet
+                ? _causes.Count < MaxCausesLogged && _causes.Add(failure)
+                : _connectedAt is not null || failure != lastFailure)
             {
-                LogFailure(name, options.Address, failure);
+                LogFailure(policy.ExpectsOutages ? LogLevel.Information : LogLevel.Warning, name, options.Address, failure);
             }
 
             lastFailure = failure;
@@ -83,16 +82,30 @@ public sealed partial class ReconnectingClient(string name, ClientOptions option
     private void Connected()
     {
         _connectedAt = time.GetTimestamp();
-        LogConnected(name, options.Address);
+        if (_causes.Count == 0)
+        {
+            LogConnected(name, options.Address);
+        }
     }
 
-    private void Flowing() => _flowed = time.GetElapsedTime(_connectedAt.GetValueOrDefault());
+    private void Flowing()
+    {
+        _flowed = time.GetElapsedTime(_connectedAt.GetValueOrDefault());
+        if (_causes.Count > 0 && _flowed >= options.Retry.HealthySpan)
+        {
+            _causes.Clear();
+            LogSteady(name, options.Address);
+        }
+    }
 
     [LoggerMessage(LogLevel.Information, "{Name}: connected to {Address}")]
     private partial void LogConnected(string name, SourceAddress address);
 
-    [LoggerMessage(LogLevel.Warning, "{Name}: {Address}: {Failure}. Retrying until it works.")]
-    private partial void LogFailure(string name, SourceAddress address, string failure);
+    [LoggerMessage(LogLevel.Information, "{Name}: {Address} flows steadily again")]
+    private partial void LogSteady(string name, SourceAddress address);
+
+    [LoggerMessage("{Name}: {Address}: {Failure}. Retrying until it works.")]
+    private partial void LogFailure(LogLevel level, string name, SourceAddress address, string failure);
 
     private sealed class Watch(IStreamSink sink, ReconnectingClient owner) : IStreamSink
     {

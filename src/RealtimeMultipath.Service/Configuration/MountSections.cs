@@ -15,6 +15,9 @@ internal sealed class MountSections(Section commonFields)
 {
     private static readonly string[] OutputKeys = ["TcpListen", "PushTo", "StationMessagesFirst", "Sourcetable"];
 
+    private static readonly string[] KeysOfBase =
+        ["Fallbacks", "Map", "RawMount", "FilteredMounts", .. OutputKeys, "Calibrate", "CorrectType20"];
+
     // What a filter changes is not handed down to its mount.
     private static readonly StreamField[] OfContent =
     [
@@ -26,17 +29,22 @@ internal sealed class MountSections(Section commonFields)
 
     private readonly Dictionary<StreamField, string> _common = ReadFields(commonFields, []);
     private readonly HashSet<string> _names = [];
+    private readonly HashSet<string> _unserved = [];
 
-    public IReadOnlySet<string> Names => _names;
+    /// <summary>Those that rovers can read.</summary>
+    public IReadOnlySet<string> Names => _names.Except(_unserved).ToHashSet();
 
     public StationSettings ReadStation(Section station)
     {
         station.WithKeys(
         [
-            "Mount", "Source", "SourcePassword", "SourcePasswordHash", "Fallbacks", "Map", "RawMount", "FilteredMounts", .. OutputKeys,
-            "Calibrate", "Position", "Date", "CorrectType20", "NtripVersion", "SendGga", "NoDataTimeoutSeconds",
+            "Mount", "Role", "Source", "SourcePassword", "SourcePasswordHash", .. KeysOfBase, "Position", "Date", "NtripVersion", "SendGga",
+            "NoDataTimeoutSeconds",
         ]);
         string mount = station["Mount"].Parse(NewMount);
+        StationRole role = ReadRole(station);
+        bool isBase = role == StationRole.Base;
+        _unserved.UnionWith(isBase ? [] : [mount]);
         Secret? password = CasterSection.ReadSecret(station, "SourcePassword");
         if (station["Source"].Exists == password is not null)
         {
@@ -46,6 +54,7 @@ internal sealed class MountSections(Section commonFields)
         OutputSettings output = ReadOutput(station, new OutputSettings { Sourcetable = _common });
         return new StationSettings(mount)
         {
+            Role = role,
             RawMount = station["RawMount"].Exists ? station["RawMount"].Parse(NewMount) : null,
             Output = output,
             FilteredMounts = Array.ConvertAll(station["FilteredMounts"].Items(), filtered => ReadFiltered(filtered, output)),
@@ -53,7 +62,7 @@ internal sealed class MountSections(Section commonFields)
             SourcePassword = password,
             Fallbacks = station["Fallbacks"].ParseAll(SourceAddress.Parse),
             MapPath = station["Map"].FullPath(),
-            Calibrate = station["Calibrate"].Flag() ?? true,
+            Calibrate = station["Calibrate"].Flag() ?? isBase,
             Corrector = new CorrectorOptions
             {
                 Assumed = new StationInfo(ReadPosition(station["Position"])),
@@ -68,14 +77,28 @@ internal sealed class MountSections(Section commonFields)
                 _ => throw station["NtripVersion"].Problem("must be 1 or 2."),
             },
             SendGga = station["SendGga"].Flag() ?? station["Position"].Exists,
-            NoDataTimeout = station["NoDataTimeoutSeconds"].Seconds(1, 86_400) ?? ClientOptions.DefaultNoDataTimeout,
+            NoDataTimeout = station["NoDataTimeoutSeconds"].Seconds(1, 86_400)
+                ?? (isBase ? ClientOptions.DefaultNoDataTimeout : StationRoles.NoDataTimeout),
         };
+    }
+
+    /// <summary>Somebody else's stream is taken only once.</summary>
+    /// <param name="others">What is pulled beside the stations.</param>
+    public static void RefuseSecondConnections(Section[] list, StationSettings[] stations, IEnumerable<SourceAddress> others)
+    {
+        ILookup<string, SourceAddress> pulls = stations.SelectMany(station => station.Fallbacks.Append(station.Source))
+            .OfType<SourceAddress>().Concat(others).ToLookup(address => $"{address}");
+        if (Array.FindLastIndex(stations, one => !one.IsServed && pulls[$"{one.Source}"].Count() > 1) is >= 0 and int place)
+        {
+            throw list[place]["Source"].Problem(
+                $"{stations[place].Source} is named twice, and would be called twice. Once gives both its observations and its orbits.");
+        }
     }
 
     /// <summary>After all stations have been read. An edge has none, and cannot check the names.</summary>
     public NearestSettings[] ReadNearest(Section list, StationSettings[] stations)
     {
-        HashSet<string> streams = [.. _names];
+        HashSet<string> streams = [.. Names];
         return Array.ConvertAll(
             list.Items(),
             nearest => new NearestSettings(
@@ -84,13 +107,28 @@ internal sealed class MountSections(Section commonFields)
                     ? nearest["Mounts"]
                         .ParseAll(name => stations.Length == 0 || streams.Contains(name)
                             ? name
-                            : throw new FormatException($"no station has a mount '{name}'."))
-                    : [.. stations.Select(station => station.Mount)])
+                            : throw new FormatException($"no station has a mount '{name}' that is served."))
+                    : [.. stations.Where(station => station.IsServed).Select(station => station.Mount)])
             {
                 HysteresisMetres = nearest["HysteresisKm"].Number(0, 1000) * 1000 ?? NearestSettings.DefaultHysteresisMetres,
                 MaxDistanceMetres = nearest["MaxDistanceKm"].Number(0.001, 20_000) * 1000 ?? double.PositiveInfinity,
                 Sourcetable = ReadFields(nearest["Sourcetable"], _common),
             });
+    }
+
+    private static StationRole ReadRole(Section station)
+    {
+        StationRole role = station["Role"].Text()?.ToLowerInvariant() switch
+        {
+            null or "base" => StationRole.Base,
+            "neighbour" or "neighbor" => StationRole.Neighbour,
+            "helper" => StationRole.Helper,
+            _ => throw station["Role"].Problem("must be base, neighbour or helper."),
+        };
+        return role != StationRole.Base && Array.Find(KeysOfBase, key => station[key].Exists) is { } misplaced
+            ? throw station[misplaced].Problem(
+                $"a {role.Key()} has one source, and is neither served nor mapped. Remove this key, or the Role.")
+            : role;
     }
 
     private static Ecef? ReadPosition(Section position)

@@ -36,7 +36,14 @@ public static class SettingsFile
                 .Problem("needs at least one station, such as { \"Mount\": \"ROOF\", \"Source\": \"ntrip://host/ROOF\" }.");
         }
 
+        if (!isEdge && !Array.Exists(stations, station => station.IsServed))
+        {
+            throw root["Stations"].Problem("has only neighbours and helpers, so nothing would be served. Add your own, without a Role.");
+        }
+
         ILookup<bool, Section> orbits = root["Orbits"].Items().ToLookup(item => SettingValues.IsAddress(item.RequiredText()));
+        SourceAddress[] orbitStreams = [.. orbits[true].Select(item => item.Parse(SourceAddress.Parse))];
+        MountSections.RefuseSecondConnections(root["Stations"].Items(), stations, orbitStreams);
         (RecordingSettings? recording, CalibrationSettings? calibration) = UpkeepSections.Read(root, stations);
         return new ServiceSettings
         {
@@ -53,7 +60,7 @@ public static class SettingsFile
             TrustedCertificatesPath = root["TrustedCertificates"].FullPath(),
             DataDirectory = isEdge ? null
                 : root["DataDirectory"].FullPath() ?? Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, "data"),
-            OrbitStreams = [.. orbits[true].Select(item => item.Parse(SourceAddress.Parse))],
+            OrbitStreams = orbitStreams,
             OrbitPaths = [.. orbits[false].Select(item => item.FullPath()!)],
             Warnings = warnings,
             Origin = origin,

@@ -38,6 +38,11 @@ internal static class SettingsReview
             yield return $"{station.Mount}: SendGga needs a Position, or a map that states one.";
         }
 
+        foreach (StationSettings station in settings.Stations.Where(one => one.Role == StationRole.Helper && settings.Recording is null))
+        {
+            yield return $"{station.Mount}: nothing records this helper. Add \"Calibration\": {{}} to make maps with it.";
+        }
+
         foreach (string path in settings.Calibration?.Inputs.Where(path => !Path.Exists(path)) ?? [])
         {
             yield return $"Calibration.Inputs: {path} does not exist yet.";

@@ -14,6 +14,11 @@ namespace RealtimeMultipath.Service.Configuration;
 
 public sealed record StationSettings(string Mount)
 {
+    internal StationRole Role { get; init; }
+
+    /// <summary>A neighbour or a helper has no mount that anybody can read, and no map.</summary>
+    internal bool IsServed => Role == StationRole.Base;
+
     /// <summary>A second mount, which carries the stream as it came.</summary>
     public string? RawMount { get; init; }
 
@@ -56,7 +61,7 @@ public sealed record StationSettings(string Mount)
 
     /// <summary>The corrected mounts.</summary>
     internal IEnumerable<(string Mount, OutputSettings Output)> Outputs =>
-        FilteredMounts.Select(filtered => (filtered.Mount, filtered.Output)).Prepend((Mount, Output));
+        IsServed ? FilteredMounts.Select(filtered => (filtered.Mount, filtered.Output)).Prepend((Mount, Output)) : [];
 }
 
 /// <summary>Where a mount's stream goes beside the caster, and how the caster offers it.</summary>

@@ -39,6 +39,7 @@ public static class CalibrationJob
         RollingOptions options = new()
         {
             Targets = [.. targets.Keys],
+            Helpers = [.. settings.Stations.Where(station => station.Role == StationRole.Helper).Select(station => station.Name)],
             WindowDays = calibration.WindowDays,
             Today = today,
             RoughPositions = settings.Stations.Where(station => station.Corrector.Assumed.Position is not null)

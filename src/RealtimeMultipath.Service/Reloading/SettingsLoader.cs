@@ -79,7 +79,7 @@ internal sealed class SettingsLoader(FileWatch watch, TimeProvider time, Action<
         StationSettings[] stations = [.. settings.Stations.Select(WithMap)];
 
         // One bad map leaves the others alone. Only if all are bad, and no new ones will come, is there nothing to start for.
-        if (running is null && problems.Count == Math.Max(1, stations.Length) && settings.Calibration is null)
+        if (running is null && problems.Count == Math.Max(1, stations.Count(one => one.IsServed)) && settings.Calibration is null)
         {
             throw new InputException(string.Join(Environment.NewLine, causes));
         }

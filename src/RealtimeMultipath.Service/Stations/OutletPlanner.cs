@@ -19,6 +19,7 @@ internal sealed class OutletPlanner(Outlet[] present, IStreamSink pushed, Func<b
     public PlannedOutlet[] Plan(StationSettings settings)
     {
         PlannedOutlet main = Plan(settings.Mount, settings.Output);
+        main = main with { Offer = main.Offer with { IsServed = settings.IsServed } };
         if (settings.SourcePassword is { } password)
         {
             main = main with { Offer = main.Offer with { Source = new PushSource(password, pushed, settings.NoDataTimeout) } };

@@ -24,6 +24,7 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
 
     public Station? Find(string mount) => _stations.GetValueOrDefault(mount);
 
+    /// <summary>Those that are served.</summary>
     public PlannedOutlet[] Outlets { get; private set; } = [];
 
     /// <param name="remote">An edge's mounts.</param>
@@ -37,9 +38,9 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
         List<(Station Station, StationSettings Settings, PlannedOutlet[] Outlets)> plans = [];
         foreach (StationSettings wanted in settings.Stations)
         {
-            // A date belongs to the start of a recording, so a new one means a new stream.
+            // A date belongs to the start of a recording, so a new one means a new stream. A new role must shed the rovers.
             Station? old = _stations.GetValueOrDefault(wanted.Mount);
-            Station station = old is not null && old.Settings.Corrector.Date == wanted.Corrector.Date
+            Station station = old is not null && (old.Settings.Corrector.Date, old.Settings.Role) == (wanted.Corrector.Date, wanted.Role)
                 ? old
                 : new Station(wanted, orbits, Inherit(recall(wanted), old), time, logger);
             plans.Add((station, wanted, station.Plan(wanted)));
@@ -69,10 +70,10 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
             await Task.WhenAll(unwanted.Select(station => station.DisposeAsync().AsTask()));
         }
 
-        Outlets = outlets;
+        Outlets = Array.FindAll(outlets, outlet => outlet.Offer.IsServed);
         (_stations, _nearest) = (plans.ToDictionary(plan => plan.Settings.Mount, plan => plan.Station), nearest);
         Dictionary<string, Mount> mounts =
-            outlets.Select(outlet => outlet.Outlet.Mount).Concat(remote.Select(one => one.Mount)).ToDictionary(mount => mount.Name);
+            Outlets.Select(outlet => outlet.Outlet.Mount).Concat(remote.Select(one => one.Mount)).ToDictionary(mount => mount.Name);
         foreach (NearestSettings wanted in settings.NearestMounts)
         {
             IEnumerable<Mount> candidates = wanted.Candidates.Count > 0

@@ -275,7 +275,7 @@ public sealed class ClientTests : IDisposable
     [InlineData(3, 1, 6)]
     [InlineData(int.MaxValue, 0, 30)]
     public void The_pause_doubles_up_to_half_a_minute(int failures, double chance, double seconds) =>
-        Assert.Equal(seconds, ReconnectingClient.Delay(failures, chance).TotalSeconds);
+        Assert.Equal(seconds, RetryPolicy.Eager.Delay(failures, chance).TotalSeconds);
 
     private Task<string> Push(string login, Mount mount) =>
         new NtripClient(new(SourceAddress.ParseTarget($"ntrip://{login}@127.0.0.1:{_caster.Port}/UP")), _clock)

@@ -9,6 +9,7 @@ public sealed class SettingsFileTests : IDisposable
 {
     private const string Station = """ "Stations": [{ "Mount": "A", "Source": "tcp://localhost:1" }] """;
     private const string Pushed = """{ "Stations": [{ "Mount": "A", "SourcePassword": "hunter2", """;
+    private const string Neighbour = """{ "Mount": "N", "Source": "ntrip://me:hunter2@localhost/N", "Role": "neighbour" }""";
     private readonly Scratch _scratch = new();
 
     public void Dispose() => _scratch.Dispose();
@@ -110,6 +111,12 @@ public sealed class SettingsFileTests : IDisposable
     [InlineData(Pushed + """ "Map": "maps\dess.csv" }] }""", @"write / or \\ for each")]
     [InlineData(Pushed + """ "Map": "maps\new.csv" }] }""", @"write / or \\ for each")]
     [InlineData(Pushed + """ "Position": "51.84,12.24,110" }] }""", "write 3859272.5693,837224.9172,4991909.9301")]
+    [InlineData(Pushed + """ "Role": "rover" }] }""", "Stations[0].Role: must be base, neighbour or helper")]
+    [InlineData(Pushed + """ "Role": "helper" }] }""", "Stations: has only neighbours and helpers")]
+    [InlineData(Pushed + """ "Role": "helper", "Map": "a.csv" }] }""", "Stations[0].Map: a helper has one source, and is neither")]
+    [InlineData(Pushed + """ "Role": "neighbour", "PushTo": "tcp://localhost:1" }] }""", "Stations[0].PushTo: a neighbour has")]
+    [InlineData(Pushed + " }, " + Neighbour + """], "NearestMounts": [{ "Mount": "X", "Mounts": "N" }] }""", "'N' that is served")]
+    [InlineData(Pushed + " }, " + Neighbour + """], "Orbits": "ntrip://localhost/N" }""", "Stations[1].Source: ntrip://localhost:2101/N")]
     [InlineData("{ \u201CStations\u201D: [] }", "curly quote")]
     [InlineData("{\n# note\n}", "line 2: not valid JSON at column 1. Comments start with //")]
     [InlineData("{" + Station + ", \"Web\": { \"Listen\": \"web\" } }", "Write 127.0.0.1:8080")]
