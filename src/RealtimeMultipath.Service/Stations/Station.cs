@@ -34,6 +34,7 @@ internal sealed class Station : IAsyncDisposable
     {
         (Settings, _recalled, _withheld, _time) = (settings, recalled.Info, recalled.WithheldSha256, time);
         _pipeline = new StationPipeline(settings.Mount, new Corrector(orbits, settings.Map, OptionsOf(settings)), time, logger);
+        _pipeline.IsServed = settings.IsServed;
         _pipeline.Corrector.Resume(recalled.Corrections ?? []);
         _sources = new SourceSelector(settings.Mount, _pipeline, time, logger);
     }
@@ -121,6 +122,7 @@ internal sealed class Station : IAsyncDisposable
             {
                 NtripVersion = settings.NtripVersion,
                 NoDataTimeout = settings.NoDataTimeout,
+                Retry = settings.Role.Retry(),
                 Gga = Gga,
                 Dialler = dialler!,
             }),

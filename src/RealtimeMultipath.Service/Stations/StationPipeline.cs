@@ -42,6 +42,9 @@ internal sealed partial class StationPipeline : IStreamSink
 
     public Distributor Output { get; } = new();
 
+    /// <inheritdoc cref="StationReporter.IsServed"/>
+    public bool IsServed { get => _reporter.IsServed; set => _reporter.IsServed = value; }
+
     /// <summary>From a frame's last byte in to its hand-over to the last socket.</summary>
     public Timings Latency { get; } = new(TimeSpan.FromMicroseconds(1));
 

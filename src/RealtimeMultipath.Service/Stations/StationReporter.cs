@@ -23,6 +23,9 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
     private GpsTime? _judgedAt;
     private bool _warnedOfNoFrames;
 
+    /// <summary>If not, there is no correcting or relaying to tell of.</summary>
+    public bool IsServed { get; set; } = true;
+
     public StationInfo Reported => _snapshot.Station;
 
     /// <summary>Whether phases are being corrected, or else why not; null before the first. For any thread.</summary>
@@ -116,7 +119,9 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
             Outcome.WrongAntenna => $" (stream '{corrector.Station.Antenna}', map '{corrector.Map?.Header.Antenna}')",
             _ => "",
         };
-        string words = state == Outcome.Corrected ? "correcting" : $"relaying uncorrected: {state.Explain()}{detail}";
+        string words = !IsServed ? "receiving; it is not served"
+            : state == Outcome.Corrected ? "correcting"
+            : $"relaying uncorrected: {state.Explain()}{detail}";
         LogState(state is Outcome.Corrected or Outcome.NoMap ? LogLevel.Information : LogLevel.Warning, mount, words);
     }
 

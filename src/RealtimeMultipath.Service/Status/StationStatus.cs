@@ -25,6 +25,9 @@ public enum StationState
 /// <param name="Rovers">On all of its mounts.</param>
 public sealed record StationStatus(string Mount, StationState State, string? Reason, int Rovers)
 {
+    /// <summary>base, neighbour or helper.</summary>
+    public string Role { get; init; } = "base";
+
     /// <summary>Of recent phases, from 0 to 1.</summary>
     public double? CorrectedShare { get; init; }
 

@@ -26,6 +26,7 @@ internal static class StationViews
             !pipeline.Output.IsOnline ? (StationState.Offline, station.SourceWords)
             : !outlets[0].Mount.IsAlive || phases == 0
                 ? (StationState.Silent, "the source is connected, but sends no RTCM phases; check the receiver's output")
+            : !settings.IsServed ? (StationState.Relaying, $"a {settings.Role.Key()}: it helps to make and check maps, and is not served")
             : outcome == Outcome.Corrected ? (StationState.Correcting, null)
             : outcome != Outcome.NoMap ? (StationState.NotCorrecting, outcome.Explain())
             : settings.MapPath is null ? (StationState.Relaying, "no map is set, or has been made live by calibration")
@@ -33,7 +34,8 @@ internal static class StationViews
         Geodetic? site = station.Info.Position is { } position ? Geodetic.From(position) : null;
         return new StationStatus(settings.Mount, state, reason, outlets.Sum(outlet => outlet.Mount.RoverCount))
         {
-            CorrectedShare = state > StationState.Silent
+            Role = settings.Role.Key(),
+            CorrectedShare = state > StationState.Silent && settings.IsServed
                 ? Math.Round(Math.Min(1, (double)pipeline.RecentCount(Outcome.Corrected) / phases), 4)
                 : null,
             LatencySeconds = pipeline.Latency.Read(now),
@@ -79,7 +81,7 @@ internal static class StationViews
             MapBands = [.. station.Settings.Map?.Bands.Select(band => $"{band}") ?? []],
             Mounts =
             [
-                .. pipeline.Output.Outlets.Select(outlet =>
+                .. pipeline.Output.Outlets.Where(_ => station.Settings.IsServed).Select(outlet =>
                     new MountRow(outlet.Mount.Name, outlet.IsRaw ? "raw" : outlet.Filter is null
                         ? "corrected"
                         : "filtered", outlet.Mount.RoverCount)),
