@@ -3,17 +3,33 @@ using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Tables;
-using RealtimeMultipath.Ntrip.Wire;
 using RealtimeMultipath.Service.Configuration;
+using RealtimeMultipath.Service.FirstSetup;
 
 namespace RealtimeMultipath.Cli.Commands;
 
 internal static class InitCommand
 {
     private const string DefaultPath = "rtmultipath.json";
+    private const string CasterSyntax = "ntrip[s]://[USER:PASSWORD@]HOST[:PORT]";
+
+    private static readonly Option<SourceAddress?> Source = Flags.Parsed<SourceAddress?>(
+        "--source", "URL", $"Your base's stream: {SourceAddress.Syntax}.", SourceAddress.Parse);
+
+    private static readonly Option<SourceAddress?> Neighbours = Flags.Parsed<SourceAddress?>(
+        "--neighbours", "CASTER_URL", $"Calibrate the base against this caster's nearest stations: {CasterSyntax}.", ParseCaster);
+
+    private static readonly Option<int?> Count =
+        Flags.Whole("--count", $"How many neighbours to take. The default is {BaseRequest.DefaultCount}.", 1, 20);
+
+    private static readonly Option<string[]> Nav = new("--nav")
+    {
+        HelpName = "FILE|URL",
+        Description = "With --source, an entry for Orbits. May be repeated.",
+    };
 
     private static readonly Option<SourceAddress?> From = Flags.Parsed<SourceAddress?>(
-        "--from", "URL", "Take the stations from this caster's sourcetable: ntrip[s]://[USER:PASSWORD@]HOST[:PORT].", ParseCaster);
+        "--from", "URL", $"Take the stations from this caster's sourcetable: {CasterSyntax}.", ParseCaster);
 
     private static readonly Option<string[]> Mounts = new("--mount")
     {
@@ -28,40 +44,80 @@ internal static class InitCommand
     {
         Argument<string> file = Flags.PathArgument("CONFIG.json", $"The file to write. The default is {DefaultPath}.");
         file.Arity = ArgumentArity.ZeroOrOne;
-        Command command = new("init", "Write a commented configuration for serve.") { file, From, Mounts, DataDirectory };
+        Command command = new("init", "Write a commented configuration for serve.")
+        {
+            file, Source, Neighbours, Count, Flags.Position, Nav, From, Mounts, Flags.Listen, Flags.Web, DataDirectory,
+        };
         command.SetAction(async (call, _) =>
         {
-            (string path, string[] patterns) = (call.GetValue(file) ?? DefaultPath, call.GetValue(Mounts) ?? []);
-            string data = call.GetValue(DataDirectory) is { } given ? Path.GetFullPath(given) : "data";
-            string text = Path.Exists(path) ? throw new InputException($"{path}: it exists already, and is left alone. Name another file.")
-                : call.GetValue(From) is { } caster ? SettingsTemplate.Write(data, caster, await ChooseAsync(caster, patterns))
-                : patterns.Length > 0 ? throw new UsageException("--mount needs --from.")
-                : SettingsTemplate.Write(data);
+            RequireOneForm(call);
+            string path = call.GetValue(file) ?? DefaultPath;
+            if (Path.Exists(path))
+            {
+                throw new InputException($"{path}: it exists already, and is left alone. Name another file.");
+            }
+
+            TemplateOptions options = new()
+            {
+                DataDirectory = call.GetValue(DataDirectory) is { } given ? Path.GetFullPath(given) : "data",
+                Listen = call.GetValue(Flags.Listen),
+                Web = call.GetValue(Flags.Web),
+            };
+            (string text, IReadOnlyList<string> summary) =
+                call.GetValue(Source) is { } source ? await SetUpAsync(call, source, options)
+                : call.GetValue(From) is { } caster
+                    ? (SettingsTemplate.Write(options, caster, await ChooseAsync(caster, call.GetValue(Mounts) ?? [])), [])
+                : (SettingsTemplate.Write(options), []);
             Save(path, text);
+            summary.ToList().ForEach(paragraph => Console.Out.WriteLine($"{paragraph}\n"));
             Console.Out.WriteLine($"Wrote {path}. Look it over, and then: rtmultipath serve {path}");
         });
         return command;
     }
+
+    private static void RequireOneForm(ParseResult call)
+    {
+        bool Has(Option option) => call.GetResult(option) is { Implicit: false };
+        (Option Flag, Option Needed)[] needs =
+            [(Mounts, From), (Neighbours, Source), (Count, Neighbours), (Flags.Position, Source), (Nav, Source)];
+        foreach ((Option flag, Option needed) in needs.Where(pair => Has(pair.Flag) && !Has(pair.Needed)))
+        {
+            throw new UsageException($"{flag.Name} needs {needed.Name}.");
+        }
+
+        if (Has(Source) && Has(From))
+        {
+            throw new UsageException("--from serves a caster's stations, and --source one base. For its neighbours, give --neighbours.");
+        }
+    }
+
+    private static Task<(string, IReadOnlyList<string>)> SetUpAsync(ParseResult call, SourceAddress source, TemplateOptions options)
+    {
+        BaseRequest request = new(source, call.GetValue(Neighbours))
+        {
+            Count = call.GetValue(Count) ?? BaseRequest.DefaultCount,
+            Position = call.GetValue(Flags.Position),
+            Orbits = Array.ConvertAll(call.GetValue(Nav) ?? [], ParseOrbits),
+            Template = options,
+        };
+        return new BaseSetup(request, TimeProvider.System, Console.Error.WriteLine, Terminal.Warn).RunAsync();
+    }
+
+    private static string ParseOrbits(string text) =>
+        SettingValues.IsAddress(text) ? UsageException.Guard(() => SourceAddress.Parse(text)).ToStringWithLogin()
+        : Path.Exists(text) ? Path.GetFullPath(text)
+        : throw new UsageException($"--nav: there is no file or folder '{text}'.");
 
     // An address needs a mount, which a sourcetable does not.
     private static SourceAddress ParseCaster(string text) =>
         text.StartsWith("ntrip", StringComparison.OrdinalIgnoreCase)
             && SourceAddress.Parse($"{text.Trim().TrimEnd('/')}/-") is { Mount: "-" } caster
             ? caster with { Mount = "" }
-            : throw new FormatException("write ntrip[s]://[USER:PASSWORD@]HOST[:PORT], and choose mounts with --mount.");
+            : throw new FormatException($"write {CasterSyntax}, without a mount.");
 
     private static async Task<ListedMount[]> ChooseAsync(SourceAddress caster, string[] patterns)
     {
-        IReadOnlyList<ListedMount> all;
-        try
-        {
-            all = await new NtripClient(new ClientOptions(caster), TimeProvider.System).ListAsync(CancellationToken.None);
-        }
-        catch (NtripException e)
-        {
-            throw new InputException($"{caster}: {e.Message}.", e);
-        }
-
+        IReadOnlyList<ListedMount> all = await BaseSetup.ListAsync(caster, TimeProvider.System);
         ListedMount[] usable = [.. all.Where(SettingsTemplate.CanUse).DistinctBy(stream => stream.Mount)];
         static bool Matches(string pattern, ListedMount stream) =>
             Wildcard.Matches(pattern, stream.Mount, StringComparison.Ordinal);

@@ -64,6 +64,14 @@ public sealed record SourceAddress(HostPort Server, string? Mount, Login? Login 
         var address => address,
     };
 
+    /// <summary>What <see cref="Parse"/> reads back as this address. For a configuration file, never for a log.</summary>
+    public string ToStringWithLogin() =>
+        Serial is not null ? FormattableString.Invariant($"{this}?baud={Serial.Baud}&frame={Serial.Frame}")
+        : Login is null ? ToString()
+        : ToString().Insert(
+            ToString().IndexOf("://", StringComparison.Ordinal) + 3,
+            $"{Uri.EscapeDataString(Login.Name)}:{Uri.EscapeDataString(Login.Password)}@");
+
     /// <summary>Without the login.</summary>
     public override string ToString() =>
         Serial is not null ? $"serial://{Serial.Device}"

@@ -1,20 +1,56 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
 using RealtimeMultipath.Ntrip.Wire;
 
 namespace RealtimeMultipath.Ntrip.Tables;
 
 /// <summary>A stream in another caster's sourcetable. Its text is in printable ASCII.</summary>
 /// <param name="IsStation">It is neither computed for the rover's position, nor chosen by it.</param>
-public sealed record ListedMount(string Mount, string Identifier, string Format, bool IsStation, bool NeedsLogin)
+public sealed partial record ListedMount(string Mount, string Identifier, string Format, bool IsStation, bool NeedsLogin)
 {
+    /// <summary>A surer sign of a virtual station than <see cref="IsStation"/>: some casters want a position for every stream.</summary>
+    public bool IsNetworkSolution { get; init; }
+
+    /// <summary>The message types that it lists, which may be none or only some.</summary>
+    public IReadOnlyList<int> Messages { get; init; } = [];
+
+    /// <summary>0 for no phase, 1 for one frequency, 2 for more; null if it does not say.</summary>
+    public int? Carrier { get; init; }
+
+    /// <summary>Null if it lists none, or 0, 0.</summary>
+    public (double LatitudeDegrees, double LongitudeDegrees)? Place { get; init; }
+
     internal static ListedMount Of(string[] record)
     {
         const int NeedsPosition = 11, Authentication = 15;
         string Field(int place) => WireText.Printable(record.ElementAtOrDefault(place) ?? "");
+        double Number(StreamField field) =>
+            double.TryParse(Field((int)field).Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                ? value
+                : double.NaN;
+        bool isNetwork = Field((int)StreamField.Solution) == "1";
         return new ListedMount(
             Field(1),
             Field((int)StreamField.Identifier),
             Field((int)StreamField.Format),
-            Field(NeedsPosition) != "1" && Field((int)StreamField.Solution) != "1",
-            Field(Authentication) is "B" or "D");
+            Field(NeedsPosition) != "1" && !isNetwork,
+            Field(Authentication) is "B" or "D")
+        {
+            IsNetworkSolution = isNetwork,
+            Messages =
+            [
+                .. MessageType().Matches(record.ElementAtOrDefault((int)StreamField.Messages) ?? "")
+                    .Select(match => int.Parse(match.Groups[1].ValueSpan, CultureInfo.InvariantCulture)),
+            ],
+            Carrier = Number(StreamField.Carrier) is >= 0 and <= 9 and double carrier ? (int)carrier : null,
+            Place = (Number(StreamField.Latitude), Number(StreamField.Longitude)) is ( >= -90 and <= 90, >= -180 and <= 360) place
+                && place != (0, 0)
+                ? place
+                : null,
+        };
     }
+
+    // Not a period in brackets, nor a digit of a word such as MSM7 or of a version such as 3.2.
+    [GeneratedRegex(@"(?<![\w(.])([0-9]{1,4})(?![\w).])")]
+    private static partial Regex MessageType();
 }

@@ -1,20 +1,41 @@
 using System.Security.Cryptography;
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Client;
-using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Ntrip.Tables;
+using RealtimeMultipath.Service.FirstSetup;
 
 namespace RealtimeMultipath.Service.Configuration;
+
+/// <summary>What every written configuration has. Null stands for the usual address.</summary>
+public sealed record TemplateOptions
+{
+    public string DataDirectory { get; init; } = "data";
+
+    public HostPort? Listen { get; init; }
+
+    public HostPort? Web { get; init; }
+}
 
 /// <summary>The commented configuration that <c>init</c> writes. It is valid as it stands.</summary>
 public static class SettingsTemplate
 {
+    private const string Optional = """
+          // Only needed if no station sends ephemerides: a folder of navigation files, or a stream.
+          // "Orbits": ["nav/", "ntrip://user:secret@caster.example:2101/EPHEMERIS"],
+
+          // Records the stations, makes their maps every day, and uses those that help. It takes three stations or more.
+          // "Calibration": {},
+        """;
+
     private static readonly JavaScriptEncoder Readable = JavaScriptEncoder.UnsafeRelaxedJsonEscaping;
 
+    /// <inheritdoc cref="Write(TemplateOptions)"/>
+    public static string Write(string dataDirectory) => Write(new TemplateOptions { DataDirectory = dataDirectory });
+
     /// <summary>With one station, whose receiver pushes with a fresh password.</summary>
-    public static string Write(string dataDirectory) => Around(dataDirectory, $$"""
+    public static string Write(TemplateOptions options) => Around(options, $$"""
             // This receiver pushes to us. Set its NTRIP server to this machine, the caster's port, this mount and this password.
             { "Mount": "ROOF", "SourcePassword": "{{RandomNumberGenerator.GetHexString(20, lowercase: true)}}", "RawMount": "ROOF_RAW" },
 
@@ -22,25 +43,22 @@ public static class SettingsTemplate
             // { "Mount": "MAST", "Source": "ntrip://user:secret@receiver.example:2101/MAST", "Map": "maps/MAST.map.csv" },
         """);
 
+    /// <inheritdoc cref="Write(TemplateOptions, SourceAddress, IEnumerable{ListedMount})"/>
+    public static string Write(string dataDirectory, SourceAddress caster, IEnumerable<ListedMount> streams) =>
+        Write(new TemplateOptions { DataDirectory = dataDirectory }, caster, streams);
+
     /// <summary>With a station for each of another caster's streams.</summary>
-    public static string Write(string dataDirectory, SourceAddress caster, IEnumerable<ListedMount> streams)
+    public static string Write(TemplateOptions options, SourceAddress caster, IEnumerable<ListedMount> streams)
     {
-        string login = caster.Login is { } known ? $"{Uri.EscapeDataString(known.Name)}:{Uri.EscapeDataString(known.Password)}@" : "";
-        HashSet<string> taken = [];
+        MountNames names = new();
         string Line(ListedMount stream)
         {
-            string usable = string.Concat(stream.Mount.Select(c => MountPoint.IsValidName($"{c}") ? c : '_').Take(90)), mount = usable;
-            for (int twin = 2; !taken.Add(SegmentName.StationOf(mount)); twin++)
-            {
-                mount = $"{usable}_{twin}";
-            }
-
-            string source = $"{(caster with { Mount = stream.Mount })}".Replace("://", $"://{login}", StringComparison.Ordinal);
+            (string mount, string source) = (names.Take(stream.Mount), (caster with { Mount = stream.Mount }).ToStringWithLogin());
             return $$"""    { "Mount": "{{mount}}", "Source": {{Quoted(source)}} }, // {{stream.Identifier}}, {{stream.Format}}""";
         }
 
         return Around(
-            dataDirectory,
+            options,
             "    // Without a map a station is relayed as it is. Add \"Map\": \"maps/NAME.map.csv\", or turn on Calibration below.\n"
                 + string.Join('\n', streams.Select(Line)));
     }
@@ -49,9 +67,9 @@ public static class SettingsTemplate
     public static bool CanUse(ListedMount stream) =>
         stream.Format.Contains("RTCM", StringComparison.OrdinalIgnoreCase) && stream.Mount.AsSpan().IndexOfAny(" @?/") < 0;
 
-    private static string Quoted(string text) => $"\"{JsonEncodedText.Encode(text, Readable)}\"";
+    internal static string Quoted(string text) => $"\"{JsonEncodedText.Encode(text, Readable)}\"";
 
-    private static string Around(string dataDirectory, string stations) => $$"""
+    internal static string Around(TemplateOptions options, string stations, string rest = Optional) => $$"""
         // The configuration of 'rtmultipath serve'. Paths are relative to this file, and changes apply while it runs.
         // 'rtmultipath serve --check FILE' tries it. The manual's configuration page lists every key.
         {
@@ -60,24 +78,20 @@ public static class SettingsTemplate
           ],
 
           "Caster": {
-            // Where rovers and pushing receivers connect. 0.0.0.0:2101 lets other machines in.
-            "Listen": ["127.0.0.1:2101"],
+            // Where rovers and pushing receivers connect. 0.0.0.0 in the place of 127.0.0.1 lets other machines in.
+            "Listen": ["{{options.Listen ?? HostPort.DefaultListener}}"],
 
             // Without users, anyone who can connect may read. 'rtmultipath hash-password' makes a PasswordHash.
             // "Users": [{ "Name": "rover", "Password": "change me" }],
           },
 
           // The status page, the JSON API and /metrics.
-          "Web": { "Listen": "127.0.0.1:8080" },
+          "Web": { "Listen": "{{options.Web?.ToString() ?? "127.0.0.1:8080"}}" },
 
           // Orbits, recordings, and the maps that calibration makes.
-          "DataDirectory": {{Quoted(dataDirectory)}},
+          "DataDirectory": {{Quoted(options.DataDirectory)}},
 
-          // Only needed if no station sends ephemerides: a folder of navigation files, or a stream.
-          // "Orbits": ["nav/", "ntrip://user:secret@caster.example:2101/EPHEMERIS"],
-
-          // Records the stations, makes their maps every day, and uses those that help. It takes three stations or more.
-          // "Calibration": {},
+        {{rest}}
         }
 
         """;
