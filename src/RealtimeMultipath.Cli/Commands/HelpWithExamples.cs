@@ -13,6 +13,7 @@ internal sealed class HelpWithExamples(HelpAction usual) : SynchronousCommandLin
         "demo",
         "demo --web 127.0.0.1:8081 --duration 60",
         "init",
+        "init --source tcp://localhost:5016 --neighbours ntrip://user:secret@caster.example",
         "init --from ntrip://user:secret@caster.example --mount DESS --mount MAGD",
         "serve rtmultipath.json",
         "serve --source ntrip://user:secret@receiver.example/ROOF --map maps/ROOF.map.csv --mount ROOF",
