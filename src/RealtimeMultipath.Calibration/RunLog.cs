@@ -22,7 +22,7 @@ public sealed class RunLog(Action<string> onProgress, Action<string> onWarning)
     /// <summary>Tells the same listeners, but remembers only its own warnings.</summary>
     internal RunLog Fresh() => new(onProgress, message => Warn(message));
 
-    internal void Progress(string message) => onProgress(message);
+    public void Progress(string message) => onProgress(message);
 
     /// <summary>The same words are passed on only once.</summary>
     public void Warn(params IEnumerable<string> messages)

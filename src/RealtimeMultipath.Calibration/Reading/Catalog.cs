@@ -150,6 +150,9 @@ public sealed class Catalog
             .Append(FindStation(text)).OfType<string>().Distinct(),
     ];
 
+    /// <summary>The days on which a station's files begin.</summary>
+    public IEnumerable<DateOnly> DaysOf(string station) => Sources.Where(one => one.Station == station).Select(one => one.FirstDay);
+
     /// <summary>Coordinates under the names that the stations have here. Those of others are dropped.</summary>
     public Dictionary<string, Ecef> Match(IReadOnlyDictionary<string, Ecef> coordinates) => Match<Ecef>(coordinates);
 
