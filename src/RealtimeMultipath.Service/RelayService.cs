@@ -33,6 +33,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private readonly NtripCaster _caster;
     private readonly StationSet _stations;
     private readonly TaskSet<SourceAddress> _orbitStreams;
+    private readonly OrbitDownloads _orbitDownloads;
     private readonly Chores _chores;
     private readonly Upkeep _upkeep;
     private readonly Membership? _cluster;
@@ -56,6 +57,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
             ? new Membership(cluster, () => _chores.RunAsync(() => Apply(_reloader.Running)), _upkeep.Alarms, time, logger)
             : null;
         _view = new ServiceView(() => Settings, _stations, _cluster, _caster, _upkeep.Alarms, time);
+        _orbitDownloads = new OrbitDownloads(_orbits, _dialler, time, logger);
         _orbitStreams = new TaskSet<SourceAddress>((address, stop) => new ReconnectingClient(
                 "orbits", new ClientOptions(address) { NoDataTimeout = OrbitStream.NoDataTimeout, Dialler = _dialler }, time, logger)
             .PullAsync(new OrbitStream(_orbits, time), stop), time, logger);
@@ -103,6 +105,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _started.SetResult();
         _chores.Repeat(FolderInterval, _reloader.FollowFiles);
         _chores.Repeat(SaveInterval, () => Tidy(isLast: false));
+        _orbitDownloads.Start();
         _upkeep.Start(OwnCommand);
         if (_cluster is not null)
         {
@@ -126,6 +129,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     /// <inheritdoc cref="Upkeep.SettleAsync"/>
     internal async Task SettleAsync()
     {
+        await _orbitDownloads.SettleAsync();
         await _upkeep.SettleAsync();
 
         // A change counts once it has stood still for one look.
@@ -140,6 +144,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         await _chores.DisposeAsync();
         await _caster.StopInputAsync();
         await _orbitStreams.DisposeAsync();
+        await _orbitDownloads.DisposeAsync();
         await _stations.DisposeAsync();
         await (_cluster?.DisposeAsync() ?? default);
         await _caster.DisposeAsync();
@@ -194,6 +199,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
 
         _cluster?.Follow(_stations.Outlets);
         _orbitStreams.Keep(settings.OrbitStreams);
+        _orbitDownloads.Follow(settings);
     }
 
     private void Tidy(bool isLast)

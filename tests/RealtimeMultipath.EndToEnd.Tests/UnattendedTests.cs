@@ -134,15 +134,33 @@ public sealed class UnattendedTests : IDisposable
     }
 
     [Fact]
-    public async Task A_lone_base_is_calibrated_from_a_folder_of_rinex_and_waits_for_approval()
+    public async Task A_lone_base_is_calibrated_from_its_rinex_and_an_archive_and_waits_for_approval()
     {
         string data = Outside.Data("networks/northumberland-2014");
+        using Archive archive = new();
+        foreach (string file in Directory.GetFiles(data))
+        {
+            archive.Replies[$"/{Path.GetFileName(file)}"] = Archive.File(File.ReadAllBytes(file));
+        }
+
+        string[] inputs =
+        [
+            .. Directory.GetFiles(data, "morp*d.Z"), $"{archive.Url}/nslg{{ddd}}0.{{yy}}d.Z",
+            $"{archive.Url}/{Path.GetFileName(Directory.GetFiles(data, "*.atx*")[0])}",
+        ];
         string Configure(string keys) => _scratch.Write("config.json", $$"""
-            { "Calibration": { "Inputs": {{JsonSerializer.Serialize(data)}}, "WindowDays": 2, {{keys}} },
-              "Stations": [{ "Mount": "MORP", "SourcePassword": "pw" }] }
+            { "Calibration": { "Inputs": {{JsonSerializer.Serialize(inputs)}}, "WindowDays": 2, {{keys}} },
+              "Orbits": "{{archive.Url}}/morp{ddd}0.{yy}n.Z", "Stations": [{ "Mount": "MORP", "SourcePassword": "pw" }] }
             """);
 
-        Assert.Contains("two stations cannot show whose", await Product.Output("recalibrate", Configure("")));
+        await Product.Output("serve", "--check", Configure(""));
+        Assert.Empty(archive.Requests);
+        using (Child first = await Product.Run("recalibrate", Configure("")))
+        {
+            Assert.Contains("two stations cannot show whose", first.Output.Text);
+            Assert.Contains("nslg{ddd}0.{yy}d.Z: the server has no file for 2014-01-31, which is left out", first.Errors.Text);
+        }
+
         string path = Configure(""" "AssumeCleanNeighbour": true, "Mode": "shadow" """);
         Assert.StartsWith("MORP: map 1 is best, but this is shadow mode. On 2014-02-05", await Product.Output("recalibrate", path));
         Configure(""" "AssumeCleanNeighbour": true, "Mode": "manual" """);
@@ -157,5 +175,6 @@ public sealed class UnattendedTests : IDisposable
         Assert.Contains("the station is pinned", await Product.Output("recalibrate", path));
         await Product.Output("map", "unpin", path, "MORP");
         Assert.StartsWith("MORP: map 5 goes live", await Product.Output("recalibrate", path));
+        Assert.Single(archive.Requests, request => request.Contains("nslg0360"));
     }
 }

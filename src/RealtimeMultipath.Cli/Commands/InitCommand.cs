@@ -4,6 +4,7 @@ using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Service.Configuration;
+using RealtimeMultipath.Service.Downloads;
 using RealtimeMultipath.Service.FirstSetup;
 
 namespace RealtimeMultipath.Cli.Commands;
@@ -103,10 +104,16 @@ internal static class InitCommand
         return new BaseSetup(request, TimeProvider.System, Console.Error.WriteLine, Terminal.Warn).RunAsync();
     }
 
-    private static string ParseOrbits(string text) =>
-        SettingValues.IsAddress(text) ? UsageException.Guard(() => SourceAddress.Parse(text)).ToStringWithLogin()
-        : Path.Exists(text) ? Path.GetFullPath(text)
-        : throw new UsageException($"--nav: there is no file or folder '{text}'.");
+    private static string ParseOrbits(string text)
+    {
+        if (!SettingValues.IsAddress(text))
+        {
+            return Path.Exists(text) ? Path.GetFullPath(text) : throw new UsageException($"--nav: there is no file or folder '{text}'.");
+        }
+
+        _ = UsageException.Guard<object>(() => DailyAddress.LooksLikeOne(text) ? DailyAddress.Parse(text) : SourceAddress.Parse(text));
+        return text;
+    }
 
     // An address needs a mount, which a sourcetable does not.
     private static SourceAddress ParseCaster(string text) =>

@@ -10,6 +10,7 @@ using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
+using RealtimeMultipath.Service.Downloads;
 
 namespace RealtimeMultipath.Cli.Commands;
 
@@ -25,7 +26,7 @@ internal static class ServeCommand
     private static readonly Option<string[]> Nav = new("--nav")
     {
         HelpName = "FILE|URL",
-        Description = "Orbits: a RINEX navigation file, a folder to watch, or an ephemeris stream. May be repeated.",
+        Description = "Orbits: a RINEX navigation file, a folder to watch, an ephemeris stream or an http(s) address. May be repeated.",
     };
     private static readonly Option<string?> DataDirectory = Flags.PathOption(
         "--data-directory",
@@ -134,7 +135,8 @@ internal static class ServeCommand
         }
 
         CorrectorOptions corrector = Flags.CorrectorOptionsOf(call);
-        ILookup<bool, string> orbits = (call.GetValue(Nav) ?? []).ToLookup(text => SettingValues.IsAddress(text) && !Path.Exists(text));
+        ILookup<bool, string> isDownload = (call.GetValue(Nav) ?? []).ToLookup(DailyAddress.LooksLikeOne);
+        ILookup<bool, string> orbits = isDownload[false].ToLookup(text => SettingValues.IsAddress(text) && !Path.Exists(text));
         return new ServiceSettings
         {
             Stations =
@@ -149,6 +151,7 @@ internal static class ServeCommand
             ],
             Caster = new CasterOptions { Listen = [call.GetValue(Flags.Listen) ?? HostPort.DefaultListener] },
             OrbitStreams = [.. orbits[true].Select(text => UsageException.Guard(() => SourceAddress.Parse(text)))],
+            OrbitDownloads = [.. isDownload[true].Select(text => UsageException.Guard(() => DailyAddress.Parse(text)))],
             OrbitPaths = orbits[false].Contains("") ? throw new UsageException("--nav: the path is empty.") : [.. orbits[false]],
             DataDirectory = call.GetValue(DataDirectory),
             Web = call.GetValue(Flags.Web) is { } web ? new WebSettings(web, []) : null,

@@ -20,6 +20,9 @@ public sealed class Dialler
 
     internal Func<string, CancellationToken, Task<IPAddress[]>> Resolve { get; init; } = Dns.GetHostAddressesAsync;
 
+    /// <summary>Whether a server's certificate is good, by the system's authorities or by <see cref="TrustedCertificates"/>.</summary>
+    public bool Trusts(X509Chain? chain, SslPolicyErrors errors) => Distrust(chain, errors) is null;
+
     /// <remarks>See <see cref="SocketStream.UsesReactor"/> for why the runtime's own way is avoided.</remarks>
     private static async Task ConnectAsync(Socket socket, IPEndPoint peer, CancellationToken cancellation)
     {

@@ -3,6 +3,7 @@ using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Service.Cluster;
+using RealtimeMultipath.Service.Downloads;
 using RealtimeMultipath.Service.Reloading;
 
 namespace RealtimeMultipath.Service.Configuration;
@@ -30,6 +31,8 @@ public sealed record ServiceSettings
     public IReadOnlyList<string> OrbitPaths { get; init; } = [];
 
     public IReadOnlyList<SourceAddress> OrbitStreams { get; init; } = [];
+
+    public IReadOnlyList<DailyAddress> OrbitDownloads { get; init; } = [];
 
     public bool Watchdog { get; init; } = true;
 

@@ -1,6 +1,7 @@
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Service.Cluster;
+using RealtimeMultipath.Service.Downloads;
 using RealtimeMultipath.Service.Reloading;
 
 namespace RealtimeMultipath.Service.Configuration;
@@ -41,7 +42,8 @@ public static class SettingsFile
             throw root["Stations"].Problem("has only neighbours and helpers, so nothing would be served. Add your own, without a Role.");
         }
 
-        ILookup<bool, Section> orbits = root["Orbits"].Items().ToLookup(item => SettingValues.IsAddress(item.RequiredText()));
+        ILookup<bool, Section> isDownload = root["Orbits"].Items().ToLookup(item => DailyAddress.LooksLikeOne(item.RequiredText()));
+        ILookup<bool, Section> orbits = isDownload[false].ToLookup(item => SettingValues.IsAddress(item.RequiredText()));
         SourceAddress[] orbitStreams = [.. orbits[true].Select(item => item.Parse(SourceAddress.Parse))];
         MountSections.RefuseSecondConnections(root["Stations"].Items(), stations, orbitStreams);
         (RecordingSettings? recording, CalibrationSettings? calibration) = UpkeepSections.Read(root, stations);
@@ -61,6 +63,7 @@ public static class SettingsFile
             DataDirectory = isEdge ? null
                 : root["DataDirectory"].FullPath() ?? Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, "data"),
             OrbitStreams = orbitStreams,
+            OrbitDownloads = [.. isDownload[true].Select(item => item.Parse(DailyAddress.Parse))],
             OrbitPaths = [.. orbits[false].Select(item => item.FullPath()!)],
             Warnings = warnings,
             Origin = origin,

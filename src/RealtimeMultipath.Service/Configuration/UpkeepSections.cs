@@ -1,4 +1,6 @@
 using System.Globalization;
+using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Service.Downloads;
 
 namespace RealtimeMultipath.Service.Configuration;
 
@@ -45,13 +47,15 @@ internal static class UpkeepSections
             "Enabled", "Scheduled", "At", "EveryHours", "WindowDays", "Inputs", "Coordinates", "Mode", "AssumeCleanNeighbour", "KeepMaps",
             "MaxMemoryMB");
         CalibrationSettings usual = new();
+        ILookup<bool, Section> isRemote = section["Inputs"].Items().ToLookup(item => SourceAddress.LooksLikeOne(item.Text() ?? ""));
         CalibrationSettings settings = new()
         {
             Scheduled = section["Scheduled"].Flag() ?? true,
             At = section["At"].Exists ? section["At"].Parse(ParseTimeOfDay) : usual.At,
             Every = section["EveryHours"].Count(1, 8760) is { } hours ? TimeSpan.FromHours(hours) : usual.Every,
             WindowDays = section["WindowDays"].Count(1, 365) ?? usual.WindowDays,
-            Inputs = Array.ConvertAll(section["Inputs"].Items(), item => item.FullPath() ?? throw item.Problem("is not a path.")),
+            Inputs = [.. isRemote[false].Select(item => item.FullPath() ?? throw item.Problem("is not a path."))],
+            Downloads = [.. isRemote[true].Select(item => item.Parse(DailyAddress.Parse))],
             CoordinatesPath = section["Coordinates"].FullPath(),
             Mode = section["Mode"].Text()?.ToLowerInvariant() switch
             {

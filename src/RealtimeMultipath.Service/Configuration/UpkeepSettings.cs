@@ -1,3 +1,5 @@
+using RealtimeMultipath.Service.Downloads;
+
 namespace RealtimeMultipath.Service.Configuration;
 
 internal sealed record RecordingSettings
@@ -38,6 +40,9 @@ internal sealed record CalibrationSettings
 
     /// <summary>Files and folders that are read beside the recordings.</summary>
     public IReadOnlyList<string> Inputs { get; init; } = [];
+
+    /// <summary>The inputs that come from web archives.</summary>
+    public IReadOnlyList<DailyAddress> Downloads { get; init; } = [];
 
     public string? CoordinatesPath { get; init; }
 

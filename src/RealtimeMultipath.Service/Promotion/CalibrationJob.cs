@@ -30,7 +30,7 @@ public static class CalibrationJob
             settings.Stations.Where(station => station.Calibrate).ToDictionary(station => station.Name);
         Dictionary<string, HashSet<DateOnly>> disturbed = settings.Stations.ToDictionary(
             station => station.Name, station => MapJournal.DisturbedDays(new MapJournal(root, station.Mount).Read(), now));
-        Catalog catalog = new(Files(data, calibration, today, log), null, log);
+        Catalog catalog = new(CalibrationInputs.Gather(settings, today, time, log), null, log);
         if (calibration.CoordinatesPath is { } path && catalog.AddCoordinates(path) is [_, ..] lacking)
         {
             log.Warn($"{path} has no coordinates for {string.Join(", ", lacking)}, so they are found from the data.");
@@ -80,23 +80,5 @@ public static class CalibrationJob
                 folder.Delete(recursive: true);
             }
         }
-    }
-
-    private static IEnumerable<string> Files(DataFolder data, CalibrationSettings calibration, DateOnly today, RunLog log)
-    {
-        // Public neighbours' files come late, so the held-out day may lie a little back.
-        const int SpareDays = 3;
-        (DateOnly Day, DirectoryInfo Folder)[] days = Array.FindAll(data.RecordedDays(), recorded => recorded.Day <= today);
-        DateOnly first = days.Length > 0 ? days[^1].Day.AddDays(-calibration.WindowDays - SpareDays) : DateOnly.MinValue;
-        IEnumerable<string> recordings = days.Where(recorded => recorded.Day >= first)
-            .SelectMany(recorded => recorded.Folder.GetFiles())
-            .Where(file => file.Extension != ".tmp" && file.Length > 0 && !File.Exists(file.FullName + ".gz"))
-            .Select(file => file.FullName);
-        log.Warn(
-            calibration.Inputs.Where(path => !Path.Exists(path)).Select(path => $"{path}: no such file or folder, so it is left out."));
-
-        // What was written before the window cannot hold its days, and years of orbits would fill the memory.
-        return recordings.Concat(calibration.Inputs.Where(Path.Exists).SelectMany(InputFiles.In)
-            .Where(path => DateOnly.FromDateTime(File.GetLastWriteTimeUtc(path)) >= first || InputFiles.HoldsAntennas(path)));
     }
 }

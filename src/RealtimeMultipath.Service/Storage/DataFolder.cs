@@ -9,6 +9,8 @@ internal sealed record DataFolder(string Root)
 
     public string Recordings => Path.Combine(Root, "recordings", "v1");
 
+    public string Downloads => Path.Combine(Root, "downloads", "v1");
+
     public string Calibration => Path.Combine(Root, "calibration");
 
     public string Schedule => Path.Combine(Calibration, "schedule.json");

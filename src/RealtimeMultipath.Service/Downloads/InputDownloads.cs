@@ -1,0 +1,59 @@
+using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Service.Configuration;
+using RealtimeMultipath.Service.Storage;
+
+namespace RealtimeMultipath.Service.Downloads;
+
+/// <summary>Fetches what a calibration needs. What cannot be had is named and left out, and is asked for again by the next run.</summary>
+internal static class InputDownloads
+{
+    // Archives take a day or two to publish.
+    private const int LateDays = 2;
+
+    /// <summary>Orbits count too: an archive that publishes a day only after its end has left a gap in those recorded.</summary>
+    public static DailyAddress[] Addresses(ServiceSettings settings) => [.. settings.Calibration!.Downloads.Union(settings.OrbitDownloads)];
+
+    /// <param name="days">Oldest first.</param>
+    /// <returns>The paths of the files.</returns>
+    public static List<string> Fetch(ServiceSettings settings, DateOnly[] days, DateOnly today, TimeProvider time, RunLog log)
+    {
+        Dialler dialler = new()
+        {
+            TrustedCertificates = settings.TrustedCertificatesPath is { } bundle ? CertificateFiles.ReadBundle(bundle) : null,
+        };
+        string folder = new DataFolder(settings.DataDirectory!).Downloads;
+        using ArchiveClient client = new(dialler, time, log.Progress);
+        DownloadCache cache = new(folder, client, (settings.Recording ?? new()).MinFreeBytes, time, log.Progress);
+        List<string> paths = [];
+        foreach (DailyAddress address in Addresses(settings))
+        {
+            List<Fetched> fetched = cache.Fetch(address, days, CancellationToken.None);
+            paths.AddRange(fetched.Select(one => one.Path).OfType<string>());
+            Report(address, fetched, today, log);
+        }
+
+        return paths;
+    }
+
+    private static void Report(DailyAddress address, List<Fetched> fetched, DateOnly today, RunLog log)
+    {
+        string Days(IEnumerable<Fetched> some) =>
+            address.IsDaily ? $" for {string.Join(", ", some.Select(one => FormattableString.Invariant($"{one.Day:yyyy-MM-dd}")))}" : "";
+        log.Warn(fetched.Where(one => one.Failure is not null).GroupBy(one => one.Failure)
+            .Select(failed => $"{address}: {failed.Key}. Nothing new came{Days(failed)}, and the next run asks again."));
+        ILookup<bool, Fetched> isLate = fetched.Where(one => one is { Path: null, Failure: null })
+            .ToLookup(one => address.IsDaily && one.Day >= today.AddDays(-LateDays));
+        if (isLate[false].Any())
+        {
+            log.Warn(fetched.Exists(one => one.Path is not null)
+                ? $"{address}: the server has no file{Days(isLate[false])}, which is left out."
+                : $"{address}: the server has no such file{(address.IsDaily ? " for any day" : "")}. Check the address.");
+        }
+
+        if (isLate[true].Any())
+        {
+            log.Progress($"{address}: not published yet{Days(isLate[true])}.");
+        }
+    }
+}
