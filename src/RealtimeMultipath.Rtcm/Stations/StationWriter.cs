@@ -3,7 +3,7 @@ using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Rtcm.Stations;
 
-/// <summary>Encodes the payloads that describe a simulated station, with station number 0.</summary>
+/// <summary>Encodes the payloads that describe a station. Its number is 0 unless one is given.</summary>
 public static class StationWriter
 {
     public static byte[] Encode1005(Ecef position)
@@ -22,10 +22,20 @@ public static class StationWriter
         return payload;
     }
 
-    public static byte[] Encode1033(string antenna, string receiver)
+    public static byte[] Encode1008(int station, string antenna, string serial) => Describe(1008, station, antenna, serial, []);
+
+    public static byte[] Encode1033(string antenna, string receiver) => Encode1033(0, antenna, "", receiver);
+
+    /// <summary>The receiver's firmware and serial number are left empty.</summary>
+    public static byte[] Encode1033(int station, string antenna, string serial, string receiver) =>
+        Describe(1033, station, antenna, serial, [.. Counted(receiver), .. Counted(""), .. Counted("")]);
+
+    // Setup number 0 stands for the antenna's usual model.
+    private static byte[] Describe(int type, int station, string antenna, string serial, byte[] rest)
     {
-        byte[] payload = [0, 0, 0, .. Counted(antenna), 0, .. Counted(""), .. Counted(receiver), .. Counted(""), .. Counted("")];
-        Bits.Write(payload, 0, 12, 1033);
+        byte[] payload = [0, 0, 0, .. Counted(antenna), 0, .. Counted(serial), .. rest];
+        Bits.Write(payload, 0, 12, type);
+        Bits.Write(payload, 12, 12, station);
         return payload;
     }
 

@@ -13,7 +13,7 @@ namespace RealtimeMultipath.Service.Configuration;
 /// <param name="commonFields">Sourcetable fields for every mount.</param>
 internal sealed class MountSections(Section commonFields)
 {
-    private static readonly string[] OutputKeys = ["TcpListen", "PushTo", "StationMessagesFirst", "Sourcetable"];
+    private static readonly string[] OutputKeys = ["TcpListen", "PushTo", "StationMessagesFirst", "Sourcetable", .. AddedMessages.Keys];
 
     private static readonly string[] KeysOfBase =
         ["Fallbacks", "Map", "RawMount", "FilteredMounts", .. OutputKeys, "Calibrate", "CorrectType20"];
@@ -150,6 +150,7 @@ internal sealed class MountSections(Section commonFields)
         TcpListen = mount["TcpListen"].ParseAll(SettingValues.ParseListener),
         PushTo = mount["PushTo"].ParseAll(SourceAddress.ParseTarget),
         StationMessagesFirst = mount["StationMessagesFirst"].Flag() ?? inherited.StationMessagesFirst,
+        Added = AddedMessages.Read(mount),
         Sourcetable = ReadFields(mount["Sourcetable"], inherited.Sourcetable),
     };
 
@@ -181,8 +182,8 @@ internal sealed class MountSections(Section commonFields)
         (int First, int Last)[] keep = filtered["Keep"].ParseAll(MessageSet.ParseRange),
             drop = filtered["Drop"].ParseAll(MessageSet.ParseRange);
         static bool Holds((int First, int Last)[] ranges, int type) => ranges.Any(range => type >= range.First && type <= range.Last);
-        return keep.Length + drop.Length == 0
-            ? throw filtered.Problem("needs message types to Keep or to Drop.")
+        return keep.Length + drop.Length == 0 && !filtered["AddMessages"].Exists
+            ? throw filtered.Problem("needs message types to Keep or to Drop, or AddMessages.")
             : new FilteredSettings(
                 mount,
                 new MessageSet(type => (keep.Length == 0 || Holds(keep, type)) && !Holds(drop, type)),

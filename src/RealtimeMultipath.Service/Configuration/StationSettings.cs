@@ -73,6 +73,8 @@ internal sealed record OutputSettings
 
     public bool StationMessagesFirst { get; init; }
 
+    public AddedMessages? Added { get; init; }
+
     public IReadOnlyDictionary<StreamField, string> Sourcetable { get; init; } = ReadOnlyDictionary<StreamField, string>.Empty;
 }
 

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip.Mounts;
@@ -13,6 +14,11 @@ internal sealed class Distributor : IStreamListener
     private readonly EpochTracker _epochs = new();
     private readonly StationMessages _stationMessages = new();
     private readonly Lock _changing = new();
+    private readonly Splicer _splicer = new();
+
+    // Where the present piece's position messages end: in the stream, and in the piece.
+    private readonly List<long> _positionEnds = [];
+    private readonly List<int> _positionOffsets = [];
     private volatile Outlet[] _next = [];
     private Outlet[] _outlets = [];
     private (int Version, Outlet[]? Outlets) _shared;
@@ -60,7 +66,11 @@ internal sealed class Distributor : IStreamListener
     }
 
     /// <summary>Before each piece goes into the corrector.</summary>
-    public void Begin(GpsTime clock) => (_outlets, _clock, _hasObservations, CompletedEpoch) = (_next, clock, false, null);
+    public void Begin(GpsTime clock)
+    {
+        (_outlets, _clock, _hasObservations, CompletedEpoch) = (_next, clock, false, null);
+        _positionEnds.Clear();
+    }
 
     public void OnRawObservation(in Message message, GpsTime time, bool isDated) => Tap.OnObservation(message, time, isDated);
 
@@ -72,7 +82,12 @@ internal sealed class Distributor : IStreamListener
         (_lastEnd, _hasObservations) = (message.End, _hasObservations | step.IsObservation);
         CompletedEpoch = step.BreaksOff ? _latest : CompletedEpoch;
         (CompletedEpoch, _latest) = (step is { IsObservation: true, MoreFollows: false } ? time : CompletedEpoch, time);
-        _stationMessages.Note(message);
+        _stationMessages.Note(message, _clock);
+        if (StationMessages.IsPosition(message))
+        {
+            _positionEnds.Add(message.End);
+        }
+
         Tap.OnMessage(message);
         Profile.Note(message, phases, time ?? _clock);
         foreach (Outlet outlet in _outlets)
@@ -100,24 +115,40 @@ internal sealed class Distributor : IStreamListener
         EpochMarks marks = new(
             _epochs.InEpoch ? (int)Math.Clamp(_boundaryPlace - place, -1, ready.Edited.Length) : ready.Edited.Length,
             _hasObservations);
+        _positionOffsets.Clear();
+        foreach (long end in _positionEnds)
+        {
+            _positionOffsets.Add((int)Math.Clamp(end - place, 0, ready.Edited.Length));
+        }
+
         foreach (Outlet outlet in _outlets)
         {
             if (outlet.Filter is { } filter)
             {
-                Publish(outlet, filter.Ready, new EpochMarks(filter.Boundary, filter.HasObservations));
+                // A filter holds messages back, so the only place known in what it gives is the end of an epoch.
+                bool isDue = outlet.IsAdditionDue || _positionEnds.Count > 0;
+                outlet.IsAdditionDue = isDue && filter.Boundary < 0;
+                Publish(
+                    outlet,
+                    filter.Ready,
+                    new EpochMarks(filter.Boundary, filter.HasObservations),
+                    isDue && filter.Boundary >= 0 ? [filter.Boundary] : []);
                 filter.Clear();
             }
             else
             {
-                Publish(outlet, outlet.IsRaw ? ready.Original : ready.Edited, marks);
+                Publish(outlet, outlet.IsRaw ? ready.Original : ready.Edited, marks, CollectionsMarshal.AsSpan(_positionOffsets));
             }
         }
 
         Tap.OnBytes(ready.Original, _clock);
     }
 
-    private void Publish(Outlet outlet, ReadOnlySpan<byte> data, EpochMarks marks)
+    /// <param name="places">Where the mount's added messages go.</param>
+    private void Publish(Outlet outlet, ReadOnlySpan<byte> piece, EpochMarks marks, ReadOnlySpan<int> places)
     {
+        ReadOnlySpan<byte> data =
+            outlet.AddedFrames.Length == 0 || places.IsEmpty ? piece : _splicer.Insert(piece, places, outlet.AddedFrames, ref marks);
         outlet.Mount.Publish(data, marks);
         outlet.Cutter?.Take(data, marks, CompletedEpoch);
     }
@@ -126,9 +157,11 @@ internal sealed class Distributor : IStreamListener
     {
         _shared = (_stationMessages.Version, _outlets);
         Location? site = position?.ToLocation();
-        foreach ((Mount mount, _, MessageFilter? filter) in _outlets)
+        foreach (Outlet outlet in _outlets)
         {
-            mount.StationMessages = _stationMessages.Frames(filter?.Kept);
+            (Mount mount, _, MessageFilter? filter) = outlet;
+            (outlet.AddedTypes, outlet.AddedFrames) = _stationMessages.Additions(outlet.Added, filter?.Kept);
+            mount.StationMessages = [.. _stationMessages.Frames(filter?.Kept), .. outlet.AddedFrames];
             mount.Location = _stationMessages.HasPosition(filter?.Kept) ? site : null;
         }
     }

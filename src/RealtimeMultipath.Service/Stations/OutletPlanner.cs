@@ -39,7 +39,7 @@ internal sealed class OutletPlanner(Outlet[] present, IStreamSink pushed, Func<b
     private PlannedOutlet Plan(string name, OutputSettings output, bool isRaw = false, MessageSet? kept = null)
     {
         Outlet outlet = Array.Find(present, old => old.Mount.Name == name && old.IsRaw == isRaw && (old.Filter is null) == (kept is null))
-            ?? Create(name, isRaw, kept is null ? null : new MessageFilter(kept), describe, time);
+            ?? Create(name, isRaw, kept is null ? null : new MessageFilter(kept), output.Added, describe, time);
         return new PlannedOutlet(outlet, kept, output, new Offer(outlet.Mount)
         {
             TcpListen = output.TcpListen,
@@ -50,6 +50,13 @@ internal sealed class OutletPlanner(Outlet[] present, IStreamSink pushed, Func<b
 
     // Static, so that a mount does not keep this planner, and with it the mounts before it, alive.
     private static Outlet Create(
-        string name, bool isRaw, MessageFilter? filter, Func<bool, MessageSet?, StreamEntry> describe, TimeProvider time) =>
-        new(new Mount(name, time) { Describe = () => describe(isRaw, filter?.Kept) }, isRaw, filter);
+        string name, bool isRaw, MessageFilter? filter, AddedMessages? added, Func<bool, MessageSet?, StreamEntry> describe,
+        TimeProvider time)
+    {
+        Outlet? outlet = null;
+        StreamEntry Describe() => describe(isRaw, filter?.Kept) is var entry && outlet!.AddedTypes is [_, ..] types
+            ? entry with { Messages = $"{entry.Messages},{string.Join(',', types)}".TrimStart(',') }
+            : entry;
+        return outlet = new Outlet(new Mount(name, time) { Describe = Describe }, isRaw, filter) { Added = added };
+    }
 }

@@ -70,6 +70,7 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
             await Task.WhenAll(unwanted.Select(station => station.DisposeAsync().AsTask()));
         }
 
+        Array.ForEach(outlets, planned => planned.Outlet.Added = planned.Output.Added);
         Outlets = Array.FindAll(outlets, outlet => outlet.Offer.IsServed);
         (_stations, _nearest) = (plans.ToDictionary(plan => plan.Settings.Mount, plan => plan.Station), nearest);
         Dictionary<string, Mount> mounts =
