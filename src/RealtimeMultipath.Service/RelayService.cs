@@ -71,6 +71,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
 
     public IReadOnlyList<StationStatus> Status => _view.Status.Stations;
 
+    internal IReadOnlyCollection<Station> Stations => _stations.Stations;
+
     internal IReadOnlyList<Alarm> Alarms => _upkeep.Alarms.Standing;
 
     /// <summary>The program and first arguments that start <c>rtmultipath</c>. Without them no calibration is scheduled.</summary>

@@ -1,13 +1,16 @@
+using System.Collections.Concurrent;
+using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Status;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 
-/// <summary>The real service with a clock that races. Each station pushes its stream, and has a rover throughout.</summary>
+/// <summary>The real service with a clock that races. Each station that is named has a rover throughout.</summary>
 internal sealed class RacingService(Scratch scratch, DateTimeOffset start, params string[] names) : IAsyncDisposable
 {
     private readonly Dictionary<string, (Peer Source, Peer Rover, int Sent)> _peers = [];
+    private readonly ConcurrentDictionary<string, long> _published = [];
 
     public TestClock Clock { get; } = new(start);
 
@@ -45,14 +48,30 @@ internal sealed class RacingService(Scratch scratch, DateTimeOffset start, param
             "config.json", $$"""{ {{rest}} "Caster": { "Listen": "127.0.0.1:0" }, "Stations": [{{string.Join(',', stations)}}] }""");
     }
 
-    public async Task Start()
+    /// <param name="receiver">Where the stations are pulled from, if they do not push.</param>
+    public async Task Start(Switchboard? receiver = null)
     {
         Service = new RelayService(SettingsFile.Read(Configuration), Clock, Log) { OwnCommand = Product.Command };
         await Service.StartAsync(default);
         int port = Service.Addresses[0].Port;
         foreach (string name in names)
         {
-            _peers[name] = (await Peer.Source(port, name), await Peer.Rover(port, name), 14);
+            Peer source = await (receiver?.Grant() ?? Peer.Source(port, name));
+            await (receiver is null ? Task.CompletedTask : Log.Lines.Says($"{name}: connected"));
+            _peers[name] = (source, await Peer.Rover(port, name), 14);
+        }
+    }
+
+    /// <summary>Sends a piece of a neighbour, which has no rover to show when the service is through with it.</summary>
+    public async Task Publish(PublicCaster caster, string name, byte[] piece)
+    {
+        // Bytes count as they go in, so it is the empty frame's turn that shows the piece to be done.
+        RtcmRewriter stream = Service.Stations.Single(station => station.Settings.Mount == name).Pipeline.Corrector.Stream;
+        foreach (byte[] data in (byte[][])[piece, Rtcm3Frame.Wrap([])])
+        {
+            long expected = _published[name] = _published.GetValueOrDefault(name) + data.Length;
+            caster[name].Publish(data);
+            await Poll.Until(() => Task.FromResult(stream.Bytes == expected), everyMilliseconds: 1);
         }
     }
 

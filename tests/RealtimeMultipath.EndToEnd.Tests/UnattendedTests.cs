@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Watching;
 using RealtimeMultipath.Gnss;
@@ -26,32 +27,64 @@ public sealed class UnattendedTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
-    public async Task From_no_maps_through_storms_snow_and_thaw()
+    public async Task One_base_from_init_to_a_gain_on_the_page_and_through_storms_snow_and_thaw()
     {
         const int SnowDay = 8;
-        string[] names = ["DESS", "BITT", "LOBU"];
+        const string Name = "DESS";
+        string[] neighbours = ["BITT", "LOBU"];
         Scenario scenario = new(Seed: 11)
         {
-            Sites = [.. Site.PaperNetwork.Where(site => names.Contains(site.Name))],
+            Sites = [.. Site.PaperNetwork.Where(site => site.Name == Name || neighbours.Contains(site.Name))],
             StormDays = [3, 4],
             SnowDays = [SnowDay],
         };
         new NetworkSimulation(scenario, _scratch["in"]).Write(SnowDay + 1, _ => { });
-        await using RacingService rig = new(_scratch, Start, names);
-        rig.Configure(""" "Calibration": {}, """);
-        await rig.Start();
-        foreach ((int index, string folder) in Directory.GetDirectories(_scratch["in/rtcm"]).Order().Index())
+        string[] days = [.. Directory.GetDirectories(_scratch["in/rtcm"]).Order()];
+        byte[][] Pieces(string folder, string name) => RacingService.Pieces(Directory.GetFiles(folder, $"{name}*")[0]);
+
+        // The caster lists the base too, as one that it is pushed to would.
+        using Switchboard receiver = new();
+        await using PublicCaster caster = new();
+        scenario.Sites.ToList().ForEach(site => caster.Add(site.Name, PublicCaster.EntryAt(site.Position), Pieces(days[0], site.Name)[0]));
+        await caster.Start();
+        await using RacingService rig = new(_scratch, Start, Name);
+        using (Child init = Product.Start(
+        [
+            "init", rig.Configuration, "--source", $"ntrip://127.0.0.1:{receiver.Port}/{Name}", "--neighbours", caster.Url,
+            "--listen", Product.AnyPort, "--web", Product.AnyPort,
+        ]))
         {
-            // The ordinary days between need no new maps to test the watchdog, and each day of a run takes seconds.
-            string scheduled = index is < 2 or >= SnowDay - 1 ? "true" : "false";
-            rig.Configure($$""" "Calibration": { "Scheduled": {{scheduled}}, "WindowDays": 3 }, """);
-            byte[][][] day = [.. names.Select(name => RacingService.Pieces(Directory.GetFiles(folder, $"{name}*")[0]))];
+            using Peer call = await receiver.Grant();
+            await call.Say(Pieces(days[0], Name)[0]);
+            (await init.Finish()).Succeeded();
+            Assert.Matches(@"BITT +24\.\d km.*\n +LOBU +44\.\d km.*\nLeft out, your own base: DESS", init.Output.Text);
+        }
+
+        Assert.StartsWith("valid; stations: 3, mounts: 2", await Product.Output("serve", "--check", rig.Configuration));
+        string written = File.ReadAllText(rig.Configuration);
+        caster.Greetings.Clear();
+        await rig.Start(receiver);
+        await Poll.Until(() => Task.FromResult(caster.Calls.Count == 2 * neighbours.Length), everyMilliseconds: 5);
+        foreach ((int index, string folder) in days.Index())
+        {
+            if (index == 2)
+            {
+                await AssertThatThePageHasTheGainOf(rig, Name, mapNumber: 1);
+            }
+
+            // The first map comes from the file as init wrote it. Ordinary days need no new maps, and each day of a run takes seconds.
+            if (index is 2 or SnowDay - 1)
+            {
+                string keys = $"\"Scheduled\": {(index == 2 ? "false" : "true")}, \"WindowDays\": 3";
+                File.WriteAllText(rig.Configuration, written.Replace("\"Calibration\": {}", $"\"Calibration\": {{ {keys} }}"));
+            }
+
+            (byte[][] own, byte[][][] others) = (Pieces(folder, Name), [.. neighbours.Select(name => Pieces(folder, name))]);
             for (int piece = 0; piece < 144; piece++)
             {
-                byte[][] sent = [.. day.Select(station => station[piece])], heard = await rig.Play(sent);
-                bool[] changed = [.. sent.Zip(heard, (a, b) => !a.SequenceEqual(b))];
-                Assert.Equal(sent.Select(one => one.Length), heard.Select(one => one.Length));
-                Assert.DoesNotContain(true, changed[1..]);
+                await Task.WhenAll(neighbours.Zip(others, (name, pieces) => rig.Publish(caster, name, pieces[piece])));
+                byte[] heard = (await rig.Play([own[piece]]))[0];
+                Assert.Equal(own[piece].Length, heard.Length);
 
                 // Hours since the start. Changes take an epoch or two to fade.
                 bool? expected = ((index * 24) + (piece / 6.0)) switch
@@ -62,12 +95,16 @@ public sealed class UnattendedTests : IDisposable
                     > (SnowDay * 24) + 2 => true,
                     _ => null,
                 };
-                Assert.True(expected is null || changed[0] == expected, $"day {index + 1}, piece {piece}\n{rig.Log.Lines.Text}");
+                if (expected == heard.AsSpan().SequenceEqual(own[piece]))
+                {
+                    Assert.Fail($"day {index + 1}, piece {piece}\n{rig.Log.Lines.Text}");
+                }
             }
         }
 
         Assert.Empty(rig.Service.Alarms);
-        const string Name = "DESS";
+        Assert.Equal(2 * neighbours.Length, caster.Calls.Count);
+        Assert.Equal([Name], Directory.GetDirectories(_scratch["data/maps"]).Select(Path.GetFileName));
         JournalEntry[] journal =
             [.. new MapJournal(_scratch["data"], Name).Read().SkipWhile(entry => entry.State == MapState.NotApplied)];
         JournalEntry withheld = Assert.Single(journal, entry => entry.State == MapState.Withheld);
@@ -88,6 +125,7 @@ public sealed class UnattendedTests : IDisposable
 
         // Only the newest files are still open, and so uncompressed.
         Assert.All(Directory.GetFiles(_scratch["data/recordings/v1/2024-05-07"]), path => Assert.EndsWith(".gz", path));
+        await AssertThatThePageHasTheGainOf(rig, Name, new MapStore(new(_scratch["data"]), Name).Read().Live!.Value);
     }
 
     [Theory]
@@ -176,5 +214,16 @@ public sealed class UnattendedTests : IDisposable
         await Product.Output("map", "unpin", path, "MORP");
         Assert.StartsWith("MORP: map 5 goes live", await Product.Output("recalibrate", path));
         Assert.Single(archive.Requests, request => request.Contains("nslg0360"));
+    }
+
+    private async Task AssertThatThePageHasTheGainOf(RacingService rig, string name, int mapNumber)
+    {
+        using HttpClient http = new(new SocketsHttpHandler { UseProxy = false });
+        JsonNode status = JsonNode.Parse(await http.GetStringAsync($"http://{rig.Service.WebAddress}/api/v1/stations/{name}"))!["status"]!;
+        JsonNode map = status["map"]!["stored"]!;
+        double tested = new MapStore(new(_scratch["data"]), name).Read().Find(mapNumber)!.ChangePercent;
+        Assert.Equal((mapNumber, tested), ((int)map["number"]!, (double)map["change_percent"]!));
+        Assert.InRange(tested, -100, -10);
+        Assert.InRange((double)status["watchdog"]!["change_percent"]!, -100, -10);
     }
 }
