@@ -55,8 +55,9 @@ public sealed class BaseSetupTests : IAsyncDisposable
         Assert.Empty(_warnings);
         Assert.All(
             [
-                @"MIDDLE +20\.[01] km", "own base: HOME, HOME_MSM4\n", "virtual: VRS_3, NET\n", "one frequency: CHEAP\n", "no phases: DGPS\n",
-                "too far: ABROAD, MISLISTED\n", "no answer: GONE\n", "first map on 2026-11-05 at 12:00 UTC", "neighbours at 24 to 54 km",
+                @"MIDDLE +20\.[01] km", "own base: HOME, HOME_MSM4\n", "virtual: VRS_3, NET\n", "one frequency: CHEAP\n",
+                "no phases: DGPS\n", "too far: ABROAD, MISLISTED\n", "no answer: GONE\n", "first map on 2026-11-05 at 12:00 UTC",
+                "neighbours at 24 to 54 km", "Orbits come with these streams",
             ],
             pattern => Assert.Matches(pattern, summary));
 

@@ -19,8 +19,7 @@ public sealed record DailyAddress
     internal bool IsDaily => _template.Contains("{ddd}", StringComparison.Ordinal);
 
     public static bool LooksLikeOne(string text) =>
-        text.TrimStart() is var url
-        && (url.StartsWith("http://", StringComparison.OrdinalIgnoreCase) || url.StartsWith("https://", StringComparison.OrdinalIgnoreCase));
+        text.TrimStart().ToUpperInvariant().Split("://", 2) is ["HTTP" or "HTTPS", _];
 
     /// <exception cref="FormatException">Says what is wrong, and never repeats the text, which may hold a password.</exception>
     public static DailyAddress Parse(string text)

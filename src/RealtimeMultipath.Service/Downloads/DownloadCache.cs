@@ -94,7 +94,8 @@ internal sealed class DownloadCache(string folder, ArchiveClient client, long mi
 
     // A time in the future is from a clock that was wrong.
     private bool IsCurrent(DateTimeOffset? askedAt, DateOnly? day) => askedAt <= time.GetUtcNow()
-        && (time.GetUtcNow() - askedAt < Freshness || (day is { } date && askedAt >= new DateTimeOffset(date, default, default) + FinalAfter));
+        && (time.GetUtcNow() - askedAt < Freshness
+            || (day is { } date && askedAt >= new DateTimeOffset(date, default, default) + FinalAfter));
 
     private void Download(DailyAddress address, DateOnly day, string path, DateTimeOffset? askedAt, CancellationToken stop)
     {

@@ -47,8 +47,10 @@ public sealed class BaseSetup(BaseRequest request, TimeProvider time, Action<str
             summary.Add(Review(caster, neighbours, search.Skipped));
         }
 
-        GnssSystem[] lacking = request.Orbits.Count > 0 ? []
-            : [.. (own?.Systems ?? [GnssSystem.Gps]).Except(neighbours.SelectMany(one => one.Orbits).Concat(own?.Orbits.ToArray() ?? []))];
+        IEnumerable<GnssSystem> heard =
+            neighbours.Select(one => one.Sample).Append(own).OfType<StreamSample>().SelectMany(one => one.Orbits);
+        GnssSystem[] unheard = request.Orbits.Count > 0 ? [] : [.. (own?.Systems ?? [GnssSystem.Gps]).Except(heard)];
+        GnssSystem[] lacking = [.. unheard.Except(neighbours.SelectMany(one => one.Listing.Orbits))];
         Candidate? orbits = search is not null && lacking.Length > 0 ? await search.FindOrbitsAsync(lacking, neighbours) : null;
         lacking = [.. lacking.Except(orbits?.Orbits ?? [])];
         if (lacking.Length > 0)
@@ -60,7 +62,11 @@ public sealed class BaseSetup(BaseRequest request, TimeProvider time, Action<str
         }
         else if (request.Orbits.Count == 0)
         {
-            summary.Add(orbits is null ? "Orbits come with these streams." : $"Orbits come from the stream {orbits.Address.Mount}.");
+            summary.Add(
+                orbits is not null ? $"Orbits come from the stream {orbits.Address.Mount}."
+                : unheard.Length == 0 ? "Orbits come with these streams."
+                : "The sourcetable says that the neighbours send orbits, but not all came in the first seconds. If calibration finds "
+                    + "none, remove the // before the download under \"Orbits\" in the file.");
         }
 
         summary.AddRange(Outlook.Of([.. neighbours.Select(one => one.DistanceMetres)], time.GetUtcNow()));

@@ -14,7 +14,7 @@ internal static class Outlook
 
     private const string Near =
         "A neighbour this near shows the multipath of each carrier. In simulation, one day against a clean receiver at 100 m gave 92 to "
-        + "96 % of what a perfect map gains on L1. At a real station under trees, 560 m from its neighbour, the scatter fell by 67 % on L1.";
+        + "96 % of what a perfect map gains on L1. At a real station under trees, 560 m from its neighbour, the L1 scatter fell by 67 %.";
 
     private const string Far =
         "In simulation, neighbours at 24 to 54 km gave 55 to 78 % of what a perfect map gains on L1 after one day, and 72 to 88 % after "

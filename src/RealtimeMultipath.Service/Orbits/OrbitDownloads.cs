@@ -78,8 +78,8 @@ internal sealed partial class OrbitDownloads(OrbitStore store, Dialler dialler, 
             ? new DataFolder(root).Downloads
             : (_temporary ??= Directory.CreateTempSubdirectory("rtmultipath-")).FullName;
         using ArchiveClient client = new(dialler, time, LogProgress);
-        List<Fetched> fetched =
-            new DownloadCache(folder, client, (settings.Recording ?? new()).MinFreeBytes, time, LogProgress).Fetch(address, days, _stop.Token);
+        DownloadCache cache = new(folder, client, (settings.Recording ?? new()).MinFreeBytes, time, LogProgress);
+        List<Fetched> fetched = cache.Fetch(address, days, _stop.Token);
         string[] paths = [.. fetched.Select(one => one.Path).OfType<string>()];
         string? problem = fetched.Select(one => one.Failure).LastOrDefault(failure => failure is not null);
         TimeSpan pause = problem is null ? DownloadCache.Freshness : RetryAfter;

@@ -36,8 +36,8 @@ internal static class CalibrationInputs
         DailyAddress[] addresses = InputDownloads.Addresses(settings);
         DateOnly last = recorded.Length > 0 ? recorded[^1].Day : addresses.Length > 0 ? LastDayIn(inputs, settings, today) : today;
         DateOnly[] days = [.. Enumerable.Range(-span, span + 1).Select(last.AddDays)];
-        InputException.Guard(
-            data.Downloads, () => DownloadCache.Keep(data.Downloads, addresses, days.Union(OrbitDownloads.Days(settings, time.GetUtcNow()))));
+        DateOnly[] kept = [.. days, .. OrbitDownloads.Days(settings, time.GetUtcNow())];
+        InputException.Guard(data.Downloads, () => DownloadCache.Keep(data.Downloads, addresses, kept));
         return [.. recordings, .. inputs, .. addresses.Length > 0 ? InputDownloads.Fetch(settings, days, today, time, log) : []];
     }
 

@@ -54,7 +54,8 @@ public sealed class AddedMessageTests : ServiceRig
         await source.Say(second);
 
         byte[] own = NaiveRtcm3.Frames(second).Single(frame => frame.Type == 1033).Bytes;
-        byte[] added = Framed([0x3F, 0, 0, .. own[6..(7 + own[6])], 0, 0]), expected = [.. first, .. second[..25], .. added, .. second[25..]];
+        byte[] added = Framed([0x3F, 0, 0, .. own[6..(7 + own[6])], 0, 0]);
+        byte[] expected = [.. first, .. second[..25], .. added, .. second[25..]];
         AssertSameBytes(expected, await rover.Stream(expected.Length));
     }
 
