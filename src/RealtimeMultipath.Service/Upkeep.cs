@@ -4,6 +4,7 @@ using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Recordings;
 using RealtimeMultipath.Service.Stations;
+using RealtimeMultipath.Service.Status;
 
 namespace RealtimeMultipath.Service;
 
@@ -28,6 +29,7 @@ internal sealed class Upkeep : IAsyncDisposable
     private readonly Chores _judging;
     private readonly Chores _writing;
     private readonly Chores _tidying;
+    private readonly Chores _sampling;
     private readonly CancellationTokenSource _stop = new();
     private volatile Plan _plan = new(new ServiceSettings { Stations = [] }, []);
     private IReadOnlyList<string> _command = [];
@@ -44,9 +46,15 @@ internal sealed class Upkeep : IAsyncDisposable
         _journal = new JournalKeeper(Alarms, time);
         _scheduler = new Scheduler(Alarms, time, logger);
         (_judging, _writing, _tidying) = (new Chores(time, logger), new Chores(time, logger), new Chores(time, logger));
+        (Sampler, _sampling) = (new Sampler(time), new Chores(time, logger));
     }
 
     public Alarms Alarms { get; }
+
+    public Sampler Sampler { get; }
+
+    /// <inheritdoc cref="Scheduler.Status"/>
+    public ScheduleStatus? ScheduleStatus => _scheduler.Status(_plan.Settings, _command);
 
     /// <summary>Before a station runs with these settings, so that its first epoch is caught.</summary>
     public TapTargets TargetsFor(Station station, ServiceSettings settings, bool anyMap) => new(
@@ -69,11 +77,16 @@ internal sealed class Upkeep : IAsyncDisposable
         _writing.Repeat(Interval, Write);
         _tidying.Repeat(ScheduleInterval, Schedule);
         _tidying.Repeat(TidyInterval, Tidy);
+        if (_plan.Settings.Web is not null)
+        {
+            _sampling.Repeat(StationHistory.Interval, Sample);
+        }
     }
 
     /// <summary>Does now all that is waiting or due, calibration included. With a clock that races, nothing else keeps pace.</summary>
     public async Task SettleAsync()
     {
+        await _sampling.RunAsync(Sample);
         await _judging.RunAsync(Judge);
         await _writing.RunAsync(Write);
         await _tidying.RunAsync(Tidy);
@@ -85,6 +98,7 @@ internal sealed class Upkeep : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await _stop.CancelAsync();
+        await _sampling.DisposeAsync();
         await _tidying.DisposeAsync();
         await _scheduler.DisposeAsync();
         await FollowAsync(_plan.Settings, []);
@@ -119,6 +133,8 @@ internal sealed class Upkeep : IAsyncDisposable
         _recorder.Write(_plan.Settings);
         Volatile.Write(ref _writingSince, 0);
     }
+
+    private void Sample() => Sampler.Sample(_plan.Stations);
 
     private void Schedule() => _scheduler.Poll(_plan.Settings, _command);
 

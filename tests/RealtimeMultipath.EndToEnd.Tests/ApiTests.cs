@@ -1,4 +1,5 @@
 using System.Net;
+using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
@@ -39,7 +40,9 @@ public sealed class ApiTests : WebRig
     {
         Outside.Program("promtool");
         StoreMaps();
+        StoreQuality();
         await Start(UsualStations, rest: """ "Calibration": { "Scheduled": false }, """);
+        await Get("stations/ROOF/signals");
         Peer source = Own(await Peer.Source(Port, "ROOF"));
         Own(await Peer.Rover(Port, "ROOF_RAW"));
         string metrics = "";
@@ -50,8 +53,8 @@ public sealed class ApiTests : WebRig
         Assert.Contains("rtmultipath_rovers{station=\"ROOF\"} 1\n", metrics);
 
         string json = string.Concat(await Task.WhenAll(
-            ((string[])["status", "stations/ROOF", "stations/ROOF/maps", "stations/ROOF/rovers"])
-                .Select(path => Http.GetStringAsync($"api/v1/{path}"))));
+            ((string[])["status", "stations/ROOF", "stations/ROOF/maps", "stations/ROOF/rovers", "stations/ROOF/history",
+                "stations/ROOF/signals", "stations/ROOF/quality"]).Select(path => Http.GetStringAsync($"api/v1/{path}"))));
         string manual = string.Concat(
             ((string[])["api", "monitoring", "data-directory"]).Select(page => File.ReadAllText(Outside.InRepository($"docs/{page}.md"))));
         Assert.All(
@@ -86,6 +89,44 @@ public sealed class ApiTests : WebRig
         Assert.Equal(401, await Send(HttpMethod.Post, Action, ("X-Requested-With", "test")));
         Assert.Equal(401, await Send(HttpMethod.Get, "api/v1/stations/ROOF/rovers", Login("x:p"u8)));
         Assert.Equal(200, await Send(HttpMethod.Get, "api/v1/stations/ROOF/rovers", Login("u:p"u8)));
+    }
+
+    [Fact]
+    public async Task Over_TLS_a_renewed_certificate_serves_and_only_the_loopback_port_is_trusted()
+    {
+        Certificates authority = new();
+        string Issue()
+        {
+            (string certificate, string key) = authority.Issue();
+            Scratch.Write("web.pem", certificate + key);
+            return certificate.Trim();
+        }
+
+        string first = Issue();
+        await Start("""{ "Mount": "A", "SourcePassword": "pw" }""", """ "Tls": { "Listen": "0.0.0.0:0", "Certificate": "web.pem" }, """);
+        string url = $"https://127.0.0.1:{(await Service.Errors.Says(@"the page is at https://.*:(\d+)/")).Groups[1]}/";
+        async Task<int> Ask(string path, string expected)
+        {
+            using SocketsHttpHandler handler = new() { UseProxy = false };
+            handler.SslOptions.RemoteCertificateValidationCallback =
+                (_, shown, _, _) => ((X509Certificate2)shown!).ExportCertificatePem() == expected;
+            using HttpClient client = new(handler);
+            return (int)(await client.GetAsync(url + path)).StatusCode;
+        }
+
+        Assert.Equal((200, 403), (await Ask("", first), await Ask("api/v1/stations/A/rovers", first)));
+        Assert.Equal(200, await Send(HttpMethod.Get, "api/v1/stations/A/rovers"));
+
+        Scratch.Write("web.pem", "-----BEGIN half");
+        await Service.Errors.Says("web: .*not a usable certificate.*stays in use");
+        Assert.Equal(200, await Ask("health/live", first));
+        string second = Issue();
+        await Service.Errors.Says("web: new certificate");
+        await Service.Errors.Says("reloaded", 2);
+        Assert.Equal(200, await Ask("health/live", second));
+
+        Scratch.Write("config.json", File.ReadAllText(Scratch["config.json"]).Replace("0.0.0.0:0", "127.0.0.1:0"));
+        await Service.Errors.Says("Web.Tls.Listen takes a restart");
     }
 
     [Fact]

@@ -2,6 +2,9 @@ using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Microsoft.Playwright;
+using RealtimeMultipath.Cli.Demo;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Rtcm.Framing;
 using static Microsoft.Playwright.Assertions;
 
@@ -79,7 +82,7 @@ public sealed class BrowserTests : WebRig, IAsyncLifetime
                 .. Encoding.ASCII.GetBytes(Html), 0, 0]));
         await Expect(figures).ToContainTextAsync($"Receiver{Html}", new() { IgnoreCase = true });
         await Expect(page.GetByRole(AriaRole.Table, new() { Name = "Rovers" }))
-            .ToContainTextAsync(new Regex($"{Regex.Escape(Html)}.*51.5000°, 12.2500°"));
+            .ToContainTextAsync(new Regex($@"{Regex.Escape(Html)}127\.0\.0\.1.*51.5000°, 12.2500°"));
         await Expect(page.Locator("img[src=x]")).ToHaveCountAsync(0);
         Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"));
     }
@@ -116,6 +119,7 @@ public sealed class BrowserTests : WebRig, IAsyncLifetime
         page.Dialog += (_, dialog) => dialog.AcceptAsync();
         await Expect(page.GetByText("Map 2: waiting")).ToBeVisibleAsync();
         await Expect(page.GetByText("Make 2 live")).ToHaveCountAsync(0);
+        await Expect(page.GetByRole(AriaRole.Table, new() { Name = "Rovers" })).ToHaveCountAsync(0);
         await page.GetByLabel("Name").FillAsync("me");
         foreach ((string password, string answer) in ((string, string)[])[("wrong", "That name or password is wrong"),
             ("pä:ss", "None are connected")])
@@ -132,16 +136,90 @@ public sealed class BrowserTests : WebRig, IAsyncLifetime
         await Expect(page).ToHaveTitleAsync("Report");
     }
 
-    private async Task<IPage> Open(string place = "", int width = 1280)
+    [Fact]
+    public async Task On_a_phone_a_station_shows_its_gain_progress_history_strengths_and_quality()
     {
+        StoreMaps();
+        StoreQuality();
+        await Start(UsualStations, rest: """ "Calibration": { "Scheduled": false }, """);
+        Peer source = Own(await Peer.Source(Port, "ROOF"));
+        Own(await Peer.Rover(Port, "ROOF"));
+        IPage page = await Open("#/stations/ROOF", width: 360);
+        ILocator Part(string name) => page.GetByLabel(name, new() { Exact = true });
+        await Expect(Part("Gain")).ToContainTextAsync("20 % less scatterwith map 1, on 2026-01-02");
+        await Expect(Part("Gain by signal").Locator("li"))
+            .ToHaveTextAsync(["GPS L131 %", "Galileo E5a28 %", "BeiDou ionosphere-free12 %"]);
+        await Expect(Part("Calibration")).ToContainTextAsync(new Regex("Not scheduled.*A map of G1, G2: unproved.*Map 2 waits"));
+
+        await Expect(Part("Site quality")).ToContainTextAsync(new Regex(
+            $"01-04.json: it is damaged.*01-05.json: it has format 2.*Severe multipath on 2026-01-03See {Regex.Escape(Html)}"));
+        await Expect(Part("Verdicts by day").GetByTitle("2026-01-01: Clean")).ToBeVisibleAsync();
+        await Expect(Part("Code multipath")).ToContainTextAsync("L1 (1C)0.87 m");
+        await Part("System").GetByText("Galileo").ClickAsync();
+        await Expect(Part("Mean signal strength")).ToContainTextAsync("E5a (5Q)47.5 dB-Hz");
+        await Expect(Part("Code multipath")).ToContainTextAsync("E5a (5Q)–");
+
+        await Streaming(
+            Expect(Part("Signal strength").GetByRole(AriaRole.Img, new() { NameRegex = new(@"^E\d\d: E1 \d\d, E5a \d\d, E5b") }).First)
+                .ToBeVisibleAsync(),
+            source);
+        await Streaming(Expect(Part("Galileo").Locator("th")).ToHaveTextAsync(["Galileo", "Azim.", "Elev.", "E1", "E5a", "E5b"]), source);
+        await Streaming(Expect(Part("Phases corrected")).ToContainTextAsync("Share100 %"), source);
+        await Streaming(Expect(Part("Figures")).ToContainTextAsync(new Regex(@"Streaming for\d.*Uptime")), source);
+        Assert.True(await HasLine(Part("Phases corrected")));
+        await page.GetByText("Last 24 hours").ClickAsync();
+        await Expect(Part("History").GetByLabel("Rovers")).ToContainTextAsync(new Regex(@"UTC\d\d:\d[05]:00Connected"));
+        Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"));
+
+        JsonNode detail = await Get("stations/PLAIN");
+        (detail["status"]!["role"], detail["status"]!["state"]) = ("neighbour", "relaying");
+        await page.RouteAsync("**/PLAIN", route => route.FulfillAsync(new() { Body = detail.ToJsonString() }));
+        await page.GotoAsync($"{Url}#/stations/PLAIN");
+        await Expect(page.Locator("main")).ToContainTextAsync("PLAINneighbourReceiving");
+        await Expect(page.Locator("h2")).ToHaveTextAsync(["History", "Signal strength", "Site quality", "Messages"]);
+
+        await page.GotoAsync($"{Url}#/stations/ROOF");
+        await page.GetByText("The latest quality report").ClickAsync();
+        await Expect(page).ToHaveTitleAsync("Quality");
+    }
+
+    [Fact]
+    public async Task The_demo_shows_what_its_two_rovers_measure()
+    {
+        HostPort anyPort = new("127.0.0.1", 0);
+        await using DemoRig demo = new(TimeProvider.System, new TestLog());
+        await demo.StartAsync(anyPort, anyPort, MapFile.Read(SlopedMap.Write(Scratch)));
+        DemoEpoch[] epochs = await demo.RunAsync(2, default).ToArrayAsync();
+        IPage page = await Open("#/stations/DEMO", root: $"http://{demo.WebAddress}/");
+
+        ILocator figure = page.GetByLabel("Phase error, root mean square");
+        await Expect(figure).ToContainTextAsync("Corrected");
+        double[] shown =
+            [.. Regex.Matches((await figure.TextContentAsync())!, @"([\d.]+) mm").Select(match => Rtklib.Number(match.Groups[1].Value))];
+        Assert.Equal([epochs[^1].Raw.RmsMm, epochs[^1].Corrected.RmsMm], shown, (a, b) => Math.Abs(a - b) < 0.1);
+        Assert.True(await HasLine(figure));
+        Assert.True(await HasLine(page.GetByLabel("Error of each phase now")));
+    }
+
+    // Axes and their labels are grey, and the first line is blue.
+    private static Task<bool> HasLine(ILocator figure) => figure.Locator("canvas").EvaluateAsync<bool>("""
+        canvas => canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data
+          .some((red, i, all) => i % 4 === 0 && all[i + 3] > 200 && all[i + 2] - red > 150)
+        """);
+
+    private async Task<IPage> Open(string place = "", int width = 1280, string? root = null)
+    {
+        root ??= Url;
         string chromium = Outside.Program("chromium");
         SetDefaultExpectTimeout(60_000);
         _browser = await Own(await Playwright.CreateAsync()).Chromium.LaunchAsync(new() { ExecutablePath = chromium });
         IPage page = await _browser.NewPageAsync(new() { ViewportSize = new() { Width = width, Height = 800 } });
         page.SetDefaultTimeout(60_000);
         page.PageError += (_, error) => _faults.Add(error);
-        page.Request += (_, request) => _faults.AddRange(request.Url.StartsWith(Url, StringComparison.Ordinal) ? [] : [request.Url]);
-        await page.GotoAsync(Url + place);
+        page.Request += (_, request) => _faults.AddRange(request.Url.StartsWith(root, StringComparison.Ordinal) ? [] : [request.Url]);
+        page.Console += (_, line) =>
+            _faults.AddRange(line.Text.Contains("default-src 'self'", StringComparison.Ordinal) ? [line.Text] : []);
+        await page.GotoAsync(root + place);
         return page;
     }
 }

@@ -69,10 +69,15 @@ public abstract class WebRig : IDisposable
     /// <summary>Two maps from calibration: the first live, and the second waiting.</summary>
     protected void StoreMaps()
     {
-        string map = File.ReadAllText(SlopedMap.Write(Scratch));
+        string map = "# held_out_change_percent: GPS L1 -31.4, Galileo L5 -28.0, BeiDou L0 -12.2\n"
+            + File.ReadAllText(SlopedMap.Write(Scratch));
         Scratch.Write("data/maps/ROOF/1.map.csv", map);
         Scratch.Write("data/maps/ROOF/2.map.csv", $"# note: another\n{map}");
         Scratch.Write("data/calibration/ROOF/report.html", "<title>Report</title><script>document.title = 'ran'</script>");
+        Scratch.Write("data/calibration/ROOF/report.json", """
+            { "stations": [{ "name": "PLAIN", "missing_bands": [{ "band": "L1", "reason": "clean" }] },
+                { "name": "ROOF", "missing_bands": [{ "band": "G1", "reason": "unproved" }, { "band": "G2", "reason": "unproved" }] }] }
+            """);
         Scratch.Write("data/maps/ROOF/history.json", """
             { "version": 1, "applied": [1], "pinned": false,
               "last_run": { "time": "2026-01-03T12:00:00Z", "outcome": "map 2 waits", "report": "ROOF" },
@@ -81,5 +86,25 @@ public abstract class WebRig : IDisposable
                        { "number": 2, "made": "2026-01-03T12:00:00Z", "status": "waiting",
                          "held_out_day": "2026-01-03", "change_percent": -25, "remark": "" }] }
             """);
+    }
+
+    /// <summary>Two days of quality with one missing between them, and two files that cannot be used.</summary>
+    protected void StoreQuality()
+    {
+        foreach ((string day, string verdict, string metres) in ((string, string, string)[])[("01", "clean", "0.21"),
+            ("03", "severe", "0.87")])
+        {
+            Scratch.Write($"data/quality/ROOF/2026-01-{day}.json", $$"""
+                { "version": 1, "stations": [{ "name": "ROOF", "more": 1, "verdict": { "class": "{{verdict}}", "text": "see {{Html}}" },
+                  "signals": [
+                    { "system": "G", "code": "1C", "code_multipath_m": {{metres}}, "signal_strength_dbhz": 44.2, "slips": 3,
+                      "completeness": 0.99 },
+                    { "system": "E", "code": "5Q", "code_multipath_m": null, "signal_strength_dbhz": 47.5, "slips": null }] }] }
+                """);
+        }
+
+        Scratch.Write("data/quality/ROOF/2026-01-04.json", """{ "version": 1, "stations": [{ "name": "ROOF", "sig""");
+        Scratch.Write("data/quality/ROOF/2026-01-05.json", """{ "version": 2 }""");
+        Scratch.Write("data/quality/ROOF/latest.html", "<title>Quality</title><script>document.title = 'ran'</script>");
     }
 }

@@ -14,7 +14,7 @@ internal static class DemoDisplay
     {
         Console.WriteLine(
             $"Simulated: roof multipath and {SimulatedStation.PhaseNoiseMetres * 1000} mm of noise, corrected with that map.");
-        Console.WriteLine($"See it at           http://{web}/");
+        Console.WriteLine($"See it at           http://{web}/#/stations/{DemoRig.CorrectedMount}");
         Console.WriteLine($"Connect a rover to  ntrip://{address}/{DemoRig.CorrectedMount}  (corrected)");
         Console.WriteLine($"                or  ntrip://{address}/{DemoRig.RawMount}  (raw). Ctrl-C stops.");
         (double Raw, double Corrected, int Count) squares = default;

@@ -30,6 +30,7 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
     private readonly SimulatedStation _station = SimulatedStation.Example(seed: 1);
     private readonly Mount _receiver = new("RECEIVER", time);
     private readonly CancellationTokenSource _stopRovers = new();
+    private readonly PhaseComparison _comparison = new();
     private readonly List<Task> _rovers = [];
     private NtripCaster? _receiverCaster;
     private RelayService? _service;
@@ -55,7 +56,7 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
         {
             Stations = [station],
             Caster = new() { Listen = [listen ?? IfFree(HostPort.DefaultListener)] },
-            Web = new WebSettings(web ?? IfFree(UsualWeb), []),
+            Web = new WebSettings(web ?? IfFree(UsualWeb), []) { Comparison = _comparison },
         };
         _service = new RelayService(settings, time, logger);
         await _service.StartAsync(CancellationToken.None);
@@ -72,9 +73,16 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
         for (int i = 0; epochs is null || i < epochs; i++)
         {
             _receiver.Publish(_station.NextEpoch(new GpsTime((firstSecond + i) * TimeSpan.TicksPerSecond)));
-            yield return new DemoEpoch(
+            DemoEpoch epoch = new(
                 await raw.NextAsync().WaitAsync(Patience, time, CancellationToken.None),
                 await corrected.NextAsync().WaitAsync(Patience, time, CancellationToken.None));
+            _comparison.Add(
+                time.GetUtcNow(),
+                [
+                    .. epoch.Raw.Phases.Zip(epoch.Corrected.Phases, (before, after) =>
+                        new ComparedPhase(before.Look.ElevationDegrees, before.Millimetres, after.Millimetres)),
+                ]);
+            yield return epoch;
             if (!await timer.WaitForNextTickAsync(CancellationToken.None))
             {
                 break;

@@ -12,6 +12,11 @@ namespace RealtimeMultipath.Service.Promotion;
 /// <summary>calibration/schedule.json.</summary>
 internal sealed record SavedSchedule(int Version, DateTimeOffset LastSuccess);
 
+/// <summary>What the scheduler is doing: see docs/api.md.</summary>
+/// <param name="Step">The running job's latest line of progress.</param>
+/// <param name="Failure">Of the last run.</param>
+internal sealed record ScheduleStatus(DateTimeOffset NextRun, DateTimeOffset? RunningSince, string? Step, string? Failure);
+
 /// <summary>Runs <see cref="CalibrationJob"/> when it is due, in a child process, whose crash or greed cannot touch the streams.</summary>
 internal sealed partial class Scheduler(Alarms alarms, TimeProvider time, ILogger logger) : IAsyncDisposable
 {
@@ -20,8 +25,9 @@ internal sealed partial class Scheduler(Alarms alarms, TimeProvider time, ILogge
     private static readonly TimeSpan LongestRun = TimeSpan.FromHours(24);
 
     private readonly CancellationTokenSource _stop = new();
-    private DateTimeOffset? _lastSuccess;
-    private DateTimeOffset _notBefore;
+
+    // Written by the run while there is one, and otherwise by the poll.
+    private volatile State _state = new();
 
     /// <summary>The latest run.</summary>
     public Task Running { get; private set; } = Task.CompletedTask;
@@ -34,17 +40,16 @@ internal sealed partial class Scheduler(Alarms alarms, TimeProvider time, ILogge
     /// <param name="command">The program and its first arguments.</param>
     public void Poll(ServiceSettings settings, IReadOnlyList<string> command)
     {
-        if (settings is not { Calibration: { Scheduled: true } calibration, DataDirectory: { } root, Origin.Path: var path }
-            || command.Count == 0)
+        if (Scheduled(settings, command) is not var (calibration, data, path))
         {
             alarms.Set(Alarm, null);
             return;
         }
 
-        (DataFolder data, DateTimeOffset now) = (new DataFolder(root), time.GetUtcNow());
-        if (Running.IsCompleted && now >= _notBefore
-            && ((_lastSuccess ??= Recall(data)) < LastDue(calibration, now) || _lastSuccess > now + calibration.Every))
+        DateTimeOffset now = time.GetUtcNow();
+        if (Running.IsCompleted && NextRun(_state = Recalled(_state, data), calibration, now) <= now)
         {
+            _state = _state with { RunningSince = now };
             ProcessStartInfo start = new(command[0], [.. command.Skip(1), "recalibrate", Path.GetFullPath(path), "--background"])
             {
                 // The child ends when its input does, so it cannot outlive us.
@@ -57,12 +62,42 @@ internal sealed partial class Scheduler(Alarms alarms, TimeProvider time, ILogge
         }
     }
 
+    /// <summary>Null if nothing is scheduled. For any thread.</summary>
+    public ScheduleStatus? Status(ServiceSettings settings, IReadOnlyList<string> command)
+    {
+        if (Scheduled(settings, command) is not var (calibration, data, _))
+        {
+            return null;
+        }
+
+        State state = Recalled(_state, data);
+        return new ScheduleStatus(
+            NextRun(state with { LastSuccess = state.RunningSince ?? state.LastSuccess }, calibration, time.GetUtcNow()),
+            state.RunningSince,
+            state.Step,
+            state.Failure);
+    }
+
     public async ValueTask DisposeAsync()
     {
         await _stop.CancelAsync();
         await Running;
         _stop.Dispose();
     }
+
+    private static (CalibrationSettings, DataFolder, string)? Scheduled(ServiceSettings settings, IReadOnlyList<string> command) =>
+        settings is { Calibration: { Scheduled: true } calibration, DataDirectory: { } root, Origin.Path: var path } && command.Count > 0
+            ? (calibration, new DataFolder(root), path)
+            : null;
+
+    private static DateTimeOffset NextRun(State state, CalibrationSettings calibration, DateTimeOffset now)
+    {
+        DateTimeOffset last = LastDue(calibration, now);
+        DateTimeOffset due = state.LastSuccess < last || state.LastSuccess > now + calibration.Every ? now : last + calibration.Every;
+        return due > state.NotBefore ? due : state.NotBefore;
+    }
+
+    private static State Recalled(State state, DataFolder data) => state with { LastSuccess = state.LastSuccess ?? Recall(data) };
 
     private static DateTimeOffset Recall(DataFolder data)
     {
@@ -84,7 +119,7 @@ internal sealed partial class Scheduler(Alarms alarms, TimeProvider time, ILogge
         {
             if ((failure = RunChild(start)) is null)
             {
-                _lastSuccess = began;
+                _state = _state with { LastSuccess = began };
                 AtomicFile.Write(data.Schedule, file =>
                     JsonSerializer.Serialize(file, new SavedSchedule(1, began), StoredJson.Default.SavedSchedule));
                 LogProgress(LogLevel.Information, "finished");
@@ -95,7 +130,7 @@ internal sealed partial class Scheduler(Alarms alarms, TimeProvider time, ILogge
             failure = e.Message;
         }
 
-        _notBefore = failure is null ? default : time.GetUtcNow() + RetryAfter;
+        _state = new State(_state.LastSuccess, failure is null ? default : time.GetUtcNow() + RetryAfter, failure);
         if (!_stop.IsCancellationRequested)
         {
             alarms.Set(Alarm, failure is null ? null : $"it failed: {failure} The maps in use stay, and it is tried again in an hour.");
@@ -124,6 +159,7 @@ internal sealed partial class Scheduler(Alarms alarms, TimeProvider time, ILogge
             bool isWarning = line.StartsWith(Warning, StringComparison.Ordinal);
             string words = isWarning ? line[Warning.Length..] : line;
             error = line.StartsWith(Error, StringComparison.Ordinal) ? line[Error.Length..] : error;
+            _state = isWarning || error is not null ? _state : _state with { Step = line };
             LogProgress(isWarning ? LogLevel.Warning : LogLevel.Debug, words);
         }
 
@@ -136,4 +172,12 @@ internal sealed partial class Scheduler(Alarms alarms, TimeProvider time, ILogge
 
     [LoggerMessage("calibration: {Line}")]
     private partial void LogProgress(LogLevel level, string line);
+
+    /// <param name="LastSuccess">Null until it has been read.</param>
+    private sealed record State(
+        DateTimeOffset? LastSuccess = null,
+        DateTimeOffset NotBefore = default,
+        string? Failure = null,
+        DateTimeOffset? RunningSince = null,
+        string? Step = null);
 }

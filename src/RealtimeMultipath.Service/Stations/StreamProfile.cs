@@ -4,6 +4,7 @@ using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Rtcm.Filtering;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
+using RealtimeMultipath.Service.Status;
 
 namespace RealtimeMultipath.Service.Stations;
 
@@ -17,9 +18,11 @@ internal sealed class StreamProfile
     private static readonly TimeSpan SameInstant = TimeSpan.FromMilliseconds(15);
     private static readonly TimeSpan LongestPeriod = TimeSpan.FromHours(1);
     private static readonly TimeSpan Memory = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan LongestIdleWatch = TimeSpan.FromMinutes(1);
 
     private readonly Dictionary<int, Kind> _byType = [];
     private volatile Kind[] _kinds = [];
+    private volatile StrengthWatch? _watch;
     private GpsTime _now;
 
     /// <summary>The types that still come, each with its period if that is known.</summary>
@@ -44,6 +47,23 @@ internal sealed class StreamProfile
         if (phases is not null)
         {
             kind.Note(phases);
+            _watch?.Take(message, now);
+        }
+    }
+
+    /// <summary>They are gathered only from the first call on, and for as long as calls keep coming.</summary>
+    public StrengthRow[] WatchStrengths(DateTimeOffset now)
+    {
+        StrengthWatch watch = _watch ??= new StrengthWatch { AskedAt = now };
+        watch.AskedAt = now;
+        return watch.Read(_now);
+    }
+
+    public void EndIdleWatch(DateTimeOffset now)
+    {
+        if (_watch is { } watch && (now - watch.AskedAt).Duration() > LongestIdleWatch)
+        {
+            _watch = null;
         }
     }
 

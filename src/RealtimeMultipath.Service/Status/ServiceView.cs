@@ -3,22 +3,28 @@ using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Service.Cluster;
 using RealtimeMultipath.Service.Configuration;
+using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Stations;
 
 namespace RealtimeMultipath.Service.Status;
 
 /// <summary>The service at a glance: see docs/api.md.</summary>
 /// <param name="Role">Null outside a cluster.</param>
+/// <param name="Schedule">Of calibration; null if it has none.</param>
 internal sealed record ServiceStatus(
     string Version, DateTimeOffset Time, string? Role, bool IsReady, int Rovers, IReadOnlyList<Alarm> Alarms,
-    IReadOnlyList<StationStatus> Stations);
+    double UptimeSeconds, ScheduleStatus? Schedule, IReadOnlyList<StationStatus> Stations);
 
 /// <summary>What the web page, the API and the metrics may see of a running service. For any thread.</summary>
 internal sealed class ServiceView(
-    Func<ServiceSettings> settings, StationSet stations, Membership? cluster, NtripCaster caster, Alarms alarms, TimeProvider time)
+    Func<ServiceSettings> settings, StationSet stations, Membership? cluster, NtripCaster caster, Upkeep upkeep, TimeProvider time)
 {
     private static readonly string Version =
         typeof(ServiceView).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
+
+    // Not by the clock, which a machine without a battery sets after the start.
+    private readonly long _started = time.GetTimestamp();
+    private readonly QualityHistory _quality = new();
 
     /// <summary>The caster has started, and is not stopping.</summary>
     public bool IsServing { get; set; }
@@ -37,7 +43,8 @@ internal sealed class ServiceView(
             StationStatus[] all =
                 [.. stations.Stations.Select(station => station.Status(now)), .. Remote.Select(remote => remote.Status())];
             return new ServiceStatus(
-                Version, time.GetUtcNow(), Settings.Cluster?.Role.Key(), IsReady, all.Sum(one => one.Rovers), alarms.Standing, all);
+                Version, time.GetUtcNow(), Settings.Cluster?.Role.Key(), IsReady, all.Sum(one => one.Rovers), upkeep.Alarms.Standing,
+                Math.Round(time.GetElapsedTime(_started).TotalSeconds), upkeep.ScheduleStatus, all);
         }
     }
 
@@ -46,7 +53,29 @@ internal sealed class ServiceView(
     private IReadOnlyList<RemoteMount> Remote => cluster?.RemoteMounts ?? [];
 
     public StationDetail? Detail(string mount) =>
-        stations.Find(mount)?.Detail(Now) ?? Remote.FirstOrDefault(remote => remote.Mount.Name == mount)?.Detail();
+        stations.Find(mount) is { } station
+            ? station.Detail(Now) with
+            {
+                Time = time.GetUtcNow(),
+                Uptime = upkeep.Sampler.Of(station).Uptime,
+                HeldOut = HeldOutGain.Of(station.Settings.Map),
+                Comparison = Settings.Web?.Comparison?.View,
+            }
+            : Remote.FirstOrDefault(remote => remote.Mount.Name == mount)?.Detail();
+
+    public HistoryView HistoryOf(Station station, bool wholeDay) => upkeep.Sampler.Of(station).Read(wholeDay);
+
+    /// <inheritdoc cref="StreamProfile.WatchStrengths"/>
+    public IReadOnlyList<StrengthRow> StrengthsOf(Station station) =>
+        station.Pipeline.Output.Profile.WatchStrengths(time.GetUtcNow()) is var rows && station.Status(Now).State > StationState.Silent
+            ? rows
+            : [];
+
+    /// <inheritdoc cref="CalibrationProgress.Of"/>
+    public CalibrationProgress? ProgressOf(Station station) =>
+        CalibrationProgress.Of(Settings, station, upkeep.ScheduleStatus, time.GetUtcNow());
+
+    public QualityView QualityOf(Station station) => _quality.Read(Settings, station.Settings);
 
     public IReadOnlyList<RoverStatus>? RoversOf(string mount) =>
         Detail(mount)?.Mounts.Select(row => row.Name).ToHashSet() is { } names

@@ -17,7 +17,17 @@ internal sealed record StationDetail(
     long DamagedFrames = 0,
     string? WatchdogWords = null)
 {
+    /// <summary>The service's own, against which the page tells ages.</summary>
+    public DateTimeOffset? Time { get; init; }
+
+    public Uptime? Uptime { get; init; }
+
     public IReadOnlyList<string> MapBands { get; init; } = [];
+
+    public IReadOnlyList<HeldOutGain> HeldOut { get; init; } = [];
+
+    /// <summary>Only in the demo.</summary>
+    public ComparisonView? Comparison { get; init; }
 
     public IReadOnlyList<MountRow> Mounts { get; init; } = [];
 
@@ -43,4 +53,8 @@ internal sealed record OutcomeRow(string Outcome, long Recent, long Total, strin
 /// <summary>What the data directory holds of a station.</summary>
 /// <param name="History">Null unless it is calibrated.</param>
 /// <param name="Journal">The latest entries, the newest first.</param>
-internal sealed record StationMaps(MapHistory? History, IReadOnlyList<JournalEntry> Journal, bool HasReport);
+internal sealed record StationMaps(MapHistory? History, IReadOnlyList<JournalEntry> Journal, bool HasReport)
+{
+    /// <summary>Null unless it is calibrated.</summary>
+    public CalibrationProgress? Calibration { get; init; }
+}

@@ -6,8 +6,8 @@ using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps.Plots;
 using RealtimeMultipath.Ntrip.Access;
-using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Promotion;
+using RealtimeMultipath.Service.Stations;
 using RealtimeMultipath.Service.Status;
 
 namespace RealtimeMultipath.Service.Web;
@@ -27,9 +27,15 @@ internal sealed partial class Api(ServiceView view, WebAccess access, ILogger lo
         const string Station = "/api/v1/stations/{mount}";
         routes.MapGet("/api/v1/status", context => Json(view.Status).ExecuteAsync(context));
         routes.MapGet(Station, Answer(context => Json(view.Detail(Mount(context)))));
-        routes.MapGet($"{Station}/maps", OfStation((station, _) => Json(StationViews.Maps(view.Settings, station))));
+        routes.MapGet($"{Station}/maps", OfStation((station, _) => Maps(station)));
+        routes.MapGet($"{Station}/history", OfStation(History));
+        routes.MapGet($"{Station}/signals", OfStation((station, _) => Json(view.StrengthsOf(station))));
+        routes.MapGet($"{Station}/quality", OfStation((station, _) => Json(view.QualityOf(station))));
+        routes.MapGet($"{Station}/quality/report", OfStation((station, context) => Document(
+            QualityHistory.ReportPath(view.Settings, station.Settings), context, "No day of this station has been checked yet.")));
         routes.MapGet($"{Station}/sky/{{band}}.svg", OfStation(Sky));
-        routes.MapGet($"{Station}/report", OfStation(Report));
+        routes.MapGet($"{Station}/report", OfStation((station, context) => Document(
+            StationViews.ReportPath(view.Settings, station.Settings), context, "No calibration has left a report for this station.")));
         routes.MapGet($"{Station}/rovers", access.Guard(Answer(context => Json(view.RoversOf(Mount(context))))));
         routes.MapPost($"{Station}/maps/{{action}}", access.Guard(OfStation(Act)));
     }
@@ -52,27 +58,37 @@ internal sealed partial class Api(ServiceView view, WebAccess access, ILogger lo
         }
     };
 
-    private static IResult Sky(StationSettings station, HttpContext context)
+    private static IResult Sky(Station station, HttpContext context)
     {
         string name = (string)context.GetRouteValue("band")!;
         context.Response.Headers.ContentSecurityPolicy = DocumentPolicy;
-        return station.Map is { } map && map.Bands.Where(band => $"{band}" == name).ToArray() is [Band mapped]
+        return station.Settings.Map is { } map && map.Bands.Where(band => $"{band}" == name).ToArray() is [Band mapped]
             ? Results.Text(MapPlots.OfBand(map, mapped), "image/svg+xml")
             : Error(StatusCodes.Status404NotFound, "The station's map has no such band.");
     }
 
-    private RequestDelegate OfStation(Func<StationSettings, HttpContext, IResult> answer) =>
-        Answer(context => view.Stations.Find(Mount(context)) is { } station ? answer(station.Settings, context) : NoStation());
-
-    private IResult Report(StationSettings station, HttpContext context)
+    private static IResult Document(string? path, HttpContext context, string whyNot)
     {
         context.Response.Headers.ContentSecurityPolicy = DocumentPolicy;
-        return StationViews.ReportPath(view.Settings, station) is { } path
-            ? Results.Bytes(ReportLimit.Read(path), "text/html; charset=utf-8")
-            : Error(StatusCodes.Status404NotFound, "No calibration has left a report for this station.");
+        return path is null
+            ? Error(StatusCodes.Status404NotFound, whyNot)
+            : Results.Bytes(ReportLimit.Read(path), "text/html; charset=utf-8");
     }
 
-    private IResult Act(StationSettings station, HttpContext context)
+    private RequestDelegate OfStation(Func<Station, HttpContext, IResult> answer) =>
+        Answer(context => view.Stations.Find(Mount(context)) is { } station ? answer(station, context) : NoStation());
+
+    private IResult Maps(Station station) =>
+        Json(StationViews.Maps(view.Settings, station.Settings) with { Calibration = view.ProgressOf(station) });
+
+    private IResult History(Station station, HttpContext context) => (string?)context.Request.Query["span"] switch
+    {
+        null or "hour" => Json(view.HistoryOf(station, wholeDay: false)),
+        "day" => Json(view.HistoryOf(station, wholeDay: true)),
+        _ => Error(StatusCodes.Status400BadRequest, "The span is hour or day."),
+    };
+
+    private IResult Act(Station station, HttpContext context)
     {
         (string action, string? text) = ((string)context.GetRouteValue("action")!, context.Request.Query["number"]);
         int? number = int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int given) ? given : null;
@@ -90,9 +106,9 @@ internal sealed partial class Api(ServiceView view, WebAccess access, ILogger lo
                 StatusCodes.Status400BadRequest, "The actions are approve and pin, which may have ?number=N, and unpin and rollback.");
         }
 
-        MapHistory history = change(MapStore.Of(view.Settings, station));
-        LogAction(station.Mount, action, history.Live, context.Items[typeof(User)] is User user ? user.Name : "this machine");
-        return Json(StationViews.Maps(view.Settings, station));
+        MapHistory history = change(MapStore.Of(view.Settings, station.Settings));
+        LogAction(station.Settings.Mount, action, history.Live, context.Items[typeof(User)] is User user ? user.Name : "this machine");
+        return Maps(station);
     }
 
     [LoggerMessage(LogLevel.Information, "{Mount}: {Action} on the web page by {User}; live map: {Live}")]

@@ -15,5 +15,8 @@ internal sealed record ApiError(string Error);
 [JsonSerializable(typeof(StationDetail))]
 [JsonSerializable(typeof(StationMaps))]
 [JsonSerializable(typeof(IReadOnlyList<RoverStatus>))]
+[JsonSerializable(typeof(IReadOnlyList<StrengthRow>))]
+[JsonSerializable(typeof(HistoryView))]
+[JsonSerializable(typeof(QualityView))]
 [JsonSerializable(typeof(ApiError))]
 internal sealed partial class ApiJson : JsonSerializerContext;

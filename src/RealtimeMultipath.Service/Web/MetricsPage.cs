@@ -34,6 +34,7 @@ internal sealed class MetricsPage
         Gauge("build_info", "The version that runs.", "version").WithLabels(status.Version).Set(1);
         Gauge("ready", "1 if /health/ready says so.").Set(status.IsReady ? 1 : 0);
         Gauge("alarms", "Alarms that stand. The page and the log name them.").Set(status.Alarms.Count);
+        Gauge("uptime_seconds", "Since the service started.").Set(status.UptimeSeconds);
         _factory.CreateGauge("process_resident_memory_bytes", "Memory in use.").Set(Environment.WorkingSet);
         _factory.CreateCounter("process_cpu_seconds_total", "Processor time.").IncTo(Environment.CpuUsage.TotalTime.TotalSeconds);
     }

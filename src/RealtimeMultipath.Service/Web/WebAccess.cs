@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Access;
 using RealtimeMultipath.Service.Configuration;
@@ -21,6 +22,9 @@ internal sealed class WebAccess(Func<WebSettings> settings, TimeProvider time) :
     private async Task<IResult?> RefusalAsync(HttpContext context)
     {
         (WebSettings web, HttpRequest request) = (settings(), context.Request);
+
+        // A rover chooses part of its own row, so a compressed length would tell it about the others' through TLS.
+        context.Features.Get<IHttpsCompressionFeature>()?.Mode = HttpsCompressionMode.DoNotCompress;
         if (!HttpMethods.IsGet(request.Method) && !request.Headers.ContainsKey(ActionHeader))
         {
             return Api.Error(StatusCodes.Status403Forbidden, $"An action needs the header {ActionHeader}, with any value.");
@@ -28,8 +32,10 @@ internal sealed class WebAccess(Func<WebSettings> settings, TimeProvider time) :
 
         if (web.Users.Count == 0)
         {
+            HostPort listener = request.IsHttps ? web.Tls!.Listen : web.Listen;
+
             // Under another name, the request has come through a proxy, or from a site that has pointed its name at us.
-            bool isLocal = web.Listen.IsLoopback && new HostPort(request.Host.Host.Trim('[', ']'), 0).IsLoopback
+            bool isLocal = listener.IsLoopback && new HostPort(request.Host.Host.Trim('[', ']'), 0).IsLoopback
                 && !request.Headers.ContainsKey("X-Forwarded-For") && !request.Headers.ContainsKey("Forwarded");
             return isLocal ? null : Api.Error(StatusCodes.Status403Forbidden, "Beyond loopback this needs a login. Add one to Web.Users.");
         }

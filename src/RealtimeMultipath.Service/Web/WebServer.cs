@@ -1,4 +1,4 @@
-using System.Net;
+using System.Net.Security;
 using System.Net.Sockets;
 using System.Reflection;
 using Microsoft.AspNetCore.Builder;
@@ -6,6 +6,7 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.ResponseCompression;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.AspNetCore.StaticFiles;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -27,9 +28,9 @@ internal sealed partial class WebServer : IAsyncDisposable
     private readonly WebApplication _app;
     private readonly WebAccess _access;
     private readonly ILogger _logger;
-    private ListenOptions? _listener;
+    private readonly List<(string Scheme, ListenOptions Options)> _listeners = [];
 
-    private WebServer(IPEndPoint address, ServiceView view, TimeProvider time, ILogger logger)
+    private WebServer((string Scheme, HostPort Address)[] places, ServiceView view, TimeProvider time, ILogger logger)
     {
         WebApplicationBuilder builder =
             WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
@@ -37,10 +38,19 @@ internal sealed partial class WebServer : IAsyncDisposable
         {
             (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize) = (false, 1024);
             ConnectionLimit limit = new(MaxConnections);
-            kestrel.Listen(address, listener => (_listener = listener).Use(next => connection => limit.ServeAsync(connection, next)));
+            foreach ((string scheme, HostPort address) in places)
+            {
+                kestrel.Listen(address.ToLocalEndPoint(), listener =>
+                {
+                    _listeners.Add((scheme, listener));
+                    listener.Protocols = HttpProtocols.Http1;
+                    listener.Use(next => connection => limit.ServeAsync(connection, next));
+                    _ = scheme == Uri.UriSchemeHttps ? listener.UseHttps(WithCertificateOf(view)) : null;
+                });
+            }
         });
-        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, NoLifetime>()
-            .AddResponseCompression(compression => compression.MimeTypes = [.. ResponseCompressionDefaults.MimeTypes, "image/svg+xml"]);
+        builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, NoLifetime>().AddResponseCompression(compression =>
+            (compression.MimeTypes, compression.EnableForHttps) = ([.. ResponseCompressionDefaults.MimeTypes, "image/svg+xml"], true));
         (_app, _access, _logger) = (builder.Build(), new WebAccess(() => view.Settings.Web!, time), logger);
         _app.UseResponseCompression().Use(SurroundAsync);
         new Api(view, _access, logger).Map(_app);
@@ -52,24 +62,32 @@ internal sealed partial class WebServer : IAsyncDisposable
         MapAssets();
     }
 
-    public HostPort Address => new($"{_listener!.IPEndPoint!.Address}", _listener.IPEndPoint.Port);
+    /// <summary>The plain one, if there is one.</summary>
+    public HostPort Address => AddressOf(_listeners[0].Options);
 
     /// <exception cref="InputException">The address cannot be listened on.</exception>
     public static async Task<WebServer> StartAsync(HostPort address, ServiceView view, TimeProvider time, ILogger logger)
     {
+        (string Scheme, HostPort Address)[] places = view.Settings.Web!.Tls switch
+        {
+            null => [(Uri.UriSchemeHttp, address)],
+            { IsAlone: true } tls => [(Uri.UriSchemeHttps, tls.Listen)],
+            var tls => [(Uri.UriSchemeHttp, address), (Uri.UriSchemeHttps, tls.Listen)],
+        };
         WebServer? server = null;
         try
         {
-            server = new WebServer(address.ToLocalEndPoint(), view, time, logger);
+            server = new WebServer(places, view, time, logger);
             await server._app.StartAsync();
-            server.LogListening(server.Address);
+            server._listeners.ForEach(listener => server.LogListening(listener.Scheme, AddressOf(listener.Options)));
             return server;
         }
         catch (Exception e) when (e is IOException or SocketException)
         {
             await (server?.DisposeAsync() ?? default);
+            string where = string.Join(" and ", places.Select(place => place.Address));
             throw new InputException(
-                $"the web page cannot listen on {address}: {e.GetBaseException().Message.TrimEnd('.')}. Choose another address or port.",
+                $"the web page cannot listen on {where}: {e.GetBaseException().Message.TrimEnd('.')}. Choose another address or port.",
                 e);
         }
     }
@@ -81,6 +99,14 @@ internal sealed partial class WebServer : IAsyncDisposable
         await _app.DisposeAsync();
         _access.Dispose();
     }
+
+    private static HostPort AddressOf(ListenOptions listener) => new($"{listener.IPEndPoint!.Address}", listener.IPEndPoint.Port);
+
+    // Asked for each connection, so that a renewed one serves the next.
+    private static TlsHandshakeCallbackOptions WithCertificateOf(ServiceView view) => new()
+    {
+        OnConnection = _ => new(new SslServerAuthenticationOptions { ServerCertificateContext = view.Settings.Web!.Certificate }),
+    };
 
     private async Task SurroundAsync(HttpContext context, RequestDelegate next)
     {
@@ -103,15 +129,15 @@ internal sealed partial class WebServer : IAsyncDisposable
         foreach (string resource in assembly.GetManifestResourceNames()
             .Where(name => name.StartsWith(AssetPrefix, StringComparison.Ordinal)))
         {
-            new FileExtensionContentTypeProvider().TryGetContentType(resource, out string? type);
+            string type = new FileExtensionContentTypeProvider().TryGetContentType(resource, out string? known) ? known : "text/plain";
             _app.MapGet(
                 resource == AssetPrefix + "index.html" ? "/" : resource,
                 context => Results.Stream(assembly.GetManifestResourceStream(resource)!, $"{type}; charset=utf-8").ExecuteAsync(context));
         }
     }
 
-    [LoggerMessage(LogLevel.Information, "web: the page is at http://{Address}/")]
-    private partial void LogListening(HostPort address);
+    [LoggerMessage(LogLevel.Information, "web: the page is at {Scheme}://{Address}/")]
+    private partial void LogListening(string scheme, HostPort address);
 
     [LoggerMessage(LogLevel.Error, "web: a request failed unexpectedly")]
     private partial void LogFailed(Exception exception);

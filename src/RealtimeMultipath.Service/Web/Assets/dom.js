@@ -13,16 +13,16 @@ export const html = (tag, attributes, ...children) => fill(document.createElemen
 export const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 
-/** Changes only what differs, so that focus, selection, scrolling and typed text outlast each update. */
+/** Changes only what differs, so that focus, selection, scrolling and typed text outlast each update. A plot is left alone. */
 export function update(shown, wanted) {
   const children = [...wanted.childNodes];
   children.forEach((child, place) => {
     const old = shown.childNodes[place];
     if (!old) shown.append(child);
-    else if (old.nodeName !== child.nodeName) old.replaceWith(child);
+    else if (old.nodeName !== child.nodeName || old.dataset?.plot !== child.dataset?.plot) old.replaceWith(child);
     else if (old.nodeType === Node.TEXT_NODE) {
       if (old.data !== child.data) old.data = child.data;
-    } else if (!old.isEqualNode(child)) {
+    } else if (!old.dataset.plot && !old.isEqualNode(child)) {
       old.getAttributeNames().filter(name => !child.hasAttribute(name)).forEach(name => old.removeAttribute(name));
       for (const { name, value } of child.attributes) {
         if (old.getAttribute(name) !== value) old.setAttribute(name, value);

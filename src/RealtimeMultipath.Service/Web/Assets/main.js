@@ -1,6 +1,7 @@
 // Asks the API for what the address names, again and again, and passes on what the reader does.
 import { html, update } from './dom.js';
 import { overview } from './overview.js';
+import { drawPlots } from './plots.js';
 import { station } from './station.js';
 
 const intervalMs = 2000;
@@ -14,12 +15,22 @@ let view = () => [];
 let route = null;
 let round = 0;
 let timer;
+const kept = new Map();
 
 async function ask(path, { method = 'GET', signed = false } = {}) {
   const headers = { 'X-Requested-With': 'page', ...(signed && login && { Authorization: login }) };
   const credentials = signed ? 'omit' : 'same-origin';
   const response = await fetch(path, { method, headers, credentials, signal: AbortSignal.timeout(patienceMs) });
-  return { ok: response.ok, status: response.status, date: response.headers.get('Date'), body: await response.json() };
+  return { ok: response.ok, status: response.status, body: await response.json() };
+}
+
+/** For what changes seldom. */
+async function askEvery(milliseconds, path) {
+  const known = kept.get(path);
+  if (known && performance.now() - known.at < milliseconds) return known.answer;
+  const answer = await ask(path);
+  kept.set(path, { answer, at: performance.now() });
+  return answer;
 }
 
 async function load() {
@@ -32,15 +43,25 @@ async function load() {
   }
 
   route = `api/v1/stations/${mount}`;
-  const offered = login;
-  const [detail, maps, visitors] = await Promise.all([ask(route), ask(`${route}/maps`), ask(`${route}/rovers`, { signed: true })]);
+  const [offered, span] = [login, choices.span ?? 'hour'];
+  const [detail, maps, visitors, signals, past, days] = await Promise.all([
+    ask(route),
+    ask(`${route}/maps`),
+    ask(`${route}/rovers`, { signed: true }),
+    ask(`${route}/signals`),
+    askEvery(5000, `${route}/history?span=${span}`),
+    askEvery(60000, `${route}/quality`),
+  ]);
   if (visitors.status === 401 && offered && offered === login) [login, choices.refused] = [null, true];
   return detail.ok
-    ? () => station({ route, detail: detail.body, maps, visitors, now: detail.date }, choices)
+    ? () => station({ route, detail: detail.body, maps, visitors, signals, past, span, days }, choices)
     : () => [html('h1', null, mount), html('p', null, detail.body.error), html('a', { href: '#/' }, 'All stations')];
 }
 
-const draw = () => update(main, html('main', null, view()));
+function draw() {
+  update(main, html('main', null, view()));
+  drawPlots(main);
+}
 
 async function refresh() {
   const own = ++round;
@@ -54,10 +75,13 @@ async function refresh() {
 }
 
 main.addEventListener('click', async event => {
-  const { key, value, action, question } = event.target.closest('button')?.dataset ?? {};
+  const { key, value, action, question, jump } = event.target.closest('button')?.dataset ?? {};
   if (key) {
     choices[key] = value;
     draw();
+    if (key === 'span') refresh();
+  } else if (jump) {
+    main.querySelector(`section[aria-label="${jump}"]`).scrollIntoView();
   } else if (action && confirm(question)) {
     choices.outcome = await ask(`${route}/maps/${action}`, { method: 'POST', signed: true })
       .then(answer => answer.body.error, () => 'No answer came. The history shows whether it was done.');
@@ -81,6 +105,7 @@ main.addEventListener('submit', event => {
 
 addEventListener('hashchange', () => {
   [choices, view] = [{}, () => []];
+  kept.clear();
   draw();
   main.focus({ preventScroll: true });
   refresh();

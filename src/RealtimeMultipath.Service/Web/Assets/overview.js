@@ -1,6 +1,7 @@
+import { scheduleWords } from './calibration.js';
 import { choice, html, note, section, table } from './dom.js';
 import { network } from './network.js';
-import { badge, count, duration, gain, mapAge, percent, sentence, states, stationLink } from './words.js';
+import { badge, count, duration, gain, mapAge, percent, roleTag, stateOf, states, stationLink, testedGain } from './words.js';
 
 const rowsAtOnce = 50;
 const names = new Intl.Collator('en', { numeric: true });
@@ -8,17 +9,22 @@ const names = new Intl.Collator('en', { numeric: true });
 function columnsAt(now) {
   const number = (title, value, show) => ({ title, isNumber: true, value, cell: station => show(value(station)) });
   return [
-    { title: 'Station', value: () => 0, cell: station => html('a', { href: stationLink(station.mount) }, station.mount) },
+    {
+      title: 'Station',
+      value: () => 0,
+      cell: station => [html('a', { href: stationLink(station.mount) }, station.mount), roleTag(station)],
+    },
     {
       title: 'State',
       value: station => Object.keys(states).indexOf(station.state),
-      cell: station => [badge(station.state), station.reason && html('small', null, sentence(station.reason))],
+      cell: station => stateOf(station).map((part, i) => (i === 0 ? part : part && html('small', null, part))),
     },
     number('Rovers', station => station.rovers, count),
     number('Corrected', station => station.corrected_share, percent),
     number('Latency', station => station.latency_seconds?.median, duration),
     number('Map age', station => mapAge(station, now), duration),
-    number('Gain', gain, percent),
+    number('Tested gain', testedGain, percent),
+    number('Live gain', gain, percent),
   ];
 }
 
@@ -38,6 +44,8 @@ export function overview(status, { search = '', state = '', sort = 'State', rows
 
   return [
     html('h1', null, `${count(status.stations.length, status.role === 'edge' ? 'mount' : 'station')}, ${count(status.rovers, 'rover')}`),
+    note(`Running for ${duration(Math.max(1, status.uptime_seconds))}. `
+      + (status.schedule ? scheduleWords(status.schedule, status.time) : '')),
     html('div', null, status.alarms.map(alarm =>
       html('p', { class: 'alarm' }, html('b', null, `Alarm, ${alarm.subject}: `), alarm.message))),
     html('div', { class: 'bar' },
@@ -51,7 +59,8 @@ export function overview(status, { search = '', state = '', sort = 'State', rows
         found.length > rows
           && html('div', { class: 'bar' }, choice('rows', 2 * rows, null, 'Show more'), `${rows} of ${count(found.length)}`),
         note('Corrected is the share of recent phases. Latency is the median inside this service. '
-          + 'Gain is how much the map lowers the scatter of the live phases; it takes up to 40 minutes of data.')),
+          + 'Gain is how much the map lowers the scatter of the phases: tested on a day that it was not made from, '
+          + 'and live, which takes up to 40 minutes of data.')),
       section('Network', network(found))),
   ];
 }

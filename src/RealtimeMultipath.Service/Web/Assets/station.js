@@ -1,11 +1,13 @@
+import { mapGain, progress } from './calibration.js';
 import { choice, html, note, section, svg, table } from './dom.js';
+import { comparison, graphs } from './graphs.js';
+import { quality } from './quality.js';
+import { corrections, sharedName, strengths } from './signals.js';
 import { history, rovers } from './upkeep.js';
-import { badge, coordinates, count, duration, fixed, gain, mapAge, percent, sentence } from './words.js';
+import { age, coordinates, count, duration, fixed, isServed, mapAge, percent, roleTag, sentence, stateOf } from './words.js';
 
 // Where the service's sky plots have their horizon.
 const plot = { width: 300, height: 360, x: 150, y: 172, radius: 128 };
-const bandOrder = ['L1', 'L2', 'L5', 'E5b', 'E5', 'E6', 'B1I', 'B3', 'G1', 'G2'];
-const systems = { G: 'GPS', R: 'GLONASS', E: 'Galileo', S: 'SBAS', J: 'QZSS', C: 'BeiDou', I: 'NavIC' };
 const verdicts = {
   fits: 'The map fits.',
   misfits: 'The map does not fit, and is out until it does.',
@@ -15,12 +17,13 @@ const verdicts = {
 const text = (title, cell) => ({ title, cell });
 const number = (title, cell) => ({ title, cell, isNumber: true });
 
-function facts(detail, now) {
-  const { status } = detail;
+function facts(detail) {
+  const { status, uptime, time: now } = detail;
   return html('dl', { class: 'facts' }, Object.entries({
-    Rovers: count(status.rovers),
-    'Phases corrected': percent(status.corrected_share),
-    'Measured gain': percent(gain(status)),
+    Rovers: isServed(status) && count(status.rovers),
+    'Phases corrected': isServed(status) && percent(status.corrected_share),
+    'Streaming for': duration(age(uptime?.observing_since, now)),
+    'Uptime, last 24 h': uptime?.observing_share == null ? null : fixed(100 * uptime.observing_share, 1, ' %'),
     'Map age': duration(mapAge(status, now)),
     'Latency, median': duration(status.latency_seconds?.median),
     'Latency, 99 %': duration(status.latency_seconds?.p99),
@@ -35,7 +38,6 @@ function facts(detail, now) {
 }
 
 function sky(detail, route, chosen) {
-  if (detail.map_bands.length === 0) return note('This station has no map here.');
   const band = detail.map_bands.includes(chosen) ? chosen : detail.map_bands[0];
   const tracked = detail.satellites.filter(satellite => satellite.elevation_deg != null && band in satellite.corrections_mm);
   const marks = tracked.map(satellite => {
@@ -46,7 +48,7 @@ function sky(detail, route, chosen) {
   });
   return [
     html('div', { class: 'bar', role: 'group', 'aria-label': 'Band' },
-      detail.map_bands.map(name => choice('band', name, name === band, name))),
+      detail.map_bands.map(name => choice('band', name, name === band, sharedName(name)))),
     html('div', { class: 'sky' },
       html('img', {
         src: `${route}/sky/${band}.svg?${detail.status.map?.sha256 ?? ''}`,
@@ -59,20 +61,6 @@ function sky(detail, route, chosen) {
   ];
 }
 
-// A table for each system, since together they have more bands than fit side by side.
-function satellites(all) {
-  return all.length === 0 ? note('None are tracked.') : [...new Set(all.map(row => row.name[0]))].map(letter => {
-    const rows = all.filter(row => row.name[0] === letter);
-    return table(systems[letter], [
-      text(systems[letter], row => row.name),
-      number('Azim.', row => fixed(row.azimuth_deg, 0, '°') ?? 'unknown'),
-      number('Elev.', row => fixed(row.elevation_deg, 0, '°')),
-      ...bandOrder.filter(band => rows.some(row => band in row.corrections_mm))
-        .map(band => number(band, row => fixed(row.corrections_mm[band], 1))),
-    ], rows);
-  });
-}
-
 function reasons(outcomes) {
   const rows = outcomes.filter(row => row.outcome !== 'corrected').sort((a, b) => b.recent - a.recent || b.total - a.total);
   return rows.length === 0 ? note('None so far.') : table('Reasons', [
@@ -82,34 +70,55 @@ function reasons(outcomes) {
   ], rows, true);
 }
 
-function watchdog({ status, watchdog_words: words, map_bands: bands }) {
+function watchdog({ status, watchdog_words: words }) {
   return status.watchdog
     ? html('p', null, html('b', null, verdicts[status.watchdog.verdict]), ` ${sentence(words)}`)
-    : note(bands.length === 0 ? 'There is no map to test.' : 'It has tested nothing yet, or is switched off.');
+    : note('It has tested nothing yet, or is switched off.');
 }
 
-export function station({ route, detail, maps, visitors, now }, choices) {
+const messages = rows => (rows.length === 0 ? note('None have come.') : table('Messages', [
+  text('Type', row => `${row.type}`),
+  number('Every', row => duration(row.period_seconds) ?? 'once so far'),
+], rows));
+
+const mounts = rows => table('Mounts', [
+  text('Mount', row => row.name), text('Stream', row => row.kind), number('Rovers', row => count(row.rovers)),
+], rows);
+
+export function station({ route, detail, maps, visitors, signals, past, span, days }, choices) {
   const { status } = detail;
+  const [badge, reason] = stateOf(status);
+
+  // An edge has only the mounts, a neighbour has no rovers and no map, and the demo has no data directory.
+  const [isHere, served, hasMap, isDemo] = [maps.status !== 404, isServed(status), detail.map_bands.length > 0, !!detail.comparison];
+  const titles = [];
+  const part = (isShown, title, content) => isShown && titles.push(title) && section(title, content());
+  const pair = (...parts) => html('div', { class: 'columns even' }, parts.filter(Boolean));
+  const parts = [
+    part(isDemo, 'Raw against corrected', () => comparison(detail.comparison)),
+    pair(
+      part(isHere && served, 'Gain', () => mapGain(detail)),
+      part(isHere && served && !isDemo, 'Calibration', () => progress(maps, detail.time))),
+    part(isHere, 'History', () => graphs(past.body, span, served)),
+    part(isHere, 'Signal strength', () => strengths(signals.body, detail.satellites)),
+    html('div', { class: 'columns' },
+      hasMap && html('div', null,
+        part(true, 'Map', () => sky(detail, route, choices.band)),
+        section('Watchdog', watchdog(detail)),
+        section('Phases left uncorrected', reasons(detail.outcomes))),
+      hasMap && html('div', null, section('Corrections in mm', corrections(detail.satellites)))),
+    part(isHere && !isDemo, 'Site quality', () => quality(route, days, choices.system)),
+    part(served, 'Rovers', () => rovers(visitors, choices.refused)),
+    part(served && !isDemo, 'Map history', () => history(route, maps, visitors.ok, choices.outcome)),
+    pair(part(isHere, 'Messages', () => messages(detail.messages)), served && section('Mounts', mounts(detail.mounts))),
+  ];
   return [
     html('a', { href: '#/' }, '← All stations'),
-    html('h1', null, status.mount),
-    html('p', { role: 'status' }, badge(status.state), status.reason && ` ${sentence(status.reason)}`),
-    html('section', { 'aria-label': 'Figures' }, facts(detail, now)),
-    html('div', { class: 'columns' },
-      html('div', null,
-        section('Map', sky(detail, route, choices.band)),
-        section('Watchdog', watchdog(detail)),
-        section('Phases left uncorrected', reasons(detail.outcomes)),
-        section('Messages', detail.messages.length === 0 ? note('None have come.') : table('Messages', [
-          text('Type', row => `${row.type}`),
-          number('Every', row => duration(row.period_seconds) ?? 'once so far'),
-        ], detail.messages))),
-      html('div', null,
-        section('Corrections in mm', satellites(detail.satellites)),
-        section('Mounts', table('Mounts', [
-          text('Mount', row => row.name), text('Stream', row => row.kind), number('Rovers', row => count(row.rovers)),
-        ], detail.mounts)))),
-    section('Map history', history(route, maps, visitors.ok, choices.outcome)),
-    section('Rovers', rovers(visitors, choices.refused)),
+    html('h1', null, status.mount, roleTag(status)),
+    html('p', { role: 'status' }, badge, reason && ` ${reason}`),
+    html('nav', { class: 'bar', 'aria-label': 'On this page' },
+      titles.map(title => html('button', { type: 'button', 'data-jump': title }, title))),
+    html('section', { 'aria-label': 'Figures' }, facts(detail)),
+    parts,
   ];
 }

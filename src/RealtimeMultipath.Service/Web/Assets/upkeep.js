@@ -10,11 +10,7 @@ function stored(history, mayAct) {
   const live = history.applied.at(-1);
   const name = live == null ? 'The configured map, if any,' : live === 0 ? 'No map' : `Map ${live}`;
   return [
-    html('p', null,
-      html('b', null, `${name} is live${history.pinned ? ', and pinned' : ''}. `),
-      history.last_run
-        ? `Last calibration, ${moment(history.last_run.time)} UTC: ${history.last_run.outcome}.`
-        : 'No calibration has run yet.'),
+    html('p', null, html('b', null, `${name} is live${history.pinned ? ', and pinned' : ''}.`)),
     mayAct && html('div', { class: 'bar' },
       history.pinned
         ? action('unpin', 'Unpin', 'Let calibration change the map again?')
@@ -39,7 +35,7 @@ export function history(route, maps, mayAct, outcome) {
   const { history: own, journal, has_report: hasReport } = maps.body;
   return [
     html('p', { role: 'status', class: outcome ? 'alarm' : null }, outcome),
-    own ? stored(own, mayAct) : note('This service does not calibrate the station. "Calibration" in the configuration turns that on.'),
+    own ? stored(own, mayAct) : journal.length === 0 && note('None is kept.'),
     hasReport && html('p', null, html('a', { href: `${route}/report` }, 'The latest calibration report')),
     journal.length > 0 && table('Journal', [
       { title: 'From (UTC)', cell: entry => moment(entry.time) },

@@ -9,9 +9,19 @@ export const states = {
   correcting: { label: 'Correcting', shape: 'M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0' },
 };
 
-export const badge = state =>
+/** A neighbour or a helper is only listened to. */
+export const isServed = station => (station.role ?? 'base') === 'base';
+
+export const roleTag = station => !isServed(station) && html('span', { class: 'tag' }, station.role);
+
+export const badge = (state, label = states[state].label) =>
   html('span', { class: `state ${state}` },
-    svg('svg', { viewBox: '-6 -6 12 12', 'aria-hidden': true }, svg('path', { d: states[state].shape })), states[state].label);
+    svg('svg', { viewBox: '-6 -6 12 12', 'aria-hidden': true }, svg('path', { d: states[state].shape })), label);
+
+/** Its badge, and the reason. */
+export const stateOf = station => (!isServed(station) && station.state === 'relaying'
+  ? [badge(station.state, 'Receiving'), 'It serves to calibrate and check other stations, and no rover gets it.']
+  : [badge(station.state), sentence(station.reason)]);
 
 export const sentence = text => text && `${text.replace(/^[a-z](?!\w*:\/)/, first => first.toUpperCase())}${text.endsWith('.') ? '' : '.'}`;
 
@@ -19,6 +29,12 @@ export const count = (number, noun) => `${number.toLocaleString('en')}${noun ? `
 
 export const fixed = (value, digits, unit = '') =>
   (value == null ? null : `${(Number(value.toFixed(digits)) + 0).toFixed(digits).replace('-', '−')}${unit}`);
+
+/** To three digits, without zeros at the end. */
+export const rounded = value => (Math.abs(value) < 1000 ? Number(value.toPrecision(3)) : Math.round(value)).toLocaleString('en')
+  .replace('-', '−');
+
+export const bitRate = bits => `${rounded(bits / 1000)} kbit/s`;
 
 export const coordinates = (latitude, longitude) => `${fixed(latitude, 4, '°')}, ${fixed(longitude, 4, '°')}`;
 
@@ -32,9 +48,14 @@ export function duration(seconds) {
 
 export const moment = time => time.slice(0, 16).replace('T', ' ');
 
-export const mapAge = (station, now) => (station.map ? Math.max(1, (Date.parse(now) - Date.parse(station.map.written)) / 1000) : null);
+export const age = (time, now) => (time == null ? null : Math.max(1, (Date.parse(now) - Date.parse(time)) / 1000));
+
+export const mapAge = (station, now) => age(station.map?.written, now);
 
 /** By how much the map lowers the scatter, from 0 to 1. */
 export const gain = station => (station.watchdog?.change_percent == null ? null : -station.watchdog.change_percent / 100);
+
+/** The same, on the day that calibration held out. */
+export const testedGain = station => (station.map?.stored ? -station.map.stored.change_percent / 100 : null);
 
 export const stationLink = mount => `#/stations/${encodeURIComponent(mount)}`;

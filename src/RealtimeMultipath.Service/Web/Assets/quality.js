@@ -1,0 +1,64 @@
+// The site's own data, day by day.
+import { choice, html, note } from './dom.js';
+import { across, plot } from './plots.js';
+import { signalName, systems } from './signals.js';
+import { fixed, rounded, sentence } from './words.js';
+
+const daySeconds = 86400;
+const classes = { clean: 'Clean', some: 'Some multipath', severe: 'Severe multipath' };
+
+const seconds = day => Date.parse(day.date) / 1000;
+
+function verdicts(days) {
+  return html('ol', { class: 'verdicts', 'aria-label': 'Verdicts by day' }, days.filter(day => day.verdict).map(({ date, verdict }) => {
+    const words = `${date}: ${classes[verdict.class] ?? verdict.class}`;
+    return html('li', { class: classes[verdict.class] && verdict.class, title: words, 'aria-label': words });
+  }));
+}
+
+function curves(days, system) {
+  // A day without a file becomes a gap.
+  const rows = days.flatMap((day, i) => (i > 0 && seconds(day) - seconds(days[i - 1]) > daySeconds
+    ? [{ at: seconds(day) - daySeconds, signals: [] }] : [])
+    .concat({ at: seconds(day), signals: day.signals.filter(signal => signal.system === system) }));
+  const codes = [...new Set(rows.flatMap(row => row.signals.map(signal => signal.code)))].sort();
+  const graph = (title, field, rest) => plot(title, {
+    axis: across.date,
+    at: rows.map(row => row.at),
+    lines: codes.map(code => ({
+      label: signalName(system, code),
+      values: rows.map(row => row.signals.find(signal => signal.code === code)?.[field] ?? null),
+    })),
+    ...rest,
+  });
+  return html('div', { class: 'plots' },
+    graph('Code multipath', 'code_multipath_m', { show: metres => fixed(metres, 2, ' m'), range: [0, 0.5] }),
+    graph('Mean signal strength', 'signal_strength_dbhz', { show: strength => `${rounded(strength)} dB-Hz`, range: [35, 50] }),
+    graph('Cycle slips', 'slips', { show: rounded, range: [0, 5], isWhole: true }),
+    graph('Completeness', 'completeness', { show: share => `${rounded(100 * share)} %`, range: [0.9, 1] }));
+}
+
+export function quality(route, answer, chosen) {
+  if (!answer.ok) return note(answer.body.error);
+  const { days, problems, has_report: hasReport } = answer.body;
+  const latest = days.at(-1);
+  const tracked = Object.keys(systems).filter(system => days.some(day => day.signals.some(signal => signal.system === system)));
+  const system = tracked.includes(chosen) ? chosen : tracked[0];
+  return [
+    problems.map(problem => html('p', { class: 'alarm' }, problem)),
+    !latest && note('No day has been checked yet. It takes a recorded day, which "Recording" or "Calibration" in the configuration gives.'),
+    latest?.verdict && html('p', null,
+      html('b', { class: 'lead' }, `${classes[latest.verdict.class] ?? latest.verdict.class} on ${latest.date}`),
+      sentence(latest.verdict.text)),
+    hasReport && html('p', null, html('a', { href: `${route}/quality/report` }, 'The latest quality report, with sky plots')),
+    days.length > 1 && [
+      verdicts(days),
+      note(`The verdicts from ${days[0].date} to ${latest.date}. The taller the bar, the more multipath.`),
+    ],
+    system && [
+      html('div', { class: 'bar', role: 'group', 'aria-label': 'System' },
+        tracked.map(letter => choice('system', letter, letter === system, systems[letter]))),
+      curves(days, system),
+    ],
+  ];
+}
