@@ -56,8 +56,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _cluster = settings.Cluster is { } cluster
             ? new Membership(cluster, () => _chores.RunAsync(() => Apply(_reloader.Running)), _upkeep.Alarms, time, logger)
             : null;
-        _view = new ServiceView(() => Settings, _stations, _cluster, _caster, _upkeep.Alarms, time);
         _orbitDownloads = new OrbitDownloads(_orbits, _dialler, time, logger);
+        _view = new ServiceView(() => Settings, _stations, _cluster, _caster, _upkeep, time);
         _orbitStreams = new TaskSet<SourceAddress>((address, stop) => new ReconnectingClient(
                 "orbits", new ClientOptions(address) { NoDataTimeout = OrbitStream.NoDataTimeout, Dialler = _dialler }, time, logger)
             .PullAsync(new OrbitStream(_orbits, time), stop), time, logger);

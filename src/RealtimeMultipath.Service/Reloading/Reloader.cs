@@ -90,9 +90,9 @@ internal sealed partial class Reloader
         try
         {
             ServiceSettings settings = read(), running = Running.Settings;
-            if (settings.Cluster != running.Cluster || settings.Web?.Listen != running.Web?.Listen)
+            if (settings.Cluster != running.Cluster || settings.Web?.Listeners != running.Web?.Listeners)
             {
-                throw new InputException("a change to Cluster or Web.Listen takes a restart.");
+                throw new InputException("a change to Cluster, Web.Listen or Web.Tls.Listen takes a restart.");
             }
 
             Edition next = new(

@@ -92,6 +92,14 @@ internal sealed class SettingsLoader(FileWatch watch, TimeProvider time, Action<
                 "caster",
                 "certificate",
                 null);
+        if (settings.Web is { Tls.Files: var own } web)
+        {
+            SslStreamCertificateContext? old = running?.Settings.Web?.Certificate;
+            SslStreamCertificateContext? read =
+                Take(_certificates.Get(own.Paths, () => own.Read(time.GetUtcNow(), warn)), old, "web", "certificate", null);
+            settings = settings with { Web = web with { Certificate = read } };
+        }
+
         X509Certificate2Collection? trusted = settings.TrustedCertificatesPath is not { } bundle
             ? null
             : Take(
