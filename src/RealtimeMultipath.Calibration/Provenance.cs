@@ -16,6 +16,18 @@ internal static class Provenance
         Notes = [new("method", method), new(DaysKey, string.Join(' ', days.Select(Day.Text)))],
     };
 
+    /// <summary>So that the evidence goes wherever the map does. The web page shows it.</summary>
+    public static MapHeader WithHeldOut(this MapHeader header, IEnumerable<(string Signal, double Percent)> changes) => header with
+    {
+        Notes =
+        [
+            .. header.Notes,
+            new(
+                "held_out_change_percent",
+                string.Join(", ", changes.Select(change => FormattableString.Invariant($"{change.Signal} {change.Percent:0.0}")))),
+        ],
+    };
+
     public static bool WasBuiltFrom(this MultipathMap map, DateOnly day) =>
         map.Header.Notes.Any(note => note.Key == DaysKey && note.Value.Contains(day.Text(), StringComparison.Ordinal));
 }

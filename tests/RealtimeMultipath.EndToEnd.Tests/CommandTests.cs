@@ -152,6 +152,9 @@ public sealed class CommandTests : IDisposable
             Assert.Equal(0xD3, (await rover.Stream(1))[0]);
         }
 
+        using HttpClient http = new(new SocketsHttpHandler { UseProxy = false });
+        string page = (await demo.Output.Says(@"http://[\d.:]+/")).Value;
+        Assert.Matches(@"""name"":""GPS L0"",""change_percent"":-\d\d", await http.GetStringAsync($"{page}api/v1/stations/DEMO"));
         (await demo.Signal("TERM")).Succeeded();
         var result = (await demo.Output.Says(@"raw (\d+\.\d) mm, corrected (\d+\.\d) mm")).Groups;
         Assert.InRange(Rtklib.Number(result[1].Value), 3, 20);

@@ -68,7 +68,8 @@ internal static class MapMaker
 
         StationModel model = fit.Finish(trial);
         PositionShift shift = new(MapGrid.ProbesOf(folds.All, PositionShift.Probes), point => model.At(point));
-        MapHeader header = Provenance.HeaderOf(station, "collocation", folds.All.Select(pass => pass.Date).Distinct());
+        MapHeader header = Provenance.HeaderOf(station, "collocation", folds.All.Select(pass => pass.Date).Distinct())
+            .WithHeldOut(changes.Select(change => (change.Name, change.Percent)));
         MultipathMap map =
             MapGrid.Sample(model, shift, MapGrid.Choose(model, folds.All), folds.All.Min(pass => pass.Elevations.Min()), header);
 
