@@ -11,16 +11,16 @@ using static Microsoft.Playwright.Assertions;
 namespace RealtimeMultipath.EndToEnd.Tests;
 
 /// <summary>The web page in Debian's Chromium.</summary>
-public sealed class BrowserTests : WebRig, IAsyncLifetime
+public sealed class BrowserTests(Chromium chromium) : WebRig, IAsyncLifetime, IClassFixture<Chromium>
 {
     private readonly List<string> _faults = [];
-    private IBrowser? _browser;
+    private IBrowserContext? _window;
 
     public ValueTask InitializeAsync() => default;
 
     public async ValueTask DisposeAsync()
     {
-        await (_browser?.DisposeAsync() ?? default);
+        await (_window?.DisposeAsync() ?? default);
         Dispose();
         Assert.Empty(_faults);
     }
@@ -71,7 +71,7 @@ public sealed class BrowserTests : WebRig, IAsyncLifetime
         await band.PressAsync("Space");
         await page.WaitForFunctionAsync(
             "() => [...document.images].some(image => image.src.includes('/L2.svg') && image.naturalWidth > 0)");
-        ILocator figures = page.GetByLabel("Figures");
+        ILocator figures = page.GetByLabel("Stream");
         await Streaming(Expect(figures).Not.ToHaveTextAsync((await figures.TextContentAsync())!), source);
         await Expect(band).ToBeFocusedAsync();
         await Expect(page.GetByRole(AriaRole.Table, new() { Name = "Messages" })).ToContainTextAsync("10761.0 s");
@@ -146,13 +146,13 @@ public sealed class BrowserTests : WebRig, IAsyncLifetime
         Own(await Peer.Rover(Port, "ROOF"));
         IPage page = await Open("#/stations/ROOF", width: 360);
         ILocator Part(string name) => page.GetByLabel(name, new() { Exact = true });
-        await Expect(Part("Gain")).ToContainTextAsync("20 % less scatterwith map 1, on 2026-01-02");
+        await Expect(Part("Gain")).ToContainTextAsync("20 % less phase scatterwith map 1, on 2026-01-02");
         await Expect(Part("Gain by signal").Locator("li"))
             .ToHaveTextAsync(["GPS L131 %", "Galileo E5a28 %", "BeiDou ionosphere-free12 %"]);
         await Expect(Part("Calibration")).ToContainTextAsync(new Regex("Not scheduled.*A map of G1, G2: unproved.*Map 2 waits"));
 
         await Expect(Part("Site quality")).ToContainTextAsync(new Regex(
-            $"01-04.json: it is damaged.*01-05.json: it has format 2.*Severe multipath on 2026-01-03See {Regex.Escape(Html)}"));
+            $"01-04.json: it is damaged.*01-05.json: it has format 2.*Severe multipathOn 2026-01-03. See {Regex.Escape(Html)}"));
         await Expect(Part("Verdicts by day").GetByTitle("2026-01-01: Clean")).ToBeVisibleAsync();
         await Expect(Part("Code multipath")).ToContainTextAsync("L1 (1C)0.87 m");
         await Part("System").GetByText("Galileo").ClickAsync();
@@ -176,7 +176,7 @@ public sealed class BrowserTests : WebRig, IAsyncLifetime
         await page.RouteAsync("**/PLAIN", route => route.FulfillAsync(new() { Body = detail.ToJsonString() }));
         await page.GotoAsync($"{Url}#/stations/PLAIN");
         await Expect(page.Locator("main")).ToContainTextAsync("PLAINneighbourReceiving");
-        await Expect(page.Locator("h2")).ToHaveTextAsync(["History", "Signal strength", "Site quality", "Messages"]);
+        await Expect(page.Locator("h2")).ToHaveTextAsync(["Signal strength", "History", "Site quality", "Stream", "Messages"]);
 
         await page.GotoAsync($"{Url}#/stations/ROOF");
         await page.GetByText("The latest quality report").ClickAsync();
@@ -210,10 +210,9 @@ public sealed class BrowserTests : WebRig, IAsyncLifetime
     private async Task<IPage> Open(string place = "", int width = 1280, string? root = null)
     {
         root ??= Url;
-        string chromium = Outside.Program("chromium");
         SetDefaultExpectTimeout(60_000);
-        _browser = await Own(await Playwright.CreateAsync()).Chromium.LaunchAsync(new() { ExecutablePath = chromium });
-        IPage page = await _browser.NewPageAsync(new() { ViewportSize = new() { Width = width, Height = 800 } });
+        _window = await (await chromium.Browser()).NewContextAsync(new() { ViewportSize = new() { Width = width, Height = 800 } });
+        IPage page = await _window.NewPageAsync();
         page.SetDefaultTimeout(60_000);
         page.PageError += (_, error) => _faults.Add(error);
         page.Request += (_, request) => _faults.AddRange(request.Url.StartsWith(root, StringComparison.Ordinal) ? [] : [request.Url]);

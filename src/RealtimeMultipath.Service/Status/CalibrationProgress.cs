@@ -60,7 +60,7 @@ internal sealed record CalibrationProgress(
         };
         if (ready > now)
         {
-            lacking.Add("time: it takes one day to make a map, and four hours of the next to test it");
+            lacking.Add("time: it takes one recorded day to make a map, and four hours of the next to test it");
         }
 
         DateTimeOffset? next = !isOnlyWaiting || schedule is null ? null

@@ -15,8 +15,8 @@ internal sealed record HistoryView(
     IEnumerable<double?> ObservingShare);
 
 /// <param name="ObservingSince">Without a break; null while no observations come.</param>
-/// <param name="ObservingShare">Of the last day, or of the time since the start.</param>
-internal sealed record Uptime(DateTimeOffset? ObservingSince, double? ObservingShare);
+/// <param name="ObservingShare">Of the last <paramref name="SpanSeconds"/>: a day, or the time since the start.</param>
+internal sealed record Uptime(DateTimeOffset? ObservingSince, double? ObservingShare, double SpanSeconds);
 
 /// <summary>The last hour and the last day of one station, in 8 kB. For any thread.</summary>
 internal sealed class StationHistory
@@ -33,6 +33,7 @@ internal sealed class StationHistory
     private readonly Series _day = new(TimeSpan.FromMinutes(5), 288, Columns);
     private readonly Queue<(DateTimeOffset Time, long Bytes)> _counts = [];
     private DateTimeOffset? _observingSince;
+    private long _samples;
 
     public Uptime Uptime
     {
@@ -40,7 +41,11 @@ internal sealed class StationHistory
         {
             lock (_reading)
             {
-                return new Uptime(_observingSince, Shown(_day.Read().Columns[^1].Average()));
+                double seconds = Math.Min(_samples * Interval.TotalSeconds, TimeSpan.SecondsPerDay);
+
+                // The finer steps while they hold it all, since a coarse one that has only begun counts as a whole one.
+                Series series = seconds <= TimeSpan.SecondsPerHour ? _hour : _day;
+                return new Uptime(_observingSince, Shown(series.Read().Columns[^1].Average()), seconds);
             }
         }
     }
@@ -61,7 +66,7 @@ internal sealed class StationHistory
             ];
             _hour.Add(now, values);
             _day.Add(now, values);
-            _observingSince = isObserving ? _observingSince ?? now : null;
+            (_observingSince, _samples) = (isObserving ? _observingSince ?? now : null, _samples + 1);
         }
     }
 

@@ -5,7 +5,7 @@ import { count, duration, fixed, gain, moment, sentence } from './words.js';
 
 const modes = { manual: 'A map that wins waits for your approval.', shadow: 'In shadow mode no map goes live.' };
 
-const effect = percent => `${fixed(Math.abs(percent), 0, ' %')} ${percent > 0 ? 'more' : 'less'} scatter`;
+const effect = percent => `${fixed(Math.abs(percent), 0, ' %')} ${percent > 0 ? 'more' : 'less'} phase scatter`;
 
 function when(time, now) {
   const seconds = (Date.parse(time) - Date.parse(now)) / 1000;
@@ -75,7 +75,7 @@ export function progress(maps, now) {
     own.schedule?.failure && html('p', { class: 'alarm' }, `The last run failed: ${own.schedule.failure}`),
     history.pinned ? note('The live map is pinned, so no new one replaces it.') : modes[own.mode] && note(modes[own.mode]),
     own.days_recorded != null && html('label', { class: 'days' },
-      `${count(own.days_recorded, 'day')} with data, of the ${own.days_wanted} that calibration uses`,
+      `${count(own.days_recorded, 'day')} recorded. Two can give a map, and up to ${own.days_wanted} are used.`,
       html('progress', { value: own.days_recorded, max: own.days_wanted })),
     own.lacking.length > 0 && [
       html('h3', null, 'Still lacking'),

@@ -24,7 +24,7 @@ export function graphs(history, span, isServed) {
       isServed && graph('Rovers', { Connected: history.rovers }, { show: rounded, range: [0, 1], isWhole: true }),
       graph('Bit rate', { 'From the source': history.bits_per_second }, { show: bitRate, range: [0, 1000] }),
       isServed && graph('Latency in this service', { Median: history.latency_median_seconds, '99 %': history.latency_p99_seconds },
-        { show: duration, range: [0, 1e-4] }),
+        { show: duration, range: [1e-5, 1e-3], isLogarithmic: true }),
       isServed && graph('Phases corrected', { Share: history.corrected_share }, { show: percent, range: [0, 1] })),
     note('A gap in a line means that no observations came. The graphs start afresh with the service.'),
   ];

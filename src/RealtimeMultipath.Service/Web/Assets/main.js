@@ -3,6 +3,7 @@ import { html, update } from './dom.js';
 import { overview } from './overview.js';
 import { drawPlots } from './plots.js';
 import { station } from './station.js';
+import { inRole } from './words.js';
 
 const intervalMs = 2000;
 const patienceMs = 10000;
@@ -29,7 +30,7 @@ async function askEvery(milliseconds, path) {
   const known = kept.get(path);
   if (known && performance.now() - known.at < milliseconds) return known.answer;
   const answer = await ask(path);
-  kept.set(path, { answer, at: performance.now() });
+  if (answer.ok) kept.set(path, { answer, at: performance.now() });
   return answer;
 }
 
@@ -39,7 +40,7 @@ async function load() {
   if (!mount) {
     const { body } = await ask('api/v1/status');
     version.textContent = [body.role, body.version.split('+')[0]].filter(Boolean).join(' · ');
-    return () => overview(body, choices);
+    return () => overview({ ...body, stations: body.stations.map(inRole) }, choices);
   }
 
   route = `api/v1/stations/${mount}`;
@@ -54,7 +55,8 @@ async function load() {
   ]);
   if (visitors.status === 401 && offered && offered === login) [login, choices.refused] = [null, true];
   return detail.ok
-    ? () => station({ route, detail: detail.body, maps, visitors, signals, past, span, days }, choices)
+    ? () => station({ route, detail: { ...detail.body, status: inRole(detail.body.status) }, maps, visitors, signals, past, span, days },
+      choices)
     : () => [html('h1', null, mount), html('p', null, detail.body.error), html('a', { href: '#/' }, 'All stations')];
 }
 

@@ -1,7 +1,7 @@
 import { scheduleWords } from './calibration.js';
 import { choice, html, note, section, table } from './dom.js';
 import { network } from './network.js';
-import { badge, count, duration, gain, mapAge, percent, roleTag, stateOf, states, stationLink, testedGain } from './words.js';
+import { badge, count, duration, gain, mapAge, percent, roleTag, sentence, states, stationLink, testedGain } from './words.js';
 
 const rowsAtOnce = 50;
 const names = new Intl.Collator('en', { numeric: true });
@@ -17,9 +17,9 @@ function columnsAt(now) {
     {
       title: 'State',
       value: station => Object.keys(states).indexOf(station.state),
-      cell: station => stateOf(station).map((part, i) => (i === 0 ? part : part && html('small', null, part))),
+      cell: station => [badge(station.state), station.reason && html('small', null, sentence(station.reason))],
     },
-    number('Rovers', station => station.rovers, count),
+    number('Rovers', station => station.rovers, rovers => rovers?.toLocaleString('en')),
     number('Corrected', station => station.corrected_share, percent),
     number('Latency', station => station.latency_seconds?.median, duration),
     number('Map age', station => mapAge(station, now), duration),

@@ -5,6 +5,7 @@ const heightPixels = 150;
 const daySeconds = 86400;
 const timeSteps = [1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200,
   ...[1, 2, 7, 14, 28].map(days => days * daySeconds)];
+const tens = Array.from({ length: 14 }, (_, i) => Number(`1e${i - 6}`));
 const wanted = new Map();
 const shown = new Map();
 
@@ -26,7 +27,7 @@ export const across = {
   date: {
     label: 'Day',
     steps: timeSteps.filter(step => step >= daySeconds),
-    tick: seconds => instant(seconds).slice(5, 10),
+    tick: seconds => new Date(1000 * seconds).toUTCString().slice(5, 11).replace(/^0/, ''),
     value: seconds => instant(seconds).slice(0, 10),
     margin: daySeconds / 2,
   },
@@ -36,29 +37,29 @@ export const across = {
 /**
  * Each line has a label and values, and may have a colour. `show` puts a value in words. `range` is the least that the vertical axis
  * spans, and `span` the least of the horizontal one. With `isWhole` the ticks are whole numbers; with `isScatter` there are only dots.
+ * With `isLogarithmic` the vertical axis goes in tens.
  */
-export function plot(title, { axis, at, lines, show, range = [0, 0], span, isWhole, isScatter }) {
-  const key = [title, ...lines.map(line => line.label)].join('|');
-  wanted.set(key, { axis, at, lines, show, range, span, isWhole, isScatter });
+export function plot(title, content) {
+  const key = [title, ...content.lines.map(line => line.label)].join('|');
+  wanted.set(key, { range: [0, 0], ...content });
   return html('figure', { 'aria-label': title }, html('figcaption', null, title), html('div', { 'data-plot': key }));
 }
 
 // The entry's content changes with each update, so every function here reads it anew.
 function options(node, entry) {
-  const { axis, lines, show, isWhole, isScatter } = entry.content;
+  const { axis, lines, show, isWhole, isScatter, isLogarithmic } = entry.content;
   const grid = { stroke: colour('line'), width: 1 };
   const look = { stroke: colour('faint'), font: '12px system-ui, sans-serif', grid, ticks: { show: false } };
-  const latest = (chart, line) => (isScatter ? null : chart.data[line].at(-1));
   const legend = words => (chart, value, line, place) => {
-    const known = place == null ? latest(chart, line) : value;
+    const known = place == null ? chart.data[line].at(-1) : value;
     return known == null ? '–' : words(known);
   };
   return {
     width: node.clientWidth,
     height: heightPixels,
-    padding: [10, 22, 0, 0],
+    padding: [10, 30, 0, 0],
     cursor: { y: false, drag: { x: false, y: false } },
-    legend: { markers: { width: 0, fill: (chart, line) => chart.series[line].stroke() } },
+    legend: { live: !isScatter, markers: { width: 0, fill: (chart, line) => chart.series[line].stroke() } },
     scales: {
       x: {
         time: false,
@@ -68,21 +69,30 @@ function options(node, entry) {
         },
       },
       y: {
+        distr: isLogarithmic ? 3 : 1,
         range: (_, low, high) => {
           const [floor, ceiling] = entry.content.range;
+          if (isLogarithmic) return uPlot.rangeLog(low > 0 ? Math.min(low, floor) : floor, Math.max(high, ceiling), 10, true);
           return [low < floor ? low - 0.1 * Math.abs(low) : floor, high > ceiling ? high + 0.1 * Math.abs(high) : ceiling];
         },
       },
     },
     axes: [
-      { ...look, size: 26, space: 70, incrs: axis.steps, values: (_, ticks, __, ___, step) => ticks.map(tick => axis.tick(tick, step)) },
+      {
+        ...look,
+        size: 28,
+        gap: 8,
+        space: 70,
+        incrs: axis.steps,
+        values: (_, ticks, __, ___, step) => ticks.map(tick => axis.tick(tick, step)),
+      },
       {
         ...look,
         size: 70,
-        space: 28,
-        incrs: [-6, -5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 7].flatMap(power => [1, 2, 5].map(step => Number(`${step}e${power}`)))
-          .filter(step => !isWhole || step >= 1),
+        space: 20,
+        incrs: tens.flatMap(ten => [1, 2, 5].map(step => Number((step * ten).toPrecision(1)))).filter(step => !isWhole || step >= 1),
         values: (_, ticks) => ticks.map(tick => (tick === 0 ? '0' : show(tick))),
+        ...(isLogarithmic && { splits: (_, __, low, high) => tens.filter(ten => ten >= low && ten <= high), filter: (_, ticks) => ticks }),
       },
     ],
     series: [

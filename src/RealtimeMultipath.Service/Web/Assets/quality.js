@@ -48,8 +48,8 @@ export function quality(route, answer, chosen) {
     problems.map(problem => html('p', { class: 'alarm' }, problem)),
     !latest && note('No day has been checked yet. It takes a recorded day, which "Recording" or "Calibration" in the configuration gives.'),
     latest?.verdict && html('p', null,
-      html('b', { class: 'lead' }, `${classes[latest.verdict.class] ?? latest.verdict.class} on ${latest.date}`),
-      sentence(latest.verdict.text)),
+      html('b', { class: 'lead' }, classes[latest.verdict.class] ?? latest.verdict.class),
+      `On ${latest.date}. `, sentence(latest.verdict.text)),
     hasReport && html('p', null, html('a', { href: `${route}/quality/report` }, 'The latest quality report, with sky plots')),
     days.length > 1 && [
       verdicts(days),

@@ -75,6 +75,6 @@ export function strengths(all, satellites) {
       html('div', { class: 'strengths' },
         rows.toSorted((a, b) => (elevation(b) ?? -90) - (elevation(a) ?? -90)).map(row => bars(row, bands, elevation(row)))),
     ]),
-    note('In dB-Hz, the highest satellite first, with its elevation. One that is much weaker than those beside it is obstructed.'),
+    note('In dB-Hz, the highest satellite first, with its elevation. One that is much weaker than those beside it may be obstructed.'),
   ];
 }

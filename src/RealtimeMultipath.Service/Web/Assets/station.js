@@ -4,7 +4,7 @@ import { comparison, graphs } from './graphs.js';
 import { quality } from './quality.js';
 import { corrections, sharedName, strengths } from './signals.js';
 import { history, rovers } from './upkeep.js';
-import { age, coordinates, count, duration, fixed, isServed, mapAge, percent, roleTag, sentence, stateOf } from './words.js';
+import { age, badge, coordinates, count, duration, fixed, isServed, mapAge, percent, roleTag, sentence } from './words.js';
 
 // Where the service's sky plots have their horizon.
 const plot = { width: 300, height: 360, x: 150, y: 172, radius: 128 };
@@ -17,25 +17,27 @@ const verdicts = {
 const text = (title, cell) => ({ title, cell });
 const number = (title, cell) => ({ title, cell, isNumber: true });
 
-function facts(detail) {
-  const { status, uptime, time: now } = detail;
-  return html('dl', { class: 'facts' }, Object.entries({
-    Rovers: isServed(status) && count(status.rovers),
-    'Phases corrected': isServed(status) && percent(status.corrected_share),
-    'Streaming for': duration(age(uptime?.observing_since, now)),
-    'Uptime, last 24 h': uptime?.observing_share == null ? null : fixed(100 * uptime.observing_share, 1, ' %'),
-    'Map age': duration(mapAge(status, now)),
-    'Latency, median': duration(status.latency_seconds?.median),
-    'Latency, 99 %': duration(status.latency_seconds?.p99),
-    'Age on arrival': duration(detail.age_seconds?.median),
-    Frames: detail.frames > 0 ? `${count(detail.frames)}, ${count(detail.damaged_frames)} damaged` : null,
-    Position: status.latitude_deg == null ? null : coordinates(status.latitude_deg, status.longitude_deg),
-    Antenna: detail.antenna,
-    Receiver: detail.receiver,
-    Source: detail.source,
-  }).filter(([, value]) => value).map(([name, value]) =>
-    html('div', { class: value.length > 18 ? 'wide' : null }, html('dt', null, name), html('dd', null, value))));
-}
+const facts = values => html('dl', { class: 'facts' }, Object.entries(values).filter(([, value]) => value).map(([name, value]) =>
+  html('div', { class: value.length > 16 ? 'wide' : null }, html('dt', null, name), html('dd', null, value))));
+
+const figures = ({ status, uptime, time: now }) => facts({
+  Rovers: status.rovers?.toLocaleString('en'),
+  'Phases corrected': percent(status.corrected_share),
+  'Latency, median': duration(status.latency_seconds?.median),
+  'Map age': duration(mapAge(status, now)),
+  'Streaming for': duration(age(uptime?.observing_since, now)),
+  [`Uptime over ${duration(uptime?.span_seconds)}`]: uptime?.span_seconds > 0 && fixed(100 * uptime.observing_share, 1, ' %'),
+});
+
+const stream = ({ status, ...detail }) => facts({
+  'Latency, 99 %': duration(status.latency_seconds?.p99),
+  'Age on arrival': duration(detail.age_seconds?.median),
+  Frames: detail.frames > 0 ? `${count(detail.frames)}, ${count(detail.damaged_frames)} damaged` : null,
+  Position: status.latitude_deg == null ? null : coordinates(status.latitude_deg, status.longitude_deg),
+  Antenna: detail.antenna,
+  Receiver: detail.receiver,
+  Source: detail.source,
+});
 
 function sky(detail, route, chosen) {
   const band = detail.map_bands.includes(chosen) ? chosen : detail.map_bands[0];
@@ -87,38 +89,43 @@ const mounts = rows => table('Mounts', [
 
 export function station({ route, detail, maps, visitors, signals, past, span, days }, choices) {
   const { status } = detail;
-  const [badge, reason] = stateOf(status);
 
   // An edge has only the mounts, a neighbour has no rovers and no map, and the demo has no data directory.
-  const [isHere, served, hasMap, isDemo] = [maps.status !== 404, isServed(status), detail.map_bands.length > 0, !!detail.comparison];
+  const isHere = signals.ok && past.ok;
+  const [served, hasMap, isDemo] = [isServed(status), detail.map_bands.length > 0, !!detail.comparison];
   const titles = [];
   const part = (isShown, title, content) => isShown && titles.push(title) && section(title, content());
-  const pair = (...parts) => html('div', { class: 'columns even' }, parts.filter(Boolean));
+  const pair = (...parts) => html('div', { class: 'columns even' }, parts);
+  const stack = (...parts) => html('div', { class: 'stack' }, parts);
   const parts = [
     part(isDemo, 'Raw against corrected', () => comparison(detail.comparison)),
     pair(
       part(isHere && served, 'Gain', () => mapGain(detail)),
       part(isHere && served && !isDemo, 'Calibration', () => progress(maps, detail.time))),
+    pair(
+      part(hasMap, 'Map', () => sky(detail, route, choices.band)),
+      stack(
+        part(isHere, 'Signal strength', () => strengths(signals.body, detail.satellites)),
+        hasMap && section('Watchdog', watchdog(detail)),
+        hasMap && section('Phases left uncorrected', reasons(detail.outcomes)))),
     part(isHere, 'History', () => graphs(past.body, span, served)),
-    part(isHere, 'Signal strength', () => strengths(signals.body, detail.satellites)),
-    html('div', { class: 'columns' },
-      hasMap && html('div', null,
-        part(true, 'Map', () => sky(detail, route, choices.band)),
-        section('Watchdog', watchdog(detail)),
-        section('Phases left uncorrected', reasons(detail.outcomes))),
-      hasMap && html('div', null, section('Corrections in mm', corrections(detail.satellites)))),
     part(isHere && !isDemo, 'Site quality', () => quality(route, days, choices.system)),
     part(served, 'Rovers', () => rovers(visitors, choices.refused)),
     part(served && !isDemo, 'Map history', () => history(route, maps, visitors.ok, choices.outcome)),
-    pair(part(isHere, 'Messages', () => messages(detail.messages)), served && section('Mounts', mounts(detail.mounts))),
+    pair(
+      part(hasMap, 'Corrections in mm', () => corrections(detail.satellites)),
+      stack(
+        part(true, 'Stream', () => stream(detail)),
+        isHere && section('Messages', messages(detail.messages)),
+        served && section('Mounts', mounts(detail.mounts)))),
   ];
   return [
     html('a', { href: '#/' }, '← All stations'),
     html('h1', null, status.mount, roleTag(status)),
-    html('p', { role: 'status' }, badge, reason && ` ${reason}`),
+    html('p', { role: 'status' }, badge(status.state), status.reason && ` ${sentence(status.reason)}`),
     html('nav', { class: 'bar', 'aria-label': 'On this page' },
       titles.map(title => html('button', { type: 'button', 'data-jump': title }, title))),
-    html('section', { 'aria-label': 'Figures' }, facts(detail)),
+    html('section', { 'aria-label': 'Figures' }, figures(detail)),
     parts,
   ];
 }

@@ -7,21 +7,26 @@ export const states = {
   not_correcting: { label: 'Not correcting', shape: 'M0-5.5L5.5 5h-11z' },
   relaying: { label: 'Relaying', shape: 'M-4-4h8v8h-8z' },
   correcting: { label: 'Correcting', shape: 'M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0' },
+  receiving: { label: 'Receiving', shape: 'M0-5.5L5.5 0 0 5.5-5.5 0z' },
 };
 
 /** A neighbour or a helper is only listened to. */
 export const isServed = station => (station.role ?? 'base') === 'base';
 
+/** Such a station relays nothing, and needs no map. */
+export const inRole = station => (isServed(station) ? station : {
+  ...station,
+  rovers: null,
+  corrected_share: null,
+  latency_seconds: null,
+  ...(station.state === 'relaying' && { state: 'receiving', reason: 'it serves to calibrate and check your stations' }),
+});
+
 export const roleTag = station => !isServed(station) && html('span', { class: 'tag' }, station.role);
 
-export const badge = (state, label = states[state].label) =>
+export const badge = state =>
   html('span', { class: `state ${state}` },
-    svg('svg', { viewBox: '-6 -6 12 12', 'aria-hidden': true }, svg('path', { d: states[state].shape })), label);
-
-/** Its badge, and the reason. */
-export const stateOf = station => (!isServed(station) && station.state === 'relaying'
-  ? [badge(station.state, 'Receiving'), 'It serves to calibrate and check other stations, and no rover gets it.']
-  : [badge(station.state), sentence(station.reason)]);
+    svg('svg', { viewBox: '-6 -6 12 12', 'aria-hidden': true }, svg('path', { d: states[state].shape })), states[state].label);
 
 export const sentence = text => text && `${text.replace(/^[a-z](?!\w*:\/)/, first => first.toUpperCase())}${text.endsWith('.') ? '' : '.'}`;
 
