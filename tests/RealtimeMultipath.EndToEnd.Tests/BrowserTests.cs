@@ -171,12 +171,22 @@ public sealed class BrowserTests(Chromium chromium) : WebRig, IAsyncLifetime, IC
         await Expect(Part("History").GetByLabel("Rovers")).ToContainTextAsync(new Regex(@"UTC\d\d:\d[05]:00Connected"));
         Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"));
 
+        // This service has no schedule, so one is put into the answer on its way.
+        (JsonNode maps, DateTimeOffset due) = (await Get("stations/ROOF/maps"), DateTimeOffset.UtcNow.AddHours(15.25));
+        (maps["calibration"]!["schedule"], maps["calibration"]!["next_map"]) = (new JsonObject { ["next_run"] = due }, due);
+        string answer = maps.ToJsonString();
+        await page.RouteAsync("**/maps", route => route.FulfillAsync(new() { Body = answer }));
+        await Expect(Part("Calibration")).ToContainTextAsync($"Next map due in 15 hAt {due:yyyy-MM-dd HH:mm} UTC");
+        (maps["calibration"]!["schedule"]!["running_since"], maps["calibration"]!["schedule"]!["step"]) = (due, "Sorting 9 files.");
+        answer = maps.ToJsonString();
+        await Expect(Part("Calibration")).ToContainTextAsync(new Regex("Calibrating now.*Sorting 9 files"));
+
         JsonNode detail = await Get("stations/PLAIN");
         (detail["status"]!["role"], detail["status"]!["state"]) = ("neighbour", "relaying");
         await page.RouteAsync("**/PLAIN", route => route.FulfillAsync(new() { Body = detail.ToJsonString() }));
         await page.GotoAsync($"{Url}#/stations/PLAIN");
         await Expect(page.Locator("main")).ToContainTextAsync("PLAINneighbourReceiving");
-        await Expect(page.Locator("h2")).ToHaveTextAsync(["Signal strength", "History", "Site quality", "Stream", "Messages"]);
+        await Expect(page.Locator("h2")).ToHaveTextAsync(["Signal strength", "History", "Site quality", "Messages"]);
 
         await page.GotoAsync($"{Url}#/stations/ROOF");
         await page.GetByText("The latest quality report").ClickAsync();

@@ -27,8 +27,7 @@ function gainBar({ name, change_percent: change }) {
     html('b', null, fixed(-change, 0, ' %')));
 }
 
-export function mapGain({ status, held_out: signals, map_bands: bands }) {
-  if (bands.length === 0) return note('No map is in use, so rovers get the stream as it comes.');
+export function mapGain({ status, held_out: signals }) {
   const [stored, live] = [status.map?.stored, gain(status)];
   return [
     status.state !== 'correcting' && html('p', { class: 'alarm' }, 'Rovers do not get this gain now, since nothing is being corrected.'),
@@ -55,7 +54,7 @@ export function scheduleWords(schedule, now) {
 
 function headline({ schedule, next_map: next }, isFirst, now) {
   if (!schedule) return [html('b', { class: 'lead' }, 'Not scheduled'), 'It runs when you call "rtmultipath recalibrate".'];
-  if (schedule.running_since) {
+  if (next && next === schedule.running_since) {
     return [html('b', { class: 'lead' }, 'Calibrating now'), `Since ${moment(schedule.running_since)} UTC. `, sentence(schedule.step)];
   }
   if (!next) return [html('b', { class: 'lead' }, 'No map can be made yet'), scheduleWords(schedule, now)];
@@ -63,6 +62,7 @@ function headline({ schedule, next_map: next }, isFirst, now) {
   return [
     html('b', { class: 'lead' }, `${isFirst ? 'First' : 'Next'} map due ${seconds < 1 ? 'now' : `in ${duration(seconds)}`}`),
     `At ${moment(next)} UTC. It goes live only if it proves ${isFirst ? 'itself' : 'better'}.`,
+    schedule.running_since && ` ${scheduleWords(schedule, now)}`,
   ];
 }
 
@@ -75,7 +75,7 @@ export function progress(maps, now) {
     own.schedule?.failure && html('p', { class: 'alarm' }, `The last run failed: ${own.schedule.failure}`),
     history.pinned ? note('The live map is pinned, so no new one replaces it.') : modes[own.mode] && note(modes[own.mode]),
     own.days_recorded != null && html('label', { class: 'days' },
-      `${count(own.days_recorded, 'day')} recorded. Two can give a map, and up to ${own.days_wanted} are used.`,
+      `Data from ${count(own.days_recorded, 'day')} so far. Two can give a map, and up to ${own.days_wanted} are used.`,
       html('progress', { value: own.days_recorded, max: own.days_wanted })),
     own.lacking.length > 0 && [
       html('h3', null, 'Still lacking'),

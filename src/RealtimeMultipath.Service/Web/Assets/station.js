@@ -100,7 +100,7 @@ export function station({ route, detail, maps, visitors, signals, past, span, da
   const parts = [
     part(isDemo, 'Raw against corrected', () => comparison(detail.comparison)),
     pair(
-      part(isHere && served, 'Gain', () => mapGain(detail)),
+      part(hasMap, 'Gain', () => mapGain(detail)),
       part(isHere && served && !isDemo, 'Calibration', () => progress(maps, detail.time))),
     pair(
       part(hasMap, 'Map', () => sky(detail, route, choices.band)),
@@ -115,7 +115,7 @@ export function station({ route, detail, maps, visitors, signals, past, span, da
     pair(
       part(hasMap, 'Corrections in mm', () => corrections(detail.satellites)),
       stack(
-        part(true, 'Stream', () => stream(detail)),
+        part(detail.frames > 0 || status.latitude_deg != null, 'Stream', () => stream(detail)),
         isHere && section('Messages', messages(detail.messages)),
         served && section('Mounts', mounts(detail.mounts)))),
   ];
