@@ -25,8 +25,8 @@ await() {
 
 rtmultipath --version
 rtmultipath demo --listen 127.0.0.1:0 --web 127.0.0.1:0 --duration 2 | grep 'Simulated phase error'
-rtmultipath simulate -o network --days 1 >/dev/null
-rtmultipath calibrate network/rinex/*/{BRDC,DESS,BITT}* -o maps --station DESS
+rtmultipath simulate -o network --days 1 --hours 6 --stations DESS,HELP >/dev/null
+rtmultipath calibrate network/{rinex,helper} -o maps --helper HELP
 
 # Scheduled calibration starts the installed command again, which is what packaging most easily breaks.
 cat >serve.json <<'JSON'

@@ -18,7 +18,7 @@ public sealed class CrashTests : IDisposable
     [Fact]
     public async Task Kills_and_a_corrupt_recording_lose_no_earlier_data_and_leave_a_valid_map()
     {
-        new NetworkSimulation(new Scenario(1) { Sites = SimulatedStation.ExampleNetwork, Signals = SignalSet.Demo }, _scratch["in"])
+        new NetworkSimulation(new Scenario(1) { Sites = SimulatedStation.ExampleNetwork, Systems = [Gnss.GnssSystem.Gps] }, _scratch["in"])
             .Write(2, _ => { });
         string path = Configure(scheduled: false);
 

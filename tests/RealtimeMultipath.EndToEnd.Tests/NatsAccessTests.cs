@@ -63,8 +63,8 @@ public sealed class NatsAccessTests : IDisposable
             ------END USER NKEY SEED------
             """);
         var limits = new { subs = -1, data = -1, payload = -1, conn = -1, wildcards = true };
-        await StartNats($$"""
-            tls { cert_file: "{{_scratch.Write("cert.pem", certificate)}}", key_file: "{{_scratch.Write("key.pem", key)}}" }
+        Child nats = await StartNats($$"""
+            tls { cert_file: "{{_scratch.Write("cert.pem", certificate)}}", key_file: "{{_scratch.Write("key.pem", key)}}", timeout: 60 }
             operator: "{{_scratch.Write("operator.jwt", Jwt(owner, owner, new { type = "operator", version = 2 }))}}"
             resolver: MEMORY
             resolver_preload: { {{account.GetPublicKey()}}: "{{Jwt(owner, account, new { type = "account", version = 2, limits })}}" }
@@ -74,7 +74,10 @@ public sealed class NatsAccessTests : IDisposable
             role, $"tls://127.0.0.1:{_port}", keys, "\"CredentialsFile\": \"../user.creds\",", ("SSL_CERT_FILE", _scratch["root.pem"]));
         _scratch.Write("root.pem", authority.Root);
         (Child node, Child edge) = (Member("node", Station), Member("edge", ""));
-        await Task.WhenAll(node.Errors.Says("error: cluster: .*Authorization"), edge.Errors.Says("error: cluster: .*Authorization"));
+
+        // On a busy machine, the reason that a member logs may be a timeout that came before the refusal.
+        await nats.Errors.Says("authentication error");
+        await Task.WhenAll(node.Errors.Says("error: cluster: "), edge.Errors.Says("error: cluster: "));
 
         WriteCredentials(account);
 

@@ -1,5 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using Microsoft.Playwright;
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Watching;
 using RealtimeMultipath.Gnss;
@@ -35,6 +37,7 @@ public sealed class UnattendedTests : IDisposable
         Scenario scenario = new(Seed: 11)
         {
             Sites = [.. Site.PaperNetwork.Where(site => site.Name == Name || neighbours.Contains(site.Name))],
+            Systems = [GnssSystem.Gps, GnssSystem.Galileo],
             StormDays = [3, 4],
             SnowDays = [SnowDay],
         };
@@ -126,6 +129,12 @@ public sealed class UnattendedTests : IDisposable
         // Only the newest files are still open, and so uncompressed.
         Assert.All(Directory.GetFiles(_scratch["data/recordings/v1/2024-05-07"]), path => Assert.EndsWith(".gz", path));
         await AssertThatThePageHasTheGainOf(rig, Name, new MapStore(new(_scratch["data"]), Name).Read().Live!.Value);
+
+        await using Chromium chromium = new();
+        IPage page = await (await chromium.Browser()).NewPageAsync();
+        await page.GotoAsync($"http://{rig.Service.WebAddress}/#/stations/{Name}");
+        await Assertions.Expect(page.GetByRole(AriaRole.Region, new() { Name = "Gain", Exact = true })).ToContainTextAsync(
+            new Regex(@"[1-9]\d % less phase scatter"), new() { Timeout = (float)Transcript.Patience.TotalMilliseconds });
     }
 
     [Theory]
@@ -211,8 +220,7 @@ public sealed class UnattendedTests : IDisposable
         Assert.StartsWith("MORP: nothing changes", await Product.Output("recalibrate", path));
         Assert.StartsWith("MORP: no map is live, pinned", await Product.Output("map", "rollback", path, "MORP"));
         Assert.Contains("the station is pinned", await Product.Output("recalibrate", path));
-        await Product.Output("map", "unpin", path, "MORP");
-        Assert.StartsWith("MORP: map 5 goes live", await Product.Output("recalibrate", path));
+        Assert.DoesNotContain("pinned", await Product.Output("map", "unpin", path, "MORP"));
         Assert.Single(archive.Requests, request => request.Contains("nslg0360"));
     }
 

@@ -37,7 +37,7 @@ internal sealed record CalibrationProgress(
         int wanted = calibration.WindowDays + 1;
         DateTimeOffset[]? days = settings.Recording is null ? null : RecordedDays(new DataFolder(root), own.Name, wanted, now);
         List<string> lacking = [];
-        if (settings.Stations.Count == 1 && calibration.Inputs.Count == 0)
+        if (settings.Stations.Count == 1 && calibration.Inputs.Count + calibration.Downloads.Count == 0)
         {
             lacking.Add("a second receiver: add a neighbour or a helper to Stations, or its files to Calibration.Inputs");
         }

@@ -1,3 +1,5 @@
+using RealtimeMultipath.Gnss;
+
 namespace RealtimeMultipath.Simulation.Network;
 
 public enum SignalSet
@@ -41,6 +43,9 @@ public sealed record Scenario(int Seed)
     public bool WriteRtcm { get; init; } = true;
 
     public bool WriteTruth { get; init; } = true;
+
+    /// <summary>Those of the signal set that are simulated.</summary>
+    internal IReadOnlyList<GnssSystem> Systems { get; init; } = Enum.GetValues<GnssSystem>();
 
     internal int IntervalSeconds { get; init; } = 30;
 

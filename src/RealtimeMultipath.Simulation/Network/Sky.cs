@@ -45,7 +45,7 @@ internal static class Sky
     /// <param name="origin">The start of the whole simulation, from which GLONASS orbits are integrated.</param>
     public static Fleet[] Of(Scenario scenario, GpsTime origin, GpsTime day) =>
         Array.ConvertAll(
-            ConstellationsOf(scenario.Signals),
+            Array.FindAll(ConstellationsOf(scenario.Signals), system => scenario.Systems.Contains(system.System)),
             system => new Fleet(
                 system,
                 [.. system.Satellites.AsParallel().AsOrdered().Select(satellite => Fly(system, satellite, origin, day, scenario))]));

@@ -21,7 +21,7 @@ public sealed class CollocationTests : IDisposable
     [Fact]
     public void Every_band_is_mapped_and_its_sigmas_are_of_the_size_of_its_errors()
     {
-        StationOutcome outcome = Calibrate(Of(Dess) with { Signals = SignalSet.AllBands }, days: 2)["DESS"];
+        StationOutcome outcome = Calibrate(OfAllSystems(Dess) with { Signals = SignalSet.AllBands }, days: 2)["DESS"];
 
         Assert.Equal(Bands.All, outcome.Map!.Bands);
         Assert.All(Bands.All, band => Assert.InRange(ShareLeft(outcome, Dess, band), 0, 0.4));
@@ -79,7 +79,7 @@ public sealed class CollocationTests : IDisposable
     public void Neither_a_storm_nor_an_unknown_antenna_nor_wrong_headers_give_a_clean_station_a_map()
     {
         var outcomes = Calibrate(
-            Of(Dess with { Roof = new() }) with
+            OfAllSystems(Dess with { Roof = new() }) with
             {
                 StormDays = [1, 2],
                 MixedAntennas = true,
@@ -105,7 +105,10 @@ public sealed class CollocationTests : IDisposable
         Assert.Contains(_log.Warnings, warning => warning.StartsWith("DESS: the antenna changes", StringComparison.Ordinal));
     }
 
-    private static Scenario Of(Site first) => new(21) { Sites = [first, .. Clean], WriteRtcm = false, WriteTruth = false };
+    private static Scenario OfAllSystems(Site first) => new(21) { Sites = [first, .. Clean], WriteRtcm = false, WriteTruth = false };
+
+    // One system whose tracks repeat daily, and one whose tracks do not.
+    private static Scenario Of(Site first) => OfAllSystems(first) with { Systems = [GnssSystem.Gps, GnssSystem.Galileo] };
 
     private static bool Seen(StationOutcome outcome, LookAngle look) =>
         look.ElevationDegrees > 10 && outcome.Station.Coverage.SamplesAt(look) > 0;

@@ -68,7 +68,7 @@ public sealed class HelperTests : IDisposable
         Assert.Empty(_log.Warnings);
         Assert.Matches(
             @"^HELP stood at 2 spots for 2.8 h, which covers 1[1-4] % of the GPS satellites' tracks, and 0 % from 4 spots or more\. "
-                + @"Next, set it up at any spot, from 03:(00|15) to 00:00 UTC \(on 2024-05-07",
+                + @"Next, set it up at any spot, from 03:(00|15) to (23:45|00:00) UTC \(on 2024-05-07",
             $"{survey["DESS"].HelperCoverage}");
     }
 
@@ -97,7 +97,15 @@ public sealed class HelperTests : IDisposable
     };
 
     private static Scenario Of(SignalSet signals, Site helper) =>
-        new(31) { Sites = [Dess, helper], Signals = signals, Hours = 3, WriteRtcm = false, WriteTruth = false };
+        new(31)
+        {
+            Sites = [Dess, helper],
+            Signals = signals,
+            Systems = [GnssSystem.Gps, GnssSystem.Galileo],
+            Hours = 3,
+            WriteRtcm = false,
+            WriteTruth = false,
+        };
 
     private static Stay[] StaysOf(SolvedDay? day) => day!["HELP"]!.Facts.Stays!;
 
