@@ -133,7 +133,7 @@ public sealed class UnattendedTests : IDisposable
         await using Chromium chromium = new();
         IPage page = await (await chromium.Browser()).NewPageAsync();
         await page.GotoAsync($"http://{rig.Service.WebAddress}/#/stations/{Name}");
-        await Assertions.Expect(page.GetByRole(AriaRole.Region, new() { Name = "Gain", Exact = true })).ToContainTextAsync(
+        await Assertions.Expect(page.GetByLabel("Gain", new() { Exact = true })).ToContainTextAsync(
             new Regex(@"[1-9]\d % less phase scatter"), new() { Timeout = (float)Transcript.Patience.TotalMilliseconds });
     }
 
