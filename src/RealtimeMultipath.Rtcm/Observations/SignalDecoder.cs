@@ -17,6 +17,9 @@ public readonly record struct DecodedSignal(
 {
     /// <summary>Null where the message gives none.</summary>
     public float? StrengthDbHz { get; init; }
+
+    /// <summary>The last letter of its RINEX 3 code, such as the W of L2W.</summary>
+    public char Attribute { get; init; }
 }
 
 /// <summary>
@@ -76,6 +79,7 @@ public sealed class SignalDecoder
                 _signals.Add(new DecodedSignal(satellite, band, rank, reading.Code, phase, index.Field.InCycles, lost)
                 {
                     StrengthDbHz = reading.StrengthDbHz > 0 ? reading.StrengthDbHz : null,
+                    Attribute = reading.Attribute,
                 });
             }
         }
