@@ -4,14 +4,16 @@ namespace RealtimeMultipath.Calibration.Reading;
 
 /// <summary>Gathers files of any length into days, and holds only one day at a time.</summary>
 /// <param name="everySecond">The stations whose epochs between the half minutes are kept too.</param>
-internal sealed class DayReader(IEnumerable<Source> sources, RunLog log, IReadOnlySet<string>? everySecond = null) : IDisposable
+/// <param name="everySignal">Fills <see cref="StationDay.Signals"/>.</param>
+internal sealed class DayReader(IEnumerable<Source> sources, RunLog log, IReadOnlySet<string>? everySecond = null, bool everySignal = false)
+    : IDisposable
 {
     private const int MinEpochs = 20;
 
     private readonly Feed[] _feeds =
     [
         .. sources.GroupBy(source => (source.Station, source is RinexSource))
-            .Select(group => new Feed([.. group], everySecond?.Contains(group.Key.Station) == true, log)),
+            .Select(group => new Feed([.. group], everySecond?.Contains(group.Key.Station) == true, everySignal, log)),
     ];
 
     /// <summary>Null when all is read.</summary>
@@ -20,9 +22,9 @@ internal sealed class DayReader(IEnumerable<Source> sources, RunLog log, IReadOn
     /// <summary>Some file goes on past the days taken.</summary>
     public bool HasOpenFiles => _feeds.Any(feed => feed.HasOpenFiles);
 
-    public static IEnumerable<(DateOnly Date, StationDay[] Stations)> Read(IEnumerable<Source> sources, RunLog log)
+    public static IEnumerable<(DateOnly Date, StationDay[] Stations)> Read(IEnumerable<Source> sources, RunLog log, bool everySignal = false)
     {
-        using DayReader reader = new(sources, log);
+        using DayReader reader = new(sources, log, everySignal: everySignal);
         while (reader.NextDate is { } date)
         {
             if (reader.Take(date) is [_, ..] stations)
@@ -51,7 +53,7 @@ internal sealed class DayReader(IEnumerable<Source> sources, RunLog log, IReadOn
     public void Dispose() => Array.ForEach(_feeds, feed => feed.Dispose());
 
     /// <summary>One station's files of one format.</summary>
-    private sealed class Feed(Source[] sources, bool everySecond, RunLog log) : IDisposable
+    private sealed class Feed(Source[] sources, bool everySecond, bool everySignal, RunLog log) : IDisposable
     {
         private readonly List<(Source Source, DateOnly Next, IEnumerator<DateOnly>? Steps)> _files =
             [.. sources.Select(source => (source, source.FirstDay, (IEnumerator<DateOnly>?)null))];
@@ -120,8 +122,13 @@ internal sealed class DayReader(IEnumerable<Source> sources, RunLog log, IReadOn
             return false;
         }
 
-        private StationDay DayOf(DateOnly date, Setup setup) =>
-            (_days.GetValueOrDefault(date) ?? (_days[date] = new SiteDays(sources[0].Station, date, everySecond, sources[0].MayMove)))
-            .At(setup);
+        private StationDay DayOf(DateOnly date, Setup setup)
+        {
+            SiteDays sites =
+                _days.GetValueOrDefault(date) ?? (_days[date] = new SiteDays(sources[0].Station, date, everySecond, sources[0].MayMove));
+            StationDay day = sites.At(setup);
+            day.Signals ??= everySignal ? new SignalTable() : null;
+            return day;
+        }
     }
 }

@@ -48,6 +48,7 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
         ObservationReader reader = new(stream, Path);
         ObservationHeader header = reader.Header;
         EpochPicker picker = new();
+        RinexSignals signals = new();
         (DateOnly earliest, int count) = (DateOnly.MaxValue, 0);
         (Setup? Setup, bool IsUsable) site = default;
         while (reader.Read())
@@ -72,7 +73,9 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
                 day.GlonassChannels[satellite] = channel;
             }
 
-            Store(header, reader.Record, day.RowsAt(time, slot, picker, Path), day);
+            EpochRows rows = day.RowsAt(time, slot, picker, Path);
+            Store(header, reader.Record, rows, day);
+            signals.Store(header, reader.Record, rows, day);
             earliest = slot.Date < earliest ? slot.Date : earliest;
             if (++count == EpochsPerStep)
             {

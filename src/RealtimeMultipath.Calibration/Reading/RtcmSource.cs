@@ -119,6 +119,34 @@ internal sealed record RtcmSource(string Path, string Station, GpsTime Start, Or
             {
                 day.OfferPhase(signal.Satellite, signal.Band, epoch, signal.Rank, phase, signal.PhaseInCycles, signal.StrengthDbHz ?? 0);
             }
+
+            if (day.Signals is { } table)
+            {
+                Store(signal, epoch, day.Holds(signal.Satellite.System, epoch), table);
+            }
+        }
+    }
+
+    private static void Store(DecodedSignal signal, EpochRows epoch, bool isHeld, SignalTable table)
+    {
+        // The older messages call GPS's encrypted code by three names, and MSM calls it W.
+        GnssSystem system = signal.Satellite.System;
+        char attribute = system == GnssSystem.Gps && signal.Attribute is 'P' or 'D' ? 'W' : signal.Attribute;
+        SignalSeries series = table.Of(signal.Satellite, new SignalName(system, signal.Band, attribute));
+        if (signal.LostLock)
+        {
+            series.At(epoch.LockRow).Carrier.NoteLostLock(signal.Rank);
+        }
+
+        if (isHeld)
+        {
+            ref SignalValues values = ref series.At(epoch.Row);
+            values.Carrier.OfferCode(signal.Rank, signal.CodeMetres ?? 0);
+            values.StrengthDbHz = signal.StrengthDbHz ?? values.StrengthDbHz;
+            if (signal.Phase is { } phase)
+            {
+                values.Carrier.OfferPhase(signal.Rank, phase, signal.PhaseInCycles, 0);
+            }
         }
     }
 

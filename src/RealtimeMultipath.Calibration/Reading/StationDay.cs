@@ -37,6 +37,9 @@ internal sealed class StationDay(string name, Setup setup, bool everySecond = fa
 
     public Dictionary<Satellite, int> GlonassChannels { get; } = [];
 
+    /// <summary>Every signal, and not only the best of each carrier. Null unless the reader was asked for them.</summary>
+    public SignalTable? Signals { get; set; }
+
     public IList<Satellite> Satellites => _satellites.Values;
 
     /// <summary>In order of time.</summary>
@@ -94,6 +97,10 @@ internal sealed class StationDay(string name, Setup setup, bool everySecond = fa
     public void NoteLostLock(Satellite satellite, Band band, EpochRows epoch, int rank) =>
         CarrierAt(satellite, band, epoch.LockRow).NoteLostLock(rank);
 
+    /// <summary>Whether the row holds this instant of the system, once its observations have been offered.</summary>
+    public bool Holds(GnssSystem system, EpochRows epoch) =>
+        epoch.Row >= 0 && Math.Abs(OffsetSecondsOf(system, epoch.Row) - epoch.OffsetSeconds) < 1e-6;
+
     /// <returns>Negative if there is none.</returns>
     public int RowOf(int second) => _rows.GetValueOrDefault(second, -1);
 
@@ -131,7 +138,7 @@ internal sealed class StationDay(string name, Setup setup, bool everySecond = fa
         int at = (epoch.Row * GnssSystems.Count) + (int)system;
         _files[epoch.Row] ??= epoch.File;
         _offsetsSeconds[at] = double.IsNaN(_offsetsSeconds[at]) ? epoch.OffsetSeconds : _offsetsSeconds[at];
-        return Math.Abs(_offsetsSeconds[at] - epoch.OffsetSeconds) < 1e-6;
+        return Holds(system, epoch);
     }
 
     private ref Carrier CarrierAt(Satellite satellite, Band band, int row)

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Runtime.CompilerServices;
 using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Maps.Plots;
@@ -15,12 +16,29 @@ public static class SkyPlot
 
     private static readonly LookAngle[] Looks = [.. Enumerable.Range(0, Pixels * Pixels).Select(LookOf)];
 
+    // A page of plots has one grid, and finding each pixel's cell takes longer than the rest.
+    private static readonly ConditionalWeakTable<SkyGrid, int[]> CellsOfPixels = [];
+
     /// <param name="valueAt">Null where there is no value.</param>
-    public static string Draw(string title, Func<LookAngle, double?> valueAt, ColourScale scale)
+    public static string Draw(string title, Func<LookAngle, double?> valueAt, ColourScale scale) => Draw(
+        title, (x, y) => Looks[(y * Pixels) + x] is { ElevationDegrees: >= 0 } look ? ColourOf(valueAt(look), scale) : default, scale, []);
+
+    /// <param name="values">For each cell of the grid; null where there is none.</param>
+    /// <param name="lines">Drawn over the cells, each through its directions.</param>
+    public static string Draw(string title, SkyGrid grid, double?[] values, ColourScale scale, IEnumerable<LookAngle[]> lines)
+    {
+        int[] cells = CellsOfPixels.GetValue(
+            grid, _ => Array.ConvertAll(Looks, look => look.ElevationDegrees >= 0 ? grid.CellOf(look) : grid.Cells));
+        byte[] colours = [.. values.Select(value => ColourOf(value, scale)), 0];
+        return Draw(title, (x, y) => colours[cells[(y * Pixels) + x]], scale, lines);
+    }
+
+    private static byte ColourOf(double? value, ColourScale scale) => (byte)(value is { } known ? scale.StepOf(known) + 1 : 0);
+
+    private static string Draw(string title, Func<int, int, byte> colourAt, ColourScale scale, IEnumerable<LookAngle[]> lines)
     {
         byte[] palette = [0, 0, 0, .. Enumerable.Range(0, ColourScale.Steps).SelectMany(scale.ColourOf)];
-        byte[] picture = Png.Encode(Pixels, palette, (x, y) =>
-            (byte)(Looks[(y * Pixels) + x] is { ElevationDegrees: >= 0 } look && valueAt(look) is { } value ? scale.StepOf(value) + 1 : 0));
+        byte[] picture = Png.Encode(Pixels, palette, colourAt);
         IEnumerable<string> rings = ((int[])[0, 30, 60]).Select(elevation => $"""<circle r="{Radius * (90 - elevation) / 90.0:0.#}"/>""");
         IEnumerable<string> bar = Enumerable.Range(0, ColourScale.Steps).Select(step =>
             $"""<rect x="{47 + (5 * step)}" y="324" width="6" height="11" fill="#{Convert.ToHexString(scale.ColourOf(step))}"/>""");
@@ -33,12 +51,23 @@ public static class SkyPlot
             <g transform="translate(150 {CentreY})"><circle r="{Radius}" fill="#dcdcdc"/>
             <image x="-{Radius}" y="-{Radius}" width="{2 * Radius}" height="{2
                 * Radius}" href="data:image/png;base64,{Convert.ToBase64String(picture)}"/>
-            <g fill="none" stroke="#222" stroke-opacity=".35">{string.Concat(rings)}</g>
+            <g fill="none" stroke="#222" stroke-opacity=".35">{string.Concat(rings)}</g>{string.Concat(lines.Select(Line))}
             <text y="-133">N</text><text x="138" y="5">E</text><text y="143">S</text><text x="-139" y="5">W</text>
             <text y="-88" font-size="11">30°</text><text y="-46" font-size="11">60°</text></g>
             {string.Concat(bar)}
             <text x="47" y="351">{scale.Low}</text><text x="150" y="351">{scale.Unit}</text><text x="253" y="351">{scale.High}</text></svg>
             """);
+    }
+
+    private static string Line(LookAngle[] looks)
+    {
+        IEnumerable<string> points = looks.Select(look =>
+        {
+            (double east, double north) = double.SinCosPi(look.AzimuthDegrees / 180);
+            double radius = Radius * (90 - look.ElevationDegrees) / 90;
+            return FormattableString.Invariant($"{radius * east:0.#},{-radius * north:0.#}");
+        });
+        return $"""<polyline points="{string.Join(' ', points)}" fill="none" stroke="#1a4f9c" stroke-width="2"/>""";
     }
 
     private static LookAngle LookOf(int pixel)

@@ -1,0 +1,106 @@
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Quality;
+
+/// <summary>The phase on a signal's own carrier and that on a distant one, which together measure range and ionosphere.</summary>
+internal sealed class PhasePair
+{
+    // Under the 0.19 m of one cycle, and over what a calm ionosphere does in half a minute.
+    private const double JumpMetres = 0.15;
+
+    // Beyond what multipath does even under trees. Like slips on both carriers show only here.
+    private const double CodeJumpMetres = 100;
+
+    // The usual signal serves unless it is hardly tracked, so that MP1 is what other programs call so.
+    private const double MinShare = 0.25;
+
+    private readonly SignalTrack _own;
+    private readonly SignalTrack _other;
+
+    private PhasePair(SignalTrack own, SignalTrack other) => (_own, _other) = (own, other);
+
+    /// <param name="tracks">All of its satellite's.</param>
+    /// <returns>Null with one carrier alone.</returns>
+    public static PhasePair? For(SignalTrack signal, SignalTrack[] tracks)
+    {
+        SignalName name = signal.Name;
+        (Band first, Band second) = Bands.PairOf(name.System)!.Value;
+        SignalTrack? Best(Predicate<Band> fits)
+        {
+            SignalTrack[] all = Array.FindAll(tracks, track => track.Phases > 0 && fits(track.Name.Band));
+            return all.Where(track => track.Phases >= MinShare * all.Max(one => one.Phases))
+                .MinBy(track => (track.Name.Band == first || track.Name.Band == second ? 0 : 100) + track.Name.Rank);
+        }
+
+        return (signal.Phases > 0 ? signal : Best(band => band == name.Band)) is { } own
+            && Best(band => CarrierPair.IsUpper(band) != CarrierPair.IsUpper(name.Band)) is { } other
+                ? new PhasePair(own, other)
+                : null;
+    }
+
+    /// <summary>The phases part by whole cycles since the epoch before, though the receiver flags neither.</summary>
+    public bool JumpsAt(int epoch)
+    {
+        double step = Math.Abs(StepAt(epoch));
+        if (!(step > JumpMetres) || _own.LostLock[epoch] || _other.LostLock[epoch])
+        {
+            return false;
+        }
+
+        // A disturbed ionosphere moves the steps around it as well, and a slip does not.
+        double[] near = [.. Enumerable.Range(epoch - 3, 7).Where(i => i != epoch).Select(i => Math.Abs(StepAt(i))).Where(double.IsFinite)];
+        Array.Sort(near);
+        return near.Length < 2 || step > 4 * near[(near.Length - 1) / 2];
+    }
+
+    /// <summary>The code less the phases' range and ionosphere, less the mean of each arc: MP1, MP2 and their like.</summary>
+    /// <param name="counts">The epochs to take; null for all.</param>
+    /// <returns>NaN where there is no value.</returns>
+    public double[] MultipathMetres(double[] codeMetres, bool[]? counts)
+    {
+        double factor = 2 / (Math.Pow(_other.WavelengthMetres / _own.WavelengthMetres, 2) - 1);
+        double[] values = new double[codeMetres.Length];
+        int start = 0;
+        for (int i = 0; i < values.Length; i++)
+        {
+            double own = _own.PhaseMetres[i];
+            values[i] = counts?[i] == false ? double.NaN : codeMetres[i] - own - (factor * (own - _other.PhaseMetres[i]));
+
+            // Some receivers step their code by a millisecond, and not their phase.
+            double step = i > 0 ? values[i] - values[i - 1] : double.NaN;
+            double clock = Math.Round(step / Physics.LightMillisecondMetres) * Physics.LightMillisecondMetres;
+            if (Math.Abs(step - clock) < CodeJumpMetres && !_own.LostLock[i] && !_other.LostLock[i] && !JumpsAt(i))
+            {
+                values[i] -= clock;
+                continue;
+            }
+
+            Centre(values.AsSpan(start..i));
+            start = i;
+        }
+
+        Centre(values.AsSpan(start));
+        return values;
+    }
+
+    private static void Centre(Span<double> arc)
+    {
+        // The mean of a shorter arc takes in most of its multipath, which would flatter a site that slips often.
+        const int MinEpochs = 10;
+        double sum = 0;
+        foreach (double value in arc)
+        {
+            sum += value;
+        }
+
+        foreach (ref double value in arc)
+        {
+            value = arc.Length >= MinEpochs ? value - (sum / arc.Length) : double.NaN;
+        }
+    }
+
+    private double StepAt(int epoch) => epoch > 0 && epoch < _own.PhaseMetres.Length
+        ? _own.PhaseMetres[epoch] - _other.PhaseMetres[epoch] - (_own.PhaseMetres[epoch - 1] - _other.PhaseMetres[epoch - 1])
+        : double.NaN;
+}

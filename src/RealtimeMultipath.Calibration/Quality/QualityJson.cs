@@ -1,0 +1,78 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using RealtimeMultipath.Calibration.Reports;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Quality;
+
+/// <summary>quality.json. The fields are listed in docs/reports.md.</summary>
+internal static class QualityJson
+{
+    private const int FormatVersion = 1;
+    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, NewLine = "\n" };
+
+    public static string Of(QualityReport report) => new JsonObject
+    {
+        ["version"] = FormatVersion,
+        ["stations"] = List(report.Stations, Station),
+        ["warnings"] = List(report.Warnings, warning => warning),
+    }.ToJsonString(Indented) + "\n";
+
+    private static JsonObject Station(StationQuality station) => new()
+    {
+        ["name"] = station.Name,
+        ["days"] = List(station.Days, day => day.Text()),
+        ["position_ecef_m"] = station.Position is var (x, y, z) ? List([x, y, z], metres => Round(metres, 3)) : null,
+        ["antenna"] = station.Antenna,
+        ["interval_s"] = station.IntervalSeconds,
+        ["epochs"] = station.Epochs,
+        ["missing_epochs"] = station.MissingEpochs,
+        ["outages"] = station.Outages,
+        ["signals"] = List(station.Signals, Signal),
+        ["sectors"] = List(station.Sky.Sectors, Sector),
+        ["obstruction_mask"] = List(station.Sky.MaskDegrees.Index(), step => new JsonObject
+        {
+            ["azimuth_deg"] = (step.Index + 0.5) * SiteSky.MaskStepDegrees,
+            ["elevation_deg"] = step.Item,
+        }),
+        ["verdict"] = Verdict(station.Verdict),
+    };
+
+    private static JsonObject Signal(SignalQuality signal) => new()
+    {
+        ["system"] = $"{signal.Name.System.Letter()}",
+        ["code"] = signal.Name.Code,
+        ["code_multipath_m"] = Round(signal.MultipathMetres, 4),
+        ["unmasked_code_multipath_m"] = Round(signal.UnmaskedMultipathMetres, 4),
+        ["masked"] = signal.IsMasked,
+        ["signal_strength_dbhz"] = Round(signal.Figures.StrengthDbHz.Value, 2),
+        ["ripple_db"] = Round(signal.Figures.SquareRippleDb.Root, 2),
+        ["slips"] = signal.Figures.Slips,
+        ["gaps"] = signal.Figures.Gaps,
+        ["completeness"] = Round(signal.Figures.Completeness, 4),
+        ["observations"] = signal.Figures.Observed,
+        ["satellites"] = signal.Satellites,
+    };
+
+    private static JsonObject Sector(Sector sector) => new()
+    {
+        ["direction"] = sector.Direction,
+        ["azimuth_deg"] = sector.AzimuthDegrees,
+        ["observations"] = sector.Figures.Observed,
+        ["ripple_db"] = Round(sector.Figures.SquareRippleDb.Root, 2),
+        ["code_multipath_m"] = Round(sector.Figures.SquareMetres.Root, 3),
+        ["completeness"] = Round(sector.Figures.Completeness, 4),
+    };
+
+    private static JsonObject Verdict(SiteVerdict verdict) => new()
+    {
+        ["class"] = JsonReport.NameOf(verdict.Class),
+        ["text"] = verdict.Text,
+        ["directions"] = List(verdict.Directions, direction => direction),
+        ["provisional"] = verdict.IsProvisional,
+    };
+
+    private static double? Round(double? value, int decimals) => value is { } number ? Math.Round(number, decimals) : null;
+
+    private static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> node) => [.. items.Select(node)];
+}

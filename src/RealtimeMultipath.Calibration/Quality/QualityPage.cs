@@ -1,0 +1,154 @@
+using System.Net;
+using RealtimeMultipath.Calibration.Reports;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Maps.Plots;
+
+namespace RealtimeMultipath.Calibration.Quality;
+
+/// <summary>quality.html: one page that loads nothing.</summary>
+internal static class QualityPage
+{
+    private const string Style = """
+        :root { color-scheme: light dark; font: 16px/1.45 system-ui, sans-serif; }
+        body { max-width: 78rem; margin: 0 auto; padding: 1rem; }
+        h2 { margin-top: 2.2rem; border-bottom: 1px solid #8886; }
+        p, li { max-width: 52rem; overflow-wrap: anywhere; }
+        .table { overflow-x: auto; margin: 1rem 0; }
+        table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+        th, td { padding: .25rem 0 .25rem 1.2rem; text-align: right; border-bottom: 1px solid #8884; white-space: nowrap; }
+        th:first-child, td:first-child { padding-left: 0; text-align: left; }
+        .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(16rem, 1fr)); gap: .6rem; margin: .6rem 0; }
+        svg { width: 100%; height: auto; border-radius: .4rem; }
+        summary { cursor: pointer; }
+        .verdict { padding: .6rem 1rem; border-left: .4rem solid #2e8540; background: #8882; }
+        .some { border-color: #d98e04; }
+        .severe { border-color: #b5172f; }
+        """;
+
+    private const string Unknown = "–";
+
+    private static readonly ColourScale MultipathScale = new(0, 1.5, "m");
+    private static readonly ColourScale StrengthScale = new(25, 55, "dB-Hz");
+    private static readonly ColourScale ShareScale = new(0, 100, "%");
+    private static readonly ColourScale BreakScale = new(0, 20, "% of epochs");
+
+    public static string Of(QualityReport report) => $"""
+        <!doctype html>
+        <html lang="en">
+        <meta charset="utf-8">
+        <meta name="viewport" content="width=device-width, initial-scale=1">
+        <title>Station quality</title>
+        <style>{Style}</style>
+        <h1>Station quality</h1>
+        {(report.Stations.Count > 1 ? Table(["Station", "Multipath"], report.Stations.Select(Link)) : "")}
+        {(report.Warnings.Count > 0 ? "<h2>What was left out, and other warnings</h2>" : "")}
+        <ul>{string.Concat(report.Warnings.Select(warning => $"<li>{Text(warning)}</li>"))}</ul>
+        {string.Join('\n', report.Stations.Select(Section))}
+        </html>
+
+        """;
+
+    private static string[] Link(StationQuality station) =>
+        [$"""<a href="#{Text(station.Name)}">{Text(station.Name)}</a>""", JsonReport.NameOf(station.Verdict.Class)];
+
+    private static string Section(StationQuality station)
+    {
+        string days = station.Days is [var only]
+            ? only.Text()
+            : $"{station.Days.Count} days from {station.Days[0].Text()} to {station.Days[^1].Text()}";
+        string missing = station.Outages == 0 ? "none missing" : $"{station.MissingEpochs} missing (outages: {station.Outages})";
+        string signals = Table(
+            ["Signal", "Satellites", "Observations", "Code multipath, m", "Strength, dB-Hz", "Ripple, dB", "Slips", "Gaps", "Complete"],
+            station.Signals.Select(Row));
+        return $"""
+            <h2 id="{Text(station.Name)}">{Text(station.Name)}</h2>
+            <p>{days}: {Number(station.Hours, "0.#")} hours, in {station.Epochs} epochs of {station.IntervalSeconds} s, {missing}.
+            Antenna: {Text(station.Antenna ?? "unknown")}.</p>
+            <h3>Signals above 10°</h3>
+            {signals}
+            {(station.Signals.All(signal => signal.IsMasked) ? "" : "<p>* Without orbits, so at all elevations.</p>")}
+            {(station.Sky.HasOrbits ? Sky(station) : "<p>Sky plots and the obstruction mask need orbits.</p>")}
+            <h3>Verdict</h3>
+            <p class="verdict {JsonReport.NameOf(station.Verdict.Class)}">{Text(station.Verdict.Text)}</p>
+            """;
+    }
+
+    private static string[] Row(SignalQuality signal) =>
+    [
+        Text($"{signal.Name}{(signal.IsMasked ? "" : " *")}"),
+        $"{signal.Satellites}",
+        $"{signal.Figures.Observed}",
+        Number(signal.Figures.SquareMetres.Root, "0.00"),
+        Number(signal.Figures.StrengthDbHz.Value, "0.0"),
+        Number(signal.Figures.SquareRippleDb.Root, "0.00"),
+        signal.HasPhase ? $"{signal.Figures.Slips}" : Unknown,
+        $"{signal.Figures.Gaps}",
+        Number(signal.Figures.Completeness, "0.0 %"),
+    ];
+
+    private static string Sky(StationQuality station)
+    {
+        SiteSky sky = station.Sky;
+        string[] Sectors(string label, Func<Tally, double?> figure, string format) =>
+            [label, .. sky.Sectors.Select(sector => Number(figure(sector.Figures), format))];
+        string sectors = Table(
+            ["From 10° to 50°", .. sky.Sectors.Select(sector => sector.Direction)],
+            [
+                Sectors("Ripple, dB", figures => figures.SquareRippleDb.Root, "0.00"),
+                Sectors("Code multipath, m", figures => figures.SquareMetres.Root, "0.00"),
+                Sectors("Complete", figures => figures.Completeness, "0 %"),
+            ]);
+        string[] signals = Cores.Map([.. station.Signals.Where(signal => signal.IsMasked)], Details);
+        return $"""
+            <h3>The sky, by each system's first signal</h3>
+            <p>Echoes make the signal strength ripple, and each dB of that goes with about 3.5 mm of phase multipath on L1.
+            The blue line is the obstruction mask, below which most is not tracked. Grey has no data.</p>
+            <div class="plots">
+            {Plot("Ripple of signal strength", sky.Cells, cell => cell.SquareRippleDb.Root, new ColourScale(0, 3, "dB"), [])}
+            {Plot("Code multipath", sky.Cells, cell => cell.SquareMetres.Root, MultipathScale, [])}
+            {Plot("Not tracked, and the mask", sky.Cells, Missed, ShareScale, MaskLines(sky.MaskDegrees))}
+            {Plot("Slips and gaps", sky.Cells, Breaks, BreakScale, [])}
+            </div>
+            {sectors}
+            <h3>The sky, signal by signal</h3>
+            {string.Join('\n', signals)}
+            """;
+    }
+
+    private static string Details(SignalQuality signal) => $"""
+        <details><summary>{Text($"{signal.Name}")}</summary><div class="plots">
+        {Plot("Signal strength", signal.Sky, cell => cell.StrengthDbHz.Value, StrengthScale, [])}
+        {Plot("Code multipath", signal.Sky, cell => cell.SquareMetres.Root, MultipathScale, [])}
+        {Plot("Not tracked", signal.Sky, Missed, ShareScale, [])}
+        {Plot("Slips and gaps", signal.Sky, Breaks, BreakScale, [])}
+        </div></details>
+        """;
+
+    private static double? Missed(Tally cell) => 100 * (1 - cell.Completeness);
+
+    private static double? Breaks(Tally cell) => cell.Observed > 0 ? 100.0 * (cell.Slips + cell.Gaps) / cell.Observed : null;
+
+    private static string Plot(string title, Tally[] cells, Func<Tally, double?> figure, ColourScale scale, IEnumerable<LookAngle[]> lines)
+    {
+        double?[] values = Array.ConvertAll(cells, cell => figure(cell));
+        return Array.Exists(values, value => value is not null) ? SkyPlot.Draw(title, SignalQuality.Grid, values, scale, lines) : "";
+    }
+
+    // Each step runs on to the height of the next, where that is known.
+    private static IEnumerable<LookAngle[]> MaskLines(double?[] mask) =>
+        from step in mask.Index()
+        where step.Item is not null
+        let start = (double)step.Index * SiteSky.MaskStepDegrees
+        let end = start + SiteSky.MaskStepDegrees
+        let elevation = step.Item.GetValueOrDefault()
+        select (LookAngle[])[new(start, elevation), new(end, elevation), new(end, mask[(step.Index + 1) % mask.Length] ?? elevation)];
+
+    private static string Table(string[] headings, IEnumerable<string[]> rows) =>
+        $"""<div class="table"><table><tr>{string.Concat(headings.Select(heading => $"<th>{heading}</th>"))}</tr>"""
+        + string.Concat(rows.Select(row => $"\n<tr>{string.Concat(row.Select(cell => $"<td>{cell}</td>"))}</tr>")) + "</table></div>";
+
+    private static string Number(double? value, string format) =>
+        value?.ToString(format, System.Globalization.CultureInfo.InvariantCulture) ?? Unknown;
+
+    private static string Text(string text) => WebUtility.HtmlEncode(text);
+}

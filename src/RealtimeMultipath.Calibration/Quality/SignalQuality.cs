@@ -1,0 +1,81 @@
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Maps;
+
+namespace RealtimeMultipath.Calibration.Quality;
+
+/// <summary>One signal of one station, over all its satellites and days.</summary>
+internal sealed class SignalQuality(SignalName name)
+{
+    public const double MaskDegrees = 10;
+
+    // A signal that is away for longer has set, or gone behind something, and completeness tells of that.
+    private const int MaxGapSeconds = 600;
+
+    private readonly HashSet<Satellite> _satellites = [];
+    private Tally _above;
+    private Tally _everywhere;
+
+    public static SkyGrid Grid { get; } = SkyGrid.Regular(5, 2);
+
+    public SignalName Name => name;
+
+    public int Satellites => _satellites.Count;
+
+    /// <summary>By the cells of <see cref="Grid"/>, down to the horizon, and without the epochs that the station lacks.</summary>
+    public Tally[] Sky { get; } = new Tally[Grid.Cells];
+
+    /// <summary>Without orbits, nothing is known to be above the mask.</summary>
+    public bool IsMasked => _above.Observed > 0;
+
+    /// <summary>Above the mask, or else at all elevations and with nothing expected.</summary>
+    public Tally Figures => IsMasked ? _above : _everywhere;
+
+    public double? MultipathMetres => _above.SquareMetres.Root;
+
+    public double? UnmaskedMultipathMetres => _everywhere.SquareMetres.Root;
+
+    /// <summary>Some are a code alone, and cannot slip.</summary>
+    public bool HasPhase { get; private set; }
+
+    /// <param name="pair">Null with one carrier alone.</param>
+    public void Add(Satellite satellite, SignalTrack track, PhasePair? pair, LookAngle[] looks, Timeline timeline)
+    {
+        _satellites.Add(satellite);
+        HasPhase |= track.Phases > 0;
+        bool[] above = Array.ConvertAll(looks, look => look.ElevationDegrees >= MaskDegrees);
+        double[]? masked = pair?.MultipathMetres(track.CodeMetres, above), unmasked = pair?.MultipathMetres(track.CodeMetres, null);
+        double[] ripple = StrengthRipple.ProductsOf(track.StrengthDbHz, null, timeline.IntervalSeconds);
+        (int latest, bool wasMissed) = (-1, false);
+        for (int i = 0; i < looks.Length; i++)
+        {
+            bool isThere = timeline.Rows[i] >= 0, isComplete = track.IsComplete(i);
+            Tally epoch = default;
+            if (isComplete)
+            {
+                epoch = new Tally
+                {
+                    Observed = 1,
+                    Slips = i > 0 && track.HasPhase[i - 1] && (track.LostLock[i] || pair?.JumpsAt(i) == true) ? 1 : 0,
+                    Gaps = wasMissed && latest >= 0 && timeline.Seconds[i] - timeline.Seconds[latest] <= MaxGapSeconds ? 1 : 0,
+                    SquareMetres = unmasked is null ? default : Mean.Of(unmasked[i] * unmasked[i]),
+                    StrengthDbHz = Mean.Of(track.StrengthDbHz[i]),
+                    SquareRippleDb = Mean.Of(ripple[i]),
+                };
+                _everywhere.Add(epoch);
+            }
+
+            (latest, wasMissed, epoch.Expected) = (isComplete ? i : latest, !isComplete && (wasMissed || isThere), 1);
+            if (above[i])
+            {
+                epoch.SquareMetres = masked is null ? default : Mean.Of(masked[i] * masked[i]);
+                _above.Add(epoch);
+            }
+
+            if (isThere && looks[i].ElevationDegrees >= 0)
+            {
+                Sky[Grid.CellOf(looks[i])].Add(epoch);
+            }
+        }
+    }
+}

@@ -1,0 +1,66 @@
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Quality;
+
+/// <summary>One signal of one satellite along a <see cref="Timeline"/>. NaN stands for what is missing.</summary>
+internal sealed class SignalTrack
+{
+    // Old receivers give strength in units of their own, which stay below this or run far above.
+    private const float MinPeakDbHz = 20;
+    private const float MaxDbHz = 70;
+
+    /// <param name="glonassChannel">Null if it is unknown. Phases in cycles then cannot be scaled.</param>
+    public SignalTrack(SignalSeries series, StationDay day, Timeline timeline, int? glonassChannel)
+    {
+        int count = timeline.Count;
+        (Name, WavelengthMetres) = (series.Name, glonassChannel is { } channel ? series.Name.Band.WavelengthMetres(channel) : double.NaN);
+        (CodeMetres, PhaseMetres, StrengthDbHz) = (new double[count], new double[count], new double[count]);
+        (HasPhase, LostLock) = (new bool[count], new bool[count]);
+        float peak = 0;
+        for (int i = 0; i < count; i++)
+        {
+            SignalValues values = series.Read(timeline.Rows[i]);
+            Carrier carrier = values.Carrier;
+            CodeMetres[i] = carrier.HasCode ? carrier.CodeMetres : double.NaN;
+            PhaseMetres[i] = carrier.HasPhase ? carrier.PhaseMetres(WavelengthMetres) : double.NaN;
+            StrengthDbHz[i] = values.StrengthDbHz > 0 ? values.StrengthDbHz : double.NaN;
+            (HasPhase[i], LostLock[i], peak) = (carrier.HasPhase, carrier.LostLock, Math.Max(peak, values.StrengthDbHz));
+            (Codes, Phases) = (Codes + (carrier.HasCode ? 1 : 0), Phases + (carrier.HasPhase ? 1 : 0));
+
+            // At an interval such as 20 s, flags also fall on half minutes that have no epoch.
+            for (int back = Day.IntervalSeconds; back < timeline.IntervalSeconds; back += Day.IntervalSeconds)
+            {
+                LostLock[i] |= series.Read(day.RowOf(timeline.Seconds[i] - back)).Carrier.LostLock;
+            }
+        }
+
+        if (peak is < MinPeakDbHz or > MaxDbHz)
+        {
+            Array.Fill(StrengthDbHz, double.NaN);
+        }
+    }
+
+    public SignalName Name { get; }
+
+    /// <summary>NaN without the satellite's GLONASS channel.</summary>
+    public double WavelengthMetres { get; }
+
+    public double[] CodeMetres { get; }
+
+    public double[] PhaseMetres { get; }
+
+    public double[] StrengthDbHz { get; }
+
+    public bool[] HasPhase { get; }
+
+    /// <summary>The receiver says so, since the epoch before.</summary>
+    public bool[] LostLock { get; }
+
+    public int Codes { get; }
+
+    public int Phases { get; }
+
+    /// <summary>It has all that it ever has: some signals come as a code alone.</summary>
+    public bool IsComplete(int epoch) => (Phases == 0 || HasPhase[epoch]) && (Codes == 0 || !double.IsNaN(CodeMetres[epoch]));
+}

@@ -1,0 +1,83 @@
+namespace RealtimeMultipath.Calibration.Quality;
+
+/// <summary>
+/// How a signal's strength swings about its trend. An echo that swings the amplitude by some share swings the phase by as many
+/// radians, so this is a lone station's measure of phase multipath. Code multipath is not: receivers smooth it as they like.
+/// </summary>
+internal static class StrengthRipple
+{
+    // A parabola over this follows the antenna's gain, and leaves the waves of a reflector half a metre away or more.
+    private const int TrendSeconds = 3600;
+    private const int MinEpochs = 20;
+    private const int MaxGapEpochs = 4;
+
+    /// <summary>The phase multipath on L1 that goes with a ripple.</summary>
+    public static double MillimetresOf(double rippleDb) => rippleDb * Math.Log(10) / 20 * 190.3 / Math.Tau;
+
+    /// <summary>The product of each epoch's swing with the one before, in dB². Its mean is the ripple's square, free of noise.</summary>
+    /// <param name="counts">The epochs to take; null for all.</param>
+    /// <returns>NaN where there is no value.</returns>
+    public static double[] ProductsOf(double[] strengthDbHz, bool[]? counts, int intervalSeconds)
+    {
+        double[] products = new double[strengthDbHz.Length];
+        Array.Fill(products, double.NaN);
+        List<int> pass = [];
+        for (int i = 0; i < products.Length; i++)
+        {
+            if (counts?[i] != false && !double.IsNaN(strengthDbHz[i]))
+            {
+                pass.Add(i);
+            }
+
+            if (pass.Count > 0 && (i - pass[^1] > MaxGapEpochs || i == products.Length - 1))
+            {
+                int pieces = Math.Max(1, (int)Math.Round((double)pass.Count * intervalSeconds / TrendSeconds));
+                for (int piece = 0; piece < pieces; piece++)
+                {
+                    Fill(products, strengthDbHz, [.. pass[(piece * pass.Count / pieces)..((piece + 1) * pass.Count / pieces)]]);
+                }
+
+                pass.Clear();
+            }
+        }
+
+        return products;
+    }
+
+    private static void Fill(double[] products, double[] strengthDbHz, int[] epochs)
+    {
+        if (epochs.Length < MinEpochs)
+        {
+            return;
+        }
+
+        // Each power of time is made orthogonal to the lower ones, and then taken out.
+        double[] swings = Array.ConvertAll(epochs, epoch => strengthDbHz[epoch]);
+        double[] constant = Array.ConvertAll(epochs, _ => 1.0), line = Array.ConvertAll(epochs, epoch => (double)epoch);
+        Remove(line, constant);
+        double[] square = Array.ConvertAll(line, time => time * time);
+        Remove(square, constant);
+        Remove(square, line);
+        Remove(swings, constant);
+        Remove(swings, line);
+        Remove(swings, square);
+        for (int i = 1; i < epochs.Length; i++)
+        {
+            products[epochs[i]] = epochs[i] == epochs[i - 1] + 1 ? swings[i] * swings[i - 1] : double.NaN;
+        }
+    }
+
+    private static void Remove(double[] values, double[] shape)
+    {
+        (double along, double length) = (0, 0);
+        for (int i = 0; i < values.Length; i++)
+        {
+            (along, length) = (along + (values[i] * shape[i]), length + (shape[i] * shape[i]));
+        }
+
+        for (int i = 0; i < values.Length; i++)
+        {
+            values[i] -= along / length * shape[i];
+        }
+    }
+}

@@ -1,0 +1,46 @@
+using RealtimeMultipath.Calibration.Reading;
+
+namespace RealtimeMultipath.Calibration.Quality;
+
+/// <summary>The epochs that a station's day should have, from its first to its last.</summary>
+internal sealed class Timeline
+{
+    public Timeline(StationDay day)
+    {
+        (int Second, int Row)[] present = [.. day.Epochs];
+        int[] steps = [.. present.Zip(present.Skip(1), (one, next) => next.Second - one.Second).Order()];
+        IntervalSeconds = steps[steps.Length / 2];
+        List<int> seconds = [], rows = [];
+        foreach ((int second, int row) in present)
+        {
+            int before = seconds.Count;
+            while (seconds.Count > 0 && seconds[^1] + (2 * IntervalSeconds) <= second)
+            {
+                seconds.Add(seconds[^1] + IntervalSeconds);
+                rows.Add(-1);
+            }
+
+            Outages += seconds.Count > before ? 1 : 0;
+            seconds.Add(second);
+            rows.Add(row);
+        }
+
+        (Seconds, Rows, Present) = ([.. seconds], [.. rows], present.Length);
+    }
+
+    /// <summary>A half minute, unless the data are slower.</summary>
+    public int IntervalSeconds { get; }
+
+    /// <summary>Of the day.</summary>
+    public int[] Seconds { get; }
+
+    /// <summary>Negative where the epoch is missing.</summary>
+    public int[] Rows { get; }
+
+    public int Count => Seconds.Length;
+
+    public int Present { get; }
+
+    /// <summary>How often epochs are missing altogether.</summary>
+    public int Outages { get; }
+}
