@@ -21,6 +21,7 @@ internal sealed class HelpWithExamples(HelpAction usual) : SynchronousCommandLin
         "inspect ntrip://user:secret@receiver.example/ROOF --map maps/ROOF.map.csv",
         "replay roof.rtcm3 --mount ROOF --listen 127.0.0.1:2102",
         "probe ntrip://receiver.example/ROOF ntrip://127.0.0.1/ROOF --duration 60",
+        "quality rinex/ -o quality",
         "detect rinex/ -o detection",
         "calibrate rinex/ -o maps",
         "recalibrate rtmultipath.json",
