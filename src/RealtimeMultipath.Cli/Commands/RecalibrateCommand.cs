@@ -2,6 +2,7 @@ using System.CommandLine;
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Promotion;
+using RealtimeMultipath.Service.Quality;
 
 namespace RealtimeMultipath.Cli.Commands;
 
@@ -23,8 +24,10 @@ internal static class RecalibrateCommand
                 Background.Enter();
             }
 
+            ServiceSettings settings = SettingsFile.Read(call.GetRequiredValue(configuration));
+            QualityJob.Run(settings, TimeProvider.System, new RunLog(Console.Error.WriteLine, Terminal.Warn));
             CalibrationJob.Run(
-                SettingsFile.Read(call.GetRequiredValue(configuration)),
+                settings,
                 TimeProvider.System,
                 new RunLog(Console.Error.WriteLine, Terminal.Warn),
                 (mount, outcome) => Console.Out.WriteLine($"{mount}: {outcome}"));

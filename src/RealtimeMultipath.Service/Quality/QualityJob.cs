@@ -1,0 +1,109 @@
+using System.Globalization;
+using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Quality;
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Service.Configuration;
+using RealtimeMultipath.Service.Storage;
+
+namespace RealtimeMultipath.Service.Quality;
+
+/// <summary>Keeps a quality report of each recorded day of each station, and a page of its latest: see docs/quality.md.</summary>
+public static class QualityJob
+{
+    // A year, and enough to compare a season with the one before.
+    private const int KeepDays = 400;
+    private const string PageName = "latest.html";
+
+    // Compression holds the lock for one file at a time.
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+
+    /// <summary>Whatever fails is only a warning, since calibration must still run. Without calibration it does nothing.</summary>
+    public static void Run(ServiceSettings settings, TimeProvider time, RunLog log)
+    {
+        if (settings is { Calibration: not null, DataDirectory: { } root })
+        {
+            var today = DateOnly.FromDateTime(GpsTime.FromUtc(time.GetUtcNow()).Calendar);
+            Attempt("quality", log, () => Run(new DataFolder(root), settings.Stations.Select(station => station.Name), today, log));
+        }
+    }
+
+    private static void Run(DataFolder data, IEnumerable<string> stations, DateOnly today, RunLog log)
+    {
+        using IDisposable turn = FileLock.Take(data.JobLock, Patience) ?? throw new InputException("another job holds the recordings.");
+        (DateOnly Day, FileInfo[] Files)[] days =
+        [
+            .. data.RecordedDays().Where(recorded => recorded.Day <= today).Reverse().Select(recorded => (recorded.Day, Array.FindAll(
+                recorded.Folder.GetFiles(), file => file.Extension != ".tmp" && file.Length > 0 && !File.Exists(file.FullName + ".gz")))),
+        ];
+
+        // Counted from the recordings, so that a wrong clock cannot age the reports.
+        DateOnly oldest = days.Length > 0 ? days[0].Day.AddDays(1 - KeepDays) : DateOnly.MinValue;
+        foreach (string station in stations)
+        {
+            string folder = Path.Combine(data.Root, "quality", station);
+            foreach ((DateOnly day, FileInfo[] files) in days.Where(recorded => recorded.Day >= oldest))
+            {
+                Attempt($"quality of {station} on {TextOf(day)}", log, () => Update(folder, station, day, files, log));
+            }
+
+            Attempt($"quality of {station}", log, () =>
+                DaysIn(folder).Where(day => day < oldest).ToList().ForEach(day => File.Delete(PathOf(folder, day))));
+        }
+    }
+
+    private static void Update(string folder, string station, DateOnly day, FileInfo[] files, RunLog log)
+    {
+        // What is no station's recording holds the day's orbits.
+        ILookup<string?, FileInfo> owners = files.ToLookup(file => SegmentName.Parse(file.Name)?.Station);
+        FileInfo[] inputs = [.. owners[station], .. owners[null]];
+        (string path, string page) = (PathOf(folder, day), Path.Combine(folder, PageName));
+        bool isLatest = DaysIn(folder).All(other => other <= day);
+        DateTime changed = inputs.Select(file => file.LastWriteTimeUtc).DefaultIfEmpty().Max();
+        if (!owners.Contains(station) || (File.GetLastWriteTimeUtc(path) >= changed && (!isLatest || File.Exists(page))))
+        {
+            return;
+        }
+
+        // Its warnings belong to the report. In the service's log they would come again each day.
+        RunLog quiet = new(_ => { }, _ => { });
+        var report = QualityReport.Of(new Catalog(inputs.Select(file => file.FullName), null, quiet), day, quiet);
+        if (report.Stations.Count == 0)
+        {
+            log.Warn(isLatest ? quiet.Warnings : []);
+            return;
+        }
+
+        if (isLatest)
+        {
+            report.WritePage(page);
+        }
+
+        // Dated as its input was before the reading, so that what has come in since counts as growth.
+        report.WriteJson(path);
+        File.SetLastWriteTimeUtc(path, changed);
+    }
+
+    private static void Attempt(string what, RunLog log, Action work)
+    {
+        try
+        {
+            work();
+        }
+        catch (Exception e)
+        {
+            log.Warn($"{what}: left as it was, and tried again at the next run: {e.Message}");
+        }
+    }
+
+    private static IEnumerable<DateOnly> DaysIn(string folder) => (Directory.Exists(folder) ? Directory.GetFiles(folder, "*.json") : [])
+        .Select(path => DateOnly.TryParseExact(
+            Path.GetFileNameWithoutExtension(path), DataFolder.DayFormat, CultureInfo.InvariantCulture, default, out DateOnly day)
+            ? day
+            : default)
+        .Where(day => day != default);
+
+    private static string PathOf(string folder, DateOnly day) => Path.Combine(folder, $"{TextOf(day)}.json");
+
+    private static string TextOf(DateOnly day) => day.ToString(DataFolder.DayFormat, CultureInfo.InvariantCulture);
+}
