@@ -17,7 +17,11 @@ public sealed record BaselineEvaluation(
     string To,
     double Kilometres,
     IReadOnlyList<SystemScatter> Systems,
-    IReadOnlyList<DayEvaluation> Days);
+    IReadOnlyList<DayEvaluation> Days)
+{
+    /// <summary>The same in a rover's terms; null unless it was asked for.</summary>
+    public RoverEvaluation? Rover { get; init; }
+}
 
 /// <summary>Solves one baseline with and without maps: the paper's sections 7 and 8.</summary>
 public static class Evaluator
@@ -30,6 +34,21 @@ public static class Evaluator
         string to,
         IReadOnlyDictionary<string, MultipathMap> maps,
         IReadOnlyDictionary<string, Ecef> coordinates,
+        RunLog log) => Run(catalog, from, to, maps, coordinates, null, log);
+
+    /// <summary>As <c>Run</c>, and also takes <paramref name="to"/> for a rover that solves each epoch by itself.</summary>
+    /// <exception cref="InputException">A map is another antenna's, or the stations have no day in common.</exception>
+    public static BaselineEvaluation RunWithRover(
+        Catalog catalog, string from, string to, IReadOnlyDictionary<string, MultipathMap> maps, RunLog log) =>
+        Run(catalog, from, to, maps, new Dictionary<string, Ecef>(), new Rover(), log);
+
+    private static BaselineEvaluation Run(
+        Catalog catalog,
+        string from,
+        string to,
+        IReadOnlyDictionary<string, MultipathMap> maps,
+        IReadOnlyDictionary<string, Ecef> coordinates,
+        Rover? rover,
         RunLog log)
     {
         CalibrationOptions options = new() { Coordinates = coordinates };
@@ -63,7 +82,10 @@ public static class Evaluator
 
             log.Progress($"{date.Text()}: solved with and without the maps.");
             kilometres = before.Baselines[0].Kilometres;
-            days.Add(new DayEvaluation(date, used, Compare(before, after)));
+            SolvedDifference[] differences = DifferencesOf(before, after, to);
+            days.Add(new DayEvaluation(date, used, Compare(before, differences)));
+            StationDay Observed(string name) => stations.First(station => station.Name == name);
+            rover?.Add(before, differences, () => new RoverSignals(catalog, before, Observed(from), Observed(to), maps));
         }
 
         SystemScatter[] totals =
@@ -73,37 +95,43 @@ public static class Evaluator
                 .OrderBy(system => system.Key.System)
                 .Select(SystemScatter.Pool),
         ];
-        return totals.Length > 0 ? new BaselineEvaluation(from, to, kilometres, totals, days)
+        return totals.Length > 0 ? new BaselineEvaluation(from, to, kilometres, totals, days) { Rover = rover?.Result() }
             : throw new InputException($"{from} and {to} have no usable observations in common. See the warnings above.");
     }
 
     // The same observations count on both sides.
-    private static SystemScatter[] Compare(SolvedDay before, SolvedDay after)
+    private static SolvedDifference[] DifferencesOf(SolvedDay before, SolvedDay after, string to)
     {
-        CarrierPair?[] pairs = PhaseCounts.PairsOf(before.Stations[0].Counts, before.Stations[1].Counts);
         Dictionary<(int, Satellite), PerBand<float>> mapped =
-            SinglesOf(after).ToDictionary(one => (one.Second, one.Satellite), one => one.Mm);
+            SinglesOf(after, to).ToDictionary(one => (one.Second, one.Satellite), one => one.Mm);
+        return
+        [
+            .. SinglesOf(before, to).Select(one => new SolvedDifference(
+                one.Second, one.Satellite, one.Look, one.Mm, mapped.GetValueOrDefault((one.Second, one.Satellite), PerBand.Missing))),
+        ];
+    }
+
+    private static SystemScatter[] Compare(SolvedDay day, SolvedDifference[] differences)
+    {
+        CarrierPair?[] pairs = PhaseCounts.PairsOf(day.Stations[0].Counts, day.Stations[1].Counts);
         SortedDictionary<GnssSystem, SystemScatter> systems = [];
-        foreach (IGrouping<(int, GnssSystem System), SingleDifference> epoch in
-            SinglesOf(before).GroupBy(one => (one.Second, one.Satellite.System)))
+        foreach (IGrouping<(int, GnssSystem System), SolvedDifference> epoch in differences.GroupBy(one => (one.Second, one.Satellite.System)))
         {
             GnssSystem system = epoch.Key.System;
-            (systems.GetValueOrDefault(system) ?? (systems[system] = new SystemScatter(system, pairs[(int)system]))).Add(
-            [
-                .. epoch.OrderByDescending(one => one.ElevationDegrees)
-                    .Select(one => (one.Mm, mapped.GetValueOrDefault((one.Second, one.Satellite), PerBand.Missing))),
-            ]);
+            (systems.GetValueOrDefault(system) ?? (systems[system] = new SystemScatter(system, pairs[(int)system])))
+                .Add([.. epoch.OrderByDescending(one => one.Look.ElevationDegrees).Select(one => (one.Before, one.After))]);
         }
 
         return [.. systems.Values.Where(scatter => scatter.Samples > 0)];
     }
 
-    private static IEnumerable<SingleDifference> SinglesOf(SolvedDay day) => day.ShortBaselines is [var line]
+    // Of a long baseline they are those of the rover less the base. The sign of a short one's is of no account.
+    private static IEnumerable<SingleDifference> SinglesOf(SolvedDay day, string to) => day.ShortBaselines is [var line]
         ? line.Samples.Where(sample => sample.ElevationDegrees >= RangeModel.MaskDegrees)
-            .Select(sample => new SingleDifference(sample.Second, sample.Satellite, sample.ElevationDegrees, sample.Mm))
-        : FixedSinglesOf(day.Stations[0], day.Stations[1]);
+            .Select(sample => new SingleDifference(sample.Second, sample.Satellite, sample.Look, sample.Mm))
+        : FixedSinglesOf(day.Stations[0], day.Stations[1], day.Stations[0].Name == to ? 1 : -1);
 
-    private static IEnumerable<SingleDifference> FixedSinglesOf(SolvedStation station, SolvedStation other)
+    private static IEnumerable<SingleDifference> FixedSinglesOf(SolvedStation station, SolvedStation other, int sign)
     {
         foreach (Sample sample in station.Samples)
         {
@@ -112,13 +140,13 @@ public static class Evaluator
                 PerBand<float> mm = sample.Mm;
                 for (int band = 0; band < Bands.Count; band++)
                 {
-                    mm[band] -= other.Samples[at].Mm[band];
+                    mm[band] = sign * (mm[band] - other.Samples[at].Mm[band]);
                 }
 
-                yield return new SingleDifference(sample.Epoch * Day.IntervalSeconds, sample.Satellite, sample.ElevationDegrees, mm);
+                yield return new SingleDifference(sample.Epoch * Day.IntervalSeconds, sample.Satellite, sample.Look, mm);
             }
         }
     }
 
-    private readonly record struct SingleDifference(int Second, Satellite Satellite, float ElevationDegrees, PerBand<float> Mm);
+    private readonly record struct SingleDifference(int Second, Satellite Satellite, LookAngle Look, PerBand<float> Mm);
 }

@@ -15,16 +15,17 @@ internal static class EvaluateCommand
         Option<(string From, string To)> baseline = Flags.Parsed(
             "--baseline",
             "A,B",
-            "The two stations.",
+            "The two stations: the base, and the one that stands for a rover.",
             text =>
                 text.Split(',', StringSplitOptions.TrimEntries) is [[_, ..] from, [_, ..] to]
                     ? (from, to)
                     : throw new FormatException($"'{text}' must be two stations, as in DESS,BITT."));
         folder.Required = baseline.Required = true;
+        Option<string?> plot = Flags.PathOption("--plot", "FILE", "Draw the single-epoch positions, raw and corrected, as SVG.");
 
-        Command command = new("evaluate", "Compare a baseline's residuals without and with maps.")
+        Command command = new("evaluate", "Compare a baseline's residuals, and a rover's positions and fixes, without and with maps.")
         {
-            NetworkInput.Paths, folder, baseline, NetworkInput.Names, NetworkInput.CoordinatesFile, Flags.Date, Flags.Json,
+            NetworkInput.Paths, folder, baseline, NetworkInput.Names, NetworkInput.CoordinatesFile, Flags.Date, Flags.Json, plot,
         };
         command.SetAction(call =>
         {
@@ -35,8 +36,12 @@ internal static class EvaluateCommand
                 input.Station("--baseline", call.GetValue(baseline).To));
             Dictionary<string, MultipathMap> maps =
                 from != to ? Load(call.GetValue(folder)!, [from, to]) : throw new UsageException($"--baseline: both ends are {from}.");
-            BaselineEvaluation evaluation = Evaluator.Run(input.Catalog, from, to, maps, new Dictionary<string, Ecef>(), input.Log);
+            BaselineEvaluation evaluation = Evaluator.RunWithRover(input.Catalog, from, to, maps, input.Log);
             Console.Out.Write(call.GetValue(Flags.Json) ? JsonReport.OfEvaluation(evaluation, input.Log.Warnings) : Text(evaluation));
+            if (call.GetValue(plot) is { } path)
+            {
+                AtomicFile.WriteText(path, file => file.Write(RoverPlot.Draw(evaluation)));
+            }
         });
         return command;
     }
@@ -53,7 +58,28 @@ internal static class EvaluateCommand
 
     private static string Text(BaselineEvaluation evaluation) =>
         $"{evaluation.From} to {evaluation.To}, {evaluation.Kilometres:0.0} km: root mean square of double differences, in mm\n"
-        + string.Concat(evaluation.Systems.Select(system => "\n" + Table(system, evaluation.Days.Count > 1 ? evaluation.Days : [])));
+        + string.Concat(evaluation.Systems.Select(system => "\n" + Table(system, evaluation.Days.Count > 1 ? evaluation.Days : [])))
+        + $"\n{evaluation.To} as a rover, each epoch by itself: scatter of its positions in mm, and how many epochs it fixes\n"
+        + string.Concat(evaluation.Rover!.Solutions.Select(solution => "\n" + Table(solution)))
+        + string.Concat(evaluation.Rover.Notes.Select(note => $"\n{note}\n"));
+
+    private static string Table(RoverSolution rover)
+    {
+        string[] Fixes(Func<FixShares, FixShares, string[]> cells) => rover.Fixes is var (before, after) ? cells(before, after) : [];
+        static string[] Shares(FixShares fixes) => [$"{fixes.Right:0.0 %}", $"{fixes.Wrong:0.0 %}"];
+        static string Points(double share) => $"{100 * share:+0.0;-0.0;0.0} points";
+        return TextTable.Of(
+            [rover.Name, .. rover.Axes.Select(axis => axis.Name), .. Fixes((_, _) => ["fixed rightly", "fixed wrongly"])],
+            [
+                ["uncorrected", .. rover.Axes.Select(axis => $"{axis.BeforeMm:0.0}"), .. Fixes((before, _) => Shares(before))],
+                ["corrected", .. rover.Axes.Select(axis => $"{axis.AfterMm:0.0}"), .. Fixes((_, after) => Shares(after))],
+                [
+                    "change",
+                    .. rover.Axes.Select(axis => $"{axis.ChangePercent:+0.0;-0.0;0.0} %"),
+                    .. Fixes((before, after) => [Points(after.Right - before.Right), Points(after.Wrong - before.Wrong)]),
+                ],
+            ]);
+    }
 
     private static string Table(SystemScatter system, IEnumerable<DayEvaluation> days)
     {

@@ -1,0 +1,179 @@
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Evaluation;
+
+/// <summary>The rover's observation less the base's, less what their known positions explain.</summary>
+/// <param name="Toward">The satellite's direction, with east, north and up for X, Y and Z.</param>
+/// <param name="Kind">Equal for those that share a clock and whole cycles: one system's, of one signal.</param>
+/// <param name="MappedMetres">What the maps take from the phase.</param>
+internal readonly record struct RoverSignal(
+    Satellite Satellite, int Kind, Ecef Toward, double WavelengthMetres, double CodeMetres, double PhaseMetres, double MappedMetres)
+{
+    /// <summary>As rovers commonly weigh a phase: 3 mm, and 3 mm over the sine of the elevation, at each of two receivers.</summary>
+    public double Variance => 2 * 0.003 * 0.003 * (1 + (1 / (Toward.Z * Toward.Z)));
+
+    public double Metres(bool corrected) => PhaseMetres - (corrected ? MappedMetres : 0);
+}
+
+/// <summary>
+/// What a rover makes of one epoch alone. Positions are its errors in metres, with east, north and up for X, Y and Z.
+/// </summary>
+internal sealed class RoverEpoch
+{
+    // A pseudorange is a hundred times noisier than a phase.
+    private const double CodeVarianceRatio = 1e4;
+
+    // With the geometry of a dilution of precision above about 6, a few epochs would make most of the scatter.
+    private const double MaxVariance = 0.04 * 0.04;
+
+    // Three for the position, and one to check it.
+    private const int MinSpareSatellites = 4;
+
+    // Each kind's signals stand together, the highest first.
+    private readonly RoverSignal[] _signals;
+    private readonly int[] _references;
+
+    // The rows of the position's covariance by phases, and what a metre in each signal adds to the position.
+    private readonly Ecef[] _covariance;
+    private readonly Ecef[] _gains;
+
+    private RoverEpoch(RoverSignal[] signals, int[] references, Ecef[] covariance, Ecef[] gains) =>
+        (_signals, _references, _covariance, _gains) = (signals, references, covariance, gains);
+
+    /// <param name="signals">Ordered by kind, and within it from the highest down.</param>
+    /// <returns>Null if the satellites are too few, or badly placed.</returns>
+    public static RoverEpoch? Of(RoverSignal[] signals)
+    {
+        (int[] references, var slopes, var normals) = (new int[signals.Length], new Ecef[signals.Length], new Ecef[3]);
+        (bool[] seen, bool[] systems, int spare) = (new bool[Satellite.IndexCount], new bool[GnssSystems.Count], 0);
+        for (int start = 0, end; start < signals.Length; start = end)
+        {
+            (Ecef sum, double total) = (default, 0);
+            for (end = start; end < signals.Length && signals[end].Kind == signals[start].Kind; end++)
+            {
+                (sum, total) = (sum + (signals[end].Toward * (1 / signals[end].Variance)), total + (1 / signals[end].Variance));
+            }
+
+            // Taking each kind's mean out of the slopes does what double differences do.
+            for (int i = start; i < end; i++)
+            {
+                (Satellite satellite, Ecef slope) = (signals[i].Satellite, (sum * (1 / total)) - signals[i].Toward);
+                (references[i], slopes[i]) = (start, slope * (1 / signals[i].Variance));
+                normals[0] += slopes[i] * slope.X;
+                normals[1] += slopes[i] * slope.Y;
+                normals[2] += slopes[i] * slope.Z;
+                spare += !seen[satellite.Index] && systems[(int)satellite.System] ? 1 : 0;
+                seen[satellite.Index] = systems[(int)satellite.System] = true;
+            }
+        }
+
+        Ecef[] covariance = Invert(normals);
+        return spare >= MinSpareSatellites && covariance[0].X + covariance[1].Y + covariance[2].Z is > 0 and < MaxVariance
+            ? new RoverEpoch(signals, references, covariance, Array.ConvertAll(slopes, slope => Times(covariance, slope)))
+            : null;
+    }
+
+    /// <summary>With the right whole cycles, which the known positions give.</summary>
+    /// <param name="wraps">False for phases that are free of whole cycles already.</param>
+    public Ecef Position(bool corrected, bool wraps)
+    {
+        double[] metres = Array.ConvertAll(_signals, signal => signal.Metres(corrected));
+        for (int start = 0, end; start < metres.Length && wraps; start = end)
+        {
+            // About the kind's mean, since one satellite may be far off.
+            (double sines, double cosines, double wavelength) = (0, 0, _signals[start].WavelengthMetres);
+            for (end = start; end < metres.Length && _references[end] == start; end++)
+            {
+                (double sin, double cos) = double.SinCosPi(2 * metres[end] / wavelength);
+                (sines, cosines) = (sines + (sin / _signals[end].Variance), cosines + (cos / _signals[end].Variance));
+            }
+
+            for (int i = start; i < end; i++)
+            {
+                metres[i] = Math.IEEERemainder(metres[i] - (wavelength * Math.Atan2(sines, cosines) / Math.Tau), wavelength);
+            }
+        }
+
+        return Solve(metres);
+    }
+
+    /// <summary>With the whole cycles that a rover finds from this epoch's codes and phases; null where it finds none.</summary>
+    public (Ecef? Raw, Ecef? Corrected) Fix()
+    {
+        List<int> differenced = [];
+        for (int i = 0; i < _signals.Length; i++)
+        {
+            if (_references[i] != i)
+            {
+                differenced.Add(i);
+            }
+        }
+
+        // In one epoch the phases have an unknown each, so the codes alone give the float position.
+        Ecef byCode = Solve(Array.ConvertAll(_signals, signal => signal.CodeMetres));
+        IntegerSearch search = new(CovarianceOf(differenced));
+        Ecef? FixedPosition(bool corrected)
+        {
+            double[] metres = new double[_signals.Length], cycles = new double[differenced.Count];
+            for (int k = 0; k < cycles.Length; k++)
+            {
+                (int i, double wavelength) = (differenced[k], _signals[differenced[k]].WavelengthMetres);
+                metres[i] = Math.IEEERemainder(_signals[i].Metres(corrected) - _signals[_references[i]].Metres(corrected), wavelength);
+                cycles[k] = (metres[i] - SlopeOf(i).Dot(byCode)) / wavelength;
+            }
+
+            double[]? whole = search.Fix(cycles);
+            for (int k = 0; k < whole?.Length; k++)
+            {
+                metres[differenced[k]] -= whole[k] * _signals[differenced[k]].WavelengthMetres;
+            }
+
+            return whole is null ? null : Solve(metres);
+        }
+
+        return (FixedPosition(corrected: false), FixedPosition(corrected: true));
+    }
+
+    private static Ecef Times(Ecef[] rows, Ecef vector) => new(rows[0].Dot(vector), rows[1].Dot(vector), rows[2].Dot(vector));
+
+    // Of a symmetric matrix.
+    private static Ecef[] Invert(Ecef[] rows)
+    {
+        static Ecef Cross(Ecef a, Ecef b) => new((a.Y * b.Z) - (a.Z * b.Y), (a.Z * b.X) - (a.X * b.Z), (a.X * b.Y) - (a.Y * b.X));
+        double scale = 1 / rows[0].Dot(Cross(rows[1], rows[2]));
+        return [Cross(rows[1], rows[2]) * scale, Cross(rows[2], rows[0]) * scale, Cross(rows[0], rows[1]) * scale];
+    }
+
+    private Ecef SlopeOf(int signal) => _signals[_references[signal]].Toward - _signals[signal].Toward;
+
+    private Ecef Solve(double[] metres)
+    {
+        Ecef position = default;
+        for (int i = 0; i < metres.Length; i++)
+        {
+            position += _gains[i] * (metres[i] - metres[_references[i]]);
+        }
+
+        return position;
+    }
+
+    private double[][] CovarianceOf(List<int> differenced)
+    {
+        double[][] rows = new double[differenced.Count][];
+        for (int row = 0; row < rows.Length; row++)
+        {
+            int one = differenced[row];
+            Ecef byCode = Times(_covariance, SlopeOf(one)) * CodeVarianceRatio;
+            rows[row] = new double[row + 1];
+            for (int column = 0; column <= row; column++)
+            {
+                int other = differenced[column];
+                double byPhase = (other == one ? _signals[one].Variance : 0)
+                    + (_references[other] == _references[one] ? _signals[_references[one]].Variance : 0);
+                rows[row][column] = (byCode.Dot(SlopeOf(other)) + byPhase) / _signals[one].WavelengthMetres / _signals[other].WavelengthMetres;
+            }
+        }
+
+        return rows;
+    }
+}
