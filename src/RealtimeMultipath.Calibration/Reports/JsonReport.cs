@@ -20,6 +20,7 @@ public static class JsonReport
         ["baseline"] = new JsonArray(evaluation.From, evaluation.To),
         ["length_km"] = Math.Round(evaluation.Kilometres, 3),
         ["systems"] = List(evaluation.Systems, Scatter),
+        ["rover"] = RoverJson.Of(evaluation.Rover),
         ["days"] = List(evaluation.Days, day => new JsonObject
         {
             ["date"] = day.Date.Text(),
