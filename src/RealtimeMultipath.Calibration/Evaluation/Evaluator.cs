@@ -115,7 +115,8 @@ public static class Evaluator
     {
         CarrierPair?[] pairs = PhaseCounts.PairsOf(day.Stations[0].Counts, day.Stations[1].Counts);
         SortedDictionary<GnssSystem, SystemScatter> systems = [];
-        foreach (IGrouping<(int, GnssSystem System), SolvedDifference> epoch in differences.GroupBy(one => (one.Second, one.Satellite.System)))
+        foreach (IGrouping<(int, GnssSystem System), SolvedDifference> epoch in
+            differences.GroupBy(one => (one.Second, one.Satellite.System)))
         {
             GnssSystem system = epoch.Key.System;
             (systems.GetValueOrDefault(system) ?? (systems[system] = new SystemScatter(system, pairs[(int)system])))

@@ -48,7 +48,8 @@ internal sealed class IntegerSearch
         double[] cycles = [.. floatCycles];
         foreach ((int one, int other, double times) in _changes)
         {
-            (cycles[one], cycles[other]) = times == 0 ? (cycles[other], cycles[one]) : (cycles[one] - (times * cycles[other]), cycles[other]);
+            (cycles[one], cycles[other]) =
+                times == 0 ? (cycles[other], cycles[one]) : (cycles[one] - (times * cycles[other]), cycles[other]);
         }
 
         double[]? best = Search(cycles);

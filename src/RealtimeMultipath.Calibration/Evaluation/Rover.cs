@@ -9,7 +9,8 @@ namespace RealtimeMultipath.Calibration.Evaluation;
 public sealed record RoverEvaluation(IReadOnlyList<RoverSolution> Solutions, IReadOnlyList<string> Notes);
 
 /// <summary>One satellite's difference between two solved stations, without and with the maps.</summary>
-internal readonly record struct SolvedDifference(int Second, Satellite Satellite, LookAngle Look, PerBand<float> Before, PerBand<float> After);
+internal readonly record struct SolvedDifference(
+    int Second, Satellite Satellite, LookAngle Look, PerBand<float> Before, PerBand<float> After);
 
 /// <summary>Takes the far end of a baseline for a rover, and solves each half minute by itself, day after day.</summary>
 internal sealed class Rover
@@ -93,7 +94,8 @@ internal sealed class Rover
         List<RoverSignal> signals = [];
         foreach ((_, Satellite satellite, LookAngle look, PerBand<float> before, PerBand<float> after) in epoch)
         {
-            if (RoverSignals.IsUsed(satellite) && look.ElevationDegrees >= RoverSignals.MaskDegrees && pairs[(int)satellite.System] is { } pair)
+            if (RoverSignals.IsUsed(satellite) && look.ElevationDegrees >= RoverSignals.MaskDegrees
+                && pairs[(int)satellite.System] is { } pair)
             {
                 double Metres(PerBand<float> mm) => pair.IonosphereFree.Of(mm[(int)pair.First], mm[(int)pair.Second]) / 1000;
                 (double raw, double mapped) = (Metres(before), Metres(before) - Metres(after));

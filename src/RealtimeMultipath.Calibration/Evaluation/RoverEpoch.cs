@@ -170,7 +170,8 @@ internal sealed class RoverEpoch
                 int other = differenced[column];
                 double byPhase = (other == one ? _signals[one].Variance : 0)
                     + (_references[other] == _references[one] ? _signals[_references[one]].Variance : 0);
-                rows[row][column] = (byCode.Dot(SlopeOf(other)) + byPhase) / _signals[one].WavelengthMetres / _signals[other].WavelengthMetres;
+                rows[row][column] =
+                    (byCode.Dot(SlopeOf(other)) + byPhase) / _signals[one].WavelengthMetres / _signals[other].WavelengthMetres;
             }
         }
 

@@ -29,14 +29,16 @@ public static class RoverPlot
             .. evaluation.Days.Any(day => day.BuiltTheMap) ? ["Days that built the map are included, and flatter it."] : (string[])[],
         ];
         int top = 40 + (18 * notes.Length), height = top + (RowHeight * rover.Solutions.Count);
-        string title = Text(Invariant($"Single-epoch positions of {evaluation.To} against {evaluation.From}, {evaluation.Kilometres:0.0} km"));
+        string title =
+            Text(Invariant($"Single-epoch positions of {evaluation.To} against {evaluation.From}, {evaluation.Kilometres:0.0} km"));
         IEnumerable<string> rows = rover.Solutions.Select((solution, row) =>
             $"""<g transform="translate(0 {top + (row * RowHeight)})">{Row(solution)}</g>""");
         return $"""
             <svg xmlns="http://www.w3.org/2000/svg" width="{Width}" height="{height}" viewBox="0 0 {Width} {height}" role="img"
              aria-label="{title}" font-family="sans-serif" font-size="13" fill="#222">
             <rect width="{Width}" height="{height}" fill="#fff"/><text x="20" y="26" font-size="17" font-weight="bold">{title}</text>
-            <text x="980" y="26" text-anchor="end"><tspan fill="{Raw}">● uncorrected</tspan> <tspan fill="{Corrected}">● corrected</tspan></text>
+            <text x="980" y="26" text-anchor="end"><tspan fill="{Raw}">● uncorrected</tspan>
+            <tspan fill="{Corrected}">● corrected</tspan></text>
             {string.Concat(notes.Select((note, line) => $"""<text x="20" y="{48 + (18 * line)}">{Text(note)}</text>"""))}
             {string.Join('\n', rows)}
             </svg>
@@ -59,7 +61,8 @@ public static class RoverPlot
         double level = LimitOf(solution.Axes[0], solution.Axes[1]), vertical = LimitOf(solution.Axes[2]);
         string cloud = string.Concat(sides.Select(side =>
             Dots(side.Colour, side.Mm.Select(mm => (Place(mm.X / level, Side), Place(-mm.Y / level, Side))))));
-        double[] hours = Array.ConvertAll(points, point => (24.0 * (point.Date.DayNumber - points[0].Date.DayNumber)) + (point.Second / 3600.0));
+        double[] hours =
+            Array.ConvertAll(points, point => (24.0 * (point.Date.DayNumber - points[0].Date.DayNumber)) + (point.Second / 3600.0));
         string Series(int axis, double limit, Func<Ecef, double> of) => Invariant($"""
             <g transform="translate({SeriesLeft} {66 + (axis * (SeriesHeight + 24))})">
             <text y="-6">{Change(solution.Axes[axis])}</text>
@@ -67,10 +70,12 @@ public static class RoverPlot
                 (SeriesWidth * (hours[i] - hours[0]) / (hours[^1] - hours[0]), Place(-of(mm) / limit, SeriesHeight))))))}</g>
             """);
         string fixes = solution.Fixes is var (before, after)
-            ? Invariant($" Fixed rightly: {before.Right:0.0 %} → {after.Right:0.0 %}. Wrongly: {before.Wrong:0.0 %} → {after.Wrong:0.0 %}.")
+            ? Invariant($" Fixed rightly: {before.Right:0.0 %} → {after.Right:0.0 %}.")
+                + Invariant($" Wrongly: {before.Wrong:0.0 %} → {after.Wrong:0.0 %}.")
             : "";
         return Invariant($"""
-            <text x="20" y="26" font-size="15"><tspan font-weight="bold">{Text(solution.Name)}</tspan>, {solution.Epochs} epochs.{fixes}</text>
+            <text x="20" y="26" font-size="15"><tspan font-weight="bold">{Text(solution.Name)}</tspan>,
+            {solution.Epochs} epochs.{fixes}</text>
             <g transform="translate(60 66)"><text y="-6">From above, north up, in mm</text>{Frame(Side, Side, level)}
             <path d="M{Side / 2} 0v{Side}" stroke="#bbb"/>{cloud}
             <text y="{Side + 16}">−{level}</text><text x="{Side / 2}" y="{Side + 16}" text-anchor="middle">east</text>

@@ -9,20 +9,21 @@ internal sealed class PhasePair
     // Under the 0.19 m of one cycle, and over what a calm ionosphere does in half a minute.
     private const double JumpMetres = 0.15;
 
-    // Beyond what multipath does even under trees. Like slips on both carriers show only here.
-    private const double CodeJumpMetres = 100;
+    // A chip of the C/A code, which no echo reaches. Like steps of both phases show only here.
+    private const double CodeJumpMetres = 293;
 
     // The usual signal serves unless it is hardly tracked, so that MP1 is what other programs call so.
     private const double MinShare = 0.25;
 
     private readonly SignalTrack _own;
     private readonly SignalTrack _other;
+    private readonly bool _isSlow;
 
-    private PhasePair(SignalTrack own, SignalTrack other) => (_own, _other) = (own, other);
+    private PhasePair(SignalTrack own, SignalTrack other, bool isSlow) => (_own, _other, _isSlow) = (own, other, isSlow);
 
     /// <param name="tracks">All of its satellite's.</param>
     /// <returns>Null with one carrier alone.</returns>
-    public static PhasePair? For(SignalTrack signal, SignalTrack[] tracks)
+    public static PhasePair? For(SignalTrack signal, SignalTrack[] tracks, int intervalSeconds)
     {
         SignalName name = signal.Name;
         (Band first, Band second) = Bands.PairOf(name.System)!.Value;
@@ -35,7 +36,7 @@ internal sealed class PhasePair
 
         return (signal.Phases > 0 ? signal : Best(band => band == name.Band)) is { } own
             && Best(band => CarrierPair.IsUpper(band) != CarrierPair.IsUpper(name.Band)) is { } other
-                ? new PhasePair(own, other)
+                ? new PhasePair(own, other, intervalSeconds > Day.IntervalSeconds)
                 : null;
     }
 
@@ -70,7 +71,7 @@ internal sealed class PhasePair
             // Some receivers step their code by a millisecond, and not their phase.
             double step = i > 0 ? values[i] - values[i - 1] : double.NaN;
             double clock = Math.Round(step / Physics.LightMillisecondMetres) * Physics.LightMillisecondMetres;
-            if (Math.Abs(step - clock) < CodeJumpMetres && !_own.LostLock[i] && !_other.LostLock[i] && !JumpsAt(i))
+            if (Math.Abs(step - clock) < CodeJumpMetres && !EndsArc(i))
             {
                 values[i] -= clock;
                 continue;
@@ -86,8 +87,6 @@ internal sealed class PhasePair
 
     private static void Centre(Span<double> arc)
     {
-        // The mean of a shorter arc takes in most of its multipath, which would flatter a site that slips often.
-        const int MinEpochs = 10;
         double sum = 0;
         foreach (double value in arc)
         {
@@ -96,9 +95,14 @@ internal sealed class PhasePair
 
         foreach (ref double value in arc)
         {
-            value = arc.Length >= MinEpochs ? value - (sum / arc.Length) : double.NaN;
+            // A lone epoch is all mean.
+            value = arc.Length > 1 ? value - (sum / arc.Length) : double.NaN;
         }
     }
+
+    // A step that may be a slip ends an arc even where it is not counted as one. In slow data the ionosphere makes too many such.
+    private bool EndsArc(int epoch) =>
+        _own.LostLock[epoch] || _other.LostLock[epoch] || (_isSlow ? JumpsAt(epoch) : Math.Abs(StepAt(epoch)) > JumpMetres);
 
     private double StepAt(int epoch) => epoch > 0 && epoch < _own.PhaseMetres.Length
         ? _own.PhaseMetres[epoch] - _other.PhaseMetres[epoch] - (_own.PhaseMetres[epoch - 1] - _other.PhaseMetres[epoch - 1])

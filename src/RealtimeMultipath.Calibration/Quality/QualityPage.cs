@@ -62,7 +62,7 @@ internal static class QualityPage
             station.Signals.Select(Row));
         return $"""
             <h2 id="{Text(station.Name)}">{Text(station.Name)}</h2>
-            <p>{days}: {Number(station.Hours, "0.#")} hours, in {station.Epochs} epochs of {station.IntervalSeconds} s, {missing}.
+            <p>{days}: {Number(station.Hours, "0.#")} h, in {station.Epochs} epochs of {station.IntervalSeconds} s, {missing}.
             Antenna: {Text(station.Antenna ?? "unknown")}.</p>
             <h3>Signals above 10°</h3>
             {signals}

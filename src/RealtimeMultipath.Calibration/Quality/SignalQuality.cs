@@ -45,7 +45,7 @@ internal sealed class SignalQuality(SignalName name)
         HasPhase |= track.Phases > 0;
         bool[] above = Array.ConvertAll(looks, look => look.ElevationDegrees >= MaskDegrees);
         double[]? masked = pair?.MultipathMetres(track.CodeMetres, above), unmasked = pair?.MultipathMetres(track.CodeMetres, null);
-        double[] ripple = StrengthRipple.ProductsOf(track.StrengthDbHz, null, timeline.IntervalSeconds);
+        double[] ripple = StrengthRipple.ProductsOf(track.StrengthDbHz, timeline.IntervalSeconds);
         (int latest, bool wasMissed) = (-1, false);
         for (int i = 0; i < looks.Length; i++)
         {

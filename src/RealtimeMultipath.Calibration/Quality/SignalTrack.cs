@@ -28,8 +28,8 @@ internal sealed class SignalTrack
             (HasPhase[i], LostLock[i], peak) = (carrier.HasPhase, carrier.LostLock, Math.Max(peak, values.StrengthDbHz));
             (Codes, Phases) = (Codes + (carrier.HasCode ? 1 : 0), Phases + (carrier.HasPhase ? 1 : 0));
 
-            // At an interval such as 20 s, flags also fall on half minutes that have no epoch.
-            for (int back = Day.IntervalSeconds; back < timeline.IntervalSeconds; back += Day.IntervalSeconds)
+            // Flags also fall on rows that have no epoch, as with data at 10 s.
+            for (int back = SignalTable.IntervalSeconds; back < timeline.IntervalSeconds; back += SignalTable.IntervalSeconds)
             {
                 LostLock[i] |= series.Read(day.RowOf(timeline.Seconds[i] - back)).Carrier.LostLock;
             }

@@ -69,7 +69,7 @@ public sealed class StationQuality
             foreach (SignalTrack track in tracks)
             {
                 (_signals.GetValueOrDefault(track.Name) ?? (_signals[track.Name] = new SignalQuality(track.Name)))
-                    .Add(satellite, track, PhasePair.For(track, tracks), looks, timeline);
+                    .Add(satellite, track, PhasePair.For(track, tracks, timeline.IntervalSeconds), looks, timeline);
             }
         }
     }
@@ -80,7 +80,7 @@ public sealed class StationQuality
         string Names(Func<SignalQuality, bool> lacks) => string.Join(", ", Signals.Where(lacks).Select(signal => signal.Name));
         if (Names(signal => signal.UnmaskedMultipathMetres is null) is [_, ..] single)
         {
-            yield return $"{Name}: no code multipath for {single}. It takes a code and the phases of two carriers for 10 epochs on end, "
+            yield return $"{Name}: no code multipath for {single}. It takes a code and the phases of two carriers, "
                 + "and for GLONASS the channels from a navigation file or the header.";
         }
 

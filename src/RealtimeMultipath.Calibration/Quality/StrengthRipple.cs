@@ -8,33 +8,34 @@ internal static class StrengthRipple
 {
     // A parabola over this follows the antenna's gain, and leaves the waves of a reflector half a metre away or more.
     private const int TrendSeconds = 3600;
-    private const int MinEpochs = 20;
-    private const int MaxGapEpochs = 4;
+    private const int MinSeconds = 600;
+    private const int MinEpochs = 10;
+    private const int MaxGapSeconds = 120;
 
     /// <summary>The phase multipath on L1 that goes with a ripple.</summary>
     public static double MillimetresOf(double rippleDb) => rippleDb * Math.Log(10) / 20 * 190.3 / Math.Tau;
 
-    /// <summary>The product of each epoch's swing with the one before, in dB². Its mean is the ripple's square, free of noise.</summary>
-    /// <param name="counts">The epochs to take; null for all.</param>
+    /// <summary>Each swing times that of half a minute before, in dB². The mean is the ripple's square, free of noise.</summary>
     /// <returns>NaN where there is no value.</returns>
-    public static double[] ProductsOf(double[] strengthDbHz, bool[]? counts, int intervalSeconds)
+    public static double[] ProductsOf(double[] strengthDbHz, int intervalSeconds)
     {
         double[] products = new double[strengthDbHz.Length];
         Array.Fill(products, double.NaN);
         List<int> pass = [];
         for (int i = 0; i < products.Length; i++)
         {
-            if (counts?[i] != false && !double.IsNaN(strengthDbHz[i]))
+            if (!double.IsNaN(strengthDbHz[i]))
             {
                 pass.Add(i);
             }
 
-            if (pass.Count > 0 && (i - pass[^1] > MaxGapEpochs || i == products.Length - 1))
+            if (pass.Count > 0 && ((i - pass[^1]) * intervalSeconds > MaxGapSeconds || i == products.Length - 1))
             {
                 int pieces = Math.Max(1, (int)Math.Round((double)pass.Count * intervalSeconds / TrendSeconds));
                 for (int piece = 0; piece < pieces; piece++)
                 {
-                    Fill(products, strengthDbHz, [.. pass[(piece * pass.Count / pieces)..((piece + 1) * pass.Count / pieces)]]);
+                    int[] epochs = [.. pass[(piece * pass.Count / pieces)..((piece + 1) * pass.Count / pieces)]];
+                    Fill(products, strengthDbHz, epochs, intervalSeconds);
                 }
 
                 pass.Clear();
@@ -44,9 +45,9 @@ internal static class StrengthRipple
         return products;
     }
 
-    private static void Fill(double[] products, double[] strengthDbHz, int[] epochs)
+    private static void Fill(double[] products, double[] strengthDbHz, int[] epochs, int intervalSeconds)
     {
-        if (epochs.Length < MinEpochs)
+        if (epochs.Length < Math.Max(MinEpochs, MinSeconds / intervalSeconds))
         {
             return;
         }
@@ -61,9 +62,9 @@ internal static class StrengthRipple
         Remove(swings, constant);
         Remove(swings, line);
         Remove(swings, square);
-        for (int i = 1; i < epochs.Length; i++)
+        for (int lag = Math.Max(1, Day.IntervalSeconds / intervalSeconds), i = lag; i < epochs.Length; i++)
         {
-            products[epochs[i]] = epochs[i] == epochs[i - 1] + 1 ? swings[i] * swings[i - 1] : double.NaN;
+            products[epochs[i]] = epochs[i] == epochs[i - lag] + lag ? swings[i] * swings[i - lag] : double.NaN;
         }
     }
 

@@ -7,7 +7,9 @@ internal sealed class Timeline
 {
     public Timeline(StationDay day)
     {
-        (int Second, int Row)[] present = [.. day.Epochs];
+        // A day that is only partly faster is taken at half minutes, so that its slow part does not pass for outages.
+        (int Second, int Row)[] all = [.. day.Epochs], halves = Array.FindAll(all, epoch => epoch.Second % Day.IntervalSeconds == 0);
+        (int Second, int Row)[] present = all.Length >= 1.95 * halves.Length ? all : halves;
         int[] steps = [.. present.Zip(present.Skip(1), (one, next) => next.Second - one.Second).Order()];
         IntervalSeconds = steps[steps.Length / 2];
         List<int> seconds = [], rows = [];
@@ -28,7 +30,7 @@ internal sealed class Timeline
         (Seconds, Rows, Present) = ([.. seconds], [.. rows], present.Length);
     }
 
-    /// <summary>A half minute, unless the data are slower.</summary>
+    /// <summary>Of the epochs that are used.</summary>
     public int IntervalSeconds { get; }
 
     /// <summary>Of the day.</summary>

@@ -22,7 +22,8 @@ internal sealed class DayReader(IEnumerable<Source> sources, RunLog log, IReadOn
     /// <summary>Some file goes on past the days taken.</summary>
     public bool HasOpenFiles => _feeds.Any(feed => feed.HasOpenFiles);
 
-    public static IEnumerable<(DateOnly Date, StationDay[] Stations)> Read(IEnumerable<Source> sources, RunLog log, bool everySignal = false)
+    public static IEnumerable<(DateOnly Date, StationDay[] Stations)> Read(
+        IEnumerable<Source> sources, RunLog log, bool everySignal = false)
     {
         using DayReader reader = new(sources, log, everySignal: everySignal);
         while (reader.NextDate is { } date)

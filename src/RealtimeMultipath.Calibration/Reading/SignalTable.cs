@@ -56,6 +56,9 @@ internal sealed class SignalSeries(SignalName name)
 /// <summary>Every signal of a station's day, under its own name.</summary>
 internal sealed class SignalTable
 {
+    /// <summary>Faster data are thinned to this, which bounds time and memory. Their flags all count.</summary>
+    public const int IntervalSeconds = 15;
+
     private readonly List<SignalSeries>?[] _series = new List<SignalSeries>?[Satellite.IndexCount];
 
     public IReadOnlyList<SignalSeries> Of(Satellite satellite) => _series[satellite.Index] ?? [];

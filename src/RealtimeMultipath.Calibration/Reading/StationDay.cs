@@ -65,6 +65,12 @@ internal sealed class StationDay(string name, Setup setup, bool everySecond = fa
     /// <param name="halfMinute">What <paramref name="picker"/> has just given for <paramref name="time"/>. It is on this day.</param>
     public EpochRows RowsAt(GpsTime time, Slot halfMinute, EpochPicker picker, string file)
     {
+        if (Signals is not null && !halfMinute.IsOnEpoch && Slot.Of(time, SignalTable.IntervalSeconds) is var between
+            && between.Date == halfMinute.Date && between.Second % Day.IntervalSeconds != 0)
+        {
+            return new EpochRows(between.IsOnEpoch ? Row(between.Second) : -1, Row(between.Second), between.OffsetSeconds, file);
+        }
+
         Slot slot = everySecond && !halfMinute.IsOnEpoch ? picker.SlotOf(time, 1) : halfMinute;
         bool isKept = slot.IsOnEpoch && slot.Date == halfMinute.Date && (halfMinute.IsOnEpoch || slot.Second % Day.IntervalSeconds != 0);
         return new EpochRows(isKept ? Row(slot.Second) : -1, Row(halfMinute.Second), slot.OffsetSeconds, file);
