@@ -63,7 +63,7 @@ internal static class QualityPage
         return $"""
             <h2 id="{Text(station.Name)}">{Text(station.Name)}</h2>
             <p>{days}: {Number(station.Hours, "0.#")} h, in {station.Epochs} epochs of {station.IntervalSeconds} s, {missing}.
-            Antenna: {Text(station.Antenna ?? "unknown")}.</p>
+            Antenna: {Text(station.Antenna ?? "unknown")}. SBAS, NavIC and GLONASS G3 are not checked.</p>
             <h3>Signals above 10°</h3>
             {signals}
             {(station.Signals.All(signal => signal.IsMasked) ? "" : "<p>* Without orbits, so at all elevations.</p>")}

@@ -16,7 +16,7 @@ public sealed record SiteVerdict(StationClass Class, string Text, IReadOnlyList<
 
     private const int SevereSectors = 3;
     private const double BlockedBelow = 0.7;
-    private const double MinHours = 12;
+    private const double MinHours = 10;
 
     // Toward the pole only a few satellites graze the horizon, and they say little.
     private const double MinSectorShare = 0.02;
@@ -48,7 +48,7 @@ public sealed record SiteVerdict(StationClass Class, string Text, IReadOnlyList<
         [
             sky.HasOrbits ? null : "without orbits it is of the whole sky, and no direction can be named",
             all.SquareRippleDb.Count >= MinSamples ? null : "without signal strength it rests on the code, which receivers smooth",
-            hours >= MinHours ? null : Invariant($"{hours:0.#} hours show only a part of the sky"),
+            hours >= MinHours ? null : Invariant($"{hours:0.#} h of data show only a part of the sky"),
         ];
         string?[] sentences =
         [

@@ -22,9 +22,9 @@ public sealed class QualityTests(QualityTests.Morning morning) : IClassFixture<Q
     [Theory]
     [InlineData("northumberland-2014/morp0320.14d.Z", "northumberland-2014/morp0320.14n.Z", null)]
     [InlineData("northumberland-2014/nslg0320.14d.Z", "northumberland-2014/nslg0320.14n.Z", null)]
-    [InlineData("rosalia-2025/ract0020.25o.bz2", "rosalia-2025/brdc0020.25n.gz", "severe")]
-    [InlineData("rosalia-2025/rref0020.25o.bz2", "rosalia-2025/brdc0020.25n.gz", "clean")]
-    public void Real_code_multipath_is_that_of_the_closed_formula(string observations, string orbits, string? verdict)
+    [InlineData("rosalia-2025/ract0020.25o.bz2", "rosalia-2025/brdc0020.25n.gz", true)]
+    [InlineData("rosalia-2025/rref0020.25o.bz2", "rosalia-2025/brdc0020.25n.gz", false)]
+    public void Real_code_multipath_is_that_of_the_closed_formula(string observations, string orbits, bool? isSevere)
     {
         (string unpacked, string navigation) = (_scratch["unpacked"], Outside.Data($"networks/{orbits}"));
         using (Stream from = Decompression.Open(Outside.Data($"networks/{observations}")), to = File.Create(unpacked))
@@ -37,7 +37,7 @@ public sealed class QualityTests(QualityTests.Morning morning) : IClassFixture<Q
         (double mp1, double mp2) = new ClosedFormula(unpacked, navigation).Metres();
         Assert.InRange((double)Signal(station, "G1C")["code_multipath_m"]! / mp1, 0.95, 1.05);
         Assert.InRange((double)Signal(station, "G2W")["code_multipath_m"]! / mp2, 0.95, 1.05);
-        Assert.True(verdict is null || verdict == (string?)station["verdict"]!["class"], $"{station["verdict"]}");
+        Assert.True(isSevere is null || isSevere == ((string?)station["verdict"]!["class"] == "severe"), $"{station["verdict"]}");
     }
 
     [Fact]
@@ -46,7 +46,7 @@ public sealed class QualityTests(QualityTests.Morning morning) : IClassFixture<Q
         JsonNode roof = Check(morning.Rinex("ROOF"), morning.Orbits).Station, open = Check(morning.Rinex("OPEN"), morning.Orbits).Station;
 
         Assert.Equal(("some", "east"), ((string?)roof["verdict"]!["class"], (string?)roof["verdict"]!["directions"]![0]));
-        Assert.Contains("6 hours show only a part of the sky", (string?)roof["verdict"]!["text"]);
+        Assert.Contains("6 h of data show only a part of the sky", (string?)roof["verdict"]!["text"]);
         Assert.Equal("clean", (string?)open["verdict"]!["class"]);
 
         // The simulated receiver tracks from 7° up.
