@@ -8,12 +8,14 @@ namespace RealtimeMultipath.Calibration.Quality;
 /// <param name="IsProvisional">Orbits, signal strength or hours are lacking, as the text says.</param>
 public sealed record SiteVerdict(StationClass Class, string Text, IReadOnlyList<string> Directions, bool IsProvisional)
 {
-    // 2.5 mm on L1, which makes about 8 mm in the ionosphere-free phase.
-    private const double RippleLimitDb = 0.72;
+    // 1.7 mm on L1, which is about a phase's noise at these elevations.
+    private const double RippleLimitDb = 0.5;
 
     // Twice what open sites show between 10° and 50°.
     private const double CodeLimitMetres = 0.8;
 
+    // 2.5 mm on L1, which makes about 8 mm in the ionosphere-free phase.
+    private const double SevereExcess = 1.45;
     private const int SevereSectors = 3;
     private const double BlockedBelow = 0.7;
     private const double MinHours = 10;
@@ -35,10 +37,14 @@ public sealed record SiteVerdict(StationClass Class, string Text, IReadOnlyList<
         }
 
         // Without sectors the whole sky counts, in which the clean directions dilute a bad one.
-        StationClass found = !sky.HasOrbits ? excess switch { >= 1 => StationClass.Severe, >= 0.6 => StationClass.Some, _ => default }
-            : bad.Length == 0 ? StationClass.Clean
-            : bad.Length >= SevereSectors || ExcessOf(bad[0].Figures) >= 2 ? StationClass.Severe
-            : StationClass.Some;
+        Sector[] worst = Array.FindAll(bad, sector => ExcessOf(sector.Figures) >= SevereExcess);
+        bool isSevere = sky.HasOrbits
+            ? worst.Length >= SevereSectors || Array.Exists(worst, sector => ExcessOf(sector.Figures) >= 2 * SevereExcess)
+            : excess >= SevereExcess;
+        StationClass found = isSevere ? StationClass.Severe
+            : bad.Length > 0 || (!sky.HasOrbits && excess >= 0.8) ? StationClass.Some
+            : StationClass.Clean;
+        bad = isSevere ? worst : bad;
         string[] blocked =
         [
             .. judged.Where(sector => sector.Figures is { Expected: >= MinSamples, Completeness: < BlockedBelow })
