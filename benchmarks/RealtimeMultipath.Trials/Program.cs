@@ -6,6 +6,7 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
 {
     ("speed", [] or [>= 10]) => folder => Speed.Measure(folder, numbers.FirstOrDefault(10)),
     ("real", []) => RealSites.Measure,
+    ("quality", []) => StationChecks.Measure,
     ("gains", _) when seeds.Min() >= 0 => folder => SimulatedGains.OnPlanes(folder, seeds),
     ("irregular", _) when seeds.Min() >= 0 => folder => SimulatedGains.OnIrregularSites(folder, seeds),
     ("spots", _) when seeds.Min() >= 0 => folder => HelperSpots.Measure(folder, seeds),
@@ -21,7 +22,7 @@ if (trial is null)
 {
     Console.Error.WriteLine(
         "Give a trial: relay [ROUNDS [SHAPE]...], soak [SECONDS], busy [ROUNDS], allocation, "
-        + "speed [DAYS], real, or gains, irregular, spots, harm or watch with [SEED]...");
+        + "speed [DAYS], real, quality, or gains, irregular, spots, harm or watch with [SEED]...");
     return 2;
 }
 
