@@ -8,7 +8,7 @@ using RealtimeMultipath.Service.Storage;
 
 namespace RealtimeMultipath.Service.Quality;
 
-/// <summary>Keeps a quality report of each recorded day of each station, and a page of its latest: see docs/quality.md.</summary>
+/// <summary>Keeps a quality report of each recorded day of each base, and a page of its latest: see docs/quality.md.</summary>
 public static class QualityJob
 {
     // A year, and enough to compare a season with the one before.
@@ -24,7 +24,8 @@ public static class QualityJob
         if (settings is { Calibration: not null, DataDirectory: { } root })
         {
             var today = DateOnly.FromDateTime(GpsTime.FromUtc(time.GetUtcNow()).Calendar);
-            Attempt("quality", log, () => Run(new DataFolder(root), settings.Stations.Select(station => station.Name), today, log));
+            IEnumerable<string> names = settings.Stations.Where(station => station.IsServed).Select(station => station.Name);
+            Attempt("quality", log, () => Run(new DataFolder(root), names, today, log));
         }
     }
 

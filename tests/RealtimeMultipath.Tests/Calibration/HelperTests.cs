@@ -55,6 +55,38 @@ public sealed class HelperTests : IDisposable
         Assert.Contains(_log.Warnings, warning => Regex.IsMatch(warning, "^HELP, 2024-05-06: 3.0 h are left out.*not stand still for 30"));
     }
 
+    // The errors of this baseline are a good part of a cycle. The move is added to the real codes and phases.
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.5)]
+    public void Under_real_trees_a_helper_has_one_stay_and_two_if_it_is_moved(double eastMetres)
+    {
+        const int MoveSecond = 5 * 3600;
+        Catalog catalog = new(new Rosalia(Outside.Data("networks/rosalia-2025")).SecondDay, null, _log);
+        (DateOnly date, StationDay[] days) = DayReader.Read(catalog.Sources, _log).First();
+        RangeModel model = new(days[1], new DaySky(date, days, catalog.Orbits, _log), null, null);
+        (StationDay moved, Ecef position) = (new("HELP", days[1].Setup with { Position = null }), days[1].Setup.Position!.Value);
+        (EpochPicker picker, Ecef move) = (new(), new Horizon(position).ToEcef(eastMetres, 0, 0));
+        foreach (Sighting one in model.At(position).Sightings)
+        {
+            GpsTime time = Day.TimeOf(date, one.Epoch);
+            EpochRows rows = moved.RowsAt(time, picker.HalfMinuteOf(time), picker, "moved");
+            double nearer = one.Second < MoveSecond ? 0 : move.Dot(new(one.Direction.X, one.Direction.Y, one.Direction.Z));
+            foreach (Band band in days[1].BandsOf(one.Satellite).Where(band => model.CarrierOf(one, band).HasPhase))
+            {
+                Carrier real = model.CarrierOf(one, band);
+                moved.OfferCode(one.Satellite, band, rows, real.CodeRank, real.CodeMetres - nearer);
+                moved.OfferPhase(one.Satellite, band, rows, real.PhaseRank, real.PhaseMetres(band.WavelengthMetres()) - nearer, false, 0);
+            }
+        }
+
+        Stay[] stays = StaysOf(new NetworkSolver(catalog, Options, _log).Solve(date, [days[0], moved]));
+
+        Assert.True(stays.Length == (eastMetres == 0 ? 1 : 2), string.Join('\n', stays.AsEnumerable()));
+        Assert.InRange((stays[^1].Offset - stays[0].Offset).DistanceTo(move), 0, 0.02);
+        Assert.InRange(stays.Sum(stay => Math.Min(12 * 3600, stay.LastSecond) - stay.FirstSecond), 11.5 * 3600, 12 * 3600);
+    }
+
     [Fact]
     public void Files_of_one_helper_stay_together_whatever_positions_they_state()
     {
