@@ -14,11 +14,15 @@ internal sealed class StayFinder(StationResiduals reference, RangeModel helper, 
     /// <summary>Over less, the spot's position would take in much of the multipath, and could be a cycle off.</summary>
     public const int MinSeconds = 1800;
 
+    private const int MinEpochs = MinSeconds / Day.IntervalSeconds / 2;
     private const int StepSeconds = 600;
     private const int BlockSeconds = 900;
 
     // Phases that fit nothing give zero. Under dense trees a right position gives 0.5 to 0.7.
     private const double MinCoherence = 0.35;
+
+    // With few satellites, a place between two spots can give 0.5 for half an hour. It cannot keep that up as the sky turns.
+    private const double MinShortCoherence = 0.8;
 
     // A stay ends once its phases have failed for this many half minutes more than they have fitted.
     private const int MaxMisfits = 10;
@@ -91,6 +95,9 @@ internal sealed class StayFinder(StationResiduals reference, RangeModel helper, 
         return after < 0 ? _epochs.Length : after;
     }
 
+    private bool IsLongEnough(int first, int end) =>
+        end - first >= MinEpochs && _epochs[end - 1].Second - _epochs[first].Second >= MinSeconds - Day.IntervalSeconds;
+
     private NormalPoints PointsOf(int first, int end, Ecef position) =>
         new(reference, new StationResiduals(helper, position, []), null, _epochs[first..end]);
 
@@ -105,7 +112,6 @@ internal sealed class StayFinder(StationResiduals reference, RangeModel helper, 
     /// <param name="free">No earlier epoch can belong to it.</param>
     private (int First, int End, Ecef Position)? Grow(int start, int free)
     {
-        const int MinEpochs = MinSeconds / Day.IntervalSeconds / 2;
         int end = After(start, MinSeconds);
         if (end - start < MinEpochs || CodePosition.Against(reference, helper, rough, _epochs[start..end]) is not { } position)
         {
@@ -129,9 +135,11 @@ internal sealed class StayFinder(StationResiduals reference, RangeModel helper, 
             (first, end) = (Reach(middle, free - 1, position, seed.Median()), Reach(middle, _epochs.Length, position, seed.Median()) + 1);
         }
 
-        return end - first >= MinEpochs && _epochs[end - 1].Second - _epochs[first].Second >= MinSeconds - Day.IntervalSeconds
-            ? (first, end, position)
-            : null;
+        double shortness = (double)MinSeconds / (Day.IntervalSeconds * (end - first));
+        return IsLongEnough(first, end)
+            && Coherences(first, end, position).Where(double.IsFinite).Mean() >= double.Lerp(MinCoherence, MinShortCoherence, shortness)
+                ? (first, end, position)
+                : null;
     }
 
     /// <returns>NaN where an epoch has too few satellites.</returns>
@@ -188,9 +196,8 @@ internal sealed class StayFinder(StationResiduals reference, RangeModel helper, 
                 .Select(at => (at, Mean(Math.Max(from, at - BlocksAround), at).DistanceTo(Mean(at, Math.Min(to, at + BlocksAround)))))
                 .DefaultIfEmpty().MaxBy(one => one.Item2);
             return step > Math.Max(MinStepMetres, MinStepScatters * scatter)
-                    ? Split(from, at - 1, firstEpoch, blocks[at - 1].First).Concat(Split(at + 1, to, blocks[at].End, endEpoch))
-                : endEpoch - firstEpoch > 3 && _epochs[endEpoch - 1].Second - _epochs[firstEpoch].Second >= MinSeconds - Day.IntervalSeconds
-                    ? [(firstEpoch, endEpoch)]
+                ? Split(from, at - 1, firstEpoch, blocks[at - 1].First).Concat(Split(at + 1, to, blocks[at].End, endEpoch))
+                : IsLongEnough(firstEpoch, endEpoch) ? [(firstEpoch, endEpoch)]
                 : [];
         }
     }
