@@ -48,7 +48,7 @@ public sealed class CollocationTests : IDisposable
             Clean[1] with { Roof = new(new Reflector(2, 0.24, 280, 110)) },
         ];
 
-        var outcomes = Calibrate(Of(Dess) with { Sites = sites }, days: 2);
+        var outcomes = Calibrate(OfAllSystems(Dess) with { Sites = sites }, days: 2);
 
         Assert.All(sites, site => Assert.InRange(ShareLeft(outcomes[site.Name], site, Band.L1), 0, 0.45));
     }
