@@ -52,6 +52,8 @@ public static class MapFile
             new("lookup", header.Lookup == MapLookup.Cell ? "cell" : "bilinear"),
             new("rows", $"{map.CountCells()}"),
             .. header.Notes.Select(note => new KeyValuePair<string, string?>(note.Key, note.Value)),
+            .. (header.Pattern is null ? [] : SignalPatternText.Write(header.Pattern))
+                .Select(line => new KeyValuePair<string, string?>(SignalPatternText.Key, line)),
         ];
         foreach ((string key, string? value) in keys.Where(pair => pair.Value is not null))
         {

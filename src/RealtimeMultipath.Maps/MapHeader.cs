@@ -25,6 +25,9 @@ public sealed record MapHeader
 
     public MapLookup Lookup { get; init; }
 
+    /// <summary>Null in a map that was not made from observations.</summary>
+    public SignalPattern? Pattern { get; init; }
+
     /// <summary>Other keys, such as a calibration's provenance, in the order of the file.</summary>
     public IReadOnlyList<KeyValuePair<string, string>> Notes { get; init; } = [];
 }

@@ -15,6 +15,8 @@ internal sealed class MapKeys(string fileName)
 
     public int? Rows { get; private set; }
 
+    public List<string> PatternLines { get; } = [];
+
     /// <returns>False if the line is no comment.</returns>
     public bool Read(string line, int lineNumber)
     {
@@ -57,6 +59,9 @@ internal sealed class MapKeys(string fileName)
             case "rows" when Numbers(value, 1) is [>= 0 and <= int.MaxValue and double rows]:
                 Rows = (int)rows;
                 break;
+            case "signalpattern":
+                PatternLines.Add(value);
+                return null;
             case "station":
                 Header = Header with { Station = value };
                 break;

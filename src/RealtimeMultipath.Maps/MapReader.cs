@@ -187,7 +187,16 @@ internal sealed class MapReader(IEnumerable<string> lines, string fileName, Acti
             warn?.Invoke($"{fileName}: the map has no rows, so it corrects nothing.");
         }
 
-        return builder.Build(_keys.Header);
+        return builder.Build(_keys.Header with { Pattern = _keys.PatternLines.Count > 0 ? ReadPattern() : null });
+    }
+
+    // The corrections are good without it.
+    private SignalPattern? ReadPattern()
+    {
+        SignalPattern? pattern = SignalPatternText.Read(_keys.PatternLines, out string problem);
+        (pattern is null ? warn : null)?.Invoke(
+            $"{fileName}: its '# {SignalPatternText.Key}' {problem}, so the watchdog tests only the phase. Calibrate again for a new one.");
+        return pattern;
     }
 
     private InputException Problem(string problem) => InputException.At(fileName, _line, problem);

@@ -76,6 +76,27 @@ public sealed class MultipathMap
     /// <summary>The same corrections in a third of the memory: no sigmas, no sample counts, and missing cells as zeros.</summary>
     public MultipathMap WithoutEvidence() => new(Header, Grid, [.. Bands], _counts, null, null, null);
 
+    public MultipathMap With(SignalPattern? pattern) =>
+        new(Header with { Pattern = pattern }, Grid, [.. Bands], _counts, _sigmas, _samples, _present);
+
+    /// <summary>With zeros in the cells whose centres lie in that part, and otherwise as <see cref="WithoutEvidence"/>.</summary>
+    /// <returns>This very map if the part is empty.</returns>
+    public MultipathMap Without(SkyPart part)
+    {
+        if (part.IsEmpty)
+        {
+            return this;
+        }
+
+        short[] counts = [.. _counts];
+        for (int cell = 0; cell < Grid.Cells; cell++)
+        {
+            counts.AsSpan(cell * _bandCount, part.Contains(SkyPart.ZoneOf(Grid.Centre(cell))) ? _bandCount : 0).Clear();
+        }
+
+        return new MultipathMap(Header, Grid, [.. Bands], counts, null, null, null);
+    }
+
     public bool Has(Band band) => _columns[(int)band] >= 0;
 
     /// <summary>Zero for a band that the map lacks.</summary>
