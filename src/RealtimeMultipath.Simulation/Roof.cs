@@ -89,13 +89,15 @@ public sealed class Roof(params Reflector[] reflectors)
         : new Roof(reflectors) { Points = Points, Edges = Edges, Foliage = Foliage with { Day = day }, LowerCarriers = LowerCarriers };
 
     /// <summary>On each band, the sum of the direct signal, which in the open counts as 1, and its echoes.</summary>
-    internal Complex[] Received(LookAngle look, ReadOnlySpan<Band> bands, int glonassChannel = 0, bool lastingOnly = false)
+    /// <param name="detuning">Every frequency is this share higher.</param>
+    internal Complex[] Received(
+        LookAngle look, ReadOnlySpan<Band> bands, int glonassChannel = 0, bool lastingOnly = false, double detuning = 0)
     {
         var fields = new Complex[bands.Length];
         Span<double> wavelengths = stackalloc double[bands.Length];
         for (int i = 0; i < bands.Length; i++)
         {
-            wavelengths[i] = bands[i].WavelengthMetres(glonassChannel);
+            wavelengths[i] = bands[i].WavelengthMetres(glonassChannel) / (1 + detuning);
         }
 
         Vector3 direction = IsLevel ? default : Direction.Of(look);
@@ -125,6 +127,17 @@ public sealed class Roof(params Reflector[] reflectors)
         }
 
         return fields;
+    }
+
+    /// <summary>
+    /// Echoes that are far shorter than a chip shift the code by their group delay: the change of the phase with the wavenumber.
+    /// </summary>
+    /// <param name="fields">What <see cref="Received"/> gave.</param>
+    internal double[] CodeErrorsMetres(LookAngle look, Band[] bands, int glonassChannel, Complex[] fields)
+    {
+        const double Detuning = 1e-4;
+        Complex[] detuned = Received(look, bands, glonassChannel, detuning: Detuning);
+        return [.. bands.Select((band, i) => (detuned[i] / fields[i]).Phase / Math.Tau * band.WavelengthMetres(glonassChannel) / Detuning)];
     }
 
     private static double MetresOf(Complex field, Band band) => field.Phase / Math.Tau * band.WavelengthMetres();

@@ -8,14 +8,15 @@ using RealtimeMultipath.Rtcm.Stations;
 namespace RealtimeMultipath.Simulation.Network;
 
 /// <summary>Writes what one receiver measures through a day.</summary>
+/// <param name="rinex">Null for <see cref="FramesOf"/> alone.</param>
 /// <param name="rtcm">Null for RINEX alone.</param>
-internal sealed class DayRecorder(Receiver receiver, Fleet[] sky, GpsTime start, ObservationWriter rinex, Stream? rtcm)
+internal sealed class DayRecorder(Receiver receiver, Fleet[] sky, GpsTime start, ObservationWriter? rinex, Stream? rtcm)
 {
     private readonly Dictionary<Satellite, GpsTime> _sent = [];
 
     public void Run(Scenario scenario, Ecef statedPosition)
     {
-        rinex.WriteHeader(
+        rinex!.WriteHeader(
             receiver.Site.Name,
             statedPosition,
             receiver.Antenna.Name,
@@ -28,13 +29,7 @@ internal sealed class DayRecorder(Receiver receiver, Fleet[] sky, GpsTime start,
         for (int epoch = 0; epoch < scenario.Epochs; epoch++)
         {
             GpsTime time = start.AddSeconds(epoch * scenario.IntervalSeconds);
-            receiver.NextEpoch();
-            Seen[] seen =
-            [
-                .. sky.SelectMany(fleet => fleet.Flights, (fleet, flight) => receiver.Measure(flight, epoch, fleet.Bands) is { } measurement
-                    ? new Seen(fleet, flight, measurement)
-                    : null).OfType<Seen>(),
-            ];
+            Seen[] seen = Measure(epoch);
             WriteRinex(time, seen);
             foreach (byte[] payload in rtcm is null ? [] : PayloadsOf(time, seen))
             {
@@ -43,9 +38,24 @@ internal sealed class DayRecorder(Receiver receiver, Fleet[] sky, GpsTime start,
         }
     }
 
+    /// <summary>One epoch of the stream. Ask for them in order.</summary>
+    public byte[] FramesOf(int epoch, GpsTime time) =>
+        [.. PayloadsOf(epoch, time, Measure(epoch)).SelectMany(payload => Rtcm3Frame.Wrap(payload))];
+
+    private Seen[] Measure(int epoch)
+    {
+        receiver.NextEpoch();
+        return
+        [
+            .. sky.SelectMany(fleet => fleet.Flights, (fleet, flight) => receiver.Measure(flight, epoch, fleet.Bands) is { } measurement
+                ? new Seen(fleet, flight, measurement)
+                : null).OfType<Seen>(),
+        ];
+    }
+
     private void WriteRinex(GpsTime time, Seen[] seen)
     {
-        rinex.WriteEpoch(time, seen.Length);
+        rinex!.WriteEpoch(time, seen.Length);
         Span<(double, bool)> values = stackalloc (double, bool)[3 * Bands.Count];
         foreach ((Fleet fleet, Flight flight, Measurement measurement) in seen)
         {

@@ -28,6 +28,12 @@ internal sealed class Receiver(Site site, SimulatedAntenna antenna, Weather weat
 
     public SimulatedAntenna Antenna => antenna;
 
+    /// <summary>It may change between two epochs.</summary>
+    public Roof Roof { get; set; } = site.Roof;
+
+    /// <summary>With these, the code has its multipath too. Without, it has only noise, and all satellites are equally strong.</summary>
+    public SignalLevels? Levels { get; init; }
+
     public void NextEpoch() =>
         _clockSeconds = Math.IEEERemainder(_clockSeconds + (_clockDrift * intervalSeconds) + random.Gaussian(1e-9), 0.001);
 
@@ -41,7 +47,7 @@ internal sealed class Receiver(Site site, SimulatedAntenna antenna, Weather weat
             return null;
         }
 
-        Complex[] fields = site.Roof.Received(look, bands, flight.Channel);
+        Complex[] fields = Roof.Received(look, bands, flight.Channel);
         if (fields[0].Magnitude < WeakestAmplitude)
         {
             _cycles.Remove(flight.Satellite);
@@ -70,6 +76,7 @@ internal sealed class Receiver(Site site, SimulatedAntenna antenna, Weather weat
         bool flagged = rising || (slips && random.Next(2) == 0);
         double[] cycles = _cycles[flight.Satellite];
         double noise = 0.6 + (1.3 * Math.Exp(-look.ElevationDegrees / 20));
+        double[]? codeErrors = Levels is null ? null : Roof.CodeErrorsMetres(look, bands, flight.Channel, fields);
 
         SignalMeasurement Signal(Band band, int index)
         {
@@ -78,7 +85,7 @@ internal sealed class Receiver(Site site, SimulatedAntenna antenna, Weather weat
             Complex received = fields[index];
             bool faded = received.Magnitude < WeakestAmplitude;
             cycles[index] += faded || (slips && (flagged || index == epoch % 2)) ? random.Next(-4, 5) : 0;
-            return new SignalMeasurement(
+            SignalMeasurement signal = new(
                 range + delay + random.Gaussian(0.3 * noise),
                 range
                     - delay
@@ -87,6 +94,11 @@ internal sealed class Receiver(Site site, SimulatedAntenna antenna, Weather weat
                     + random.Gaussian(0.0044 * wavelength * noise / Math.Min(1, received.Magnitude / OpenAmplitude)),
                 52 - (16 * Math.Exp(-look.ElevationDegrees / 25)) + (20 * Math.Log10(received.Magnitude)) + random.Gaussian(0.3 * noise),
                 flagged || faded);
+            return Levels is null ? signal : signal with
+            {
+                CodeMetres = signal.CodeMetres + codeErrors![index],
+                StrengthDbHz = Levels.Reported(signal.StrengthDbHz, flight.Satellite, band, seconds),
+            };
         }
 
         return new Measurement(flight.Satellite, [.. bands.Select(Signal)]);
