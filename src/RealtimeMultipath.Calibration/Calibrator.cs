@@ -5,6 +5,7 @@ using RealtimeMultipath.Calibration.Paper;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Reports;
 using RealtimeMultipath.Calibration.Storage;
+using RealtimeMultipath.Calibration.Watching;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 
@@ -13,6 +14,9 @@ namespace RealtimeMultipath.Calibration;
 /// <param name="Remark">What the map rests on, or why there is none.</param>
 public sealed record StationOutcome(StationSurvey Station, MultipathMap? Map, string Remark)
 {
+    private const string NoPattern = "The watchdog can test only this map's phase: to learn the pattern of signal strength, "
+        + "add GPS or GLONASS observations of one of its days to the input.";
+
     /// <summary>Null for the paper's method, and for a station that was not tried.</summary>
     internal MapEvidence? Evidence { get; init; }
 
@@ -26,9 +30,12 @@ public sealed record StationOutcome(StationSurvey Station, MultipathMap? Map, st
         .. (Evidence?.MissingBands ?? []).Where(missing => missing.Reason != Remark)
             .GroupBy(missing => missing.Reason, missing => missing.Band)
             .Select(bands => $"No column for {string.Join(", ", bands)}: {bands.Key}."),
+        .. LacksPattern ? new[] { NoPattern } : [],
     ];
 
     internal string? Caveat { get; init; }
+
+    internal bool LacksPattern { get; init; }
 }
 
 internal sealed record CalibrationResult(
@@ -73,7 +80,7 @@ public static class Calibrator
 
     public static IReadOnlyList<StationOutcome> Calibrate(Catalog catalog, CalibrationOptions options, string folder, RunLog log)
     {
-        (Survey survey, IReadOnlyList<StationOutcome> outcomes) = Estimate(catalog, options, folder, log);
+        (Survey survey, IReadOnlyList<StationOutcome> outcomes) = EstimateWithPatterns(catalog, options, folder, log);
         foreach ((StationSurvey station, MultipathMap? map, _) in outcomes)
         {
             if (map is not null)
@@ -94,9 +101,18 @@ public static class Calibrator
     internal static IReadOnlyList<StationOutcome> CalibrateWithoutSaving(
         Catalog catalog, CalibrationOptions options, string folder, RunLog log)
     {
-        (Survey Survey, IReadOnlyList<StationOutcome> Outcomes) estimate = Estimate(catalog, options, folder, log);
+        (Survey Survey, IReadOnlyList<StationOutcome> Outcomes) estimate = EstimateWithPatterns(catalog, options, folder, log);
         Report(catalog, options, estimate, folder, log);
         return estimate.Outcomes;
+    }
+
+    private static (Survey Survey, IReadOnlyList<StationOutcome> Outcomes) EstimateWithPatterns(
+        Catalog catalog, CalibrationOptions options, string folder, RunLog log)
+    {
+        (Survey survey, IReadOnlyList<StationOutcome> outcomes) = Estimate(catalog, options, folder, log);
+        return (survey, Cores.Map(outcomes, outcome => outcome.Map is not { } map ? outcome
+            : PatternLearner.Learn(catalog, outcome.Station, map) is { } pattern ? outcome with { Map = map.With(pattern) }
+            : outcome with { LacksPattern = true }));
     }
 
     private static void Report(

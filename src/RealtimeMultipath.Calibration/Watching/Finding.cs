@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Text.Json.Serialization;
+using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Watching;
 
@@ -17,7 +19,28 @@ public enum Verdict
 public sealed record Finding(
     Verdict Verdict, double? Share = null, double? ShareSigma = null, double? ChangePercent = null, int Neighbours = 0)
 {
-    public string Explain() => Share is null
+    /// <summary>Where signal strength or code multipath is unlike the map's <see cref="SignalPattern"/>.</summary>
+    [JsonIgnore]
+    public SkyPart Changed { get; init; }
+
+    /// <summary>The same, for the API.</summary>
+    public IReadOnlyList<SkyArea> ChangedSky => Changed.ToAreas();
+
+    /// <summary>How much of that pattern the latest data contains. Null without one, and while too little of it is in view.</summary>
+    public double? PatternShare { get; init; }
+
+    /// <summary>The share of the satellites in view that are on a track of that pattern. Null without one.</summary>
+    public double? PatternCoverage { get; init; }
+
+    public string Explain() =>
+        Changed.IsEmpty ? Share is null && PatternShare is { } share && Verdict != Verdict.Misfits
+            ? string.Create(CultureInfo.InvariantCulture, $"the data holds {100 * share:0} % of the learnt pattern of signal strength")
+            : PhaseWords
+        : Changed == SkyPart.Whole ? "the pattern of signal strength or code multipath is no longer the one that the map was made with"
+        : $"the pattern of signal strength or code multipath has changed in {Changed}, where the map is not applied"
+            + (Share is null ? "" : $"; {PhaseWords}");
+
+    private string PhaseWords => Share is null
         ? Verdict == Verdict.Misfits ? "it did not fit when it was last tested" : "there is too little data yet"
         : string.Create(
             CultureInfo.InvariantCulture,

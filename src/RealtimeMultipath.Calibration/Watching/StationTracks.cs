@@ -23,6 +23,9 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
 
     public IReadOnlyDictionary<Satellite, Track> Tracks => _tracks;
 
+    /// <summary>If set, it is given each epoch's signals too.</summary>
+    public PatternWatch? Pattern { get; init; }
+
     /// <summary>The last epoch that is complete, counted in half minutes of GPS time.</summary>
     public long Latest { get; private set; }
 
@@ -63,7 +66,11 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
         (bool, Band, int) Order(Band of, int rank) => (of != usual.First && of != usual.Second, of, rank);
         if (signal.Phase is { } phase && (best.Rank == 0 || Order(band, signal.Rank).CompareTo(Order(best.Band, best.Rank)) < 0))
         {
-            Tracked tracked = new(band, signal.Rank, phase, signal.PhaseInCycles, signal.LostLock);
+            Tracked tracked = new(band, signal.Rank, phase, signal.PhaseInCycles, signal.LostLock)
+            {
+                CodeMetres = signal.CodeMetres ?? 0,
+                StrengthDbHz = signal.StrengthDbHz ?? 0,
+            };
             reading = CarrierPair.IsUpper(band) ? reading with { First = tracked } : reading with { Second = tracked };
         }
     }
@@ -89,6 +96,7 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
             TrackOf(satellite).Add(_open, step with { IonosphereFree = left + step.IonosphereFree, Upper = left }, reading, look);
         }
 
+        Pattern?.Close(_open);
         Latest = _open;
         _readings.Clear();
         _steps.Clear();
@@ -131,6 +139,7 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
         if (look.ElevationDegrees >= MaskDegrees)
         {
             _steps.Add((satellite, step, upper, now, look));
+            Pattern?.Add(satellite, orbit.GlonassChannel, now, look);
         }
     }
 

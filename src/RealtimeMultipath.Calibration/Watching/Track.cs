@@ -56,6 +56,12 @@ internal record struct Reading(Tracked First, Tracked Second, double OffsetSecon
 /// <param name="Rank">Of the signal within its band, from 1; 0 if there is none.</param>
 internal readonly record struct Tracked(Band Band, int Rank, double Phase, bool InCycles, bool LostLock)
 {
+    /// <summary>0 if there is none.</summary>
+    public double CodeMetres { get; init; }
+
+    /// <summary>0 if unknown.</summary>
+    public float StrengthDbHz { get; init; }
+
     public double MetresSince(Tracked earlier, double wavelengthMetres) =>
         Rank > 0 && (Band, Rank) == (earlier.Band, earlier.Rank) && !LostLock
         ? (Phase - earlier.Phase) * (InCycles ? wavelengthMetres : 1)

@@ -19,18 +19,28 @@ public sealed class Watchdog(OrbitStore orbits)
 
     /// <summary>Adds a station, or updates it. A new map starts with a clean slate, or with <paramref name="verdict"/>.</summary>
     /// <param name="map">Null for a station that serves only as a neighbour.</param>
-    public void Watch(string name, Ecef position, MultipathMap? map, Verdict verdict = Verdict.Undecided)
+    public void Watch(string name, Ecef position, MultipathMap? map, Verdict verdict = Verdict.Undecided) =>
+        Watch(name, position, map, verdict, default);
+
+    /// <summary>The same, for a map of which some part may be out already.</summary>
+    /// <param name="changed">As <see cref="Finding.Changed"/> last was.</param>
+    public void Watch(string name, Ecef position, MultipathMap? map, Verdict verdict, SkyPart changed)
     {
         if (_stations.GetValueOrDefault(name) is not { } known || known.Map != map || known.Position.DistanceTo(position) > 1)
         {
-            Jury jury = _stations.GetValueOrDefault(name) is { } moved && moved.Map == map ? moved.Jury : new Jury(verdict);
-            _stations[name] = new Watched(position, map, new StationTracks(orbits, StateAt), jury);
+            // What the pattern took out, the pattern brings back: a lone station's phase may be too faint ever to do so.
+            (Jury jury, PatternWatch? pattern) = _stations.GetValueOrDefault(name) is { } moved && moved.Map == map
+                ? (moved.Jury, moved.Tracks.Pattern)
+                : map?.Header.Pattern is { } learnt
+                    ? (new Jury(changed == SkyPart.Whole ? Verdict.Undecided : verdict), new PatternWatch(learnt, changed))
+                    : (new Jury(verdict), null);
+            _stations[name] = new Watched(position, map, new StationTracks(orbits, StateAt) { Pattern = pattern }, jury);
         }
     }
 
     public void Forget(string name) => _stations.Remove(name);
 
-    public Finding? FindingOf(string name) => _stations.GetValueOrDefault(name) is { Map: not null } station ? station.Jury.Finding : null;
+    public Finding? FindingOf(string name) => _stations.GetValueOrDefault(name) is { Map: not null } station ? station.Finding : null;
 
     /// <param name="message">An observation message, as it came.</param>
     public void Take(string name, in Message message, GpsTime time)
@@ -76,7 +86,13 @@ public sealed class Watchdog(OrbitStore orbits)
 
         // A neighbour with poor data has no veto.
         Slope kindest = differences.LastOrDefault(slope => slope.Sigma <= 2 * typical.Sigma, typical);
+        bool wasOut = station.Jury.Finding.Verdict == Verdict.Misfits;
         station.Jury.Hear(station.HeardAt, typical, kindest, differences.Length);
+        station.Tracks.Pattern?.Hear(station.HeardAt);
+        if (wasOut && station.Jury.Finding is { Verdict: Verdict.Fits, Neighbours: > 0 })
+        {
+            station.Tracks.Pattern?.Jury.Acquit();
+        }
     }
 
     private static Slope Against(Watched station, Watched other)
@@ -101,6 +117,28 @@ public sealed class Watchdog(OrbitStore orbits)
         public StationTracks Tracks => tracks;
 
         public Jury Jury => jury;
+
+        public Finding Finding
+        {
+            get
+            {
+                if (tracks.Pattern is not { } pattern)
+                {
+                    return jury.Finding;
+                }
+
+                // Neighbours measure what the map does to the phase, and the pattern only suggests it.
+                bool isLost = pattern.Jury.IsLost && jury.Finding is not { Verdict: Verdict.Fits, Neighbours: > 0 };
+                SkyPart changed = isLost ? SkyPart.Whole : jury.Finding.Verdict == Verdict.Misfits ? default : pattern.Jury.Changed;
+                return jury.Finding with
+                {
+                    Verdict = changed == SkyPart.Whole ? Verdict.Misfits : jury.Finding.Verdict,
+                    Changed = changed,
+                    PatternShare = pattern.Jury.Share,
+                    PatternCoverage = pattern.Coverage,
+                };
+            }
+        }
 
         public SignalDecoder Decoder { get; } = new();
 

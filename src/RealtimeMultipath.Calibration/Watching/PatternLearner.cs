@@ -1,0 +1,129 @@
+using System.Numerics;
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Maps;
+
+namespace RealtimeMultipath.Calibration.Watching;
+
+/// <summary>Learns a map's <see cref="SignalPattern"/> from the latest observations that made the map.</summary>
+internal static class PatternLearner
+{
+    // A stream is held against the likelier of the two, so one odd day does no harm.
+    private const int Days = 2;
+
+    private const int Knots = Day.Epochs / SignalPass.SamplesPerKnot;
+
+    /// <returns>Null if the input has only stored days, and no map that was made with them.</returns>
+    public static SignalPattern? Learn(Catalog catalog, StationSurvey station, MultipathMap map)
+    {
+        Source[] own = [.. catalog.Sources.Where(source => source.Station == station.Name)];
+        DateOnly[] days = [.. station.Days.Where(map.WasBuiltFrom).TakeLast(Days)];
+        DateOnly? start = own.Select(source => (DateOnly?)source.FirstDay).Where(first => days.Length > 0 && first <= days[0]).Max();
+        IEnumerable<Source> sources = own.Where(source => !(source.FirstDay < start) && days.Any(day => source.FirstDay <= day));
+
+        // The first reading has told what there is to warn of.
+        SignalPass[] passes =
+        [
+            .. DayReader.Read(sources, new RunLog(_ => { }, _ => { })).Where(day => days.Contains(day.Date))
+                .SelectMany(day => PassesOf(day.Date, day.Stations[0], station.Position, catalog.Orbits)),
+        ];
+        return passes.Length > 0 ? new SignalPattern(passes) : days.Select(day => Inherit(catalog, station.Name, day)).LastOrDefault();
+    }
+
+    public static IEnumerable<SignalPass> PassesOf(DateOnly date, StationDay day, Ecef position, OrbitArchive orbits)
+    {
+        Dictionary<Satellite, Vector4[]> series = Sample(date, day, orbits);
+        Horizon horizon = new(position);
+        foreach ((Satellite satellite, Vector4[] samples) in series.OrderBy(pair => pair.Key.Index))
+        {
+            List<Vector3> knots = [];
+            for (int knot = 0; knot <= Knots; knot++)
+            {
+                int epoch = knot * SignalPass.SamplesPerKnot;
+                bool isSeen = knot < Knots && samples.Skip(epoch - SignalPass.SamplesPerKnot).Take(2 * SignalPass.SamplesPerKnot)
+                    .Any(sample => !float.IsNaN(sample.Z));
+                if (isSeen && orbits.StateAt(satellite, Day.TimeOf(date, epoch)) is { } state
+                    && horizon.LookAt(state.Position) is { ElevationDegrees: > Stretch.MaskDegrees - 2 } look)
+                {
+                    knots.Add(Stretch.DirectionOf(look));
+                    continue;
+                }
+
+                int first = epoch - (knots.Count * SignalPass.SamplesPerKnot), end = epoch - SignalPass.SamplesPerKnot + 1;
+                if (end - first >= Ripple.MinEpochs)
+                {
+                    yield return new SignalPass(satellite.System, knots, Centred(samples[first..end]));
+                }
+
+                knots.Clear();
+            }
+        }
+    }
+
+    // Stored days hold no signal strength, but the map that calibration left beside them does.
+    private static SignalPattern? Inherit(Catalog catalog, string station, DateOnly day)
+    {
+        try
+        {
+            return catalog.StoredDays.GetValueOrDefault(day) is { } stored
+                && MapFile.Read(Path.GetFullPath(Path.Combine(stored, "..", "..", Calibrator.MapFileOf(station)))) is var earlier
+                && earlier.WasBuiltFrom(day)
+                    ? earlier.Header.Pattern
+                    : null;
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
+
+    private static Vector4[] Centred(Vector4[] samples)
+    {
+        float Mean(int channel) => samples.Select(sample => sample[channel]).Where(float.IsFinite).DefaultIfEmpty().Average();
+        Vector4 mean = new(Mean(0), Mean(1), Mean(2), Mean(3));
+        return Array.ConvertAll(samples, sample => sample - mean);
+    }
+
+    private static Dictionary<Satellite, Vector4[]> Sample(DateOnly date, StationDay day, OrbitArchive orbits)
+    {
+        int? ChannelOf(Satellite satellite) => satellite.System != GnssSystem.Glonass ? 0
+            : orbits.GlonassChannel(satellite, Day.TimeOf(date, Day.Epochs / 2))
+                ?? (day.GlonassChannels.TryGetValue(satellite, out int stated) ? stated : null);
+
+        // Only GPS and GLONASS have the same tracks every day.
+        (Satellite Satellite, int Channel, CarrierPair Pair)[] seen =
+        [
+            .. from satellite in day.Satellites
+               let channel = ChannelOf(satellite)
+               let pairs = CarrierPair.Of(satellite.System)
+               where channel is not null && satellite.System is GnssSystem.Gps or GnssSystem.Glonass
+               select (satellite, channel!.Value, pairs.FirstOrDefault(
+                   pair => day.BandsOf(satellite).Contains(pair.First) && day.BandsOf(satellite).Contains(pair.Second), pairs[0])),
+        ];
+        Dictionary<Satellite, Vector4[]> series =
+            seen.ToDictionary(one => one.Satellite, _ => Enumerable.Repeat(new Vector4(float.NaN), Day.Epochs).ToArray());
+        SignalSampler sampler = new();
+        foreach ((int second, int row) in day.Epochs.Where(epoch => epoch.Second % Day.IntervalSeconds == 0))
+        {
+            foreach ((Satellite satellite, int channel, CarrierPair pair) in seen)
+            {
+                Tracked Read(Band band) => day.Read(satellite, band, row) is { HasPhase: true } carrier
+                    ? new Tracked(band, carrier.PhaseRank, carrier.PhaseMetres(band.WavelengthMetres(channel)), false, carrier.LostLock)
+                    {
+                        CodeMetres = carrier.CodeMetres,
+                        StrengthDbHz = carrier.StrengthDbHz,
+                    }
+                    : default;
+                if (Read(pair.First) is { Rank: > 0 } first)
+                {
+                    sampler.Add(satellite, channel, new Reading(first, Read(pair.Second), 0, 0));
+                }
+            }
+
+            int epoch = second / Day.IntervalSeconds;
+            sampler.Close(epoch, (satellite, sample) => series[satellite][epoch] = sample);
+        }
+
+        return series;
+    }
+}
