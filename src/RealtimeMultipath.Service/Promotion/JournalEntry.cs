@@ -1,3 +1,5 @@
+using RealtimeMultipath.Maps;
+
 namespace RealtimeMultipath.Service.Promotion;
 
 public enum MapState
@@ -29,4 +31,7 @@ public sealed record JournalEntry(
     string? Reason = null)
 {
     internal const int CurrentVersion = 1;
+
+    /// <summary>Where the watchdog found the pattern of the signals changed, so that the map is not applied. Null if nowhere.</summary>
+    public IReadOnlyList<SkyArea>? ChangedSky { get; init; }
 }

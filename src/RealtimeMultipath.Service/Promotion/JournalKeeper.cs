@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using RealtimeMultipath.Correction;
+using RealtimeMultipath.Maps;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Stations;
 
@@ -12,7 +13,7 @@ internal sealed class JournalKeeper(Alarms alarms, TimeProvider time)
     private const int MaxWaiting = 100_000;
 
     private readonly ConcurrentQueue<(string Root, JournalEntry Entry)> _waiting = new();
-    private readonly Dictionary<string, (MapState State, string? Sha256, string? Hindrance)> _latest = [];
+    private readonly Dictionary<string, (MapState State, string? Sha256, string? Hindrance, SkyPart Out)> _latest = [];
 
     /// <param name="stations">All that are running; the others have stopped.</param>
     public void Note(string? root, IReadOnlyCollection<Station> stations)
@@ -31,11 +32,18 @@ internal sealed class JournalKeeper(Alarms alarms, TimeProvider time)
             };
             string? hindrance = state != MapState.NotApplied ? null
                 : (fit == Outcome.NoMap ? null : fit?.Explain()) ?? "no observations have come with this map";
-            if (_latest.GetValueOrDefault(settings.Mount) != (state, settings.MapOrigin?.Sha256, hindrance))
+
+            // While all is out, a further cause is no news.
+            SkyPart changed = state is MapState.Applied or MapState.Withheld ? station.WithdrawalOf(settings).Changed : default;
+            (MapState, string?, string?, SkyPart) now =
+                (state, settings.MapOrigin?.Sha256, hindrance, state == MapState.Applied ? changed : default);
+            if (_latest.GetValueOrDefault(settings.Mount) != now)
             {
-                _latest[settings.Mount] = (state, settings.MapOrigin?.Sha256, hindrance);
-                string? reason = hindrance ?? (station.Finding is { Share: not null } finding ? finding.Explain() : null);
-                Add(root, settings.Mount, state, settings.MapOrigin, reason);
+                _latest[settings.Mount] = now;
+                string? reason = hindrance ?? (station.Finding is { Share: not null } or { Changed.IsEmpty: false }
+                    ? station.Finding?.Explain()
+                    : null);
+                Add(root, settings.Mount, state, settings.MapOrigin, reason, changed);
             }
             else
             {
@@ -47,9 +55,9 @@ internal sealed class JournalKeeper(Alarms alarms, TimeProvider time)
             ? _latest.Keys.Except(stations.Select(one => one.Settings.Mount)).ToArray()
             : [])
         {
-            if (_latest.Remove(mount, out (MapState State, string?, string?) last) && last.State != MapState.None)
+            if (_latest.Remove(mount, out (MapState State, string?, string?, SkyPart) last) && last.State != MapState.None)
             {
-                Add(root, mount, MapState.Stopped, null, null);
+                Add(root, mount, MapState.Stopped, null, null, default);
             }
         }
     }
@@ -72,13 +80,13 @@ internal sealed class JournalKeeper(Alarms alarms, TimeProvider time)
         }
     }
 
-    private void Add(string? root, string mount, MapState state, MapOrigin? map, string? reason)
+    private void Add(string? root, string mount, MapState state, MapOrigin? map, string? reason, SkyPart changed)
     {
         if (root is not null && _waiting.Count < MaxWaiting)
         {
-            _waiting.Enqueue(
-                (root, new JournalEntry(
-                    JournalEntry.CurrentVersion, time.GetUtcNow(), mount, state, map?.Path, map?.Stored?.Number, map?.Sha256, reason)));
+            JournalEntry entry =
+                new(JournalEntry.CurrentVersion, time.GetUtcNow(), mount, state, map?.Path, map?.Stored?.Number, map?.Sha256, reason);
+            _waiting.Enqueue((root, entry with { ChangedSky = changed.IsEmpty ? null : changed.ToAreas() }));
         }
     }
 }

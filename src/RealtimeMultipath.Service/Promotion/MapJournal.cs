@@ -2,6 +2,8 @@ using System.Text;
 using System.Text.Json;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Service.Stations;
 using RealtimeMultipath.Service.Storage;
 
 namespace RealtimeMultipath.Service.Promotion;
@@ -56,11 +58,11 @@ public sealed class MapJournal(string dataDirectory, string mount)
         return [.. withheld.Where(day => day.Value > DisturbedAfter).Select(day => day.Key)];
     }
 
-    /// <summary>The hash of the map that the watchdog had out when it last spoke.</summary>
-    internal static string? WithheldSha256(IReadOnlyList<JournalEntry> entries) =>
-        entries.LastOrDefault(entry => entry.State is MapState.Applied or MapState.Withheld) is { State: MapState.Withheld } last
-            ? last.Sha256
-            : null;
+    /// <summary>What the watchdog had out when it last spoke.</summary>
+    internal static Withdrawal LastWithdrawal(IReadOnlyList<JournalEntry> entries) =>
+        entries.LastOrDefault(entry => entry.State is MapState.Applied or MapState.Withheld) is { } last
+            ? new Withdrawal(last.Sha256, last.State == MapState.Withheld, SkyPart.Of(last.ChangedSky ?? []))
+            : default;
 
     internal void Append(JournalEntry entry)
     {

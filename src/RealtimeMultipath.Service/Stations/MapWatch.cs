@@ -63,7 +63,8 @@ internal sealed partial class MapWatch(OrbitStore orbits, ILogger logger)
             else if (spool.HasNext && MapFit.TruePosition(settings.Map, station.Info) is { } position)
             {
                 MultipathMap? map = fit is Outcome.Corrected or Outcome.Withheld ? settings.Map : null;
-                _watchdog.Watch(settings.Mount, position, map, fit == Outcome.Withheld ? Verdict.Misfits : Verdict.Undecided);
+                Verdict verdict = fit == Outcome.Withheld ? Verdict.Misfits : Verdict.Undecided;
+                _watchdog.Watch(settings.Mount, position, map, verdict, station.WithdrawalOf(settings).Changed);
                 _round.Add((station, settings, spool));
             }
         }
@@ -71,14 +72,24 @@ internal sealed partial class MapWatch(OrbitStore orbits, ILogger logger)
 
     private void Obey(Station station, StationSettings settings)
     {
-        if (_watchdog.FindingOf(settings.Mount) is { } finding && station.Judge(settings.Map, finding))
+        if (_watchdog.FindingOf(settings.Mount) is not { } finding || station.Judge(settings.Map, finding) is not { } before)
         {
-            (string why, bool isOut) = (finding.Explain(), finding.Verdict == Verdict.Misfits);
-            LogVerdict(
-                isOut ? LogLevel.Warning : LogLevel.Information,
-                settings.Mount,
-                isOut ? "has stopped fitting, and fades out" : "fits again, and fades in",
-                why);
+            return;
+        }
+
+        (SkyPart gone, SkyPart back) = (finding.Changed.Except(before.Changed), before.Changed.Except(finding.Changed));
+        (LogLevel level, string? change) = (before.IsWhole, finding.Verdict == Verdict.Misfits) switch
+        {
+            (true, true) => (LogLevel.None, null),
+            (false, true) => (LogLevel.Warning, "has stopped fitting, and fades out"),
+            (true, false) => (LogLevel.Information, "fits again, and fades in"),
+            _ when gone.IsEmpty => (LogLevel.Information, $"fits again in {back}, and fades in there"),
+            _ => (LogLevel.Warning, $"fades out in {gone}"),
+        };
+        if (change is not null)
+        {
+            string why = finding.Explain();
+            LogVerdict(level, settings.Mount, change, why);
         }
     }
 

@@ -14,8 +14,12 @@ using RealtimeMultipath.Service.Configuration;
 namespace RealtimeMultipath.Service.Stations;
 
 /// <summary>What was known of a station before the last stop.</summary>
-/// <param name="WithheldSha256">The map that the watchdog had out.</param>
-internal readonly record struct Recalled(StationInfo Info, string? WithheldSha256, IReadOnlyList<AppliedCorrection>? Corrections = null);
+internal readonly record struct Recalled(StationInfo Info, Withdrawal Withdrawn, IReadOnlyList<AppliedCorrection>? Corrections = null);
+
+/// <summary>What the watchdog has out.</summary>
+/// <param name="Map">Known by its content, so that neither a restart nor a touched file brings a harmful map back.</param>
+/// <param name="IsWhole">All of it is out. Otherwise only the part that has changed is.</param>
+internal readonly record struct Withdrawal(object? Map, bool IsWhole, SkyPart Changed);
 
 /// <summary>One station's sources, pipeline and mounts. It outlives changes of its settings.</summary>
 internal sealed class Station : IAsyncDisposable
@@ -26,14 +30,12 @@ internal sealed class Station : IAsyncDisposable
     private readonly SourceSelector _sources;
     private readonly Lock _steering = new();
     private Task? _running;
-
-    // Known by its content, so that neither a restart nor a touched file brings a harmful map back.
-    private object? _withheld;
+    private Withdrawal _withdrawn;
 
     public Station(StationSettings settings, OrbitStore orbits, Recalled recalled, TimeProvider time, ILogger logger)
     {
-        (Settings, _recalled, _withheld, _time) = (settings, recalled.Info, recalled.WithheldSha256, time);
-        _pipeline = new StationPipeline(settings.Mount, new Corrector(orbits, settings.Map, OptionsOf(settings)), time, logger);
+        (Settings, _recalled, _withdrawn, _time) = (settings, recalled.Info, recalled.Withdrawn, time);
+        _pipeline = new StationPipeline(settings.Mount, new Corrector(orbits, AppliedMap(settings), OptionsOf(settings)), time, logger);
         _pipeline.IsServed = settings.IsServed;
         _pipeline.Corrector.Resume(recalled.Corrections ?? []);
         _sources = new SourceSelector(settings.Mount, _pipeline, time, logger);
@@ -72,25 +74,34 @@ internal sealed class Station : IAsyncDisposable
     public bool HasEnded { get; private set; }
 
     /// <summary>Takes the watchdog's word, unless the map has changed meanwhile.</summary>
-    /// <returns>Whether the map goes out or comes back.</returns>
-    public bool Judge(MultipathMap? map, Finding finding)
+    /// <returns>What was out before, if the map or a part of it goes out or comes back.</returns>
+    public Withdrawal? Judge(MultipathMap? map, Finding finding)
     {
         lock (_steering)
         {
             if (map != Settings.Map || _pipeline.Output.Tap.Targets.Watchdog is null)
             {
-                return false;
+                return null;
             }
 
-            Finding = finding;
-            if (finding.Verdict == Verdict.Misfits == IsWithheld(Settings))
+            (Withdrawal before, bool isWhole, Finding) = (WithdrawalOf(Settings), finding.Verdict == Verdict.Misfits, finding);
+            if ((before.IsWhole, before.Changed) == (isWhole, finding.Changed))
             {
-                return false;
+                return null;
             }
 
-            _withheld = finding.Verdict == Verdict.Misfits ? IdentityOf(Settings) : null;
-            _pipeline.Steer(map, OptionsOf(Settings));
-            return true;
+            _withdrawn = new Withdrawal(IdentityOf(Settings), isWhole, finding.Changed);
+            _pipeline.Steer(AppliedMap(Settings), OptionsOf(Settings));
+            return before;
+        }
+    }
+
+    /// <summary>Of the map of these settings. For any thread.</summary>
+    public Withdrawal WithdrawalOf(StationSettings settings)
+    {
+        lock (_steering)
+        {
+            return _withdrawn.Map?.Equals(IdentityOf(settings)) == true ? _withdrawn : default;
         }
     }
 
@@ -104,8 +115,8 @@ internal sealed class Station : IAsyncDisposable
         lock (_steering)
         {
             Finding = settings.Map == Settings.Map && taps.Watchdog is not null ? Finding : null;
-            (Settings, _pipeline.Output.Tap.Targets, _withheld) = (settings, taps, taps.Watchdog is null ? null : _withheld);
-            _pipeline.Steer(settings.Map, OptionsOf(settings));
+            (Settings, _pipeline.Output.Tap.Targets, _withdrawn) = (settings, taps, taps.Watchdog is null ? default : _withdrawn);
+            _pipeline.Steer(AppliedMap(settings), OptionsOf(settings));
         }
 
         foreach (PlannedOutlet planned in plan.Where(planned => planned.Kept is not null))
@@ -140,7 +151,11 @@ internal sealed class Station : IAsyncDisposable
 
     private static object? IdentityOf(StationSettings settings) => (object?)settings.MapOrigin?.Sha256 ?? settings.Map;
 
-    private bool IsWithheld(StationSettings settings) => _withheld?.Equals(IdentityOf(settings)) == true;
+    private bool IsWithheld(StationSettings settings) => WithdrawalOf(settings).IsWhole;
+
+    // The corrector ramps over to a masked copy as to any other map.
+    private MultipathMap? AppliedMap(StationSettings settings) =>
+        WithdrawalOf(settings) is { IsWhole: false } part ? settings.Map?.Without(part.Changed) : settings.Map;
 
     private StationInfo Assumed(StationSettings settings) => settings.Corrector.Assumed.Or(_recalled);
 
