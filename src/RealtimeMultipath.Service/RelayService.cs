@@ -159,16 +159,16 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         }
     }
 
-    private string? Withheld(ServiceSettings settings, StationSettings station)
+    private Withdrawal Withheld(ServiceSettings settings, StationSettings station)
     {
         try
         {
-            return settings.DataDirectory is { } root ? MapJournal.WithheldSha256(new MapJournal(root, station.Mount).Read()) : null;
+            return settings.DataDirectory is { } root ? MapJournal.LastWithdrawal(new MapJournal(root, station.Mount).Read()) : default;
         }
         catch (InputException e)
         {
             LogWarning(e.Message);
-            return null;
+            return default;
         }
     }
 
