@@ -83,7 +83,7 @@ public sealed class PromotionTests : ServiceRig
         journal.Append(new(1, new(2026, 1, 3, 2, 0, 0, default), "A", MapState.Stopped));
 
         Assert.True(Store.Read() is { Live: 4, Pinned: true, Maps: [{ ChangePercent: -20.5, Status: MapStatus.Promoted }] });
-        Assert.Equal((2, "ab"), (journal.Read().Count, MapJournal.WithheldSha256(journal.Read())));
+        Assert.Equal((2, new("ab", IsWhole: true, default)), (journal.Read().Count, MapJournal.LastWithdrawal(journal.Read())));
         Assert.Equal([new DateOnly(2026, 1, 2)], MapJournal.DisturbedDays(journal.Read(), DateTimeOffset.MaxValue));
     }
 
