@@ -12,6 +12,8 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
     ("spots", _) when seeds.Min() >= 0 => folder => HelperSpots.Measure(folder, seeds),
     ("harm", _) when seeds.Min() >= 0 => folder => Harm.Measure(folder, seeds),
     ("watch", _) when seeds.Min() >= 0 => folder => Watching.Measure(folder, seeds),
+    ("alone", _) when seeds.Min() >= 0 => folder => WatchingAlone.Simulated(folder, seeds),
+    ("alone-real", []) => _ => WatchingAlone.Real(),
     ("relay", [] or [> 0, ..]) => folder => Comparison.Measure(folder, numbers.FirstOrDefault(5), [.. numbers.Skip(1)]),
     ("allocation", []) => Allocation.Measure,
     ("soak", [] or [>= 10]) => folder => Soak.Measure(folder, numbers.FirstOrDefault(600)),
@@ -22,7 +24,7 @@ if (trial is null)
 {
     Console.Error.WriteLine(
         "Give a trial: relay [ROUNDS [SHAPE]...], soak [SECONDS], busy [ROUNDS], allocation, "
-        + "speed [DAYS], real, quality, or gains, irregular, spots, harm or watch with [SEED]...");
+        + "speed [DAYS], real, quality, alone-real, or gains, irregular, spots, harm, watch or alone with [SEED]...");
     return 2;
 }
 

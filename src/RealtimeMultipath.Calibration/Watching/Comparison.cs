@@ -47,12 +47,14 @@ internal sealed record Comparison(Satellite Satellite, Vector3 Direction, float 
             return null;
         }
 
-        float least = upper == 0 ? ChangeDb : ChangeCodeMetres;
+        // A GLONASS track was learnt from another satellite on another channel. Low down, where far reflectors count, that shows.
+        bool isRough = satellite.System == GnssSystem.Glonass && Stretch.LookOf(direction).ElevationDegrees < 22;
+        float least = (upper == 0 ? ChangeDb : ChangeCodeMetres) * (isRough ? 1.5f : 1);
         float Unlike(Ripple ripple)
         {
             float left = ripple.Left + ripple.LeftTrend;
             float allowed = Math.Max(least * least, (WeatherLoss + loss) * (ripple.Live + ripple.Learnt));
-            return Math.Min(left / allowed, left / (ripple.LeftVariance + ripple.LeftTrend) / WaveCorrelation);
+            return float.MinNumber(left / allowed, left / (ripple.LeftVariance + ripple.LeftTrend) / WaveCorrelation);
         }
 
         return new Comparison(

@@ -33,9 +33,7 @@ public sealed record Finding(
     public double? PatternCoverage { get; init; }
 
     public string Explain() =>
-        Changed.IsEmpty ? Share is null && PatternShare is { } share && Verdict != Verdict.Misfits
-            ? string.Create(CultureInfo.InvariantCulture, $"the data holds {100 * share:0} % of the learnt pattern of signal strength")
-            : PhaseWords
+        Changed.IsEmpty ? PhaseWords
         : Changed == SkyPart.Whole ? "the pattern of signal strength or code multipath is no longer the one that the map was made with"
         : $"the pattern of signal strength or code multipath has changed in {Changed}, where the map is not applied"
             + (Share is null ? "" : $"; {PhaseWords}");

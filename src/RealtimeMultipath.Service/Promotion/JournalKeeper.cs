@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using RealtimeMultipath.Calibration.Watching;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Service.Configuration;
@@ -34,15 +35,15 @@ internal sealed class JournalKeeper(Alarms alarms, TimeProvider time)
                 : (fit == Outcome.NoMap ? null : fit?.Explain()) ?? "no observations have come with this map";
 
             // While all is out, a further cause is no news.
-            SkyPart changed = state is MapState.Applied or MapState.Withheld ? station.WithdrawalOf(settings).Changed : default;
+            SkyPart changed = station.WithdrawalOf(settings).Changed;
             (MapState, string?, string?, SkyPart) now =
-                (state, settings.MapOrigin?.Sha256, hindrance, state == MapState.Applied ? changed : default);
+                (state, settings.MapOrigin?.Sha256, hindrance, state == MapState.Withheld ? default : changed);
             if (_latest.GetValueOrDefault(settings.Mount) != now)
             {
                 _latest[settings.Mount] = now;
-                string? reason = hindrance ?? (station.Finding is { Share: not null } or { Changed.IsEmpty: false }
-                    ? station.Finding?.Explain()
-                    : null);
+                Finding? finding = station.Finding;
+                string? why = finding is { Share: not null } or { Changed.IsEmpty: false } ? finding.Explain() : null;
+                string? reason = hindrance is not null && why is not null && !changed.IsEmpty ? $"{hindrance}; {why}" : hindrance ?? why;
                 Add(root, settings.Mount, state, settings.MapOrigin, reason, changed);
             }
             else

@@ -60,7 +60,9 @@ public sealed class MapJournal(string dataDirectory, string mount)
 
     /// <summary>What the watchdog had out when it last spoke.</summary>
     internal static Withdrawal LastWithdrawal(IReadOnlyList<JournalEntry> entries) =>
-        entries.LastOrDefault(entry => entry.State is MapState.Applied or MapState.Withheld) is { } last
+        (entries.LastOrDefault(entry => entry.State is MapState.Applied or MapState.Withheld) is { State: MapState.Withheld } whole
+            ? whole
+            : entries.LastOrDefault(entry => entry.State != MapState.Stopped && entry.Sha256 is not null)) is { } last
             ? new Withdrawal(last.Sha256, last.State == MapState.Withheld, SkyPart.Of(last.ChangedSky ?? []))
             : default;
 
