@@ -20,11 +20,11 @@ public sealed class Watchdog(OrbitStore orbits)
     /// <summary>Adds a station, or updates it. A new map starts with a clean slate, or with <paramref name="verdict"/>.</summary>
     /// <param name="map">Null for a station that serves only as a neighbour.</param>
     public void Watch(string name, Ecef position, MultipathMap? map, Verdict verdict = Verdict.Undecided) =>
-        Watch(name, position, map, verdict, default);
+        Resume(name, position, map, verdict, default);
 
     /// <summary>The same, for a map of which some part may be out already.</summary>
     /// <param name="changed">As <see cref="Finding.Changed"/> last was.</param>
-    public void Watch(string name, Ecef position, MultipathMap? map, Verdict verdict, SkyPart changed)
+    public void Resume(string name, Ecef position, MultipathMap? map, Verdict verdict, SkyPart changed)
     {
         if (_stations.GetValueOrDefault(name) is not { } known || known.Map != map || known.Position.DistanceTo(position) > 1)
         {

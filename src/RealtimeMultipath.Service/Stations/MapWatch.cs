@@ -64,7 +64,7 @@ internal sealed partial class MapWatch(OrbitStore orbits, ILogger logger)
             {
                 MultipathMap? map = fit is Outcome.Corrected or Outcome.Withheld ? settings.Map : null;
                 Verdict verdict = fit == Outcome.Withheld ? Verdict.Misfits : Verdict.Undecided;
-                _watchdog.Watch(settings.Mount, position, map, verdict, station.WithdrawalOf(settings).Changed);
+                _watchdog.Resume(settings.Mount, position, map, verdict, station.WithdrawalOf(settings).Changed);
                 _round.Add((station, settings, spool));
             }
         }
