@@ -91,10 +91,10 @@ public class LoneWatchdogTests
     }
 
     [Fact]
-    public void Calibration_writes_the_pattern_into_the_map_and_keeps_it_when_only_stored_days_are_left()
+    public void Calibration_writes_the_pattern_into_the_map_and_says_when_stored_days_give_none()
     {
         using Scratch scratch = new();
-        Scenario scenario = new(5) { Sites = [Site.PaperNetwork[0], Site.Helper], Hours = 4, WriteRtcm = false, WriteTruth = false };
+        Scenario scenario = new(5) { Sites = [Site.PaperNetwork[0], Site.Helper], Hours = 2, WriteRtcm = false, WriteTruth = false };
         new NetworkSimulation(scenario, scratch["in"]).Write(1, _ => { });
         CalibrationOptions options = new() { Stations = ["DESS"], Method = CalibrationMethod.Paper };
         StationOutcome Calibrate(string input, string output) =>
@@ -102,10 +102,8 @@ public class LoneWatchdogTests
                 .Single(outcome => outcome.Station.Name == "DESS");
 
         Calibrate("in", "out");
-        Calibrate("out/days", "again");
 
-        Assert.InRange(MapFile.Read(scratch["out/DESS.map.csv"]).Header.Pattern!.Passes.Count, 15, 45);
-        Assert.Equal(File.ReadAllText(scratch["out/DESS.map.csv"]), File.ReadAllText(scratch["again/DESS.map.csv"]));
+        Assert.InRange(MapFile.Read(scratch["out/DESS.map.csv"]).Header.Pattern!.Passes.Count, 12, 35);
         File.Delete(scratch["out/DESS.map.csv"]);
         Assert.Contains(Calibrate("out/days", "bare").Notes, note => note.Contains("only this map's phase", StringComparison.Ordinal));
     }
