@@ -40,7 +40,7 @@ internal sealed class DayRecorder(Receiver receiver, Fleet[] sky, GpsTime start,
 
     /// <summary>One epoch of the stream. Ask for them in order.</summary>
     public byte[] FramesOf(int epoch, GpsTime time) =>
-        [.. PayloadsOf(epoch, time, Measure(epoch)).SelectMany(payload => Rtcm3Frame.Wrap(payload))];
+        [.. PayloadsOf(time, Measure(epoch)).SelectMany(payload => Rtcm3Frame.Wrap(payload))];
 
     private Seen[] Measure(int epoch)
     {

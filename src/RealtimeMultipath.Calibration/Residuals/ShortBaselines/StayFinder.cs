@@ -188,7 +188,8 @@ internal sealed class StayFinder(StationResiduals reference, RangeModel helper, 
         double scatter = blocks.Zip(blocks.Skip(1), (a, b) => a.Position.DistanceTo(b.Position)).Median();
         return Split(0, blocks.Count, first, end);
 
-        Ecef Mean(int from, int to) => blocks[from..to].Aggregate(default(Ecef), (sum, block) => sum + block.Position) * (1.0 / (to - from));
+        Ecef Mean(int from, int to) =>
+            blocks[from..to].Aggregate(default(Ecef), (sum, block) => sum + block.Position) * (1.0 / (to - from));
 
         IEnumerable<(int, int)> Split(int from, int to, int firstEpoch, int endEpoch)
         {
