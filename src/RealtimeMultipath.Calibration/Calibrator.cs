@@ -15,7 +15,7 @@ namespace RealtimeMultipath.Calibration;
 public sealed record StationOutcome(StationSurvey Station, MultipathMap? Map, string Remark)
 {
     private const string NoPattern = "The watchdog can test only this map's phase: to learn the pattern of signal strength, "
-        + "add GPS or GLONASS observations of one of its days to the input.";
+        + "add GPS or GLONASS observations of one of its days, at 30 s or faster, to the input.";
 
     /// <summary>Null for the paper's method, and for a station that was not tried.</summary>
     internal MapEvidence? Evidence { get; init; }

@@ -34,13 +34,13 @@ internal sealed class HelperCoverage
     private readonly ulong[] _cells = new ulong[Grid.Cells];
     private readonly bool[] _seenByBase = new bool[Grid.Cells];
     private DateOnly _lastDay;
-    private int _halfMinutes;
+    private int _minutes;
 
     public IReadOnlyCollection<string> Helpers => _helpers;
 
     public int Spots => _spots.Count;
 
-    public double Hours => 1.0 * _halfMinutes / Day.EpochsPerHour;
+    public double Hours => _minutes / 60.0;
 
     /// <summary>The eighth of the sky in which the helpers have seen least of what the base has; null if none lacks much.</summary>
     public (string Direction, double Share)? LeastCovered => Enumerable.Range(0, Grid.Cells).Where(cell => _seenByBase[cell])
@@ -97,17 +97,17 @@ internal sealed class HelperCoverage
     {
         Stay[] stays = helper.Stays ?? [new Stay(0, Day.Seconds, default)];
         ulong[] spots = Array.ConvertAll(stays, stay => 1UL << SpotOf(helper.Position + stay.Offset));
-        HashSet<int> halfMinutes = [];
+        HashSet<int> minutes = [];
         foreach (ShortSample sample in samples)
         {
             ulong spot = spots[Math.Max(0, Array.FindLastIndex(stays, stay => stay.FirstSecond <= sample.Second))];
             _cells[Grid.CellOf(sample.Look)] |= spot;
             _slots[SlotOf(date, sample.Second)] |= spot;
-            halfMinutes.Add(sample.Second / Day.IntervalSeconds);
+            minutes.Add(sample.Second / 60);
         }
 
         _helpers.Add(helper.Name);
-        (_lastDay, _halfMinutes) = (date, _halfMinutes + halfMinutes.Count);
+        (_lastDay, _minutes) = (date, _minutes + minutes.Count);
     }
 
     private int SpotOf(Ecef position)

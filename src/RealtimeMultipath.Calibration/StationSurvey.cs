@@ -24,8 +24,10 @@ public sealed class StationSurvey(string name)
 
     public string? Antenna => _facts[^1].Antenna;
 
-    /// <summary>The median of the days' positions of the antenna's reference point.</summary>
-    public Ecef Position => new(Median(position => position.X), Median(position => position.Y), Median(position => position.Z));
+    /// <summary>The median of the days' positions of the antenna's reference point. Of a helper, its latest spot.</summary>
+    public Ecef Position => WasHelper
+        ? _facts[^1].Position
+        : new(Median(position => position.X), Median(position => position.Y), Median(position => position.Z));
 
     /// <summary>The position in the station's files, if it is too rough to tell the antenna from another.</summary>
     internal Ecef? RoughPosition => StatedErrorMetres > MovedMetres ? _facts[^1].Stated : null;

@@ -58,9 +58,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
             : null;
         _orbitDownloads = new OrbitDownloads(_orbits, _dialler, time, logger);
         _view = new ServiceView(() => Settings, _stations, _cluster, _caster, _upkeep, time);
-        _orbitStreams = new TaskSet<SourceAddress>((address, stop) => new ReconnectingClient(
-                "orbits", new ClientOptions(address) { NoDataTimeout = OrbitStream.NoDataTimeout, Dialler = _dialler }, time, logger)
-            .PullAsync(new OrbitStream(_orbits, time), stop), time, logger);
+        _orbitStreams = new TaskSet<SourceAddress>((address, stop) =>
+            new ReconnectingClient("orbits", OrbitClient(address), time, logger).PullAsync(new OrbitStream(_orbits, time), stop), time, logger);
     }
 
     /// <summary>Where the caster listens, once started: plain, then TLS, then raw TCP.</summary>
@@ -203,6 +202,16 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _orbitStreams.Keep(settings.OrbitStreams);
         _orbitDownloads.Follow(settings);
     }
+
+    // A neighbour's caster that banned us for hammering it would cut the neighbours off too.
+    private ClientOptions OrbitClient(SourceAddress address) => new(address)
+    {
+        NoDataTimeout = OrbitStream.NoDataTimeout,
+        Dialler = _dialler,
+        Retry = Settings.Stations.Any(station => station.Role == StationRole.Neighbour && station.Source?.Server == address.Server)
+            ? StationRole.Neighbour.Retry()
+            : RetryPolicy.Eager,
+    };
 
     private void Tidy(bool isLast)
     {

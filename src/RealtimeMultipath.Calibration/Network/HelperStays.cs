@@ -34,7 +34,7 @@ internal static class HelperStays
 
         StayFinder finder = new(nearest, helper.Model, rough);
         List<Stay> stays = finder.Find();
-        int lostSeconds = Day.IntervalSeconds * finder.Seconds.Count(second => !stays.Exists(stay => stay.Holds(second)));
+        int lostSeconds = 60 * finder.Seconds.Where(second => !stays.Exists(stay => stay.Holds(second))).DistinctBy(at => at / 60).Count();
         if (stays.Count == 0 || lostSeconds > UsualLossSeconds * stays.Count)
         {
             log.Warn(FormattableString.Invariant($"{which}: {lostSeconds / 3600.0:0.0} h are left out, in which it did not stand still ")

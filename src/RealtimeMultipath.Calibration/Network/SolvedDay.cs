@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using RealtimeMultipath.Calibration.Residuals;
 using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
 using RealtimeMultipath.Gnss;
@@ -30,7 +31,13 @@ internal struct Sample
 /// <param name="Stated">The same as the station's files state it.</param>
 /// <param name="HasPattern">The antenna's pattern was known, and is taken out.</param>
 /// <param name="Stays">Null unless it is a helper beside a base.</param>
-internal sealed record StationFacts(string Name, Ecef Position, Ecef? Stated, string? Antenna, bool HasPattern, Stay[]? Stays = null);
+internal sealed record StationFacts(
+    string Name,
+    Ecef Position,
+    Ecef? Stated,
+    string? Antenna,
+    bool HasPattern,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Stay[]? Stays = null);
 
 /// <param name="samples">Ordered by epoch and then by satellite.</param>
 /// <param name="tracked">The bands in its files, also those that gave no sample.</param>

@@ -1,6 +1,5 @@
 using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Calibration.Storage;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 
@@ -28,6 +27,9 @@ public sealed record RollingOptions
     /// <summary>A lone target takes the multipath whose owner the data cannot show.</summary>
     public bool AssumeCleanNeighbour { get; init; }
 
+    /// <summary>For stations whose roof has changed for good, the first day that shows it as it is now.</summary>
+    public IReadOnlyDictionary<string, DateOnly> FirstDays { get; init; } = new Dictionary<string, DateOnly>();
+
     /// <summary>Whether a station's roof is known to have been unlike itself on a day.</summary>
     public Func<string, DateOnly, bool> WasDisturbed { get; init; } = (_, _) => false;
 }
@@ -43,6 +45,12 @@ public sealed record Proposal(string Station, string Remark, MultipathMap? Map =
 public sealed class RollingCalibration(Catalog catalog, RollingOptions options, string folder, RunLog log)
 {
     private const int MinHeldOutEpochs = 4 * Day.EpochsPerHour;
+
+    private HelperDays HelperDays => field ??= new HelperDays(folder, log);
+
+    private string[] Helpers => field ??= [.. options.Helpers.Union(HelperDays.Helpers.Except(options.Targets))];
+
+    private CalibrationOptions Solving => new() { Coordinates = options.Coordinates, Helpers = Helpers };
 
     /// <summary>One proposal for each target, a neighbourhood at a time.</summary>
     public IEnumerable<Proposal> Run()
@@ -73,38 +81,8 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
         }
     }
 
-    private CalibrationOptions Solving => new() { Coordinates = options.Coordinates, Helpers = options.Helpers };
-
     private static string RemarkOf(StationOutcome outcome) =>
         outcome.Station.HelperCoverage is { } helper ? $"{outcome.Remark}. {helper.ToString().TrimEnd('.')}" : outcome.Remark;
-
-    /// <summary>
-    /// The latest stored days before the window that had a helper. Far neighbours alone tell the carriers apart poorly, and a test
-    /// against them could not show that loss, so a few days with a helper must go on counting.
-    /// </summary>
-    private Dictionary<DateOnly, string> HelperDays(string own, DateOnly before, DateOnly heldOut)
-    {
-        const int MaxDays = 8, MaxAgeDays = 365;
-        DayHeader? HeaderOf(string path)
-        {
-            try
-            {
-                return DayFile.ReadHeader(path);
-            }
-            catch (InputException e)
-            {
-                log.Warn(e.Message);
-                return null;
-            }
-        }
-
-        return Directory.CreateDirectory(Path.Combine(own, "days")).GetFiles("*.day")
-            .Select(file => (Path: file.FullName, Header: HeaderOf(file.FullName)))
-            .Where(day => day.Header is { Date: var date, Stations: var stations } && date < before && date >= heldOut.AddDays(-MaxAgeDays)
-                && Array.Exists(stations, station => station.Facts.Stays is not null))
-            .OrderByDescending(day => day.Header!.Date).DistinctBy(day => day.Header!.Date).Take(MaxDays)
-            .ToDictionary(day => day.Header!.Date, day => day.Path);
-    }
 
     private static Proposal[] Nothing(Neighbourhood group, string why) => [.. group.Core.Select(name => new Proposal(name, why))];
 
@@ -112,7 +90,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
     {
         Dictionary<string, Ecef> positions = [];
         foreach (IGrouping<string, Source> station in catalog.Sources.GroupBy(source => source.Station)
-            .ExceptBy(options.Helpers, station => station.Key))
+            .ExceptBy(Helpers, station => station.Key))
         {
             if (station.Reverse().Select(source => source.StatedPosition()).FirstOrDefault(position => position is not null) is { } stated)
             {
@@ -134,7 +112,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
         string name = group.Core[0], own = Path.Combine(folder, name);
 
         // Only the data tell where a helper stands, so every neighbourhood tries it.
-        string[] helpers = [.. options.Helpers.Intersect(catalog.Stations)];
+        string[] helpers = [.. Helpers.Intersect(catalog.Stations)];
         if (helpers is [] && group.Members.Length < (isOwner ? 2 : 3))
         {
             return Nothing(
@@ -150,7 +128,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             return Nothing(group, "too little data yet: it takes one day to make a map, and four hours of a later one to test it");
         }
 
-        Catalog training = Window(members, heldOut, own);
+        Catalog training = Window(members, group, heldOut, own);
         Prune(own, training);
         IReadOnlyList<StationOutcome> outcomes = Calibrator.CalibrateWithoutSaving(
             training,
@@ -175,7 +153,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
         foreach (DateOnly date in members.Sources.Select(source => source.FirstDay).Distinct().Order().Skip(1).Reverse())
         {
             using DayReader reader =
-                new(Source.WithHelpers(members.Sources.Where(source => source.FirstDay == date), options.Helpers), log);
+                new(Source.WithHelpers(members.Sources.Where(source => source.FirstDay == date), Helpers), log);
             StationDay[] stations = Array.FindAll(reader.Take(date), station => station.EpochCount >= MinHeldOutEpochs);
             if (stations.Length > 1
                 && stations.Any(station => group.Core.Contains(station.Name))
@@ -189,24 +167,33 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
         return null;
     }
 
-    private Catalog Window(Catalog members, DateOnly heldOut, string own)
+    private Catalog Window(Catalog members, Neighbourhood group, DateOnly heldOut, string own)
     {
-        Catalog window = members.Only((_, day) => day < heldOut && day >= heldOut.AddDays(-options.WindowDays));
+        Dictionary<string, DateOnly> firstDays = new(options.FirstDays);
+        Catalog window = members.Only((station, day) =>
+            day < heldOut && day >= heldOut.AddDays(-options.WindowDays) && day >= options.FirstDays.GetValueOrDefault(station));
         HashSet<(string, DateOnly)> disturbed = [];
         foreach (IGrouping<string, DateOnly> days in window.Sources.GroupBy(source => source.Station, source => source.FirstDay))
         {
             // Where most days are odd, the roof has changed for good.
             DateOnly[] odd = [.. days.Distinct().Where(day => options.WasDisturbed(days.Key, day))];
-            foreach (DateOnly day in 2 * odd.Length <= days.Distinct().Count() ? odd : [])
+            if (2 * odd.Length > days.Distinct().Count())
+            {
+                firstDays[days.Key] = odd.Min();
+                continue;
+            }
+
+            foreach (DateOnly day in odd)
             {
                 disturbed.Add((days.Key, day));
                 log.Progress($"{days.Key}, {day.Text()}: left out, since the watchdog had the map out.");
             }
         }
 
-        return window.Only(
-            (station, day) => window.Admits(station, day) && !disturbed.Contains((station, day)),
-            HelperDays(own, heldOut.AddDays(-options.WindowDays), heldOut));
+        bool StillCounts(string station, DateOnly day) =>
+            day >= firstDays.GetValueOrDefault(station) && !disturbed.Contains((station, day));
+        Dictionary<DateOnly, string> helped = HelperDays.Collect(group.Core, heldOut, StillCounts, Path.Combine(own, "days"));
+        return window.Only((station, day) => window.Admits(station, day) && !disturbed.Contains((station, day)), helped);
     }
 
     private static void Prune(string folder, Catalog window)

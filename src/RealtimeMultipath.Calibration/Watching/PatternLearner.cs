@@ -50,7 +50,8 @@ internal static class PatternLearner
                 }
 
                 int first = epoch - (knots.Count * SignalPass.SamplesPerKnot), end = epoch - SignalPass.SamplesPerKnot + 1;
-                if (end - first >= Ripple.MinEpochs)
+                // Epochs further apart than a half minute are all breaks.
+                if (end - first >= Ripple.MinEpochs && Array.Exists(samples[first..end], sample => float.IsFinite(sample.Z)))
                 {
                     yield return new SignalPass(satellite.System, knots, Centred(samples[first..end]));
                 }

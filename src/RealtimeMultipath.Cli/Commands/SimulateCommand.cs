@@ -41,7 +41,8 @@ internal static class SimulateCommand
 
             Scenario plain = new(call.GetValue(seed) ?? 1);
             bool IsWanted(Site site) =>
-                (site == Site.Helper && call.GetValue(helper)) || (call.GetValue(stations)?.Contains(site.Name) ?? site != Site.Helper);
+                (site == Site.Helper && call.GetValue(helper))
+                || (call.GetValue(stations) is [_, ..] names ? names.Contains(site.Name) : site != Site.Helper);
             Site[] all = [.. Site.NetworkIn(call.GetValue(scene) ?? Scene.Mixed, plain.Seed), Site.Check, Site.Helper];
             Scenario scenario = plain with
             {

@@ -12,6 +12,9 @@ public static class CalibrationJob
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
 
+    // A parked van is gone by then. A new mast stays, and has given a day to map it from and one to test on.
+    private static readonly TimeSpan LastingChange = TimeSpan.FromDays(3);
+
     /// <param name="tell">Gets each station's mount and its outcome in words.</param>
     /// <exception cref="InputException">Calibration is off, is running already, or cannot write.</exception>
     public static void Run(ServiceSettings settings, TimeProvider time, RunLog log, Action<string, string> tell)
@@ -28,8 +31,9 @@ public static class CalibrationJob
         var today = DateOnly.FromDateTime(GpsTime.FromUtc(now).Calendar);
         Dictionary<string, StationSettings> targets =
             settings.Stations.Where(station => station.Calibrate).ToDictionary(station => station.Name);
-        Dictionary<string, HashSet<DateOnly>> disturbed = settings.Stations.ToDictionary(
-            station => station.Name, station => MapJournal.DisturbedDays(new MapJournal(root, station.Mount).Read(), now));
+        var journals = settings.Stations.ToDictionary(station => station.Name, station => new MapJournal(root, station.Mount).Read());
+        var disturbed = journals.ToDictionary(pair => pair.Key, pair => MapJournal.DisturbedDays(pair.Value, now));
+        var changes = journals.ToDictionary(pair => pair.Key, pair => MapJournal.PartlyOutSince(pair.Value));
         Catalog catalog = new(CalibrationInputs.Gather(settings, today, time, log), null, log);
         if (calibration.CoordinatesPath is { } path && catalog.AddCoordinates(path) is [_, ..] lacking)
         {
@@ -45,6 +49,8 @@ public static class CalibrationJob
             RoughPositions = settings.Stations.Where(station => station.Corrector.Assumed.Position is not null)
                 .ToDictionary(station => station.Name, station => station.Corrector.Assumed.Position!.Value),
             AssumeCleanNeighbour = calibration.AssumeCleanNeighbour,
+            FirstDays = changes.Where(change => now - change.Value >= LastingChange)
+                .ToDictionary(change => change.Key, change => DateOnly.FromDateTime(change.Value!.Value.UtcDateTime).AddDays(1)),
             WasDisturbed = (station, day) => disturbed.GetValueOrDefault(station)?.Contains(day) == true,
         };
 
@@ -57,8 +63,13 @@ public static class CalibrationJob
             try
             {
                 Promoter promoter = new(store, station.MapPath, calibration, now, message => log.Warn(message));
+
+                // A map from the days before would bring back the part that the watchdog has just taken out.
+                Proposal offered = now - changes[station.Name] < LastingChange
+                    ? proposal with { Trial = null, Remark = $"part of the sky has changed, so new maps wait {LastingChange.Days} days" }
+                    : proposal;
                 tell(station.Mount,
-                    promoter.Judge(proposal, proposal.Trial is { } trial && options.WasDisturbed(station.Name, trial.Date)));
+                    promoter.Judge(offered, proposal.Trial is { } trial && options.WasDisturbed(station.Name, trial.Date)));
                 reports.Add(store.Read().LastRun?.Report);
             }
             catch (InputException e)

@@ -41,11 +41,12 @@ public sealed class MapJournal(string dataDirectory, string mount)
         return entries.FindAll(entry => entry.Mount == mount);
     }
 
-    /// <summary>The days on which the watchdog had the map out for hours.</summary>
+    /// <summary>The days on which the watchdog had the map, or a part of it, out for hours.</summary>
     internal static HashSet<DateOnly> DisturbedDays(IReadOnlyList<JournalEntry> entries, DateTimeOffset now)
     {
         Dictionary<DateOnly, TimeSpan> withheld = [];
-        foreach ((int index, JournalEntry entry) in entries.Index().Where(pair => pair.Item.State == MapState.Withheld))
+        foreach ((int index, JournalEntry entry) in entries.Index()
+            .Where(pair => pair.Item is { State: MapState.Withheld } or { State: MapState.Applied, ChangedSky: not null }))
         {
             DateTime end = (index + 1 < entries.Count ? entries[index + 1].Time : now).UtcDateTime;
             for (DateTime from = entry.Time.UtcDateTime; from < end; from = from.Date.AddDays(1))
@@ -57,6 +58,13 @@ public sealed class MapJournal(string dataDirectory, string mount)
 
         return [.. withheld.Where(day => day.Value > DisturbedAfter).Select(day => day.Key)];
     }
+
+    /// <summary>Since when a part of the sky has been out without a break; null unless a part, and not all, is out now.</summary>
+    internal static DateTimeOffset? PartlyOutSince(IReadOnlyList<JournalEntry> entries) =>
+        LastWithdrawal(entries) is { IsWhole: false, Changed.IsEmpty: false }
+            ? entries.Reverse().Where(entry => entry.State is MapState.Applied or MapState.Withheld)
+                .TakeWhile(entry => entry.ChangedSky is not null).LastOrDefault()?.Time
+            : null;
 
     /// <summary>What the watchdog had out when it last spoke.</summary>
     internal static Withdrawal LastWithdrawal(IReadOnlyList<JournalEntry> entries) =>

@@ -81,7 +81,14 @@ internal sealed class StationMessages
             reader.Read(new Message(RtcmFormat.Rtcm3, _payloads[place]));
         }
 
+        // After a reconnect the base will name its antenna again, and another name meanwhile would shift the rovers' heights.
         StationInfo said = reader.Info;
+        if ((wanted.Antenna ?? said.Antenna) is null
+            && Types.Index().Any(one => one.Item is 1007 or 1008 or 1033 && _cameAt[one.Index] is not null && _payloads[one.Index] is null))
+        {
+            return ([], []);
+        }
+
         string antenna = wanted.Antenna ?? said.Antenna ?? AddedMessages.NullAntenna;
         string serial = antenna == said.Antenna ? said.AntennaSerial ?? "" : "";
         int[] types = [.. wanted.Types.Where(type => _cameAt[Array.IndexOf(Types, type)] is null || kept?.Contains(type) == false)];

@@ -63,7 +63,7 @@ internal sealed partial class Api(ServiceView view, WebAccess access, ILogger lo
         string name = (string)context.GetRouteValue("band")!;
         context.Response.Headers.ContentSecurityPolicy = DocumentPolicy;
         return station.Settings.Map is { } map && map.Bands.Where(band => $"{band}" == name).ToArray() is [Band mapped]
-            ? Results.Text(MapPlots.OfBand(map, mapped), "image/svg+xml")
+            ? Results.Text(MapPlots.OfBand(map.Without(station.WithdrawalOf(station.Settings).Changed), mapped), "image/svg+xml")
             : Error(StatusCodes.Status404NotFound, "The station's map has no such band.");
     }
 

@@ -54,6 +54,12 @@ internal sealed class MetricsPage
             }
         }
 
+        Gauge roles = Gauge("station_role", "1 for the station's role.", "station", "role");
+        foreach (StationStatus station in stations)
+        {
+            roles.WithLabels(station.Mount, station.Role).Set(1);
+        }
+
         Add("rovers", "Rovers on all mounts of the station.", station => station.Rovers);
         Add("corrected_ratio", "The share of recent phases that were corrected.", station => station.CorrectedShare);
         Add("latency_median_seconds", "From a frame's last byte in to the last socket, of late.", station =>
@@ -62,6 +68,7 @@ internal sealed class MetricsPage
         Add("map_timestamp_seconds", "When the map in use was written.", station => station.Map?.Written.ToUnixTimeSeconds());
         Add("map_withheld", "1 while the watchdog has the map out.", station =>
             station.Watchdog is { } finding ? finding.Verdict == Verdict.Misfits ? 1 : 0 : null);
+        Add("map_zones_withheld", "How many of the sky's 36 zones the watchdog has out.", station => station.Watchdog?.Changed.Count);
         Add("map_fit_ratio", "How much of the map's prediction the live data holds.", station => station.Watchdog?.Share);
         Add("map_gain_ratio", "By how much the map lowers the live scatter.", station => -station.Watchdog?.ChangePercent / 100);
     }

@@ -99,7 +99,7 @@ public sealed class HelperTests : IDisposable
 
         Assert.Empty(_log.Warnings);
         Assert.Matches(
-            @"^HELP stood at 2 spots for 2.8 h, which covers 1[1-4] % of the GPS satellites' tracks, and 0 % from 4 spots or more\. "
+            @"^HELP stood at 2 spots for 2.[89] h, which covers 1[1-4] % of the GPS satellites' tracks, and 0 % from 4 spots or more\. "
                 + @"Next, set it up at any spot, from 03:(00|15) to (23:45|00:00) UTC \(on 2024-05-07",
             $"{survey["DESS"].HelperCoverage}");
     }
@@ -109,16 +109,18 @@ public sealed class HelperTests : IDisposable
     {
         Scenario scenario = Of(SignalSet.L1, Site.Helper) with { Hours = 5, OnDay = (site, day) => site == Dess ? site : Moved(day, 0) };
         new NetworkSimulation(scenario, _scratch.Folder).Write(3, _ => { });
-        Proposal Run(int day) => new RollingCalibration(
-            new Catalog([_scratch["rinex"], _scratch["helper"]], null, _log),
-            new() { Targets = ["DESS"], Helpers = ["HELP"], WindowDays = 1, Today = NetworkSimulation.FirstDay.AddDays(day - 1) },
-            _scratch["data"],
-            _log).Run().Single();
+        RollingOptions options = new() { Targets = ["DESS"], WindowDays = 1, Today = NetworkSimulation.FirstDay.AddDays(2) };
+        Proposal Run(RollingOptions options) =>
+            new RollingCalibration(new Catalog([_scratch["rinex"], _scratch["helper"]], null, _log), options, _scratch["data"], _log)
+                .Run().Single();
 
-        (Proposal early, Proposal late) = (Run(2), Run(3));
+        // It is taken out of the configuration after the first run, and then the roof changes.
+        Proposal early = Run(options with { Helpers = ["HELP"], Today = options.Today.AddDays(-1) }), late = Run(options);
+        Proposal changed = Run(options with { FirstDays = new Dictionary<string, DateOnly> { ["DESS"] = options.Today.AddDays(-1) } });
 
         Assert.Contains("HELP stood at 1 spot for 5 h", early.Remark);
         Assert.Contains("HELP stood at 2 spots for 10 h", late.Remark);
+        Assert.Contains("HELP stood at 1 spot for 5 h", changed.Remark);
         Assert.InRange(late.Trial!.ScatterMm(late.Map) / late.Trial.ScatterMm(null), 0.5, 0.95);
     }
 

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using RealtimeMultipath.Ntrip.Mounts;
+using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Service.Stations;
 
 namespace RealtimeMultipath.Tests.Service;
@@ -57,6 +58,22 @@ public sealed class AddedMessageTests : ServiceRig
         byte[] added = Framed([0x3F, 0, 0, .. own[6..(7 + own[6])], 0, 0]);
         byte[] expected = [.. first, .. second[..25], .. added, .. second[25..]];
         AssertSameBytes(expected, await rover.Stream(expected.Length));
+    }
+
+    [Fact]
+    public void After_a_reconnect_nothing_is_added_until_the_base_has_named_its_antenna_again()
+    {
+        StationMessages messages = new();
+        void Note(int type) => messages.Note(
+            new Message(RtcmFormat.Rtcm3, NaiveRtcm3.Frames(Epochs[0]).First(one => one.Type == type).Bytes.AsSpan(3..^3)), Today);
+        int[] Added() => messages.Additions(new([1008], null, null), null).Types;
+        Note(1033);
+        messages.Clear();
+
+        Note(1005);
+        Assert.Empty(Added());
+        Note(1033);
+        Assert.Equal([1008], Added());
     }
 
     [Fact]

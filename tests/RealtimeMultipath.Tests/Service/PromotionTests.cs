@@ -68,6 +68,22 @@ public sealed class PromotionTests : ServiceRig
     }
 
     [Fact]
+    public void A_part_of_the_sky_that_is_out_disturbs_its_days_and_is_dated_across_a_restart()
+    {
+        DateTimeOffset start = new(2026, 1, 1, 12, 0, 0, default);
+        JournalEntry Entry(int day, MapState state, bool isPartlyOut) =>
+            new(1, start.AddDays(day), "A", state, Sha256: "ab") { ChangedSky = isPartlyOut ? [new(0, 30, 0, 30)] : null };
+        JournalEntry[] entries =
+        [
+            Entry(0, MapState.Applied, false), Entry(1, MapState.Applied, true), Entry(2, MapState.Stopped, false),
+            Entry(4, MapState.Applied, true), Entry(5, MapState.Applied, false),
+        ];
+
+        Assert.Equal((start.AddDays(1), null), (MapJournal.PartlyOutSince(entries[..4]), MapJournal.PartlyOutSince(entries)));
+        Assert.Equal([2, 3, 5, 6], MapJournal.DisturbedDays(entries, start.AddDays(9)).Select(day => day.Day).Order());
+    }
+
+    [Fact]
     public void Format_1_opens()
     {
         Scratch.Write("data/maps/A/history.json", """

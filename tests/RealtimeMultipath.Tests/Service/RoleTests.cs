@@ -71,7 +71,10 @@ public sealed class RoleTests : ServiceRig
 
         await stop.CancelAsync();
         await pulling;
-        Assert.Matches($"^Information N: connected .*\n({level} N: .*Retrying.*\n){{1,2}}$", Log.Lines.Text);
+
+        // A hang-up shows as an end or as a reset, and a reset may come before the call is through. Each cause is logged once.
+        Assert.InRange(Regex.Count(Log.Lines.Text, "connected"), 0, 1);
+        Assert.Matches($"^({level} N: .*Retrying.*\n){{1,3}}$", Regex.Replace(Log.Lines.Text, "Information N: connected .*\n", ""));
     }
 
     [Fact]

@@ -28,7 +28,9 @@ internal sealed class PassBuilder
                 own.Solved.Facts.Position, network, other => other.Solved.Facts.Position, MaxNeighbours, double.MaxValue)];
         CleanedStation[] near =
             [.. neighbours.Where(other => day.ShortDifferences(own.Solved.Name, other.Solved.Name) is not null).Take(2)];
-        if (near.Length > 0 && (isOwner || neighbours.Length > 1))
+
+        // A helper is there for this station's sake, also on a day without other neighbours.
+        if (near.Length > 0 && (isOwner || neighbours.Length > 1 || near[0].Solved.Facts.Stays is not null))
         {
             builder.AddCarriers(near);
         }

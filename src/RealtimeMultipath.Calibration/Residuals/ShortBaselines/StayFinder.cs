@@ -135,7 +135,7 @@ internal sealed class StayFinder(StationResiduals reference, RangeModel helper, 
             (first, end) = (Reach(middle, free - 1, position, seed.Median()), Reach(middle, _epochs.Length, position, seed.Median()) + 1);
         }
 
-        double shortness = (double)MinSeconds / (Day.IntervalSeconds * (end - first));
+        double shortness = Math.Min(1, MinSeconds / 60.0 / _epochs[first..end].DistinctBy(epoch => epoch.Second / 60).Count());
         return IsLongEnough(first, end)
             && Coherences(first, end, position).Where(double.IsFinite).Mean() >= double.Lerp(MinCoherence, MinShortCoherence, shortness)
                 ? (first, end, position)
