@@ -58,8 +58,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
             : null;
         _orbitDownloads = new OrbitDownloads(_orbits, _dialler, time, logger);
         _view = new ServiceView(() => Settings, _stations, _cluster, _caster, _upkeep, time);
-        _orbitStreams = new TaskSet<SourceAddress>((address, stop) =>
-            new ReconnectingClient("orbits", OrbitClient(address), time, logger).PullAsync(new OrbitStream(_orbits, time), stop), time, logger);
+        _orbitStreams = new TaskSet<SourceAddress>((address, stop) => new ReconnectingClient("orbits", OrbitClient(address), time, logger)
+            .PullAsync(new OrbitStream(_orbits, time), stop), time, logger);
     }
 
     /// <summary>Where the caster listens, once started: plain, then TLS, then raw TCP.</summary>
