@@ -77,7 +77,8 @@ public sealed class ShortBaselineTests : IDisposable
     {
         static Site Moved(Site site, int day) =>
             site.Name == "HELP" ? site with { EastKilometres = 0.05 * day, HeightMetres = 100 + day } : site;
-        new NetworkSimulation(Of(Dess) with { Hours = 6, HeaderErrorMetres = 8, OnDay = Moved }, _scratch.Folder).Write(2, _ => { });
+        Scenario scenario = Of(Dess) with { Systems = [GnssSystem.Gps], Hours = 6, HeaderErrorMetres = 8, OnDay = Moved };
+        new NetworkSimulation(scenario, _scratch.Folder).Write(2, _ => { });
 
         Calibrated run = new([_scratch["rinex"], _scratch["helper"]], "DESS", new() { Helpers = ["HELP"] }, _scratch["out"]);
 
@@ -101,7 +102,7 @@ public sealed class ShortBaselineTests : IDisposable
     [Fact]
     public void A_lone_carrier_that_only_far_neighbours_see_is_named_with_what_would_help()
     {
-        Scenario far = Of(Dess) with { Sites = [Dess, Site.PaperNetwork[4]], Signals = SignalSet.L1L5 };
+        Scenario far = Of(Dess) with { Sites = [Dess, Site.PaperNetwork[4]], Signals = SignalSet.L1L5, Hours = 12 };
         new NetworkSimulation(far, _scratch.Folder).Write(1, _ => { });
 
         Calibrated run = new([_scratch["rinex"]], "DESS", new() { Stations = ["DESS"] }, _scratch["out"]);
