@@ -1,20 +1,14 @@
-using System.Net;
 using RealtimeMultipath.Calibration.Reports;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps.Plots;
+using static RealtimeMultipath.Calibration.Reports.Html;
 
 namespace RealtimeMultipath.Calibration.Quality;
 
 /// <summary>quality.html: one page that loads nothing.</summary>
 internal static class QualityPage
 {
-    private const string Style = """
-        :root { color-scheme: light dark; font: 16px/1.45 system-ui, sans-serif; }
-        body { max-width: 78rem; margin: 0 auto; padding: 1rem; }
-        h2 { margin-top: 2.2rem; border-bottom: 1px solid #8886; }
-        p, li { max-width: 52rem; overflow-wrap: anywhere; }
-        .table { overflow-x: auto; margin: 1rem 0; }
-        table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+    private const string Style = SharedStyle + "\n" + """
         th, td { padding: .25rem 0 .25rem 1.2rem; text-align: right; border-bottom: 1px solid #8884; white-space: nowrap; }
         th:first-child, td:first-child { padding-left: 0; text-align: left; }
         .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(16rem, 1fr)); gap: .6rem; margin: .6rem 0; }
@@ -143,12 +137,6 @@ internal static class QualityPage
         let elevation = step.Item.GetValueOrDefault()
         select (LookAngle[])[new(start, elevation), new(end, elevation), new(end, mask[(step.Index + 1) % mask.Length] ?? elevation)];
 
-    private static string Table(string[] headings, IEnumerable<string[]> rows) =>
-        $"""<div class="table"><table><tr>{string.Concat(headings.Select(heading => $"<th>{heading}</th>"))}</tr>"""
-        + string.Concat(rows.Select(row => $"\n<tr>{string.Concat(row.Select(cell => $"<td>{cell}</td>"))}</tr>")) + "</table></div>";
-
     private static string Number(double? value, string format) =>
         value?.ToString(format, System.Globalization.CultureInfo.InvariantCulture) ?? Unknown;
-
-    private static string Text(string text) => WebUtility.HtmlEncode(text);
 }

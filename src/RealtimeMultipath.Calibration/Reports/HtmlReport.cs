@@ -1,20 +1,14 @@
-using System.Net;
 using RealtimeMultipath.Calibration.Collocation.Validation;
 using RealtimeMultipath.Calibration.Detection;
 using RealtimeMultipath.Maps.Plots;
+using static RealtimeMultipath.Calibration.Reports.Html;
 
 namespace RealtimeMultipath.Calibration.Reports;
 
 /// <summary>A calibration for people, as one page that loads nothing.</summary>
 internal static class HtmlReport
 {
-    private const string Style = """
-        :root { color-scheme: light dark; font: 16px/1.45 system-ui, sans-serif; }
-        body { max-width: 78rem; margin: 0 auto; padding: 1rem; }
-        h2 { margin-top: 2.2rem; border-bottom: 1px solid #8886; }
-        p, li { max-width: 52rem; overflow-wrap: anywhere; }
-        .table { overflow-x: auto; margin: 1rem 0; }
-        table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+    private const string Style = SharedStyle + "\n" + """
         th, td { padding: .25rem 1.2rem .25rem 0; text-align: left; border-bottom: 1px solid #8884; white-space: nowrap; }
         .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(14rem, 1fr)); gap: .6rem; margin-bottom: .6rem; }
         svg { width: 100%; height: auto; border-radius: .4rem; }
@@ -142,10 +136,4 @@ internal static class HtmlReport
                         : $"These drift across the sky, into cells that may not be mapped yet: {string.Join(", ", drifting)}.")}</p>
                 """;
     }
-
-    private static string Table(string[] headings, IEnumerable<string[]> rows) =>
-        $"""<div class="table"><table><tr>{string.Concat(headings.Select(heading => $"<th>{heading}</th>"))}</tr>"""
-        + string.Concat(rows.Select(row => $"\n<tr>{string.Concat(row.Select(cell => $"<td>{cell}</td>"))}</tr>")) + "</table></div>";
-
-    private static string Text(string text) => WebUtility.HtmlEncode(text);
 }
