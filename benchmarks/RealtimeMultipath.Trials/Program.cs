@@ -1,4 +1,12 @@
 using RealtimeMultipath.Trials;
+using RealtimeMultipath.Trials.Latency;
+
+// The relay trial starts this program again for its baseline.
+if (args is ["bare-relay", string port])
+{
+    BareRelay.Serve(int.Parse(port, provider: null));
+    return 0;
+}
 
 int[] numbers = [.. args.Skip(1).Select(text => int.TryParse(text, out int number) ? number : -1)];
 int[] seeds = numbers.Length > 0 ? numbers : [11, 12, 13];
@@ -14,7 +22,7 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
     ("watch", _) when seeds.Min() >= 0 => folder => Watching.Measure(folder, seeds),
     ("alone", _) when seeds.Min() >= 0 => folder => WatchingAlone.Simulated(folder, seeds),
     ("alone-real", []) => _ => WatchingAlone.Real(),
-    ("relay", [] or [> 0, ..]) => folder => Comparison.Measure(folder, numbers.FirstOrDefault(5), [.. numbers.Skip(1)]),
+    ("relay", _) => folder => LatencyCommand.Run(folder, args[1..]),
     ("allocation", []) => Allocation.Measure,
     ("soak", [] or [>= 10]) => folder => Soak.Measure(folder, numbers.FirstOrDefault(600)),
     ("busy", [] or [> 0]) => folder => Busy.Measure(folder, numbers.FirstOrDefault(3)),
@@ -23,7 +31,7 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
 if (trial is null)
 {
     Console.Error.WriteLine(
-        "Give a trial: relay [ROUNDS [SHAPE]...], soak [SECONDS], busy [ROUNDS], allocation, "
+        "Give a trial: relay [--help], soak [SECONDS], busy [ROUNDS], allocation, "
         + "speed [DAYS], real, quality, alone-real, or gains, irregular, spots, harm, watch or alone with [SEED]...");
     return 2;
 }
@@ -32,7 +40,7 @@ DirectoryInfo scratch = Directory.CreateTempSubdirectory("rtmultipath-");
 try
 {
     trial(scratch.FullName);
-    return 0;
+    return Environment.ExitCode;
 }
 finally
 {

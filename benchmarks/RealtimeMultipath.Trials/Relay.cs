@@ -35,8 +35,7 @@ internal sealed class Relay : IDisposable
     }
 
     /// <summary>What every station sends.</summary>
-    public static Script Script =>
-        field ??= new(File.ReadAllBytes(TestData.PathOf("rtcm3/septentrio_polarx5_STR1_msm7_eph_missingbeidou.rtcm3")));
+    public static Script Script => field ??= Script.Simulated();
 
     public HostPort Address { get; }
 
@@ -52,10 +51,10 @@ internal sealed class Relay : IDisposable
         }
     }
 
-    public static Relay Bare(string program)
+    public static Relay Bare(string program, params string[] arguments)
     {
         HostPort address = FreeAddress();
-        return new(address, program, $"{address.Port}");
+        return new(address, program, [.. arguments, $"{address.Port}"]);
     }
 
     public static Relay Str2str()
@@ -64,17 +63,20 @@ internal sealed class Relay : IDisposable
         return new(caster, "str2str", "-in", $"tcpsvr://:{source.Port}", "-out", $"ntripc://:{caster.Port}/M0") { RawSource = source };
     }
 
-    public static Relay Product(string folder, int stations, double cellDegrees = 1)
+    /// <param name="program">If null, this tree's build.</param>
+    public static Relay Product(string folder, int stations, double cellDegrees = 1, int distinctMaps = int.MaxValue, string? program = null)
     {
         HostPort address = FreeAddress();
-        return new(address, "dotnet", Run.ProductPath, "serve", Configure(folder, stations, cellDegrees, address));
+        string[] serve = ["serve", Configure(folder, stations, cellDegrees, address, distinctMaps)];
+        return program is null ? new(address, "dotnet", [Run.ProductPath, .. serve]) : new(address, program, serve);
     }
 
     /// <summary>The defaults, and a map of all ten bands for each station. Maps that are in the folder already are kept.</summary>
-    public static string Configure(string folder, int stations, double cellDegrees, HostPort address)
+    public static string Configure(string folder, int stations, double cellDegrees, HostPort address, int distinctMaps = int.MaxValue)
     {
-        string[] maps = [.. Enumerable.Range(0, stations).Select(station => Path.Combine(folder, $"M{station}-{cellDegrees}.map.csv"))];
-        Parallel.For(0, stations, station =>
+        string[] maps =
+            [.. Enumerable.Range(0, stations).Select(station => Path.Combine(folder, $"M{station % distinctMaps}-{cellDegrees}.map.csv"))];
+        Parallel.For(0, Math.Min(stations, distinctMaps), station =>
         {
             if (!File.Exists(maps[station]))
             {
@@ -98,13 +100,12 @@ internal sealed class Relay : IDisposable
         return path;
     }
 
-    public LoadRun Prepare(int stations, int roversEach, double rate, double seconds) =>
-        new(new LoadPlan(Address, stations, roversEach, rate, seconds) { SourceCaster = RawSource, RawSource = RawSource is not null },
-            Script);
+    public LoadPlan Plan(int stations, int roversEach, double rate, double seconds) =>
+        new(Address, stations, roversEach, rate, seconds) { SourceCaster = RawSource, RawSource = RawSource is not null };
 
     public LoadResult Load(int stations, int roversEach, double rate, double seconds, Action<int>? onTimed = null)
     {
-        using LoadRun run = Prepare(stations, roversEach, rate, seconds);
+        using LoadRun run = new(Plan(stations, roversEach, rate, seconds), Script);
         return run.Run(onTimed);
     }
 

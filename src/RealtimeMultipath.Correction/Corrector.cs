@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Correction.Orbits;
 using RealtimeMultipath.Gnss;
@@ -15,14 +16,14 @@ namespace RealtimeMultipath.Correction;
 /// Takes mapped multipath out of one station's stream. It is driven by one thread at a time, and in the steady state
 /// allocates nothing and takes no lock.
 /// </summary>
-public sealed class Corrector : IMessageHandler
+public sealed partial class Corrector : IMessageHandler
 {
     private readonly OrbitStore _store;
     private readonly OrbitChooser _chooser;
     private readonly StationReader _stationReader = new();
     private readonly PhaseIndex _index = new();
     private readonly Patcher _patcher = new();
-    private readonly LookAngles _looks = new();
+    private readonly SkyLocator _locator = new();
     private readonly Sight[] _sights = new Sight[LookAngles.Capacity];
     private readonly OrbitChoice[] _choices = new OrbitChoice[LookAngles.Capacity];
     private StreamDate _date;
@@ -95,18 +96,18 @@ public sealed class Corrector : IMessageHandler
     /// <param name="clock">The present. It only ever chooses a week, a day or an hour.</param>
     public Rewritten Push(ReadOnlySpan<byte> input, GpsTime clock)
     {
+        CatchUp();
         _date.SetClock(_clock = clock);
-        if (_nextMap != _map || !ReferenceEquals(_nextOptions, _options))
-        {
-            (_map, _options) = (_nextMap, _nextOptions);
-            Reassess();
-        }
-
+        TakeChanges();
         return Stream.Push(input);
     }
 
     /// <inheritdoc cref="RtcmRewriter.Flush"/>
-    public Rewritten Flush() => Stream.Flush();
+    public Rewritten Flush()
+    {
+        CatchUp();
+        return Stream.Flush();
+    }
 
     /// <summary>A corrector with the same settings that has seen nothing.</summary>
     public Corrector Restart() => new(_store, Map, Options) { Listener = Listener, OnFault = OnFault };
@@ -145,6 +146,25 @@ public sealed class Corrector : IMessageHandler
 
     bool IMessageHandler.Handle(in Message message)
     {
+        ExpectedMessage? expected = Recognise(message);
+        bool changed = expected is null ? Compute(message) : Patcher.Patch(message.Data, expected.Index.Field, expected.Changes);
+        try
+        {
+            Listener?.OnRelease(message, expected?.Time ?? _time);
+        }
+        catch (Exception e) when (OnFault is not null)
+        {
+            OnFault(e);
+        }
+
+        return changed;
+    }
+
+    // Kept apart, so that the prepared path stays small.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool Compute(in Message message)
+    {
+        CatchUp();
         IndexResult indexed = _index.Read(message);
         bool changed;
         try
@@ -157,6 +177,7 @@ public sealed class Corrector : IMessageHandler
             _date = new StreamDate(
                 _options.Date is not null && _time is { } last ? new StartDate(last, true) : _options.Date, _options.IsRecording);
             _date.SetClock(_clock);
+            _expected?.DiscardAll();
             _orbits = new StreamOrbits(_store, _date, _options.IsOrbitSource);
             changed = indexed == IndexResult.Indexed && _patcher.Fade(message.Body, _index, Outcome.NoOrbit);
         }
@@ -225,70 +246,54 @@ public sealed class Corrector : IMessageHandler
         }
 
         ChooseOrbits(message.Body, time);
-        Locate();
+        _expected?.Note(message, _index, time);
+        Locate(_sights.AsSpan(0, _index.Satellites.Length));
         return _patcher.Patch(message.Body, _index, _sights, _map);
     }
 
-    // Real streams carry single tags that are days off.
-    private bool IsDated(GpsTime time) => _date.IsConfirmed && time.DistanceTo(_date.Now) < TimeSpan.FromMinutes(10);
+    private bool IsDated(GpsTime time) => _date.IsConfirmed && _date.IsNear(time);
 
     // Also without a map, since other stations wait for this one's orbits.
     private void ChooseOrbits(ReadOnlySpan<byte> body, GpsTime time)
     {
-        Span<OrbitChoice> choices = _choices.AsSpan(0, Station.Position is null ? 0 : _index.Satellites.Length);
+        _expected?.Discard(_index);
+        Span<OrbitChoice> choices = ChoicesFor(_index);
         for (int i = 0; i < choices.Length; i++)
         {
-            (choices[i].Satellite, choices[i].RangeMetres) = (_index.Satellites[i].Satellite, _index.RangeMetres(body, i));
+            choices[i].RangeMetres = _index.RangeMetres(body, i);
         }
 
         _chooser.Choose(choices, _index.HasWholeRanges, time, _horizon.Position, _orbits);
     }
 
-    // Finds every satellite of the message on the map.
-    private void Locate()
+    private Span<OrbitChoice> ChoicesFor(PhaseIndex index)
     {
-        Span<Sight> sights = _sights.AsSpan(0, _index.Satellites.Length);
-        Outcome common = StationOutcome == Outcome.Corrected && _date.Source == DateSource.Unknown ? Outcome.NoDate : StationOutcome;
-        int located = 0, hidden = 0;
-        for (int i = 0; i < sights.Length; i++)
+        Span<OrbitChoice> choices = _choices.AsSpan(0, Station.Position is null ? 0 : index.Satellites.Length);
+        for (int i = 0; i < choices.Length; i++)
         {
-            sights[i].Outcome = common != Outcome.Corrected ? common : _choices[i].Misfits ? Outcome.OrbitMisfit : Outcome.NoOrbit;
-            if (common == Outcome.Corrected && _choices[i].Orbit is { } orbit)
-            {
-                (sights[i].Outcome, sights[i].GlonassChannel) = (Outcome.Corrected, orbit.GlonassChannel);
-                _looks.Set(located++, _horizon, _choices[i].Position);
-            }
+            choices[i].Satellite = index.Satellites[i].Satellite;
         }
 
-        _looks.Solve(located);
-        for (int i = 0, next = 0; next < located; i++)
-        {
-            ref Sight sight = ref sights[i];
-            if (sight.Outcome != Outcome.Corrected)
-            {
-                continue;
-            }
+        return choices;
+    }
 
-            LookAngle look = _looks[next++];
-            if (MapFit.IsHidden(look))
-            {
-                sight.Outcome = Outcome.BelowHorizon;
-                hidden++;
-            }
-            else
-            {
-                sight.Point = _map!.Locate(look);
-            }
-        }
+    /// <inheritdoc cref="SkyLocator.Locate"/>
+    private bool Locate(Span<Sight> sights) => _locator.Locate(
+        sights, _choices, StationOutcome == Outcome.Corrected && _date.Source == DateSource.Unknown ? Outcome.NoDate : StationOutcome,
+        _horizon, _map);
 
-        if (MapFit.IsWrongSky(hidden, located))
+    private void TakeChanges()
+    {
+        if (_nextMap != _map || !ReferenceEquals(_nextOptions, _options))
         {
-            sights.Fill(new Sight { Outcome = Outcome.BelowHorizon });
+            (_map, _options) = (_nextMap, _nextOptions);
+            Reassess();
         }
     }
 
     private void Reassess()
     {
+        _expected?.DiscardAll();
         Station = Reported.Or(_options.Assumed);
         _horizon = Station.Position is { } known ? new Horizon(known) : default;
         StationOutcome = MapFit.Judge(_map, Station) is var fit && fit == Outcome.Corrected && _options.Withheld ? Outcome.Withheld : fit;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm;
@@ -5,13 +6,8 @@ using RealtimeMultipath.Rtcm.Observations;
 
 namespace RealtimeMultipath.Correction;
 
-/// <summary>Where a satellite stands on the map, or why it cannot be corrected.</summary>
-internal struct Sight
-{
-    public Outcome Outcome;
-    public int GlonassChannel;
-    public MapPoint Point;
-}
+/// <summary>What to add to the phase field at a place in a message.</summary>
+internal readonly record struct PhaseChange(int BitOffset, int Counts);
 
 /// <summary>Subtracts the ramped corrections from the phases of one message after another.</summary>
 internal sealed class Patcher
@@ -29,6 +25,67 @@ internal sealed class Patcher
     /// <returns>Whether anything has changed.</returns>
     public bool Patch(Span<byte> body, PhaseIndex index, ReadOnlySpan<Sight> sights, MultipathMap? map)
     {
+        ReadOnlySpan<(int BitOffset, int Value)> edits = _edits.AsSpan(0, Advance(body, index, sights, map));
+        for (int first = 0, width = index.Field.Width; first < WriteStride; first++)
+        {
+            for (int i = first; i < edits.Length; i += WriteStride)
+            {
+                Bits.Write(body, edits[i].BitOffset, width, edits[i].Value);
+            }
+        }
+
+        return !edits.IsEmpty;
+    }
+
+    /// <summary>Makes the changes that were foreseen. <see cref="Advance"/> must follow.</summary>
+    /// <returns>Whether anything has changed.</returns>
+    public static bool Patch(Span<byte> body, in PhaseField field, ReadOnlySpan<PhaseChange> changes)
+    {
+        (bool changed, int width, long invalid) = (false, field.Width, field.Invalid);
+        for (int first = 0; first < WriteStride; first++)
+        {
+            for (int i = first; i < changes.Length; i += WriteStride)
+            {
+                long raw = Bits.ReadSigned(body, changes[i].BitOffset, width), result = raw + changes[i].Counts;
+                if (raw != invalid && result > invalid && result < -invalid)
+                {
+                    Bits.Write(body, changes[i].BitOffset, width, result);
+                    changed = true;
+                }
+            }
+        }
+
+        return changed;
+    }
+
+    /// <summary>What will be added to each valid phase of an RTCM 3 message. Ramps and counts stay as they are.</summary>
+    /// <returns>The count of changes.</returns>
+    public int Foresee(PhaseIndex index, ReadOnlySpan<Sight> sights, MultipathMap? map, Span<PhaseChange> changes)
+    {
+        Ramps.SetTime(index.Tag);
+        int count = 0;
+        for (int i = 0; i < sights.Length; i++)
+        {
+            (Satellite? known, byte first, byte length) = index.Satellites[i];
+            foreach (PhaseSlot slot in known is null ? [] : index.Slots.Slice(first, length))
+            {
+                if (slot.Band is { } band)
+                {
+                    float target = TargetMm(sights[i], map, band, out _);
+                    int counts = (int)index.Field.Subtract(0, 0.001 * Ramps.Foresee(Ramps.PlaceOf(known!.Value), band, target));
+                    changes[count] = new PhaseChange(slot.BitOffset, counts);
+                    count += counts == 0 ? 0 : 1;
+                }
+            }
+        }
+
+        return count;
+    }
+
+    /// <summary>Moves the ramps and the counts on by one message, as it came, and writes nothing.</summary>
+    /// <returns>The count of phases that change.</returns>
+    public int Advance(ReadOnlySpan<byte> body, PhaseIndex index, ReadOnlySpan<Sight> sights, MultipathMap? map)
+    {
         Ramps.SetTime(index.Tag);
         int count = 0;
         ReadOnlySpan<SatelliteSlots> satellites = index.Satellites;
@@ -45,16 +102,7 @@ internal sealed class Patcher
             }
         }
 
-        ReadOnlySpan<(int BitOffset, int Value)> edits = _edits.AsSpan(0, count);
-        for (int first = 0, width = index.Field.Width; first < WriteStride; first++)
-        {
-            for (int i = first; i < edits.Length; i += WriteStride)
-            {
-                Bits.Write(body, edits[i].BitOffset, width, edits[i].Value);
-            }
-        }
-
-        return count > 0;
+        return count;
     }
 
     /// <summary>Patches with nothing but the ramps, on their way to zero.</summary>
@@ -63,6 +111,14 @@ internal sealed class Patcher
         Span<Sight> sights = stackalloc Sight[index.Satellites.Length];
         sights.Fill(new Sight { Outcome = reason });
         return Patch(body, index, sights, null);
+    }
+
+    // A signal that cannot be corrected still goes through its ramp, toward zero.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float TargetMm(in Sight sight, MultipathMap? map, Band band, out Outcome outcome)
+    {
+        outcome = sight.Outcome == Outcome.Corrected && !map!.Has(band) ? Outcome.BandNotMapped : sight.Outcome;
+        return outcome == Outcome.Corrected ? map!.MillimetresAt(sight.Point, band) : 0;
     }
 
     /// <returns>The count of edits, with this satellite's.</returns>
@@ -81,10 +137,7 @@ internal sealed class Patcher
                 continue;
             }
 
-            // A signal that cannot be corrected still goes through its ramp, toward zero.
-            Outcome outcome = sight.Outcome == Outcome.Corrected && !map!.Has(band) ? Outcome.BandNotMapped : sight.Outcome;
-            double metres =
-                0.001 * Ramps.Approach(rampPlace, band, outcome == Outcome.Corrected ? map!.MillimetresAt(sight.Point, band) : 0);
+            double metres = 0.001 * Ramps.Approach(rampPlace, band, TargetMm(sight, map, band, out Outcome outcome));
             long result = field.Subtract(raw, field.InCycles ? metres / band.WavelengthMetres(sight.GlonassChannel) : metres);
             if (!field.Holds(result))
             {

@@ -59,16 +59,13 @@ internal sealed class Ramps
 
     /// <returns>The correction to apply now, in millimetres, on the way to <paramref name="target"/>.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float Approach(Place place, Band band, float target)
-    {
-        ref Ramp ramp = ref _ramps[place.First + (int)band];
-        int elapsed = _now - ramp.Time;
-        if (!ramp.Flowing || elapsed < 0 || elapsed > _period / 2)
-        {
-            return ApproachIrregular(ref ramp, target);
-        }
+    public float Approach(Place place, Band band, float target) => Approach(ref _ramps[place.First + (int)band], target);
 
-        return elapsed == 0 ? ramp.Value : Step(ref ramp, target, elapsed);
+    /// <summary>What <see cref="Approach(Place, Band, float)"/> will give at the time set. It changes nothing.</summary>
+    public float Foresee(Place place, Band band, float target)
+    {
+        Ramp copy = _ramps[place.First + (int)band];
+        return Approach(ref copy, target);
     }
 
     /// <summary>For any thread, which may see a value that is an epoch old.</summary>
@@ -98,6 +95,18 @@ internal sealed class Ramps
         }
 
         return _places[satellite.Index] = _lastPlace;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private float Approach(ref Ramp ramp, float target)
+    {
+        int elapsed = _now - ramp.Time;
+        if (!ramp.Flowing || elapsed < 0 || elapsed > _period / 2)
+        {
+            return ApproachIrregular(ref ramp, target);
+        }
+
+        return elapsed == 0 ? ramp.Value : Step(ref ramp, target, elapsed);
     }
 
     private float ApproachIrregular(ref Ramp ramp, float target)

@@ -107,6 +107,12 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         return time;
     }
 
+    /// <summary>What <see cref="Resolve"/> will make of a tag while <see cref="Now"/> stays near it; null if that is not sure.</summary>
+    public GpsTime? Foresee(TimeTag tag) => IsConfirmed && (tag.System != GnssSystem.BeiDou || _beiDouInOwnTime) ? tag.Near(Now) : null;
+
+    /// <summary>Real streams carry single tags that are days off.</summary>
+    public bool IsNear(GpsTime time) => time.DistanceTo(Now).Ticks < 10 * TimeSpan.TicksPerMinute;
+
     public void Settle(GpsTime now, DateSource source)
     {
         (Now, Source, _votes, _backing) = (now, source, default, source == DateSource.Stream ? Backing.None : Backing.Other);

@@ -20,6 +20,7 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
     private readonly Private?[] _private = new Private?[Satellite.IndexCount];
     private readonly bool[] _isCheckable = new bool[GnssSystems.Count];
     private int _dateRevision;
+    private int _changes;
 
     private enum Standing
     {
@@ -34,6 +35,9 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
         Refuted,
     }
 
+    /// <summary>Grows whenever <see cref="Find"/> may answer otherwise, or a time tag may mean another time.</summary>
+    public int Revision => unchecked(_changes + store.Revision + date.Revision);
+
     public Orbit? Find(Satellite satellite, GpsTime time) =>
         _private[satellite.Index] is { Standing: not Standing.Unchecked, Orbit: var own } && own.IsUsableAt(time)
             ? own
@@ -41,13 +45,16 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
 
     public void NoteCheckable(GnssSystem system) => _isCheckable[(int)system] = true;
 
+    /// <summary>Whether it is this stream's, and its standing depends on the next ranges.</summary>
+    public bool AwaitsCheck(Orbit orbit) => OwnOf(orbit) is { Standing: not Standing.Own };
+
     /// <summary>The ranges fit an orbit, which may be one of this stream's.</summary>
     public void Confirm(Orbit orbit)
     {
         if (OwnOf(orbit) is { Standing: not Standing.Own } own)
         {
             bool isDisputed = own.Standing != Standing.Unchecked && store.Add(orbit.Ephemeris) == OrbitVerdict.Disputed;
-            _private[orbit.Ephemeris.Satellite.Index] = isDisputed ? own with { Standing = Standing.Own } : null;
+            Set(orbit.Ephemeris.Satellite, isDisputed ? own with { Standing = Standing.Own } : null);
         }
     }
 
@@ -60,7 +67,7 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
         }
 
         store.Remove(orbit.Ephemeris);
-        _private[orbit.Ephemeris.Satellite.Index] = own with { Standing = Standing.Refuted };
+        Set(orbit.Ephemeris.Satellite, own with { Standing = Standing.Refuted });
         return true;
     }
 
@@ -149,10 +156,13 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
                     OrbitVerdict.Added when !authoritative => Standing.Unchecked,
                     _ => null,
                 };
-            _private[ephemeris.Satellite.Index] =
-                standing is { } kept ? new Private(new Orbit(ephemeris), message.Format, message.Data.ToArray(), kept) : null;
+            Set(
+                ephemeris.Satellite,
+                standing is { } kept ? new Private(new Orbit(ephemeris), message.Format, message.Data.ToArray(), kept) : null);
         }
     }
+
+    private void Set(Satellite satellite, Private? own) => (_private[satellite.Index], _changes) = (own, _changes + 1);
 
     private Private? OwnOf(Orbit orbit) =>
         _private[orbit.Ephemeris.Satellite.Index] is { } own && ReferenceEquals(own.Orbit.Ephemeris, orbit.Ephemeris) ? own : null;

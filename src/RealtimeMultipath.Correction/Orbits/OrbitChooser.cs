@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Rtcm.Observations;
 
 namespace RealtimeMultipath.Correction.Orbits;
 
@@ -70,16 +71,62 @@ internal sealed class OrbitChooser(OrbitStore store)
 
         for (int i = 0; i < satellites.Length; i++)
         {
-            // The first orbits of a stream wait for enough others to be tested against.
-            satellites[i].Orbit = !hasClock && ranges >= RangeCheck.MinAgreeing && testable < RangeCheck.MinAgreeing
-                ? null
-                : satellites[i].Orbit;
+            satellites[i].Orbit = MustWait(hasClock, ranges, testable) ? null : satellites[i].Orbit;
             if (satellites[i].Orbit is { } orbit && !Passes(orbit, residuals[i], time, own))
             {
                 Replace(ref satellites[i], time, station, own);
             }
         }
     }
+
+    /// <summary>What <see cref="Choose"/> will choose if the ranges fit. It changes nothing.</summary>
+    /// <param name="expectedMetres">Is given each satellite's range without the receiver's clock; NaN where there is no orbit.</param>
+    /// <returns>False if an orbit is in doubt, so that the ranges must be heard first.</returns>
+    public bool Foresee(Span<OrbitChoice> satellites, Span<double> expectedMetres, GpsTime time, Ecef station, StreamOrbits own)
+    {
+        for (int i = 0; i < satellites.Length; i++)
+        {
+            ref OrbitChoice choice = ref satellites[i];
+            Orbit? orbit = choice.Satellite is { } satellite ? own.Find(satellite, time) : null;
+            if (orbit is not null && (own.AwaitsCheck(orbit) || (_failed.Count > 0 && _failed.ContainsKey(orbit.Ephemeris))))
+            {
+                return false;
+            }
+
+            (choice.Orbit, choice.Position, choice.Misfits) = (orbit, orbit?.PositionAt(time) ?? default, false);
+            expectedMetres[i] = orbit is null ? double.NaN : RangeCheck.ExpectedMetres(orbit.Ephemeris, choice.Position, station, time);
+        }
+
+        return true;
+    }
+
+    /// <summary>Whether a message's ranges bear out what was foreseen. If not, <see cref="Choose"/> is due.</summary>
+    public bool Confirms(ReadOnlySpan<double> expectedMetres, PhaseIndex index, ReadOnlySpan<byte> body, GpsTime time, out bool hasClock)
+    {
+        Span<double> residuals = stackalloc double[expectedMetres.Length];
+        (int ranges, int testable, bool hasOrbit) = (0, 0, false);
+        for (int i = 0; i < residuals.Length; i++)
+        {
+            double range = index.RangeMetres(body, i);
+            (residuals[i], hasOrbit) = (range - expectedMetres[i], hasOrbit | !double.IsNaN(expectedMetres[i]));
+            (ranges, testable) = (ranges + (double.IsNaN(range) ? 0 : 1), testable + (double.IsNaN(residuals[i]) ? 0 : 1));
+        }
+
+        hasClock = _check.FindClock(residuals, index.HasWholeRanges, time);
+        foreach (double residual in residuals)
+        {
+            if (_check.Fits(residual) == false)
+            {
+                return false;
+            }
+        }
+
+        return !(hasOrbit && MustWait(hasClock, ranges, testable));
+    }
+
+    // The first orbits of a stream wait for enough others to be tested against.
+    private static bool MustWait(bool hasClock, int ranges, int testable) =>
+        !hasClock && ranges >= RangeCheck.MinAgreeing && testable < RangeCheck.MinAgreeing;
 
     private static double Try(ref OrbitChoice choice, Orbit? orbit, GpsTime time, Ecef station)
     {

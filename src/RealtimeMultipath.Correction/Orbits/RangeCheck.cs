@@ -25,8 +25,7 @@ public sealed class RangeCheck
     /// <summary>The receiver's clock in metres, if the orbit is right.</summary>
     /// <param name="position">The orbit's, at <paramref name="time"/>.</param>
     public static double ResidualMetres(double rangeMetres, Ephemeris orbit, Ecef position, Ecef station, GpsTime time) =>
-        rangeMetres - position.DistanceTo(station)
-        + (Physics.LightMetresPerSecond * (orbit.ClockBiasSeconds + (orbit.ClockDrift * (time - orbit.ReferenceTime).TotalSeconds)));
+        rangeMetres - ExpectedMetres(orbit, position, station, time);
 
     /// <summary>Finds the clock from one system's satellites, or else takes it from another system of that moment.</summary>
     /// <param name="residuals">NaN where there is no orbit or no range.</param>
@@ -55,11 +54,17 @@ public sealed class RangeCheck
         return !double.IsNaN(_reference);
     }
 
+    /// <summary>The range that a receiver with a perfect clock would observe.</summary>
+    internal static double ExpectedMetres(Ephemeris orbit, Ecef position, Ecef station, GpsTime time) =>
+        position.DistanceTo(station)
+        - (Physics.LightMetresPerSecond * (orbit.ClockBiasSeconds + (orbit.ClockDrift * (time - orbit.ReferenceTime).TotalSeconds)));
+
     /// <summary>Whether it fits with its whole milliseconds. Without them, one wrong orbit in fifty fits at any moment.</summary>
     internal bool FitsWhole(double residualMetres) => Math.Abs(residualMetres - _reference) <= ToleranceMetres;
 
     /// <returns>Null if there is no telling.</returns>
     public bool? Fits(double residualMetres) => residualMetres - _reference is var misfit && double.IsNaN(misfit)
         ? null
-        : Math.Abs(_isWhole ? misfit : Math.IEEERemainder(misfit, Physics.LightMillisecondMetres)) <= ToleranceMetres;
+        : Math.Abs(misfit) <= ToleranceMetres
+            || (!_isWhole && Math.Abs(Math.IEEERemainder(misfit, Physics.LightMillisecondMetres)) <= ToleranceMetres);
 }

@@ -24,6 +24,10 @@ public sealed class OrbitStore
     private readonly Orbit[][] _bySatellite = [.. Enumerable.Repeat<Orbit[]>([], Satellite.IndexCount)];
     private readonly Lock _writing = new();
     private long _arrivals;
+    private volatile int _revision;
+
+    /// <summary>Grows with every change.</summary>
+    public int Revision => _revision;
 
     /// <summary>A satellite's orbits in order of time.</summary>
     public ReadOnlySpan<Orbit> Of(Satellite satellite) => Volatile.Read(ref _bySatellite[satellite.Index]);
@@ -155,5 +159,9 @@ public sealed class OrbitStore
         return low;
     }
 
-    private void Publish(int index, Orbit[] orbits) => Volatile.Write(ref _bySatellite[index], orbits);
+    private void Publish(int index, Orbit[] orbits)
+    {
+        Volatile.Write(ref _bySatellite[index], orbits);
+        _revision++;
+    }
 }

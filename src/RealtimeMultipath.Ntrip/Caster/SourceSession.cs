@@ -96,6 +96,8 @@ internal sealed class SourceSession(Visit visit, CasterContext caster)
             return sink.WriteAsync(data);
         }
 
+        public void Idle() => sink.Idle();
+
         public ValueTask DisconnectedAsync() => sink.DisconnectedAsync();
     }
 }

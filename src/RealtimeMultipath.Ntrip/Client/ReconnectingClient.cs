@@ -121,6 +121,8 @@ public sealed partial class ReconnectingClient(string name, ClientOptions option
             return sink.WriteAsync(data);
         }
 
+        public void Idle() => sink.Idle();
+
         public ValueTask DisconnectedAsync() => sink.DisconnectedAsync();
     }
 }

@@ -61,6 +61,7 @@ internal static class BodyPump
                 }
 
                 input.AdvanceTo(buffer.End);
+                sink.Idle();
                 ended = result.IsCompleted || feeder.HasEnded;
             }
         }

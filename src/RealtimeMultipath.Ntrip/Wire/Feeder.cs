@@ -14,7 +14,7 @@ internal sealed class Feeder(ChunkDecoder? chunks, IStreamSink sink, Silence sil
         do
         {
             waiting = null;
-            await socket.WatchAsync(Read, silence.Token);
+            await socket.WatchAsync(Read, sink.Idle, silence.Token);
             await (waiting ?? Task.CompletedTask);
         }
         while (waiting is not null && !HasEnded);

@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using System.Runtime.CompilerServices;
 
 namespace RealtimeMultipath.Ntrip.Wire;
 
@@ -9,6 +10,12 @@ namespace RealtimeMultipath.Ntrip.Wire;
 internal sealed class Reactor
 {
     private const int BufferBytes = 1 << 14;
+
+    // Stations send on the same instant, and a rover on this machine may need our core. So idle work waits for a short silence,
+    // or on a thread that never has one for any gap, and then looks for new data after every few stations.
+    private const int SilenceMilliseconds = 1;
+    private const int PatienceMilliseconds = 50;
+    private const int IdleBatch = 4;
 
     private static readonly Lazy<Reactor[]> All =
         new(() => [.. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new Reactor(new Epoll()))]);
@@ -35,15 +42,16 @@ internal sealed class Reactor
 
     /// <summary>Completes on the thread pool, once the socket is ready.</summary>
     public static Task WaitAsync(Socket socket, uint interest, CancellationToken cancellation) =>
-        All.Value[0].Start(socket, interest, static (ref _) => false, cancellation);
+        All.Value[0].Start(socket, interest, static (ref _) => false, null, cancellation);
 
     /// <summary>Completes once the handler has said so, has thrown, or has returned for the last time after a cancellation.</summary>
-    public static Task ReadAsync(Socket socket, Handler handler, CancellationToken cancellation) =>
-        All.Value[(uint)Interlocked.Increment(ref _turn) % All.Value.Length].Start(socket, Epoll.Readable, handler, cancellation);
+    /// <param name="idle">Called some time after the handler, when no socket is ready.</param>
+    public static Task ReadAsync(Socket socket, Handler handler, Action idle, CancellationToken cancellation) =>
+        All.Value[(uint)Interlocked.Increment(ref _turn) % All.Value.Length].Start(socket, Epoll.Readable, handler, idle, cancellation);
 
-    private async Task Start(Socket socket, uint interest, Handler handler, CancellationToken cancellation)
+    private async Task Start(Socket socket, uint interest, Handler handler, Action? idle, CancellationToken cancellation)
     {
-        Watch watch = new(this, socket, handler);
+        Watch watch = new(this, socket, handler, idle);
         lock (_changing)
         {
             watch.Key = _freeKeys.TryPop(out int free) ? free : _keys++;
@@ -70,25 +78,45 @@ internal sealed class Reactor
         }
     }
 
+    // It is called once, so the runtime would leave it unoptimised.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Run()
     {
         byte[] buffer = new byte[BufferBytes];
-        while (true)
+        Queue<Watch> handled = new(64);
+        for (int timeout = Timeout.Infinite; ;)
         {
-            for (int i = 0, count = _epoll.Wait(Timeout.Infinite); i < count; i++)
+            int count = _epoll.Wait(timeout);
+            for (int i = 0; i < count; i++)
             {
-                Volatile.Read(ref _watches)[_epoll[i]]?.Handle(ref buffer);
+                if (Volatile.Read(ref _watches)[_epoll[i]] is { } watch && watch.Handle(ref buffer) && watch.IdleDueAt is null)
+                {
+                    watch.IdleDueAt = Environment.TickCount64 + PatienceMilliseconds;
+                    handled.Enqueue(watch);
+                }
             }
+
+            for (int i = 0; count == 0 && i < IdleBatch && handled.TryDequeue(out Watch? watch); i++)
+            {
+                watch.Idle();
+            }
+
+            timeout = !handled.TryPeek(out Watch? oldest) ? Timeout.Infinite
+                : count == 0 || oldest.IdleDueAt < Environment.TickCount64 ? 0
+                : SilenceMilliseconds;
         }
     }
 
-    private sealed class Watch(Reactor reactor, Socket socket, Handler handler)
+    private sealed class Watch(Reactor reactor, Socket socket, Handler handler, Action? idle)
     {
         private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
         private readonly Lock _handling = new();
         private bool _isActive;
 
         public int Key { get; set; }
+
+        /// <summary>Set while it is queued for <see cref="Idle"/>.</summary>
+        public long? IdleDueAt { get; set; }
 
         public Task Ended => _ended.Task;
 
@@ -109,7 +137,8 @@ internal sealed class Reactor
             }
         }
 
-        public void Handle(ref byte[] buffer)
+        /// <returns>Whether the watch goes on.</returns>
+        public bool Handle(ref byte[] buffer)
         {
             lock (_handling)
             {
@@ -119,6 +148,24 @@ internal sealed class Reactor
                     {
                         End(null);
                     }
+                }
+                catch (Exception e)
+                {
+                    End(e);
+                }
+
+                return _isActive;
+            }
+        }
+
+        public void Idle()
+        {
+            lock (_handling)
+            {
+                try
+                {
+                    IdleDueAt = null;
+                    (_isActive ? idle : null)?.Invoke();
                 }
                 catch (Exception e)
                 {

@@ -142,7 +142,8 @@ internal sealed class SocketStream : Stream
     }
 
     /// <inheritdoc cref="Reactor.ReadAsync"/>
-    public Task WatchAsync(Reactor.Handler handler, CancellationToken cancellation) => Reactor.ReadAsync(_socket, handler, cancellation);
+    public Task WatchAsync(Reactor.Handler handler, Action idle, CancellationToken cancellation) =>
+        Reactor.ReadAsync(_socket, handler, idle, cancellation);
 
     public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 

@@ -48,6 +48,13 @@ public sealed class RtcmRewriter(IMessageHandler handler)
     /// <summary>Releases the unfinished frame at the end of a file or a connection. More input may follow.</summary>
     public Rewritten Flush() => Run([], final: true);
 
+    /// <summary>An RTCM 3 message that was handled since the latest call began, as it came or as it leaves.</summary>
+    /// <param name="end">Its <see cref="Message.End"/>.</param>
+    public Message Recall(long end, int payloadBytes, bool isEdited) => new(
+        RtcmFormat.Rtcm3,
+        (isEdited ? _edited : _original).AsSpan((int)(end - _bufferPlace) - Rtcm3Frame.CrcBytes - payloadBytes, payloadBytes),
+        end);
+
     private Rewritten Run(ReadOnlySpan<byte> input, bool final)
     {
         Append(input);

@@ -38,6 +38,9 @@ public sealed class PhaseIndex
     private (int Offset, int Stride, int Width, double Metres) _range;
     private (int Offset, int Stride, int Width, double Metres) _wholeRange;
 
+    // In RTCM 3 the header places every field. Outside MSM, each satellite's block then starts with its number.
+    private (int HeaderBits, int BlockBits) _layout;
+
     public TimeTag Tag { get; private set; }
 
     /// <summary>If not, <see cref="RangeMetres"/> lacks its whole light-milliseconds.</summary>
@@ -90,6 +93,39 @@ public sealed class PhaseIndex
             : double.NaN;
     }
 
+    /// <summary>Whether this index of an RTCM 3 payload holds for another too: the same header, time tag, satellites and signals.</summary>
+    public bool HoldsFor(ReadOnlySpan<byte> indexed, ReadOnlySpan<byte> other)
+    {
+        const int Step = 56, NumberBits = 6;
+        (int header, int block) = _layout;
+        if (indexed.Length != other.Length)
+        {
+            return false;
+        }
+
+        long difference = 0;
+        for (int bit = 0; bit < header; bit += Step)
+        {
+            difference |= Bits.Read(indexed, bit, Math.Min(Step, header - bit)) ^ Bits.Read(other, bit, Math.Min(Step, header - bit));
+        }
+
+        for (int bit = header; bit < header + (_satelliteCount * block); bit += block)
+        {
+            difference |= Bits.Read(indexed, bit, NumberBits) ^ Bits.Read(other, bit, NumberBits);
+        }
+
+        return difference == 0;
+    }
+
+    /// <summary>Gives the indexed RTCM 3 payload another time tag.</summary>
+    public void Retag(Span<byte> indexed, TimeSpan offset)
+    {
+        long milliseconds = (offset + Tag.Period).Ticks % Tag.Period.Ticks / TimeSpan.TicksPerMillisecond;
+        bool isGlonass = Tag.System == GnssSystem.Glonass;
+        Bits.Write(indexed, MsmLayout.EpochOffset + (isGlonass && _layout.BlockBits == 0 ? 3 : 0), isGlonass ? 27 : 30, milliseconds);
+        Tag = Tag with { Offset = TimeSpan.FromMilliseconds(milliseconds) };
+    }
+
     private bool ReadMsm(ReadOnlySpan<byte> payload, int type)
     {
         if (!MsmLayout.TryRead(payload, type, out MsmLayout layout))
@@ -98,7 +134,7 @@ public sealed class PhaseIndex
         }
 
         Tag = layout.ReadTag(payload);
-        _field = layout.Phase;
+        (_field, _layout) = (layout.Phase, (layout.WholeRangeOffset, 0));
         _range = (layout.RoughRangeOffset, 10, 10, MsmLayout.RoughRangeMetres);
         _wholeRange = layout.Kind >= 4 ? (layout.WholeRangeOffset, 8, 8, Physics.LightMillisecondMetres) : default;
 
@@ -172,7 +208,7 @@ public sealed class PhaseIndex
         Tag = glonass
             ? new TimeTag(GnssSystem.Glonass, TimeSpan.FromMilliseconds(Bits.Read(payload, 24, 27)), TimeTag.Day)
             : new TimeTag(GnssSystem.Gps, TimeSpan.FromMilliseconds(Bits.Read(payload, 24, 30)), GpsTime.WeekLength);
-        _field = PhaseField.Legacy;
+        (_field, _layout) = (PhaseField.Legacy, (header, size));
         _range = glonass ? (header + 12, size, 25, 0.02) : (header + 7, size, 24, 0.02);
         _wholeRange = type % 2 == 0
             ? (header + l1 + 27, size, glonass ? 7 : 8, Physics.LightMillisecondMetres * (glonass ? 2 : 1))

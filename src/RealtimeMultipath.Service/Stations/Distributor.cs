@@ -76,20 +76,23 @@ internal sealed class Distributor : IStreamListener
 
     public void OnMessage(in Message message, PhaseIndex? phases, GpsTime? time)
     {
+        Tap.OnMessage(message);
+        Profile.Note(message, phases, time ?? _clock);
+    }
+
+    public void OnRelease(in Message message, GpsTime? time)
+    {
         bool wasInEpoch = _epochs.InEpoch;
         EpochStep step = _epochs.Step(message);
         _boundaryPlace = !wasInEpoch || step.BreaksOff ? _lastEnd : _boundaryPlace;
         (_lastEnd, _hasObservations) = (message.End, _hasObservations | step.IsObservation);
         CompletedEpoch = step.BreaksOff ? _latest : CompletedEpoch;
         (CompletedEpoch, _latest) = (step is { IsObservation: true, MoreFollows: false } ? time : CompletedEpoch, time);
-        _stationMessages.Note(message, _clock);
-        if (StationMessages.IsPosition(message))
+        if (!step.IsObservation)
         {
-            _positionEnds.Add(message.End);
+            NoteStation(message);
         }
 
-        Tap.OnMessage(message);
-        Profile.Note(message, phases, time ?? _clock);
         foreach (Outlet outlet in _outlets)
         {
             outlet.Filter?.Add(message, step);
@@ -142,6 +145,15 @@ internal sealed class Distributor : IStreamListener
         }
 
         Tap.OnBytes(ready.Original, _clock);
+    }
+
+    private void NoteStation(in Message message)
+    {
+        _stationMessages.Note(message, _clock);
+        if (StationMessages.IsPosition(message))
+        {
+            _positionEnds.Add(message.End);
+        }
     }
 
     /// <param name="places">Where the mount's added messages go.</param>

@@ -216,6 +216,8 @@ internal sealed partial class SourceSelector : IAsyncDisposable
 
         public ValueTask WriteAsync(ReadOnlyMemory<byte> data) => owner.WriteAsync(this, data);
 
+        public void Idle() => owner._sink.Idle();
+
         public ValueTask DisconnectedAsync() => new(FailedAsync());
 
         public Task FailedAsync() => owner.InTurnAsync(() => owner.FailAsync(this));

@@ -85,6 +85,9 @@ internal sealed partial class StationPipeline : IStreamSink
         return _queue.Writer.WriteAsync(new Arrival(copy, data.Length, _time.GetTimestamp()));
     }
 
+    // If the queue is full, there is no idling.
+    public void Idle() => _queue.Writer.TryWrite(new Arrival(null, -1, 0));
+
     public ValueTask DisconnectedAsync()
     {
         Output.SetOnline(false);
@@ -102,6 +105,12 @@ internal sealed partial class StationPipeline : IStreamSink
             {
                 try
                 {
+                    if (piece.Length < 0)
+                    {
+                        _corrector.Prepare();
+                        continue;
+                    }
+
                     Process(piece);
                 }
                 catch (Exception e)
