@@ -9,6 +9,7 @@ namespace RealtimeMultipath.Correction;
 public sealed partial class Corrector
 {
     private ExpectedEpoch? _expected;
+    private GpsTime? _passedTime;
 
     /// <summary>Observation messages that came as <see cref="Prepare"/> expected.</summary>
     public long PreparedFrames { get; private set; }
@@ -59,49 +60,51 @@ public sealed partial class Corrector
         return true;
     }
 
-    /// <returns>Null if the message must be computed.</returns>
-    private ExpectedMessage? Recognise(in Message message)
+    /// <returns>False if the message must be computed.</returns>
+    private bool TryPass(in Message message, out bool changed)
     {
+        changed = false;
+        if (_expected?.IsInert(message) == true)
+        {
+            _expected.Passed.Add(new PassedMessage(message.End, message.Data.Length));
+            return true;
+        }
+
         if (_expected?.Find(message, _orbits.Revision) is not { } expected
             || !_date.IsNear(expected.Time)
             || !_chooser.Confirms(expected.ExpectedMetres, expected.Index, message.Data, expected.Time, out bool hasClock))
         {
-            return null;
+            return false;
         }
 
-        (expected.Revision, expected.Arrival) = (null, (message.End, hasClock));
-        _expected.Arrived.Add(expected);
-        return expected;
+        (expected.Revision, _passedTime) = (null, expected.Time);
+        _expected.Passed.Add(new PassedMessage(message.End, message.Data.Length, expected, hasClock));
+        changed = Patcher.Patch(message.Data, expected.Index.Field, expected.Changes);
+        return true;
     }
 
     private void CatchUp()
     {
-        if (_expected is { Arrived.Count: > 0 })
+        if (_expected is { Passed.Count: > 0 })
         {
-            CatchUp(_expected.Arrived);
+            CatchUp(_expected.Passed);
         }
     }
 
     // All that computing the messages would have done besides patching them.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void CatchUp(List<ExpectedMessage> arrived)
+    private void CatchUp(List<PassedMessage> passed)
     {
-        foreach (ExpectedMessage expected in arrived)
+        foreach ((long end, int payloadBytes, ExpectedMessage? prepared, bool hasClock) in passed)
         {
-            Message raw = Stream.Recall(expected.Arrival.End, expected.PayloadBytes, isEdited: false);
-            GpsTime time = (_time = _date.Resolve(expected.Index.Tag)).Value;
-            if (expected is { Arrival.HasClock: true, RangeCount: > 0 } && expected.Index.Satellites[0].Satellite is { } first)
-            {
-                _orbits.NoteCheckable(first.System);
-            }
-
-            _patcher.Advance(raw.Body, expected.Index, expected.Sights, _map);
-            expected.Note(expected.Index.Tag, time);
-            PreparedFrames++;
             try
             {
-                Listener?.OnRawObservation(raw, time, IsDated(time));
-                Listener?.OnMessage(Stream.Recall(raw.End, expected.PayloadBytes, isEdited: true), expected.Index, time);
+                if (prepared is not null)
+                {
+                    CatchUp(Stream.Recall(end, payloadBytes, isEdited: false), prepared, hasClock);
+                }
+
+                Listener?.OnMessage(Stream.Recall(end, payloadBytes, isEdited: true), prepared?.Index, _time);
             }
             catch (Exception e) when (OnFault is not null)
             {
@@ -109,6 +112,21 @@ public sealed partial class Corrector
             }
         }
 
-        arrived.Clear();
+        passed.Clear();
+        _passedTime = null;
+    }
+
+    private void CatchUp(in Message raw, ExpectedMessage prepared, bool hasClock)
+    {
+        GpsTime time = _date.Resolve(prepared.Index.Tag);
+        if (hasClock && prepared.RangeCount > 0 && prepared.Index.Satellites[0].Satellite is { } first)
+        {
+            _orbits.NoteCheckable(first.System);
+        }
+
+        _patcher.Advance(raw.Body, prepared.Index, prepared.Sights, _map);
+        prepared.Note(prepared.Index.Tag, time);
+        (_time, PreparedFrames) = (time, PreparedFrames + 1);
+        Listener?.OnRawObservation(raw, time, IsDated(time));
     }
 }

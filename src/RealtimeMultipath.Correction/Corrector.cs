@@ -146,11 +146,10 @@ public sealed partial class Corrector : IMessageHandler
 
     bool IMessageHandler.Handle(in Message message)
     {
-        ExpectedMessage? expected = Recognise(message);
-        bool changed = expected is null ? Compute(message) : Patcher.Patch(message.Data, expected.Index.Field, expected.Changes);
+        bool changed = TryPass(message, out bool patched) ? patched : Compute(message);
         try
         {
-            Listener?.OnRelease(message, expected?.Time ?? _time);
+            Listener?.OnRelease(message, _passedTime ?? _time);
         }
         catch (Exception e) when (OnFault is not null)
         {
@@ -219,6 +218,10 @@ public sealed partial class Corrector : IMessageHandler
                 if (_stationReader.Read(message) && Reported != before)
                 {
                     Reassess();
+                }
+                else
+                {
+                    _expected?.NoteRepeat(message);
                 }
 
                 break;

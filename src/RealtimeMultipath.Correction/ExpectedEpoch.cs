@@ -1,22 +1,44 @@
 using System.Runtime.InteropServices;
 using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Rtcm.Ephemerides;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
 
 namespace RealtimeMultipath.Correction;
 
-/// <summary>The observation messages that a stream is expected to send next.</summary>
+/// <summary>A message that has left, and that ramps, counts and the listener have yet to hear of.</summary>
+/// <param name="Prepared">Null if it holds no phases.</param>
+/// <param name="HasClock">Its ranges gave the receiver's clock.</param>
+internal readonly record struct PassedMessage(long End, int PayloadBytes, ExpectedMessage? Prepared = null, bool HasClock = false);
+
+/// <summary>The messages that a stream is expected to send next.</summary>
 internal sealed class ExpectedEpoch
 {
     private const int MaxMessages = 32;
 
     private readonly List<ExpectedMessage> _messages = [];
+    private readonly byte[]?[] _repeats = new byte[5][];
     private int _next;
 
     public ReadOnlySpan<ExpectedMessage> Messages => CollectionsMarshal.AsSpan(_messages);
 
-    /// <summary>Those that have been patched, and that ramps, counts and listeners have yet to hear of. In order.</summary>
-    public List<ExpectedMessage> Arrived { get; } = new(MaxMessages);
+    /// <summary>In order.</summary>
+    public List<PassedMessage> Passed { get; } = new(MaxMessages);
+
+    /// <summary>Whether it is RTCM 3 that cannot bear on any correction.</summary>
+    public bool IsInert(in Message message) => message.Format == RtcmFormat.Rtcm3 && (StationPlace(message.Type) is >= 0 and int place
+        ? _repeats[place] is { } known && message.Data.SequenceEqual(known)
+        : !EphemerisReader.IsEphemeris(message.Type) && !EpochTracker.IsObservation(message.Type));
+
+    /// <summary>A station message has told nothing new, and will not while the station stays as it is.</summary>
+    public void NoteRepeat(in Message message)
+    {
+        if (message.Format == RtcmFormat.Rtcm3 && StationPlace(message.Type) is >= 0 and int place
+            && _repeats[place]?.Length != message.Data.Length)
+        {
+            _repeats[place] = message.Data.ToArray();
+        }
+    }
 
     public ExpectedMessage? Find(in Message message, int revision)
     {
@@ -85,5 +107,11 @@ internal sealed class ExpectedEpoch
         }
     }
 
-    public void DiscardAll() => _messages.ForEach(expected => expected.Revision = null);
+    public void DiscardAll()
+    {
+        _messages.ForEach(expected => expected.Revision = null);
+        Array.Clear(_repeats);
+    }
+
+    private static int StationPlace(int type) => type is >= 1005 and <= 1008 ? type - 1005 : type == 1033 ? 4 : -1;
 }

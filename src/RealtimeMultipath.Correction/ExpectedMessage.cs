@@ -13,13 +13,12 @@ internal sealed class ExpectedMessage(int type)
     private double[] _expectedMetres = [];
     private PhaseChange[] _changes = [];
     private Sight[] _sights = [];
+    private int _payloadBytes;
     private TimeSpan _interval;
     private TimeSpan _lastOffset;
     private bool _isIndexed;
 
     public int Type => type;
-
-    public int PayloadBytes { get; private set; }
 
     public PhaseIndex Index { get; } = new();
 
@@ -46,19 +45,16 @@ internal sealed class ExpectedMessage(int type)
 
     public Span<PhaseChange> Changes => _changes.AsSpan(0, ChangeCount);
 
-    /// <summary>Once it has come: where it ended in the stream, and whether its ranges gave a clock.</summary>
-    public (long End, bool HasClock) Arrival { get; set; }
-
     // GPS messages of the old family carry SBAS too.
     public static int SystemsOf(PhaseIndex index) =>
         1 << (int)(index.Tag.System == GnssSystem.Sbas ? GnssSystem.Gps : index.Tag.System);
 
-    public bool Matches(in Message message) => Index.HoldsFor(_payload.AsSpan(0, PayloadBytes), message.Data);
+    public bool Matches(in Message message) => Index.HoldsFor(_payload.AsSpan(0, _payloadBytes), message.Data);
 
     /// <summary>It has come otherwise than expected.</summary>
     public void Learn(in Message message, PhaseIndex index, GpsTime time)
     {
-        Reserve(ref _payload, PayloadBytes = message.Data.Length, step: 256);
+        Reserve(ref _payload, _payloadBytes = message.Data.Length, step: 256);
         message.Data.CopyTo(_payload);
         (Systems, _isIndexed) = (SystemsOf(index), false);
         Note(index.Tag, time);
@@ -69,7 +65,7 @@ internal sealed class ExpectedMessage(int type)
     /// <summary>Makes <see cref="Index"/> that of the next message, with room for every change.</summary>
     public void Advance()
     {
-        Span<byte> payload = _payload.AsSpan(0, PayloadBytes);
+        Span<byte> payload = _payload.AsSpan(0, _payloadBytes);
         if (!_isIndexed)
         {
             _isIndexed = Index.Read(new Message(RtcmFormat.Rtcm3, payload)) == IndexResult.Indexed;

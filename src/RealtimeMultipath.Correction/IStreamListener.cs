@@ -5,8 +5,8 @@ using RealtimeMultipath.Rtcm.Observations;
 namespace RealtimeMultipath.Correction;
 
 /// <summary>
-/// Hears each intact message that passes the corrector, in order. A message that <see cref="Corrector.Prepare"/> foresaw is
-/// told to <see cref="OnRelease"/> at once, and to the others only at the corrector's next call.
+/// Hears each intact message that passes the corrector, in order. Where <see cref="Corrector.Prepare"/> is used, only
+/// <see cref="OnRelease"/> is sure to be called at once, and the others may wait for the corrector's next call.
 /// </summary>
 public interface IStreamListener
 {

@@ -19,11 +19,15 @@ internal sealed partial class SourceSelector : IAsyncDisposable
     private readonly TimeProvider _time;
     private readonly ILogger _logger;
     private readonly SemaphoreSlim _turn = new(1);
+    private readonly Lock _passing = new();
     private readonly TaskSet<Input> _pulls;
     private readonly Input _pushed;
     private Input[] _ranked = [];
     private Input? _active;
     private TimeSpan _patience;
+
+    // The only source, while nothing changes. Its data need not wait for a turn.
+    private Input? _sole;
 
     // The rank of the last source in use or being tried.
     private int _depth;
@@ -88,10 +92,16 @@ internal sealed partial class SourceSelector : IAsyncDisposable
         await _turn.WaitAsync();
         try
         {
+            lock (_passing)
+            {
+                _sole = null;
+            }
+
             await change();
         }
         finally
         {
+            Volatile.Write(ref _sole, _ranked.Length == 1 ? _active : null);
             _turn.Release();
         }
     }
@@ -125,7 +135,20 @@ internal sealed partial class SourceSelector : IAsyncDisposable
         }
     }
 
-    private async ValueTask WriteAsync(Input input, ReadOnlyMemory<byte> data)
+    private ValueTask WriteAsync(Input input, ReadOnlyMemory<byte> data)
+    {
+        lock (_passing)
+        {
+            if (_sole == input)
+            {
+                return _sink.WriteAsync(data);
+            }
+        }
+
+        return WriteInTurnAsync(input, data);
+    }
+
+    private async ValueTask WriteInTurnAsync(Input input, ReadOnlyMemory<byte> data)
     {
         await _turn.WaitAsync();
         try

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Correction;
@@ -20,7 +19,7 @@ internal sealed partial class StationPipeline : IStreamSink
     // Several epochs of the slowest stream, and longer than a source takes to reconnect.
     private static readonly TimeSpan LongestSilence = TimeSpan.FromMinutes(2);
 
-    // Continuations run on the writer's thread while the queue is empty: a hand-over costs more than the correction.
+    // For what comes while the station is busy. All else is done on the source's thread: a hand-over costs more than the correction.
     private readonly Channel<Arrival> _queue = Channel.CreateBounded<Arrival>(
         new BoundedChannelOptions(QueueLength) { SingleReader = true, AllowSynchronousContinuations = true });
 
@@ -29,7 +28,11 @@ internal sealed partial class StationPipeline : IStreamSink
     private readonly ILogger _logger;
     private readonly StationReporter _reporter;
     private readonly Lock _steering = new();
+    private readonly Lock _processing = new();
     private Corrector _corrector;
+    private int _queued;
+    private GpsTime _now;
+    private bool _isObserved;
     private bool _faulted;
     private long _observedAt;
 
@@ -80,18 +83,40 @@ internal sealed partial class StationPipeline : IStreamSink
 
     public ValueTask WriteAsync(ReadOnlyMemory<byte> data)
     {
-        byte[] copy = ArrayPool<byte>.Shared.Rent(data.Length);
-        data.CopyTo(copy);
-        return _queue.Writer.WriteAsync(new Arrival(copy, data.Length, _time.GetTimestamp()));
+        long arrivedAt = _time.GetTimestamp();
+        if (!TryEnter())
+        {
+            return Enqueue(new Arrival(data.ToArray(), arrivedAt));
+        }
+
+        ProcessAndExit(data.Span, arrivedAt, isEnd: false);
+        return default;
     }
 
-    // If the queue is full, there is no idling.
-    public void Idle() => _queue.Writer.TryWrite(new Arrival(null, -1, 0));
+    public void Idle()
+    {
+        if (TryEnter())
+        {
+            try
+            {
+                _corrector.Prepare();
+                Observe();
+            }
+            catch (Exception e)
+            {
+                Report(e);
+            }
+            finally
+            {
+                _processing.Exit();
+            }
+        }
+    }
 
     public ValueTask DisconnectedAsync()
     {
         Output.SetOnline(false);
-        return _queue.Writer.WriteAsync(default);
+        return Enqueue(default);
     }
 
     /// <summary>Lets <see cref="RunAsync"/> return once the queue is empty.</summary>
@@ -99,53 +124,59 @@ internal sealed partial class StationPipeline : IStreamSink
 
     public async Task RunAsync()
     {
-        while (await _queue.Reader.WaitToReadAsync())
+        await foreach (Arrival piece in _queue.Reader.ReadAllAsync())
         {
-            while (_queue.Reader.TryRead(out Arrival piece))
-            {
-                try
-                {
-                    if (piece.Length < 0)
-                    {
-                        _corrector.Prepare();
-                        continue;
-                    }
-
-                    Process(piece);
-                }
-                catch (Exception e)
-                {
-                    // Were this task to end, the queue would fill and the station stall for good.
-                    Report(e);
-                }
-            }
+            _processing.Enter();
+            Interlocked.Decrement(ref _queued);
+            ProcessAndExit(piece.Data, piece.ArrivedAt, isEnd: piece.Data is null);
         }
 
-        _reporter.Summarise(_corrector);
+        lock (_processing)
+        {
+            _reporter.Summarise(_corrector);
+        }
     }
 
-    private void Process(Arrival piece)
+    private bool TryEnter() => Volatile.Read(ref _queued) == 0 && _processing.TryEnter();
+
+    private ValueTask Enqueue(Arrival piece)
     {
-        GpsTime now = GpsTime.FromUtc(_time.GetUtcNow());
+        Interlocked.Increment(ref _queued);
+        return _queue.Writer.WriteAsync(piece);
+    }
+
+    private void ProcessAndExit(ReadOnlySpan<byte> data, long arrivedAt, bool isEnd)
+    {
+        try
+        {
+            Process(data, arrivedAt, isEnd);
+        }
+        catch (Exception e)
+        {
+            // Thrown, it would end the source's connection, or stall the queue for good.
+            Report(e);
+        }
+        finally
+        {
+            _processing.Exit();
+        }
+    }
+
+    private void Process(ReadOnlySpan<byte> data, long arrivedAt, bool isEnd)
+    {
+        GpsTime now = _now = GpsTime.FromUtc(_time.GetUtcNow());
         long place = _corrector.Stream.Bytes - _corrector.Stream.Unreleased.Length;
-        bool broken = piece.Buffer is null;
+        bool broken = isEnd;
         Rewritten ready;
         Output.Begin(now);
         try
         {
-            ready = piece.Buffer is null ? _corrector.Flush() : _corrector.Push(piece.Buffer.AsSpan(0, piece.Length), now);
+            ready = isEnd ? _corrector.Flush() : _corrector.Push(data, now);
         }
         catch (Exception e)
         {
-            // The framing itself has failed. The bytes go out as they came, and a fresh corrector ramps in from there.
             ready = new Rewritten(_corrector.Stream.Unreleased, _corrector.Stream.Unreleased);
-            lock (_steering)
-            {
-                IReadOnlyList<AppliedCorrection> flowing = _corrector.SaveCorrections();
-                (_corrector = _corrector.Restart()).Resume(flowing.Select(signal => signal with { Millimetres = 0 }));
-            }
-
-            Report(e);
+            Restart(e);
             broken = true;
         }
 
@@ -157,7 +188,7 @@ internal sealed partial class StationPipeline : IStreamSink
         Output.Publish(ready, place, _corrector.Reported.Position);
         if (!ready.Edited.IsEmpty && !broken)
         {
-            Latency.Record(_time.GetElapsedTime(piece.ArrivedAt), now);
+            Latency.Record(_time.GetElapsedTime(arrivedAt), now);
         }
 
         // A replayed recording has no age worth telling.
@@ -166,12 +197,33 @@ internal sealed partial class StationPipeline : IStreamSink
             Age.Record(now - epoch, now);
         }
 
-        _reporter.Observe(_corrector, now);
-        _observedAt = Output.HasObservations ? piece.ArrivedAt : _observedAt;
-        if (piece.Buffer is not null)
+        _observedAt = Output.HasObservations ? arrivedAt : _observedAt;
+
+        // Where the source calls Idle, that does it, and the next station need not wait.
+        if (!_isObserved || broken)
         {
-            ArrayPool<byte>.Shared.Return(piece.Buffer);
+            _reporter.Observe(_corrector, now);
         }
+
+        _isObserved = false;
+    }
+
+    private void Observe()
+    {
+        _reporter.Observe(_corrector, _now);
+        _isObserved = true;
+    }
+
+    // The framing itself has failed. The bytes go out as they came, and a fresh corrector ramps in from there.
+    private void Restart(Exception fault)
+    {
+        lock (_steering)
+        {
+            IReadOnlyList<AppliedCorrection> flowing = _corrector.SaveCorrections();
+            (_corrector = _corrector.Restart()).Resume(flowing.Select(signal => signal with { Millimetres = 0 }));
+        }
+
+        Report(fault);
     }
 
     private void Report(Exception fault)
@@ -183,6 +235,6 @@ internal sealed partial class StationPipeline : IStreamSink
     [LoggerMessage("{Mount}: the corrector failed and was restarted; the stream goes on. Please report this.")]
     private partial void LogFault(LogLevel level, string mount, Exception exception);
 
-    /// <param name="Buffer">From the shared pool; null marks the end of a connection.</param>
-    private readonly record struct Arrival(byte[]? Buffer, int Length, long ArrivedAt);
+    /// <param name="Data">Null marks the end of a connection.</param>
+    private readonly record struct Arrival(byte[]? Data, long ArrivedAt);
 }

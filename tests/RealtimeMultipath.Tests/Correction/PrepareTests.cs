@@ -47,7 +47,7 @@ public class PrepareTests
         for (int seed = 0; seed < 40; seed++)
         {
             Random random = new(seed);
-            List<byte[]> frames = [.. NaiveRtcm3.Frames(epochs.Joined()).Select(frame => Rtcm3Frame.Wrap(frame.Payload))];
+            List<byte[]> frames = [.. NaiveRtcm3.Frames(epochs.Joined()).Select(frame => frame.Bytes)];
             for (int faults = 0; faults < 12; faults++)
             {
                 int at = random.Next(frames.Count - 4);
