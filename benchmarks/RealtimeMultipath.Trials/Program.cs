@@ -23,6 +23,7 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
     ("alone", _) when seeds.Min() >= 0 => folder => WatchingAlone.Simulated(folder, seeds),
     ("alone-real", []) => _ => WatchingAlone.Real(),
     ("relay", _) => folder => LatencyCommand.Run(folder, args[1..]),
+    ("corrector", _) => _ => CorrectorTime.Measure(args[1..]),
     ("allocation", []) => Allocation.Measure,
     ("soak", [] or [>= 10]) => folder => Soak.Measure(folder, numbers.FirstOrDefault(600)),
     ("busy", [] or [> 0]) => folder => Busy.Measure(folder, numbers.FirstOrDefault(3)),
@@ -31,7 +32,7 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
 if (trial is null)
 {
     Console.Error.WriteLine(
-        "Give a trial: relay [--help], soak [SECONDS], busy [ROUNDS], allocation, "
+        "Give a trial: relay [--help], corrector [CAPTURE]..., soak [SECONDS], busy [ROUNDS], allocation, "
         + "speed [DAYS], real, quality, alone-real, or gains, irregular, spots, harm, watch or alone with [SEED]...");
     return 2;
 }

@@ -14,10 +14,13 @@ internal static class LeapSeconds
         ],
         start => new DateTime(start.Year, start.Month, 1).Ticks);
 
+    // The compiler makes a constant of it, so that the present needs no look at the table.
+    private static readonly long LatestTicks = StartTicks[^1];
+
     public static TimeSpan AtUtc(long dateTimeTicks)
     {
         int count = StartTicks.Length;
-        while (count > 0 && dateTimeTicks < StartTicks[count - 1])
+        while (dateTimeTicks < LatestTicks && count > 0 && dateTimeTicks < StartTicks[count - 1])
         {
             count--;
         }

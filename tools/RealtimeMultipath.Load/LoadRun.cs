@@ -36,10 +36,10 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
     }
 
     /// <summary>Connects everyone, and warms the caster up.</summary>
-    public void Begin()
+    public void Begin(bool sendPreface = true)
     {
         Connect();
-        foreach (Epoch part in script.Preface)
+        foreach (Epoch part in sendPreface ? script.Preface : [])
         {
             Send(part, timed: false);
             ReceiveUntil(Stopwatch.GetTimestamp() + Ticks(plan.LastWait.TotalSeconds), orIdle: true, spareBytes: 1100L * _rovers.Count);

@@ -4,11 +4,13 @@ namespace RealtimeMultipath.Trials.Latency;
 
 /// <param name="Rovers">Of each station.</param>
 /// <param name="Turns">Of each relay in a round. A turn lasts a second, or is one epoch at 1 Hz.</param>
-internal sealed record Shape(int Stations, int Rovers, double Hz, int Turns)
+/// <param name="IsStart">The very first epochs of the process are timed, so the 99th percentile is the worst of them.</param>
+internal sealed record Shape(int Stations, int Rovers, double Hz, int Turns, bool IsStart = false)
 {
-    public static readonly Shape[] All = [new(1, 1, 50, 6), new(1, 1, 1, 40), new(1, 1000, 20, 4), new(300, 10, 10, 4)];
+    public static readonly Shape[] All =
+        [new(1, 1, 50, 6), new(1, 1, 1, 40), new(1, 1000, 20, 4), new(300, 10, 10, 4), new(1, 1, 20, 1, IsStart: true)];
 
-    public string Name => $"{Stations}x{Rovers}@{Hz}";
+    public string Name => IsStart ? "start" : $"{Stations}x{Rovers}@{Hz}";
 }
 
 /// <summary>The service beside relays that correct nothing. The machine's speed drifts within seconds, so they take short turns.</summary>
@@ -59,8 +61,8 @@ internal sealed class Comparison(string folder, Script script, (string Name, str
             }
 
             // The runtime compiles a method twice more as its calls add up. This stands for the first minutes of service.
-            runs.ForEach(run => run.Begin());
-            for (int turn = 0; turn < 4; turn++)
+            runs.ForEach(run => run.Begin(sendPreface: !shape.IsStart));
+            for (int turn = 0; turn < (shape.IsStart ? 0 : 4); turn++)
             {
                 runs.ForEach(run => run.Play(0.4, timed: false, epochsPerSecond: shape.Stations * shape.Rovers > 1 ? shape.Hz : 250));
             }

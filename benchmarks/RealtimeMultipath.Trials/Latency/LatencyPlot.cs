@@ -32,7 +32,7 @@ internal static class LatencyPlot
             (double low, double high) = (values.Min() / 1.5, values.Max() * 1.5);
             double X(double percent) => (index * PanelWidth) + Left + (percent / 100 * (PanelWidth - Left - 15));
             double Y(double microseconds) => double.Lerp(Bottom, Top, Math.Log(Math.Max(1, microseconds) / low) / Math.Log(high / low));
-            Text(X(50), Top - 12, $"{panel.Key} Hz");
+            Text(X(50), Top - 12, panel.Key);
             Text(X(50), Bottom + 36, "percentile");
             Array.ForEach([1, 25, 50, 75, 99], percent => Text(X(percent), Bottom + 18, $"{percent}"));
             foreach (double tick in Enumerable.Range(0, 27).Select(i => ((int[])[1, 2, 5])[i % 3] * Math.Pow(10, i / 3))

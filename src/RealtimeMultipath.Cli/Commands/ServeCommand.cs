@@ -1,16 +1,20 @@
 using System.CommandLine;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Hosting.Systemd;
 using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Correction;
+using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Downloads;
+using RealtimeMultipath.Service.Stations;
+using RealtimeMultipath.Simulation;
 
 namespace RealtimeMultipath.Cli.Commands;
 
@@ -92,6 +96,10 @@ internal static class ServeCommand
     private static async Task RunAsync(ServiceSettings settings, bool json)
     {
         RelayService? running = null;
+        if (RuntimeFeature.IsDynamicCodeCompiled)
+        {
+            new Thread(CompileFramePath) { IsBackground = true }.Start();
+        }
 
         // From the first moment: unhandled, the signal would end the process. On Windows it means that the console is closing.
         using PosixSignalRegistration? hangUp = OperatingSystem.IsWindows()
@@ -125,6 +133,12 @@ internal static class ServeCommand
         }
 
         await host.Build().RunAsync(CancellationToken.None);
+    }
+
+    private static void CompileFramePath()
+    {
+        (SimulatedStation station, GpsTime now) = (SimulatedStation.Example(seed: 1), GpsTime.FromUtc(DateTimeOffset.UtcNow));
+        WarmUp.Run(Enumerable.Range(0, 4).Select(second => station.NextEpoch(now.AddSeconds(second))));
     }
 
     private static ServiceSettings FromFlags(ParseResult call)

@@ -23,11 +23,12 @@ internal static partial class SocketCalls
         return count;
     }
 
-    private static int LastError() => Marshal.GetLastPInvokeError() is var error and not (Interrupted or WouldBlock) ? error : 0;
+    // Asked only after a failure: SetLastError would cost three more calls on every frame.
+    private static int LastError() => Marshal.GetLastSystemError() is var error and not (Interrupted or WouldBlock) ? error : 0;
 
-    [LibraryImport("libc", EntryPoint = "send", SetLastError = true)]
+    [LibraryImport("libc", EntryPoint = "send")]
     private static partial nint Send(int descriptor, ReadOnlySpan<byte> data, nint length, int flags);
 
-    [LibraryImport("libc", EntryPoint = "recv", SetLastError = true)]
+    [LibraryImport("libc", EntryPoint = "recv")]
     private static partial nint Receive(int descriptor, Span<byte> buffer, nint length, int flags);
 }

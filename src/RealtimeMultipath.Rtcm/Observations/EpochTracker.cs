@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Framing;
 
@@ -14,7 +15,7 @@ public sealed class EpochTracker
     private const int Rtcm2BlockBits = 48;
 
     // Each system's time tag in the open epoch, plus one. Systems count time differently, so only like is compared.
-    private readonly long[] _tags = new long[GnssSystems.Count];
+    private Tags _tags;
 
     public bool InEpoch { get; private set; }
 
@@ -39,7 +40,7 @@ public sealed class EpochTracker
             breaksOff = _tags[system] != 0 && _tags[system] != tag;
             if (breaksOff || !more)
             {
-                Array.Clear(_tags);
+                _tags = default;
             }
 
             _tags[system] = more ? tag : 0;
@@ -49,11 +50,7 @@ public sealed class EpochTracker
         return new EpochStep(true, more, breaksOff);
     }
 
-    public void Reset()
-    {
-        InEpoch = false;
-        Array.Clear(_tags);
-    }
+    public void Reset() => (InEpoch, _tags) = (false, default);
 
     /// <summary>Marks an observation message as the last of its epoch. RTCM 2 repeats the bit for each satellite.</summary>
     internal static void MarkLast(in Message message)
@@ -69,4 +66,10 @@ public sealed class EpochTracker
         type <= 21 ? Rtcm2FirstBlock
         : type is >= 1009 and <= 1012 ? 51
         : MsmLayout.MoreFollowsOffset;
+
+    [InlineArray(GnssSystems.Count)]
+    private struct Tags
+    {
+        private long _first;
+    }
 }

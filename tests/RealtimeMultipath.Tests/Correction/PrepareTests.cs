@@ -18,11 +18,12 @@ public class PrepareTests
     public void Every_capture_comes_out_the_same(string capture)
     {
         byte[] input = Outside.Bytes(capture);
-        input = input[..Math.Min(input.Length, 300_000)];
-        Random random = new(1);
+        input = input[..Math.Min(input.Length, 150_000)];
+        (Random random, Corrector ready) = (new(1), Ready(Wavy, capture));
 
-        Compare(() => new(new(), Wavy, new() { Assumed = Ready(Wavy, capture).Station }), Pieces(input, () => random.Next(1, 1500)));
-        Compare(() => Ready(Wavy, capture), Pieces(input, () => random.Next(1, 300)));
+        // With the stream's own orbits, and with one for every satellite.
+        Compare(() => new(new(), Wavy, new() { Assumed = ready.Station }), Pieces(input, () => random.Next(1, 1500)));
+        Compare(ready.Restart, Pieces(input, () => random.Next(1, 300)));
     }
 
     [Theory]

@@ -1,0 +1,71 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using Microsoft.Extensions.Logging.Abstractions;
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Ntrip.Mounts;
+using RealtimeMultipath.Rtcm.Framing;
+
+namespace RealtimeMultipath.Service.Stations;
+
+/// <summary>Has the runtime compile the frame path before a frame waits for it. A native build needs none of this.</summary>
+public static class WarmUp
+{
+    private const BindingFlags Declared =
+        BindingFlags.DeclaredOnly | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static;
+
+    private static readonly string[] Folders =
+        [".Gnss.Orbits", ".Rtcm.Framing", ".Rtcm.Observations", ".Rtcm.Ephemerides", ".Correction.Dating", ".Correction.Orbits"];
+
+    private static readonly string[] OtherTypes = ["Feeder", "SocketStream", "Silence", "ChunkDecoder", "Rover", "Input", "Spool"];
+
+    /// <summary>Passes the epochs through a station of its own, which shares nothing with the service.</summary>
+    /// <param name="epochs">A few of the present, with a position and orbits.</param>
+    public static void Run(IEnumerable<byte[]> epochs)
+    {
+        MultipathMap map = MultipathMap.Sample(new MapHeader(), SkyGrid.Regular(90, 45), Bands.All, (_, _) => 1);
+        StationPipeline pipeline = new("", new Corrector(new OrbitStore(), map, new()), TimeProvider.System, NullLogger.Instance);
+        pipeline.Output.Outlets = [new Outlet(new Mount("", TimeProvider.System))];
+        pipeline.Output.Tap.Targets = new TapTargets(new Spool(new SpoolBudget()));
+        foreach (byte[] epoch in epochs)
+        {
+            pipeline.WriteAsync(epoch).AsTask().Wait();
+            pipeline.Idle();
+        }
+
+        CompileTheRest();
+    }
+
+    // The sockets' side, and the systems and message families that those epochs lack.
+    [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "What is trimmed needs no compiling.")]
+    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "What is trimmed needs no compiling.")]
+    private static void CompileTheRest()
+    {
+        foreach (Type owner in (Type[])[typeof(Mount), typeof(WarmUp), typeof(Corrector), typeof(Message), typeof(GpsTime)])
+        {
+            foreach (Type type in owner.Assembly.GetTypes())
+            {
+                if (!type.ContainsGenericParameters
+                    && (OtherTypes.Contains(type.Name) || Folders.Any(folder => type.Namespace?.EndsWith(folder, StringComparison.Ordinal) == true)))
+                {
+                    Compile([.. type.GetMethods(Declared), .. type.GetConstructors(Declared)]);
+                }
+            }
+        }
+    }
+
+    private static void Compile(MethodBase[] methods)
+    {
+        foreach (MethodBase method in methods)
+        {
+            if (!method.IsAbstract && !method.ContainsGenericParameters
+                && method.Name is not ("ToString" or "PrintMembers" or "op_Equality" or "op_Inequality" or "<Clone>$"))
+            {
+                RuntimeHelpers.PrepareMethod(method.MethodHandle);
+            }
+        }
+    }
+}
