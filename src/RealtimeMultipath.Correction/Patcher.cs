@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
@@ -41,15 +42,20 @@ internal sealed class Patcher
     /// <returns>Whether anything has changed.</returns>
     public static bool Patch(Span<byte> body, in PhaseField field, ReadOnlySpan<PhaseChange> changes)
     {
-        (bool changed, int width, long invalid) = (false, field.Width, field.Invalid);
-        for (int first = 0; first < WriteStride; first++)
+        // An RTCM 3 phase has at most 24 bits and its lock time behind it, so four bytes always hold it. It is worked on in their top bits.
+        (int unused, bool changed) = (32 - field.Width, false);
+        for (int first = 0; first < 2; first++)
         {
-            for (int i = first; i < changes.Length; i += WriteStride)
+            for (int i = first; i < changes.Length; i += 2)
             {
-                long raw = Bits.ReadSigned(body, changes[i].BitOffset, width), result = raw + changes[i].Counts;
-                if (raw != invalid && result > invalid && result < -invalid)
+                (int offset, int counts) = changes[i];
+                Span<byte> bytes = body.Slice(offset >> 3, sizeof(uint));
+                uint word = BinaryPrimitives.ReadUInt32BigEndian(bytes);
+                int raw = (int)(word << (offset & 7)) & (-1 << unused);
+                long result = raw + ((long)counts << unused);
+                if (raw != int.MinValue && result is > int.MinValue and <= int.MaxValue)
                 {
-                    Bits.Write(body, changes[i].BitOffset, width, result);
+                    BinaryPrimitives.WriteUInt32BigEndian(bytes, word ^ ((uint)(raw ^ (int)result) >> (offset & 7)));
                     changed = true;
                 }
             }

@@ -37,6 +37,7 @@ internal sealed class OrbitChooser(OrbitStore store)
     private static readonly TimeSpan Probation = TimeSpan.FromMinutes(2);
 
     private readonly RangeCheck _check = new();
+    private readonly double[] _residuals = new double[LookAngles.Capacity];
 
     // With the time of the latest failure. They stay out while there is no telling, also if they are sent again.
     private readonly Dictionary<Ephemeris, GpsTime> _failed = [];
@@ -103,13 +104,18 @@ internal sealed class OrbitChooser(OrbitStore store)
     /// <summary>Whether a message's ranges bear out what was foreseen. If not, <see cref="Choose"/> is due.</summary>
     public bool Confirms(ReadOnlySpan<double> expectedMetres, PhaseIndex index, ReadOnlySpan<byte> body, GpsTime time, out bool hasClock)
     {
-        Span<double> residuals = stackalloc double[expectedMetres.Length];
+        Span<double> residuals = _residuals.AsSpan(0, expectedMetres.Length);
         (int ranges, int testable, bool hasOrbit) = (0, 0, false);
         for (int i = 0; i < residuals.Length; i++)
         {
-            double range = index.RangeMetres(body, i);
-            (residuals[i], hasOrbit) = (range - expectedMetres[i], hasOrbit | !double.IsNaN(expectedMetres[i]));
-            (ranges, testable) = (ranges + (double.IsNaN(range) ? 0 : 1), testable + (double.IsNaN(residuals[i]) ? 0 : 1));
+            (double range, double expected) = (index.RangeMetres(body, i), expectedMetres[i]);
+            (residuals[i], hasOrbit) = (range - expected, hasOrbit | !double.IsNaN(expected));
+            (ranges, testable) = (ranges + (double.IsNaN(range) ? 0 : 1), testable + (double.IsNaN(range - expected) ? 0 : 1));
+        }
+
+        if (hasClock = testable >= RangeCheck.MinAgreeing && _check.AllAgree(residuals, time))
+        {
+            return true;
         }
 
         hasClock = _check.FindClock(residuals, index.HasWholeRanges, time);

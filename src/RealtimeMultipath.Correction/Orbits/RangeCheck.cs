@@ -54,6 +54,23 @@ public sealed class RangeCheck
         return !double.IsNaN(_reference);
     }
 
+    /// <summary>The usual case of <see cref="FindClock"/>, in one pass: the first residual is the clock, and all others fit it.</summary>
+    internal bool AllAgree(ReadOnlySpan<double> residuals, GpsTime time)
+    {
+        double anchor = double.NaN;
+        foreach (double residual in residuals)
+        {
+            anchor = double.IsNaN(anchor) ? residual : anchor;
+            if (Math.Abs(residual - anchor) > ToleranceMetres)
+            {
+                return false;
+            }
+        }
+
+        _clock = (time, anchor);
+        return true;
+    }
+
     /// <summary>The range that a receiver with a perfect clock would observe.</summary>
     internal static double ExpectedMetres(Ephemeris orbit, Ecef position, Ecef station, GpsTime time) =>
         position.DistanceTo(station)

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Framing;
 
@@ -85,30 +86,25 @@ public sealed class PhaseIndex
         _range.Width == 0 ? null : Bits.Read(body, _range.Offset + (satellite * _range.Stride), _range.Width) * _range.Metres;
 
     /// <summary>A satellite's range to within 300 m, as far as the message gives it; NaN where it gives none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double RangeMetres(ReadOnlySpan<byte> body, int satellite)
     {
+        double rest = _range.Width == 0 ? 0 : Bits.Read(body, _range.Offset + (satellite * _range.Stride), _range.Width) * _range.Metres;
         long whole = HasWholeRanges ? Bits.Read(body, _wholeRange.Offset + (satellite * _wholeRange.Stride), _wholeRange.Width) : 0;
-        return HasWholeRanges ? whole is 0 or 255 ? double.NaN : (whole * _wholeRange.Metres) + (RoughRangeMetres(body, satellite) ?? 0)
-            : RoughRangeMetres(body, satellite) is > 0 and double rest ? rest
-            : double.NaN;
+        return whole is not (0 or 255) ? (whole * _wholeRange.Metres) + rest : rest > 0 && !HasWholeRanges ? rest : double.NaN;
     }
 
     /// <summary>Whether this index of an RTCM 3 payload holds for another too: the same header, time tag, satellites and signals.</summary>
     public bool HoldsFor(ReadOnlySpan<byte> indexed, ReadOnlySpan<byte> other)
     {
-        const int Step = 56, NumberBits = 6;
+        const int NumberBits = 6;
         (int header, int block) = _layout;
-        if (indexed.Length != other.Length)
+        if (indexed.Length != other.Length || !indexed[..(header >> 3)].SequenceEqual(other[..(header >> 3)]))
         {
             return false;
         }
 
-        long difference = 0;
-        for (int bit = 0; bit < header; bit += Step)
-        {
-            difference |= Bits.Read(indexed, bit, Math.Min(Step, header - bit)) ^ Bits.Read(other, bit, Math.Min(Step, header - bit));
-        }
-
+        long difference = (indexed[(header - 1) >> 3] ^ other[(header - 1) >> 3]) >> (-header & 7);
         for (int bit = header; bit < header + (_satelliteCount * block); bit += block)
         {
             difference |= Bits.Read(indexed, bit, NumberBits) ^ Bits.Read(other, bit, NumberBits);

@@ -27,8 +27,8 @@ public static class WarmUp
     public static void Run(IEnumerable<byte[]> epochs)
     {
         MultipathMap map = MultipathMap.Sample(new MapHeader(), SkyGrid.Regular(90, 45), Bands.All, (_, _) => 1);
-        StationPipeline pipeline = new("", new Corrector(new OrbitStore(), map, new()), TimeProvider.System, NullLogger.Instance);
-        pipeline.Output.Outlets = [new Outlet(new Mount("", TimeProvider.System))];
+        StationPipeline pipeline = new("A", new Corrector(new OrbitStore(), map, new()), TimeProvider.System, NullLogger.Instance);
+        pipeline.Output.Outlets = [new Outlet(new Mount("A", TimeProvider.System))];
         pipeline.Output.Tap.Targets = new TapTargets(new Spool(new SpoolBudget()));
         foreach (byte[] epoch in epochs)
         {
