@@ -109,7 +109,11 @@ internal sealed class ExpectedEpoch
 
     public void DiscardAll()
     {
-        _messages.ForEach(expected => expected.Revision = null);
+        foreach (ExpectedMessage expected in Messages)
+        {
+            expected.Revision = null;
+        }
+
         Array.Clear(_repeats);
     }
 

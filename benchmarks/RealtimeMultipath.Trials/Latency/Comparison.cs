@@ -4,13 +4,13 @@ namespace RealtimeMultipath.Trials.Latency;
 
 /// <param name="Rovers">Of each station.</param>
 /// <param name="Turns">Of each relay in a round. A turn lasts a second, or is one epoch at 1 Hz.</param>
-/// <param name="IsStart">The very first epochs of the process are timed, so the 99th percentile is the worst of them.</param>
+/// <param name="IsStart">The very first epoch of the process is timed.</param>
 internal sealed record Shape(int Stations, int Rovers, double Hz, int Turns, bool IsStart = false)
 {
     public static readonly Shape[] All =
-        [new(1, 1, 50, 6), new(1, 1, 1, 40), new(1, 1000, 20, 4), new(300, 10, 10, 4), new(1, 1, 20, 1, IsStart: true)];
+        [new(1, 1, 50, 6), new(1, 1, 1, 40), new(1, 1000, 20, 4), new(300, 10, 10, 4), new(1, 1, 1, 1, IsStart: true)];
 
-    public string Name => IsStart ? "start" : $"{Stations}x{Rovers}@{Hz}";
+    public string Name => IsStart ? "first" : $"{Stations}x{Rovers}@{Hz}";
 }
 
 /// <summary>The service beside relays that correct nothing. The machine's speed drifts within seconds, so they take short turns.</summary>

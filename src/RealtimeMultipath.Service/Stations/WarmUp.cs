@@ -20,7 +20,12 @@ public static class WarmUp
     private static readonly string[] Folders =
         [".Gnss.Orbits", ".Rtcm.Framing", ".Rtcm.Observations", ".Rtcm.Ephemerides", ".Correction.Dating", ".Correction.Orbits"];
 
-    private static readonly string[] OtherTypes = ["Feeder", "SocketStream", "Silence", "ChunkDecoder", "Rover", "Input", "Spool"];
+    // With the types nested in them.
+    private static readonly string[] OtherTypes =
+    [
+        "Reactor", "Feeder", "SocketStream", "ChunkDecoder", "SourceSession", "ReconnectingClient", "SourceSelector", "Rover", "Connection",
+        "GpsTime", "LeapSeconds", "Ecef", "ExpectedEpoch",
+    ];
 
     /// <summary>Passes the epochs through a station of its own, which shares nothing with the service.</summary>
     /// <param name="epochs">A few of the present, with a position and orbits.</param>
@@ -29,7 +34,7 @@ public static class WarmUp
         MultipathMap map = MultipathMap.Sample(new MapHeader(), SkyGrid.Regular(90, 45), Bands.All, (_, _) => 1);
         StationPipeline pipeline = new("A", new Corrector(new OrbitStore(), map, new()), TimeProvider.System, NullLogger.Instance);
         pipeline.Output.Outlets = [new Outlet(new Mount("A", TimeProvider.System))];
-        pipeline.Output.Tap.Targets = new TapTargets(new Spool(new SpoolBudget()));
+        pipeline.Output.Tap.Targets = new TapTargets(Recorder: new Spool(new SpoolBudget()), Everything: true);
         foreach (byte[] epoch in epochs)
         {
             pipeline.WriteAsync(epoch).AsTask().Wait();
@@ -48,14 +53,18 @@ public static class WarmUp
         {
             foreach (Type type in owner.Assembly.GetTypes())
             {
-                if (!type.ContainsGenericParameters
-                    && (OtherTypes.Contains(type.Name) || Folders.Any(folder => type.Namespace?.EndsWith(folder, StringComparison.Ordinal) == true)))
+                if (!type.ContainsGenericParameters && IsOnFramePath(type))
                 {
                     Compile([.. type.GetMethods(Declared), .. type.GetConstructors(Declared)]);
                 }
             }
         }
     }
+
+    // What an async method does, it has done by the time that a source is connected.
+    private static bool IsOnFramePath(Type type) => !type.IsAssignableTo(typeof(IAsyncStateMachine))
+        && (OtherTypes.Contains((type.DeclaringType ?? type).Name)
+            || Folders.Any(folder => type.Namespace?.EndsWith(folder, StringComparison.Ordinal) == true));
 
     private static void Compile(MethodBase[] methods)
     {
