@@ -31,8 +31,8 @@ internal sealed partial class StationPipeline : IStreamSink
     private readonly Lock _processing = new();
     private Corrector _corrector;
     private int _queued;
-    private GpsTime _now;
-    private bool _isObserved;
+    private Release? _unreported;
+    private volatile bool _isBehind;
     private bool _faulted;
     private long _observedAt;
 
@@ -93,23 +93,27 @@ internal sealed partial class StationPipeline : IStreamSink
         return default;
     }
 
+    /// <summary>Brings counts, state and copies up to what has been sent, and prepares the next epoch. For any thread.</summary>
     public void Idle()
     {
-        if (TryEnter())
+        if (!_isBehind)
+        {
+            return;
+        }
+
+        lock (_processing)
         {
             try
             {
                 _corrector.Prepare();
-                Observe();
+                Account();
             }
             catch (Exception e)
             {
                 Report(e);
             }
-            finally
-            {
-                _processing.Exit();
-            }
+
+            _isBehind = false;
         }
     }
 
@@ -129,10 +133,12 @@ internal sealed partial class StationPipeline : IStreamSink
             _processing.Enter();
             Interlocked.Decrement(ref _queued);
             ProcessAndExit(piece.Data, piece.ArrivedAt, isEnd: piece.Data is null);
+            Idle();
         }
 
         lock (_processing)
         {
+            Idle();
             _reporter.Summarise(_corrector);
         }
     }
@@ -164,7 +170,9 @@ internal sealed partial class StationPipeline : IStreamSink
 
     private void Process(ReadOnlySpan<byte> data, long arrivedAt, bool isEnd)
     {
-        GpsTime now = _now = GpsTime.FromUtc(_time.GetUtcNow());
+        Account();
+        _isBehind = true;
+        GpsTime now = GpsTime.FromUtc(_time.GetUtcNow());
         long place = _corrector.Stream.Bytes - _corrector.Stream.Unreleased.Length;
         bool broken = isEnd;
         Rewritten ready;
@@ -186,9 +194,21 @@ internal sealed partial class StationPipeline : IStreamSink
         }
 
         Output.Publish(ready, place, _corrector.Reported.Position);
-        if (!ready.Edited.IsEmpty && !broken)
+        _unreported = new Release(now, arrivedAt, ready.Edited.IsEmpty || broken ? null : _time.GetTimestamp());
+    }
+
+    // Left for an idle moment, so that the next station need not wait for it.
+    private void Account()
+    {
+        if (_unreported is not (GpsTime now, long arrivedAt, var sentAt))
         {
-            Latency.Record(_time.GetElapsedTime(arrivedAt), now);
+            return;
+        }
+
+        _unreported = null;
+        if (sentAt is not null)
+        {
+            Latency.Record(_time.GetElapsedTime(arrivedAt, sentAt.Value), now);
         }
 
         // A replayed recording has no age worth telling.
@@ -198,20 +218,7 @@ internal sealed partial class StationPipeline : IStreamSink
         }
 
         _observedAt = Output.HasObservations ? arrivedAt : _observedAt;
-
-        // Where the source calls Idle, that does it, and the next station need not wait.
-        if (!_isObserved || broken)
-        {
-            _reporter.Observe(_corrector, now);
-        }
-
-        _isObserved = false;
-    }
-
-    private void Observe()
-    {
-        _reporter.Observe(_corrector, _now);
-        _isObserved = true;
+        _reporter.Observe(_corrector, now);
     }
 
     // The framing itself has failed. The bytes go out as they came, and a fresh corrector ramps in from there.
@@ -234,6 +241,9 @@ internal sealed partial class StationPipeline : IStreamSink
 
     [LoggerMessage("{Mount}: the corrector failed and was restarted; the stream goes on. Please report this.")]
     private partial void LogFault(LogLevel level, string mount, Exception exception);
+
+    /// <param name="SentAt">Null if nothing left.</param>
+    private readonly record struct Release(GpsTime Now, long ArrivedAt, long? SentAt);
 
     /// <param name="Data">Null marks the end of a connection.</param>
     private readonly record struct Arrival(byte[]? Data, long ArrivedAt);
