@@ -7,19 +7,19 @@ internal static class GridFit
     private const double Tolerance = 0.04;
     private const double FinestDegrees = 0.01;
 
-    public static GridAxis Azimuth(double[] centres, double? statedStep)
+    public static GridAxis Azimuth(AxisCentres centres, double? statedStep)
     {
         static double Dividing(double step) => 360 / Math.Max(1, Math.Round(360 / step));
         double step = Dividing(statedStep ?? InferStep(centres, 360, Dividing));
         return new GridAxis(FirstAtOrAbove(0, Anchor(centres, step), step), step, (int)Math.Round(360 / step));
     }
 
-    public static GridAxis Elevation(double[] centres, double? statedStep)
+    public static GridAxis Elevation(AxisCentres centres, double? statedStep)
     {
         // A step that nearly divides 90° was meant to.
         static double Tidy(double step) => 90 / Math.Round(90 / step) is var even && Math.Abs(even - step) < step * 0.002 ? even : step;
         double step = Tidy(statedStep ?? InferStep(centres, 90, Tidy));
-        double first = FirstAtOrAbove(Math.Min(0, centres.DefaultIfEmpty().Min()), Anchor(centres, step), step);
+        double first = FirstAtOrAbove(Math.Min(0, centres.Degrees.DefaultIfEmpty().Min()), Anchor(centres, step), step);
         return new GridAxis(first, step, (int)Math.Floor(((90 - first) / step) + Tolerance) + 1);
     }
 
@@ -30,9 +30,9 @@ internal static class GridFit
         return IsWhole(steps) ? (int)Math.Round(steps) : null;
     }
 
-    private static double InferStep(double[] centres, double range, Func<double, double> tidy)
+    private static double InferStep(AxisCentres centres, double range, Func<double, double> tidy)
     {
-        double[] distinct = [.. centres.Select(centre => Math.Round(centre, 6)).Distinct().Order()];
+        double[] distinct = [.. centres.Degrees.Select(centre => Math.Round(centre, 6)).Distinct().Order()];
         if (distinct.Length < 2)
         {
             // One ring or sector shows no spacing. Unless it is the middle of the whole range, the paper's 1° is assumed.
@@ -66,9 +66,9 @@ internal static class GridFit
     }
 
     // Cell edges or centres usually fall on zero. Otherwise the rows set the offset.
-    private static double Anchor(double[] centres, double step) =>
-        centres.Count(centre => IsWhole((centre / step) - 0.5)) * 2 >= centres.Length ? step / 2
-        : centres.Count(centre => IsWhole(centre / step)) * 2 >= centres.Length ? 0
+    private static double Anchor(AxisCentres centres, double step) =>
+        centres.CountRows(centre => IsWhole((centre / step) - 0.5)) * 2 >= centres.Rows ? step / 2
+        : centres.CountRows(centre => IsWhole(centre / step)) * 2 >= centres.Rows ? 0
         : centres[0];
 
     private static double FirstAtOrAbove(double floor, double anchor, double step) =>

@@ -38,6 +38,15 @@ public sealed class MapBuilder(SkyGrid grid, IReadOnlyList<Band> bands)
         _samples[cell] = samples;
     }
 
-    public MultipathMap Build(MapHeader header) =>
-        new(header, grid, _bands, [.. _counts], (float[]?)_sigmas?.Clone(), (int[]?)_samples?.Clone(), [.. _present]);
+    public MultipathMap Build(MapHeader header)
+    {
+        Tiling tiling = new(grid, _bands.Length);
+        var values = MapValues.OnHeap(tiling.Length);
+        for (int cell = 0; cell < _present.Length; cell++)
+        {
+            _counts.AsSpan(cell * _bands.Length, _bands.Length).CopyTo(values.Counts[tiling.OfCell(cell)..]);
+        }
+
+        return new(header, grid, _bands, values, (float[]?)_sigmas?.Clone(), (int[]?)_samples?.Clone(), [.. _present]);
+    }
 }

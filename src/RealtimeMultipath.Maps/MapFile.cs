@@ -9,34 +9,19 @@ public static class MapFile
 {
     internal const int FormatVersion = 1;
 
-    private static readonly FileLimit Limit = new("a map", 512);
+    internal static readonly FileLimit Limit = new("a map", 512);
 
     /// <param name="warn">Told about things that are allowed but probably not meant.</param>
     /// <param name="mustBeWhole">Refuse a file that looks cut short, which otherwise earns a warning.</param>
     /// <exception cref="InputException">The file is unreadable or no valid map.</exception>
     public static MultipathMap Read(string path, Action<string>? warn = null, bool mustBeWhole = false) =>
-        InputException.Guard(path, () => Parse(ContentOf(path), path, warn, mustBeWhole));
+        InputException.Guard(path, () => new MapSource(path, true, MapValues.OnHeap).Read(warn).Accept(path, warn, mustBeWhole));
 
     /// <exception cref="InputException">The file is unreadable, or too large for a map.</exception>
     public static byte[] ContentOf(string path) => Limit.Read(path);
 
-    public static MultipathMap Parse(ReadOnlySpan<byte> content, string name, Action<string>? warn = null, bool mustBeWhole = false)
-    {
-        string text = content is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..]
-            ? throw new InputException($"{name}: this is a workbook or an archive. Save the map as plain CSV.")
-            : TextFile.Decode(content);
-        var reader = new MapReader(TextFile.EachLine(text), name, warn);
-        MultipathMap map = reader.Read();
-
-        // Half a map is a valid map, so only the count of rows can tell.
-        if (reader.DeclaredRows is { } declared && (reader.Rows < declared || (mustBeWhole && text[^1] is not ('\n' or '\r'))))
-        {
-            string problem = $"{name}: it seems cut short, at row {reader.Rows} of {declared}. If that is meant, delete its '# rows' line.";
-            (mustBeWhole ? throw new InputException(problem) : warn)?.Invoke(problem);
-        }
-
-        return map;
-    }
+    public static MultipathMap Parse(ReadOnlySpan<byte> content, string name, Action<string>? warn = null, bool mustBeWhole = false) =>
+        new MapSource(name, true, MapValues.OnHeap).Parse(content, warn).Accept(name, warn, mustBeWhole);
 
     public static void Write(MultipathMap map, TextWriter output)
     {

@@ -1,68 +1,117 @@
-using System.Globalization;
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
+using System.Text;
 using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Maps;
 
 /// <summary>Turns the lines of a map file into a map, or says which line is wrong.</summary>
-internal sealed class MapReader(IEnumerable<string> lines, string fileName, Action<string>? warn)
+/// <param name="withEvidence">Keep sigmas, sample counts, and which cells are present.</param>
+internal sealed class MapReader(string fileName, Action<string>? warn, bool withEvidence) : IDisposable
 {
-    private const long MaxValues = 64 << 20;
-
     private readonly MapKeys _keys = new(fileName);
-    private readonly List<Row> _rows = [];
+    private MapColumns? _columns;
+    private MapRows? _rows;
+    private double[] _fields = [];
+    private double[] _limitsMm = [];
 
-    // Row after row, a value and a sigma for each band. NaN stands for a missing sigma.
-    private readonly List<float> _values = [];
+    // Of one row: a value and a sigma for each band.
+    private float[] _values = [];
+    private int? _firstText;
     private int _line;
 
-    public int Rows => _rows.Count;
-
-    public int? DeclaredRows => _keys.Rows;
+    public int Lines => _line;
 
     private static string BandColumns => string.Join(", ", Bands.All.Select(band => $"{band}_mm"));
 
-    public MultipathMap Read()
+    /// <param name="text">The next whole lines, in UTF-8.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Take(ReadOnlySpan<byte> text)
     {
-        MapColumns? columns = null;
-        foreach (string line in lines)
+        while (!text.IsEmpty)
         {
             _line++;
-            string text = line.TrimStart('\uFEFF');
-            if (columns is null)
+            int length = _columns is { Separator: not CsvLine.Blanks } columns ? TakePlainRow(text, columns) : -1;
+            if (length < 0)
             {
-                // NumPy writes the column names as a comment. Other text above them is a title.
-                columns =
-                    text.Contains(':', StringComparison.Ordinal) && text.Contains('#', StringComparison.Ordinal)
-                        ? null
-                        : MapColumns.TryRead(text.TrimStart('#'));
-                if (columns is null)
-                {
-                    _keys.Read(text, _line);
-                }
-                else
-                {
-                    Check(columns);
-                }
+                length = text.IndexOfAny("\r\n"u8) is >= 0 and int end ? end : text.Length;
+                TakeLine(Encoding.UTF8.GetString(text[..length]));
             }
-            else if (!_keys.Read(text, _line) && CsvLine.Split(text, columns.Separator) is var fields
-                && fields.Any(field => field.Length > 0) && !fields.AsSpan().SequenceEqual(columns.Names))
-            {
-                _rows.Add(ReadRow(fields, columns));
-            }
-        }
 
-        if (columns is null)
+            text = text[length..];
+            text = text[(text switch { [] => 0, [13, 13, 10, ..] => 3, [13, 10, ..] => 2, _ => 1 })..];
+        }
+    }
+
+    /// <param name="allocate">Gives so many zeros, for the map's values.</param>
+    public ParsedMap Finish(bool endsWithLineEnd, Func<int, MapValues> allocate)
+    {
+        if (_rows is null)
         {
-            _line = 1 + lines.Index().FirstOrDefault(line => line.Item.Trim() is [not '#', ..]).Index;
+            _line = _firstText ?? 1;
             throw Problem(
                 "no row names the columns azimuth_deg and elevation_deg. A map starts like 'azimuth_deg,elevation_deg,L1_mm,L2_mm'.");
         }
 
-        return Build(columns);
+        return new ParsedMap(_rows.Build(_keys.GridDegrees, Header, allocate), _rows.Count, _keys.Rows, endsWithLineEnd);
     }
 
-    private static string Show(double value) => value.ToString("0.####", CultureInfo.InvariantCulture);
+    public void Dispose() => _rows?.Dispose();
+
+    private static string Show(double value) => MapRows.Show(value);
+
+    /// <returns>The row's length, or −1 if <see cref="TakeLine"/> must judge it.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int TakePlainRow(ReadOnlySpan<byte> text, MapColumns columns)
+    {
+        (double[] fields, float[] values) = (_fields, _values);
+        int length = PlainRow.Read(text, columns.Separator, columns.Samples, fields);
+        (double azimuth, double elevation) = (fields[columns.Azimuth], fields[columns.Elevation]);
+        bool isPlain = length >= 0 && azimuth is >= -180 and <= 360 && elevation is >= -90 and <= 90;
+        for (int i = 0; i < _limitsMm.Length && isPlain; i++)
+        {
+            (_, int place, int sigmaPlace) = columns.Bands[i];
+            values[2 * i] = double.IsNaN(fields[place]) ? 0 : (float)fields[place];
+            values[(2 * i) + 1] = (float)(sigmaPlace < 0 ? double.NaN : fields[sigmaPlace]);
+            isPlain = Math.Abs(values[2 * i]) <= _limitsMm[i];
+        }
+
+        if (isPlain)
+        {
+            double samples = columns.Samples < 0 ? double.NaN : fields[columns.Samples];
+            _rows!.Add(_line, azimuth, elevation, values, double.IsNaN(samples) ? null : (int)samples);
+        }
+
+        return isPlain ? length : -1;
+    }
+
+    private void TakeLine(string line)
+    {
+        string text = line.TrimStart('\uFEFF');
+        if (_columns is null)
+        {
+            _firstText ??= text.Trim() is [not '#', ..] ? _line : null;
+
+            // NumPy writes the column names as a comment. Other text above them is a title.
+            _columns = text.Contains(':', StringComparison.Ordinal) && text.Contains('#', StringComparison.Ordinal)
+                ? null
+                : MapColumns.TryRead(text.TrimStart('#'));
+            if (_columns is null)
+            {
+                _keys.Read(text, _line);
+                return;
+            }
+
+            Check(_columns);
+            Band[] bands = [.. _columns.Bands.Select(column => column.Band)];
+            (_fields, _values) = (new double[_columns.Names.Length], new float[2 * bands.Length]);
+            (_rows, _limitsMm) = (new MapRows(fileName, bands, withEvidence), Array.ConvertAll(bands, MapBuilder.LimitMm));
+        }
+        else if (!_keys.Read(text, _line) && CsvLine.Split(text, _columns.Separator) is var fields
+            && fields.Any(field => field.Length > 0) && !fields.AsSpan().SequenceEqual(_columns.Names))
+        {
+            TakeRow(fields, _columns);
+        }
+    }
 
     private void Check(MapColumns columns)
     {
@@ -87,7 +136,7 @@ internal sealed class MapReader(IEnumerable<string> lines, string fileName, Acti
         }
     }
 
-    private Row ReadRow(string[] fields, MapColumns columns)
+    private void TakeRow(string[] fields, MapColumns columns)
     {
         if (fields.Length < columns.Required)
         {
@@ -110,13 +159,12 @@ internal sealed class MapReader(IEnumerable<string> lines, string fileName, Acti
             ? angle
             : throw Problem($"{columns.Names[place]} is '{fields[place]}', but must be from {Show(lowest)} to {Show(highest)}.");
 
-        double azimuth = (Angle(columns.Azimuth, -180, 360) + 360) % 360;
+        double azimuth = Angle(columns.Azimuth, -180, 360);
         double elevation = Angle(columns.Elevation, -90, 90);
-        foreach ((Band band, int place, int sigmaPlace) in columns.Bands)
+        foreach ((int i, (Band band, int place, int sigmaPlace)) in columns.Bands.Index())
         {
-            _values.Add((float)(Number(place) ?? 0));
-            _values.Add((float)(Number(sigmaPlace) ?? double.NaN));
-            if (Math.Abs(_values[^2]) > MapBuilder.LimitMm(band))
+            (_values[2 * i], _values[(2 * i) + 1]) = ((float)(Number(place) ?? 0), (float)(Number(sigmaPlace) ?? double.NaN));
+            if (Math.Abs(_values[2 * i]) > _limitsMm[i])
             {
                 throw Problem(
                     $"{columns.Names[place]} is {fields[place]}, beyond a quarter wavelength "
@@ -134,60 +182,17 @@ internal sealed class MapReader(IEnumerable<string> lines, string fileName, Acti
                 : string.Concat(grouped.Where(char.IsAsciiLetterOrDigit));
         }
 
-        return new Row(_line, azimuth, elevation, (int?)Number(columns.Samples));
+        _rows!.Add(_line, azimuth, elevation, _values, (int?)Number(columns.Samples));
     }
 
-    private MultipathMap Build(MapColumns columns)
+    private MapHeader Header()
     {
-        var grid = new SkyGrid(
-            GridFit.Azimuth([.. _rows.Select(row => row.Azimuth)], _keys.GridDegrees?.Azimuth),
-            GridFit.Elevation([.. _rows.Select(row => row.Elevation)], _keys.GridDegrees?.Elevation));
-        string steps = $"{Show(grid.Azimuth.StepDegrees)}° x {Show(grid.Elevation.StepDegrees)}°";
-        if ((double)grid.Azimuth.Count * grid.Elevation.Count * columns.Bands.Length is > MaxValues or <= 0)
-        {
-            throw new InputException(
-                $"{fileName}: a grid of {steps} is too fine (the limit is {MaxValues} values). State the grid in a '# grid_deg:' line.");
-        }
-
-        var builder = new MapBuilder(grid, [.. columns.Bands.Select(column => column.Band)]);
-        Dictionary<int, int> taken = [];
-        Span<float> ValuesOf(int row) => CollectionsMarshal.AsSpan(_values).Slice(row * 2 * columns.Bands.Length, 2 * columns.Bands.Length);
-        foreach ((int index, Row row) in _rows.Index())
-        {
-            _line = row.Line;
-            if (GridFit.IndexOf(grid.Azimuth, row.Azimuth) is not { } sector
-                || GridFit.IndexOf(grid.Elevation, row.Elevation) is not { } ring
-                || ring >= grid.Elevation.Count)
-            {
-                throw Problem(
-                    $"azimuth {Show(row.Azimuth)}, elevation {Show(row.Elevation)} is not a cell centre of the {steps} grid. "
-                        + "Mend the row, or state the grid in a '# grid_deg:' line.");
-            }
-
-            int cell = (ring * grid.Azimuth.Count) + ((sector + grid.Azimuth.Count) % grid.Azimuth.Count);
-            Span<float> values = ValuesOf(index);
-            if (!taken.TryAdd(cell, index) && !ValuesOf(taken[cell]).SequenceEqual(values))
-            {
-                throw Problem($"this cell already has other values, on line {_rows[taken[cell]].Line}. Remove one of the rows.");
-            }
-
-            for (int i = 0; i < columns.Bands.Length; i++)
-            {
-                builder.Set(cell, columns.Bands[i].Band, values[2 * i], float.IsNaN(values[(2 * i) + 1]) ? null : values[(2 * i) + 1]);
-            }
-
-            if (row.Samples is { } samples)
-            {
-                builder.SetSamples(cell, samples);
-            }
-        }
-
-        if (_rows.Count == 0)
+        if (_rows!.Count == 0)
         {
             warn?.Invoke($"{fileName}: the map has no rows, so it corrects nothing.");
         }
 
-        return builder.Build(_keys.Header with { Pattern = _keys.PatternLines.Count > 0 ? ReadPattern() : null });
+        return _keys.Header with { Pattern = _keys.PatternLines.Count > 0 ? ReadPattern() : null };
     }
 
     // The corrections are good without it.
@@ -200,6 +205,4 @@ internal sealed class MapReader(IEnumerable<string> lines, string fileName, Acti
     }
 
     private InputException Problem(string problem) => InputException.At(fileName, _line, problem);
-
-    private readonly record struct Row(int Line, double Azimuth, double Elevation, int? Samples);
 }

@@ -18,13 +18,16 @@ public readonly record struct MapPoint(
 /// The multipath contained in one antenna's carrier phase, in millimetres of range, by direction and band.
 /// Immutable, so one instance serves any thread. Made by <see cref="MapBuilder"/>.
 /// </summary>
-public sealed class MultipathMap
+public sealed unsafe class MultipathMap
 {
     /// <summary>Values are kept as 16-bit counts, which hold a quarter of the longest wavelength, and a file's 0.01 mm exactly.</summary>
     internal const float CountsPerMillimetre = 500;
 
-    // A cell's bands lie side by side, so a satellite touches few cache lines. A missing cell holds zeros.
-    private readonly short[] _counts;
+    // Those of Values, which a lookup then need not touch. A missing cell holds zeros.
+    private readonly short* _counts;
+    private readonly int _length;
+    private readonly Tiling _tiling;
+    private readonly SkyPart _without;
     private readonly float[]? _sigmas;
     private readonly int[]? _samples;
     private readonly bool[]? _present;
@@ -39,10 +42,13 @@ public sealed class MultipathMap
         MapHeader header,
         SkyGrid grid,
         Band[] bands,
-        short[] counts, float[]? sigmas, int[]? samples, bool[]? present)
+        MapValues values, float[]? sigmas, int[]? samples, bool[]? present,
+        SkyPart without = default)
     {
-        (Header, Grid, Bands) = (header, grid, bands);
-        (_counts, _sigmas, _samples, _present) = (counts, sigmas, samples, present);
+        (Header, Grid, Bands, Values) = (header, grid, bands, values);
+        _counts = values.First;
+        (_length, _tiling, _without) = (values.Length, new Tiling(grid, bands.Length), without);
+        (_sigmas, _samples, _present) = (sigmas, samples, present);
         (_azimuth, _elevation, _bandCount) = (grid.Azimuth, grid.Elevation, bands.Length);
         (_cellsPerDegree, _isByCell) = ((1 / _azimuth.StepDegrees, 1 / _elevation.StepDegrees), header.Lookup == MapLookup.Cell);
         _columns = [.. Gnss.Bands.All.Select(band => Array.IndexOf(bands, band))];
@@ -53,6 +59,8 @@ public sealed class MultipathMap
     public SkyGrid Grid { get; }
 
     public IReadOnlyList<Band> Bands { get; }
+
+    internal MapValues Values { get; }
 
     internal bool HasSigmas => _sigmas is not null;
 
@@ -74,28 +82,15 @@ public sealed class MultipathMap
     }
 
     /// <summary>The same corrections in a third of the memory: no sigmas, no sample counts, and missing cells as zeros.</summary>
-    public MultipathMap WithoutEvidence() => new(Header, Grid, [.. Bands], _counts, null, null, null);
+    public MultipathMap WithoutEvidence() => new(Header, Grid, [.. Bands], Values, null, null, null, _without);
 
     public MultipathMap With(SignalPattern? pattern) =>
-        new(Header with { Pattern = pattern }, Grid, [.. Bands], _counts, _sigmas, _samples, _present);
+        new(Header with { Pattern = pattern }, Grid, [.. Bands], Values, _sigmas, _samples, _present, _without);
 
     /// <summary>With zeros in the cells whose centres lie in that part, and otherwise as <see cref="WithoutEvidence"/>.</summary>
     /// <returns>This very map if the part is empty.</returns>
-    public MultipathMap Without(SkyPart part)
-    {
-        if (part.IsEmpty)
-        {
-            return this;
-        }
-
-        short[] counts = [.. _counts];
-        for (int cell = 0; cell < Grid.Cells; cell++)
-        {
-            counts.AsSpan(cell * _bandCount, part.Contains(SkyPart.ZoneOf(Grid.Centre(cell))) ? _bandCount : 0).Clear();
-        }
-
-        return new MultipathMap(Header, Grid, [.. Bands], counts, null, null, null);
-    }
+    public MultipathMap Without(SkyPart part) =>
+        part.IsEmpty ? this : new MultipathMap(Header, Grid, [.. Bands], Values, null, null, null, _without.With(part));
 
     public bool Has(Band band) => _columns[(int)band] >= 0;
 
@@ -106,11 +101,13 @@ public sealed class MultipathMap
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float MillimetresAt(in MapPoint point, Band band)
     {
-        short[] values = _counts;
+        ReadOnlySpan<short> values = new(_counts, _length);
         int column = _columns[(int)band];
-        return ((values[point.Offset0 + column] * point.Weight0) + (values[point.Offset1 + column] * point.Weight1)
+        float millimetres = ((values[point.Offset0 + column] * point.Weight0) + (values[point.Offset1 + column] * point.Weight1)
             + (values[point.Offset2 + column] * point.Weight2) + (values[point.Offset3 + column] * point.Weight3))
             / CountsPerMillimetre;
+        GC.KeepAlive(this);
+        return millimetres;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -135,20 +132,36 @@ public sealed class MultipathMap
         // Rings below the lowest count as zero.
         int ring = double.ConvertToIntegerNative<int>(floorY);
         float lowerWeight = ring >= 0 ? 1 - up : 0, upperWeight = ring >= -1 ? up : 0;
-        int lower = Math.Max(ring, 0) * _azimuth.Count, upper = Math.Clamp(ring + 1, 0, _elevation.Count - 1) * _azimuth.Count;
+        int lower = Math.Max(ring, 0), upper = Math.Clamp(ring + 1, 0, _elevation.Count - 1);
         return new MapPoint(
-            (lower + left) * _bandCount, (lower + right) * _bandCount, (upper + left) * _bandCount, (upper + right) * _bandCount,
+            OffsetOf(left, lower), OffsetOf(right, lower), OffsetOf(left, upper), OffsetOf(right, upper),
             lowerWeight * (1 - east), lowerWeight * east, upperWeight * (1 - east), upperWeight * east);
     }
+
+    /// <summary>Of a map that has no evidence.</summary>
+    internal MultipathMap CopyToHeap() => new(Header, Grid, [.. Bands], Values.CopyToHeap(), null, null, null, _without);
 
     internal bool Holds(LookAngle look) => IsPresent(Grid.CellOf(look));
 
     internal bool IsPresent(int cell) => _present?[cell] != false;
 
-    internal float MillimetresOf(int cell, int column) => _counts[(cell * _bandCount) + column] / CountsPerMillimetre;
+    internal float MillimetresOf(int cell, int column)
+    {
+        short count = Values.Counts[OffsetOf(cell % _azimuth.Count, cell / _azimuth.Count) + column];
+        GC.KeepAlive(this);
+        return count / CountsPerMillimetre;
+    }
 
     internal float? SigmaOf(int cell, int column) =>
         _sigmas?[(cell * _bandCount) + column] is { } sigma && !float.IsNaN(sigma) ? sigma : null;
 
     internal int? SamplesOf(int cell) => _samples?[cell] is >= 0 and int samples ? samples : null;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int OffsetOf(int sector, int ring) =>
+        !_without.IsEmpty && IsLeftOut(sector, ring) ? _tiling.EmptyOffset : _tiling.OfSector(sector) + _tiling.OfRing(ring);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool IsLeftOut(int sector, int ring) =>
+        _without.Contains(SkyPart.ZoneOf(new LookAngle(_azimuth.Centre(sector), _elevation.Centre(ring))));
 }

@@ -45,6 +45,8 @@ public readonly record struct SkyPart
 
     public SkyPart With(int zone) => new(_zones | (1UL << zone));
 
+    internal SkyPart With(SkyPart other) => new(_zones | other._zones);
+
     public SkyPart Without(int zone) => new(_zones & ~(1UL << zone));
 
     public SkyPart Except(SkyPart other) => new(_zones & ~other._zones);

@@ -1,0 +1,36 @@
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Maps;
+
+/// <summary>What a <see cref="MapCache"/> has made of a map file.</summary>
+public sealed class CachedMap
+{
+    private readonly CompiledFile _file;
+    private readonly string _name;
+
+    internal CachedMap(CompiledFile file, string name, string? entry) => (_file, _name, Entry) = (file, name, entry);
+
+    /// <summary>Of the map file, in lower-case hex.</summary>
+    public string Sha256 => _file.Sha256;
+
+    /// <summary>The path of its compiled form; null if it is held in memory.</summary>
+    public string? Entry { get; }
+
+    /// <summary>The map, as <see cref="MultipathMap.WithoutEvidence"/> of <see cref="MapFile.Read"/>, with the same warnings.</summary>
+    /// <exception cref="InputException">It looks cut short, and must be whole.</exception>
+    public MultipathMap Accept(Action<string> warn, bool mustBeWhole)
+    {
+        _file.Warnings.ToList().ForEach(warning => warn(_name + warning));
+        return _file.Parsed.Accept(_name, warn, mustBeWhole);
+    }
+
+    /// <summary>Tells every process that the entry is in use, and lets go of the sky that the satellites have left.</summary>
+    public void Renew(DateTimeOffset now)
+    {
+        _file.Parsed.Map.Values.ReleasePages();
+        if (Entry is not null)
+        {
+            MapCache.Attempt(() => File.SetLastWriteTimeUtc(Entry, now.UtcDateTime));
+        }
+    }
+}

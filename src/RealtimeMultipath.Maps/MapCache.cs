@@ -1,0 +1,170 @@
+using System.IO.Hashing;
+using System.Security.Cryptography;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Maps;
+
+/// <summary>
+/// Compiled maps in a folder, each named by a hash of its map file's whole content, so that none can be stale. An entry is replaced
+/// whole and never changed, so threads and processes may share the folder.
+/// </summary>
+/// <param name="folder">Null to hold every map in memory.</param>
+/// <param name="warn">Told of trouble with the folder, which never costs a map, and the warnings of a map that fails.</param>
+public sealed class MapCache(string? folder, Action<string> warn)
+{
+    // A smaller map would be resident as a whole anyway.
+    private const int MinValues = 1 << 16;
+    private const string Extension = ".compiled";
+
+    private static readonly TimeSpan UnusedAfter = TimeSpan.FromHours(1);
+
+    // Two files may have the same content, and so the same temporary name.
+    private readonly Lock _writing = new();
+    private bool _hasWarned;
+
+    public string? Folder => folder;
+
+    /// <returns>Null if the file has no good entry, or cannot be read.</returns>
+    public CachedMap? Find(string path, CancellationToken cancel = default)
+    {
+        CachedMap? found = null;
+        Attempt(() =>
+        {
+            if (Entries().Any() && KeyOf(path, cancel) is { } key && EntryOf(key) is var entry && File.Exists(entry))
+            {
+                found = CompiledFile.Open(entry, key) is { } file ? new CachedMap(file, path, entry) : null;
+                (found is null ? warn : null)?.Invoke($"{entry}: damaged, and made anew from {path}.");
+            }
+        });
+        return found;
+    }
+
+    /// <summary>Reads a map file, and makes or replaces its entry.</summary>
+    /// <exception cref="InputException">The file is unreadable or no valid map.</exception>
+    public CachedMap Compile(string path, CancellationToken cancel = default) => InputException.Guard(path, () =>
+    {
+        using ScratchList<short> scratch = new();
+        using var sha256 = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        (XxHash128 key, List<string> warnings) = (new(), []);
+        bool IsStored(int length) => folder is not null && length >= MinValues;
+        MapValues Allocate(int length) => IsStored(length) ? MapValues.In(scratch, length) : MapValues.OnHeap(length);
+        MapSource source = new(path, withEvidence: false, Allocate)
+        {
+            // The hashes are of the very bytes that are parsed, however the file changes meanwhile.
+            Witness = (bytes, isFirst) =>
+            {
+                cancel.ThrowIfCancellationRequested();
+                if (isFirst)
+                {
+                    key.Reset();
+                    _ = sha256.GetHashAndReset();
+                }
+
+                key.Append(bytes);
+                sha256.AppendData(bytes);
+            },
+        };
+        ParsedMap parsed = Read(source, warnings);
+        warnings = warnings.ConvertAll(text => text.StartsWith(path, StringComparison.Ordinal) ? text[path.Length..] : $": {text}");
+        CompiledFile file =
+            new(Convert.ToHexStringLower(key.GetCurrentHash()), Convert.ToHexStringLower(sha256.GetCurrentHash()), parsed, warnings);
+        return !IsStored(parsed.Map.Values.Length) ? new CachedMap(file, path, null)
+            : Store(file) is { } stored ? new CachedMap(stored, path, EntryOf(file.Key))
+            : new CachedMap(file with { Parsed = parsed with { Map = parsed.Map.CopyToHeap() } }, path, null);
+    });
+
+    /// <summary>Deletes the entries that no process has made or <see cref="CachedMap.Renew">renewed</see> for an hour.</summary>
+    public void Clear(IEnumerable<CachedMap> inUse, DateTimeOffset now) => Attempt(() =>
+    {
+        foreach (string entry in Entries().Except(inUse.Select(map => map.Entry).OfType<string>()).ToArray())
+        {
+            if ((now.UtcDateTime - File.GetLastWriteTimeUtc(entry)).Duration() > UnusedAfter)
+            {
+                Attempt(() => File.Delete(entry));
+            }
+        }
+    });
+
+    /// <returns>Why the disk has refused, or null.</returns>
+    internal static string? Attempt(Action action)
+    {
+        try
+        {
+            action();
+            return null;
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            return e.Message;
+        }
+    }
+
+    private static string? KeyOf(string path, CancellationToken cancel)
+    {
+        // A pipe has no length, and can be read only once.
+        using FileStream? file = new FileInfo(path) is { Exists: true, Length: > 0 } ? MapSource.Open(path) : null;
+        if (file is null || !MapSource.IsWithinLimit(file))
+        {
+            return null;
+        }
+
+        XxHash128 key = new();
+        Span<byte> block = stackalloc byte[1 << 16];
+        for (long left = file.Length; left >= 0 && file.Read(block) is > 0 and int count; left -= count)
+        {
+            cancel.ThrowIfCancellationRequested();
+            key.Append(block[..count]);
+        }
+
+        return Convert.ToHexStringLower(key.GetCurrentHash());
+    }
+
+    // Shortening a mapped file, as copying over it does, would end the process. Windows refuses that by itself.
+    private static void Protect(string entry)
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            File.SetAttributes(entry, FileAttributes.ReadOnly);
+        }
+    }
+
+    private ParsedMap Read(MapSource source, List<string> warnings)
+    {
+        try
+        {
+            return source.Read(warnings.Add);
+        }
+        catch (InputException)
+        {
+            warnings.ForEach(warn);
+            throw;
+        }
+    }
+
+    private IEnumerable<string> Entries() => Directory.Exists(folder) ? Directory.EnumerateFiles(folder, $"*{Extension}") : [];
+
+    private string EntryOf(string key) => Path.Combine(folder!, $"{key}.v{CompiledFile.Version}{Extension}");
+
+    private CompiledFile? Store(CompiledFile file)
+    {
+        (string entry, CompiledFile? stored) = (EntryOf(file.Key), null);
+        lock (_writing)
+        {
+            string? problem = Attempt(() =>
+            {
+                Directory.CreateDirectory(folder!);
+                AtomicFile.Write(entry, file.Write);
+                Attempt(() => Protect(entry));
+                stored = CompiledFile.Open(entry, file.Key);
+            });
+            if (stored is null && !_hasWarned)
+            {
+                _hasWarned = true;
+                warn($"{folder}: compiled maps cannot be kept there ({problem?.TrimEnd('.') ?? "one does not read back"}). "
+                    + "Maps still apply, but take more memory, and are read anew at each start.");
+            }
+        }
+
+        return stored;
+    }
+}

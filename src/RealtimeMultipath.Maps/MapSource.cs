@@ -1,0 +1,90 @@
+using System.Text;
+using System.Text.Unicode;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Maps;
+
+/// <summary>Brings a map file to its reader: block by block if it is ordinary UTF-8, and otherwise whole.</summary>
+/// <param name="allocate">Gives so many zeros, for the map's values.</param>
+internal sealed class MapSource(string name, bool withEvidence, Func<int, MapValues> allocate)
+{
+    // Half of what the limit allows. Whatever comes near a limit is read whole, which judges it.
+    private const int MaxStreamedLines = 16 << 20;
+
+    /// <summary>Sees the file's bytes in order, each time with whether they are its first.</summary>
+    public Action<ReadOnlySpan<byte>, bool>? Witness { get; init; }
+
+    private static ReadOnlySpan<byte> ByteOrderMark => [0xEF, 0xBB, 0xBF];
+
+    public static FileStream Open(string path) =>
+        new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0, FileOptions.SequentialScan);
+
+    public static bool IsWithinLimit(FileStream file) => file.CanSeek && file.Length <= (long)MapFile.Limit.Megabytes << 20;
+
+    public ParsedMap Read(Action<string>? warn)
+    {
+        using FileStream file = Open(name);
+        if (IsWithinLimit(file))
+        {
+            List<string> warnings = [];
+            try
+            {
+                if (TryStream(file, warnings.Add) is { } parsed)
+                {
+                    return parsed;
+                }
+
+                warnings.Clear();
+                file.Position = 0;
+            }
+            finally
+            {
+                warnings.ForEach(warning => warn?.Invoke(warning));
+            }
+        }
+
+        byte[] content = MapFile.Limit.Read(file, name);
+        Witness?.Invoke(content, true);
+        return Parse(content, warn);
+    }
+
+    public ParsedMap Parse(ReadOnlySpan<byte> content, Action<string>? warn)
+    {
+        ReadOnlySpan<byte> text = content is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..]
+            ? throw new InputException($"{name}: this is a workbook or an archive. Save the map as plain CSV.")
+            : IsOrdinary(content) ? WithoutMark(content) : Encoding.UTF8.GetBytes(TextFile.Decode(content));
+        using MapReader reader = new(name, warn, withEvidence);
+        reader.Take(text.TrimEnd("\x1A\0"u8));
+        return reader.Finish(text is [.., (byte)'\n' or (byte)'\r'], allocate);
+    }
+
+    // UTF-16 has zeros, and an old editor ends a file with Ctrl-Z.
+    private static bool IsOrdinary(ReadOnlySpan<byte> text) => !text.ContainsAny((byte)0, (byte)0x1A) && Utf8.IsValid(text);
+
+    private static ReadOnlySpan<byte> WithoutMark(ReadOnlySpan<byte> text) => text.StartsWith(ByteOrderMark) ? text[3..] : text;
+
+    private ParsedMap? TryStream(FileStream file, Action<string> warn)
+    {
+        using MapReader reader = new(name, warn, withEvidence);
+        byte[] block = new byte[FileLimit.MaxLineBytes];
+        (int held, long total, bool endsWithLineEnd) = (0, 0, false);
+        for (bool isLast = false; !isLast;)
+        {
+            int count = file.ReadAtLeast(block.AsSpan(held), block.Length - held, throwOnEndOfStream: false);
+            Witness?.Invoke(block.AsSpan(held, count), total == 0);
+            isLast = held + count < block.Length;
+            ReadOnlySpan<byte> lines = block.AsSpan(0, isLast ? held + count : block.AsSpan().LastIndexOf((byte)'\n') + 1);
+            if ((lines.IsEmpty && !isLast) || !IsOrdinary(lines) || reader.Lines > MaxStreamedLines || !IsWithinLimit(file))
+            {
+                return null;
+            }
+
+            reader.Take(total == 0 ? WithoutMark(lines) : lines);
+            endsWithLineEnd = lines.IsEmpty ? endsWithLineEnd : lines[^1] is (byte)'\n' or (byte)'\r';
+            (held, total) = (held + count - lines.Length, total + count);
+            block.AsSpan(lines.Length, held).CopyTo(block);
+        }
+
+        return reader.Finish(endsWithLineEnd, allocate);
+    }
+}
