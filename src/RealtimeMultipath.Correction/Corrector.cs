@@ -300,5 +300,6 @@ public sealed partial class Corrector : IMessageHandler
         Station = Reported.Or(_options.Assumed);
         _horizon = Station.Position is { } known ? new Horizon(known) : default;
         StationOutcome = MapFit.Judge(_map, Station) is var fit && fit == Outcome.Corrected && _options.Withheld ? Outcome.Withheld : fit;
+        StationOutcome = _map is null && _options.IsMapLoading ? Outcome.MapLoading : StationOutcome;
     }
 }

@@ -20,6 +20,9 @@ public sealed record CorrectorOptions
     /// <summary>The map has stopped fitting, so its corrections fade out.</summary>
     public bool Withheld { get; init; }
 
+    /// <summary>A missing map is on its way.</summary>
+    public bool IsMapLoading { get; init; }
+
     /// <summary>The operator chose this stream for its ephemerides, so they overrule those of stations.</summary>
     public bool IsOrbitSource { get; init; }
 }

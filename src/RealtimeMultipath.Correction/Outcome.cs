@@ -18,6 +18,7 @@ public enum Outcome
     Type20Disabled,
     Withheld,
     OrbitMisfit,
+    MapLoading,
 }
 
 public static class OutcomeText
@@ -40,6 +41,7 @@ public static class OutcomeText
         Outcome.Type20Disabled => "RTCM 2 type 20 is left alone unless --type20 (CorrectType20 in a configuration) is set",
         Outcome.Withheld => "the watchdog finds that the map has stopped fitting, as under snow; it returns by itself once it fits",
         Outcome.OrbitMisfit => "the satellite's orbit does not fit its observed range; give --nav (Orbits in a configuration) for others",
+        Outcome.MapLoading => "its map is still loading, and ramps in when it is ready",
         _ => throw new ArgumentOutOfRangeException(nameof(outcome)),
     };
 }

@@ -86,7 +86,8 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
     }
 
     // A mismatch is told at once. A missing orbit or position may still be on its way.
-    private static bool IsCertain(Outcome outcome) => outcome is Outcome.WrongPosition or Outcome.WrongAntenna or Outcome.NoMap;
+    private static bool IsCertain(Outcome outcome) =>
+        outcome is Outcome.WrongPosition or Outcome.WrongAntenna or Outcome.NoMap or Outcome.MapLoading;
 
     // Correcting, if anything was corrected since the last look; otherwise the commonest reason.
     private void Judge(Corrector corrector)
@@ -122,7 +123,7 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
         string words = !IsServed ? "receiving; it is not served"
             : state == Outcome.Corrected ? "correcting"
             : $"relaying uncorrected: {state.Explain()}{detail}";
-        LogState(state is Outcome.Corrected or Outcome.NoMap ? LogLevel.Information : LogLevel.Warning, mount, words);
+        LogState(state is Outcome.Corrected or Outcome.NoMap or Outcome.MapLoading ? LogLevel.Information : LogLevel.Warning, mount, words);
     }
 
     [LoggerMessage("{Mount}: {State}")]
