@@ -28,6 +28,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private readonly ILogger _logger;
     private readonly OrbitStore _orbits = new();
     private readonly Dialler _dialler = new();
+    private readonly MapQueue _mapQueue;
     private readonly Reloader _reloader;
     private readonly AccessLog _accessLog;
     private readonly NtripCaster _caster;
@@ -39,15 +40,27 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private readonly Membership? _cluster;
     private readonly ServiceView _view;
     private readonly TaskCompletionSource _started = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private int _mapNotices = 1;
     private WebServer? _web;
     private Task? _stopping;
 
-    /// <summary>Reads maps, certificates and orbits. No socket is opened yet.</summary>
+    /// <summary>Reads certificates, orbits and small maps, and begins to load large ones. No socket is opened yet.</summary>
     /// <exception cref="InputException">A named orbit file or certificate is unusable, or every station's map is.</exception>
     public RelayService(ServiceSettings settings, TimeProvider time, ILogger logger)
     {
         (_time, _logger) = (time, logger);
-        _reloader = new Reloader(settings, _orbits, Apply, time, logger);
+        _mapQueue = new MapQueue(NoteMap);
+        try
+        {
+            _reloader = new Reloader(settings, _orbits, _mapQueue, Apply, time, logger);
+        }
+        catch (InputException)
+        {
+            _mapQueue.DisposeAsync().AsTask().GetAwaiter().GetResult();
+            throw;
+        }
+
         _accessLog = new AccessLog(time, logger);
         _caster = new NtripCaster(time, logger, _accessLog.Add);
         _upkeep = new Upkeep(_orbits, time, logger);
@@ -83,7 +96,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     /// <exception cref="InputException">A file is unusable, even a map that a start would do without.</exception>
     public static void Check(ServiceSettings settings, TimeProvider time, ILogger logger, Action<string> warn)
     {
-        LoadedSettings loaded = new SettingsLoader(new FileWatch(), time, warn).Load(settings, null, retryFailures: false);
+        LoadedSettings loaded = new SettingsLoader(new FileWatch(), null, time, warn).Load(settings, null, retryFailures: false);
         new OrbitFiles(settings.OrbitPaths, new OrbitStore(), time, logger).Load();
         settings.Warnings.Concat(SettingsReview.Warnings(loaded.Settings)).ToList().ForEach(warn);
         if (loaded.Problems.Count > 0)
@@ -102,10 +115,13 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _web = Settings.Web is { } web ? await WebServer.StartAsync(web.Listen, _view, _time, _logger) : null;
         await ApplyAsync(_reloader.Running);
         _reloader.Report();
+        _mapQueue.UseAllWorkers();
+        _ = _chores.RunAsync(TakeMaps);
         _view.IsServing = true;
         _started.SetResult();
         _chores.Repeat(FolderInterval, _reloader.FollowFiles);
         _chores.Repeat(SaveInterval, () => Tidy(isLast: false));
+        _chores.Repeat(SaveInterval, _reloader.TidyMaps);
         _orbitDownloads.Start();
         _upkeep.Start(OwnCommand);
         if (_cluster is not null)
@@ -115,12 +131,24 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         }
     }
 
+    /// <summary>Large maps load while the streams flow. This waits until each is applied or has failed, or the service stops.</summary>
+    /// <exception cref="InputException">Every station's map has turned out unusable, before any reload.</exception>
+    public async Task WaitForMapsAsync()
+    {
+        await Task.WhenAny(_reloader.MapsLoaded, _stopped.Task);
+        if (_reloader.Running.Loaded.Futility is { } futility)
+        {
+            throw futility;
+        }
+    }
+
     /// <summary>Reads the configuration and its files again, now. What is wrong is logged, and what runs keeps running.</summary>
     public async Task ReloadAsync()
     {
         // The caster listens a moment before the start is over, and a request of that moment must not be lost.
         await _started.Task;
         await _chores.RunAsync(() => _reloader.Reload(retryFailures: true));
+        await Task.WhenAny(_reloader.MapsLoaded, _stopped.Task);
     }
 
     public Task StopAsync(CancellationToken cancellationToken) => _stopping ??= StopInOrderAsync();
@@ -136,6 +164,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         // A change counts once it has stood still for one look.
         await _chores.RunAsync(_reloader.FollowFiles);
         await _chores.RunAsync(_reloader.FollowFiles);
+        await Task.WhenAny(_reloader.MapsLoaded, _stopped.Task);
     }
 
     // From the sources to the rovers, so that every byte taken in is handed on.
@@ -143,6 +172,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     {
         _view.IsServing = false;
         await _chores.DisposeAsync();
+        _stopped.SetResult();
         await _caster.StopInputAsync();
         await _orbitStreams.DisposeAsync();
         await _orbitDownloads.DisposeAsync();
@@ -156,6 +186,24 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         {
             Tidy(isLast: true);
         }
+
+        // Last, since it may have to wait for the disk.
+        await _mapQueue.DisposeAsync();
+    }
+
+    // One chore takes all maps that are ready by its turn. The start counts as a notice, since no station exists before it.
+    private void NoteMap()
+    {
+        if (Interlocked.Increment(ref _mapNotices) == 1)
+        {
+            _ = _chores.RunAsync(TakeMaps);
+        }
+    }
+
+    private void TakeMaps()
+    {
+        Interlocked.Exchange(ref _mapNotices, 0);
+        _reloader.TakeMaps(settings => _stations.Find(settings.Mount)!.TakeMapAsync(settings, _dialler).GetAwaiter().GetResult());
     }
 
     private Withdrawal Withheld(ServiceSettings settings, StationSettings station)

@@ -32,7 +32,8 @@ internal sealed class JournalKeeper(Alarms alarms, TimeProvider time)
                 _ => MapState.NotApplied,
             };
             string? hindrance = state != MapState.NotApplied ? null
-                : (fit == Outcome.NoMap ? null : fit?.Explain()) ?? "no observations have come with this map";
+                : (settings.Map is not null && fit is Outcome.NoMap or Outcome.MapLoading ? null : fit?.Explain())
+                    ?? "no observations have come with this map";
 
             // While all is out, a further cause is no news.
             SkyPart changed = station.WithdrawalOf(settings).Changed;

@@ -24,10 +24,12 @@ internal sealed partial class Reloader
     private readonly TimeProvider _time;
     private readonly ILogger _logger;
     private string[] _warnings = [];
+    private volatile TaskCompletionSource _mapsLoaded = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private long? _loadingSince;
 
     /// <param name="apply">Puts a change to work, or throws an <see cref="IOException"/> and leaves all as it was.</param>
     /// <exception cref="InputException">A named orbit file or certificate is unusable, or every station's map is.</exception>
-    public Reloader(ServiceSettings settings, OrbitStore orbits, Action<Edition> apply, TimeProvider time, ILogger logger)
+    public Reloader(ServiceSettings settings, OrbitStore orbits, MapQueue maps, Action<Edition> apply, TimeProvider time, ILogger logger)
     {
         (_orbits, _apply, _time, _logger) = (orbits, apply, time, logger);
         if (settings.Origin is { } origin)
@@ -35,7 +37,7 @@ internal sealed partial class Reloader
             _watch.Note(origin);
         }
 
-        _loader = new SettingsLoader(_watch, time, LogWarning);
+        _loader = new SettingsLoader(_watch, maps, time, LogWarning);
         LoadedSettings loaded = _loader.Load(settings, null, retryFailures: false);
         StateFile? state = OpenState(settings);
         Running = new Edition(loaded, OpenOrbitFiles(settings), state);
@@ -43,6 +45,9 @@ internal sealed partial class Reloader
 
     /// <summary>Any thread may read it.</summary>
     public Edition Running { get; private set; }
+
+    /// <summary>Ends when no map is being loaded, once all are applied. Any thread may read it.</summary>
+    public Task MapsLoaded => _mapsLoaded.Task;
 
     /// <summary>Reloads if a file has changed, and reads new orbits.</summary>
     public void FollowFiles()
@@ -58,7 +63,7 @@ internal sealed partial class Reloader
     /// <param name="retryFailures">Also read the files that were unusable, and have not changed.</param>
     public void Reload(bool retryFailures)
     {
-        ServiceSettings running = Running.Settings;
+        (ServiceSettings running, LoadedSettings before) = (Running.Settings, Running.Loaded);
         if (TryChange(() => running.Origin is { } origin ? ReadAgain(origin.Path) : running, retryFailures))
         {
             LogReloaded(Running.Settings.Stations.Count);
@@ -68,15 +73,57 @@ internal sealed partial class Reloader
             // New maps and certificates must not wait for the configuration to be mended.
             TryChange(() => running, retryFailures);
         }
+
+        _loader.Keep(Running.Loaded, before);
     }
+
+    /// <summary>Takes the maps that have been loaded since the last time.</summary>
+    /// <param name="apply">Told of each station that has news.</param>
+    public void TakeMaps(Action<StationSettings> apply)
+    {
+        Edition next = Running with { Loaded = SettingsLoader.WithFinishedMaps(Running.Loaded) };
+        next.Settings.Stations.Where((station, i) => !ReferenceEquals(station, Running.Settings.Stations[i])).ToList().ForEach(apply);
+        Running = next;
+        Report();
+    }
+
+    /// <inheritdoc cref="MapShelf.Tidy"/>
+    public void TidyMaps() => _loader.Tidy(Running.Loaded);
 
     /// <summary>Logs what the running edition has brought. A warning that stands is not repeated.</summary>
     public void Report()
     {
-        (string[] warned, _warnings) = (_warnings, [.. Running.Settings.Warnings, .. SettingsReview.Warnings(Running.Settings)]);
+        // A map that is still loading may state the position.
+        ServiceSettings settings = Running.Settings with
+        {
+            Stations = [.. Running.Settings.Stations.Select(one => one.Corrector.IsMapLoading ? one with { SendGga = false } : one)],
+        };
+        (string[] warned, _warnings) = (_warnings, [.. settings.Warnings, .. SettingsReview.Warnings(settings)]);
         _warnings.Except(warned).ToList().ForEach(LogWarning);
-        Running.Loaded.Problems.ToList().ForEach(LogProblem);
+        (Running.Loaded.Futility is null ? Running.Loaded.Problems : []).ToList().ForEach(LogProblem);
         Running.Loaded.Changes.ToList().ForEach(LogChange);
+        ReportLoading(Running.Loaded.Maps.Values.Count(map => map.IsAwaited));
+    }
+
+    private void ReportLoading(int awaited)
+    {
+        if (awaited > 0 && _loadingSince is null)
+        {
+            _loadingSince = _time.GetTimestamp();
+            _mapsLoaded = _mapsLoaded.Task.IsCompleted ? new(TaskCreationOptions.RunContinuationsAsynchronously) : _mapsLoaded;
+            LogLoading(awaited);
+        }
+        else if (awaited == 0)
+        {
+            if (_loadingSince is { } since && Running.Loaded.Futility is null)
+            {
+                double seconds = _time.GetElapsedTime(since).TotalSeconds;
+                LogLoaded(seconds);
+            }
+
+            _loadingSince = null;
+            _mapsLoaded.TrySetResult();
+        }
     }
 
     private ServiceSettings ReadAgain(string path)
@@ -124,6 +171,12 @@ internal sealed partial class Reloader
         files.Load();
         return files;
     }
+
+    [LoggerMessage(LogLevel.Information, "maps: loading {Count}, while the streams flow")]
+    private partial void LogLoading(int count);
+
+    [LoggerMessage(LogLevel.Information, "maps: loading has ended, after {Seconds:0.0} s")]
+    private partial void LogLoaded(double seconds);
 
     [LoggerMessage(LogLevel.Information, "{Change}")]
     private partial void LogChange(string change);

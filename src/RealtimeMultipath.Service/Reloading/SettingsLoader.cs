@@ -1,10 +1,10 @@
 using System.Net.Security;
-using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Promotion;
+using RealtimeMultipath.Service.Storage;
 
 namespace RealtimeMultipath.Service.Reloading;
 
@@ -15,12 +15,28 @@ internal sealed record LoadedSettings(
     ServiceSettings Settings,
     X509Certificate2Collection? Trusted,
     IReadOnlyList<string> Problems,
-    IReadOnlyList<string> Changes);
+    IReadOnlyList<string> Changes)
+{
+    /// <summary>By mount, for the stations whose map has a file.</summary>
+    public IReadOnlyDictionary<string, StationMap> Maps { get; init; } = new Dictionary<string, StationMap>();
+
+    /// <summary>Why maps have failed since the start; null after a reload.</summary>
+    public IReadOnlyList<string>? FailuresAtStart { get; init; }
+
+    public bool IsLoading => Maps.Values.Any(map => map.IsAwaited);
+
+    /// <summary>Only if all maps are bad, and no new ones will come, is there nothing to start for.</summary>
+    public InputException? Futility =>
+        FailuresAtStart?.Count == Math.Max(1, Settings.Stations.Count(one => one.IsServed)) && Settings.Calibration is null
+            ? new InputException(string.Join(Environment.NewLine, FailuresAtStart))
+            : null;
+}
 
 /// <summary>Reads the maps and certificates that settings name. Where a file has gone bad, its last good content stays in use.</summary>
-internal sealed class SettingsLoader(FileWatch watch, TimeProvider time, Action<string> warn)
+/// <param name="queue">For maps that are too large to wait for. Null to read all at once, and write nothing.</param>
+internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvider time, Action<string> warn)
 {
-    private readonly Shelf<LoadedMap> _maps = new(watch);
+    private readonly MapShelf _maps = new(watch, queue, warn);
     private readonly Shelf<MapHistory> _histories = new(watch);
     private readonly Shelf<SslStreamCertificateContext> _certificates = new(watch);
     private readonly Shelf<X509Certificate2Collection> _authorities = new(watch);
@@ -29,17 +45,23 @@ internal sealed class SettingsLoader(FileWatch watch, TimeProvider time, Action<
     /// <exception cref="InputException">A certificate is unusable and has no predecessor, or at the start every map is.</exception>
     public LoadedSettings Load(ServiceSettings settings, LoadedSettings? running, bool retryFailures)
     {
-        List<string> problems = [], causes = [], changes = [];
-        T? Take<T>((T? Value, string? Problem, bool IsNew) result, T? old, string owner, string thing, string? without)
+        _certificates.Begin(retryFailures: true);
+        _authorities.Begin(retryFailures: true);
+        LoadedSettings mapped = WithMaps(settings, running, retryFailures);
+        if (mapped.Futility is { } futility)
+        {
+            throw futility;
+        }
+
+        List<string> problems = [.. mapped.Problems], changes = [.. mapped.Changes];
+        T? Take<T>((T? Value, string? Problem, bool IsNew) result, T? old, string owner, string thing)
             where T : class
         {
             if (result.Problem is { } problem && (result.IsNew || old is null))
             {
-                string outcome = old is not null
-                    ? $"The {thing} that was read before stays in use."
-                    : without ?? throw new InputException(problem);
-                causes.Add($"{owner}: {problem}");
-                problems.Add($"{causes[^1]} {outcome}");
+                problems.Add(old is null
+                    ? throw new InputException(problem)
+                    : $"{owner}: {problem} The {thing} that was read before stays in use.");
             }
 
             if (running is not null && result.Value is not null && !result.Value.Equals(old))
@@ -50,53 +72,18 @@ internal sealed class SettingsLoader(FileWatch watch, TimeProvider time, Action<
             return result.Value ?? old;
         }
 
-        _maps.Begin(retryFailures);
-        _histories.Begin(retryFailures);
-        _certificates.Begin(retryFailures: true);
-        _authorities.Begin(retryFailures: true);
-        Dictionary<string, StationSettings> before = running?.Settings.Stations.ToDictionary(old => old.Mount) ?? [];
-        StationSettings WithMap(StationSettings station)
-        {
-            LoadedMap? old = before.GetValueOrDefault(station.Mount) is { Map: { } map, MapOrigin: { } origin }
-                ? new LoadedMap(map, origin with { Stored = null })
-                : null;
-            (string? path, StoredMap? stored, string? problem, bool isNew) = Choose(settings, station);
-            LoadedMap? loaded = path is null && problem is null ? null : Take(
-                path is null ? (null, problem, isNew) : _maps.Get([path], () =>
-                    ReadMap(path, mustBeWhole: running is not null || stored is not null)),
-                old,
-                station.Mount,
-                "map",
-                "The station is relayed uncorrected.");
-            return loaded is null ? station
-                : station with
-                {
-                    Map = loaded.Map,
-                    MapOrigin = loaded.Origin.Path == path ? loaded.Origin with { Stored = stored } : before[station.Mount].MapOrigin,
-                };
-        }
-
-        StationSettings[] stations = [.. settings.Stations.Select(WithMap)];
-
-        // One bad map leaves the others alone. Only if all are bad, and no new ones will come, is there nothing to start for.
-        if (running is null && problems.Count == Math.Max(1, stations.Count(one => one.IsServed)) && settings.Calibration is null)
-        {
-            throw new InputException(string.Join(Environment.NewLine, causes));
-        }
-
         SslStreamCertificateContext? certificate = settings.Certificate is not { } files
             ? null
             : Take(
                 _certificates.Get(files.Paths, () => files.Read(time.GetUtcNow(), warn)),
                 running?.Settings.Caster.Certificate,
                 "caster",
-                "certificate",
-                null);
+                "certificate");
         if (settings.Web is { Tls.Files: var own } web)
         {
             SslStreamCertificateContext? old = running?.Settings.Web?.Certificate;
             SslStreamCertificateContext? read =
-                Take(_certificates.Get(own.Paths, () => own.Read(time.GetUtcNow(), warn)), old, "web", "certificate", null);
+                Take(_certificates.Get(own.Paths, () => own.Read(time.GetUtcNow(), warn)), old, "web", "certificate");
             settings = settings with { Web = web with { Certificate = read } };
         }
 
@@ -106,10 +93,100 @@ internal sealed class SettingsLoader(FileWatch watch, TimeProvider time, Action<
                 _authorities.Get([bundle], () => CertificateFiles.ReadBundle(bundle)),
                 running?.Trusted,
                 "TLS",
-                "list of trusted certificates",
-                null);
-        return new LoadedSettings(
-            settings with { Stations = stations, Caster = settings.Caster with { Certificate = certificate } }, trusted, problems, changes);
+                "list of trusted certificates");
+        return mapped with
+        {
+            Settings = settings with { Stations = mapped.Settings.Stations, Caster = settings.Caster with { Certificate = certificate } },
+            Trusted = trusted,
+            Problems = problems,
+            Changes = changes,
+        };
+    }
+
+    /// <summary>With the maps that have been loaded since. The stations that have no news keep their very settings.</summary>
+    public static LoadedSettings WithFinishedMaps(LoadedSettings running) =>
+        Settle(running with { Problems = [], Changes = [] }, map => map.IsAwaited, isQuiet: running.FailuresAtStart is not null);
+
+    /// <summary>After a reload, whether or not it has succeeded.</summary>
+    public void Keep(LoadedSettings running, LoadedSettings before) => _maps.Keep(WantedBy(running), WantedBy(before));
+
+    /// <inheritdoc cref="MapShelf.Tidy"/>
+    public void Tidy(LoadedSettings running) => _maps.Tidy(
+        [.. running.Maps.Values.Select(map => map.InUse?.Cached).OfType<CachedMap>()], running.IsLoading, time.GetUtcNow());
+
+    private static IEnumerable<MapJob> WantedBy(LoadedSettings loaded) => loaded.Maps.Values.Select(map => map.Wanted).OfType<MapJob>();
+
+    private static string Instead(StationMap? map) =>
+        map?.InUse is null ? "The station is relayed uncorrected." : "The map that was read before stays in use.";
+
+    private static LoadedSettings Settle(LoadedSettings loaded, Func<StationMap, bool> isDue, bool isQuiet)
+    {
+        Dictionary<string, StationMap> maps = new(loaded.Maps);
+        List<string> problems = [.. loaded.Problems], changes = [.. loaded.Changes], failures = [.. loaded.FailuresAtStart ?? []];
+        StationSettings WithOutcome(StationSettings station)
+        {
+            if (maps.GetValueOrDefault(station.Mount) is not { Wanted: { IsDone: true } job } map || !isDue(map))
+            {
+                return station;
+            }
+
+            if (job.Problem is { } problem && (map.IsAwaited || map.InUse is null))
+            {
+                failures.Add($"{station.Mount}: {problem}");
+                problems.Add($"{failures[^1]} {Instead(map)}");
+            }
+            else if (job.Problem is null && job != map.InUse && !isQuiet)
+            {
+                changes.Add($"{station.Mount}: new map");
+            }
+
+            return (maps[station.Mount] = map.Settle()).ApplyTo(station);
+        }
+
+        return loaded with
+        {
+            Settings = loaded.Settings with { Stations = [.. loaded.Settings.Stations.Select(WithOutcome)] },
+            Maps = maps,
+            Problems = problems,
+            Changes = changes,
+            FailuresAtStart = loaded.FailuresAtStart is null ? null : failures,
+        };
+    }
+
+    private LoadedSettings WithMaps(ServiceSettings settings, LoadedSettings? running, bool retryFailures)
+    {
+        _histories.Begin(retryFailures);
+        _maps.Begin(settings.DataDirectory is { } root ? new DataFolder(root).CompiledMaps : null, retryFailures);
+        Dictionary<string, StationMap> maps = [];
+        List<string> problems = [], failures = [];
+        StationSettings WithMap(StationSettings station)
+        {
+            (string? path, StoredMap? stored, string? problem, bool isNew) = Choose(settings, station);
+            StationMap? old = running?.Maps.GetValueOrDefault(station.Mount);
+            if (path is null && problem is null)
+            {
+                // These may be the running settings, which hold the map that has been retired.
+                return old is null ? station
+                    : station with { Map = null, MapOrigin = null, Corrector = station.Corrector with { IsMapLoading = false } };
+            }
+
+            if (problem is not null && (isNew || old?.InUse is null))
+            {
+                failures.Add($"{station.Mount}: {problem}");
+                problems.Add($"{failures[^1]} {Instead(old)}");
+            }
+
+            MapJob? wanted = path is null ? null : _maps.Get(path, mustBeWhole: running is not null || stored is not null);
+            return (maps[station.Mount] = new StationMap(wanted, stored, old?.Settled, old?.InUse, old?.Origin)).ApplyTo(station);
+        }
+
+        LoadedSettings chosen = new(settings with { Stations = [.. settings.Stations.Select(WithMap)] }, null, problems, [])
+        {
+            Maps = maps,
+            FailuresAtStart = running is null ? failures : null,
+        };
+        _maps.Load();
+        return Settle(chosen, _ => true, isQuiet: running is null);
     }
 
     /// <summary>What calibration has made live takes the place of the configured map.</summary>
@@ -122,14 +199,4 @@ internal sealed class SettingsLoader(FileWatch watch, TimeProvider time, Action<
             ({ Live: MapHistory.NoMap }, _, _) => default,
             ({ Live: int live } history, _, _) => (store.PathOf(live), history.Find(live), null, false),
         };
-
-    private LoadedMap ReadMap(string path, bool mustBeWhole)
-    {
-        (DateTime written, byte[] content) = (FileStamp.Of(path).Written, MapFile.ContentOf(path));
-        return new LoadedMap(
-            InputException.Guard(path, () => MapFile.Parse(content, path, warn, mustBeWhole).WithoutEvidence()),
-            new MapOrigin(path, Convert.ToHexStringLower(SHA256.HashData(content)), new DateTimeOffset(written.Ticks, TimeSpan.Zero)));
-    }
-
-    private sealed record LoadedMap(MultipathMap Map, MapOrigin Origin);
 }

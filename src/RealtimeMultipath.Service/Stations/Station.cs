@@ -31,6 +31,7 @@ internal sealed class Station : IAsyncDisposable
     private readonly Lock _steering = new();
     private Task? _running;
     private Withdrawal _withdrawn;
+    private bool _hasCalled;
 
     public Station(StationSettings settings, OrbitStore orbits, Recalled recalled, TimeProvider time, ILogger logger)
     {
@@ -49,7 +50,8 @@ internal sealed class Station : IAsyncDisposable
     public StationPipeline Pipeline => _pipeline;
 
     /// <inheritdoc cref="SourceSelector.Words"/>
-    public string SourceWords => _sources.Words;
+    public string SourceWords =>
+        WaitsForPosition ? "its source is called once the map is loaded, whose position it is sent" : _sources.Words;
 
     /// <summary><see cref="Reported"/>, with gaps filled from the settings and from before the last stop.</summary>
     public StationInfo Info => Reported.Or(Assumed(Settings));
@@ -61,9 +63,12 @@ internal sealed class Station : IAsyncDisposable
         {
             lock (_steering)
             {
-                return (Settings, MapFit.Judge(Settings.Map, Info) is var fit && fit == Outcome.Corrected && IsWithheld(Settings)
-                    ? Outcome.Withheld
-                    : fit);
+                return (Settings, MapFit.Judge(Settings.Map, Info) switch
+                {
+                    Outcome.Corrected when IsWithheld(Settings) => Outcome.Withheld,
+                    Outcome.NoMap when Settings.Corrector.IsMapLoading => Outcome.MapLoading,
+                    var fit => fit,
+                });
             }
         }
     }
@@ -72,6 +77,9 @@ internal sealed class Station : IAsyncDisposable
     public Finding? Finding { get; private set; }
 
     public bool HasEnded { get; private set; }
+
+    // A caster that needs a position might refuse a call without one, or choose another station.
+    private bool WaitsForPosition => !_hasCalled && Settings is { SendGga: true, GgaPosition: null, Corrector.IsMapLoading: true };
 
     /// <summary>Takes the watchdog's word, unless the map has changed meanwhile.</summary>
     /// <returns>What was out before, if the map or a part of it goes out or comes back.</returns>
@@ -112,13 +120,7 @@ internal sealed class Station : IAsyncDisposable
     /// <param name="dialler">If null, no source is called yet, and only a pushing one is taken.</param>
     public async Task ApplyAsync(StationSettings settings, PlannedOutlet[] plan, TapTargets taps, Dialler? dialler)
     {
-        lock (_steering)
-        {
-            Finding = settings.Map == Settings.Map && taps.Watchdog is not null ? Finding : null;
-            (Settings, _pipeline.Output.Tap.Targets, _withdrawn) = (settings, taps, taps.Watchdog is null ? default : _withdrawn);
-            _pipeline.Steer(AppliedMap(settings), OptionsOf(settings));
-        }
-
+        Steer(settings, taps);
         foreach (PlannedOutlet planned in plan.Where(planned => planned.Kept is not null))
         {
             planned.Outlet.Filter!.Kept = planned.Kept!;
@@ -126,18 +128,14 @@ internal sealed class Station : IAsyncDisposable
 
         _pipeline.Output.Outlets = [.. plan.Select(planned => planned.Outlet)];
         _running ??= Task.Run(_pipeline.RunAsync);
-        IEnumerable<SourceAddress> pulls = dialler is null ? [] : settings.Fallbacks.Prepend(settings.Source).OfType<SourceAddress>();
-        await _sources.ConfigureAsync(
-            settings.SourcePassword is not null,
-            pulls.Select(address => new ClientOptions(address)
-            {
-                NtripVersion = settings.NtripVersion,
-                NoDataTimeout = settings.NoDataTimeout,
-                Retry = settings.Role.Retry(),
-                Gga = Gga,
-                Dialler = dialler!,
-            }),
-            settings.NoDataTimeout);
+        await CallAsync(dialler);
+    }
+
+    /// <param name="settings">They differ from the present ones only in the map.</param>
+    public Task TakeMapAsync(StationSettings settings, Dialler dialler)
+    {
+        Steer(settings, _pipeline.Output.Tap.Targets);
+        return _hasCalled ? Task.CompletedTask : CallAsync(dialler);
     }
 
     /// <summary>Hangs up on the sources, and hands on every byte that was taken in.</summary>
@@ -151,9 +149,37 @@ internal sealed class Station : IAsyncDisposable
 
     private static object? IdentityOf(StationSettings settings) => (object?)settings.MapOrigin?.Sha256 ?? settings.Map;
 
+    private void Steer(StationSettings settings, TapTargets taps)
+    {
+        lock (_steering)
+        {
+            Finding = settings.Map == Settings.Map && taps.Watchdog is not null ? Finding : null;
+            (Settings, _pipeline.Output.Tap.Targets, _withdrawn) = (settings, taps, taps.Watchdog is null ? default : _withdrawn);
+            _pipeline.Steer(AppliedMap(settings), OptionsOf(settings));
+        }
+    }
+
+    private async Task CallAsync(Dialler? dialler)
+    {
+        StationSettings settings = Settings;
+        _hasCalled |= dialler is not null && !WaitsForPosition;
+        IEnumerable<SourceAddress> pulls = _hasCalled ? settings.Fallbacks.Prepend(settings.Source).OfType<SourceAddress>() : [];
+        await _sources.ConfigureAsync(
+            settings.SourcePassword is not null,
+            pulls.Select(address => new ClientOptions(address)
+            {
+                NtripVersion = settings.NtripVersion,
+                NoDataTimeout = settings.NoDataTimeout,
+                Retry = settings.Role.Retry(),
+                Gga = Gga,
+                Dialler = dialler!,
+            }),
+            settings.NoDataTimeout);
+    }
+
     private bool IsWithheld(StationSettings settings) => WithdrawalOf(settings).IsWhole;
 
-    // The corrector ramps over to a masked copy as to any other map.
+    // The corrector ramps over to a masked map as to any other map.
     private MultipathMap? AppliedMap(StationSettings settings) =>
         WithdrawalOf(settings) is { IsWhole: false } part ? settings.Map?.Without(part.Changed) : settings.Map;
 

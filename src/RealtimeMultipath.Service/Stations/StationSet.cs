@@ -32,7 +32,7 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
     /// <exception cref="IOException">An address cannot be listened on, and nothing has changed.</exception>
     public async Task ApplyAsync(ServiceSettings settings, Func<StationSettings, Recalled> recall, IReadOnlyList<RemoteMount> remote)
     {
-        bool anyMap = settings.Stations.Any(station => station.Map is not null);
+        bool anyMap = settings.Stations.Any(station => station.Map is not null || station.Corrector.IsMapLoading);
         TapTargets Taps(Station station) => upkeep.TargetsFor(station, settings, anyMap);
 
         List<(Station Station, StationSettings Settings, PlannedOutlet[] Outlets)> plans = [];

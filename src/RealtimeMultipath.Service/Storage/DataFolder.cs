@@ -11,6 +11,8 @@ internal sealed record DataFolder(string Root)
 
     public string Downloads => Path.Combine(Root, "downloads", "v1");
 
+    public string CompiledMaps => Path.Combine(Root, "compiled");
+
     public string Calibration => Path.Combine(Root, "calibration");
 
     public string Schedule => Path.Combine(Calibration, "schedule.json");

@@ -1,0 +1,104 @@
+namespace RealtimeMultipath.Service.Reloading;
+
+/// <summary>Loads maps on threads of its own, which end when nothing waits. Maps that are compiled already come first.</summary>
+/// <param name="onDone">Called on those threads, after each map.</param>
+internal sealed class MapQueue(Action onDone) : IAsyncDisposable
+{
+    // Each holds a map's rows while it compiles.
+    private static readonly int MaxWorkers = Math.Min(2, Environment.ProcessorCount);
+
+    private readonly PriorityQueue<MapJob, (bool MustCompile, long Bytes, long Order)> _waiting = new();
+    private readonly CancellationTokenSource _stop = new();
+    private readonly List<Task> _tasks = [];
+    private int _allowed = 1;
+    private int _workers;
+    private long _order;
+
+    public void Add(MapJob job, bool mustCompile = false)
+    {
+        lock (_waiting)
+        {
+            _waiting.Enqueue(job, (mustCompile, job.Stamp.Length >> 20, _order++));
+            Hire();
+        }
+    }
+
+    /// <summary>Until then, a core is left for the start of the service.</summary>
+    public void UseAllWorkers()
+    {
+        lock (_waiting)
+        {
+            _allowed = MaxWorkers;
+            Hire();
+        }
+    }
+
+    /// <summary>Gives up what is being read, and what waits.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        Task running;
+        lock (_waiting)
+        {
+            (_allowed, running) = (0, Task.WhenAll(_tasks));
+        }
+
+        await _stop.CancelAsync();
+        await running;
+        _stop.Dispose();
+    }
+
+    private void Hire()
+    {
+        _tasks.RemoveAll(task => task.IsCompleted);
+        for (int left = _waiting.Count; _workers < _allowed && left > 0; left--, _workers++)
+        {
+            _tasks.Add(Task.Factory.StartNew(Work, default, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+        }
+    }
+
+    private (MapJob Job, bool MustCompile)? Take()
+    {
+        lock (_waiting)
+        {
+            while (_allowed > 0 && _waiting.TryDequeue(out MapJob? job, out (bool MustCompile, long, long) place))
+            {
+                if (!job.IsDropped)
+                {
+                    return (job, place.MustCompile);
+                }
+            }
+
+            _workers--;
+            return null;
+        }
+    }
+
+    private void Work()
+    {
+        while (Take() is var (job, mustCompile))
+        {
+            try
+            {
+                (mustCompile ? job.Compile : (Action<CancellationToken>)job.Find)(_stop.Token);
+            }
+            catch (OperationCanceledException)
+            {
+                continue;
+            }
+            catch (Exception e)
+            {
+                // Or its station would wait for ever.
+                job.Fail($"{job.Stamp.Path}: reading it failed unexpectedly ({e.GetType().Name}: {e.Message}). Please report this.");
+            }
+
+            if (job.IsDone)
+            {
+                onDone();
+            }
+            else
+            {
+                Add(job, mustCompile: true);
+            }
+        }
+    }
+}
