@@ -120,9 +120,6 @@ internal static class ServeCommand
                 : [Environment.ProcessPath!],
         };
 
-        // Reading maps leaves as much garbage as it keeps. Nobody is connected yet, so the pause is free.
-        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-
         // The host turns Ctrl-C and SIGTERM into an orderly stop, and tells systemd when the service is ready.
         HostApplicationBuilder host = Host.CreateEmptyApplicationBuilder(
             new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory });
@@ -132,7 +129,10 @@ internal static class ServeCommand
             host.Services.AddSingleton<ISystemdNotifier, SystemdNotifier>().AddSingleton<IHostLifetime, SystemdLifetime>();
         }
 
-        await host.Build().RunAsync(CancellationToken.None);
+        // Large maps may turn out unusable only after the start.
+        Task serving = host.Build().RunAsync(CancellationToken.None);
+        await await Task.WhenAny(serving, service.WaitForMapsAsync());
+        await serving;
     }
 
     private static void CompileFramePath()
