@@ -2,32 +2,56 @@ using RealtimeMultipath.Load;
 
 namespace RealtimeMultipath.Trials;
 
-/// <summary>1,000 stations with ten rovers each at 1 Hz, after a tenth of that: see docs/performance.md.</summary>
+/// <summary>100 and 1,000 stations in turn, each with a map of 0.5° and ten rovers, at 1 Hz: see docs/performance.md.</summary>
 internal static class Soak
 {
     private const int RoversEach = 10;
 
-    public static void Measure(string folder, int seconds)
+    public static void Measure(string folder, int rounds, int seconds)
     {
-        Table.Head(
-            "Stations x rovers", "Bad bytes", "Corrected", "Median ms", "99 % ms", "µs per rover and epoch", "Peak MB", "MB by tenths");
-        Measure(folder, 100, Math.Min(seconds, 60));
-        Measure(folder, 1000, seconds);
+        (int Stations, List<double[]> Rounds)[] sizes = [(100, []), (1000, [])];
+        string kept = Fleet.MapFolder(folder), data = Path.Combine(kept, "soak-data");
+        string[] maps = Fleet.Maps(kept, sizes[^1].Stations, 0.5);
+
+        // Every round then starts from compiled maps.
+        using (Fleet first = new(maps, data))
+        {
+            first.WaitForMaps();
+        }
+
+        var script = Script.Simulated();
+        Table.Head("Stations x rovers", "Bad bytes", "Corrected %", "Median ms", "99 % ms", "Processor %", "Anonymous MB", "Resident MB");
+        for (int round = 1; round <= rounds; round++)
+        {
+            foreach ((int stations, List<double[]> results) in sizes)
+            {
+                using Fleet fleet = new(maps[..stations], data);
+                results.Add(Play(fleet, new LoadPlan(fleet.Address, stations, RoversEach, 1, seconds), script));
+                Table.Row($"{stations} x {RoversEach}, round {round}", Table.Cells(results[^1]));
+            }
+        }
+
+        double[][] medians = Array.ConvertAll(sizes, size => Fleet.Medians(size.Rounds));
+        foreach (((int stations, List<double[]> results), double[] median) in sizes.Zip(medians))
+        {
+            Table.Row($"{stations} x {RoversEach}, median", $"{results.Sum(round => round[0])} in all", Table.Cells(median[1..]));
+        }
+
+        Table.Row("Ratio", "", "", Table.Cells(medians[1].Zip(medians[0], (large, small) => large / small).Skip(2)));
     }
 
-    private static void Measure(string folder, int stations, int seconds)
+    private static double[] Play(Fleet fleet, LoadPlan plan, Script script)
     {
-        using Relay relay = Relay.Product(folder, stations, cellDegrees: 2);
-        List<(double Megabytes, double PeakMegabytes, TimeSpan Processor)> usage = [];
-        LoadResult result = relay.Load(stations, RoversEach, 1, seconds, _ => usage.Add(relay.Usage));
-        Table.Row(
-            $"{stations} x {RoversEach}",
-            result.BadBytes,
-            $"{result.ChangedShare:0 %}",
-            $"{result.At(50) / 1e3:0.0}",
-            $"{result.At(99) / 1e3:0.0}",
-            $"{(usage[^1].Processor - usage[0].Processor).TotalMicroseconds / (usage.Count - 1) / (stations * RoversEach):0.0}",
-            $"{usage[^1].PeakMegabytes:0}",
-            string.Join(' ', usage.Chunk(seconds / 10).Select(part => $"{part[^1].Megabytes:0}")));
+        fleet.WaitForMaps();
+        List<(double Seconds, double Processor, double Anonymous, double Resident)> usage = [];
+        using LoadRun run = new(plan, script);
+        LoadResult result =
+            run.Run(_ => usage.Add((fleet.Seconds, fleet.ProcessorSeconds, fleet.AnonymousMegabytes, fleet.ResidentMegabytes)));
+        return
+        [
+            result.BadBytes, 100 * result.ChangedShare, result.At(50) / 1e3, result.At(99) / 1e3,
+            100 * (usage[^1].Processor - usage[0].Processor) / (usage[^1].Seconds - usage[0].Seconds),
+            usage.Max(one => one.Anonymous), usage.Max(one => one.Resident),
+        ];
     }
 }

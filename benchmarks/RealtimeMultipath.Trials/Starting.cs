@@ -1,0 +1,68 @@
+using System.Net.Sockets;
+using RealtimeMultipath.Load;
+
+namespace RealtimeMultipath.Trials;
+
+/// <summary>Sixty stations with maps of 0.25°: a first start, and a restart after a kill. See docs/performance.md.</summary>
+internal static class Starting
+{
+    private const int Stations = 60;
+    private const int EpochsAfter = 3;
+    private const int MaxEpochs = 300;
+
+    public static void Measure(string folder, int rounds)
+    {
+        (string[] maps, Script script) = (Fleet.Maps(Fleet.MapFolder(folder), Stations, 0.25), Script.Simulated());
+        (string Name, List<double[]> Rounds)[] starts = [("First", []), ("After a kill", [])];
+        Table.Head("Start", "Listening s", "All relayed s", "All maps applied s", "All corrected s", "Anonymous MB", "Resident MB");
+        static void Row(string name, double[] figures) =>
+            Table.Row([name, .. figures[..4].Select(seconds => $"{seconds:0.00}"), .. figures[4..].Select(size => $"{size:0}")]);
+        for (int round = 1; round <= rounds; round++)
+        {
+            string data = Path.Combine(folder, "data");
+            foreach ((string name, List<double[]> results) in starts)
+            {
+                using Fleet fleet = new(maps, data);
+                results.Add(Play(fleet, script));
+                Row($"{name}, round {round}", results[^1]);
+            }
+
+            Directory.Delete(data, recursive: true);
+        }
+
+        Array.ForEach(starts, start => Row($"{start.Name}, median", Fleet.Medians(start.Rounds)));
+    }
+
+    // At 1 Hz from the moment that it listens. A stream counts as corrected once an epoch comes back with other phases.
+    private static double[] Play(Fleet fleet, Script script)
+    {
+        LoadPlan plan = new(fleet.Address, Stations, 1, 1, 0);
+        Socket[] sources = [.. Enumerable.Range(0, Stations).Select(station => Handshake.Source(plan, station))];
+        Socket[] rovers = [.. Enumerable.Range(0, Stations).Select(station => Handshake.Rover(plan, station))];
+        Epoch preface = new(
+            [.. script.Preface.SelectMany(part => part.Bytes)], [.. script.Preface.SelectMany(part => part.FixedBits)]);
+        int CountChanged(Epoch epoch)
+        {
+            Array.ForEach(sources, source => source.Send(epoch.Bytes));
+            byte[] came = new byte[epoch.Bytes.Length];
+            return rovers.Count(rover =>
+            {
+                using NetworkStream stream = new(rover);
+                stream.ReadExactly(came);
+                return epoch.CountWrong(came, 0) == 0 ? !came.SequenceEqual(epoch.Bytes) : throw new InvalidDataException("Wrong bytes.");
+            });
+        }
+
+        CountChanged(preface);
+        (double relayed, double corrected, double anonymous, double resident) = (fleet.Seconds, double.NaN, 0, 0);
+        for (int i = 0, left = EpochsAfter; left > 0 && i < MaxEpochs; i++, left -= double.IsNaN(corrected) ? 0 : 1)
+        {
+            Thread.Sleep(TimeSpan.FromSeconds(Math.Max(0, relayed + i - fleet.Seconds)));
+            corrected = CountChanged(script.Epochs[i]) == Stations && double.IsNaN(corrected) ? fleet.Seconds : corrected;
+            (anonymous, resident) = (Math.Max(anonymous, fleet.AnonymousMegabytes), Math.Max(resident, fleet.ResidentMegabytes));
+        }
+
+        Array.ForEach([.. sources, .. rovers], socket => socket.Dispose());
+        return [fleet.ListeningSeconds, relayed, fleet.WaitForMaps(), corrected, anonymous, resident];
+    }
+}
