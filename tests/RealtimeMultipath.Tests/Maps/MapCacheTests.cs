@@ -69,8 +69,8 @@ public sealed class MapCacheTests : IDisposable
         CachedMap first = Cache.Compile(_scratch.Write("a.csv", Text));
         byte[] good = File.ReadAllBytes(first.Entry!);
         byte[] Flipped(int at) => [.. good[..at], (byte)(good[at] ^ 16), .. good[(at + 1)..]];
-        byte[][] damaged =
-            [[], good[..20], good[..4096], good[..^1], [.. good, 0], .. new[] { 0, 8, 13, 15, 20, 200, 9999, good.Length - 1 }.Select(Flipped)];
+        int[] places = [0, 8, 13, 15, 20, 200, 9999, good.Length - 1];
+        byte[][] damaged = [[], good[..20], good[..4096], good[..^1], [.. good, 0], .. places.Select(Flipped)];
         foreach (byte[] content in damaged)
         {
             File.WriteAllBytes(_scratch["next"], content);
@@ -152,8 +152,10 @@ public sealed class MapCacheTests : IDisposable
     {
         Random random = new(2);
         string Digits(int most) => string.Concat(Enumerable.Range(0, random.Next(most + 1)).Select(_ => random.Next(10)));
-        string Field() => random.Next(8) switch { 0 => "", 1 => $"-{Digits(1)}", 2 => $"-{Digits(1)},{Digits(3)}7", _ => $"1.{Digits(18)}" };
-        string[][] rows = [.. Enumerable.Range(-180, 360).Select(i => new[] { $"{i}.5", "10.5", Field(), Field(), $"{i + 180}.{Digits(4)}" })];
+        string Field() =>
+            random.Next(8) switch { 0 => "", 1 => $"-{Digits(1)}", 2 => $"-{Digits(1)},{Digits(3)}7", _ => $"1.{Digits(18)}" };
+        string Samples() => random.Next(2) == 0 ? Digits(5) : $"1.{Digits(4)}";
+        string[][] rows = [.. Enumerable.Range(-180, 360).Select(i => new[] { $"{i + 0.5}", "10.5", Field(), Field(), Samples() })];
         MultipathMap Read(string quote) => ParseMap("azimuth_deg;elevation_deg;L1_mm;L1_sigma_mm;samples\n"
             + string.Concat(rows.Select(row => $"{quote}{string.Join($"{quote};{quote}", row)}{quote}\n")));
 

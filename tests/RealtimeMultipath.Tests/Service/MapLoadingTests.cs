@@ -89,10 +89,10 @@ public sealed class MapLoadingTests : ServiceRig, ILogger
     [Fact]
     public async Task It_is_an_error_that_every_map_fails_however_late()
     {
-        _release.SetResult();
         WriteLarge("a.csv", 99);
         await using RelayService service = await Begin(Mapped + """, { "Mount": "B", "SourcePassword": "pw", "Map": "none.csv" }""");
 
+        _release.SetResult();
         InputException failure = await Assert.ThrowsAsync<InputException>(service.WaitForMapsAsync);
 
         Assert.Matches("(?s)B: .*none.csv: no such file.*A: .*a.csv, line 3: L1_mm is 99", failure.Message);
@@ -117,7 +117,8 @@ public sealed class MapLoadingTests : ServiceRig, ILogger
 
     bool ILogger.IsEnabled(LogLevel logLevel) => true;
 
-    void ILogger.Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    void ILogger.Log<TState>(
+        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
     {
         Log.Log(logLevel, eventId, state, exception, formatter);
         if (formatter(state, exception).Contains("is ignored"))
