@@ -78,7 +78,8 @@ internal sealed class Fleet : IDisposable
     public static string[] Maps(string folder, int stations, double cellDegrees)
     {
         (SkyGrid grid, Random random) = (SkyGrid.Regular(cellDegrees, cellDegrees), new Random(1));
-        static byte[][] Texts(int count, Func<int, string> text) => [.. Enumerable.Range(0, count).Select(text).Select(Encoding.UTF8.GetBytes)];
+        static byte[][] Texts(int count, Func<int, string> text) =>
+            [.. Enumerable.Range(0, count).Select(text).Select(Encoding.UTF8.GetBytes)];
         byte[][] azimuths = Texts(grid.Azimuth.Count, i => $"{grid.Azimuth.Centre(i)},");
         byte[][] elevations = Texts(grid.Elevation.Count, i => $"{grid.Elevation.Centre(i)},");
         byte[][] values = Texts(1 << 14, _ => string.Join(',', Bands.All.Select(_ => random.Next(-1200, 1200) / 100.0)) + "\n");
@@ -150,7 +151,9 @@ internal sealed class Fleet : IDisposable
         }
     }
 
-    private double Megabytes(string key) => 1024e-6 * double.Parse(
-        File.ReadLines($"/proc/{_process.Id}/status").First(line => line.StartsWith($"{key}:", StringComparison.Ordinal))[(key.Length + 1)..^2],
-        CultureInfo.InvariantCulture);
+    private double Megabytes(string key)
+    {
+        string line = File.ReadLines($"/proc/{_process.Id}/status").First(line => line.StartsWith($"{key}:", StringComparison.Ordinal));
+        return 1024e-6 * double.Parse(line[(key.Length + 1)..^"kB".Length], CultureInfo.InvariantCulture);
+    }
 }

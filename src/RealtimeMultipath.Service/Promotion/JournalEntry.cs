@@ -11,7 +11,7 @@ public enum MapState
     /// <summary>The watchdog has it out.</summary>
     Withheld,
 
-    /// <summary>It is not this antenna's, or observations, the position, the date or orbits are lacking.</summary>
+    /// <summary>It is loading or not this antenna's, or observations, the position, the date or orbits are lacking.</summary>
     NotApplied,
 
     /// <summary>The service has stopped, or dropped the station.</summary>
