@@ -41,26 +41,17 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private readonly ServiceView _view;
     private readonly TaskCompletionSource _started = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private int _mapNotices = 1;
+    private int _mapNotices;
     private WebServer? _web;
     private Task? _stopping;
 
-    /// <summary>Reads certificates, orbits and small maps, and begins to load large ones. No socket is opened yet.</summary>
+    /// <summary>Reads certificates, orbits and small maps. No socket is opened yet.</summary>
     /// <exception cref="InputException">A named orbit file or certificate is unusable, or every station's map is.</exception>
     public RelayService(ServiceSettings settings, TimeProvider time, ILogger logger)
     {
         (_time, _logger) = (time, logger);
         _mapQueue = new MapQueue(NoteMap);
-        try
-        {
-            _reloader = new Reloader(settings, _orbits, _mapQueue, Apply, time, logger);
-        }
-        catch (InputException)
-        {
-            _mapQueue.DisposeAsync().AsTask().GetAwaiter().GetResult();
-            throw;
-        }
-
+        _reloader = new Reloader(settings, _orbits, _mapQueue, Apply, time, logger);
         _accessLog = new AccessLog(time, logger);
         _caster = new NtripCaster(time, logger, _accessLog.Add);
         _upkeep = new Upkeep(_orbits, time, logger);
@@ -115,8 +106,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _web = Settings.Web is { } web ? await WebServer.StartAsync(web.Listen, _view, _time, _logger) : null;
         await ApplyAsync(_reloader.Running);
         _reloader.Report();
-        _mapQueue.UseAllWorkers();
-        _ = _chores.RunAsync(TakeMaps);
+        _mapQueue.Start();
         _view.IsServing = true;
         _started.SetResult();
         _chores.Repeat(FolderInterval, _reloader.FollowFiles);
@@ -191,7 +181,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         await _mapQueue.DisposeAsync();
     }
 
-    // One chore takes all maps that are ready by its turn. The start counts as a notice, since no station exists before it.
+    // One chore takes all maps that are ready by its turn.
     private void NoteMap()
     {
         if (Interlocked.Increment(ref _mapNotices) == 1)

@@ -10,7 +10,7 @@ internal sealed class MapQueue(Action onDone) : IAsyncDisposable
     private readonly PriorityQueue<MapJob, (bool MustCompile, long Bytes, long Order)> _waiting = new();
     private readonly CancellationTokenSource _stop = new();
     private readonly List<Task> _tasks = [];
-    private int _allowed = 1;
+    private int _allowed;
     private int _workers;
     private long _order;
 
@@ -23,8 +23,8 @@ internal sealed class MapQueue(Action onDone) : IAsyncDisposable
         }
     }
 
-    /// <summary>Until then, a core is left for the start of the service.</summary>
-    public void UseAllWorkers()
+    /// <summary>Once the service listens: beside its start, even one thread would delay that.</summary>
+    public void Start()
     {
         lock (_waiting)
         {
