@@ -33,7 +33,10 @@ internal sealed class Fleet : IDisposable
         {
             Caster = new { Listen = $"{Address}" },
             DataDirectory = dataDirectory,
-            Stations = maps.Select((map, station) => new { Mount = $"M{station}", SourcePassword = "secret", Map = map }),
+
+            // The sources are silent while ten thousand rovers connect.
+            Stations = maps.Select((map, station) =>
+                new { Mount = $"M{station}", SourcePassword = "secret", Map = map, NoDataTimeoutSeconds = 600 }),
         }));
         ProcessStartInfo start = Environment.GetEnvironmentVariable("TRIAL_PRODUCT") is { Length: > 0 } program
             ? new(program, ["serve", path])
