@@ -8,13 +8,21 @@ public sealed class CachedMap
     private readonly CompiledFile _file;
     private readonly string _name;
 
-    internal CachedMap(CompiledFile file, string name, string? entry) => (_file, _name, Entry) = (file, name, entry);
+    internal CachedMap(CompiledFile file, string name, string? entry, string? stamp = null) =>
+        (_file, _name, Entry, Stamp) = (file, name, entry, stamp);
 
     /// <summary>Of the map file, in lower-case hex.</summary>
     public string Sha256 => _file.Sha256;
 
     /// <summary>The path of its compiled form; null if it is held in memory.</summary>
     public string? Entry { get; }
+
+    /// <summary>The path of the note that leads from the map file's name, size and time to its entry.</summary>
+    internal string? Stamp { get; }
+
+    internal string Key => _file.Key;
+
+    internal IEnumerable<string> Files => new[] { Entry, Stamp }.OfType<string>();
 
     /// <summary>The map, as <see cref="MultipathMap.WithoutEvidence"/> of <see cref="MapFile.Read"/>, with the same warnings.</summary>
     /// <exception cref="InputException">It looks cut short, and must be whole.</exception>
@@ -28,9 +36,9 @@ public sealed class CachedMap
     public void Renew(DateTimeOffset now)
     {
         _file.Parsed.Map.Values.ReleasePages();
-        if (Entry is not null)
+        foreach (string path in Files)
         {
-            MapCache.Attempt(() => File.SetLastWriteTimeUtc(Entry, now.UtcDateTime));
+            MapCache.Attempt(() => File.SetLastWriteTimeUtc(path, now.UtcDateTime));
         }
     }
 }

@@ -1,12 +1,13 @@
 using System.IO.Hashing;
 using System.Security.Cryptography;
+using System.Text;
 using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Maps;
 
 /// <summary>
-/// Compiled maps in a folder, each named by a hash of its map file's whole content, so that none can be stale. An entry is replaced
-/// whole and never changed, so threads and processes may share the folder.
+/// Compiled maps in a folder, each named by a hash of its map file's whole content. An entry is replaced whole and never
+/// changed, so threads and processes may share the folder.
 /// </summary>
 /// <param name="folder">Null to hold every map in memory.</param>
 /// <param name="warn">Told of trouble with the folder, which never costs a map, and the warnings of a map that fails.</param>
@@ -15,6 +16,8 @@ public sealed class MapCache(string? folder, Action<string> warn)
     // A smaller map would be resident as a whole anyway.
     private const int MinValues = 1 << 16;
     private const string Extension = ".compiled";
+    private const string StampExtension = ".stamp";
+    private const int KeyBytes = 16;
 
     private static readonly TimeSpan UnusedAfter = TimeSpan.FromHours(1);
 
@@ -24,15 +27,44 @@ public sealed class MapCache(string? folder, Action<string> warn)
 
     public string? Folder => folder;
 
+    /// <summary>The entry that a file of this name, size and time had. It reads no map file, and so must be confirmed.</summary>
+    public CachedMap? Recall(string path)
+    {
+        CachedMap? found = null;
+        Attempt(() =>
+        {
+            if (StampOf(path) is { } stamp && new FileInfo(stamp) is { Exists: true, Length: KeyBytes }
+                && Convert.ToHexStringLower(File.ReadAllBytes(stamp)) is var key && CompiledFile.Open(EntryOf(key), key) is { } file)
+            {
+                found = new CachedMap(file, path, EntryOf(key), stamp);
+            }
+        });
+        return found;
+    }
+
+    /// <summary>Whether the file can be read, and has the content that was recalled.</summary>
+    public static bool Confirm(string path, CachedMap recalled, CancellationToken cancel = default)
+    {
+        string? key = null;
+        Attempt(() => key = KeyOf(path, cancel));
+        if (key != recalled.Key && recalled.Stamp is { } stamp)
+        {
+            Attempt(() => File.Delete(stamp));
+        }
+
+        return key == recalled.Key;
+    }
+
     /// <returns>Null if the file has no good entry, or cannot be read.</returns>
     public CachedMap? Find(string path, CancellationToken cancel = default)
     {
         CachedMap? found = null;
         Attempt(() =>
         {
-            if (Entries().Any() && KeyOf(path, cancel) is { } key && EntryOf(key) is var entry && File.Exists(entry))
+            string? stamp = StampOf(path);
+            if (Files(Extension).Any() && KeyOf(path, cancel) is { } key && EntryOf(key) is var entry && File.Exists(entry))
             {
-                found = CompiledFile.Open(entry, key) is { } file ? new CachedMap(file, path, entry) : null;
+                found = CompiledFile.Open(entry, key) is { } file ? Noted(file, path, stamp) : null;
                 (found is null ? warn : null)?.Invoke($"{entry}: damaged, and made anew from {path}.");
             }
         });
@@ -43,6 +75,7 @@ public sealed class MapCache(string? folder, Action<string> warn)
     /// <exception cref="InputException">The file is unreadable or no valid map.</exception>
     public CachedMap Compile(string path, CancellationToken cancel = default) => InputException.Guard(path, () =>
     {
+        string? stamp = StampOf(path);
         using ScratchList<short> scratch = new();
         using var sha256 = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         (XxHash128 key, List<string> warnings) = (new(), []);
@@ -69,14 +102,14 @@ public sealed class MapCache(string? folder, Action<string> warn)
         CompiledFile file =
             new(Convert.ToHexStringLower(key.GetCurrentHash()), Convert.ToHexStringLower(sha256.GetCurrentHash()), parsed, warnings);
         return !IsStored(parsed.Map.Values.Length) ? new CachedMap(file, path, null)
-            : Store(file) is { } stored ? new CachedMap(stored, path, EntryOf(file.Key))
+            : Store(file) is { } stored ? Noted(stored, path, stamp)
             : new CachedMap(file with { Parsed = parsed with { Map = parsed.Map.CopyToHeap() } }, path, null);
     });
 
     /// <summary>Deletes the entries that no process has made or <see cref="CachedMap.Renew">renewed</see> for an hour.</summary>
     public void Clear(IEnumerable<CachedMap> inUse, DateTimeOffset now) => Attempt(() =>
     {
-        foreach (string entry in Entries().Except(inUse.Select(map => map.Entry).OfType<string>()).ToArray())
+        foreach (string entry in Files(Extension).Concat(Files(StampExtension)).Except(inUse.SelectMany(map => map.Files)).ToArray())
         {
             if ((now.UtcDateTime - File.GetLastWriteTimeUtc(entry)).Duration() > UnusedAfter)
             {
@@ -141,7 +174,34 @@ public sealed class MapCache(string? folder, Action<string> warn)
         }
     }
 
-    private IEnumerable<string> Entries() => Directory.Exists(folder) ? Directory.EnumerateFiles(folder, $"*{Extension}") : [];
+    private IEnumerable<string> Files(string extension) =>
+        Directory.Exists(folder) ? Directory.EnumerateFiles(folder, $"*{extension}") : [];
+
+    private string? StampOf(string path)
+    {
+        string? stamp = null;
+        Attempt(() =>
+        {
+            FileInfo link = new(path);
+            if (folder is not null && (link.LinkTarget is null ? link : link.ResolveLinkTarget(true)) is FileInfo { Exists: true } file)
+            {
+                byte[] hash = XxHash128.Hash(Encoding.UTF8.GetBytes($"{file.FullName}\n{file.Length}\n{file.LastWriteTimeUtc.Ticks}"));
+                stamp = Path.Combine(folder, $"{Convert.ToHexStringLower(hash)}.v{CompiledFile.Version}{StampExtension}");
+            }
+        });
+        return stamp;
+    }
+
+    // A torn note names no entry, so it needs no care in writing.
+    private CachedMap Noted(CompiledFile file, string path, string? stamp)
+    {
+        if (stamp is not null && stamp == StampOf(path))
+        {
+            Attempt(() => File.WriteAllBytes(stamp, Convert.FromHexString(file.Key)));
+        }
+
+        return new CachedMap(file, path, EntryOf(file.Key), stamp);
+    }
 
     private string EntryOf(string key) => Path.Combine(folder!, $"{key}.v{CompiledFile.Version}{Extension}");
 

@@ -4,11 +4,26 @@ using RealtimeMultipath.Service.Configuration;
 
 namespace RealtimeMultipath.Service.Reloading;
 
+/// <summary>The steps of loading a map, the most urgent first.</summary>
+internal enum MapStep
+{
+    /// <summary>Takes its compiled form by the file's stamp, so that a restart need not wait for gigabytes to be read.</summary>
+    Recall,
+
+    /// <summary>Takes it by the file's content.</summary>
+    Find,
+
+    /// <summary>Checks a recalled map, which is in use already, against the file's content.</summary>
+    Confirm,
+    Compile,
+}
+
 /// <summary>The loading of one state of a map file. One thread at a time works on it, and any may look.</summary>
 internal sealed class MapJob(FileStamp stamp, MapCache cache, bool mustBeWhole, Action<string> warn)
 {
     private volatile bool _isDone;
     private volatile bool _isDropped;
+    private volatile bool _isStale;
 
     public FileStamp Stamp => stamp;
 
@@ -17,6 +32,9 @@ internal sealed class MapJob(FileStamp stamp, MapCache cache, bool mustBeWhole, 
 
     /// <summary>Nobody wants the map any more.</summary>
     public bool IsDropped { get => _isDropped; set => _isDropped = value; }
+
+    /// <summary>It was recalled, and the file has turned out to have other content.</summary>
+    public bool IsStale => _isStale;
 
     public CachedMap? Cached { get; private set; }
 
@@ -27,12 +45,28 @@ internal sealed class MapJob(FileStamp stamp, MapCache cache, bool mustBeWhole, 
     public MapOrigin? Origin =>
         Cached is null ? null : new MapOrigin(stamp.Path, Cached.Sha256, new DateTimeOffset(stamp.Written.Ticks, TimeSpan.Zero));
 
-    /// <summary>Is done afterwards if the map had been compiled.</summary>
-    public void Find(CancellationToken stop) => Take(() => cache.Find(stamp.Path, stop));
+    /// <returns>The next step, if one is needed.</returns>
+    public MapStep? Run(MapStep step, CancellationToken stop)
+    {
+        switch (step)
+        {
+            case MapStep.Recall:
+                Take(() => cache.Recall(stamp.Path));
+                return !IsDone ? MapStep.Find : Cached is null ? null : MapStep.Confirm;
+            case MapStep.Find:
+                Take(() => cache.Find(stamp.Path, stop));
+                return IsDone ? null : MapStep.Compile;
+            case MapStep.Confirm:
+                _isStale = !MapCache.Confirm(stamp.Path, Cached!, stop);
+                return null;
+            default:
+                Take(() => cache.Compile(stamp.Path, stop));
+                return null;
+        }
+    }
 
-    public void Compile(CancellationToken stop) => Take(() => cache.Compile(stamp.Path, stop));
-
-    public void Fail(string problem) => (Problem, _isDone) = (problem, true);
+    /// <summary>One that was done already is read anew.</summary>
+    public void Fail(string problem) => (_isStale, Problem, _isDone) = (_isDone, _isDone ? Problem : problem, true);
 
     private void Take(Func<CachedMap?> load)
     {

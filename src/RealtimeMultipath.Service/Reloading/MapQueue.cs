@@ -1,24 +1,24 @@
 namespace RealtimeMultipath.Service.Reloading;
 
 /// <summary>Loads maps on threads of its own, which end when nothing waits. Maps that are compiled already come first.</summary>
-/// <param name="onDone">Called on those threads, after each map.</param>
+/// <param name="onDone">Called on those threads, after each map, and when one proves stale.</param>
 internal sealed class MapQueue(Action onDone) : IAsyncDisposable
 {
     // Each holds a map's rows while it compiles.
     private static readonly int MaxWorkers = Math.Min(2, Environment.ProcessorCount);
 
-    private readonly PriorityQueue<MapJob, (bool MustCompile, long Bytes, long Order)> _waiting = new();
+    private readonly PriorityQueue<MapJob, (MapStep Step, long Bytes, long Order)> _waiting = new();
     private readonly CancellationTokenSource _stop = new();
     private readonly List<Task> _tasks = [];
     private int _allowed;
     private int _workers;
     private long _order;
 
-    public void Add(MapJob job, bool mustCompile = false)
+    public void Add(MapJob job, MapStep step)
     {
         lock (_waiting)
         {
-            _waiting.Enqueue(job, (mustCompile, job.Stamp.Length >> 20, _order++));
+            _waiting.Enqueue(job, (step, job.Stamp.Length >> 20, _order++));
             Hire();
         }
     }
@@ -56,15 +56,15 @@ internal sealed class MapQueue(Action onDone) : IAsyncDisposable
         }
     }
 
-    private (MapJob Job, bool MustCompile)? Take()
+    private (MapJob Job, MapStep Step)? Take()
     {
         lock (_waiting)
         {
-            while (_allowed > 0 && _waiting.TryDequeue(out MapJob? job, out (bool MustCompile, long, long) place))
+            while (_allowed > 0 && _waiting.TryDequeue(out MapJob? job, out (MapStep Step, long, long) place))
             {
                 if (!job.IsDropped)
                 {
-                    return (job, place.MustCompile);
+                    return (job, place.Step);
                 }
             }
 
@@ -75,11 +75,12 @@ internal sealed class MapQueue(Action onDone) : IAsyncDisposable
 
     private void Work()
     {
-        while (Take() is var (job, mustCompile))
+        while (Take() is var (job, step))
         {
+            MapStep? next = null;
             try
             {
-                (mustCompile ? job.Compile : (Action<CancellationToken>)job.Find)(_stop.Token);
+                next = job.Run(step, _stop.Token);
             }
             catch (OperationCanceledException)
             {
@@ -91,13 +92,14 @@ internal sealed class MapQueue(Action onDone) : IAsyncDisposable
                 job.Fail($"{job.Stamp.Path}: reading it failed unexpectedly ({e.GetType().Name}: {e.Message}). Please report this.");
             }
 
-            if (job.IsDone)
+            if (step == MapStep.Confirm ? job.IsStale : job.IsDone)
             {
                 onDone();
             }
-            else
+
+            if (next is not null)
             {
-                Add(job, mustCompile: true);
+                Add(job, next.Value);
             }
         }
     }

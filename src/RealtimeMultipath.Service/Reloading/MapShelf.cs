@@ -31,7 +31,7 @@ internal sealed class MapShelf(FileWatch watch, MapQueue? queue, Action<string> 
     public MapJob Get(string path, bool mustBeWhole)
     {
         FileStamp stamp = watch.Note(FileStamp.Of(path));
-        if (_jobs.GetValueOrDefault(path) is not { } job || job.Stamp != stamp)
+        if (_jobs.GetValueOrDefault(path) is not { } job || job.Stamp != stamp || job.IsStale)
         {
             _fresh.Add(_jobs[path] = job = new MapJob(stamp, _cache, mustBeWhole, warn));
         }
@@ -40,7 +40,7 @@ internal sealed class MapShelf(FileWatch watch, MapQueue? queue, Action<string> 
     }
 
     /// <summary>Reads the round's new files if they are small, and otherwise queues them. A missing one fails at once.</summary>
-    public void Load()
+    public void Load(bool isStart)
     {
         MapJob[] fresh = [.. _fresh];
         _fresh.Clear();
@@ -49,14 +49,13 @@ internal sealed class MapShelf(FileWatch watch, MapQueue? queue, Action<string> 
         {
             if (queue is not null && !isSmall && job.Stamp.Length > 0)
             {
-                queue.Add(job);
+                queue.Add(job, isStart ? MapStep.Recall : MapStep.Find);
                 continue;
             }
 
-            job.Find(default);
-            if (!job.IsDone)
+            for (MapStep? step = MapStep.Find; step is not null;)
             {
-                job.Compile(default);
+                step = job.Run(step.Value, default);
             }
         }
     }

@@ -85,6 +85,10 @@ internal sealed partial class Reloader
         next.Settings.Stations.Where((station, i) => !ReferenceEquals(station, Running.Settings.Stations[i])).ToList().ForEach(apply);
         Running = next;
         Report();
+        if (Running.Loaded.Maps.Values.Any(map => map.Wanted?.IsStale == true))
+        {
+            Reload(retryFailures: false);
+        }
     }
 
     /// <inheritdoc cref="MapShelf.Tidy"/>

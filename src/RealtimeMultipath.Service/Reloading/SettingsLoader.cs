@@ -185,7 +185,7 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
             Maps = maps,
             FailuresAtStart = running is null ? failures : null,
         };
-        _maps.Load();
+        _maps.Load(isStart: running is null);
         return Settle(chosen, _ => true, isQuiet: running is null);
     }
 

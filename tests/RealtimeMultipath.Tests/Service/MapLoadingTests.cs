@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Correction;
+using RealtimeMultipath.Maps;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Status;
@@ -31,8 +32,26 @@ public sealed class MapLoadingTests : ServiceRig, ILogger
         await service.WaitForMapsAsync();
 
         Assert.Equal("1, 2, 3", await Corrections(source, rover, 5));
-        Assert.Single(Directory.GetFiles(Scratch["data/compiled"]));
+        Assert.Single(Directory.GetFiles(Scratch["data/compiled"], "*.compiled"));
         Assert.DoesNotContain("no map", Log.Lines.Text);
+    }
+
+    [Fact]
+    public async Task A_file_that_has_changed_under_its_old_size_and_time_replaces_the_map_that_was_recalled()
+    {
+        _release.SetResult();
+        MapCache cache = new(Scratch["data/compiled"], Assert.Fail);
+        string old = cache.Compile(WriteLarge("a.csv", 9)).Sha256;
+        DateTime written = File.GetLastWriteTimeUtc(Scratch["a.csv"]);
+        File.SetLastWriteTimeUtc(WriteLarge("a.csv", 3), written);
+        Assert.Equal(old, cache.Recall(Scratch["a.csv"])!.Sha256);
+
+        await using RelayService service = await Begin(Mapped);
+        await Log.Lines.Says("A: new map");
+
+        using Peer source = await Peer.Source(service.Addresses[0].Port, "A"), rover = await Peer.Rover(service.Addresses[0].Port, "A");
+        Assert.Equal("3", await Corrections(source, rover, 2));
+        Assert.Equal(service.Status[0].Map!.Sha256, cache.Recall(Scratch["a.csv"])!.Sha256);
     }
 
     [Fact]
