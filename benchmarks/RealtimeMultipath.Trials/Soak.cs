@@ -42,7 +42,13 @@ internal static class Soak
 
     private static double[] Play(Fleet fleet, LoadPlan plan, Script script)
     {
+        // Until the map files have been checked too.
         fleet.WaitForMaps();
+        for (double before = 0; fleet.ProcessorSeconds - before > 0.05; Thread.Sleep(TimeSpan.FromSeconds(1)))
+        {
+            before = fleet.ProcessorSeconds;
+        }
+
         List<(double Seconds, double Processor, double Anonymous, double Resident)> usage = [];
         using LoadRun run = new(plan, script);
         LoadResult result =
