@@ -30,14 +30,6 @@ internal static class DayFile
     private const int MaxHeaderBytes = 16 << 20;
     private const string Magic = "rtmultipath-day ";
 
-    private static readonly JsonSerializerOptions Json = new()
-    {
-        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
-        RespectNullableAnnotations = true,
-        RespectRequiredConstructorParameters = true,
-        Converters = { new System.Text.Json.Serialization.JsonStringEnumConverter<Band>(allowIntegerValues: false) },
-    };
-
     public static bool IsOne(ReadOnlySpan<byte> start) => start.StartsWith(Encoding.ASCII.GetBytes(Magic));
 
     public static void Write(string path, SolvedDay day, DayOrigin origin) => AtomicFile.Write(path, stream =>
@@ -56,7 +48,7 @@ internal static class DayFile
                 .. day.ShortBaselines.Zip(lines, (line, bytes) =>
                     new StoredShortBaseline(line.From, line.To, line.Samples.Length, bytes.Length, Crc32.HashToUInt32(bytes))),
             ]);
-        stream.Write(Encoding.UTF8.GetBytes($"{Magic}{FormatVersion}\n{JsonSerializer.Serialize(header, Json)}\n"));
+        stream.Write(Encoding.UTF8.GetBytes($"{Magic}{FormatVersion}\n{JsonSerializer.Serialize(header, DayJson.Default.DayHeader)}\n"));
         Array.ForEach([.. stations, .. lines], bytes => stream.Write(bytes));
     });
 
@@ -87,7 +79,7 @@ internal static class DayFile
 
         try
         {
-            return read(stream, JsonSerializer.Deserialize<DayHeader>(Line(stream), Json) ?? throw Damaged());
+            return read(stream, JsonSerializer.Deserialize(Line(stream), DayJson.Default.DayHeader) ?? throw Damaged());
         }
         catch (Exception e) when (e is JsonException or EndOfStreamException or ArgumentOutOfRangeException)
         {

@@ -1,0 +1,14 @@
+using System.Text.Json.Serialization;
+using RealtimeMultipath.Gnss;
+
+namespace RealtimeMultipath.Calibration.Storage;
+
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true,
+    Converters = [typeof(BandName)])]
+[JsonSerializable(typeof(DayHeader))]
+internal sealed partial class DayJson : JsonSerializerContext;
+
+internal sealed class BandName() : JsonStringEnumConverter<Band>(allowIntegerValues: false);
