@@ -2,17 +2,19 @@ using System.Globalization;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 
-/// <summary>The built command.</summary>
+/// <summary>The built command, or the file that TESTED_RTMULTIPATH names.</summary>
 internal static class Product
 {
     public const string AnyPort = "127.0.0.1:0";
 
-    public static readonly string[] Command =
-        [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "rtmultipath.dll")];
+    // The variable must not begin with RTMULTIPATH_, which the service would read as a setting.
+    public static readonly string[] Command = Environment.GetEnvironmentVariable("TESTED_RTMULTIPATH") is { Length: > 0 } other
+        ? [Path.GetFullPath(other)]
+        : [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "rtmultipath.dll")];
 
     // In a locale with decimal commas, on which nothing may depend.
     public static Child Start(string[] arguments, params (string Name, string Value)[] environment) =>
-        new(Command[0], [Command[1], .. arguments], [("LC_ALL", "de_DE.UTF-8"), .. environment]);
+        new(Command[0], [.. Command[1..], .. arguments], [("LC_ALL", "de_DE.UTF-8"), .. environment]);
 
     /// <summary>Tests that run as a background job, or under nohup, inherit ignored signals. GNU env undoes that.</summary>
     public static Child StartWithSignals(string[] arguments, params (string Name, string Value)[] environment) =>

@@ -18,7 +18,7 @@ public sealed class TutorialTests(ITestOutputHelper output) : IDisposable
         string page = Regex.Replace(File.ReadAllText(Outside.InRepository("docs/first-station.md")), @"(?<=127\.0\.0\.1:)\d+", port =>
             $"{(ports.TryGetValue(port.Value, out int free) ? free : ports[port.Value] = Switchboard.FreePort())}");
         string[] lines = [.. Regex.Matches(page, "(?s)```sh\n(.*?)\n```").SelectMany(block => block.Groups[1].Value.Split('\n'))];
-        string program = _scratch.Write("bin/rtmultipath", $"#!/bin/sh\nexec '{Product.Command[0]}' '{Product.Command[1]}' \"$@\"\n");
+        string program = _scratch.Write("bin/rtmultipath", $"#!/bin/sh\nexec '{string.Join("' '", Product.Command)}' \"$@\"\n");
         using Child shell = new(Outside.Program("bash"), []);
         Task Type(string line) => shell.Feed(Encoding.UTF8.GetBytes(line + "\n"));
 
