@@ -12,7 +12,7 @@ else
   install -D "dist/$target/rtmultipath" bin/rtmultipath
 fi
 rm -r dist
-export PATH=$work/bin:$PATH DOTNET_BUNDLE_EXTRACT_BASE_DIR=$work/extracted
+export PATH=$work/bin:$PATH
 
 await() {
   for _ in {1..1200}; do

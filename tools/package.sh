@@ -10,15 +10,24 @@ targets=("${@:2}")
 # Apart from the checkout's own bin/ and obj/, which a restore for another runtime would change.
 build=$(mktemp -d)
 trap 'rm -rf "$build"' EXIT
-common=("$root/src/RealtimeMultipath.Cli" --configuration Release --artifacts-path "$build" --verbosity quiet -p:ContinuousIntegrationBuild=true)
+cli=$root/src/RealtimeMultipath.Cli
+release=(--configuration Release --artifacts-path "${ARTIFACTS:-$build}" --verbosity quiet -p:ContinuousIntegrationBuild=true)
 
 for target in "${targets[@]}"; do
-  if [[ $target == tool ]]; then
-    dotnet pack "${common[@]}" --output "$out"
-  else
-    # No ReadyToRun: it made the file larger, and the start no faster.
-    dotnet publish "${common[@]}" --output "$out/$target" --runtime "$target" --self-contained \
-      -p:PublishSingleFile=true -p:IncludeNativeLibrariesForSelfExtract=true
-  fi
+  case $target in
+    tool)
+      dotnet pack "$cli" "${release[@]}" --output "$out"
+      ;;
+    linux-*)
+      # The serial library lands beside the file too, but the file has its own copy.
+      dotnet publish "$cli" "${release[@]}" --output "$build/$target" --runtime "$target" -p:PublishAot=true
+      install -D "$build/$target/rtmultipath" "$out/$target/rtmultipath"
+      ;;
+    *)
+      # Native AOT cannot compile for another system. No ReadyToRun: it made the file larger, and the start no faster.
+      dotnet publish "$cli" "${release[@]}" --output "$out/$target" --runtime "$target" --self-contained \
+        -p:PublishSingleFile=true -p:IncludeNativeLibrariesForSelfExtract=true
+      ;;
+  esac
 done
 cp "$root/tools/rtmultipath.service" "$root/LICENSE" "$out"

@@ -9,6 +9,8 @@ using RealtimeMultipath.Gnss;
 using PosixSignalRegistration? fileSize =
     OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create((PosixSignal)25, signal => signal.Cancel = true);
 
+SerialLibrary.Register();
+
 // Without response files, since a password may start with @.
 ParseResult call = CommandTree.Create().Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
 try
