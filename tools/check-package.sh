@@ -1,13 +1,41 @@
 #!/usr/bin/env bash
 # Packs a target of package.sh, installs it outside the checkout, and runs demo, calibrate and serve with it.
+# With the tool, it also builds the sample from the library packages. BUILT works as in package.sh.
 set -euo pipefail
 target=${1:-tool}
+root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'kill $(jobs -p) 2>/dev/null || true; rm -rf "$work"' EXIT
-"$(dirname "$0")/package.sh" "$work/dist" "$target"
+"$root/tools/package.sh" "$work/dist" "$target"
 cd "$work"
+
+# A cache of its own, so that an older package of the same version cannot pass. Other people's packages come from the usual cache.
+build_sample() {
+  mkdir sample
+  cp "$root"/samples/CorrectStream/*.{cs,csproj} sample
+  cat >sample/nuget.config <<XML
+<configuration>
+  <packageSources><clear /><add key="ours" value="$work/dist" /><add key="others" value="${NUGET_PACKAGES:-$HOME/.nuget/packages}" /></packageSources>
+  <packageSourceMapping>
+    <clear />
+    <packageSource key="ours"><package pattern="RealtimeMultipath.*" /></packageSource>
+    <packageSource key="others"><package pattern="*" /></packageSource>
+  </packageSourceMapping>
+</configuration>
+XML
+
+  # The one library that the sample does not use.
+  echo '<Project><ItemGroup><PackageReference Include="RealtimeMultipath.Ntrip" Version="*" /></ItemGroup></Project>' >sample/Directory.Build.props
+  echo 'internal sealed record Source(RealtimeMultipath.Ntrip.Client.NtripClient Client);' >sample/Source.cs
+  NUGET_PACKAGES=$work/packages dotnet build sample --output sample/out --verbosity quiet -warnaserror -p:NuGetAudit=false
+  for library in Gnss Rtcm Rinex Maps Correction Ntrip; do
+    ls "packages/realtimemultipath.${library,}"/*/{README.md,lib/*/"RealtimeMultipath.$library.xml"} >/dev/null
+  done
+}
+
 if [[ $target == tool ]]; then
   dotnet tool install RealtimeMultipath --tool-path bin --source dist
+  build_sample
 else
   install -D "dist/$target/rtmultipath" bin/rtmultipath
 fi
@@ -27,6 +55,16 @@ rtmultipath --version
 rtmultipath demo --listen 127.0.0.1:0 --web 127.0.0.1:0 --duration 2 | grep 'Simulated phase error'
 rtmultipath simulate -o network --days 1 --hours 6 --stations DESS,HELP >/dev/null
 rtmultipath calibrate network/{rinex,helper} -o maps --helper HELP
+
+if [[ $target == tool ]]; then
+  head -c 1000000 network/rtcm/*/DESS* >raw.rtcm3
+  rtmultipath correct raw.rtcm3 -o corrected.rtcm3 --map maps/DESS.map.csv
+  dotnet sample/out/CorrectStream.dll maps/DESS.map.csv <raw.rtcm3 | cmp - corrected.rtcm3
+  if cmp --silent raw.rtcm3 corrected.rtcm3; then
+    echo 'The sample corrected nothing.' >&2
+    exit 1
+  fi
+fi
 
 # Scheduled calibration starts the installed command again, which is what packaging most easily breaks.
 cat >serve.json <<'JSON'

@@ -1,5 +1,7 @@
 #!/usr/bin/env bash
 # Builds what a release holds: tools/package.sh [DIR [TARGET]...], where a target is "tool" or a runtime identifier.
+# "tool" packs the libraries too. With BUILT=Debug, it packs the checkout's last build of that configuration and compiles nothing.
+# ARTIFACTS names a folder in which to keep the compiled parts for the next run.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 mkdir -p "${1:-$root/dist}"
@@ -16,7 +18,13 @@ release=(--configuration Release --artifacts-path "${ARTIFACTS:-$build}" --verbo
 for target in "${targets[@]}"; do
   case $target in
     tool)
-      dotnet pack "$cli" "${release[@]}" --output "$out"
+      # The checkout's solution would also restore all that the tests need.
+      echo "<Solution>$(printf '<Project Path="%s" />' "$root"/src/*/*.csproj)</Solution>" >"$build/product.slnx"
+      if [[ ${BUILT:-} ]]; then
+        dotnet pack "$build/product.slnx" --configuration "$BUILT" --no-build --verbosity quiet --output "$out"
+      else
+        dotnet pack "$build/product.slnx" "${release[@]}" --output "$out"
+      fi
       ;;
     linux-*)
       # The serial library lands beside the file too, but the file has its own copy.
