@@ -68,7 +68,14 @@ internal sealed class Relay : IDisposable
     {
         HostPort address = FreeAddress();
         string[] serve = ["serve", Configure(folder, stations, cellDegrees, address, distinctMaps)];
-        return program is null ? new(address, "dotnet", [Run.ProductPath, .. serve]) : new(address, program, serve);
+        Relay relay = program is null ? new(address, "dotnet", [Run.ProductPath, .. serve]) : new(address, program, serve);
+
+        // Large maps load once it listens, and the log tells of the start and the end of that.
+        while (!relay._process.WaitForExit(200) && relay._log.Count(line => line.Contains("maps: loading", StringComparison.Ordinal)) == 1)
+        {
+        }
+
+        return relay;
     }
 
     /// <summary>The defaults, and a map of all ten bands for each station. Maps that are in the folder already are kept.</summary>

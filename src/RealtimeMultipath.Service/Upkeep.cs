@@ -116,6 +116,7 @@ internal sealed class Upkeep : IAsyncDisposable
 
     private void Judge()
     {
+        CatchUp();
         _watch.Run(_plan.Settings.Watchdog);
         NoteMaps();
         (long since, long refused, _refusals) = (Volatile.Read(ref _writingSince), _refusals, _recorder.Budget.Refusals);
@@ -129,9 +130,19 @@ internal sealed class Upkeep : IAsyncDisposable
     private void Write()
     {
         Volatile.Write(ref _writingSince, _time.GetTimestamp());
+        CatchUp();
         _journal.Write();
         _recorder.Write(_plan.Settings);
         Volatile.Write(ref _writingSince, 0);
+    }
+
+    // The copy of an epoch that has just left may not be made yet.
+    private void CatchUp()
+    {
+        foreach (Station station in _plan.Stations)
+        {
+            station.Pipeline.Idle();
+        }
     }
 
     private void Sample() => Sampler.Sample(_plan.Stations);

@@ -18,6 +18,7 @@ internal static class StationViews
     public static StationStatus Status(this Station station, GpsTime now)
     {
         StationPipeline pipeline = station.Pipeline;
+        pipeline.Idle();
         Outlet[] outlets = pipeline.Output.Outlets;
         long phases = Outcomes.Sum(pipeline.RecentCount);
         (StationSettings settings, Outcome fit) = station.Fit;
