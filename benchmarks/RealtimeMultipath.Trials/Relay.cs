@@ -64,7 +64,8 @@ internal sealed class Relay : IDisposable
     }
 
     /// <param name="program">If null, this tree's build.</param>
-    public static Relay Product(string folder, int stations, double cellDegrees = 1, int distinctMaps = int.MaxValue, string? program = null)
+    public static Relay Product(
+        string folder, int stations, double cellDegrees = 1, int distinctMaps = int.MaxValue, string? program = null)
     {
         HostPort address = FreeAddress();
         string[] serve = ["serve", Configure(folder, stations, cellDegrees, address, distinctMaps)];

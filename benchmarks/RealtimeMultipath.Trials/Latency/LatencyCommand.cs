@@ -7,7 +7,8 @@ namespace RealtimeMultipath.Trials.Latency;
 /// <summary>The whole latency table, as Markdown, JSON and a plot: see docs/performance.md.</summary>
 internal static class LatencyCommand
 {
-    private static readonly JsonSerializerOptions Json = new() { WriteIndented = true, PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
+    private static readonly JsonSerializerOptions Json =
+        new() { WriteIndented = true, PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
 
     public static void Run(string folder, string[] arguments)
     {

@@ -3,7 +3,7 @@ using RealtimeMultipath.Load;
 
 namespace RealtimeMultipath.Trials.Latency;
 
-/// <summary>One percentile of the time from an epoch's write to its last byte at a rover. Each figure is the median of the rounds.</summary>
+/// <summary>One percentile of the time from an epoch's write to its last byte at a rover. Figures are medians of rounds.</summary>
 /// <param name="Ratio">To the bare relay of the same round.</param>
 internal sealed record Percentile(double Percent, double Microseconds, double Ratio, double[] RatioByRound);
 
@@ -16,7 +16,8 @@ internal sealed record LatencyRow(string Shape, string Relay, long Epochs, Perce
     {
         Percentile At(double percent)
         {
-            double[] ratios = [.. rounds.Select(round => Math.Round((double)round.Own.At(percent) / Math.Max(1, round.Bare.At(percent)), 3))];
+            double[] ratios =
+                [.. rounds.Select(round => Math.Round((double)round.Own.At(percent) / Math.Max(1, round.Bare.At(percent)), 3))];
             return new Percentile(percent, rounds.Select(round => (double)round.Own.At(percent)).Median(), ratios.Median(), ratios);
         }
 

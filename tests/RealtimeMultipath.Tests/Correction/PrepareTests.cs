@@ -77,7 +77,8 @@ public class PrepareTests
         Corrector Create()
         {
             OrbitStore store = new();
-            Corrector corrector = new(store, Flat, new() { Assumed = new(SimulatedStation.ExampleNetwork[0].Position), Date = new(Start, true) });
+            Corrector corrector =
+                new(store, Flat, new() { Assumed = new(SimulatedStation.ExampleNetwork[0].Position), Date = new(Start, true) });
             stores[corrector] = store;
             return corrector;
         }
@@ -160,7 +161,8 @@ public class PrepareTests
 
         public void OnRawObservation(in Message message, GpsTime time, bool isDated) => Add(1, message, time, isDated);
 
-        public void OnMessage(in Message message, PhaseIndex? phases, GpsTime? time) => Add(1, message, time, (phases?.Tag, phases?.Slots.Length));
+        public void OnMessage(in Message message, PhaseIndex? phases, GpsTime? time) =>
+            Add(1, message, time, (phases?.Tag, phases?.Slots.Length));
 
         private void Add(int which, in Message message, GpsTime? time, object? more) =>
             Hashes[which] = HashCode.Combine(Hashes[which], Crc24Q.Compute(message.Data), message.End, time, more);
