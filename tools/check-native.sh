@@ -9,6 +9,9 @@ command -v qemu-aarch64 >/dev/null || { echo 'SKIPPED: qemu-aarch64 is not on PA
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
+# Without a limit the runtime reserves 256 GB of addresses, which takes the emulator seconds.
+export DOTNET_GCHeapHardLimit=0x40000000
+
 tool() { "$work/bin/rtmultipath" "$@"; }
 x64() { "$dist/linux-x64/rtmultipath" "$@"; }
 nehalem() { qemu-x86_64 -cpu Nehalem "$dist/linux-x64/rtmultipath" "$@"; }
