@@ -1,11 +1,12 @@
 using RealtimeMultipath.Accuracy;
-using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Common;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Watching;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Observations;
 using RealtimeMultipath.Simulation;
+using RealtimeMultipath.Simulation.Common;
 using RealtimeMultipath.Simulation.Network;
 
 namespace RealtimeMultipath.Trials;

@@ -1,9 +1,21 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace RealtimeMultipath.Gnss;
 
 /// <summary>A direction in the sky. Azimuth runs clockwise from north.</summary>
-public readonly record struct LookAngle(double AzimuthDegrees, double ElevationDegrees);
+public readonly record struct LookAngle(double AzimuthDegrees, double ElevationDegrees)
+{
+    public (double East, double North, double Up) ToUnitVector()
+    {
+        (double east, double north) = double.SinCosPi(AzimuthDegrees / 180);
+        (double up, double across) = double.SinCosPi(ElevationDegrees / 180);
+        return (across * east, across * north, up);
+    }
+
+    /// <summary>The unit vector, with east, north and up for X, Y and Z.</summary>
+    public Vector3 ToVector3() => ToUnitVector() is var (east, north, up) ? new((float)east, (float)north, (float)up) : default;
+}
 
 /// <summary>The east, north and up axes at a station.</summary>
 public readonly struct Horizon

@@ -4,7 +4,9 @@ using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Rtcm.Ephemerides;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Stations;
+using RealtimeMultipath.Simulation.Common;
 using RealtimeMultipath.Simulation.Network;
+using RealtimeMultipath.Simulation.Signals;
 using RealtimeMultipath.Simulation.Surroundings;
 
 namespace RealtimeMultipath.Simulation;

@@ -1,4 +1,5 @@
 using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Common;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Residuals;
 using RealtimeMultipath.Gnss;

@@ -1,4 +1,4 @@
-using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Common;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Watching;
 using RealtimeMultipath.Correction;

@@ -1,6 +1,6 @@
-using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Baselines;
 using RealtimeMultipath.Calibration.Network;
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
+using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 

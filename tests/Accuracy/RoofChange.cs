@@ -1,5 +1,6 @@
 using System.Numerics;
 using RealtimeMultipath.Simulation;
+using RealtimeMultipath.Simulation.Common;
 using RealtimeMultipath.Simulation.Network;
 using RealtimeMultipath.Simulation.Surroundings;
 using Site = RealtimeMultipath.Simulation.Network.Site;
@@ -57,7 +58,7 @@ internal sealed record RoofChange(string Name, int Before, Roof After, int Epoch
     public static PointReflector Mast(Random random) => new(
         Direction.Any(random, -10, 20) * (float)random.Between(1.5, 5),
         0.3,
-        Direction.Of(new(random.Between(60, 300), random.Between(20, 50))),
+        new LookAngle(random.Between(60, 300), random.Between(20, 50)).ToVector3(),
         LobeDegrees: 20);
 
     public static Roof Edit(

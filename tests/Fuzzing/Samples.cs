@@ -6,6 +6,7 @@ using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rinex.Observations;
 using RealtimeMultipath.Simulation;
 using RealtimeMultipath.Simulation.Network;
+using RealtimeMultipath.Simulation.Signals;
 using RealtimeMultipath.TestSupport;
 
 namespace RealtimeMultipath.Fuzzing;

@@ -23,7 +23,7 @@ public class ChangedSkyTests
         using Scratch scratch = new();
         Scenario scenario = new(Seed: 5) { Signals = SignalSet.F9P };
         Roof roof = LoneWatch.Site.Roof;
-        Vector3 lit = Direction.Of(new LookAngle(105, 35));
+        Vector3 lit = new LookAngle(105, 35).ToVector3();
         Roof withMast = RoofChange.Edit(roof, points: [new PointReflector(new Vector3(-1, 2, -1), 0.3, lit, 15)]);
         MapHeader header = new() { Pattern = LoneWatch.Learn(new LoneStation(scenario, 0), roof, scratch.Folder) };
         AtomicFile.WriteText(

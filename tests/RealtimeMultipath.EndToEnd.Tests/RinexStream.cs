@@ -5,7 +5,7 @@ using RealtimeMultipath.Rinex.Observations;
 using RealtimeMultipath.Rtcm.Ephemerides;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Stations;
-using RealtimeMultipath.Simulation;
+using RealtimeMultipath.Simulation.Signals;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 

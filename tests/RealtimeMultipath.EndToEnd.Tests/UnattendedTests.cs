@@ -2,7 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Microsoft.Playwright;
-using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Calibration.Watching;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text;
-using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Common;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Maps;

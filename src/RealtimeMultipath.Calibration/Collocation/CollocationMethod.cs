@@ -1,8 +1,8 @@
+using RealtimeMultipath.Calibration.Collocation.Differencing;
 using RealtimeMultipath.Calibration.Collocation.Passes;
 using RealtimeMultipath.Calibration.Collocation.Validation;
 using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Calibration.Storage;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Collocation;
 

@@ -1,9 +1,9 @@
-using RealtimeMultipath.Calibration.Collocation.Estimate;
+using RealtimeMultipath.Calibration.Baselines;
+using RealtimeMultipath.Calibration.Collocation.Estimation;
 using RealtimeMultipath.Calibration.Collocation.Grid;
 using RealtimeMultipath.Calibration.Collocation.Passes;
 using RealtimeMultipath.Calibration.Collocation.Validation;
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Collocation;
@@ -29,7 +29,8 @@ internal static class MapMaker
             MultipathMap? map, string remark, SignalChange[] changes, Func<Band, string> whyNot, PositionShift? shift = null) =>
             new(station, map, remark)
             {
-                Evidence = new MapEvidence(folds.HeldOutDays, changes, [.. observed.Except(map?.Bands ?? [])], odd, shift?.Remaining)
+                Evidence = new MapEvidence(
+                    folds.HeldOutDays, Named(changes), [.. observed.Except(map?.Bands ?? [])], odd, shift?.Remaining)
                 {
                     MissingBands =
                         [.. station.Tracked.Except(map?.Bands ?? [])
@@ -69,7 +70,7 @@ internal static class MapMaker
         StationModel model = fit.Finish(trial);
         PositionShift shift = new(MapGrid.ProbesOf(folds.All, PositionShift.Probes), point => model.At(point));
         MapHeader header = Provenance.HeaderOf(station, "collocation", folds.All.Select(pass => pass.Date).Distinct())
-            .WithHeldOut(changes.Select(change => (change.Name, change.Percent)));
+            .WithHeldOut(Named(changes));
         MultipathMap map =
             MapGrid.Sample(model, shift, MapGrid.Choose(model, folds.All), folds.All.Min(pass => pass.Elevations.Min()), header);
 
@@ -78,4 +79,6 @@ internal static class MapMaker
             changes.DistinctBy(change => change.Signal.System).Select(change => $"{change.Name} {change.Percent:+0;-0;0} %");
         return Outcome(map, $"on held-out data, {string.Join(", ", gains)}", changes, WhyNot, shift);
     }
+
+    private static (string, double)[] Named(SignalChange[] changes) => Array.ConvertAll(changes, change => (change.Name, change.Percent));
 }

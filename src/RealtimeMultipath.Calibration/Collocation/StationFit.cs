@@ -1,9 +1,8 @@
 using System.Numerics.Tensors;
 using RealtimeMultipath.Calibration.Collocation.Covariance;
-using RealtimeMultipath.Calibration.Collocation.Estimate;
+using RealtimeMultipath.Calibration.Collocation.Estimation;
 using RealtimeMultipath.Calibration.Collocation.Passes;
 using RealtimeMultipath.Calibration.Collocation.Validation;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Collocation;
 

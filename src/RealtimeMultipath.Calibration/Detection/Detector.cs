@@ -1,5 +1,5 @@
 using RealtimeMultipath.Calibration.Network;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Detection;
 
@@ -27,9 +27,7 @@ internal sealed class Detector(CalibrationOptions options)
     private DetectionGrid Test(SolvedStation station, SolvedStation[] network)
     {
         DetectionGrid grid = new();
-        SolvedStation[] others =
-            [.. Neighbours.Nearest(
-                station.Facts.Position, network, other => other.Facts.Position, network.Length, double.PositiveInfinity)];
+        SolvedStation[] others = [.. Neighbours.All(station.Facts.Position, network, other => other.Facts.Position)];
         Dictionary<SolvedStation, CarrierPair?[]> pairs =
             others.ToDictionary(other => other, other => PhaseCounts.PairsOf(station.Counts, other.Counts));
         foreach (IGrouping<(int, GnssSystem System), Sample> block in station.Samples.GroupBy(sample =>

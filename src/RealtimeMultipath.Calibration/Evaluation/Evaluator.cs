@@ -1,9 +1,10 @@
+using RealtimeMultipath.Calibration.Baselines;
 using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Residuals;
-using RealtimeMultipath.Calibration.Residuals.LongBaselines;
+using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Correction;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Stations;
 
@@ -127,27 +128,7 @@ public static class Evaluator
     }
 
     // Of a long baseline they are those of the rover less the base. The sign of a short one's is of no account.
-    private static IEnumerable<SingleDifference> SinglesOf(SolvedDay day, string to) => day.ShortBaselines is [var line]
+    private static IEnumerable<ShortSample> SinglesOf(SolvedDay day, string to) => day.ShortBaselines is [var line]
         ? line.Samples.Where(sample => sample.ElevationDegrees >= RangeModel.MaskDegrees)
-            .Select(sample => new SingleDifference(sample.Second, sample.Satellite, sample.Look, sample.Mm))
-        : FixedSinglesOf(day.Stations[0], day.Stations[1], day.Stations[0].Name == to ? 1 : -1);
-
-    private static IEnumerable<SingleDifference> FixedSinglesOf(SolvedStation station, SolvedStation other, int sign)
-    {
-        foreach (Sample sample in station.Samples)
-        {
-            if (other.Match(sample, sample.Satellite.System.HasIntegers()) is >= 0 and int at)
-            {
-                PerBand<float> mm = sample.Mm;
-                for (int band = 0; band < Bands.Count; band++)
-                {
-                    mm[band] = sign * (mm[band] - other.Samples[at].Mm[band]);
-                }
-
-                yield return new SingleDifference(sample.Epoch * Day.IntervalSeconds, sample.Satellite, sample.Look, mm);
-            }
-        }
-    }
-
-    private readonly record struct SingleDifference(int Second, Satellite Satellite, LookAngle Look, PerBand<float> Mm);
+        : day.Stations[0].FixedDifferencesTo(day.Stations[1], (_, mm) => day.Stations[0].Name == to ? -mm : mm);
 }

@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Calibration.Evaluation;
 
 /// <summary>The rover's observation less the base's, less what their known positions explain.</summary>

@@ -1,5 +1,4 @@
 using System.Net;
-using RealtimeMultipath.Gnss;
 using static System.FormattableString;
 
 namespace RealtimeMultipath.Calibration.Evaluation;

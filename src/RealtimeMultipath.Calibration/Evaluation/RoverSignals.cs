@@ -1,8 +1,8 @@
+using RealtimeMultipath.Calibration.Baselines;
 using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Residuals;
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Evaluation;
@@ -27,7 +27,7 @@ internal sealed class RoverSignals
     public RoverSignals(Catalog catalog, SolvedDay solved, StationDay from, StationDay to, IReadOnlyDictionary<string, MultipathMap> maps)
     {
         // Solving the day has given the warnings.
-        DaySky sky = new(solved.Date, [from, to], catalog.Orbits, new RunLog(_ => { }, _ => { }));
+        DaySky sky = new(solved.Date, [from, to], catalog.Orbits, RunLog.Silent);
         End EndOf(StationDay day) => new(
             new RangeModel(day, sky, catalog.FindAntenna(day.Setup), null),
             new Viewpoint(solved[day.Name]!.Facts.Position),
@@ -39,12 +39,7 @@ internal sealed class RoverSignals
     /// <summary>The others have no whole cycles in common between two makes of receiver.</summary>
     public static bool IsUsed(Satellite satellite) => satellite.System != GnssSystem.Glonass && !ShortBaseline.IsGeostationary(satellite);
 
-    public static Ecef Toward(LookAngle look)
-    {
-        (double east, double north) = double.SinCosPi(look.AzimuthDegrees / 180);
-        (double up, double level) = double.SinCosPi(look.ElevationDegrees / 180);
-        return new Ecef(level * east, level * north, up);
-    }
+    public static Ecef Toward(LookAngle look) => look.ToUnitVector() is var (east, north, up) ? new Ecef(east, north, up) : default;
 
     /// <summary>As <see cref="RoverEpoch.Of"/> takes them.</summary>
     public static RoverSignal[] Ordered(List<RoverSignal> signals)
@@ -78,23 +73,15 @@ internal sealed class RoverSignals
         return Screened(Ordered(signals));
     }
 
-    private static RoverSignal[] Screened(RoverSignal[] signals)
-    {
-        List<RoverSignal> kept = new(signals.Length);
-        for (int start = 0, end = 1; start < signals.Length; end++)
-        {
-            if (end == signals.Length || signals[end].Kind != signals[start].Kind)
-            {
-                RoverSignal[] kind = signals[start..end];
-                double[] codes = Array.ConvertAll(kind, signal => signal.CodeMetres);
-                Array.Sort(codes);
-                kept.AddRange(Array.FindAll(kind, signal => Math.Abs(signal.CodeMetres - codes[codes.Length / 2]) <= MaxCodeMisfitMetres));
-                start = end;
-            }
-        }
-
-        return [.. kept];
-    }
+    private static RoverSignal[] Screened(RoverSignal[] signals) =>
+    [
+        .. from run in Runs.Of(signals.Length, i => signals[i].Kind != signals[i - 1].Kind)
+        let kind = signals[run.Start..run.End]
+        let median = Medians.Upper<double>(Array.ConvertAll(kind, one => one.CodeMetres))
+        from signal in kind
+        where Math.Abs(signal.CodeMetres - median) <= MaxCodeMisfitMetres
+        select signal,
+    ];
 
     private void Add(List<RoverSignal> signals, in Sighting near, in Sighting far, Band band)
     {

@@ -1,4 +1,4 @@
-using RealtimeMultipath.Gnss;
+using MathNet.Numerics.Statistics;
 
 namespace RealtimeMultipath.Calibration.Evaluation;
 
@@ -45,9 +45,5 @@ public sealed class RoverSolution
 
     internal RoverPoint[] Positioned { get; }
 
-    private double ScatterMm(Func<RoverPoint, double> metres)
-    {
-        double mean = Positioned.Average(metres);
-        return 1000 * Math.Sqrt(Positioned.Average(point => Math.Pow(metres(point) - mean, 2)));
-    }
+    private double ScatterMm(Func<RoverPoint, double> metres) => 1000 * Positioned.Select(metres).PopulationStandardDeviation();
 }

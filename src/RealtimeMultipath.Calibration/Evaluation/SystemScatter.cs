@@ -1,4 +1,4 @@
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Evaluation;
 
@@ -13,14 +13,14 @@ public readonly record struct SignalScatter(string Name, double BeforeMm, double
 public sealed class SystemScatter
 {
     private readonly Combination[] _signals;
-    private readonly Squares[] _ofPair;
-    private readonly Squares[] _ofBands = new Squares[Bands.Count];
+    private readonly SquareSums[] _ofPair;
+    private readonly SquareSums[] _ofBands = new SquareSums[Bands.Count];
 
     /// <param name="pair">Null if the two stations have none in common.</param>
     internal SystemScatter(GnssSystem system, CarrierPair? pair)
     {
         (System, Pair, _signals) = (system, pair, pair is var (first, second) ? Combination.FiveOf(first, second) : []);
-        _ofPair = new Squares[_signals.Length];
+        _ofPair = new SquareSums[_signals.Length];
     }
 
     public GnssSystem System { get; }
@@ -29,7 +29,7 @@ public sealed class SystemScatter
 
     /// <summary>Both carriers and their three combinations. A system with no pair has just its carriers.</summary>
     public IReadOnlyList<SignalScatter> Signals =>
-        Pair is null ? [.. Carriers] : [.. _signals.Zip(_ofPair, (signal, squares) => squares.ScatterOf(signal.Name))];
+        Pair is null ? [.. Carriers] : [.. _signals.Zip(_ofPair, (signal, squares) => ScatterOf(signal.Name, squares))];
 
     /// <summary>The carriers that are not among <see cref="Signals"/>.</summary>
     public IReadOnlyList<SignalScatter> FurtherCarriers => Pair is null ? [] : [.. Carriers];
@@ -38,18 +38,18 @@ public sealed class SystemScatter
 
     private IEnumerable<SignalScatter> Carriers => Bands.All
         .Where(band => _ofBands[(int)band].Count > 0 && band != Pair?.First && band != Pair?.Second)
-        .Select(band => _ofBands[(int)band].ScatterOf($"{band}"));
+        .Select(band => ScatterOf($"{band}", _ofBands[(int)band]));
 
     /// <param name="parts">Of one system and pair.</param>
     internal static SystemScatter Pool(IEnumerable<SystemScatter> parts)
     {
         SystemScatter total = new(parts.First().System, parts.First().Pair);
-        foreach ((Squares[] sums, Squares[] more) in parts.SelectMany(
+        foreach ((SquareSums[] sums, SquareSums[] more) in parts.SelectMany(
             part => new[] { (total._ofPair, part._ofPair), (total._ofBands, part._ofBands) }))
         {
             for (int i = 0; i < sums.Length; i++)
             {
-                sums[i] = new Squares(sums[i].Before + more[i].Before, sums[i].After + more[i].After, sums[i].Count + more[i].Count);
+                sums[i] += more[i];
             }
         }
 
@@ -63,32 +63,29 @@ public sealed class SystemScatter
         for (int i = 0; i < _signals.Length; i++)
         {
             (Combination signal, int first, int second) = (_signals[i], (int)Pair!.Value.First, (int)Pair.Value.Second);
-            _ofPair[i].Add(singles, mm => signal.Of(mm[first], mm[second]));
+            AddTo(ref _ofPair[i], singles, mm => signal.Of(mm[first], mm[second]));
         }
 
         for (int band = 0; band < Bands.Count; band++)
         {
-            _ofBands[band].Add(singles, mm => mm[band]);
+            AddTo(ref _ofBands[band], singles, mm => mm[band]);
         }
     }
 
-    private record struct Squares(double Before, double After, long Count)
+    private static void AddTo(
+        ref SquareSums sums, List<(PerBand<float> Before, PerBand<float> After)> singles, Func<PerBand<float>, double> signal)
     {
-        public void Add(List<(PerBand<float> Before, PerBand<float> After)> singles, Func<PerBand<float>, double> signal)
+        (double Before, double After)? highest = null;
+        foreach ((PerBand<float> before, PerBand<float> after) in singles)
         {
-            (double Before, double After)? highest = null;
-            foreach ((PerBand<float> before, PerBand<float> after) in singles)
+            if ((signal(before), signal(after)) is var (raw, mapped) && double.IsFinite(raw + mapped))
             {
-                (double raw, double mapped) = (signal(before), signal(after));
-                if (double.IsFinite(raw + mapped) && highest is { } first)
-                {
-                    this = new Squares(Before + Math.Pow(raw - first.Before, 2), After + Math.Pow(mapped - first.After, 2), Count + 1);
-                }
-
-                highest ??= double.IsFinite(raw + mapped) ? (raw, mapped) : null;
+                sums += highest is { } first ? new(Math.Pow(raw - first.Before, 2), Math.Pow(mapped - first.After, 2)) : default;
+                highest ??= (raw, mapped);
             }
         }
-
-        public readonly SignalScatter ScatterOf(string name) => new(name, Math.Sqrt(Before / Count), Math.Sqrt(After / Count));
     }
+
+    private static SignalScatter ScatterOf(string name, SquareSums sums) =>
+        new(name, Math.Sqrt(sums.Before / sums.Count), Math.Sqrt(sums.After / sums.Count));
 }

@@ -1,6 +1,6 @@
+using RealtimeMultipath.Calibration.Baselines;
 using RealtimeMultipath.Calibration.Residuals;
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Network;
 

@@ -1,6 +1,6 @@
+using RealtimeMultipath.Calibration.Baselines;
+using RealtimeMultipath.Calibration.Baselines.ShortBaselines;
 using RealtimeMultipath.Calibration.Residuals;
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Network;
 

@@ -1,8 +1,9 @@
+using RealtimeMultipath.Calibration.Baselines;
+using RealtimeMultipath.Calibration.Baselines.LongBaselines;
+using RealtimeMultipath.Calibration.Baselines.ShortBaselines;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Residuals;
-using RealtimeMultipath.Calibration.Residuals.LongBaselines;
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Network;

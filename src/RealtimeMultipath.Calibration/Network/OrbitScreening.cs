@@ -1,6 +1,5 @@
 using RealtimeMultipath.Calibration.Residuals;
 using RealtimeMultipath.Correction.Orbits;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Network;
 

@@ -1,7 +1,5 @@
-using System.Text.Json.Serialization;
-using RealtimeMultipath.Calibration.Residuals;
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Baselines;
+using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Network;
 
@@ -27,18 +25,6 @@ internal struct Sample
     public readonly LookAngle Look => new(AzimuthDegrees, ElevationDegrees);
 }
 
-/// <param name="Position">Of the antenna's reference point, as solved.</param>
-/// <param name="Stated">The same as the station's files state it.</param>
-/// <param name="HasPattern">The antenna's pattern was known, and is taken out.</param>
-/// <param name="Stays">Null unless it is a helper beside a base.</param>
-internal sealed record StationFacts(
-    string Name,
-    Ecef Position,
-    Ecef? Stated,
-    string? Antenna,
-    bool HasPattern,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Stay[]? Stays = null);
-
 /// <param name="samples">Ordered by epoch and then by satellite.</param>
 /// <param name="tracked">The bands in its files, also those that gave no sample.</param>
 internal sealed class SolvedStation(StationFacts facts, Sample[] samples, Band[] tracked)
@@ -60,19 +46,9 @@ internal sealed class SolvedStation(StationFacts facts, Sample[] samples, Band[]
     public int Find(Satellite satellite, int epoch) => (_places.Value[satellite.Index]?[epoch] ?? 0) - 1;
 
     /// <summary>The samples of each system at each epoch.</summary>
-    public IEnumerable<ArraySegment<Sample>> Epochs()
-    {
-        for (int start = 0, end = 1; start < samples.Length; end++)
-        {
-            if (end == samples.Length
-                || samples[end].Epoch != samples[start].Epoch
-                || samples[end].Satellite.System != samples[start].Satellite.System)
-            {
-                yield return new ArraySegment<Sample>(samples, start, end - start);
-                start = end;
-            }
-        }
-    }
+    public IEnumerable<ArraySegment<Sample>> Epochs() => Runs
+        .Of(samples.Length, i => samples[i].Epoch != samples[i - 1].Epoch || samples[i].Satellite.System != samples[i - 1].Satellite.System)
+        .Select(run => new ArraySegment<Sample>(samples, run.Start, run.End - run.Start));
 
     /// <returns>The place of this station's sample that is connected with another station's, or −1.</returns>
     public int Match(in Sample sample, bool mustBeFixed) =>
@@ -89,6 +65,31 @@ internal sealed class SolvedStation(StationFacts facts, Sample[] samples, Band[]
             && float.IsFinite(a + b)
                 ? (a, b)
                 : null;
+    }
+
+    /// <summary>Another station's samples minus this one's, where integer ambiguities connect them.</summary>
+    /// <param name="adjust">Applied to each band's millimetres.</param>
+    public IEnumerable<ShortSample> FixedDifferencesTo(SolvedStation other, Func<Band, float, float> adjust)
+    {
+        foreach (Sample sample in samples)
+        {
+            if (other.Match(sample, sample.Satellite.System.HasIntegers()) is >= 0 and int at)
+            {
+                ShortSample difference = new()
+                {
+                    AzimuthDegrees = sample.AzimuthDegrees,
+                    ElevationDegrees = sample.ElevationDegrees,
+                    Second = sample.Epoch * Day.IntervalSeconds,
+                    Satellite = sample.Satellite,
+                };
+                for (int band = 0; band < Bands.Count; band++)
+                {
+                    difference.Mm[band] = adjust((Band)band, other.Samples[at].Mm[band] - sample.Mm[band]);
+                }
+
+                yield return difference;
+            }
+        }
     }
 
     private static int[]?[] PlacesOf(Sample[] samples)
@@ -120,7 +121,7 @@ internal sealed class SolvedStation(StationFacts facts, Sample[] samples, Band[]
 
 /// <summary>A network's residuals of one day, on one ambiguity level. All later stages work from this alone.</summary>
 /// <param name="ShortBaselines">Their residuals again, on every carrier, to the horizon and between the half minutes.</param>
-internal sealed record SolvedDay(DateOnly Date, SolvedStation[] Stations, BaselineSummary[] Baselines, ShortBaseline[] ShortBaselines)
+internal sealed record SolvedDay(DateOnly Date, SolvedStation[] Stations, BaselineFacts[] Baselines, ShortBaseline[] ShortBaselines)
 {
     public SolvedStation? this[string name] => Array.Find(Stations, station => station.Name == name);
 

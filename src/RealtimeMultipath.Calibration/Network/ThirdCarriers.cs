@@ -1,6 +1,7 @@
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Residuals;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
+using RealtimeMultipath.Calibration.Slips;
 
 namespace RealtimeMultipath.Calibration.Network;
 
@@ -13,10 +14,6 @@ internal static class ThirdCarriers
     // Longer than the slowest wave of a roof, and shorter than the hours over which a satellite's bias drifts.
     private const int HalfWindowEpochs = 25 * Day.EpochsPerMinute;
     private const int MinArcEpochs = 30 * Day.EpochsPerMinute;
-    private const int MaxGapEpochs = 2 * Day.EpochsPerMinute;
-
-    // Half the least that a slip on the third carrier or on the second does, and far above the noise.
-    private const double SlipMm = 25;
 
     /// <param name="samples">One for each sighting.</param>
     public static void Fill(StationResiduals station, CarrierPair?[] pairs, Sample[] samples)
@@ -52,7 +49,7 @@ internal static class ThirdCarriers
                 lost |= carrier.LostLock;
             }
 
-            if (arc is [.., var last] && (lost || sighting.Epoch - last.Epoch > MaxGapEpochs || Math.Abs(millimetres - last.Mm) > SlipMm))
+            if (arc is [.., var last] && SlipLimit.ThirdCarrier.EndsArc((millimetres - last.Mm) / 1000, sighting.Epoch - last.Epoch, lost))
             {
                 Detrend(arc, third, samples);
             }

@@ -1,5 +1,5 @@
 using RealtimeMultipath.Calibration.Network;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Paper;
 

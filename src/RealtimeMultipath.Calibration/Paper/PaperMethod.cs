@@ -1,5 +1,6 @@
 using RealtimeMultipath.Calibration.Detection;
 using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Calibration.Storage;
 using RealtimeMultipath.Maps;
 

@@ -1,14 +1,13 @@
+using System.Numerics.Tensors;
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
+using RealtimeMultipath.Calibration.Slips;
 
 namespace RealtimeMultipath.Calibration.Quality;
 
 /// <summary>The phase on a signal's own carrier and that on a distant one, which together measure range and ionosphere.</summary>
 internal sealed class PhasePair
 {
-    // Under the 0.19 m of one cycle, and over what a calm ionosphere does in half a minute.
-    private const double JumpMetres = 0.15;
-
     // A chip of the C/A code, which no echo reaches. Like steps of both phases show only here.
     private const double CodeJumpMetres = 293;
 
@@ -41,19 +40,8 @@ internal sealed class PhasePair
     }
 
     /// <summary>The phases part by whole cycles since the epoch before, though the receiver flags neither.</summary>
-    public bool JumpsAt(int epoch)
-    {
-        double step = Math.Abs(StepAt(epoch));
-        if (!(step > JumpMetres) || _own.LostLock[epoch] || _other.LostLock[epoch])
-        {
-            return false;
-        }
-
-        // A disturbed ionosphere moves the steps around it as well, and a slip does not.
-        double[] near = [.. Enumerable.Range(epoch - 3, 7).Where(i => i != epoch).Select(i => Math.Abs(StepAt(i))).Where(double.IsFinite)];
-        Array.Sort(near);
-        return near.Length < 2 || step > 4 * near[(near.Length - 1) / 2];
-    }
+    public bool JumpsAt(int epoch) =>
+        SlipLimit.ForQuality.EndsArc(StepAt(epoch)) && !LostLockAt(epoch) && StepOutliers.StandsAlone(StepAt, epoch);
 
     /// <summary>The code less the phases' range and ionosphere, less the mean of each arc: MP1, MP2 and their like.</summary>
     /// <param name="counts">The epochs to take; null for all.</param>
@@ -85,24 +73,14 @@ internal sealed class PhasePair
         return values;
     }
 
-    private static void Centre(Span<double> arc)
-    {
-        double sum = 0;
-        foreach (double value in arc)
-        {
-            sum += value;
-        }
-
-        foreach (ref double value in arc)
-        {
-            // A lone epoch is all mean.
-            value = arc.Length > 1 ? value - (sum / arc.Length) : double.NaN;
-        }
-    }
+    // A lone epoch is all mean.
+    private static void Centre(Span<double> arc) =>
+        TensorPrimitives.Subtract(arc, arc.Length > 1 ? TensorPrimitives.Average<double>(arc) : double.NaN, arc);
 
     // A step that may be a slip ends an arc even where it is not counted as one. In slow data the ionosphere makes too many such.
-    private bool EndsArc(int epoch) =>
-        _own.LostLock[epoch] || _other.LostLock[epoch] || (_isSlow ? JumpsAt(epoch) : Math.Abs(StepAt(epoch)) > JumpMetres);
+    private bool EndsArc(int epoch) => LostLockAt(epoch) || (_isSlow ? JumpsAt(epoch) : SlipLimit.ForQuality.EndsArc(StepAt(epoch)));
+
+    private bool LostLockAt(int epoch) => _own.LostLock[epoch] || _other.LostLock[epoch];
 
     private double StepAt(int epoch) => epoch > 0 && epoch < _own.PhaseMetres.Length
         ? _own.PhaseMetres[epoch] - _other.PhaseMetres[epoch] - (_own.PhaseMetres[epoch - 1] - _other.PhaseMetres[epoch - 1])

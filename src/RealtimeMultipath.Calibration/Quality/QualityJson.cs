@@ -1,7 +1,6 @@
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using RealtimeMultipath.Calibration.Reports;
-using RealtimeMultipath.Gnss;
+using static RealtimeMultipath.Calibration.Reports.Json;
 
 namespace RealtimeMultipath.Calibration.Quality;
 
@@ -9,14 +8,13 @@ namespace RealtimeMultipath.Calibration.Quality;
 internal static class QualityJson
 {
     private const int FormatVersion = 1;
-    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, NewLine = "\n" };
 
-    public static string Of(QualityReport report) => new JsonObject
+    public static string Of(QualityReport report) => Text(new JsonObject
     {
         ["version"] = FormatVersion,
         ["stations"] = List(report.Stations, Station),
         ["warnings"] = List(report.Warnings, warning => warning),
-    }.ToJsonString(Indented) + "\n";
+    });
 
     private static JsonObject Station(StationQuality station) => new()
     {
@@ -71,8 +69,4 @@ internal static class QualityJson
         ["directions"] = List(verdict.Directions, direction => direction),
         ["provisional"] = verdict.IsProvisional,
     };
-
-    private static double? Round(double? value, int decimals) => value is { } number ? Math.Round(number, decimals) : null;
-
-    private static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> node) => [.. items.Select(node)];
 }

@@ -1,5 +1,4 @@
 using RealtimeMultipath.Calibration.Reports;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps.Plots;
 using static RealtimeMultipath.Calibration.Reports.Html;
 
@@ -8,7 +7,7 @@ namespace RealtimeMultipath.Calibration.Quality;
 /// <summary>quality.html: one page that loads nothing.</summary>
 internal static class QualityPage
 {
-    private const string Style = SharedStyle + "\n" + """
+    private const string Style = """
         th, td { padding: .25rem 0 .25rem 1.2rem; text-align: right; border-bottom: 1px solid #8884; white-space: nowrap; }
         th:first-child, td:first-child { padding-left: 0; text-align: left; }
         .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(16rem, 1fr)); gap: .6rem; margin: .6rem 0; }
@@ -27,13 +26,7 @@ internal static class QualityPage
     private static readonly ColourScale BreakScale = new(0, 20, "% of epochs");
 
     public static string Of(QualityReport report) => $"""
-        <!doctype html>
-        <html lang="en">
-        <meta charset="utf-8">
-        <meta name="viewport" content="width=device-width, initial-scale=1">
-        <title>Station quality</title>
-        <style>{Style}</style>
-        <h1>Station quality</h1>
+        {Head("Station quality", Style)}
         {(report.Stations.Count > 1 ? Table(["Station", "Multipath"], report.Stations.Select(Link)) : "")}
         {(report.Warnings.Count > 0 ? "<h2>What was left out, and other warnings</h2>" : "")}
         <ul>{string.Concat(report.Warnings.Select(warning => $"<li>{Text(warning)}</li>"))}</ul>
@@ -47,16 +40,13 @@ internal static class QualityPage
 
     private static string Section(StationQuality station)
     {
-        string days = station.Days is [var only]
-            ? only.Text()
-            : $"{station.Days.Count} days from {station.Days[0].Text()} to {station.Days[^1].Text()}";
         string missing = station.Outages == 0 ? "none missing" : $"{station.MissingEpochs} missing (outages: {station.Outages})";
         string signals = Table(
             ["Signal", "Satellites", "Observations", "Code multipath, m", "Strength, dB-Hz", "Ripple, dB", "Slips", "Gaps", "Complete"],
             station.Signals.Select(Row));
         return $"""
             <h2 id="{Text(station.Name)}">{Text(station.Name)}</h2>
-            <p>{days}: {Number(station.Hours, "0.#")} h, in {station.Epochs} epochs of {station.IntervalSeconds} s, {missing}.
+            <p>{Period(station.Days)}: {Number(station.Hours, "0.#")} h, in {station.Epochs} epochs of {station.IntervalSeconds} s, {missing}.
             Antenna: {Text(station.Antenna ?? "unknown")}. SBAS, NavIC and GLONASS G3 are not checked.</p>
             <h3>Signals above 10°</h3>
             {signals}

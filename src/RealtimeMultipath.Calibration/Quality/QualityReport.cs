@@ -1,5 +1,5 @@
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Reports;
 
 namespace RealtimeMultipath.Calibration.Quality;
 
@@ -33,16 +33,8 @@ public sealed class QualityReport
     }
 
     /// <exception cref="InputException">The file cannot be written.</exception>
-    public void WriteJson(string path) => Write(path, QualityJson.Of(this));
+    public void WriteJson(string path) => ResultFile.Save(path, file => file.Write(QualityJson.Of(this)));
 
     /// <exception cref="InputException">The file cannot be written.</exception>
-    public void WritePage(string path) => Write(path, QualityPage.Of(this));
-
-    private static void Write(string path, string text)
-    {
-        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
-        InputException.Guard(folder, () => Directory.CreateDirectory(folder));
-        AtomicFile.ClearLeftovers(folder, name: Path.GetFileName(path));
-        AtomicFile.WriteText(path, file => file.Write(text));
-    }
+    public void WritePage(string path) => ResultFile.Save(path, file => file.Write(QualityPage.Of(this)));
 }

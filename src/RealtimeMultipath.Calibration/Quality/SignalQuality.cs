@@ -1,5 +1,5 @@
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.SignalStrength;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Quality;

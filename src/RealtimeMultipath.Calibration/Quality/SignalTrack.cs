@@ -1,5 +1,4 @@
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Quality;
 

@@ -1,4 +1,4 @@
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Quality;
@@ -12,9 +12,6 @@ internal sealed class SiteSky
     public const double TopDegrees = 50;
     public const int MaskStepDegrees = 10;
 
-    private static readonly string[] Directions =
-        ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"];
-
     private static readonly SkyGrid Grid = SignalQuality.Grid;
 
     public SiteSky(SignalQuality[] signals)
@@ -26,7 +23,7 @@ internal sealed class SiteSky
         ];
         HasOrbits = Array.Exists(first, signal => signal.IsMasked);
         Cells = new Tally[Grid.Cells];
-        var sectors = new Tally[Directions.Length];
+        var sectors = new Tally[Compass.Directions.Length];
         foreach (SignalQuality signal in first)
         {
             for (int cell = 0; cell < Cells.Length; cell++)
@@ -39,7 +36,7 @@ internal sealed class SiteSky
             }
         }
 
-        Sectors = HasOrbits ? [.. sectors.Select((figures, i) => new Sector(Directions[i], 45 * i, figures))] : [];
+        Sectors = HasOrbits ? [.. sectors.Select((figures, i) => new Sector(Compass.Directions[i], 45 * i, figures))] : [];
         Figures = Tally.Sum(HasOrbits ? sectors : first.Select(signal => signal.Figures));
         MaskDegrees = HasOrbits ? [.. Enumerable.Range(0, 360 / MaskStepDegrees).Select(MaskAt)] : [];
     }

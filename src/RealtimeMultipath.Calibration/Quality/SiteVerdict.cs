@@ -1,4 +1,5 @@
 using RealtimeMultipath.Calibration.Detection;
+using RealtimeMultipath.Calibration.SignalStrength;
 using static System.FormattableString;
 
 namespace RealtimeMultipath.Calibration.Quality;

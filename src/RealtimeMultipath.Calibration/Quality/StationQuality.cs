@@ -1,5 +1,4 @@
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Quality;
 
@@ -59,7 +58,7 @@ public sealed class StationQuality
         (Outages, Hours) = (Outages + timeline.Outages, Hours + (timeline.Present * timeline.IntervalSeconds / 3600.0));
         foreach (Satellite satellite in day.Satellites)
         {
-            int? channel = ChannelOf(satellite, date, day, orbits);
+            int? channel = day.GlonassChannels.TryGetValue(satellite, out int stated) ? stated : orbits.GlonassChannel(satellite, date);
             SignalTrack[] tracks =
             [
                 .. day.Signals!.Of(satellite).Select(series => new SignalTrack(series, day, timeline, channel))
@@ -89,9 +88,4 @@ public sealed class StationQuality
             yield return $"{Name}: no signal strength in dB-Hz for {unmeasured}. Log the S observations, or MSM4 to MSM7.";
         }
     }
-
-    private static int? ChannelOf(Satellite satellite, DateOnly date, StationDay day, OrbitArchive orbits) =>
-        satellite.System != GnssSystem.Glonass ? 0
-        : day.GlonassChannels.TryGetValue(satellite, out int stated) ? stated
-        : orbits.GlonassChannel(satellite, Day.TimeOf(date, Day.Epochs / 2));
 }

@@ -1,6 +1,5 @@
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Residuals;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Quality;
 
@@ -78,7 +77,7 @@ internal sealed class StationSky
     }
 
     private Ecef? FromCode(DateOnly date, StationDay day, OrbitArchive orbits) =>
-        CodePosition.FromScratch(new RangeModel(day, new DaySky(date, [day], orbits, new RunLog(_ => { }, _ => { })), null, null))
+        CodePosition.FromScratch(new RangeModel(day, new DaySky(date, [day], orbits, RunLog.Silent), null, null))
             is { } found && Fits(day, found)
             ? found
             : null;
@@ -102,12 +101,8 @@ internal sealed class StationSky
                 }
             }
 
-            misfits.Sort();
-            for (int i = 0; i < misfits.Count; i++)
-            {
-                agreeing += Math.Abs(misfits[i] - misfits[misfits.Count / 2]) < MaxMisfitMetres ? 1 : 0;
-            }
-
+            double clock = Medians.Upper(misfits);
+            agreeing += misfits.Count(misfit => Math.Abs(misfit - clock) < MaxMisfitMetres);
             all += misfits.Count;
         }
 

@@ -1,7 +1,5 @@
 using System.Collections.Concurrent;
-using RealtimeMultipath.Calibration.Storage;
 using RealtimeMultipath.Correction.Dating;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Rinex;
 
@@ -16,15 +14,7 @@ public sealed class Catalog
     /// <param name="date">For recordings that nothing else dates.</param>
     /// <exception cref="InputException">A path does not exist.</exception>
     public Catalog(IEnumerable<string> paths, StartDate? date, RunLog log)
-        : this(paths, [], date, log)
-    {
-    }
-
-    /// <param name="named">Further files and folders, each all from one station.</param>
-    /// <param name="date">For recordings that nothing else dates.</param>
-    /// <exception cref="InputException">A path does not exist, or has two names.</exception>
-    public Catalog(IEnumerable<string> paths, IReadOnlyList<(string Station, string Path)> named, StartDate? date, RunLog log)
-        : this(paths, named, [], date, log)
+        : this(paths, [], [], date, log)
     {
     }
 
@@ -56,8 +46,8 @@ public sealed class Catalog
             byte[] start = InputFiles.StartOf(path);
             switch (FileKinds.Of(start))
             {
-                case var _ when DayFile.IsOne(start):
-                    stored[path] = DayFile.ReadHeader(path);
+                case var _ when DayHeader.IsAt(start):
+                    stored[path] = DayHeader.Read(path);
                     break;
                 case FileKind.Observations:
                     sources.Add(RinexSource.Probe(path, log));

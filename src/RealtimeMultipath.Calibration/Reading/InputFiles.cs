@@ -1,4 +1,3 @@
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rinex;
 
 namespace RealtimeMultipath.Calibration.Reading;

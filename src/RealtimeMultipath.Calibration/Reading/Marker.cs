@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Calibration.Reading;
 
 /// <summary>Where a marker is from some date on. Plates move by centimetres a year, and a SINEX position may be decades old.</summary>

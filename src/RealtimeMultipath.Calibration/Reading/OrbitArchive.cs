@@ -1,5 +1,4 @@
 using MathNet.Numerics.Interpolation;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Rinex;
 
@@ -48,7 +47,11 @@ internal sealed class OrbitArchive
         }
     }
 
-    public int? GlonassChannel(Satellite satellite, GpsTime time) => (Nearest(satellite, time) as StateEphemeris)?.GlonassChannel;
+    /// <summary>By the orbit at noon, or else as the stations' files state it. It is 0 for the other systems.</summary>
+    public int? GlonassChannel(Satellite satellite, DateOnly date, params StationDay[] stations) =>
+        satellite.System != GnssSystem.Glonass ? 0
+        : (Nearest(satellite, Day.TimeOf(date, Day.Epochs / 2)) as StateEphemeris)?.GlonassChannel
+        ?? stations.Max(station => station.GlonassChannels.TryGetValue(satellite, out int stated) ? stated : (int?)null);
 
     /// <summary>Names the satellites that have an orbit then, and marks the precise ones.</summary>
     public string CoverageAt(GpsTime time) => string.Concat(_broadcast.Keys.Union(_precise.Keys).OrderBy(satellite => satellite.Index)

@@ -1,4 +1,4 @@
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Rinex.Observations;
 
 namespace RealtimeMultipath.Calibration.Reading;
@@ -61,24 +61,6 @@ internal sealed class RinexSignals
         }
     }
 
-    // Version 2 tells only its pseudoranges apart. A phase or a strength goes with the one that receivers derive it from.
-    private static char AttributeOf(GnssSystem system, string code, ObservationType[] types)
-    {
-        bool Lists(string other) => Array.Exists(types, type => type.Code == other);
-        char encrypted = system == GnssSystem.Gps ? 'W' : 'P';
-        return code switch
-        {
-            [_, _, var attribute] => attribute,
-            ['P', _] => encrypted,
-            ['L' or 'S', '1'] when !Lists("C1") && Lists("P1") => encrypted,
-            ['L' or 'S', '2'] when Lists("P2") && system is GnssSystem.Gps or GnssSystem.Glonass => encrypted,
-            [_, '1' or '2' or '6' or '7'] when system == GnssSystem.BeiDou => 'I',
-            [_, '1' or 'A' or 'D'] => 'C',
-            [_, '2'] when system == GnssSystem.Glonass => 'C',
-            _ => 'X',
-        };
-    }
-
     private SignalName?[] NamesOf(GnssSystem system, ObservationType[] types)
     {
         // The header makes a new array whenever its columns change.
@@ -89,6 +71,6 @@ internal sealed class RinexSignals
 
     private static SignalName?[] Name(GnssSystem system, ObservationType[] types) => Array.ConvertAll(types, type =>
         type is { Band: { } band, Code: ['C' or 'P' or 'L' or 'S', ..] } && Bands.PairOf(system) is not null
-            ? new SignalName(system, band, AttributeOf(system, type.Code, types))
+            ? new SignalName(system, band, RinexAttributes.ForName(system, type.Code, types))
             : (SignalName?)null);
 }

@@ -1,5 +1,5 @@
+using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Correction;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rinex.Observations;
 
@@ -117,7 +117,7 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
                     continue;
                 }
 
-                int rank = SignalChoice.RankOf(band, AttributeOf(type.Code));
+                int rank = SignalChoice.RankOf(band, RinexAttributes.ForRank(type.Code));
                 if (type.IsPhase && ((value.LockFlags & 1) != 0 || record.AfterPowerFailure))
                 {
                     day.NoteLostLock(satellite, band, epoch, rank);
@@ -134,16 +134,6 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
             }
         }
     }
-
-    // Version 2 has no attributes. It tells pseudoranges apart as C and P, and its later forms give the civil signals a letter.
-    private static char AttributeOf(string code) => code switch
-    {
-        [_, _, var attribute] => attribute,
-        [_, 'A' or 'D'] => 'C',
-        [_, 'B' or 'C'] => 'X',
-        ['L', _] => 'P',
-        _ => code[0],
-    };
 
     private static double StrengthOf(ObservationType phase, ObservationType[] types, ReadOnlySpan<ObservedValue> values)
     {

@@ -1,6 +1,5 @@
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Correction.Dating;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rtcm.Observations;

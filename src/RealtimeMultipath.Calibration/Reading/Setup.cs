@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Calibration.Reading;
 
 /// <summary>What a file says about its station.</summary>

@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Calibration.Reading;
 
 /// <param name="Attribute">The last letter of its RINEX 3 code.</param>
@@ -31,26 +29,9 @@ internal struct SignalValues
 }
 
 /// <summary>One signal of one satellite, by the rows of its <see cref="StationDay"/>.</summary>
-internal sealed class SignalSeries(SignalName name)
+internal sealed class SignalSeries(SignalName name) : SparseRows<SignalValues>
 {
-    private const int BlockRows = 64;
-
-    private readonly List<SignalValues[]?> _blocks = [];
-
     public SignalName Name => name;
-
-    public SignalValues Read(int row) =>
-        row >= 0 && row / BlockRows < _blocks.Count && _blocks[row / BlockRows] is { } block ? block[row % BlockRows] : default;
-
-    public ref SignalValues At(int row)
-    {
-        while (_blocks.Count <= row / BlockRows)
-        {
-            _blocks.Add(null);
-        }
-
-        return ref (_blocks[row / BlockRows] ??= new SignalValues[BlockRows])[row % BlockRows];
-    }
 }
 
 /// <summary>Every signal of a station's day, under its own name.</summary>

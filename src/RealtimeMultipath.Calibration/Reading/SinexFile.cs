@@ -1,5 +1,4 @@
 using System.Globalization;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Reading;

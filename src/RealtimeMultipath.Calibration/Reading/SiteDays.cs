@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Calibration.Reading;
 
 /// <summary>One station's day, split where its files go on at another site or with another antenna.</summary>

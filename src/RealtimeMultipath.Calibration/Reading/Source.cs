@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Calibration.Reading;
 
 /// <summary>A file of observations, known by its station and its first day.</summary>
@@ -29,7 +27,7 @@ internal abstract record Source(string Path, string Station, DateOnly FirstDay)
         StationDay discarded = new(Station, new Setup(null, default, null));
         try
         {
-            _ = Read(Note, new RunLog(_ => { }, _ => { })).Take(MaxSteps).Any(_ => position is not null);
+            _ = Read(Note, RunLog.Silent).Take(MaxSteps).Any(_ => position is not null);
         }
         catch (InputException)
         {

@@ -1,5 +1,5 @@
 using MathNet.Numerics.Statistics;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Reading;
 
@@ -12,8 +12,6 @@ internal readonly record struct EpochRows(int Row, int LockRow, double OffsetSec
 /// <param name="everySecond">Keeps the epochs on all full seconds, and not only those on half minutes.</param>
 internal sealed class StationDay(string name, Setup setup, bool everySecond = false)
 {
-    private const int BlockRows = 128;
-
     // Two copies of one pseudorange agree to their resolution.
     private const double SameCodeMetres = 0.5;
     private const int MinContradictions = 20;
@@ -26,7 +24,7 @@ internal sealed class StationDay(string name, Setup setup, bool everySecond = fa
 
     // A system's tags may differ from another's by milliseconds.
     private readonly List<double> _offsetsSeconds = [];
-    private readonly List<Carrier[]?>?[] _blocks = new List<Carrier[]?>?[Satellite.IndexCount * Bands.Count];
+    private readonly SparseRows<Carrier>?[] _carriers = new SparseRows<Carrier>?[Satellite.IndexCount * Bands.Count];
     private readonly SortedList<int, Satellite> _satellites = [];
     private readonly Band[]?[] _bands = new Band[]?[Satellite.IndexCount];
     private PhaseCounts? _counts;
@@ -117,10 +115,7 @@ internal sealed class StationDay(string name, Setup setup, bool everySecond = fa
     public Band[] BandsOf(Satellite satellite) => _bands[satellite.Index] ?? [];
 
     public Carrier Read(Satellite satellite, Band band, int row) =>
-        _blocks[(satellite.Index * Bands.Count) + (int)band] is { } blocks && row / BlockRows < blocks.Count
-        && blocks[row / BlockRows] is { } block
-            ? block[row % BlockRows]
-            : default;
+        _carriers[(satellite.Index * Bands.Count) + (int)band]?.Read(row) ?? default;
 
     private int Row(int second)
     {
@@ -149,19 +144,14 @@ internal sealed class StationDay(string name, Setup setup, bool everySecond = fa
 
     private ref Carrier CarrierAt(Satellite satellite, Band band, int row)
     {
-        ref List<Carrier[]?>? blocks = ref _blocks[(satellite.Index * Bands.Count) + (int)band];
-        if (blocks is null)
+        ref SparseRows<Carrier>? rows = ref _carriers[(satellite.Index * Bands.Count) + (int)band];
+        if (rows is null)
         {
-            (blocks, _bands[satellite.Index]) = ([], [.. BandsOf(satellite).Append(band).Order()]);
+            (rows, _bands[satellite.Index]) = (new(), [.. BandsOf(satellite).Append(band).Order()]);
             _satellites[satellite.Index] = satellite;
         }
 
-        while (blocks.Count <= row / BlockRows)
-        {
-            blocks.Add(null);
-        }
-
-        return ref (blocks[row / BlockRows] ??= new Carrier[BlockRows])[row % BlockRows];
+        return ref rows.At(row);
     }
 
     private PhaseCounts CountPhases()

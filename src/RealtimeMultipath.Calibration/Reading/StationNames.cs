@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Calibration.Reading;
 
 /// <summary>A station is an antenna at a place, and its name only a label. This keeps apart the files that share just the label.</summary>

@@ -1,5 +1,5 @@
-using RealtimeMultipath.Calibration.Collocation.Validation;
 using RealtimeMultipath.Calibration.Detection;
+using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Maps.Plots;
 using static RealtimeMultipath.Calibration.Reports.Html;
 
@@ -8,7 +8,7 @@ namespace RealtimeMultipath.Calibration.Reports;
 /// <summary>A calibration for people, as one page that loads nothing.</summary>
 internal static class HtmlReport
 {
-    private const string Style = SharedStyle + "\n" + """
+    private const string Style = """
         th, td { padding: .25rem 1.2rem .25rem 0; text-align: left; border-bottom: 1px solid #8884; white-space: nowrap; }
         .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(14rem, 1fr)); gap: .6rem; margin-bottom: .6rem; }
         svg { width: 100%; height: auto; border-radius: .4rem; }
@@ -18,9 +18,6 @@ internal static class HtmlReport
     public static string Of(CalibrationResult result)
     {
         Survey survey = result.Survey;
-        string days = survey.Days is [var only]
-            ? only.Text()
-            : $"{survey.Days.Count} days from {survey.Days[0].Text()} to {survey.Days[^1].Text()}";
         string stations = Table(
             ["Station", "Multipath", "Blocks detected", "Sky covered", "Stated position off by", "Antenna", "Map"],
             result.Outcomes.Select(Row));
@@ -34,14 +31,8 @@ internal static class HtmlReport
                     $"{line.FixedLongArcs / Math.Max(1.0, line.LongArcs):0.0 %}",
                 }));
         return $"""
-            <!doctype html>
-            <html lang="en">
-            <meta charset="utf-8">
-            <meta name="viewport" content="width=device-width, initial-scale=1">
-            <title>Multipath calibration</title>
-            <style>{Style}</style>
-            <h1>Multipath calibration</h1>
-            <p>{survey.Stations.Count} stations, {days}. Method: {result.Method}. Maps made: {result.Outcomes.Count(outcome =>
+            {Head("Multipath calibration", Style)}
+            <p>{survey.Stations.Count} stations, {Period(survey.Days)}. Method: {result.Method}. Maps made: {result.Outcomes.Count(outcome =>
                 outcome.Map is not null)}.</p>
             {stations}
             <h2>What was left out, and other warnings</h2>
@@ -71,7 +62,7 @@ internal static class HtmlReport
             $"{station.Coverage.Share:0 %}",
             station.StatedErrorMetres switch { null => "none stated", 0 => "held", var error => $"{error:0.00} m" },
             Text(station.Antenna ?? "unknown"),
-            outcome.Map is null ? "none" : Text(Calibrator.MapFileOf(station.Name)),
+            outcome.Map is null ? "none" : Text(Provenance.FileNameOf(station.Name)),
         ];
     }
 

@@ -1,8 +1,9 @@
-using System.Text.Json;
 using System.Text.Json.Nodes;
+using RealtimeMultipath.Calibration.Collocation.Passes;
 using RealtimeMultipath.Calibration.Detection;
 using RealtimeMultipath.Calibration.Evaluation;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Outcomes;
+using static RealtimeMultipath.Calibration.Reports.Json;
 
 namespace RealtimeMultipath.Calibration.Reports;
 
@@ -10,7 +11,6 @@ namespace RealtimeMultipath.Calibration.Reports;
 public static class JsonReport
 {
     private const int FormatVersion = 1;
-    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, NewLine = "\n" };
 
     public static string NameOf(StationClass stationClass) => stationClass.ToString().ToLowerInvariant();
 
@@ -20,7 +20,8 @@ public static class JsonReport
         ["baseline"] = new JsonArray(evaluation.From, evaluation.To),
         ["length_km"] = Math.Round(evaluation.Kilometres, 3),
         ["systems"] = List(evaluation.Systems, Scatter),
-        ["rover"] = RoverJson.Of(evaluation.Rover),
+        ["rover"] = evaluation.Rover is not { } rover ? null
+            : new JsonObject { ["solutions"] = List(rover.Solutions, Solution), ["notes"] = List(rover.Notes, note => note) },
         ["days"] = List(evaluation.Days, day => new JsonObject
         {
             ["date"] = day.Date.Text(),
@@ -70,7 +71,7 @@ public static class JsonReport
     private static JsonObject Outcome(StationOutcome outcome)
     {
         JsonObject json = Station(outcome.Station);
-        json["map"] = outcome.Map is null ? null : Calibrator.MapFileOf(outcome.Station.Name);
+        json["map"] = outcome.Map is null ? null : Provenance.FileNameOf(outcome.Station.Name);
         json["remark"] = outcome.Remark;
         json["bands"] = List(outcome.Map?.Bands ?? [], band => band.ToString());
         json["missing_bands"] = List(
@@ -149,6 +150,20 @@ public static class JsonReport
         ["further_carriers"] = List(scatter.FurtherCarriers, Signal),
     };
 
+    private static JsonObject Solution(RoverSolution solution) => new()
+    {
+        ["name"] = solution.Name,
+        ["epochs"] = solution.Epochs,
+        ["scatter"] = List(solution.Axes, Signal),
+        ["fixes"] = solution.Fixes is not var (before, after) ? null : new JsonObject
+        {
+            ["right_before"] = Round(before.Right, 4),
+            ["right_after"] = Round(after.Right, 4),
+            ["wrong_before"] = Round(before.Wrong, 4),
+            ["wrong_after"] = Round(after.Wrong, 4),
+        },
+    };
+
     private static JsonObject Signal(SignalScatter signal) => new()
     {
         ["name"] = signal.Name,
@@ -156,10 +171,4 @@ public static class JsonReport
         ["after_mm"] = Round(signal.AfterMm, 2),
         ["change_percent"] = Round(signal.ChangePercent, 2),
     };
-
-    private static double? Round(double? value, int decimals) => value is { } number ? Math.Round(number, decimals) + 0.0 : null;
-
-    private static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> node) => [.. items.Select(node)];
-
-    private static string Text(JsonObject json) => json.ToJsonString(Indented) + "\n";
 }

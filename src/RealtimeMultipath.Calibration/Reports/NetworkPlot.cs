@@ -1,6 +1,5 @@
 using System.Net;
 using RealtimeMultipath.Calibration.Detection;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Reports;
 

@@ -1,6 +1,6 @@
 using System.Numerics;
 using MathNet.Numerics.Statistics;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Residuals;
 

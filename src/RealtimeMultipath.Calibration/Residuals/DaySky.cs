@@ -1,5 +1,4 @@
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Residuals;
 
@@ -27,9 +26,7 @@ internal sealed class DaySky
 
     private static Track? Follow(Satellite satellite, DateOnly date, StationDay[] stations, OrbitArchive orbits)
     {
-        int? channel = satellite.System != GnssSystem.Glonass ? 0
-            : orbits.GlonassChannel(satellite, Day.TimeOf(date, Day.Epochs / 2))
-                ?? stations.Select(station => station.GlonassChannels.TryGetValue(satellite, out int stated) ? stated : (int?)null).Max();
+        int? channel = orbits.GlonassChannel(satellite, date, stations);
         bool IsSeen(int epoch) => stations.Any(station => station.RowOf(epoch * Day.IntervalSeconds) is >= 0 and int row
             && Array.Exists(station.BandsOf(satellite), band => station.Read(satellite, band, row).HasCode));
         var hours = new SatelliteState?[]?[24];

@@ -1,5 +1,5 @@
-using RealtimeMultipath.Calibration.Residuals.LongBaselines;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
+using RealtimeMultipath.Calibration.Slips;
 
 namespace RealtimeMultipath.Calibration.Residuals;
 
@@ -11,9 +11,6 @@ internal sealed class IonosphereModel
     // Five minutes. The model is so smooth that more epochs add only time.
     private const int EpochStep = 10;
     private const int Terms = 4;
-
-    // More than the ionosphere changes in a step. A smaller slip is lost among the waves that the model leaves anyway.
-    private const double SlipMetres = 0.15;
 
     private readonly Geodetic _origin;
     private readonly double[][] _models;
@@ -66,7 +63,7 @@ internal sealed class IonosphereModel
         {
             normals.Add(
                 [.. row.Zip(mean, (term, centre) => term - centre)],
-                (GeometryFree(residual) - GeometryFree(arc[0])) / metresPerTecu,
+                (residual.GeometryFree - arc[0].GeometryFree) / metresPerTecu,
                 1);
         }
     }
@@ -83,8 +80,6 @@ internal sealed class IonosphereModel
             point.Obliquity * hours * hours);
     }
 
-    private static double GeometryFree(in Residual residual) => residual.First - residual.Second;
-
     private static List<List<Residual>> ArcsOf(PairResiduals station)
     {
         var latest = new Residual[Satellite.IndexCount];
@@ -94,11 +89,9 @@ internal sealed class IonosphereModel
         {
             ref Residual before = ref latest[residual.Satellite.Index];
             ref List<Residual>? arc = ref arcs[residual.Satellite.Index];
-            if (arc is null
-                || residual.Lock != before.Lock
-                || residual.Epoch - before.Epoch > EpochStep
-                || residual.Epoch / EpochsPerSpan != before.Epoch / EpochsPerSpan
-                || Math.Abs(GeometryFree(residual) - GeometryFree(before)) > SlipMetres)
+            if (arc is null || residual.Epoch / EpochsPerSpan != before.Epoch / EpochsPerSpan
+                || SlipLimit.ForIonosphereModel.EndsArc(
+                    residual.GeometryFree - before.GeometryFree, residual.Epoch - before.Epoch, residual.Lock != before.Lock))
             {
                 all.Add(arc = []);
             }

@@ -1,22 +1,9 @@
 using System.Numerics;
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rinex;
 
 namespace RealtimeMultipath.Calibration.Residuals;
-
-/// <summary>An antenna's reference point, with its zenith delay.</summary>
-internal readonly record struct Viewpoint(Horizon Horizon, double ZenithMetres)
-{
-    public Viewpoint(Ecef position)
-        : this(new Horizon(position), Troposphere.ZenithMetres(Geodetic.From(position)))
-    {
-    }
-
-    /// <summary>For a helper that moves, where it is in each of its <see cref="RangeModel.Stays"/>.</summary>
-    public Viewpoint[]? OfStays { get; init; }
-}
 
 /// <summary>Takes geometry, the satellite's clock, a standard troposphere and the antenna out of a station's observations.</summary>
 /// <param name="map">Also taken out, to see what it is worth.</param>
@@ -104,16 +91,11 @@ internal sealed class RangeModel(StationDay day, DaySky sky, Antenna? antenna, M
 
         // Tag minus pseudorange is the moment of sending, whatever the receiver's clock does.
         double sent = offset - later - (code / Light) - state.ClockSeconds;
-        Horizon horizon = viewpoint.Horizon;
-        Ecef sender = (state.Position + (state.Velocity * sent)).AsReceivedAt(horizon.Position);
-        double range = sender.DistanceTo(horizon.Position);
-        Ecef direction = (sender - horizon.Position) * (1 / range);
-        LookAngle look = horizon.LookAt(sender);
-        double sin = Math.Sin(double.DegreesToRadians(look.ElevationDegrees));
+        (double range, LookAngle look, Ecef direction, double sin) = viewpoint.PathFrom(state.Position, state.Velocity, sent);
         double relativity = satellite.System == GnssSystem.Glonass ? 0 : 2 * state.Position.Dot(state.Velocity) / Light;
         sighting = new Sighting
         {
-            RangeMetres = range + (viewpoint.ZenithMetres * Troposphere.Mapping(sin)) - (state.ClockSeconds * Light) + relativity,
+            RangeMetres = range - (state.ClockSeconds * Light) + relativity,
             Direction = new Vector3((float)direction.X, (float)direction.Y, (float)direction.Z),
             AzimuthDegrees = (float)look.AzimuthDegrees,
             ElevationDegrees = (float)look.ElevationDegrees,

@@ -1,6 +1,6 @@
 using System.Numerics;
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Residuals;
 

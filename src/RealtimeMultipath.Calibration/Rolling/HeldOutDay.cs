@@ -1,7 +1,6 @@
+using RealtimeMultipath.Calibration.Baselines;
 using RealtimeMultipath.Calibration.Network;
-using RealtimeMultipath.Calibration.Residuals.LongBaselines;
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Stations;
 

@@ -1,5 +1,4 @@
-using RealtimeMultipath.Calibration.Storage;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Reading;
 
 namespace RealtimeMultipath.Calibration.Rolling;
 
@@ -21,7 +20,7 @@ internal sealed class HelperDays
         {
             try
             {
-                DayHeader header = DayFile.ReadHeader(path);
+                DayHeader header = DayHeader.Read(path);
                 _days.AddRange(HelpersIn(header).Any() ? [(Path.GetFullPath(path), header)] : []);
             }
             catch (InputException e)

@@ -1,4 +1,4 @@
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Network;
 
 namespace RealtimeMultipath.Calibration.Rolling;
 

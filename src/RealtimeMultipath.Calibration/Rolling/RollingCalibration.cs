@@ -1,6 +1,5 @@
 using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Rolling;
@@ -130,11 +129,11 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
 
         Catalog training = Window(members, group, heldOut, own);
         Prune(own, training);
-        IReadOnlyList<StationOutcome> outcomes = Calibrator.CalibrateWithoutSaving(
+        IReadOnlyList<StationOutcome> outcomes = Calibrator.Calibrate(
             training,
             Solving with { Stations = group.Core, LoneStationIsOwner = isOwner },
             own,
-            log.Fresh());
+            log.Fresh(), saveMaps: false);
         return
         [
             .. group.Core.Zip(trials, (station, trial) =>

@@ -1,9 +1,8 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using RealtimeMultipath.Calibration.Baselines;
 using RealtimeMultipath.Calibration.Network;
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Storage;
 

@@ -1,9 +1,9 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using RealtimeMultipath.Calibration.Baselines;
 using RealtimeMultipath.Calibration.Network;
-using RealtimeMultipath.Calibration.Residuals.LongBaselines;
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Storage;
 
@@ -56,33 +56,9 @@ internal static class DayRecordsOfFormat1
         from near in stations.Index()
         from far in stations.Skip(near.Index + 1)
         where near.Item.Facts.Position.DistanceTo(far.Facts.Position) <= ShortBaseline.MaxMetres
-        let samples = Differences(near.Item, far).ToArray()
+        let samples = near.Item.FixedDifferencesTo(far, PerBand.Wrap).ToArray()
         where samples.Length > 0
         select new ShortBaseline(near.Item.Name, far.Name, samples);
-
-    private static IEnumerable<ShortSample> Differences(SolvedStation from, SolvedStation to)
-    {
-        foreach (Sample sample in from.Samples)
-        {
-            if (to.Match(sample, sample.Satellite.System.HasIntegers()) is >= 0 and int at)
-            {
-                ShortSample difference = new()
-                {
-                    AzimuthDegrees = sample.AzimuthDegrees,
-                    ElevationDegrees = sample.ElevationDegrees,
-                    Second = sample.Epoch * Day.IntervalSeconds,
-                    Satellite = sample.Satellite,
-                };
-                for (int band = 0; band < Bands.Count; band++)
-                {
-                    difference.Mm[band] =
-                        MathF.IEEERemainder(to.Samples[at].Mm[band] - sample.Mm[band], 1000 * (float)((Band)band).WavelengthMetres());
-                }
-
-                yield return difference;
-            }
-        }
-    }
 
     private readonly record struct PairRecord(
         float FirstMm, float SecondMm, float AzimuthDegrees, float ElevationDegrees, short Epoch, Satellite Satellite, short Level,

@@ -1,9 +1,8 @@
 using System.IO.Hashing;
 using System.Text;
+using RealtimeMultipath.Calibration.Baselines;
 using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rinex;
 
 namespace RealtimeMultipath.Calibration.Storage;
@@ -83,7 +82,7 @@ internal sealed class DayStore(Catalog catalog, CalibrationOptions options, stri
 
         // The stored day may be all that is left of observations since deleted.
         if (catalog.StoredDays.GetValueOrDefault(date) is { } given
-            && DayFile.ReadHeader(given).Stations.Sum(station => station.Samples) > day.Stations.Sum(station => station.Samples.Length))
+            && DayHeader.Read(given).Stations.Sum(station => station.Samples) > day.Stations.Sum(station => station.Samples.Length))
         {
             log.Warn($"{date.Text()}: {given} holds more than the observations of that day, and is used instead.");
             return null;
@@ -103,7 +102,7 @@ internal sealed class DayStore(Catalog catalog, CalibrationOptions options, stri
     {
         try
         {
-            if (DayFile.ReadHeader(path).Origin is var origin && isCurrent(origin))
+            if (DayHeader.Read(path).Origin is var origin && isCurrent(origin))
             {
                 SolvedDay day = DayFile.Read(path);
                 _solver.Remember(day);
@@ -137,7 +136,7 @@ internal sealed class DayStore(Catalog catalog, CalibrationOptions options, stri
             .. sources.Select(source => $"{source.Station} {Path.GetFileName(source.Path)}"),
             .. catalog.CoordinatesOn(date, options.Coordinates).Select(pair => $"{pair.Key} {pair.Value}"),
             .. options.Helpers.Intersect(sources.Select(source => source.Station)).Select(helper => $"{helper} may move"),
-            $"format {DayFile.FormatVersion}",
+            $"format {DayHeader.FormatVersion}",
             catalog.OrbitsAtNoon.GetValueOrDefault(date, ""),
         ];
         return Convert.ToHexString(XxHash128.Hash(Encoding.UTF8.GetBytes(string.Join('\n', parts.Order(StringComparer.Ordinal)))));

@@ -1,5 +1,5 @@
 using System.Numerics;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.SignalStrength;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Watching;

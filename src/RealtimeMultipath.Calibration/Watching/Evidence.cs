@@ -1,5 +1,4 @@
 using System.Buffers;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Watching;
 
@@ -23,7 +22,7 @@ internal static class Evidence
                 (observed[i], _, _, predicted[i], _, _) = track[station.Latest - Track.Window + 1 + i];
             }
 
-            slopes.Add(Slope.Of(observed, predicted, GeometryFreeSlipMm, amidWaves: true));
+            slopes.Add(ArcRegression.Of(observed, predicted, GeometryFreeSlipMm, amidWaves: true));
         }
 
         return Slope.Pool(slopes);
@@ -62,7 +61,7 @@ internal static class Evidence
         List<Slope> slopes = [];
         for (int start = 0; start < observed.Length; start += Track.Window)
         {
-            slopes.Add(Slope.Of(
+            slopes.Add(ArcRegression.Of(
                 observed.Slice(start, Track.Window), predicted.Slice(start, Track.Window), IonosphereFreeSlipMm, amidWaves: false));
         }
 
@@ -81,11 +80,11 @@ internal static class Evidence
             count += float.IsNaN(observed[at]) ? 0 : 1;
         }
 
-        known[..count].Sort();
+        float median = Medians.Upper(known[..count]);
         (double weights, double clock, double mapped) = (0, 0, 0);
         for (int at = place; at < observed.Length && count >= MinSatellites; at += Track.Window)
         {
-            if (Math.Abs(observed[at] - known[count / 2]) <= IonosphereFreeSlipMm)
+            if (Math.Abs(observed[at] - median) <= IonosphereFreeSlipMm)
             {
                 double weight = Math.Pow(double.SinPi(pairs[at / Track.Window].Own.Look.ElevationDegrees / 180), 2);
                 (weights, clock, mapped) = (weights + weight, clock + (weight * observed[at]), mapped + (weight * predicted[at]));

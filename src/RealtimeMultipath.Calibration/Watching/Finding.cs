@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Serialization;
+using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Watching;

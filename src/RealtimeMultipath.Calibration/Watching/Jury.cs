@@ -66,7 +66,7 @@ internal sealed class Jury(Verdict verdict)
         }
 
         Slope shown = _isAlone ? heard : typical;
-        Finding = shown.Sigma <= 1 ? new Finding(after, shown.Value, shown.Sigma, typical.ChangePercent, neighbours) : new Finding(after);
+        Finding = shown.Sigma <= 1 ? new Finding(after, shown.Value, shown.Sigma, typical.Squares.ChangePercent, neighbours) : new Finding(after);
     }
 
     private Verdict Leaning(Slope slope) =>

@@ -1,6 +1,8 @@
 using System.Numerics;
+using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
+using RealtimeMultipath.Calibration.SignalStrength;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Watching;
@@ -24,7 +26,7 @@ internal static class PatternLearner
         // The first reading has told what there is to warn of.
         SignalPass[] passes =
         [
-            .. DayReader.Read(sources, new RunLog(_ => { }, _ => { })).Where(day => days.Contains(day.Date))
+            .. DayReader.Read(sources, RunLog.Silent).Where(day => days.Contains(day.Date))
                 .SelectMany(day => PassesOf(day.Date, day.Stations[0], station.Position, catalog.Orbits)),
         ];
         return passes.Length > 0 ? new SignalPattern(passes) : days.Select(day => Inherit(catalog, station.Name, day)).LastOrDefault();
@@ -45,7 +47,7 @@ internal static class PatternLearner
                 if (isSeen && orbits.StateAt(satellite, Day.TimeOf(date, epoch)) is { } state
                     && horizon.LookAt(state.Position) is { ElevationDegrees: > Stretch.MaskDegrees - 2 } look)
                 {
-                    knots.Add(Stretch.DirectionOf(look));
+                    knots.Add(look.ToVector3());
                     continue;
                 }
 
@@ -67,7 +69,7 @@ internal static class PatternLearner
         try
         {
             return catalog.StoredDays.GetValueOrDefault(day) is { } stored
-                && MapFile.Read(Path.GetFullPath(Path.Combine(stored, "..", "..", Calibrator.MapFileOf(station)))) is var earlier
+                && MapFile.Read(Path.GetFullPath(Path.Combine(stored, "..", "..", Provenance.FileNameOf(station)))) is var earlier
                 && earlier.WasBuiltFrom(day)
                     ? earlier.Header.Pattern
                     : null;
@@ -87,15 +89,11 @@ internal static class PatternLearner
 
     private static Dictionary<Satellite, Vector4[]> Sample(DateOnly date, StationDay day, OrbitArchive orbits)
     {
-        int? ChannelOf(Satellite satellite) => satellite.System != GnssSystem.Glonass ? 0
-            : orbits.GlonassChannel(satellite, Day.TimeOf(date, Day.Epochs / 2))
-                ?? (day.GlonassChannels.TryGetValue(satellite, out int stated) ? stated : null);
-
         // Only GPS and GLONASS have the same tracks every day.
         (Satellite Satellite, int Channel, CarrierPair Pair)[] seen =
         [
             .. from satellite in day.Satellites
-               let channel = ChannelOf(satellite)
+               let channel = orbits.GlonassChannel(satellite, date, day)
                let pairs = CarrierPair.Of(satellite.System)
                where channel is not null && satellite.System is GnssSystem.Gps or GnssSystem.Glonass
                select (satellite, channel!.Value, pairs.FirstOrDefault(

@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.SignalStrength;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Watching;
@@ -64,7 +64,7 @@ internal sealed class PatternWatch
         if (_looks[satellite] is { ElevationDegrees: >= Stretch.MaskDegrees } look)
         {
             (CollectionsMarshal.GetValueRefOrAddDefault(_stretches, satellite, out _) ??= new Stretch())
-                .Add(_closing, Stretch.DirectionOf(look), sample);
+                .Add(_closing, look.ToVector3(), sample);
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using RealtimeMultipath.Calibration.SignalStrength;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Watching;
@@ -21,7 +22,7 @@ internal sealed class RippleCeiling
     public RippleCeiling(SignalPattern pattern)
     {
         const int Reach = Stretch.Epochs / SignalPass.SamplesPerKnot / 2;
-        Vector3[] centres = [.. Enumerable.Range(0, Grid.Cells).Select(cell => Stretch.DirectionOf(Grid.Centre(cell)))];
+        Vector3[] centres = [.. Enumerable.Range(0, Grid.Cells).Select(cell => Grid.Centre(cell).ToVector3())];
         foreach (SignalPass pass in pattern.Passes)
         {
             for (int knot = 1; knot < pass.Knots.Length - 1; knot++)

@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Slips;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Watching;
@@ -11,8 +11,7 @@ namespace RealtimeMultipath.Calibration.Watching;
 /// </summary>
 internal sealed class SignalSampler
 {
-    // A slip of one cycle on either carrier exceeds the first. The second catches a clock jump in the code alone.
-    private const double SlipMetres = 0.12;
+    // A clock jump in the code alone.
     private const double CodeJumpMetres = 8;
 
     private const float PowerShiftDb = 3.5f;
@@ -38,7 +37,7 @@ internal sealed class SignalSampler
         Vector2 step = new(
             (float)(CodeStep(now.First, state.Reading.First) - a - ionosphere),
             (float)(CodeStep(now.Second, state.Reading.Second) - b - ionosphere - (2 * (a - b))));
-        bool flows = state.Reading != default && state.Epoch == _closed, holds = flows && Math.Abs(a - b) < SlipMetres;
+        bool flows = state.Reading != default && state.Epoch == _closed, holds = flows && !SlipLimit.ForSignalPattern.EndsArc(a - b);
         Vector4 sample = new(StrengthOf(now.First), StrengthOf(now.Second), float.PositiveInfinity, float.PositiveInfinity);
         for (int carrier = 0; carrier < 2; carrier++)
         {
@@ -86,12 +85,6 @@ internal sealed class SignalSampler
 
     private static float StrengthOf(Tracked signal) => signal.StrengthDbHz > 0 ? signal.StrengthDbHz : float.NaN;
 
-    private static float Median(Span<float> values)
-    {
-        values.Sort();
-        return (values[values.Length / 2] + values[(values.Length - 1) / 2]) / 2;
-    }
-
     private ref State StateOf(Satellite satellite) => ref CollectionsMarshal.GetValueRefOrAddDefault(_states, satellite, out _);
 
     // Interference and steps of the receiver's gain move most satellites of a system at once, which no reflection does. They move
@@ -120,7 +113,7 @@ internal sealed class SignalSampler
 
         // Under trees the median swings by itself.
         ref (float Db, int Epochs) usual = ref _usualSwings[(2 * (int)system) + carrier];
-        float swing = Math.Abs(Median(rises[..count])), limit = Math.Max(SwingDb, 4 * usual.Db);
+        float swing = Math.Abs(Medians.Of(rises[..count])), limit = Math.Max(SwingDb, 4 * usual.Db);
         usual.Epochs = Math.Min(usual.Epochs + 1, Day.EpochsPerHour);
         usual.Db += (Math.Min(swing, limit / 2) - usual.Db) / usual.Epochs;
         foreach (ref (Satellite Satellite, Vector4 Sample) entry in swing > limit ? samples : [])

@@ -1,5 +1,4 @@
 using System.Numerics;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Watching;

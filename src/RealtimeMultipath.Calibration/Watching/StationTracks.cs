@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Residuals;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Observations;
@@ -78,18 +79,17 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
     private void Close(Ecef position, MultipathMap? map)
     {
         DropEndedTracks();
-        Viewpoint viewpoint = new(new Horizon(position), Troposphere.ZenithMetres(Geodetic.From(position)), map);
+        Viewpoint viewpoint = new(position);
         foreach ((Satellite satellite, Reading now) in _readings)
         {
             if (orbits.Find(satellite, TimeOf(_open)) is { } orbit)
             {
-                NoteStep(satellite, now, orbit, viewpoint);
+                NoteStep(satellite, now, orbit, viewpoint, map);
             }
         }
 
         // A receiver's clock can move by 300 km, which a float could not hold to the millimetre.
-        double[] known = [.. _steps.Select(entry => entry.UpperMm).Where(double.IsFinite).Order()];
-        double clock = known.ElementAtOrDefault(known.Length / 2);
+        double clock = Medians.Upper<double>([.. _steps.Select(entry => entry.UpperMm).Where(double.IsFinite)]);
         foreach ((Satellite satellite, Step step, double upper, Reading reading, LookAngle look) in _steps)
         {
             float left = (float)(upper - clock);
@@ -118,7 +118,7 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
     private Track TrackOf(Satellite satellite) =>
         CollectionsMarshal.GetValueRefOrAddDefault(_tracks, satellite, out _) ??= _spare.TryPop(out Track? spare) ? spare.Cleared() : new();
 
-    private void NoteStep(Satellite satellite, Reading now, Orbit orbit, in Viewpoint viewpoint)
+    private void NoteStep(Satellite satellite, Reading now, Orbit orbit, in Viewpoint viewpoint, MultipathMap? map)
     {
         (double range, LookAngle look) = PathAt(_open, now, orbit, viewpoint);
         (Step step, double upper) = (Step.Missing, double.NaN);
@@ -128,7 +128,8 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
             (double one, double two) = (first.WavelengthMetres(orbit.GlonassChannel), second.WavelengthMetres(orbit.GlonassChannel));
             double share = now.Second.Rank > 0 ? -Combination.IonosphereFree(one, two).Second : double.NaN;
             (double a, double b) = (now.First.MetresSince(track.Reading.First, one), now.Second.MetresSince(track.Reading.Second, two));
-            (double mapA, double mapB) = (viewpoint.MapStepMm(track.Look, look, first), viewpoint.MapStepMm(track.Look, look, second));
+            double MapStepMm(Band band) => map is null ? 0 : map.MillimetresAt(look, band) - map.MillimetresAt(track.Look, band);
+            (double mapA, double mapB) = (MapStepMm(first), MapStepMm(second));
             upper = 1000 * (a - range + PathAt(_open - 1, track.Reading, orbit, viewpoint).Metres);
 
             // The ionosphere-free phase is the upper carrier, which is added with the clock, and a share of the geometry-free one.
@@ -143,26 +144,14 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
         }
     }
 
-    // The shared state serves all who measure on the half minute.
-    private (double Metres, LookAngle Look) PathAt(long epoch, Reading reading, Orbit orbit, in Viewpoint viewpoint) =>
-        Math.Abs(reading.OffsetSeconds) <= Slot.ToleranceSeconds
-            ? viewpoint.PathFrom(stateAt(orbit, epoch), reading)
-            : viewpoint.PathFrom(
-                orbit.Ephemeris.StateAt(TimeOf(epoch).AddSeconds(reading.OffsetSeconds)), reading with { OffsetSeconds = 0 });
-
-    private readonly record struct Viewpoint(Horizon Horizon, double ZenithMetres, MultipathMap? Map)
+    private (double Metres, LookAngle Look) PathAt(long epoch, Reading reading, Orbit orbit, in Viewpoint viewpoint)
     {
-        public double MapStepMm(LookAngle from, LookAngle to, Band band) =>
-            Map is null ? 0 : Map.MillimetresAt(to, band) - Map.MillimetresAt(from, band);
-
-        // From the moment of sending, which the pseudorange gives whatever the receiver's clock does.
-        public (double Metres, LookAngle Look) PathFrom(StateVector state, Reading reading)
-        {
-            double sentSeconds = reading.OffsetSeconds - (reading.CodeMetres / Physics.LightMetresPerSecond);
-            Ecef sender = (state.Position + (state.Velocity * sentSeconds)).AsReceivedAt(Horizon.Position);
-            LookAngle look = Horizon.LookAt(sender);
-            double delay = ZenithMetres * Troposphere.Mapping(double.SinPi(look.ElevationDegrees / 180));
-            return (reading.CodeMetres > 0 ? sender.DistanceTo(Horizon.Position) + delay : double.NaN, look);
-        }
+        // The shared state serves all who measure on the half minute.
+        (StateVector state, double offset) = Math.Abs(reading.OffsetSeconds) <= Slot.ToleranceSeconds
+            ? (stateAt(orbit, epoch), reading.OffsetSeconds)
+            : (orbit.Ephemeris.StateAt(TimeOf(epoch).AddSeconds(reading.OffsetSeconds)), 0);
+        (double metres, LookAngle look, _, _) =
+            viewpoint.PathFrom(state.Position, state.Velocity, offset - (reading.CodeMetres / Physics.LightMetresPerSecond));
+        return (reading.CodeMetres > 0 ? metres : double.NaN, look);
     }
 }

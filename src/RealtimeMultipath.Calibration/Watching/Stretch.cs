@@ -1,5 +1,5 @@
 using System.Numerics;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.SignalStrength;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Watching;
@@ -35,13 +35,6 @@ internal sealed class Stretch
     }
 
     public int Count => _points.Count(point => point.Direction != default);
-
-    public static Vector3 DirectionOf(LookAngle look)
-    {
-        (double sinAzimuth, double cosAzimuth) = double.SinCosPi(look.AzimuthDegrees / 180);
-        (double sin, double cos) = double.SinCosPi(look.ElevationDegrees / 180);
-        return new Vector3((float)(cos * sinAzimuth), (float)(cos * cosAzimuth), (float)sin);
-    }
 
     public static LookAngle LookOf(Vector3 direction) => new(
         (double.RadiansToDegrees(Math.Atan2(direction.X, direction.Y)) + 360) % 360,

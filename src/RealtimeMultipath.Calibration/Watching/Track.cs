@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Calibration.Watching;
 
 /// <summary>How one satellite's phases changed since the epoch before, and how the map says they did. In millimetres.</summary>

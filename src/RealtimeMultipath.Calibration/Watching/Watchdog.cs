@@ -1,5 +1,6 @@
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Baselines;
+using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Framing;

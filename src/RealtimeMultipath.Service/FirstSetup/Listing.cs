@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Rtcm.Observations;

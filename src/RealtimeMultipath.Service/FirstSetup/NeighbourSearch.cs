@@ -1,4 +1,4 @@
-using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Service.Configuration;

@@ -1,4 +1,5 @@
 using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Common;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Service.Configuration;

@@ -1,5 +1,6 @@
 using System.Globalization;
 using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Common;
 using RealtimeMultipath.Calibration.Quality;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Gnss;

@@ -1,4 +1,4 @@
-using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Framing;
 

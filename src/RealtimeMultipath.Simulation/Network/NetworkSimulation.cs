@@ -3,6 +3,7 @@ using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rinex.Observations;
+using RealtimeMultipath.Simulation.Common;
 
 namespace RealtimeMultipath.Simulation.Network;
 

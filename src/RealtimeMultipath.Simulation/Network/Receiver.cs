@@ -1,6 +1,8 @@
 using System.Numerics;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Simulation.Common;
+using RealtimeMultipath.Simulation.Signals;
 
 namespace RealtimeMultipath.Simulation.Network;
 

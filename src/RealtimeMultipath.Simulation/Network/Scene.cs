@@ -1,4 +1,5 @@
 using System.Numerics;
+using RealtimeMultipath.Simulation.Common;
 using RealtimeMultipath.Simulation.Surroundings;
 
 namespace RealtimeMultipath.Simulation.Network;

@@ -1,4 +1,5 @@
 using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Simulation.Common;
 
 namespace RealtimeMultipath.Simulation.Network;
 

@@ -1,5 +1,7 @@
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Simulation.Common;
+using RealtimeMultipath.Simulation.Signals;
 
 namespace RealtimeMultipath.Simulation.Network;
 

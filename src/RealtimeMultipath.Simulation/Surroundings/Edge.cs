@@ -1,5 +1,6 @@
 using System.Numerics;
 using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Simulation.Common;
 
 namespace RealtimeMultipath.Simulation.Surroundings;
 

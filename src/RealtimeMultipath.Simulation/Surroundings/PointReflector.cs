@@ -1,5 +1,6 @@
 using System.Numerics;
 using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Simulation.Common;
 
 namespace RealtimeMultipath.Simulation.Surroundings;
 
@@ -26,14 +27,14 @@ internal sealed record PointReflector(Vector3 OffsetMetres, double Damping, Vect
 
     /// <param name="damping">The typical one.</param>
     public static PointReflector Any(Random random, double damping) => new(
-        Direction.Any(random, -60, 5) * (float)random.Between(0.6, 7),
+        AnyDirection(random, -60, 5) * (float)random.Between(0.6, 7),
         damping * random.Between(0.5, 1.5),
-        Direction.Any(random, 5, 55),
+        AnyDirection(random, 5, 55),
         random.Between(12, 30))
     {
         TurnRadians = random.Between(0, Math.Tau),
         Dispersion = new Complex(random.Gaussian(0.2), random.Gaussian(0.5)),
-        Wander = Direction.Any(random, -90, 90) * (float)random.Between(3, 8),
+        Wander = AnyDirection(random, -90, 90) * (float)random.Between(3, 8),
         WanderRadians = random.Between(0, 0.8),
     };
 
@@ -57,4 +58,7 @@ internal sealed record PointReflector(Vector3 OffsetMetres, double Damping, Vect
             sums[i] += Damping * MathF.Exp((float)log.Real) * new Complex(cos, sin);
         }
     }
+
+    private static Vector3 AnyDirection(Random random, double lowestDegrees, double highestDegrees) =>
+        new LookAngle(random.Between(0, 360), random.Between(lowestDegrees, highestDegrees)).ToVector3();
 }

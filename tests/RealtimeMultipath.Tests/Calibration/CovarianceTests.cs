@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 using RealtimeMultipath.Calibration.Collocation.Covariance;
-using RealtimeMultipath.Calibration.Collocation.Estimate;
+using RealtimeMultipath.Calibration.Collocation.Estimation;
 using RealtimeMultipath.Calibration.Collocation.Passes;
 
 namespace RealtimeMultipath.Tests.Calibration;

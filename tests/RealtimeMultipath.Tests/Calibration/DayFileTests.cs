@@ -1,6 +1,7 @@
 using System.Text;
+using RealtimeMultipath.Calibration.Baselines;
 using RealtimeMultipath.Calibration.Network;
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
+using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Storage;
 
 namespace RealtimeMultipath.Tests.Calibration;
@@ -47,7 +48,7 @@ public sealed class DayFileTests : IDisposable
     public void Format_2_is_read_and_written_as_documented()
     {
         SolvedDay day = DayFile.Read(_scratch.Write("a.day", Format2));
-        DayFile.Write(_scratch["b.day"], day, DayFile.ReadHeader(_scratch["a.day"]).Origin);
+        DayFile.Write(_scratch["b.day"], day, DayHeader.Read(_scratch["a.day"]).Origin);
 
         (Sample sample, ShortSample near) = (Assert.Single(day.Stations[0].Samples), Assert.Single(day.ShortBaselines[0].Samples));
         Assert.Equal((new LookAngle(270, 15), "E07", 2879, 3, 4), Place(sample));

@@ -1,10 +1,10 @@
 using System.Numerics;
 using MathNet.Numerics.IntegralTransforms;
 using MathNet.Numerics.LinearAlgebra;
-using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Collocation.Covariance;
-using RealtimeMultipath.Calibration.Collocation.Estimate;
+using RealtimeMultipath.Calibration.Collocation.Estimation;
 using RealtimeMultipath.Calibration.Collocation.Passes;
+using RealtimeMultipath.Calibration.Common;
 
 namespace RealtimeMultipath.Tests.Calibration;
 

@@ -1,8 +1,8 @@
-using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Collocation.Covariance;
-using RealtimeMultipath.Calibration.Collocation.Estimate;
+using RealtimeMultipath.Calibration.Collocation.Estimation;
 using RealtimeMultipath.Calibration.Collocation.Grid;
 using RealtimeMultipath.Calibration.Collocation.Passes;
+using RealtimeMultipath.Calibration.Common;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Tests.Calibration;

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using RealtimeMultipath.Accuracy;
 using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Common;
 using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Residuals;

@@ -38,7 +38,7 @@ public sealed class IdentityTests : IDisposable
     [Fact]
     public void A_name_that_the_user_gives_counts()
     {
-        Catalog catalog = new([], [("Home", Write("a.obs", Site)), ("far", Write("b.obs", Barn))], null, _log);
+        Catalog catalog = new([], [("Home", Write("a.obs", Site)), ("far", Write("b.obs", Barn))], [], null, _log);
 
         Assert.Equal(["FAR", "HOME"], catalog.Stations);
         Assert.Empty(_log.Warnings);

@@ -2,6 +2,7 @@ using System.Numerics;
 using RealtimeMultipath.Accuracy;
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Calibration.SignalStrength;
 using RealtimeMultipath.Calibration.Watching;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Simulation;

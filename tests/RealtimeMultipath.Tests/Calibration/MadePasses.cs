@@ -1,6 +1,5 @@
 using MathNet.Numerics.Distributions;
 using RealtimeMultipath.Calibration.Collocation.Covariance;
-using RealtimeMultipath.Calibration.Collocation.Estimate;
 using RealtimeMultipath.Calibration.Collocation.Passes;
 
 namespace RealtimeMultipath.Tests.Calibration;

@@ -1,4 +1,5 @@
 using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Common;
 using RealtimeMultipath.Calibration.Detection;
 using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Calibration.Paper;

@@ -9,7 +9,7 @@ using RealtimeMultipath.Fuzzing;
 using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Stations;
-using RealtimeMultipath.Simulation;
+using RealtimeMultipath.Simulation.Signals;
 
 namespace RealtimeMultipath.Tests.Calibration;
 

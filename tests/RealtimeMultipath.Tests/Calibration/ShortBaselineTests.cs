@@ -1,8 +1,8 @@
 using RealtimeMultipath.Accuracy;
 using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Baselines;
 using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
 using RealtimeMultipath.Calibration.Storage;
 using RealtimeMultipath.Simulation.Network;
 using Site = RealtimeMultipath.Simulation.Network.Site;

@@ -1,8 +1,8 @@
-using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Collocation.Covariance;
-using RealtimeMultipath.Calibration.Collocation.Estimate;
+using RealtimeMultipath.Calibration.Collocation.Estimation;
 using RealtimeMultipath.Calibration.Collocation.Passes;
 using RealtimeMultipath.Calibration.Collocation.Validation;
+using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Tests.Calibration;
 

@@ -4,7 +4,7 @@ using RealtimeMultipath.Correction.Inspection;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Ephemerides;
 using RealtimeMultipath.Rtcm.Framing;
-using RealtimeMultipath.Simulation;
+using RealtimeMultipath.Simulation.Signals;
 
 namespace RealtimeMultipath.Tests.Correction;
 

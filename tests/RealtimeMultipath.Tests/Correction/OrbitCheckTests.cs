@@ -1,7 +1,7 @@
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Rtcm.Ephemerides;
 using RealtimeMultipath.Rtcm.Framing;
-using RealtimeMultipath.Simulation;
+using RealtimeMultipath.Simulation.Signals;
 
 namespace RealtimeMultipath.Tests.Correction;
 

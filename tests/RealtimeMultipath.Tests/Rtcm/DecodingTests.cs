@@ -3,7 +3,7 @@ using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rtcm.Ephemerides;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Stations;
-using RealtimeMultipath.Simulation;
+using RealtimeMultipath.Simulation.Signals;
 
 namespace RealtimeMultipath.Tests.Rtcm;
 

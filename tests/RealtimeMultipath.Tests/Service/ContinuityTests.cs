@@ -2,7 +2,7 @@ using RealtimeMultipath.Correction;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Cluster;
 using RealtimeMultipath.Service.Promotion;
-using RealtimeMultipath.Simulation;
+using RealtimeMultipath.Simulation.Signals;
 
 namespace RealtimeMultipath.Tests.Service;
 

@@ -5,7 +5,7 @@ using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Service.Downloads;
 using RealtimeMultipath.Service.Orbits;
-using RealtimeMultipath.Simulation;
+using RealtimeMultipath.Simulation.Signals;
 
 namespace RealtimeMultipath.Tests.Service;
 

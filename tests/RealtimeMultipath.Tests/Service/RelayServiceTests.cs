@@ -8,7 +8,7 @@ using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Stations;
-using RealtimeMultipath.Simulation;
+using RealtimeMultipath.Simulation.Signals;
 
 namespace RealtimeMultipath.Tests.Service;
 

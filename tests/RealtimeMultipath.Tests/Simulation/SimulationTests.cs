@@ -2,6 +2,7 @@ using RealtimeMultipath.Correction;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Simulation;
+using RealtimeMultipath.Simulation.Signals;
 
 namespace RealtimeMultipath.Tests.Simulation;
 

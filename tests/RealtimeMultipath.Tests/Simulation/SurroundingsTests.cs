@@ -27,7 +27,7 @@ public class SurroundingsTests
     public void A_point_below_the_antenna_acts_as_equation_1_and_fades_away_from_where_it_is_lit()
     {
         LookAngle lit = new(200, 30);
-        Roof roof = new() { Points = [new PointReflector(new Vector3(0, 0, -2), 0.3, Direction.Of(lit), LobeDegrees: 15)] };
+        Roof roof = new() { Points = [new PointReflector(new Vector3(0, 0, -2), 0.3, lit.ToVector3(), LobeDegrees: 15)] };
 
         // The detour is 2 m down, and 1 m more along the incoming ray.
         Assert.All([Band.L1, Band.L5], band =>

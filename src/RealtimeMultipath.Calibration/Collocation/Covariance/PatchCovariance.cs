@@ -1,6 +1,4 @@
-using RealtimeMultipath.Calibration.Collocation.Estimate;
 using RealtimeMultipath.Calibration.Collocation.Passes;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Collocation.Covariance;
 

@@ -1,4 +1,3 @@
-using RealtimeMultipath.Calibration.Collocation.Estimate;
 using RealtimeMultipath.Calibration.Collocation.Passes;
 
 namespace RealtimeMultipath.Calibration.Collocation.Covariance;

@@ -1,5 +1,4 @@
 using MathNet.Numerics.Statistics;
-using RealtimeMultipath.Calibration.Collocation.Estimate;
 using RealtimeMultipath.Calibration.Collocation.Passes;
 
 namespace RealtimeMultipath.Calibration.Collocation.Covariance;

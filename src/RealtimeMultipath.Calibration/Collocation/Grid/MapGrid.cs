@@ -1,7 +1,6 @@
 using System.Numerics.Tensors;
-using RealtimeMultipath.Calibration.Collocation.Estimate;
+using RealtimeMultipath.Calibration.Collocation.Estimation;
 using RealtimeMultipath.Calibration.Collocation.Passes;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Collocation.Grid;

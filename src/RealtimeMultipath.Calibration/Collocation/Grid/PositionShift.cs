@@ -1,6 +1,6 @@
 using System.Numerics;
-using RealtimeMultipath.Calibration.Collocation.Estimate;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Collocation.Passes;
+using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Collocation.Grid;
 

@@ -1,5 +1,4 @@
 using MathNet.Numerics.Statistics;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Collocation.Passes;

@@ -1,7 +1,4 @@
 using System.Numerics.Tensors;
-using RealtimeMultipath.Calibration.Collocation.Covariance;
-using RealtimeMultipath.Calibration.Collocation.Estimate;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Collocation.Passes;
 

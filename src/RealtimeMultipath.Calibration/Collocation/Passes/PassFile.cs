@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Collocation.Passes;
 

@@ -1,4 +1,4 @@
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Collocation.Passes;
 

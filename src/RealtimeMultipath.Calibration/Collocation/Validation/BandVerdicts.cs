@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Calibration.Collocation.Validation;
 
 /// <summary>Decides which bands have earned a column, and says of the others what would help.</summary>

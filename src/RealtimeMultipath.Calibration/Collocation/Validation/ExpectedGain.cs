@@ -1,7 +1,7 @@
-using RealtimeMultipath.Calibration.Collocation.Estimate;
+using RealtimeMultipath.Calibration.Baselines;
+using RealtimeMultipath.Calibration.Collocation.Estimation;
 using RealtimeMultipath.Calibration.Collocation.Passes;
-using RealtimeMultipath.Calibration.Residuals.ShortBaselines;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Collocation.Validation;
@@ -26,7 +26,7 @@ internal static class ExpectedGain
     {
         // Tomorrow a GPS satellite repeats its own track. Of one day's other satellites, only those that cross a track are as near to one.
         HashSet<(int Cell, Band Band)> tracks = folds.HeldOutDays.Count > 0 ? [] : [.. folds.Training.SelectMany(CellsOf)];
-        Dictionary<Signal, (Squares All, Squares OnTrack)> signals = [];
+        Dictionary<Signal, (SquareSums All, SquareSums OnTrack)> signals = [];
 
         // A geostationary satellite's multipath cannot be told from its own constant.
         foreach (Pass pass in folds.HeldOut.Where(pass => !ShortBaseline.IsGeostationary(pass.Satellite)))
@@ -34,13 +34,14 @@ internal static class ExpectedGain
             PerBand<float>[] predicted = Array.ConvertAll(pass.Points(), point => model.At(point));
             foreach (Series series in pass.Series.Where(series => !series.Signal.HoldsIonosphere))
             {
-                (Squares all, Squares onTrack) = signals.GetValueOrDefault(series.Signal);
+                (SquareSums all, SquareSums onTrack) = signals.GetValueOrDefault(series.Signal);
                 bool repeats = tracks.Count > 0 && series.Signal.System == GnssSystem.Gps;
                 for (int i = 0; i < series.Length; i++)
                 {
                     float left = LeftOf(series, i, predicted[series.At[i]]);
-                    all = all.With(series.Mm[i], left);
-                    onTrack = repeats && tracks.Contains(CellOf(pass, series, i)) ? onTrack.With(series.Mm[i], left) : onTrack;
+                    SquareSums squares = new(series.Mm[i] * series.Mm[i], left * left);
+                    all += squares;
+                    onTrack += repeats && tracks.Contains(CellOf(pass, series, i)) ? squares : default;
                 }
 
                 signals[series.Signal] = (all, onTrack);
@@ -52,7 +53,7 @@ internal static class ExpectedGain
             .. signals.Where(entry => entry.Value.All.Count >= MinSamples)
                 .OrderBy(entry => (entry.Key.System, entry.Key.Kind, !CarrierPair.IsUpper(entry.Key.Band), entry.Key.Band))
                 .Select(entry => new SignalChange(
-                    entry.Key, (entry.Value.OnTrack.Count >= MinSamples ? entry.Value.OnTrack : entry.Value.All).Percent)),
+                    entry.Key, (entry.Value.OnTrack.Count >= MinSamples ? entry.Value.OnTrack : entry.Value.All).ChangePercent ?? 0)),
         ];
     }
 
@@ -65,20 +66,11 @@ internal static class ExpectedGain
             left -= share * predicted[(int)band];
         }
 
-        return series.Signal.Kind == SignalKind.Carrier
-            ? MathF.IEEERemainder(left, 1000 * (float)series.Signal.Band.WavelengthMetres())
-            : left;
+        return series.Signal.Kind == SignalKind.Carrier ? PerBand.Wrap(series.Signal.Band, left) : left;
     }
 
     private static (int, Band) CellOf(Pass pass, Series series, int i) => (Repeat.CellOf(pass.LookAt(series.At[i])), series.Terms[^1].Band);
 
     private static IEnumerable<(int, Band)> CellsOf(Pass pass) => pass.Series.Where(series => !series.Signal.HoldsIonosphere)
         .SelectMany(series => Enumerable.Range(0, series.Length), (series, i) => CellOf(pass, series, i));
-
-    private readonly record struct Squares(double Before, double After, int Count)
-    {
-        public double Percent => Before > 0 ? 100 * (Math.Sqrt(After / Before) - 1) : 0;
-
-        public Squares With(float before, float after) => new(Before + (before * before), After + (after * after), Count + 1);
-    }
 }

@@ -1,17 +1,8 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 using RealtimeMultipath.Calibration.Collocation.Passes;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Collocation.Validation;
-
-/// <summary>How much of a prediction held-out data contain: 1 if all. Subtracting it helps if this is above one half.</summary>
-internal readonly record struct Slope(double Value, double Sigma)
-{
-    public static Slope Unknown => new(0, double.PositiveInfinity);
-
-    public double Sigmas => Value / Sigma;
-}
 
 internal enum Side
 {

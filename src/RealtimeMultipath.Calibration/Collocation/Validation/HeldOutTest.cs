@@ -1,6 +1,5 @@
-using RealtimeMultipath.Calibration.Collocation.Estimate;
+using RealtimeMultipath.Calibration.Collocation.Estimation;
 using RealtimeMultipath.Calibration.Collocation.Passes;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Calibration.Collocation.Validation;
 

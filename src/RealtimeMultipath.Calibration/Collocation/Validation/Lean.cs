@@ -1,7 +1,7 @@
 using RealtimeMultipath.Calibration.Collocation.Covariance;
-using RealtimeMultipath.Calibration.Collocation.Estimate;
+using RealtimeMultipath.Calibration.Collocation.Estimation;
 using RealtimeMultipath.Calibration.Collocation.Passes;
-using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Collocation.Validation;
 

@@ -1,0 +1,162 @@
+using System.Numerics;
+using RealtimeMultipath.Calibration.Residuals;
+
+namespace RealtimeMultipath.Calibration.Baselines.LongBaselines;
+
+/// <summary>
+/// Ties arcs to a pivot by whole cycles, the clearest first. Each arc is compared with the mean of those already tied, in
+/// three quantities: ionosphere-free, geometry-free, and widelane minus code. An outage that no arc spans starts a new pivot.
+/// </summary>
+internal sealed class AmbiguityFixer
+{
+    // Four minutes, over which the means begin to average multipath out.
+    private const int MinOverlap = 8;
+
+    // An arc that is to start a level must outlast several such overlaps.
+    private const int MinPivotEpochs = 20;
+
+    // Well under half of the 10.7 cm by which a cycle on both carriers moves it.
+    private const double MaxIonosphereFreeMetres = 0.04;
+
+    // In squared sigmas over the three quantities. Beyond it, no pair of integers is right.
+    private const double MaxMisfit = 30;
+
+    // By how much, in squared sigmas, the best pair of integers must beat the second best.
+    private static readonly double[] Margins = [40, 22, 12];
+
+    private readonly Differences _system;
+    private readonly double _kilometres;
+    private readonly double _ionosphereSigmaMetres;
+    private readonly Arc?[] _pivots = new Arc?[Day.Epochs];
+    private readonly Sums[] _sums = new Sums[Day.Epochs];
+
+    private AmbiguityFixer(Differences system, double kilometres)
+    {
+        (_system, _kilometres) = (system, kilometres);
+        system.Arcs.ForEach(arc => arc.Pivot = null);
+
+        // How much the ionosphere varies within arcs shows how far it can shift a whole one.
+        List<Link> links = GeometryFit.Thin(system.Links);
+        double squares = new Projection(links).Of(link => link.GeometryFree).Zip(links, (value, link) => link.Weight * value * value).Sum();
+        _ionosphereSigmaMetres = 0.004 + (0.0002 * kilometres) + (1.5 * Math.Sqrt(squares / (1 + links.Sum(link => link.Weight))));
+    }
+
+    /// <returns>For each epoch, the pivot whose arcs are on one level there.</returns>
+    public static Arc?[] Fix(Differences system, double kilometres)
+    {
+        AmbiguityFixer fixer = new(system, kilometres);
+        foreach (Arc arc in system.Arcs.OrderByDescending(arc => arc.Links.Sum(link => link.Weight)))
+        {
+            if (arc.Pivot is null && arc.Links.Count(link => fixer._pivots[link.Epoch] is null) >= MinPivotEpochs)
+            {
+                fixer.Grow(arc);
+            }
+        }
+
+        return fixer._pivots;
+    }
+
+    private void Grow(Arc pivot)
+    {
+        Tie(pivot, pivot);
+        int tied = 0;
+        foreach (double margin in Margins)
+        {
+            // Forward and backward in time, by turns.
+            List<Arc> open = _system.Arcs.FindAll(arc => arc.Pivot is null);
+            for (int count = 1; count > 0; tied += count, open.Reverse())
+            {
+                count = open.RemoveAll(arc => TryTie(arc, pivot, margin));
+            }
+        }
+
+        // An arc that nothing agrees with is the odd one itself.
+        if (tied == 0)
+        {
+            pivot.Pivot = null;
+            foreach (Link link in pivot.Links.Where(link => _pivots[link.Epoch] == pivot))
+            {
+                (_pivots[link.Epoch], _sums[link.Epoch]) = (null, default);
+            }
+        }
+    }
+
+    private void Tie(Arc arc, Arc pivot)
+    {
+        arc.Pivot = pivot;
+        foreach (Link link in arc.Links.Where(link => (_pivots[link.Epoch] ??= pivot) == pivot))
+        {
+            ref Sums sum = ref _sums[link.Epoch];
+            sum.Weight += link.Weight;
+            sum.IonosphereFree += link.Weight * link.IonosphereFree;
+            sum.GeometryFree += link.Weight * link.GeometryFree;
+            sum.Code += link.Weight * link.WidelaneMinusCode;
+        }
+    }
+
+    private bool TryTie(Arc arc, Arc pivot, double margin)
+    {
+        (double total, double ionosphereFree, double geometryFree, double code, int count) = (0, 0, 0, 0, 0);
+        foreach (Link link in arc.Links)
+        {
+            if (_pivots[link.Epoch] == pivot && _sums[link.Epoch] is var sum)
+            {
+                double weight = 1 / ((1 / link.Weight) + (1 / sum.Weight));
+                ionosphereFree += weight * (link.IonosphereFree - (sum.IonosphereFree / sum.Weight));
+                geometryFree += weight * (link.GeometryFree - (sum.GeometryFree / sum.Weight));
+                code += weight * (link.WidelaneMinusCode - (sum.Code / sum.Weight));
+                (total, count) = (total + weight, count + 1);
+            }
+        }
+
+        if (count < MinOverlap
+            || Search(arc.Wavelengths, ionosphereFree / total, geometryFree / total, code / total, SigmasOf(total, count), margin)
+                is not var (first, second))
+        {
+            return false;
+        }
+
+        arc.SubtractCycles(first, second);
+        Tie(arc, pivot);
+        return true;
+    }
+
+    // A part that averages out, as multipath does, and a part that stays, as troposphere and code biases do.
+    private Vector3 SigmasOf(double totalWeight, int count) => (float)(1 / (0.3 + (0.7 * Math.Sqrt(totalWeight / count)))) * new Vector3(
+        (float)double.Hypot(0.004 + (0.00003 * _kilometres), 0.01 / Math.Sqrt(1 + (count / 20.0))),
+        (float)_ionosphereSigmaMetres,
+        (float)double.Hypot(0.1, 0.3 / Math.Sqrt(1 + (count / 6.0))));
+
+    private static (double First, double Second)? Search(
+        Wavelengths lengths,
+        double ionosphereFree,
+        double geometryFree,
+        double code,
+        Vector3 sigmas,
+        double margin)
+    {
+        double widelane = lengths.Widelane.Of(lengths.First, 0);
+        double narrowlane = lengths.IonosphereFree.Of(lengths.First, lengths.Second);
+        List<(double Misfit, double Left, double First, double Second)> candidates = [];
+        for (int i = 0; i < 15; i++)
+        {
+            double wide = Math.Round(code / widelane) + (i / 3) - 2;
+            double first = Math.Round((ionosphereFree + lengths.IonosphereFree.Of(0, wide * lengths.Second)) / narrowlane) + (i % 3) - 1;
+            (double firstMetres, double secondMetres) = (first * lengths.First, (first - wide) * lengths.Second);
+            double left = ionosphereFree - lengths.IonosphereFree.Of(firstMetres, secondMetres);
+            Vector3 misfits = new((float)left, (float)(geometryFree - firstMetres + secondMetres), (float)(code - (wide * widelane)));
+            candidates.Add(((misfits / sigmas).LengthSquared(), left, first, first - wide));
+        }
+
+        candidates.Sort();
+        return
+            candidates[0] is { Misfit: <= MaxMisfit } best
+            && Math.Abs(best.Left) <= MaxIonosphereFreeMetres
+            && candidates[1].Misfit - best.Misfit >= margin
+            ? (best.First, best.Second)
+            : null;
+    }
+
+    /// <summary>The weighted sums of the tied arcs at one epoch.</summary>
+    private record struct Sums(double Weight, double IonosphereFree, double GeometryFree, double Code);
+}

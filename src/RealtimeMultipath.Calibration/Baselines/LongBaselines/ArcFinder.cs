@@ -1,0 +1,124 @@
+using RealtimeMultipath.Calibration.Residuals;
+using RealtimeMultipath.Calibration.Slips;
+
+namespace RealtimeMultipath.Calibration.Baselines.LongBaselines;
+
+/// <summary>Differences two stations, and cuts the result into arcs at every slip, flagged or not.</summary>
+internal sealed class ArcFinder
+{
+    // A shorter arc's ambiguity would take in all of its multipath.
+    private const int MinLinks = 10;
+
+    private readonly Residual[] _near;
+    private readonly Residual[] _far;
+    private readonly (PairResiduals Near, PairResiduals Far) _stations;
+    private readonly Latest[] _latest = new Latest[Satellite.IndexCount];
+    private readonly Dictionary<GnssSystem, Differences> _systems = [];
+    private readonly List<(int Near, int Far)> _common = [];
+    private readonly List<double> _clocks = [];
+
+    private ArcFinder(PairResiduals near, PairResiduals far) => (_near, _far, _stations) = (near.Residuals, far.Residuals, (near, far));
+
+    public static Differences[] Find(PairResiduals near, PairResiduals far) => new ArcFinder(near, far).Run();
+
+    private static int OrderOf(in Residual residual) => (residual.Epoch * Satellite.IndexCount) + residual.Satellite.Index;
+
+    private Differences[] Run()
+    {
+        for (int i = 0, k = 0; i < _near.Length && k < _far.Length;)
+        {
+            int order = OrderOf(_near[i]) - OrderOf(_far[k]);
+            if (order == 0)
+            {
+                if (_common is [var first, ..]
+                    && (_near[first.Near].Epoch, _near[first.Near].Satellite.System) != (_near[i].Epoch, _near[i].Satellite.System))
+                {
+                    AddEpoch();
+                }
+
+                _common.Add((i, k));
+            }
+
+            (i, k) = (order <= 0 ? i + 1 : i, order >= 0 ? k + 1 : k);
+        }
+
+        AddEpoch();
+        foreach (Differences system in _systems.Values)
+        {
+            // Only whole cycles go, which leaves small numbers and keeps the ambiguities integer.
+            system.Drop(arc => arc.Links.Count < MinLinks);
+            system.Arcs.ForEach(arc =>
+                arc.SubtractCycles(
+                    Math.Round(arc.Links[0].First / arc.Wavelengths.First),
+                    Math.Round(arc.Links[0].Second / arc.Wavelengths.Second)));
+        }
+
+        return [.. _systems.Values.Where(system => system.Arcs.Count > 1)];
+    }
+
+    private void AddEpoch()
+    {
+        // Each arc that goes on implies a clock. The median is the receivers', jumps included, and whoever disagrees has slipped.
+        _clocks.Clear();
+        foreach ((int near, int far) in _common)
+        {
+            if (GoesOn(near, far))
+            {
+                _clocks.Add(IonosphereFree(near, far) - _latest[_near[near].Satellite.Index].IonosphereFree);
+            }
+        }
+
+        double clock = _clocks.Count > 0 || _common.Count == 0 ? Medians.Upper(_clocks) : IonosphereFree(_common[0].Near, _common[0].Far);
+        foreach ((int near, int far) in _common.Count > 1 ? _common : [])
+        {
+            AddLink(near, far, clock);
+        }
+
+        _common.Clear();
+    }
+
+    private void AddLink(int near, int far, double clock)
+    {
+        ref readonly Residual a = ref _near[near], b = ref _far[far];
+        Wavelengths lengths = _stations.Near.WavelengthsOf(a.Satellite);
+        Differences system =
+            _systems.GetValueOrDefault(a.Satellite.System) ?? (_systems[a.Satellite.System] = new(a.Satellite.System, [], []));
+        ref Latest latest = ref _latest[a.Satellite.Index];
+        double ionosphereFree = IonosphereFree(near, far) - clock;
+        Arc? arc = GoesOn(near, far) && !SlipLimit.BaselineIonosphereFree.EndsArc(ionosphereFree - latest.IonosphereFree)
+            ? latest.Arc
+            : null;
+        if (arc is null)
+        {
+            system.Arcs.Add(arc = new Arc(lengths));
+        }
+
+        latest = new Latest(arc, a.Epoch, a.Lock + b.Lock, ionosphereFree, GeometryFree(near, far));
+        ref readonly Sighting from = ref _stations.Near.SightingOf(a), to = ref _stations.Far.SightingOf(b);
+        (double first, double second, double tecu) = (b.First - a.First, b.Second - a.Second, to.SlantTecu - from.SlantTecu);
+        Link link = new(arc, a.Epoch, a.Sighting, b.Sighting, Math.Min(from.SinElevation, to.SinElevation))
+        {
+            First = first - clock + (tecu * Ionosphere.MetresPerTecu(lengths.First)),
+            Second = second - clock + (tecu * Ionosphere.MetresPerTecu(lengths.Second)),
+            WidelaneMinusCode = lengths.Widelane.Of(first, second) - (b.NarrowCode - a.NarrowCode),
+        };
+        arc.Links.Add(link);
+        system.Links.Add(link);
+    }
+
+    private bool GoesOn(int near, int far) =>
+        _latest[_near[near].Satellite.Index] is { Arc: not null } latest
+        && !SlipLimit.BaselineGeometryFree.EndsArc(
+            GeometryFree(near, far) - latest.GeometryFree,
+            _near[near].Epoch - latest.Epoch,
+            _near[near].Lock + _far[far].Lock != latest.Locks);
+
+    private double IonosphereFree(int near, int far) =>
+        _stations.Near.WavelengthsOf(_near[near].Satellite).IonosphereFree.Of(
+            _far[far].First - _near[near].First,
+            _far[far].Second - _near[near].Second);
+
+    private double GeometryFree(int near, int far) => _far[far].GeometryFree - _near[near].GeometryFree;
+
+    private readonly record struct Latest(Arc? Arc, int Epoch, int Locks, double IonosphereFree, double GeometryFree);
+}

@@ -1,0 +1,66 @@
+using RealtimeMultipath.Calibration.Residuals;
+
+namespace RealtimeMultipath.Calibration.Baselines.LongBaselines;
+
+/// <summary>One satellite at one epoch: the far station's residual minus the near one's, in metres.</summary>
+internal sealed class Link(Arc arc, int epoch, int near, int far, double sinElevation)
+{
+    public Arc Arc => arc;
+
+    public int Epoch => epoch;
+
+    /// <summary>Its place among the near station's sightings.</summary>
+    public int Near => near;
+
+    public int Far => far;
+
+    public double Weight { get; } = sinElevation * sinElevation;
+
+    public double First { get; set; }
+
+    public double Second { get; set; }
+
+    /// <summary>Widelane phase minus narrow code (Melbourne and Wübbena), which knows neither geometry nor ionosphere.</summary>
+    public double WidelaneMinusCode { get; set; }
+
+    /// <summary>What the fitted position and troposphere explain.</summary>
+    public double Geometry { get; set; }
+
+    public double IonosphereFree => arc.Wavelengths.IonosphereFree.Of(First, Second) - Geometry;
+
+    public double GeometryFree => First - Second;
+}
+
+/// <summary>Links without a slip between them.</summary>
+internal sealed class Arc(Wavelengths wavelengths)
+{
+    public Wavelengths Wavelengths => wavelengths;
+
+    public List<Link> Links { get; } = [];
+
+    /// <summary>The arc that this one's integer ambiguities are tied to; null while they are float.</summary>
+    public Arc? Pivot { get; set; }
+
+    public void SubtractCycles(double first, double second)
+    {
+        (double firstMetres, double secondMetres) = (first * wavelengths.First, second * wavelengths.Second);
+        foreach (Link link in Links)
+        {
+            link.First -= firstMetres;
+            link.Second -= secondMetres;
+            link.WidelaneMinusCode -= wavelengths.Widelane.Of(firstMetres, secondMetres);
+        }
+    }
+}
+
+/// <summary>All of one system on one baseline. Systems have their own clocks, and share only the geometry.</summary>
+/// <param name="Links">In order of time.</param>
+internal sealed record Differences(GnssSystem System, List<Arc> Arcs, List<Link> Links)
+{
+    public void Drop(Predicate<Arc> unwanted)
+    {
+        HashSet<Arc> gone = [.. Arcs.FindAll(unwanted)];
+        Arcs.RemoveAll(gone.Contains);
+        Links.RemoveAll(link => gone.Contains(link.Arc));
+    }
+}

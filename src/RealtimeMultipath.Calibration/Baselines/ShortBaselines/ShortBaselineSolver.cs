@@ -1,0 +1,132 @@
+using RealtimeMultipath.Calibration.Residuals;
+
+namespace RealtimeMultipath.Calibration.Baselines.ShortBaselines;
+
+/// <summary>
+/// Solves a baseline over which the atmosphere cancels: each carrier by itself, wrapped about the baseline, with no arcs.
+/// </summary>
+internal static class ShortBaselineSolver
+{
+    // The mean cosine of the residuals. Under dense trees it is 0.8, and fitting a clock gives up to 0.3 to phases that fit nothing.
+    private const double MinCoherence = 0.55;
+    private const int JudgedSeconds = 1800;
+    private const int MaxGapSeconds = 300;
+
+    /// <param name="misfitHours">How long the phases fit no one baseline, and are left out.</param>
+    public static Baseline Solve(
+        StationResiduals near, StationResiduals far, IonosphereModel ionosphere, bool holdPosition, out double misfitHours)
+    {
+        double metres = near.Position.DistanceTo(far.Position);
+        double rise = Math.Abs(Geodetic.From(far.Position).HeightMetres - Geodetic.From(near.Position).HeightMetres);
+        NormalPoints points = new(near, far, ionosphere);
+
+        // The standard atmosphere's refractivity may be 30 parts in a million off, over the layer between the two.
+        WrappedGeometry geometry = new(points, Troposphere.DifferenceSigmaMetres(metres) + (30e-6 * rise));
+        geometry.Remove(holdPosition ? Baseline.MaxHeldErrorMetres : -1);
+        WrappedClocks.Remove(points);
+
+        ILookup<bool, NormalEpoch[]> spans = points.Epochs.GroupBy(epoch => epoch.Second / JudgedSeconds, (_, span) => span.ToArray())
+            .ToLookup(span => CoherenceOf(points, span) >= MinCoherence);
+        misfitHours = spans[false].Sum(span => span[^1].Second - span[0].Second) / 3600.0;
+        ShortSample[] samples = SamplesOf(points, spans[true].SelectMany(span => span));
+        int arcs = LongArcsOf(samples);
+        return new Baseline(
+            new BaselineFacts(near.Name, far.Name, metres / 1000, arcs, arcs),
+            samples.Length > 0 ? geometry.Shift : default,
+            RemaindersOf(samples, near.Sightings, far.Sightings),
+            new ShortBaseline(near.Name, far.Name, samples));
+    }
+
+    private static double CoherenceOf(NormalPoints points, NormalEpoch[] epochs)
+    {
+        (double sum, double total) = (0, double.Epsilon);
+        foreach (NormalEpoch epoch in epochs)
+        {
+            foreach (WrappedPhase phase in points.PhasesOf(epoch))
+            {
+                (sum, total) = (sum + (phase.Weight * float.CosPi(2 * phase.Cycles)), total + phase.Weight);
+            }
+        }
+
+        return sum / total;
+    }
+
+    private static ShortSample[] SamplesOf(NormalPoints points, IEnumerable<NormalEpoch> epochs)
+    {
+        var samples = new ShortSample[points.Points.Count];
+        (int count, int latest) = (0, -1);
+        foreach (NormalEpoch epoch in epochs)
+        {
+            // A lone satellite's difference is all clock.
+            Span<WrappedPhase> phases = points.PhasesOf(epoch);
+            foreach (WrappedPhase phase in phases[0].Point == phases[^1].Point ? [] : phases)
+            {
+                if (phase.Weight > 0 && phase.Point != latest)
+                {
+                    ref readonly Sighting point = ref points.PointOf(phase);
+                    latest = phase.Point;
+                    samples[count++] = new ShortSample
+                    {
+                        Mm = PerBand.Missing,
+                        AzimuthDegrees = point.AzimuthDegrees,
+                        ElevationDegrees = point.ElevationDegrees,
+                        Second = point.Second,
+                        Satellite = point.Satellite,
+                    };
+                }
+
+                if (phase.Weight > 0)
+                {
+                    samples[count - 1].Mm[(int)phase.Band] = 1000 * phase.Cycles * phase.WavelengthMetres;
+                    samples[count - 1].StrengthDbHz[(int)phase.Band] = phase.StrengthDbHz;
+                }
+            }
+        }
+
+        return samples[..count];
+    }
+
+    // Wrapping fixes every ambiguity, so an arc ends only with a gap.
+    private static int LongArcsOf(ShortSample[] samples)
+    {
+        var arcs = new (int First, int Last, bool IsLong)?[Satellite.IndexCount];
+        int count = 0;
+        foreach (ref readonly ShortSample sample in samples.AsSpan())
+        {
+            (int first, _, bool wasLong) = arcs[sample.Satellite.Index] is { } arc && sample.Second - arc.Last <= MaxGapSeconds
+                ? arc
+                : (sample.Second, 0, false);
+            bool isLong = sample.Second - first > BaselineFacts.LongArcSeconds && sample.Satellite.System != GnssSystem.Glonass;
+            (arcs[sample.Satellite.Index], count) = ((first, sample.Second, isLong), count + (isLong && !wasLong ? 1 : 0));
+        }
+
+        return count;
+    }
+
+    private static List<Remainder> RemaindersOf(ShortSample[] samples, Sighting[] near, Sighting[] far)
+    {
+        static int OrderOf(int second, Satellite satellite) =>
+            (ShortBaseline.NormalPointOf(second) * Satellite.IndexCount) + satellite.Index;
+        static bool Reach(Sighting[] sightings, ref int place, int order)
+        {
+            while (place < sightings.Length && OrderOf(sightings[place].Second, sightings[place].Satellite) < order)
+            {
+                place++;
+            }
+
+            return place < sightings.Length && OrderOf(sightings[place].Second, sightings[place].Satellite) == order;
+        }
+
+        List<Remainder> remainders = [];
+        (int i, int k) = (0, 0);
+        foreach (ref readonly ShortSample sample in samples.AsSpan())
+        {
+            if (OrderOf(sample.Second, sample.Satellite) is var order && Reach(near, ref i, order) && Reach(far, ref k, order))
+            {
+                remainders.Add(new Remainder(i, k, sample.Mm, IsFixed: sample.Satellite.System != GnssSystem.Glonass));
+            }
+        }
+
+        return remainders;
+    }
+}

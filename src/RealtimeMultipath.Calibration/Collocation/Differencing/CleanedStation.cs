@@ -1,0 +1,85 @@
+using RealtimeMultipath.Calibration.Collocation.Estimation;
+using RealtimeMultipath.Calibration.Collocation.Passes;
+using RealtimeMultipath.Calibration.Network;
+
+namespace RealtimeMultipath.Calibration.Collocation.Differencing;
+
+/// <summary>A station's solved day satellite by satellite, less what is known of its multipath so far.</summary>
+internal sealed class CleanedStation
+{
+    private readonly Track?[] _tracks = new Track?[Satellite.IndexCount];
+
+    // The solved clock has taken in the weighted mean of each epoch's multipath.
+    private readonly PerBand<float>[]?[] _clocks = new PerBand<float>[GnssSystems.Count][];
+
+    /// <param name="model">Null if nothing is known.</param>
+    public CleanedStation(SolvedStation station, StationModel? model)
+    {
+        (Solved, Model) = (station, model);
+        var predicted = new PerBand<float>[Satellite.IndexCount];
+        foreach (ArraySegment<Sample> epoch in station.Epochs())
+        {
+            ref PerBand<float> clock = ref (_clocks[(int)epoch[0].Satellite.System] ??= new PerBand<float>[Day.Epochs])[epoch[0].Epoch];
+            float total = model is null ? 0 : epoch.Sum(sample => WeightOf(sample.ElevationDegrees));
+            for (int i = 0; i < epoch.Count && model is not null; i++)
+            {
+                predicted[i] = model.At(new SkyPoint(epoch[i].AzimuthDegrees, epoch[i].ElevationDegrees));
+                System.Numerics.Tensors.TensorPrimitives.MultiplyAdd<float>(
+                    predicted[i], WeightOf(epoch[i].ElevationDegrees) / total, clock, clock);
+            }
+
+            for (int i = 0; i < epoch.Count; i++)
+            {
+                ref readonly Sample sample = ref station.Samples[epoch.Offset + i];
+                (_tracks[sample.Satellite.Index] ??= new Track(sample.Satellite)).Add(epoch.Offset + i, sample, clock, predicted[i]);
+            }
+        }
+    }
+
+    public SolvedStation Solved { get; }
+
+    public StationModel? Model { get; }
+
+    public IEnumerable<Track> Tracks => _tracks.OfType<Track>();
+
+    public Track? this[Satellite satellite] => _tracks[satellite.Index];
+
+    /// <summary>A sample with all of the station's multipath in it, also what the clock took.</summary>
+    public float Whole(in Sample sample, Band band) =>
+        sample.Mm[(int)band] + _clocks[(int)sample.Satellite.System]![sample.Epoch][(int)band];
+
+    private static float WeightOf(float elevationDegrees) => (1 - float.CosPi(elevationDegrees / 90)) / 2;
+
+    public sealed class Track(Satellite satellite)
+    {
+        private readonly short[] _levels = new short[Day.Epochs];
+        private readonly float[]?[] _cleaned = new float[Bands.Count][];
+
+        public Satellite Satellite => satellite;
+
+        /// <summary>Of its samples among the station's.</summary>
+        public List<int> Places { get; } = [];
+
+        /// <summary>
+        /// A pair's combination without the multipath that is known; NaN unless it is connected with another station's sample.
+        /// </summary>
+        public float Cleaned(in Sample other, (Band Band, float Share) first, (Band Band, float Share) second) =>
+            _levels[other.Epoch] == other.Level + 1 && _cleaned[(int)first.Band] is { } a && _cleaned[(int)second.Band] is { } b
+                ? (first.Share * a[other.Epoch]) + (second.Share * b[other.Epoch])
+                : float.NaN;
+
+        public void Add(int place, in Sample sample, in PerBand<float> clock, in PerBand<float> predicted)
+        {
+            Places.Add(place);
+            _levels[sample.Epoch] = (short)(sample.Level + 1);
+            for (int band = 0; band < Bands.Count; band++)
+            {
+                if (!float.IsNaN(sample.Mm[band]))
+                {
+                    (_cleaned[band] ??= Enumerable.Repeat(float.NaN, Day.Epochs).ToArray())[sample.Epoch] =
+                        sample.Mm[band] + clock[band] - predicted[band];
+                }
+            }
+        }
+    }
+}

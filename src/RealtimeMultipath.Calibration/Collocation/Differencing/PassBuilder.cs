@@ -1,0 +1,181 @@
+using RealtimeMultipath.Calibration.Baselines;
+using RealtimeMultipath.Calibration.Collocation.Passes;
+using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Calibration.Signals;
+
+namespace RealtimeMultipath.Calibration.Collocation.Differencing;
+
+/// <summary>Turns a solved day into one station's passes: its differences to its neighbours, less what is known of theirs.</summary>
+internal sealed class PassBuilder
+{
+    // The noise of their mean falls with the root of their number, so more would add little but time.
+    private const int MaxNeighbours = 8;
+
+    private readonly SolvedDay _day;
+    private readonly CleanedStation _own;
+    private readonly bool _isOwner;
+    private readonly TrackBuilder?[] _tracks = new TrackBuilder?[Satellite.IndexCount];
+    private readonly HashSet<Signal> _carriers = [];
+
+    private PassBuilder(SolvedDay day, CleanedStation own, bool isOwner) => (_day, _own, _isOwner) = (day, own, isOwner);
+
+    /// <param name="isOwner">The multipath whose owner the data cannot show is this station's, so one side is enough.</param>
+    public static List<Pass> Build(SolvedDay day, CleanedStation own, IEnumerable<CleanedStation> network, bool isOwner)
+    {
+        PassBuilder builder = new(day, own, isOwner);
+        CleanedStation[] neighbours =
+            [.. Neighbours.All(own.Solved.Facts.Position, network, other => other.Solved.Facts.Position).Take(MaxNeighbours)];
+        CleanedStation[] near =
+            [.. neighbours.Where(other => day.ShortDifferences(own.Solved.Name, other.Solved.Name) is not null).Take(2)];
+
+        // A helper is there for this station's sake, also on a day without other neighbours.
+        if (near.Length > 0 && (isOwner || neighbours.Length > 1 || near[0].Solved.Facts.Stays is not null))
+        {
+            builder.AddCarriers(near);
+        }
+
+        foreach (IGrouping<GnssSystem, CleanedStation.Track> system in own.Tracks.GroupBy(track => track.Satellite.System))
+        {
+            builder.AddCombinations([.. system], near, [.. neighbours.Except(near)]);
+        }
+
+        List<Pass> passes = [.. builder._tracks.Select(track => track?.Build(day.Date)).OfType<Pass>()];
+
+        // A third carrier shows only how it differs from its pair.
+        return passes.Exists(pass => pass.Series.Any(series => series.Signal.Kind != SignalKind.ThirdCarrier)) ? passes : [];
+    }
+
+    private TrackBuilder TrackOf(Satellite satellite) => _tracks[satellite.Index] ??= new TrackBuilder(satellite);
+
+    private IEnumerable<ShortSample> Cleaned(CleanedStation other) =>
+        _day.ShortDifferences(_own.Solved.Name, other.Solved.Name)!.Select(sample =>
+    {
+        PerBand<float> theirs = other.Model?.At(new SkyPoint(sample.AzimuthDegrees, sample.ElevationDegrees)) ?? default;
+        for (int band = 0; band < Bands.Count; band++)
+        {
+            sample.Mm[band] += theirs[band];
+        }
+
+        return sample;
+    });
+
+    private void AddCarriers(CleanedStation[] near)
+    {
+        Dictionary<(int, Satellite), PerBand<float>> sideB = [];
+        foreach (ShortSample sample in near.Length > 1 ? Cleaned(near[1]) : [])
+        {
+            sideB[(ShortBaseline.NormalPointOf(sample.Second), sample.Satellite)] = sample.Mm;
+        }
+
+        foreach (ShortSample sample in Cleaned(near[0]))
+        {
+            TrackBuilder track = TrackOf(sample.Satellite);
+            int point = track.AddPoint(sample.Second, sample.AzimuthDegrees, sample.ElevationDegrees);
+            PerBand<float> other = sideB.GetValueOrDefault((point, sample.Satellite), PerBand.Missing);
+            for (int band = 0; band < Bands.Count; band++)
+            {
+                if (float.IsFinite(sample.Mm[band]))
+                {
+                    var signal = Signal.Of(SignalKind.Carrier, sample.Satellite.System, (Band)band);
+                    float split = PerBand.Wrap((Band)band, sample.Mm[band] - other[band]);
+                    float mean = sample.Mm[band] - (float.IsNaN(split) ? 0 : split / 2);
+                    track.SeriesOf(signal, shareOfA: 0.5f).Add(point, mean, split, sample.StrengthDbHz[band]);
+                    _carriers.Add(signal);
+                }
+            }
+        }
+    }
+
+    /// <param name="tracks">Of one system.</param>
+    private void AddCombinations(CleanedStation.Track[] tracks, CleanedStation[] near, CleanedStation[] far)
+    {
+        GnssSystem system = tracks[0].Satellite.System;
+        int InCommon(CleanedStation other, CarrierPair pair) =>
+            PhaseCounts.InCommon(_own.Solved.Counts, other.Solved.Counts, system, pair.First, pair.Second);
+        if (CarrierPair.Best(system, pair => far.Sum(other => InCommon(other, pair))) is not { } pair)
+        {
+            return;
+        }
+
+        // Near neighbours are side A, and their own series stand for it. Else the order is A B B A, so that both are about as far.
+        bool isNearA = near.Any(other => InCommon(other, pair) > 0);
+        (CleanedStation Other, int Side)[] sides = isNearA
+            ? [.. near.Select(other => (other, 0)), .. far.Select(other => (other, 1))]
+            : [.. far.Where(other => InCommon(other, pair) > 0).Select((other, rank) => (other, (rank + 1) / 2 % 2))];
+        Sample[][] samples = Array.ConvertAll(tracks, track => track.Places.ConvertAll(place => _own.Solved.Samples[place]).ToArray());
+        foreach (Sample[] track in samples)
+        {
+            Array.ForEach(
+                track, sample => TrackOf(sample.Satellite).AddPoint(SecondOf(sample), sample.AzimuthDegrees, sample.ElevationDegrees));
+        }
+
+        AddDifferences(Signal.Of(SignalKind.IonosphereFree, system, pair: pair), samples, sides, isNearA);
+        AddDifferences(Signal.Of(SignalKind.CarrierMean, system, pair: pair), samples, sides, isNearA);
+        foreach (Band third in _own.Solved.Tracked.Except([pair.First, pair.Second]))
+        {
+            if (!_carriers.Contains(Signal.Of(SignalKind.Carrier, system, third)))
+            {
+                Array.ForEach(samples, track => AddThird(Signal.Of(SignalKind.ThirdCarrier, system, third, pair), track));
+            }
+        }
+    }
+
+    private static int SecondOf(in Sample sample) => sample.Epoch * Day.IntervalSeconds;
+
+    private void AddThird(Signal signal, Sample[] track)
+    {
+        ((Band Band, float Share)[] terms, SeriesBuilder series) = (signal.Terms, TrackOf(track[0].Satellite).SeriesOf(signal, 1));
+        foreach (Sample sample in track.Where(sample => float.IsFinite(sample.Mm[(int)signal.Band])))
+        {
+            series.Add(ShortBaseline.NormalPointOf(SecondOf(sample)), terms.Sum(term => term.Share * sample.Mm[(int)term.Band]));
+        }
+    }
+
+    private void AddDifferences(Signal signal, Sample[][] tracks, (CleanedStation Other, int Side)[] sides, bool isNearA)
+    {
+        ((Band Band, float Share) first, (Band Band, float Share) second) = (signal.Terms[0], signal.Terms[1]);
+        (float Sum, float Weight)[][][] sums =
+            [.. tracks.Select(track => new[] { new (float, float)[track.Length], new (float, float)[track.Length] })];
+        float[][] own = Array.ConvertAll(tracks, track =>
+            Array.ConvertAll(
+                track, sample => (first.Share * _own.Whole(sample, first.Band)) + (second.Share * _own.Whole(sample, second.Band))));
+        (float[][] differences, float[] totals) = (Array.ConvertAll(tracks, track => new float[track.Length]), new float[2]);
+        foreach ((CleanedStation other, int side) in sides)
+        {
+            (double squares, int count) = (0, 0);
+            for (int k = 0; k < tracks.Length; k++)
+            {
+                CleanedStation.Track? theirs = other[tracks[k][0].Satellite];
+                for (int i = 0; i < tracks[k].Length; i++)
+                {
+                    float difference = differences[k][i] = own[k][i] - (theirs?.Cleaned(tracks[k][i], first, second) ?? float.NaN);
+                    (squares, count) = float.IsNaN(difference) ? (squares, count) : (squares + (difference * difference), count + 1);
+                }
+            }
+
+            // A neighbour counts by how little it scatters today, be that from its distance or from its own roof.
+            float weight = (float)(count / (squares + 1));
+            totals[side] += weight * count;
+            for (int k = 0; k < tracks.Length; k++)
+            {
+                (float Sum, float Weight)[] sum = sums[k][side];
+                for (int i = 0; i < sum.Length; i++)
+                {
+                    sum[i] = float.IsNaN(differences[k][i]) ? sum[i] : (sum[i].Sum + (weight * differences[k][i]), sum[i].Weight + weight);
+                }
+            }
+        }
+
+        float shareOfA = isNearA ? 0 : totals[0] / (totals[0] + totals[1]);
+        foreach ((Sample[] track, (float Sum, float Weight)[][] sum) in tracks.Zip(sums))
+        {
+            SeriesBuilder series = TrackOf(track[0].Satellite).SeriesOf(signal, shareOfA);
+            for (int i = 0; i < track.Length; i++)
+            {
+                (float a, float b) = (sum[0][i].Sum / sum[0][i].Weight, sum[1][i].Sum / sum[1][i].Weight);
+                float alone = !_isOwner ? float.NaN : isNearA || float.IsNaN(a) ? b : a;
+                series.Add(ShortBaseline.NormalPointOf(SecondOf(track[i])), float.IsNaN(a - b) ? alone : float.Lerp(b, a, shareOfA), a - b);
+            }
+        }
+    }
+}

@@ -1,0 +1,21 @@
+namespace RealtimeMultipath.Calibration.Outcomes;
+
+/// <summary>Why a band that a station tracks has no column.</summary>
+/// <param name="Reason">With what would help.</param>
+internal sealed record MissingBand(Band Band, string Reason);
+
+/// <summary>What speaks for a station's map, or against one.</summary>
+/// <param name="HeldOutDays">Empty if there was one day, of which a third of the satellites was held out.</param>
+/// <param name="Changes">On the held-out data, by a map made without it.</param>
+/// <param name="BandsAtZero">Observed, but not shown to gain.</param>
+/// <param name="DaysLeftOut">Their multipath disagrees with that of the others.</param>
+/// <param name="Shift">How far the map moves the station; null without a map.</param>
+internal sealed record MapEvidence(
+    IReadOnlyList<DateOnly> HeldOutDays,
+    IReadOnlyList<(string Name, double Percent)> Changes,
+    IReadOnlyList<Band> BandsAtZero,
+    IReadOnlyList<DateOnly> DaysLeftOut,
+    (double HorizontalMm, double UpMm)? Shift)
+{
+    public IReadOnlyList<MissingBand> MissingBands { get; init; } = [];
+}

@@ -1,0 +1,2 @@
+global using RealtimeMultipath.Calibration.Common;
+global using RealtimeMultipath.Gnss;
