@@ -9,7 +9,7 @@ internal static class HelperSpots
 {
     private const int Days = 4;
 
-    /// <summary>Prints the share of the true map's gain, in percent.</summary>
+    /// <summary>Prints the fraction of the true map's gain, in percent.</summary>
     public static void Measure(string folder, int[] seeds)
     {
         Table.Head("Scene", "Seed", "Spots", "Map", "System", "First", "Second", "LW", "L0", "LI");

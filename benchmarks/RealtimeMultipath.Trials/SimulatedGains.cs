@@ -52,7 +52,7 @@ internal static class SimulatedGains
         }
     }
 
-    /// <summary>Prints the share of the true map's gain, in percent.</summary>
+    /// <summary>Prints the fraction of the true map's gain, in percent.</summary>
     public static void OnIrregularSites(string folder, int[] seeds)
     {
         Table.Head("Scene", "Neighbours", "Map", "Systems", "First", "Second", "LW", "L0", "LI");

@@ -70,16 +70,16 @@ internal static class WatchingAlone
                        from day in days.Where((_, watched) => watched != learnt)
                        select LoneWatch.Play(patterns[learnt], day.Date, day.Day, catalog.Orbits).Any(LoneWatch.IsAlarm),
                 ];
-                IEnumerable<int> hearings = Enumerable.Range(21, 5).Select(seed =>
+                IEnumerable<int> tests = Enumerable.Range(21, 5).Select(seed =>
                     LoneWatch.Play(patterns[0], days[1].Date, days[1].Day, catalog.Orbits, WithMast(seed, position, catalog.Orbits))
                         .Take(48).TakeWhile(watch => !LoneWatch.IsAlarm(watch)).Count() + 1);
-                string minutes = string.Join(", ", hearings.Select(count => count > 48 ? "over 240" : $"{5 * count}"));
+                string minutes = string.Join(", ", tests.Select(count => count > 48 ? "over 240" : $"{5 * count}"));
                 Table.Row(station.Key, alarms.Length, alarms.Count(alarm => alarm), $"{minutes} min");
             }
         }
     }
 
-    // With the true map, so that the test of the phase is on trial too.
+    // With the true map, so that the test of the phase is tested too.
     private static object[] Quiet(Scenario scenario, Roof roof, SignalPattern pattern)
     {
         LoneWatch watch = new(roof.TrueMap(new MapHeader(), Sky.ConstellationsOf(scenario.Signals)).With(pattern));
@@ -95,7 +95,7 @@ internal static class WatchingAlone
 
     private static Func<GpsTime, DecodedSignal, DecodedSignal> WithMast(int seed, Ecef position, OrbitArchive orbits)
     {
-        (Roof mast, Horizon horizon) = (new Roof { Points = [RoofChange.Mast(Chance.For(seed))] }, new Horizon(position));
+        (Roof mast, Horizon horizon) = (new Roof { Points = [RoofChange.Mast(SeededRandom.For(seed))] }, new Horizon(position));
         return (time, signal) => signal.StrengthDbHz > 0 && orbits.StateAt(signal.Satellite, time) is { } state
             ? signal with
             {

@@ -35,7 +35,7 @@ public static class Calibrator
         AtomicFile.ClearLeftovers(folder, name: PassFile.Name);
         DayStore days = new(catalog, options, stored, log);
         var survey = Survey.Of(days.Solve(), options, log);
-        Roles roles = new(survey, options);
+        StationRoles roles = new(survey, options);
         roles.WarnOfSharedAntennas(log);
         StationOutcome[] outcomes = options.Method == CalibrationMethod.Paper
             ? PaperMethod.Run(survey, days, options, log)
@@ -50,7 +50,7 @@ public static class Calibrator
     internal static StationOutcome[] Calibrate(Catalog catalog, CalibrationOptions options, string folder, RunLog log, bool saveMaps)
     {
         (Survey survey, IReadOnlyList<StationOutcome> estimated) = Estimate(catalog, options, folder, log);
-        StationOutcome[] outcomes = Cores.Map(estimated, outcome => outcome.Map is not { } map ? outcome
+        StationOutcome[] outcomes = InParallel.Map(estimated, outcome => outcome.Map is not { } map ? outcome
             : PatternLearner.Learn(catalog, outcome.Station, map) is { } pattern ? outcome with { Map = map.With(pattern) }
             : outcome with { LacksPattern = true });
         foreach ((StationSurvey station, MultipathMap? map, _) in saveMaps ? outcomes : [])
@@ -66,7 +66,8 @@ public static class Calibrator
             }
         }
 
-        CalibrationResult result = new(options.Method.ToString().ToLowerInvariant(), survey, outcomes, OrbitRepeats.Of(catalog), log.Warnings);
+        CalibrationResult result =
+            new(options.Method.ToString().ToLowerInvariant(), survey, outcomes, OrbitRepeats.Of(catalog), log.Warnings);
         ResultFile.Save(Path.Combine(folder, "report.json"), text => text.Write(JsonReport.OfCalibration(result)));
         ResultFile.Save(Path.Combine(folder, "report.html"), text => text.Write(HtmlReport.Of(result)));
         return outcomes;

@@ -69,7 +69,7 @@ public sealed class SimulatedStation(Ecef position, Roof roof, int seed)
 
     private static Roof ExampleRoof()
     {
-        Random random = Chance.For(0);
+        Random random = SeededRandom.For(0);
         return new Roof(new Reflector(1.3, 0.4, 190, 170) { ReachDegrees = 70 })
         {
             Points = [.. Enumerable.Range(0, 16).Select(_ => PointReflector.Any(random, damping: 0.08))],

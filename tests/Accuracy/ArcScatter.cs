@@ -32,7 +32,7 @@ internal sealed class ArcScatter
         using DayReader reader = new(catalog.Sources, log, catalog.Stations.ToHashSet());
         DateOnly date = reader.NextDate!.Value;
         StationDay[] days = reader.Take(date);
-        DaySky sky = new(date, days, catalog.Orbits, log);
+        DayOrbits sky = new(date, days, catalog.Orbits, log);
         (RangeModel Model, Viewpoint Viewpoint)[] ends = Array.ConvertAll(
             stations,
             station => (new RangeModel(days.Single(day => day.Name == station.Name), sky, null, null), new Viewpoint(station.Position)));
@@ -55,7 +55,7 @@ internal sealed class ArcScatter
     public int Samples => _arcs.Sum(arc => arc.Length);
 
     /// <summary>The root mean square of each signal: the five of a pair, or the one carrier.</summary>
-    /// <param name="wrapped">Whole cycles that an arc is off its own level do not count, with the map or without.</param>
+    /// <param name="wrapped">Whole cycles that an arc is off its own datum do not count, with the map or without.</param>
     public double[] MillimetresWith(MultipathMap? map, bool wrapped = false)
     {
         double[][] left = [.. _bands.Select((band, i) =>
@@ -156,9 +156,9 @@ internal sealed class ArcScatter
         {
             foreach ((int arc, _, double millimetres) in epoch)
             {
-                double[] slopes = new double[_arcs.Count];
-                Array.ForEach(epoch, other => slopes[other.Arc] = (other.Arc == arc ? 1 : 0) - (1.0 / epoch.Length));
-                normals.Add(slopes, millimetres - epoch.Average(other => other.Mm), 1);
+                double[] partials = new double[_arcs.Count];
+                Array.ForEach(epoch, other => partials[other.Arc] = (other.Arc == arc ? 1 : 0) - (1.0 / epoch.Length));
+                normals.Add(partials, millimetres - epoch.Average(other => other.Mm), 1);
             }
         }
 

@@ -42,20 +42,20 @@ internal sealed class LoneWatch : IStreamListener
         return new SignalPattern([.. PatternLearner.PassesOf(date, stations[0], Site.Position, catalog.Orbits)]);
     }
 
-    /// <summary>A map that corrects nothing, so that the pattern alone is on trial.</summary>
+    /// <summary>A map that corrects nothing, so that the pattern alone is tested.</summary>
     public static MultipathMap MapOf(SignalPattern pattern) =>
         new MapBuilder(SkyGrid.Regular(30, 30), [Band.L1]).Build(new()).With(pattern);
 
     /// <summary>Plays a day that was read from files against a pattern.</summary>
     /// <param name="edit">What becomes of each signal on the way.</param>
-    /// <returns>The watch after each hearing.</returns>
-    public static IEnumerable<PatternWatch> Play(
+    /// <returns>The watch after each test.</returns>
+    public static IEnumerable<PatternTest> Play(
         SignalPattern pattern, DateOnly date, StationDay day, OrbitArchive archive,
         Func<GpsTime, DecodedSignal, DecodedSignal>? edit = null)
     {
         OrbitStore orbits = new();
         Queue<Ephemeris> waiting = new(archive.Broadcast.OrderBy(orbit => orbit.ReferenceTime));
-        PatternWatch watch = new(pattern, default);
+        PatternTest watch = new(pattern, default);
         StationTracks tracks = new(orbits, (orbit, epoch) => orbit.Ephemeris.StateAt(StationTracks.TimeOf(epoch))) { Pattern = watch };
         foreach ((int second, int row) in day.Epochs)
         {
@@ -70,15 +70,16 @@ internal sealed class LoneWatch : IStreamListener
                 from band in day.BandsOf(satellite)
                 let carrier = day.Read(satellite, band, row)
                 where carrier.HasPhase
-                let phase = carrier.PhaseMetres(band.WavelengthMetres(archive.GlonassChannel(satellite, time) ?? 0))
+                let channel = archive.GlonassChannel(satellite, DateOnly.FromDateTime(time.Calendar)) ?? 0
+                let phase = carrier.PhaseMetres(band.WavelengthMetres(channel))
                 select new DecodedSignal(satellite, band, carrier.PhaseRank, carrier.CodeMetres, phase, false, carrier.LostLock)
                 {
                     StrengthDbHz = carrier.StrengthDbHz,
                 };
             tracks.Add(time, [.. signals.Select(signal => edit?.Invoke(time, signal) ?? signal)], day.Setup.Position!.Value, null);
-            if (second > 0 && second % (Jury.Interval * Day.IntervalSeconds) == 0)
+            if (second > 0 && second % (PhaseVerdict.Interval * Day.IntervalSeconds) == 0)
             {
-                watch.Hear(tracks.Latest);
+                watch.Test(tracks.Latest);
                 yield return watch;
             }
         }
@@ -103,7 +104,7 @@ internal sealed class LoneWatch : IStreamListener
         findings.Select((finding, epoch) => IsAlarm(finding) ? (epoch - Day.EpochsPerHour) / (double?)Day.EpochsPerMinute : null)
             .FirstOrDefault(minutes => minutes is not null);
 
-    public static bool IsAlarm(PatternWatch watch) => watch.Jury.IsLost || !watch.Jury.Changed.IsEmpty;
+    public static bool IsAlarm(PatternTest watch) => watch.Verdict.IsLost || !watch.Verdict.Changed.IsEmpty;
 
     public static bool IsAlarm(Finding finding) => finding.Verdict == Verdict.Misfits || !finding.Changed.IsEmpty;
 

@@ -73,9 +73,9 @@ internal sealed class PlainSmoother(double acrossDegrees, double upDegrees, doub
             {
                 (_, double a, double b) = pair.IonosphereFree;
                 (double first, double second) = (Math.Pow(pair.First.WavelengthMetres(), 2), Math.Pow(pair.Second.WavelengthMetres(), 2));
-                double share = differences.Average(both => (a * both.Item1) + (b * both.Item2)) / ((a * a * first) + (b * b * second));
-                Add(sample.Look, pair.First, a * first * share);
-                Add(sample.Look, pair.Second, b * second * share);
+                double factor = differences.Average(both => (a * both.Item1) + (b * both.Item2)) / ((a * a * first) + (b * b * second));
+                Add(sample.Look, pair.First, a * first * factor);
+                Add(sample.Look, pair.Second, b * second * factor);
             }
         }
     }

@@ -17,12 +17,13 @@ internal sealed record RoofChange(string Name, int Before, Roof After, int Epoch
     {
         Site site = Site.PaperNetwork[0];
         Roof planes = Site.PaperNetwork[1].Roof;
-        return [Edit(planes, points: [Mast(Chance.For(seed, -4))]), site.In(Scene.Mixed, seed).Roof, site.In(Scene.Points, seed).Roof];
+        Roof withMast = Edit(planes, points: [Mast(SeededRandom.For(seed, -4))]);
+        return [withMast, site.In(Scene.Mixed, seed).Roof, site.In(Scene.Points, seed).Roof];
     }
 
     public static RoofChange[] All(int seed)
     {
-        Random random = Chance.For(seed, -5);
+        Random random = SeededRandom.For(seed, -5);
         Roof[] roofs = RoofsOf(seed);
         RoofChange Of(string name, int before, Func<Roof, Roof> change) =>
             new(name, before, change(roofs[before]), 10 * random.Next(24, 216));
@@ -33,7 +34,7 @@ internal sealed record RoofChange(string Name, int Before, Roof After, int Epoch
             Of("Snow on a mixed roof", 1, roof => roof.UnderSnow(random)),
             Of("Antenna raised by 10 cm", 0, roof => Moved(roof, new Vector3(0, 0, 0.1f))),
             Of("Antenna raised by 50 cm", 2, roof => Moved(roof, new Vector3(0, 0, 0.5f))),
-            Of("Antenna moved by 30 cm", 2, roof => Moved(roof, 0.3f * Direction.Any(random, 0, 0))),
+            Of("Antenna moved by 30 cm", 2, roof => Moved(roof, 0.3f * PointReflector.AnyDirection(random, 0, 0))),
             Of("New mast on a mixed roof", 1, roof => Edit(roof, points: [.. roof.Points, Mast(random)])),
             Of("New mast among objects", 2, roof => Edit(roof, points: [.. roof.Points, Mast(random)])),
             Of("New solar panel", 2, roof => Edit(roof, planes: [new Reflector(1.2, 0.3, Side(), 35) { TiltDegrees = 10 }])),
@@ -47,7 +48,7 @@ internal sealed record RoofChange(string Name, int Before, Roof After, int Epoch
     /// <summary>Wet or dry, a roof reflects more or less. That is no change: its map still helps.</summary>
     public static Roof OnAnotherDay(Roof roof, int seed, int day)
     {
-        double factor = Chance.For(seed, -6, day).Between(0.8, 1.2);
+        double factor = SeededRandom.For(seed, -6, day).Between(0.8, 1.2);
         return Edit(
             roof,
             Array.ConvertAll(roof.Planes, plane => plane with { Damping = factor * plane.Damping }),
@@ -56,7 +57,7 @@ internal sealed record RoofChange(string Name, int Before, Roof After, int Epoch
 
     // A few metres away, with its echo from a part of the sky that satellites cross.
     public static PointReflector Mast(Random random) => new(
-        Direction.Any(random, -10, 20) * (float)random.Between(1.5, 5),
+        PointReflector.AnyDirection(random, -10, 20) * (float)random.Between(1.5, 5),
         0.3,
         new LookAngle(random.Between(60, 300), random.Between(20, 50)).ToVector3(),
         LobeDegrees: 20);

@@ -19,8 +19,8 @@ internal sealed class CollocationMethod
     private const int EarlyDays = 3;
     private const int EarlyRounds = 2;
 
-    // Through its share in the neighbours' mean, a bad roof shows at a clean station with up to a fifth of its variance.
-    private const double ShareOfWorst = 1 / 3.0;
+    // Through its weight in the neighbours' mean, a bad roof shows at a clean station with up to a fifth of its variance.
+    private const double FractionOfWorst = 1 / 3.0;
 
     // Less multipath than this, in mm² on L1, is not worth taking out of a neighbour.
     private const double MinEarlyMm2 = 0.15;
@@ -29,7 +29,7 @@ internal sealed class CollocationMethod
     private readonly string _folder;
     private readonly StationFit[] _fits;
 
-    private CollocationMethod(Survey survey, DayStore days, Roles roles, string folder)
+    private CollocationMethod(Survey survey, DayStore days, StationRoles roles, string folder)
     {
         bool patternLeaks = survey.Stations.Any(station => !station.HasPattern)
             && survey.Stations.Select(station => AntennaName.Split(station.Antenna)).Distinct().Count() > 1;
@@ -39,7 +39,7 @@ internal sealed class CollocationMethod
 
     /// <param name="folder">For a temporary file.</param>
     /// <returns>One for each station of the survey.</returns>
-    public static StationOutcome[] Run(Survey survey, DayStore days, Roles roles, string folder, RunLog log)
+    public static StationOutcome[] Run(Survey survey, DayStore days, StationRoles roles, string folder, RunLog log)
     {
         CollocationMethod method = new(survey, days, roles, folder);
         HashSet<StationFit> fitted = [];
@@ -61,20 +61,20 @@ internal sealed class CollocationMethod
         Array.ForEach(method._fits, fit => fit.Model = null);
         StationFit[] worstFirst = [.. wanted.OrderByDescending(fit => scatters[fit].SmoothMm2)];
         Dictionary<StationFit, StationOutcome> outcomes = worstFirst
-            .Zip(Cores.Map(worstFirst, fit => MapMaker.Make(fit, file.Read(fit.Station.Name, MaxPoints), log))).ToDictionary();
+            .Zip(InParallel.Map(worstFirst, fit => MapMaker.Make(fit, file.Read(fit.Station.Name, MaxPoints), log))).ToDictionary();
         return Array.ConvertAll(
             method._fits, fit => outcomes.GetValueOrDefault(fit) ?? new(fit.Station, null, roles.WhyNoMap(fit.Station)!));
     }
 
-    /// <param name="fitted">The stations that have had their turn. They get another, against cleaner neighbours.</param>
+    /// <param name="fitted">The stations that have been fitted. They are fitted again, against cleaner neighbours.</param>
     /// <returns>False if no station has a model.</returns>
     private bool RunEarly(HashSet<StationFit> fitted, bool isNetwork)
     {
         using PassFile file = new(_folder);
         Dictionary<StationFit, OwnScatter> scatters = Gather(_fits, EarlyDays, file);
         double worst = _fits.Except(fitted).Select(fit => scatters[fit].SmoothMm2).DefaultIfEmpty().Max();
-        fitted.UnionWith(_fits.Where(fit => scatters[fit].SmoothMm2 >= Math.Max(MinEarlyMm2, ShareOfWorst * worst)));
-        Cores.ForEach(_fits.Where(fitted.Contains).OrderByDescending(fit => scatters[fit].SmoothMm2), fit =>
+        fitted.UnionWith(_fits.Where(fit => scatters[fit].SmoothMm2 >= Math.Max(MinEarlyMm2, FractionOfWorst * worst)));
+        InParallel.ForEach(_fits.Where(fitted.Contains).OrderByDescending(fit => scatters[fit].SmoothMm2), fit =>
         {
             List<Pass> passes = file.Read(fit.Station.Name, MaxPoints);
             DateOnly[] odd = OddDays.Of(passes);
@@ -94,8 +94,8 @@ internal sealed class CollocationMethod
         foreach (SolvedDay day in _days.Again(latestDays))
         {
             StationFit[] present = Array.FindAll(_fits, fit => fit.Station.Days.Contains(day.Date));
-            CleanedStation[] network = Cores.Map(present, fit => new CleanedStation(day[fit.Station.Name]!, fit.Model));
-            Cores.ForEach(wanted.Index().Where(one => present.Contains(one.Item)), one =>
+            CleanedStation[] network = InParallel.Map(present, fit => new CleanedStation(day[fit.Station.Name]!, fit.Model));
+            InParallel.ForEach(wanted.Index().Where(one => present.Contains(one.Item)), one =>
             {
                 List<Pass> passes = PassBuilder.Build(day, network[Array.IndexOf(present, one.Item)], network, one.Item.IsOwner);
                 scatters[one.Index] += OwnScatter.Of(passes);

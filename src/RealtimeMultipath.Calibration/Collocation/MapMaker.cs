@@ -44,16 +44,16 @@ internal static class MapMaker
             return None("too few observations in common with neighbours; it takes some hours, and a whole day is better");
         }
 
-        // A share of the variance is half as much of the root mean square.
+        // A fraction of the variance is half as much of the root mean square.
         if (OwnScatter.Of(folds.All) is var scatter && scatter.Smooth < 2 * MinGainPercent / 100 * scatter.Whole)
         {
             return None($"no band gains, since the station's own multipath is under {2 * MinGainPercent} % of the residuals' variance");
         }
 
-        Trial trial = fit.Try(folds);
+        HeldOutFit tested = fit.Try(folds);
         string WhyNot(Band band) =>
-            trial.Verdicts.Reasons.GetValueOrDefault(band, "too few of its observations were held out to test it; more days would");
-        if (trial.Model is not { } tried)
+            tested.Verdicts.Reasons.GetValueOrDefault(band, "too few of its observations were held out to test it; more days would");
+        if (tested.Model is not { } tried)
         {
             return Outcome(null, observed.CountBy(WhyNot).MaxBy(reason => reason.Value).Key, [], WhyNot);
         }
@@ -67,7 +67,7 @@ internal static class MapMaker
             return None($"no band gains {MinGainPercent} % on held-out data", changes);
         }
 
-        StationModel model = fit.Finish(trial);
+        StationModel model = fit.Finish(tested);
         PositionShift shift = new(MapGrid.ProbesOf(folds.All, PositionShift.Probes), point => model.At(point));
         MapHeader header = Provenance.HeaderOf(station, "collocation", folds.All.Select(pass => pass.Date).Distinct())
             .WithHeldOut(Named(changes));

@@ -9,7 +9,7 @@ namespace RealtimeMultipath.Calibration.Collocation;
 /// <summary>A model that was made without some passes, and what those say of it.</summary>
 /// <param name="Model">Null if no band is proved.</param>
 /// <param name="Variograms">Of what its reflectors leave.</param>
-internal sealed record Trial(Folds Folds, StationModel? Model, BandVerdicts Verdicts, Variogram[] Variograms);
+internal sealed record HeldOutFit(Folds Folds, StationModel? Model, BandVerdicts Verdicts, Variogram[] Variograms);
 
 /// <summary>One station through the rounds of a calibration. Each round learns its covariance, estimates, and validates.</summary>
 /// <param name="isOwner">The multipath whose owner the data cannot show is this station's.</param>
@@ -29,39 +29,40 @@ internal sealed class StationFit(StationSurvey station, bool isOwner, bool patte
     public StationModel? Model { get; set; }
 
     /// <summary>Estimates from the training passes, and tests on the rest.</summary>
-    public Trial Try(Folds folds)
+    public HeldOutFit Try(Folds folds)
     {
         _reflectors = ReflectorSet.Fit(folds.Training, _reflectors, search: true);
         Variogram[] variograms = Prepare(folds);
-        Patches Estimate(PatchCovariance covariance) => PatchFit.Run(folds.Training, covariance, Signal.Link(folds.Signals), start: null);
+        Patches Estimate(PatchCovariance covariance) =>
+            PatchFit.Run(folds.Training, covariance, Signal.LinkedBands(folds.Signals), start: null);
         Patches? patches = null;
         if (PatchSizes.Learn(variograms) is { } learned)
         {
             NoiseModel.Apply(variograms, learned, folds.Training);
             patches = Estimate(learned);
-            patches =
-                CommonPart.SharesIn(patches, folds.Training) is { } shares ? Estimate(learned with { CommonShares = shares }) : patches;
+            double[]? common = CommonPart.FractionsIn(patches, folds.Training);
+            patches = common is null ? patches : Estimate(learned with { CommonFractions = common });
         }
 
         StationModel model = new(_reflectors, patches, folds.Signals);
         NoiseModel.Apply(variograms, null, folds.HeldOut);
         HeldOutTest test = new(folds, model);
-        if (!folds.HasCarriers && patches is not null && Lean.Into(patches.Covariance, test.Trust) is { } leaning)
+        if (!folds.HasCarriers && patches is not null && CarrierAsymmetry.Into(patches.Covariance, test.Shrinkage) is { } asymmetric)
         {
-            model = new(_reflectors, Estimate(leaning), folds.Signals);
+            model = new(_reflectors, Estimate(asymmetric), folds.Signals);
             test = new(folds, model);
         }
 
         BandVerdicts verdicts = new(test, folds.Days, isOwner);
         bool isProved = verdicts.Factors.Any(factor => factor > 0);
-        return new Trial(
-            folds, isProved ? model with { Trust = test.Trust with { OfBands = verdicts.Factors } } : null, verdicts, variograms);
+        return new HeldOutFit(
+            folds, isProved ? model with { Shrinkage = test.Shrinkage with { OfBands = verdicts.Factors } } : null, verdicts, variograms);
     }
 
-    /// <summary>Estimates again from all passes, with the sizes and the trust of a trial. That uses up the trial's model.</summary>
-    public StationModel Finish(Trial trial)
+    /// <summary>Estimates again from all passes, with the sizes and the shrinkage of a held-out fit. That uses up its model.</summary>
+    public StationModel Finish(HeldOutFit tested)
     {
-        (Folds folds, StationModel tried, Variogram[] variograms) = (trial.Folds, trial.Model!, trial.Variograms);
+        (Folds folds, StationModel tried, Variogram[] variograms) = (tested.Folds, tested.Model!, tested.Variograms);
 
         // Of several days, the reflectors have had all that they need.
         if (folds.HeldOutDays.Count == 0 && _reflectors.Length > 0)
@@ -74,10 +75,10 @@ internal sealed class StationFit(StationSurvey station, bool isOwner, bool patte
         if (tried.Patches is { } start)
         {
             NoiseModel.Apply(variograms, start.Covariance, folds.All);
-            patches = PatchFit.Run(folds.All, start.Covariance, Signal.Link(folds.Signals), start);
+            patches = PatchFit.Run(folds.All, start.Covariance, Signal.LinkedBands(folds.Signals), start);
         }
 
-        return new StationModel(_reflectors, patches, folds.Signals) { Trust = tried.Trust };
+        return new StationModel(_reflectors, patches, folds.Signals) { Shrinkage = tried.Shrinkage };
     }
 
     // Leaves in each series what the patches are to explain.
@@ -94,7 +95,7 @@ internal sealed class StationFit(StationSurvey station, bool isOwner, bool patte
                 float[] values = Array.ConvertAll(predicted, mm => mm[(int)band]);
                 foreach (Series series in pass.Series)
                 {
-                    series.Gather(values, -series.Terms.FirstOrDefault(term => term.Band == band).Share, series.Left);
+                    series.Gather(values, -series.Terms.FirstOrDefault(term => term.Band == band).Factor, series.Left);
                 }
             }
         }

@@ -8,15 +8,15 @@ internal sealed class NormalEquations(int unknowns)
     private readonly double[] _matrix = new double[unknowns * unknowns];
     private readonly double[] _right = new double[unknowns];
 
-    public void Add(ReadOnlySpan<double> slopes, double value, double weight)
+    public void Add(ReadOnlySpan<double> partials, double value, double weight)
     {
         for (int i = 0; i < unknowns; i++)
         {
-            double weighted = slopes[i] * weight;
+            double weighted = partials[i] * weight;
             _right[i] += weighted * value;
             for (int k = 0; weighted != 0 && k <= i; k++)
             {
-                _matrix[(k * unknowns) + i] += weighted * slopes[k];
+                _matrix[(k * unknowns) + i] += weighted * partials[k];
             }
         }
     }

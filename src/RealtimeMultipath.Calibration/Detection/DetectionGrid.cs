@@ -12,9 +12,9 @@ public enum StationClass
 /// <summary>Where in one station's sky multipath was detected, and how strongly: the paper's Figure 6.</summary>
 public sealed class DetectionGrid
 {
-    // The paper classes its stations by eye. These shares of detected blocks are ours.
-    private const double SevereShare = 0.09;
-    private const double SomeShare = 0.02;
+    // The paper classes its stations by eye. These fractions of detected blocks are ours.
+    private const double SevereFraction = 0.09;
+    private const double SomeFraction = 0.02;
 
     private readonly int[] _samples = new int[Grid.Cells];
     private readonly float[] _sumsMm = new float[Grid.Cells];
@@ -28,8 +28,8 @@ public sealed class DetectionGrid
     public double DetectedShare => DetectedBlocks / Math.Max(1.0, TestedBlocks);
 
     public StationClass Class =>
-        DetectedShare >= SevereShare ? StationClass.Severe
-        : DetectedShare >= SomeShare ? StationClass.Some
+        DetectedShare >= SevereFraction ? StationClass.Severe
+        : DetectedShare >= SomeFraction ? StationClass.Some
         : StationClass.Clean;
 
     /// <summary>

@@ -6,7 +6,7 @@ namespace RealtimeMultipath.Calibration.Detection;
 /// <summary>Finds which stations suffer from multipath on one day, and where in their sky: the paper's section 4.</summary>
 internal sealed class Detector(CalibrationOptions options)
 {
-    private const double MinShare = 0.7;
+    private const double MinFraction = 0.7;
     private const int MinSamples = 5;
 
     private readonly int _blockEpochs = (int)Math.Round(options.BlockMinutes * Day.EpochsPerMinute);
@@ -15,11 +15,11 @@ internal sealed class Detector(CalibrationOptions options)
     public DetectionGrid[] Run(SolvedDay day)
     {
         // The second step tests everyone against the slightly affected alone, as long as two of those are left to agree.
-        DetectionGrid[] first = Cores.Map(day.Stations, station => Test(station, day.Stations));
+        DetectionGrid[] first = InParallel.Map(day.Stations, station => Test(station, day.Stations));
         SolvedStation[] slight = [.. day.Stations.Where((_, i) => first[i].Class != StationClass.Severe)];
         return slight.Length == day.Stations.Length
             ? first
-            : Cores.Map(
+            : InParallel.Map(
                 [.. day.Stations.Zip(first)],
                 pair => slight.Count(other => other != pair.First) >= 2 ? Test(pair.First, slight) : pair.Second);
     }
@@ -46,7 +46,7 @@ internal sealed class Detector(CalibrationOptions options)
                 (SolvedStation Other, double[] Values)[] vectors =
                 [
                     .. partners.Select(other => (other.Station, Values: Array.ConvertAll(track, sample => Double(sample, other))))
-                        .Where(vector => vector.Values.Count(double.IsFinite) >= MinShare * track.Length),
+                        .Where(vector => vector.Values.Count(double.IsFinite) >= MinFraction * track.Length),
                 ];
 
                 // One baseline cannot tell whose multipath it shows, unless the user has said so.
@@ -65,7 +65,7 @@ internal sealed class Detector(CalibrationOptions options)
 
     private bool IsTestable(Sample[] track) =>
         track.Length >= MinSamples
-        && track[^1].Epoch - track[0].Epoch >= MinShare * _blockEpochs
+        && track[^1].Epoch - track[0].Epoch >= MinFraction * _blockEpochs
         && track[track.Length / 2].ElevationDegrees < options.ElevationLimitDegrees;
 
     private sealed record Partner(SolvedStation Station, CarrierPair Pair)

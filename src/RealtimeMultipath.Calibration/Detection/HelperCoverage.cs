@@ -17,7 +17,7 @@ internal sealed class HelperCoverage
 
     // GPS tracks repeat after a sidereal day, so the time within one stands for a place on each track.
     private const int SiderealSeconds = 86_164;
-    private const int Slots = 96;
+    private const int Bins = 96;
     private const double NearlyAll = 0.9;
 
     private static readonly SkyGrid Grid = SkyGrid.Regular(3, 3);
@@ -26,7 +26,7 @@ internal sealed class HelperCoverage
     private readonly SortedSet<string> _helpers = new(StringComparer.Ordinal);
 
     // A bit for each spot.
-    private readonly ulong[] _slots = new ulong[Slots];
+    private readonly ulong[] _bins = new ulong[Bins];
     private readonly ulong[] _cells = new ulong[Grid.Cells];
     private readonly bool[] _seenByBase = new bool[Grid.Cells];
     private DateOnly _lastDay;
@@ -39,10 +39,10 @@ internal sealed class HelperCoverage
     public double Hours => _minutes / 60.0;
 
     /// <summary>The eighth of the sky in which the helpers have seen least of what the base has; null if none lacks much.</summary>
-    public (string Direction, double Share)? LeastCovered => Enumerable.Range(0, Grid.Cells).Where(cell => _seenByBase[cell])
+    public (string Direction, double Fraction)? LeastCovered => Enumerable.Range(0, Grid.Cells).Where(cell => _seenByBase[cell])
         .GroupBy(cell => (int)Math.Round(Grid.Centre(cell).AzimuthDegrees / 45) % Compass.Directions.Length)
-        .Select(sector => (Compass.Directions[sector.Key], Share: sector.Average(cell => _cells[cell] == 0 ? 0 : 1)))
-        .Where(sector => sector.Share < NearlyAll).OrderBy(sector => sector.Share).Cast<(string, double)?>().FirstOrDefault();
+        .Select(sector => (Compass.Directions[sector.Key], Fraction: sector.Average(cell => _cells[cell] == 0 ? 0 : 1)))
+        .Where(sector => sector.Fraction < NearlyAll).OrderBy(sector => sector.Fraction).Cast<(string, double)?>().FirstOrDefault();
 
     /// <summary>A sentence for the user.</summary>
     public string NextStep
@@ -57,8 +57,8 @@ internal sealed class HelperCoverage
         }
     }
 
-    /// <summary>The share of the GPS satellites' tracks that was seen from at least so many spots.</summary>
-    public double TracksFrom(int spots) => _slots.Average(slot => BitOperations.PopCount(slot) >= spots ? 1 : 0);
+    /// <summary>The fraction of the GPS satellites' tracks that was seen from at least so many spots.</summary>
+    public double TracksFrom(int spots) => _bins.Average(bin => BitOperations.PopCount(bin) >= spots ? 1 : 0);
 
     /// <returns>Null where the base has seen no satellite.</returns>
     public double? SpotsAt(LookAngle look) =>
@@ -81,24 +81,24 @@ internal sealed class HelperCoverage
             CultureInfo.InvariantCulture,
             $"{string.Join(" and ", _helpers)} stood at {Spots} spot{(Spots == 1 ? "" : "s")} for {Hours:0.#} h, which covers "
             + $"{TracksFrom(1):0 %} of the GPS satellites' tracks, and {TracksFrom(EnoughSpots):0 %} from {EnoughSpots} spots or more. ")
-        + (LeastCovered is var (direction, share)
-            ? string.Create(CultureInfo.InvariantCulture, $"Least covered is the {direction}, with {share:0 %}. ")
+        + (LeastCovered is var (direction, fraction)
+            ? string.Create(CultureInfo.InvariantCulture, $"Least covered is the {direction}, with {fraction:0 %}. ")
             : "")
         + NextStep;
 
-    private static int SlotOf(DateOnly date, int second) =>
-        (int)((((long)date.DayNumber * Day.Seconds) + second) % SiderealSeconds * Slots / SiderealSeconds);
+    private static int BinOf(DateOnly date, int second) =>
+        (int)((((long)date.DayNumber * Day.Seconds) + second) % SiderealSeconds * Bins / SiderealSeconds);
 
     private void Add(DateOnly date, StationFacts helper, IEnumerable<ShortSample> samples)
     {
-        Stay[] stays = helper.Stays ?? [new Stay(0, Day.Seconds, default)];
-        ulong[] spots = Array.ConvertAll(stays, stay => 1UL << SpotOf(helper.Position + stay.Offset));
+        Occupation[] occupations = helper.Occupations ?? [new Occupation(0, Day.Seconds, default)];
+        ulong[] spots = Array.ConvertAll(occupations, occupation => 1UL << SpotOf(helper.Position + occupation.Offset));
         HashSet<int> minutes = [];
         foreach (ShortSample sample in samples)
         {
-            ulong spot = spots[Math.Max(0, Array.FindLastIndex(stays, stay => stay.FirstSecond <= sample.Second))];
+            ulong spot = spots[Math.Max(0, Array.FindLastIndex(occupations, occupation => occupation.FirstSecond <= sample.Second))];
             _cells[Grid.CellOf(sample.Look)] |= spot;
-            _slots[SlotOf(date, sample.Second)] |= spot;
+            _bins[BinOf(date, sample.Second)] |= spot;
             minutes.Add(sample.Second / 60);
         }
 
@@ -118,7 +118,7 @@ internal sealed class HelperCoverage
     {
         const int QuarterSeconds = 900, Quarters = Day.Seconds / QuarterSeconds;
         DateOnly next = _lastDay.AddDays(1);
-        bool Lacks(int quarter) => BitOperations.PopCount(_slots[SlotOf(next, quarter % Quarters * QuarterSeconds)]) < spots;
+        bool Lacks(int quarter) => BitOperations.PopCount(_bins[BinOf(next, quarter % Quarters * QuarterSeconds)]) < spots;
         int[] lengths = [.. Enumerable.Range(0, Quarters).Select(first => Enumerable.Range(first, Quarters).TakeWhile(Lacks).Count())];
         int start = Array.IndexOf(lengths, lengths.Max());
         static string Clock(int quarter) =>

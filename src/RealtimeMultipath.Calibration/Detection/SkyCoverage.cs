@@ -9,7 +9,7 @@ public sealed class SkyCoverage
 
     private readonly int[] _samples = new int[Grid.Cells];
 
-    /// <summary>The share of cells between 10° and 50° of elevation that were crossed, as the paper counts it.</summary>
+    /// <summary>The fraction of cells between 10° and 50° of elevation that were crossed, as the paper counts it.</summary>
     public double Share =>
         Enumerable.Range(0, Grid.Cells)
             .Where(cell => Grid.Centre(cell).ElevationDegrees is > 10 and < 50)

@@ -44,7 +44,7 @@ public sealed class StationSurvey(string name)
     /// <summary>The bands in its files.</summary>
     internal SortedSet<Band> Tracked { get; } = [];
 
-    internal bool WasHelper => _facts.Exists(facts => facts.Stays is not null);
+    internal bool WasHelper => _facts.Exists(facts => facts.Occupations is not null);
 
     internal bool HasPattern => _facts.TrueForAll(facts => facts.HasPattern);
 

@@ -25,7 +25,7 @@ public sealed record Survey(IReadOnlyList<DateOnly> Days, IReadOnlyList<StationS
             baselines.AddRange(day.Baselines);
 
             // A stored day remembers its helpers.
-            helpers.UnionWith(day.Stations.Where(station => station.Facts.Stays is not null).Select(station => station.Name));
+            helpers.UnionWith(day.Stations.Where(station => station.Facts.Occupations is not null).Select(station => station.Name));
             foreach ((SolvedStation station, DetectionGrid grid) in day.Stations.Zip(detector.Run(day)))
             {
                 if (!helpers.Contains(station.Name) && stations.GetValueOrDefault(station.Name)?.ChangeIn(station.Facts) is { } change)

@@ -60,7 +60,7 @@ public static class Evaluator
                 catalog.Sources.Where(source => source.Station == from || source.Station == to),
                 log))
         {
-            if (Cores.Map([plain, corrected], solver => solver.Solve(date, stations)) is not [{ } before, { } after])
+            if (InParallel.Map([plain, corrected], solver => solver.Solve(date, stations)) is not [{ } before, { } after])
             {
                 continue;
             }

@@ -68,10 +68,10 @@ internal sealed class IntegerSearch
         for (int i = 1; i < _lower.Length;)
         {
             Reduce(i, i - 1);
-            double share = _lower[i][i - 1], first = _variances[i] + (share * share * _variances[i - 1]);
+            double factor = _lower[i][i - 1], first = _variances[i] + (factor * factor * _variances[i - 1]);
             if (first < 0.99 * _variances[i - 1])
             {
-                Swap(i - 1, share, first);
+                Swap(i - 1, factor, first);
                 i = Math.Max(1, i - 1);
                 continue;
             }
@@ -99,9 +99,9 @@ internal sealed class IntegerSearch
         }
     }
 
-    private void Swap(int at, double share, double first)
+    private void Swap(int at, double factor, double first)
     {
-        (double back, double rest) = (share * _variances[at] / first, _variances[at + 1] / first);
+        (double back, double rest) = (factor * _variances[at] / first, _variances[at + 1] / first);
         (_variances[at], _variances[at + 1]) = (first, rest * _variances[at]);
         (double[] upper, double[] lower) = (_lower[at], _lower[at + 1]);
         for (int k = 0; k < at; k++)
@@ -113,7 +113,7 @@ internal sealed class IntegerSearch
         for (int i = at + 2; i < _lower.Length; i++)
         {
             double[] row = _lower[i];
-            (row[at], row[at + 1]) = ((back * row[at]) + (rest * row[at + 1]), row[at] - (share * row[at + 1]));
+            (row[at], row[at + 1]) = ((back * row[at]) + (rest * row[at + 1]), row[at] - (factor * row[at + 1]));
         }
 
         _changes.Add((at, at + 1, 0));
@@ -124,40 +124,40 @@ internal sealed class IntegerSearch
         int count = cycles.Length;
         double[] integers = new double[count], centres = new double[count], steps = new double[count], misfits = new double[count + 1];
         (double[]? best, double least, double second) = (null, double.PositiveInfinity, double.PositiveInfinity);
-        (int level, bool isNew) = (0, true);
+        (int depth, bool isNew) = (0, true);
         for (int step = 0; step < MaxSteps; step++)
         {
             if (isNew)
             {
-                (double centre, double[] row) = (cycles[level], _lower[level]);
-                for (int k = 0; k < level; k++)
+                (double centre, double[] row) = (cycles[depth], _lower[depth]);
+                for (int k = 0; k < depth; k++)
                 {
                     centre -= row[k] * (centres[k] - integers[k]);
                 }
 
-                (centres[level], integers[level]) = (centre, Math.Round(centre));
-                steps[level] = centre < integers[level] ? -1 : 1;
+                (centres[depth], integers[depth]) = (centre, Math.Round(centre));
+                steps[depth] = centre < integers[depth] ? -1 : 1;
             }
             else
             {
                 // To either side in turn, ever further out.
-                (integers[level], steps[level]) = (integers[level] + steps[level], -steps[level] - Math.Sign(steps[level]));
+                (integers[depth], steps[depth]) = (integers[depth] + steps[depth], -steps[depth] - Math.Sign(steps[depth]));
             }
 
-            double off = centres[level] - integers[level], misfit = misfits[level] + (off * off / _variances[level]);
+            double off = centres[depth] - integers[depth], misfit = misfits[depth] + (off * off / _variances[depth]);
             isNew = false;
 
             // What fits worse than the ratio asks cannot change the outcome.
             if (!(misfit < Math.Min(second, MinRatio * least)))
             {
-                if (--level < 0)
+                if (--depth < 0)
                 {
                     return second >= MinRatio * least ? best : null;
                 }
             }
-            else if (level < count - 1)
+            else if (depth < count - 1)
             {
-                (misfits[++level], isNew) = (misfit, true);
+                (misfits[++depth], isNew) = (misfit, true);
             }
             else
             {

@@ -33,7 +33,7 @@ internal sealed class Rover
         const int PointsPerEpoch = Day.IntervalSeconds / ShortBaseline.NormalPointSeconds;
         IGrouping<int, SolvedDifference>[] epochs =
             [.. differences.GroupBy(one => ShortBaseline.NormalPointOf(one.Second)).Where(point => point.Key % PointsPerEpoch == 0)];
-        foreach ((RoverPoint? all, RoverPoint? gps) in Cores.Map(epochs, epoch =>
+        foreach ((RoverPoint? all, RoverPoint? gps) in InParallel.Map(epochs, epoch =>
         {
             int second = epoch.Key * ShortBaseline.NormalPointSeconds;
             RoverSignal[] direct = observed?.At(second) ?? [], placing = isShort ? direct : IonosphereFree(epoch, pairs);

@@ -42,7 +42,7 @@ internal sealed class RoverEpoch
     /// <returns>Null if the satellites are too few, or badly placed.</returns>
     public static RoverEpoch? Of(RoverSignal[] signals)
     {
-        (int[] references, var slopes, var normals) = (new int[signals.Length], new Ecef[signals.Length], new Ecef[3]);
+        (int[] references, var partials, var normals) = (new int[signals.Length], new Ecef[signals.Length], new Ecef[3]);
         (bool[] seen, bool[] systems, int spare) = (new bool[Satellite.IndexCount], new bool[GnssSystems.Count], 0);
         for (int start = 0, end; start < signals.Length; start = end)
         {
@@ -52,14 +52,14 @@ internal sealed class RoverEpoch
                 (sum, total) = (sum + (signals[end].Toward * (1 / signals[end].Variance)), total + (1 / signals[end].Variance));
             }
 
-            // Taking each kind's mean out of the slopes does what double differences do.
+            // Taking each kind's mean out of the partials does what double differences do.
             for (int i = start; i < end; i++)
             {
-                (Satellite satellite, Ecef slope) = (signals[i].Satellite, (sum * (1 / total)) - signals[i].Toward);
-                (references[i], slopes[i]) = (start, slope * (1 / signals[i].Variance));
-                normals[0] += slopes[i] * slope.X;
-                normals[1] += slopes[i] * slope.Y;
-                normals[2] += slopes[i] * slope.Z;
+                (Satellite satellite, Ecef partial) = (signals[i].Satellite, (sum * (1 / total)) - signals[i].Toward);
+                (references[i], partials[i]) = (start, partial * (1 / signals[i].Variance));
+                normals[0] += partials[i] * partial.X;
+                normals[1] += partials[i] * partial.Y;
+                normals[2] += partials[i] * partial.Z;
                 spare += !seen[satellite.Index] && systems[(int)satellite.System] ? 1 : 0;
                 seen[satellite.Index] = systems[(int)satellite.System] = true;
             }
@@ -67,7 +67,7 @@ internal sealed class RoverEpoch
 
         Ecef[] covariance = Invert(normals);
         return spare >= MinSpareSatellites && covariance[0].X + covariance[1].Y + covariance[2].Z is > 0 and < MaxVariance
-            ? new RoverEpoch(signals, references, covariance, Array.ConvertAll(slopes, slope => Times(covariance, slope)))
+            ? new RoverEpoch(signals, references, covariance, Array.ConvertAll(partials, partial => Times(covariance, partial)))
             : null;
     }
 
@@ -117,7 +117,7 @@ internal sealed class RoverEpoch
             {
                 (int i, double wavelength) = (differenced[k], _signals[differenced[k]].WavelengthMetres);
                 metres[i] = Math.IEEERemainder(_signals[i].Metres(corrected) - _signals[_references[i]].Metres(corrected), wavelength);
-                cycles[k] = (metres[i] - SlopeOf(i).Dot(byCode)) / wavelength;
+                cycles[k] = (metres[i] - PartialOf(i).Dot(byCode)) / wavelength;
             }
 
             double[]? whole = search.Fix(cycles);
@@ -142,7 +142,7 @@ internal sealed class RoverEpoch
         return [Cross(rows[1], rows[2]) * scale, Cross(rows[2], rows[0]) * scale, Cross(rows[0], rows[1]) * scale];
     }
 
-    private Ecef SlopeOf(int signal) => _signals[_references[signal]].Toward - _signals[signal].Toward;
+    private Ecef PartialOf(int signal) => _signals[_references[signal]].Toward - _signals[signal].Toward;
 
     private Ecef Solve(double[] metres)
     {
@@ -161,7 +161,7 @@ internal sealed class RoverEpoch
         for (int row = 0; row < rows.Length; row++)
         {
             int one = differenced[row];
-            Ecef byCode = Times(_covariance, SlopeOf(one)) * CodeVarianceRatio;
+            Ecef byCode = Times(_covariance, PartialOf(one)) * CodeVarianceRatio;
             rows[row] = new double[row + 1];
             for (int column = 0; column <= row; column++)
             {
@@ -169,7 +169,7 @@ internal sealed class RoverEpoch
                 double byPhase = (other == one ? _signals[one].Variance : 0)
                     + (_references[other] == _references[one] ? _signals[_references[one]].Variance : 0);
                 rows[row][column] =
-                    (byCode.Dot(SlopeOf(other)) + byPhase) / _signals[one].WavelengthMetres / _signals[other].WavelengthMetres;
+                    (byCode.Dot(PartialOf(other)) + byPhase) / _signals[one].WavelengthMetres / _signals[other].WavelengthMetres;
             }
         }
 

@@ -57,9 +57,9 @@ public static class RoverPlot
 
         (string Colour, Ecef[] Mm)[] sides =
             [(Raw, Millimetres(point => point.Raw.Position)), (Corrected, Millimetres(point => point.Corrected.Position))];
-        double level = LimitOf(solution.Axes[0], solution.Axes[1]), vertical = LimitOf(solution.Axes[2]);
+        double horizontal = LimitOf(solution.Axes[0], solution.Axes[1]), vertical = LimitOf(solution.Axes[2]);
         string cloud = string.Concat(sides.Select(side =>
-            Dots(side.Colour, side.Mm.Select(mm => (Place(mm.X / level, Side), Place(-mm.Y / level, Side))))));
+            Dots(side.Colour, side.Mm.Select(mm => (Place(mm.X / horizontal, Side), Place(-mm.Y / horizontal, Side))))));
         double[] hours =
             Array.ConvertAll(points, point => (24.0 * (point.Date.DayNumber - points[0].Date.DayNumber)) + (point.Second / 3600.0));
         string Series(int axis, double limit, Func<Ecef, double> of) => Invariant($"""
@@ -75,11 +75,11 @@ public static class RoverPlot
         return Invariant($"""
             <text x="20" y="26" font-size="15"><tspan font-weight="bold">{Text(solution.Name)}</tspan>,
             {solution.Epochs} epochs.{fixes}</text>
-            <g transform="translate(60 66)"><text y="-6">From above, north up, in mm</text>{Frame(Side, Side, level)}
+            <g transform="translate(60 66)"><text y="-6">From above, north up, in mm</text>{Frame(Side, Side, horizontal)}
             <path d="M{Side / 2} 0v{Side}" stroke="#bbb"/>{cloud}
-            <text y="{Side + 16}">−{level}</text><text x="{Side / 2}" y="{Side + 16}" text-anchor="middle">east</text>
-            <text x="{Side}" y="{Side + 16}" text-anchor="end">{level}</text></g>
-            {Series(0, level, mm => mm.X)}{Series(1, level, mm => mm.Y)}{Series(2, vertical, mm => mm.Z)}
+            <text y="{Side + 16}">−{horizontal}</text><text x="{Side / 2}" y="{Side + 16}" text-anchor="middle">east</text>
+            <text x="{Side}" y="{Side + 16}" text-anchor="end">{horizontal}</text></g>
+            {Series(0, horizontal, mm => mm.X)}{Series(1, horizontal, mm => mm.Y)}{Series(2, vertical, mm => mm.Z)}
             <text x="{SeriesLeft}" y="382">{TimeOf(points[0])} GPS time</text>
             <text x="{SeriesLeft + SeriesWidth}" y="382" text-anchor="end">{TimeOf(points[^1])}</text>
             """);
@@ -98,7 +98,7 @@ public static class RoverPlot
             places.Select(place => Invariant($"M{place.X:0.#} {place.Y:0.#}h0")))}"/>""";
 
     // What lies beyond the frame is drawn on its edge.
-    private static double Place(double share, int size) => size * (Math.Clamp(share, -1, 1) + 1) / 2;
+    private static double Place(double fraction, int size) => size * (Math.Clamp(fraction, -1, 1) + 1) / 2;
 
     private static double LimitOf(params SignalScatter[] axes) => ((double[])[2, 5, 10, 15, 20, 30, 50, 75, 100, 150, 200, 300])
         .FirstOrDefault(round => round >= 3.5 * axes.Max(axis => Math.Max(axis.BeforeMm, axis.AfterMm)), 500);

@@ -27,7 +27,7 @@ internal sealed class RoverSignals
     public RoverSignals(Catalog catalog, SolvedDay solved, StationDay from, StationDay to, IReadOnlyDictionary<string, MultipathMap> maps)
     {
         // Solving the day has given the warnings.
-        DaySky sky = new(solved.Date, [from, to], catalog.Orbits, RunLog.Silent);
+        DayOrbits sky = new(solved.Date, [from, to], catalog.Orbits, RunLog.Silent);
         End EndOf(StationDay day) => new(
             new RangeModel(day, sky, catalog.FindAntenna(day.Setup), null),
             new Viewpoint(solved[day.Name]!.Facts.Position),

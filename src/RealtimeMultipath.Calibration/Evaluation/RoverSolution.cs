@@ -3,9 +3,9 @@ using MathNet.Numerics.Statistics;
 namespace RealtimeMultipath.Calibration.Evaluation;
 
 /// <summary>How many epochs a rover fixes, each by itself.</summary>
-/// <param name="Right">The share of all that are fixed within 10 cm of the known position.</param>
-/// <param name="Wrong">The share that are fixed elsewhere.</param>
-public readonly record struct FixShares(double Right, double Wrong);
+/// <param name="Right">The fraction of all that are fixed within 10 cm of the known position.</param>
+/// <param name="Wrong">The fraction that are fixed elsewhere.</param>
+public readonly record struct FixRates(double Right, double Wrong);
 
 /// <param name="Position">Its error with the right whole cycles, with east, north and up for X, Y and Z; null if it has none.</param>
 /// <param name="Fixed">The same with the cycles that a rover finds; null if it finds none.</param>
@@ -23,13 +23,13 @@ public sealed class RoverSolution
     {
         (Name, Positioned) = (name, Array.FindAll(points, point => point.Raw.Position is not null));
         RoverPoint[] searched = Array.FindAll(points, point => point.WasSearched);
-        FixShares Shares(Func<RoverPoint, Ecef?> fix) => new(
+        FixRates Rates(Func<RoverPoint, Ecef?> fix) => new(
             (double)searched.Count(point => fix(point)?.Length() <= RightMetres) / searched.Length,
             (double)searched.Count(point => fix(point)?.Length() > RightMetres) / searched.Length);
         SignalScatter Axis(string axis, Func<Ecef, double> of) => new(
             axis, ScatterMm(point => of(point.Raw.Position!.Value)), ScatterMm(point => of(point.Corrected.Position!.Value)));
         Axes = [Axis("east", error => error.X), Axis("north", error => error.Y), Axis("up", error => error.Z)];
-        Fixes = searched.Length > 0 ? (Shares(point => point.Raw.Fixed), Shares(point => point.Corrected.Fixed)) : null;
+        Fixes = searched.Length > 0 ? (Rates(point => point.Raw.Fixed), Rates(point => point.Corrected.Fixed)) : null;
     }
 
     /// <summary>Its systems.</summary>
@@ -41,7 +41,7 @@ public sealed class RoverSolution
     public IReadOnlyList<SignalScatter> Axes { get; }
 
     /// <summary>Null where the baseline is too long for them.</summary>
-    public (FixShares Before, FixShares After)? Fixes { get; }
+    public (FixRates Before, FixRates After)? Fixes { get; }
 
     internal RoverPoint[] Positioned { get; }
 

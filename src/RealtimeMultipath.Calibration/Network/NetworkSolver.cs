@@ -8,7 +8,7 @@ using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Network;
 
-/// <summary>Solves a network day after day: the shortest baselines that connect it, chained to one level.</summary>
+/// <summary>Solves a network day after day: the shortest baselines that connect it, brought to one ambiguity datum.</summary>
 /// <param name="maps">By station, taken out of the observations first.</param>
 internal sealed class NetworkSolver(
     Catalog catalog, CalibrationOptions options, RunLog log, IReadOnlyDictionary<string, MultipathMap>? maps = null)
@@ -31,11 +31,11 @@ internal sealed class NetworkSolver(
     /// <returns>Null if fewer than two stations are usable.</returns>
     public SolvedDay? Solve(DateOnly date, StationDay[] observed)
     {
-        DaySky sky = new(date, observed, catalog.Orbits, log);
+        DayOrbits sky = new(date, observed, catalog.Orbits, log);
         RangeModel Model(StationDay day) => new(day, sky, catalog.FindAntenna(day.Setup), maps?.GetValueOrDefault(day.Name));
-        Placed[] stations = _positions.Place(date, Array.ConvertAll(observed, Model));
+        PlacedStation[] stations = _positions.Place(date, Array.ConvertAll(observed, Model));
         stations = OrbitScreening.Run(date, sky, stations, log) ? _positions.Place(date, Array.ConvertAll(observed, Model)) : stations;
-        stations = HelperStays.Place(date, stations, options.Helpers, log);
+        stations = HelperOccupations.Place(date, stations, options.Helpers, log);
         if (stations.Length < 2)
         {
             log.Warn($"{date.Text()}: left out, since fewer than two stations have usable data.");
@@ -48,10 +48,10 @@ internal sealed class NetworkSolver(
         for (int pass = 1; ; pass++)
         {
             IonosphereModel ionosphere = new(ResidualsOf(stations));
-            Cores.ForEach(ResidualsOf(stations), ionosphere.Apply);
+            InParallel.ForEach(ResidualsOf(stations), ionosphere.Apply);
             (Baseline Baseline, string? Trouble) SolveEdge((int Near, int Far) edge) =>
                 Solve(stations[edge.Near], stations[edge.Far], ionosphere);
-            (Baseline Baseline, string? Trouble)[] solved = Cores.Map(tree, SolveEdge);
+            (Baseline Baseline, string? Trouble)[] solved = InParallel.Map(tree, SolveEdge);
             var shifts = new Ecef[stations.Length];
             foreach (((int near, int far), (Baseline baseline, _)) in tree.Zip(solved))
             {
@@ -61,17 +61,18 @@ internal sealed class NetworkSolver(
             if (pass == MaxPasses || shifts.All(shift => shift.Length() <= SettledMetres))
             {
                 log.Warn(solved.Where(edge => edge.Trouble is not null).Select(edge => $"{date.Text()}: {edge.Trouble}"));
-                Baseline[] shortcuts = Cores.Map(BaselineTree.Shortcuts(ResidualsOf(stations), tree), edge => SolveEdge(edge).Baseline);
+                Baseline[] shortcuts =
+                    InParallel.Map(BaselineTree.Shortcuts(ResidualsOf(stations), tree), edge => SolveEdge(edge).Baseline);
                 return Finish(date, stations, shifts, tree, Array.ConvertAll(solved, edge => edge.Baseline), shortcuts);
             }
 
-            stations = Cores.Map([.. stations.Zip(shifts)], pair => pair.First.Moved(pair.Second));
+            stations = InParallel.Map([.. stations.Zip(shifts)], pair => pair.First.Moved(pair.Second));
         }
     }
 
-    private static StationResiduals[] ResidualsOf(Placed[] stations) => Array.ConvertAll(stations, station => station.Residuals);
+    private static StationResiduals[] ResidualsOf(PlacedStation[] stations) => Array.ConvertAll(stations, station => station.Residuals);
 
-    private static (Baseline Baseline, string? Trouble) Solve(Placed near, Placed far, IonosphereModel ionosphere)
+    private static (Baseline Baseline, string? Trouble) Solve(PlacedStation near, PlacedStation far, IonosphereModel ionosphere)
     {
         (StationResiduals from, StationResiduals to, bool hold) = (near.Residuals, far.Residuals, near.IsGiven && far.IsGiven);
         (double metres, string both) = (from.Position.DistanceTo(to.Position), $"{from.Name} and {to.Name}");
@@ -82,17 +83,17 @@ internal sealed class NetworkSolver(
             : LongBaselineSolver.Solve(from, to, hold);
         return (baseline,
             misfitHours > 0 ? $"{both} fit no one baseline for {misfitHours:0.0#} h, which are left out. Was an antenna moved?"
-            : baseline.Remainders.Count > 0 ? null
+            : baseline.Residuals.Count > 0 ? null
             : havePair || baseline.Short is not null ? $"{both} have no observations in common."
             : $"{both} share no pair of carriers, which {metres / 1000:0} km need against the ionosphere. "
                 + $"One carrier is enough with a receiver within {ShortBaseline.MaxMetres / 1000} km.");
     }
 
     private SolvedDay Finish(
-        DateOnly date, Placed[] stations, Ecef[] shifts, List<(int Near, int Far)> tree, Baseline[] baselines, Baseline[] shortcuts)
+        DateOnly date, PlacedStation[] stations, Ecef[] shifts, List<(int Near, int Far)> tree, Baseline[] baselines, Baseline[] shortcuts)
     {
         StationFacts[] facts = [.. stations.Zip(shifts, _positions.Settle)];
-        IEnumerable<SolvedStation> solved = facts.Zip(LevelChain.Run(ResidualsOf(stations), tree, baselines), stations)
+        IEnumerable<SolvedStation> solved = facts.Zip(AmbiguityDatum.Run(ResidualsOf(stations), tree, baselines), stations)
             .Select(each => new SolvedStation(each.First, each.Second, [.. each.Third.Residuals.Counts.Tracked]));
         return new SolvedDay(
             date,
@@ -101,7 +102,7 @@ internal sealed class NetworkSolver(
             [.. baselines.Concat(shortcuts).Select(line => line.Short).OfType<ShortBaseline>().Where(line => line.Samples.Length > 0)]);
     }
 
-    private void WarnOfEpochs(Placed[] stations)
+    private void WarnOfEpochs(PlacedStation[] stations)
     {
         (string Name, double Seconds)[] offsets =
             [.. stations.Select(one => (one.Residuals.Name, one.Model.Observed.TypicalOffsetSeconds)).OrderBy(one => one.Item2)];
@@ -113,7 +114,7 @@ internal sealed class NetworkSolver(
     }
 
     // Patterns cancel between like antennas. Otherwise they pass for multipath, and a rover that applies them does so twice.
-    private void WarnOfAntennas(Placed[] stations)
+    private void WarnOfAntennas(PlacedStation[] stations)
     {
         const string Risk = "can leak into the maps";
         log.Warn(stations.Select(station => station.Model)

@@ -10,11 +10,11 @@ internal static class OrbitScreening
     private const int StepEpochs = 10;
 
     /// <returns>Whether any was taken out.</returns>
-    public static bool Run(DateOnly date, DaySky sky, Placed[] stations, RunLog log)
+    public static bool Run(DateOnly date, DayOrbits sky, PlacedStation[] stations, RunLog log)
     {
         (Satellite Satellite, int Epoch)[] misfits =
         [
-            .. Cores.Map(stations, station => Verdicts(station).ToArray()).SelectMany(verdicts => verdicts)
+            .. InParallel.Map(stations, station => Verdicts(station).ToArray()).SelectMany(verdicts => verdicts)
                 .GroupBy(one => (one.Satellite, one.Epoch), one => one.Fits).Where(all => !all.Contains(true)).Select(all => all.Key),
         ];
 
@@ -28,7 +28,7 @@ internal static class OrbitScreening
         return misfits.Length > 0;
     }
 
-    private static IEnumerable<(Satellite Satellite, int Epoch, bool Fits)> Verdicts(Placed station)
+    private static IEnumerable<(Satellite Satellite, int Epoch, bool Fits)> Verdicts(PlacedStation station)
     {
         (RangeModel model, Viewpoint viewpoint, RangeCheck check) = (station.Model, new(station.Residuals.Position), new());
         ILookup<GnssSystem, Satellite> systems = model.Observed.Satellites.ToLookup(satellite => satellite.System);

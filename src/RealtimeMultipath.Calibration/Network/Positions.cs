@@ -8,12 +8,12 @@ namespace RealtimeMultipath.Calibration.Network;
 /// <summary>A station's day, modelled at the best position known so far.</summary>
 /// <param name="IsGiven">The user vouches for the position.</param>
 /// <param name="CodeShift">Where the pseudoranges put the station, from that position.</param>
-internal sealed record Placed(RangeModel Model, StationResiduals Residuals, bool IsGiven, Ecef CodeShift)
+internal sealed record PlacedStation(RangeModel Model, StationResiduals Residuals, bool IsGiven, Ecef CodeShift)
 {
     /// <summary>Without a pair of carriers, the ionosphere puts metres into <see cref="CodeShift"/>.</summary>
     public bool HasPair => Array.Exists(PhaseCounts.PairsOf(Residuals.Counts, Residuals.Counts), pair => pair is not null);
 
-    public Placed Moved(Ecef shift) => this with { Residuals = Model.At(Residuals.Position + shift), CodeShift = CodeShift - shift };
+    public PlacedStation Moved(Ecef shift) => this with { Residuals = Model.At(Residuals.Position + shift), CodeShift = CodeShift - shift };
 }
 
 /// <summary>Where stations are: as the user gives it, as an earlier day found, as their files state, or else by their code.</summary>
@@ -31,12 +31,12 @@ internal sealed class Positions(Func<DateOnly, Dictionary<string, Ecef>> coordin
     private Dictionary<string, Ecef> _coordinates = [];
 
     /// <returns>The usable stations. The first is the most trusted, and anchors the rest.</returns>
-    public Placed[] Place(DateOnly date, RangeModel[] models)
+    public PlacedStation[] Place(DateOnly date, RangeModel[] models)
     {
         _coordinates = coordinatesOn(date);
-        Placed[] placed =
+        PlacedStation[] placed =
         [
-            .. Cores.Map(models, model => Place(date, model)).OfType<Placed>()
+            .. InParallel.Map(models, model => Place(date, model)).OfType<PlacedStation>()
                 .OrderBy(station => (helpers.Contains(station.Residuals.Name), !station.IsGiven, Earlier(station.Model.Observed) is null))
                 .ThenBy(station => (!station.HasPair, station.CodeShift.Length())),
         ];
@@ -51,7 +51,7 @@ internal sealed class Positions(Func<DateOnly, Dictionary<string, Ecef>> coordin
     }
 
     /// <summary>Keeps the day's result for the next day.</summary>
-    public StationFacts Settle(Placed station, Ecef shift)
+    public StationFacts Settle(PlacedStation station, Ecef shift)
     {
         StationDay day = station.Model.Observed;
         Ecef position = station.Residuals.Position + shift;
@@ -63,7 +63,7 @@ internal sealed class Positions(Func<DateOnly, Dictionary<string, Ecef>> coordin
 
         Ecef? stated = day.Setup.AntennaOver(day.Setup.Position);
         return _solved[day.Name] =
-            new StationFacts(day.Name, position, stated, day.Setup.Antenna, station.Model.Antenna is not null, station.Model.Stays);
+            new StationFacts(day.Name, position, stated, day.Setup.Antenna, station.Model.Antenna is not null, station.Model.Occupations);
     }
 
     public void Remember(StationFacts facts) => _solved[facts.Name] = facts;
@@ -72,17 +72,17 @@ internal sealed class Positions(Func<DateOnly, Dictionary<string, Ecef>> coordin
 
     private Ecef? Earlier(StationDay day) => helpers.Contains(day.Name) ? null : _solved.GetValueOrDefault(day.Name)?.Position;
 
-    private Placed? Place(DateOnly date, RangeModel model)
+    private PlacedStation? Place(DateOnly date, RangeModel model)
     {
         StationDay day = model.Observed;
-        Placed? At(Ecef? position, bool given) =>
+        PlacedStation? At(Ecef? position, bool given) =>
             position is { } at
             && model.At(at) is var residuals
             && CodePosition.ShiftOf(residuals) is { } shift
             && shift.Length() <= MaxCodeShiftMetres
-                ? new Placed(model, residuals, given, shift)
+                ? new PlacedStation(model, residuals, given, shift)
                 : null;
-        Placed? placed =
+        PlacedStation? placed =
             At(Given(day), given: true)
             ?? At(Earlier(day), given: false)
             ?? At(day.Setup.AntennaOver(day.Setup.Position), given: false)

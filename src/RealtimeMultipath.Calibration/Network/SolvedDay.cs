@@ -5,7 +5,7 @@ namespace RealtimeMultipath.Calibration.Network;
 
 /// <summary>
 /// An undifferenced residual, free of ambiguities. It still holds a range and an ionospheric delay for its satellite and epoch
-/// that are the same at all stations of one level, so only differences between such stations mean anything.
+/// that are the same at all stations of one datum, so only differences between such stations mean anything.
 /// </summary>
 internal struct Sample
 {
@@ -17,10 +17,10 @@ internal struct Sample
     public Satellite Satellite;
 
     /// <summary>Equal at stations that any ambiguities connect for this satellite and epoch.</summary>
-    public short Level;
+    public short Datum;
 
     /// <summary>Equal at stations that integer ambiguities connect.</summary>
-    public short FixedLevel;
+    public short FixedDatum;
 
     public readonly LookAngle Look => new(AzimuthDegrees, ElevationDegrees);
 }
@@ -53,7 +53,7 @@ internal sealed class SolvedStation(StationFacts facts, Sample[] samples, Band[]
     /// <returns>The place of this station's sample that is connected with another station's, or −1.</returns>
     public int Match(in Sample sample, bool mustBeFixed) =>
         Find(sample.Satellite, sample.Epoch) is >= 0 and int at
-        && (mustBeFixed ? samples[at].FixedLevel == sample.FixedLevel : samples[at].Level == sample.Level)
+        && (mustBeFixed ? samples[at].FixedDatum == sample.FixedDatum : samples[at].Datum == sample.Datum)
             ? at
             : -1;
 
@@ -119,7 +119,7 @@ internal sealed class SolvedStation(StationFacts facts, Sample[] samples, Band[]
     }
 }
 
-/// <summary>A network's residuals of one day, on one ambiguity level. All later stages work from this alone.</summary>
+/// <summary>A network's residuals of one day, on one ambiguity datum. All later stages work from this alone.</summary>
 /// <param name="ShortBaselines">Their residuals again, on every carrier, to the horizon and between the half minutes.</param>
 internal sealed record SolvedDay(DateOnly Date, SolvedStation[] Stations, BaselineFacts[] Baselines, ShortBaseline[] ShortBaselines)
 {

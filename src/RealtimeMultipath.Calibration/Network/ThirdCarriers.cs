@@ -36,16 +36,16 @@ internal static class ThirdCarriers
 
     private static void Follow(StationResiduals station, IEnumerable<int> track, CarrierPair pair, Band third, Sample[] samples)
     {
-        (double a, double b) = pair.SharesOf(third);
-        (Band Band, double Share)[] terms = [(pair.First, -a), (pair.Second, -b), (third, 1)];
+        (double a, double b) = pair.FactorsOf(third);
+        (Band Band, double Factor)[] terms = [(pair.First, -a), (pair.Second, -b), (third, 1)];
         List<(int Place, int Epoch, double Mm)> arc = [];
         foreach (int place in track)
         {
             (Sighting sighting, double millimetres, bool lost) = (station.Sightings[place], 0, false);
-            foreach ((Band band, double share) in terms)
+            foreach ((Band band, double factor) in terms)
             {
                 Carrier carrier = station.Model.CarrierOf(sighting, band);
-                millimetres += carrier.HasPhase ? 1000 * share * station.Model.PhaseMetres(sighting, band, carrier) : double.NaN;
+                millimetres += carrier.HasPhase ? 1000 * factor * station.Model.PhaseMetres(sighting, band, carrier) : double.NaN;
                 lost |= carrier.LostLock;
             }
 

@@ -26,7 +26,7 @@ internal static class PaperMethod
             means = targets.ToDictionary(station => station.Name, station => new CellMeans(grid, means.GetValueOrDefault(station.Name)));
             foreach (SolvedDay day in days.Again())
             {
-                Cores.ForEach(means, pair => estimator.Of(pair.Key, day).ToList().ForEach(pair.Value.Add));
+                InParallel.ForEach(means, pair => estimator.Of(pair.Key, day).ToList().ForEach(pair.Value.Add));
             }
         }
 

@@ -12,7 +12,7 @@ internal sealed class PhasePair
     private const double CodeJumpMetres = 293;
 
     // The usual signal serves unless it is hardly tracked, so that MP1 is what other programs call so.
-    private const double MinShare = 0.25;
+    private const double MinFraction = 0.25;
 
     private readonly SignalTrack _own;
     private readonly SignalTrack _other;
@@ -29,7 +29,7 @@ internal sealed class PhasePair
         SignalTrack? Best(Predicate<Band> fits)
         {
             SignalTrack[] all = Array.FindAll(tracks, track => track.Phases > 0 && fits(track.Name.Band));
-            return all.Where(track => track.Phases >= MinShare * all.Max(one => one.Phases))
+            return all.Where(track => track.Phases >= MinFraction * all.Max(one => one.Phases))
                 .MinBy(track => (track.Name.Band == first || track.Name.Band == second ? 0 : 100) + track.Name.Rank);
         }
 

@@ -22,7 +22,7 @@ internal static class QualityPage
 
     private static readonly ColourScale MultipathScale = new(0, 1.5, "m");
     private static readonly ColourScale StrengthScale = new(25, 55, "dB-Hz");
-    private static readonly ColourScale ShareScale = new(0, 100, "%");
+    private static readonly ColourScale PercentScale = new(0, 100, "%");
     private static readonly ColourScale BreakScale = new(0, 20, "% of epochs");
 
     public static string Of(QualityReport report) => $"""
@@ -40,13 +40,14 @@ internal static class QualityPage
 
     private static string Section(StationQuality station)
     {
+        string days = Period(station.Days);
         string missing = station.Outages == 0 ? "none missing" : $"{station.MissingEpochs} missing (outages: {station.Outages})";
         string signals = Table(
             ["Signal", "Satellites", "Observations", "Code multipath, m", "Strength, dB-Hz", "Ripple, dB", "Slips", "Gaps", "Complete"],
             station.Signals.Select(Row));
         return $"""
             <h2 id="{Text(station.Name)}">{Text(station.Name)}</h2>
-            <p>{Period(station.Days)}: {Number(station.Hours, "0.#")} h, in {station.Epochs} epochs of {station.IntervalSeconds} s, {missing}.
+            <p>{days}: {Number(station.Hours, "0.#")} h, in {station.Epochs} epochs of {station.IntervalSeconds} s, {missing}.
             Antenna: {Text(station.Antenna ?? "unknown")}. SBAS, NavIC and GLONASS G3 are not checked.</p>
             <h3>Signals above 10°</h3>
             {signals}
@@ -73,7 +74,7 @@ internal static class QualityPage
     private static string Sky(StationQuality station)
     {
         SiteSky sky = station.Sky;
-        string[] Sectors(string label, Func<Tally, double?> figure, string format) =>
+        string[] Sectors(string label, Func<TrackingStats, double?> figure, string format) =>
             [label, .. sky.Sectors.Select(sector => Number(figure(sector.Figures), format))];
         string sectors = Table(
             ["From 10° to 50°", .. sky.Sectors.Select(sector => sector.Direction)],
@@ -82,7 +83,7 @@ internal static class QualityPage
                 Sectors("Code multipath, m", figures => figures.SquareMetres.Root, "0.00"),
                 Sectors("Complete", figures => figures.Completeness, "0 %"),
             ]);
-        string[] signals = Cores.Map([.. station.Signals.Where(signal => signal.IsMasked)], Details);
+        string[] signals = InParallel.Map([.. station.Signals.Where(signal => signal.IsMasked)], Details);
         return $"""
             <h3>The sky, by each system's first signal</h3>
             <p>Echoes make the signal strength ripple, and each dB of that goes with about 3.5 mm of phase multipath on L1.
@@ -90,7 +91,7 @@ internal static class QualityPage
             <div class="plots">
             {Plot("Ripple of signal strength", sky.Cells, cell => cell.SquareRippleDb.Root, new ColourScale(0, 3, "dB"), [])}
             {Plot("Code multipath", sky.Cells, cell => cell.SquareMetres.Root, MultipathScale, [])}
-            {Plot("Not tracked, and the mask", sky.Cells, Missed, ShareScale, MaskLines(sky.MaskDegrees))}
+            {Plot("Not tracked, and the mask", sky.Cells, Missed, PercentScale, MaskLines(sky.MaskDegrees))}
             {Plot("Slips and gaps", sky.Cells, Breaks, BreakScale, [])}
             </div>
             {sectors}
@@ -103,16 +104,17 @@ internal static class QualityPage
         <details><summary>{Text($"{signal.Name}")}</summary><div class="plots">
         {Plot("Signal strength", signal.Sky, cell => cell.StrengthDbHz.Value, StrengthScale, [])}
         {Plot("Code multipath", signal.Sky, cell => cell.SquareMetres.Root, MultipathScale, [])}
-        {Plot("Not tracked", signal.Sky, Missed, ShareScale, [])}
+        {Plot("Not tracked", signal.Sky, Missed, PercentScale, [])}
         {Plot("Slips and gaps", signal.Sky, Breaks, BreakScale, [])}
         </div></details>
         """;
 
-    private static double? Missed(Tally cell) => 100 * (1 - cell.Completeness);
+    private static double? Missed(TrackingStats cell) => 100 * (1 - cell.Completeness);
 
-    private static double? Breaks(Tally cell) => cell.Observed > 0 ? 100.0 * (cell.Slips + cell.Gaps) / cell.Observed : null;
+    private static double? Breaks(TrackingStats cell) => cell.Observed > 0 ? 100.0 * (cell.Slips + cell.Gaps) / cell.Observed : null;
 
-    private static string Plot(string title, Tally[] cells, Func<Tally, double?> figure, ColourScale scale, IEnumerable<LookAngle[]> lines)
+    private static string Plot(
+        string title, TrackingStats[] cells, Func<TrackingStats, double?> figure, ColourScale scale, IEnumerable<LookAngle[]> lines)
     {
         double?[] values = Array.ConvertAll(cells, cell => figure(cell));
         return Array.Exists(values, value => value is not null) ? SkyPlot.Draw(title, SignalQuality.Grid, values, scale, lines) : "";

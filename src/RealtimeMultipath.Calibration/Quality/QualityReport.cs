@@ -24,7 +24,7 @@ public sealed class QualityReport
             .Where(day => day.Date == (only ?? day.Date)))
         {
             Array.ForEach(days, day => stations.TryAdd(day.Name, new StationQuality(day.Name)));
-            Cores.ForEach(days, day => stations[day.Name].Add(date, day, catalog.Orbits, log));
+            InParallel.ForEach(days, day => stations[day.Name].Add(date, day, catalog.Orbits, log));
             log.Progress($"{date.Text()}: checked {string.Join(", ", days.Select(day => day.Name))}.");
         }
 

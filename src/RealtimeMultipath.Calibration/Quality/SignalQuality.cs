@@ -13,8 +13,8 @@ internal sealed class SignalQuality(SignalName name)
     private const int MaxGapSeconds = 600;
 
     private readonly HashSet<Satellite> _satellites = [];
-    private Tally _above;
-    private Tally _everywhere;
+    private TrackingStats _above;
+    private TrackingStats _everywhere;
 
     public static SkyGrid Grid { get; } = SkyGrid.Regular(5, 2);
 
@@ -23,13 +23,13 @@ internal sealed class SignalQuality(SignalName name)
     public int Satellites => _satellites.Count;
 
     /// <summary>By the cells of <see cref="Grid"/>, down to the horizon, and without the epochs that the station lacks.</summary>
-    public Tally[] Sky { get; } = new Tally[Grid.Cells];
+    public TrackingStats[] Sky { get; } = new TrackingStats[Grid.Cells];
 
     /// <summary>Without orbits, nothing is known to be above the mask.</summary>
     public bool IsMasked => _above.Observed > 0;
 
     /// <summary>Above the mask, or else at all elevations and with nothing expected.</summary>
-    public Tally Figures => IsMasked ? _above : _everywhere;
+    public TrackingStats Figures => IsMasked ? _above : _everywhere;
 
     public double? MultipathMetres => _above.SquareMetres.Root;
 
@@ -50,10 +50,10 @@ internal sealed class SignalQuality(SignalName name)
         for (int i = 0; i < looks.Length; i++)
         {
             bool isThere = timeline.Rows[i] >= 0, isComplete = track.IsComplete(i);
-            Tally epoch = default;
+            TrackingStats epoch = default;
             if (isComplete)
             {
-                epoch = new Tally
+                epoch = new TrackingStats
                 {
                     Observed = 1,
                     Slips = i > 0 && track.HasPhase[i - 1] && (track.LostLock[i] || pair?.JumpsAt(i) == true) ? 1 : 0,

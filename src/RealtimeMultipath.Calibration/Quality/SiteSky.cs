@@ -4,7 +4,7 @@ using RealtimeMultipath.Maps;
 namespace RealtimeMultipath.Calibration.Quality;
 
 /// <summary>An eighth of the sky, at the elevations where multipath arises.</summary>
-internal sealed record Sector(string Direction, double AzimuthDegrees, Tally Figures);
+internal sealed record Sector(string Direction, double AzimuthDegrees, TrackingStats Figures);
 
 /// <summary>A station's sky by the first signal of each system: the strongest, and the one whose power is steady.</summary>
 internal sealed class SiteSky
@@ -22,8 +22,8 @@ internal sealed class SiteSky
                 system.MaxBy(signal => (CarrierPair.IsUpper(signal.Name.Band), signal.Figures.Observed))!),
         ];
         HasOrbits = Array.Exists(first, signal => signal.IsMasked);
-        Cells = new Tally[Grid.Cells];
-        var sectors = new Tally[Compass.Directions.Length];
+        Cells = new TrackingStats[Grid.Cells];
+        var sectors = new TrackingStats[Compass.Directions.Length];
         foreach (SignalQuality signal in first)
         {
             for (int cell = 0; cell < Cells.Length; cell++)
@@ -37,19 +37,19 @@ internal sealed class SiteSky
         }
 
         Sectors = HasOrbits ? [.. sectors.Select((figures, i) => new Sector(Compass.Directions[i], 45 * i, figures))] : [];
-        Figures = Tally.Sum(HasOrbits ? sectors : first.Select(signal => signal.Figures));
+        Figures = TrackingStats.Sum(HasOrbits ? sectors : first.Select(signal => signal.Figures));
         MaskDegrees = HasOrbits ? [.. Enumerable.Range(0, 360 / MaskStepDegrees).Select(MaskAt)] : [];
     }
 
     public bool HasOrbits { get; }
 
-    public Tally[] Cells { get; }
+    public TrackingStats[] Cells { get; }
 
     /// <summary>None without orbits.</summary>
     public Sector[] Sectors { get; }
 
     /// <summary>Of all sectors, or without orbits of the whole sky.</summary>
-    public Tally Figures { get; }
+    public TrackingStats Figures { get; }
 
     /// <summary>Clockwise from north, the elevation below which most is not tracked. Null where no satellite passes that low.</summary>
     public double?[] MaskDegrees { get; }
@@ -61,7 +61,7 @@ internal sealed class SiteSky
         for (int ring = 0; ring < Grid.Elevation.Count; ring++)
         {
             double elevation = Grid.Elevation.Centre(ring), half = Grid.Elevation.StepDegrees / 2;
-            Tally both = Cells[Grid.CellOf(new LookAngle((step + 0.25) * MaskStepDegrees, elevation))];
+            TrackingStats both = Cells[Grid.CellOf(new LookAngle((step + 0.25) * MaskStepDegrees, elevation))];
             both.Add(Cells[Grid.CellOf(new LookAngle((step + 0.75) * MaskStepDegrees, elevation))]);
             lead += both.Expected - (2 * both.Observed);
             (best, mask) = lead > best ? (lead, elevation + half) : (best, mask ?? (ring == 0 && both.Observed > 0 ? 0 : null));

@@ -22,13 +22,13 @@ public sealed record SiteVerdict(StationClass Class, string Text, IReadOnlyList<
     private const double MinHours = 10;
 
     // Toward the pole only a few satellites graze the horizon, and they say little.
-    private const double MinSectorShare = 0.02;
+    private const double MinSectorFraction = 0.02;
     private const int MinSamples = 100;
 
     internal static SiteVerdict Of(SiteSky sky, double hours)
     {
-        Tally all = sky.Figures;
-        Sector[] judged = Array.FindAll(sky.Sectors, sector => sector.Figures.Expected >= MinSectorShare * all.Expected);
+        TrackingStats all = sky.Figures;
+        Sector[] judged = Array.FindAll(sky.Sectors, sector => sector.Figures.Expected >= MinSectorFraction * all.Expected);
         Sector[] bad = [.. judged.Where(sector => ExcessOf(sector.Figures) >= 1).OrderByDescending(sector => ExcessOf(sector.Figures))];
         if (ExcessOf(all) is not { } excess || (sky.HasOrbits && judged.All(sector => ExcessOf(sector.Figures) is null)))
         {
@@ -80,13 +80,13 @@ public sealed record SiteVerdict(StationClass Class, string Text, IReadOnlyList<
     }
 
     /// <returns>1 at the limit; null without enough of either measure.</returns>
-    private static double? ExcessOf(Tally figures) => ((double?[])
+    private static double? ExcessOf(TrackingStats figures) => ((double?[])
     [
         figures.SquareRippleDb.Count >= MinSamples ? figures.SquareRippleDb.Root / RippleLimitDb : null,
         figures.SquareMetres.Count >= MinSamples ? figures.SquareMetres.Root / CodeLimitMetres : null,
     ]).Max();
 
-    private static string Figures(string where, Tally figures)
+    private static string Figures(string where, TrackingStats figures)
     {
         string?[] facts =
         [

@@ -77,7 +77,7 @@ internal sealed class StationSky
     }
 
     private Ecef? FromCode(DateOnly date, StationDay day, OrbitArchive orbits) =>
-        CodePosition.FromScratch(new RangeModel(day, new DaySky(date, [day], orbits, RunLog.Silent), null, null))
+        CodePosition.FromScratch(new RangeModel(day, new DayOrbits(date, [day], orbits, RunLog.Silent), null, null))
             is { } found && Fits(day, found)
             ? found
             : null;

@@ -167,7 +167,7 @@ public sealed class Catalog
     internal Antenna? FindAntenna(Setup setup) =>
         AntennaChoice.Find(_antennas.OrderBy(pair => pair.Key, StringComparer.Ordinal).SelectMany(pair => pair.Value), setup);
 
-    private static void ForEach(IEnumerable<string> paths, RunLog log, Action<string> read) => Cores.ForEach(paths, path =>
+    private static void ForEach(IEnumerable<string> paths, RunLog log, Action<string> read) => InParallel.ForEach(paths, path =>
     {
         try
         {

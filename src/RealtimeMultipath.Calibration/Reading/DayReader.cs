@@ -38,7 +38,7 @@ internal sealed class DayReader(IEnumerable<Source> sources, RunLog log, IReadOn
     /// <summary>Where a station has both RINEX and a recording, the fuller one is used.</summary>
     public StationDay[] Take(DateOnly date) =>
     [
-        .. Cores.Map(_feeds, feed => feed.Take(date, read: true)).Zip(_feeds)
+        .. InParallel.Map(_feeds, feed => feed.Take(date, read: true)).Zip(_feeds)
             .Where(pair => pair.First?.EpochCount >= MinEpochs)
             .OrderByDescending(pair => (pair.First!.EpochCount, pair.Second.IsRinex))
             .Select(pair => pair.First!)
@@ -47,7 +47,7 @@ internal sealed class DayReader(IEnumerable<Source> sources, RunLog log, IReadOn
     ];
 
     /// <param name="endsItsFiles">They then need not be read at all.</param>
-    public void Skip(DateOnly date, bool endsItsFiles) => Cores.ForEach(_feeds, feed => feed.Take(date, read: !endsItsFiles));
+    public void Skip(DateOnly date, bool endsItsFiles) => InParallel.ForEach(_feeds, feed => feed.Take(date, read: !endsItsFiles));
 
     public void Dispose() => Array.ForEach(_feeds, feed => feed.Dispose());
 

@@ -18,22 +18,22 @@ public sealed class EpochPicker
     /// <summary>Whether the watchdog and calibration use the observations of this instant. Ask for each message.</summary>
     public bool Picks(GpsTime time) => HalfMinuteOf(time).IsOnEpoch;
 
-    internal Slot HalfMinuteOf(GpsTime time)
+    internal NearestEpoch HalfMinuteOf(GpsTime time)
     {
         double step = (time - _latest).TotalSeconds;
-        _stepSeconds = step > Slot.ToleranceSeconds && _latest != default ? (step, _stepSeconds.Last) : _stepSeconds;
-        _latest = step is > Slot.ToleranceSeconds or < -Day.IntervalSeconds ? time : _latest;
-        var exact = Slot.Of(time);
+        _stepSeconds = step > NearestEpoch.ToleranceSeconds && _latest != default ? (step, _stepSeconds.Last) : _stepSeconds;
+        _latest = step is > NearestEpoch.ToleranceSeconds or < -Day.IntervalSeconds ? time : _latest;
+        var exact = NearestEpoch.Of(time);
         _lastHit = exact.IsOnEpoch ? time : _lastHit;
-        return exact.IsOnEpoch ? exact : SlotOf(time, Day.IntervalSeconds);
+        return exact.IsOnEpoch ? exact : NearestTo(time, Day.IntervalSeconds);
     }
 
     /// <summary>For the tag that was last given to <see cref="HalfMinuteOf"/>.</summary>
-    internal Slot SlotOf(GpsTime time, int intervalSeconds)
+    internal NearestEpoch NearestTo(GpsTime time, int intervalSeconds)
     {
         double step = Math.Min(_stepSeconds.Last, _stepSeconds.Before);
         return time.DistanceTo(_lastHit) <= Patience || double.IsInfinity(step)
-            ? Slot.Of(time, intervalSeconds)
-            : Slot.Of(time, intervalSeconds, Math.Max(Slot.ToleranceSeconds, Math.Min(step, intervalSeconds) / 2));
+            ? NearestEpoch.Of(time, intervalSeconds)
+            : NearestEpoch.Of(time, intervalSeconds, Math.Max(NearestEpoch.ToleranceSeconds, Math.Min(step, intervalSeconds) / 2));
     }
 }

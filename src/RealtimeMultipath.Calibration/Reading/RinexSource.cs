@@ -22,7 +22,7 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
             if (reader.Record.Time is { } time)
             {
                 (marker, position) = dates.Count == 0 ? (MarkerOf(reader.Header), reader.Header.Position) : (marker, position);
-                dates.Add(Slot.Of(time).Date);
+                dates.Add(NearestEpoch.Of(time).Date);
             }
         }
 
@@ -60,23 +60,23 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
                 continue;
             }
 
-            site = site.Setup is null ? (SetupOf(header), Vet(header, log)) : site;
+            site = site.Setup is null ? (SetupOf(header), CheckHeader(header, log)) : site;
             if (site is not ({ } setup, true))
             {
                 continue;
             }
 
-            Slot slot = picker.HalfMinuteOf(time);
-            StationDay day = dayOf(slot.Date, setup);
+            NearestEpoch nearest = picker.HalfMinuteOf(time);
+            StationDay day = dayOf(nearest.Date, setup);
             foreach ((Satellite satellite, int channel) in count == 0 ? header.GlonassChannels : [])
             {
                 day.GlonassChannels[satellite] = channel;
             }
 
-            EpochRows rows = day.RowsAt(time, slot, picker, Path);
+            EpochRows rows = day.RowsAt(time, nearest, picker, Path);
             Store(header, reader.Record, rows, day);
             signals.Store(header, reader.Record, rows, day);
-            earliest = slot.Date < earliest ? slot.Date : earliest;
+            earliest = nearest.Date < earliest ? nearest.Date : earliest;
             if (++count == EpochsPerStep)
             {
                 yield return earliest;
@@ -149,7 +149,7 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
     }
 
     /// <returns>Whether the epochs under this header are this station's.</returns>
-    private bool Vet(ObservationHeader header, RunLog log)
+    private bool CheckHeader(ObservationHeader header, RunLog log)
     {
         if (header.HasHalfCycles)
         {

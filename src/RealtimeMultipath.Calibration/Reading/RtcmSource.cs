@@ -10,7 +10,7 @@ namespace RealtimeMultipath.Calibration.Reading;
 /// <summary>A recorded stream. It names no station, so the file's name does.</summary>
 /// <param name="Archive">Receives the stream's ephemerides.</param>
 internal sealed record RtcmSource(string Path, string Station, GpsTime Start, OrbitArchive Archive)
-    : Source(Path, Station, Slot.Of(Start).Date)
+    : Source(Path, Station, NearestEpoch.Of(Start).Date)
 {
     private const int BlockBytes = 1 << 14;
     private const int MaxProbeBlocks = 512;
@@ -60,11 +60,11 @@ internal sealed record RtcmSource(string Path, string Station, GpsTime Start, Or
                 DateOnly? earliest = null;
                 foreach (IGrouping<GpsTime, (GpsTime, StationInfo Station, DecodedSignal Signal)> epoch in signals.GroupBy(one => one.Time))
                 {
-                    Slot slot = picker.HalfMinuteOf(epoch.Key);
+                    NearestEpoch nearest = picker.HalfMinuteOf(epoch.Key);
                     StationInfo station = epoch.Last().Station is { Position: not null } said ? said : decoder.Station;
-                    StationDay day = dayOf(slot.Date, SetupOf(station));
-                    Store(epoch.Select(one => one.Signal), day.RowsAt(epoch.Key, slot, picker, Path), day);
-                    earliest = earliest < slot.Date ? earliest : slot.Date;
+                    StationDay day = dayOf(nearest.Date, SetupOf(station));
+                    Store(epoch.Select(one => one.Signal), day.RowsAt(epoch.Key, nearest, picker, Path), day);
+                    earliest = earliest < nearest.Date ? earliest : nearest.Date;
                 }
 
                 signals.Clear();

@@ -61,23 +61,24 @@ internal sealed class StationDay(string name, Setup setup, bool everySecond = fa
     public PhaseCounts Counts => _counts ??= CountPhases();
 
     /// <param name="halfMinute">What <paramref name="picker"/> has just given for <paramref name="time"/>. It is on this day.</param>
-    public EpochRows RowsAt(GpsTime time, Slot halfMinute, EpochPicker picker, string file)
+    public EpochRows RowsAt(GpsTime time, NearestEpoch halfMinute, EpochPicker picker, string file)
     {
-        if (Signals is not null && !halfMinute.IsOnEpoch && Slot.Of(time, SignalTable.IntervalSeconds) is var between
+        if (Signals is not null && !halfMinute.IsOnEpoch && NearestEpoch.Of(time, SignalTable.IntervalSeconds) is var between
             && between.Date == halfMinute.Date && between.Second % Day.IntervalSeconds != 0)
         {
             return new EpochRows(between.IsOnEpoch ? Row(between.Second) : -1, Row(between.Second), between.OffsetSeconds, file);
         }
 
-        Slot slot = everySecond && !halfMinute.IsOnEpoch ? picker.SlotOf(time, 1) : halfMinute;
-        bool isKept = slot.IsOnEpoch && slot.Date == halfMinute.Date && (halfMinute.IsOnEpoch || slot.Second % Day.IntervalSeconds != 0);
-        return new EpochRows(isKept ? Row(slot.Second) : -1, Row(halfMinute.Second), slot.OffsetSeconds, file);
+        NearestEpoch nearest = everySecond && !halfMinute.IsOnEpoch ? picker.NearestTo(time, 1) : halfMinute;
+        bool isKept = nearest.IsOnEpoch && nearest.Date == halfMinute.Date
+            && (halfMinute.IsOnEpoch || nearest.Second % Day.IntervalSeconds != 0);
+        return new EpochRows(isKept ? Row(nearest.Second) : -1, Row(halfMinute.Second), nearest.OffsetSeconds, file);
     }
 
     public void OfferCode(Satellite satellite, Band band, EpochRows epoch, int rank, double metres)
     {
         if (epoch.Row >= 0 && _files[epoch.Row] is { } first && first != epoch.File
-            && Math.Abs(OffsetSecondsOf(satellite.System, epoch.Row) - epoch.OffsetSeconds) <= Slot.ToleranceSeconds
+            && Math.Abs(OffsetSecondsOf(satellite.System, epoch.Row) - epoch.OffsetSeconds) <= NearestEpoch.ToleranceSeconds
             && Read(satellite, band, epoch.Row) is var known && known.CodeRank == rank)
         {
             _contradictions[(first, epoch.File)] =

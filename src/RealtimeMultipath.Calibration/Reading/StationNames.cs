@@ -42,7 +42,7 @@ internal static class StationNames
 
     private static List<Place> PlacesOf(Source[] files)
     {
-        (Source File, Ecef? Position)[] stated = [.. files.Zip(Cores.Map(files, file => file.StatedPosition()))];
+        (Source File, Ecef? Position)[] stated = [.. files.Zip(InParallel.Map(files, file => file.StatedPosition()))];
         List<Place> places = [];
         foreach ((Source file, Ecef? position) in stated.Where(one => one.Position is not null).OrderBy(one => !one.File.IsNamed))
         {

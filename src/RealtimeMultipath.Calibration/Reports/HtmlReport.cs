@@ -18,6 +18,7 @@ internal static class HtmlReport
     public static string Of(CalibrationResult result)
     {
         Survey survey = result.Survey;
+        string days = Period(survey.Days);
         string stations = Table(
             ["Station", "Multipath", "Blocks detected", "Sky covered", "Stated position off by", "Antenna", "Map"],
             result.Outcomes.Select(Row));
@@ -32,7 +33,7 @@ internal static class HtmlReport
                 }));
         return $"""
             {Head("Multipath calibration", Style)}
-            <p>{survey.Stations.Count} stations, {Period(survey.Days)}. Method: {result.Method}. Maps made: {result.Outcomes.Count(outcome =>
+            <p>{survey.Stations.Count} stations, {days}. Method: {result.Method}. Maps made: {result.Outcomes.Count(outcome =>
                 outcome.Map is not null)}.</p>
             {stations}
             <h2>What was left out, and other warnings</h2>

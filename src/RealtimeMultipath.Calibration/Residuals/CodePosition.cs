@@ -81,8 +81,8 @@ internal static class CodePosition
                 Vector3 mean = kept.Aggregate(Vector3.Zero, (sum, i) => sum + (epoch[i].Direction / kept.Length));
                 foreach (int i in kept)
                 {
-                    Vector3 slope = mean - epoch[i].Direction;
-                    normals.Add([slope.X, slope.Y, slope.Z], values[i], 1);
+                    Vector3 partial = mean - epoch[i].Direction;
+                    normals.Add([partial.X, partial.Y, partial.Z], values[i], 1);
                 }
             }
 
@@ -101,7 +101,7 @@ internal static class CodePosition
         {
             double Code(Band band) =>
                 station.Model.CarrierOf(sighting, band) is { HasCode: true } carrier ? carrier.CodeMetres : double.NaN;
-            DaySky.Track track = station.Model.Sky[sighting.Satellite]!;
+            DayOrbits.Track track = station.Model.Sky[sighting.Satellite]!;
             double metres = pairs[(int)sighting.Satellite.System] is var (first, second)
                 ? Combination.IonosphereFree(track.WavelengthMetres(first), track.WavelengthMetres(second)).Of(Code(first), Code(second))
                 : Code(station.Model.Observed.BandsOf(sighting.Satellite)[0]);

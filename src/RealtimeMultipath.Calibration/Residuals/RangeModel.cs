@@ -7,7 +7,7 @@ namespace RealtimeMultipath.Calibration.Residuals;
 
 /// <summary>Takes geometry, the satellite's clock, a standard troposphere and the antenna out of a station's observations.</summary>
 /// <param name="map">Also taken out, to see what it is worth.</param>
-internal sealed class RangeModel(StationDay day, DaySky sky, Antenna? antenna, MultipathMap? map)
+internal sealed class RangeModel(StationDay day, DayOrbits sky, Antenna? antenna, MultipathMap? map)
 {
     /// <summary>For long baselines. Lower down, the troposphere's error reaches the size of an ambiguity.</summary>
     public const double MaskDegrees = 10;
@@ -19,24 +19,24 @@ internal sealed class RangeModel(StationDay day, DaySky sky, Antenna? antenna, M
 
     public StationDay Observed => day;
 
-    public DaySky Sky => sky;
+    public DayOrbits Sky => sky;
 
     public Antenna? Antenna => antenna;
 
     /// <summary>Null for an antenna that never moves. Otherwise only epochs within one are modelled.</summary>
-    public Stay[]? Stays { get; private init; }
+    public Occupation[]? Occupations { get; private init; }
 
     /// <summary>The same observations, of an antenna that is moved.</summary>
-    public RangeModel Over(Stay[] stays) => new(day, sky, antenna, map) { Stays = stays };
+    public RangeModel Over(Occupation[] occupations) => new(day, sky, antenna, map) { Occupations = occupations };
 
     public Viewpoint ViewpointAt(Ecef position) =>
-        new(position) { OfStays = Stays?.Select(stay => new Viewpoint(position + stay.Offset)).ToArray() };
+        new(position) { OfOccupations = Occupations?.Select(occupation => new Viewpoint(position + occupation.Offset)).ToArray() };
 
-    /// <returns>The place among <see cref="Stays"/>, or −1.</returns>
-    public int StayAt(int second)
+    /// <returns>The place among <see cref="Occupations"/>, or −1.</returns>
+    public int OccupationAt(int second)
     {
-        int place = (Stays?.Length ?? 0) - 1;
-        while (place >= 0 && !Stays![place].Holds(second))
+        int place = (Occupations?.Length ?? 0) - 1;
+        while (place >= 0 && !Occupations![place].Holds(second))
         {
             place--;
         }
@@ -69,10 +69,10 @@ internal sealed class RangeModel(StationDay day, DaySky sky, Antenna? antenna, M
     /// <returns>False without an orbit, a phase and a code.</returns>
     public bool TrySight(in Viewpoint viewpoint, Satellite satellite, int second, int row, out Sighting sighting)
     {
-        if (viewpoint.OfStays is { } spots)
+        if (viewpoint.OfOccupations is { } spots)
         {
             sighting = default;
-            return StayAt(second) is >= 0 and int stay && TrySight(spots[stay], satellite, second, row, out sighting);
+            return OccupationAt(second) is >= 0 and int occupation && TrySight(spots[occupation], satellite, second, row, out sighting);
         }
 
         (sighting, double code, bool hasPhase) = (default, 0, false);
@@ -83,7 +83,7 @@ internal sealed class RangeModel(StationDay day, DaySky sky, Antenna? antenna, M
         }
 
         // Over a few milliseconds, the satellite moves in a straight line.
-        double offset = day.OffsetSecondsOf(satellite.System, row), later = Math.Abs(offset) > Slot.ToleranceSeconds ? offset : 0;
+        double offset = day.OffsetSecondsOf(satellite.System, row), later = Math.Abs(offset) > NearestEpoch.ToleranceSeconds ? offset : 0;
         if (code == 0 || !hasPhase || sky[satellite]?.At(second, later) is not { } state)
         {
             return false;

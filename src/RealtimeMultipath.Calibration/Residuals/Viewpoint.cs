@@ -8,8 +8,8 @@ internal readonly record struct Viewpoint(Horizon Horizon, double ZenithMetres)
     {
     }
 
-    /// <summary>For a helper that moves, where it is in each of its <see cref="RangeModel.Stays"/>.</summary>
-    public Viewpoint[]? OfStays { get; init; }
+    /// <summary>For a helper that moves, where it is in each of its <see cref="RangeModel.Occupations"/>.</summary>
+    public Viewpoint[]? OfOccupations { get; init; }
 
     /// <summary>The path of a signal: its length in the turning frame of the Earth, with a standard troposphere.</summary>
     /// <param name="sentSeconds">The moment of sending, less that of the satellite's position.</param>

@@ -7,9 +7,9 @@ using RealtimeMultipath.Rtcm.Stations;
 namespace RealtimeMultipath.Calibration.Rolling;
 
 /// <summary>
-/// One station on a day that no contending map has seen: its differences to its neighbours, each epoch's mean removed. They are
+/// One station on a day that no map under test has seen: its differences to its neighbours, each epoch's mean removed. They are
 /// ionosphere-free over a long baseline, and each carrier's own over a short one. The neighbours stay uncorrected, so that their
-/// maps cannot favour a contender.
+/// maps cannot favour any of them.
 /// </summary>
 public sealed class HeldOutDay
 {
@@ -30,9 +30,9 @@ public sealed class HeldOutDay
         foreach (Difference[] epoch in _epochs)
         {
             (double sum, double square) = (0, 0);
-            foreach ((LookAngle look, (Band Band, double Share)[] terms, double millimetres) in epoch)
+            foreach ((LookAngle look, (Band Band, double Factor)[] terms, double millimetres) in epoch)
             {
-                double left = millimetres - (map is null ? 0 : terms.Sum(term => term.Share * map.MillimetresAt(look, term.Band)));
+                double left = millimetres - (map is null ? 0 : terms.Sum(term => term.Factor * map.MillimetresAt(look, term.Band)));
                 (sum, square) = (sum + left, square + (left * left));
             }
 
@@ -50,15 +50,15 @@ public sealed class HeldOutDay
             return null;
         }
 
-        HeldOutDay trial = new(day.Date, station.Facts);
+        HeldOutDay heldOut = new(day.Date, station.Facts);
         foreach (SolvedStation neighbour in Neighbours.Nearest(station.Facts.Position, day.Stations, other => other.Facts.Position))
         {
             IEnumerable<Difference[]> epochs =
                 day.ShortDifferences(name, neighbour.Name) is { } samples ? OfCarriers(samples) : IonosphereFree(station, neighbour);
-            trial._epochs.AddRange(epochs.Where(epoch => epoch.Length > 1));
+            heldOut._epochs.AddRange(epochs.Where(epoch => epoch.Length > 1));
         }
 
-        return trial._epochs.Sum(epoch => epoch.Length - 1) >= MinDifferences ? trial : null;
+        return heldOut._epochs.Sum(epoch => epoch.Length - 1) >= MinDifferences ? heldOut : null;
     }
 
     private static IEnumerable<Difference[]> OfCarriers(IEnumerable<ShortSample> samples)
@@ -78,11 +78,11 @@ public sealed class HeldOutDay
             GnssSystem system = epoch[0].Satellite.System;
             if (pairs[(int)system] is { } pair)
             {
-                (Band Band, double Share)[] terms = Combination.IonosphereFreeTerms(pair.First, pair.Second);
+                (Band Band, double Factor)[] terms = Combination.IonosphereFreeTerms(pair.First, pair.Second);
                 yield return
                 [
                     .. epoch.Select(sample => neighbour.DifferenceTo(sample, pair, system.HasIntegers()) is var (first, second)
-                            ? new Difference(sample.Look, terms, (terms[0].Share * first) + (terms[1].Share * second))
+                            ? new Difference(sample.Look, terms, (terms[0].Factor * first) + (terms[1].Factor * second))
                             : default)
                         .Where(difference => difference.Terms is not null),
                 ];
@@ -90,5 +90,5 @@ public sealed class HeldOutDay
         }
     }
 
-    private readonly record struct Difference(LookAngle Look, (Band Band, double Share)[] Terms, double Mm);
+    private readonly record struct Difference(LookAngle Look, (Band Band, double Factor)[] Terms, double Mm);
 }

@@ -60,5 +60,5 @@ internal sealed class HelperDays
     private static string PathOf(string folder, DateOnly date) => Path.GetFullPath(Path.Combine(folder, $"{date.Text()}.day"));
 
     private static IEnumerable<string> HelpersIn(DayHeader header) =>
-        header.Stations.Where(station => station.Facts.Stays is not null).Select(station => station.Facts.Name);
+        header.Stations.Where(station => station.Facts.Occupations is not null).Select(station => station.Facts.Name);
 }

@@ -10,8 +10,8 @@ internal sealed record Neighbourhood(string[] Core, string[] Members)
     private const int MaxCore = 12;
 
     public static IEnumerable<Neighbourhood> Of(IEnumerable<string> targets, IReadOnlyDictionary<string, Ecef> positions) =>
-        Islands([.. targets.Order(StringComparer.Ordinal)], positions)
-            .SelectMany(island => Halve(island, positions))
+        Clusters([.. targets.Order(StringComparer.Ordinal)], positions)
+            .SelectMany(cluster => Halve(cluster, positions))
             .Select(core => new Neighbourhood(
                 [.. core.Order(StringComparer.Ordinal)], [.. core.Union(core.SelectMany(name => Nearest(name, positions, core.Count)))]));
 
@@ -19,20 +19,20 @@ internal sealed record Neighbourhood(string[] Core, string[] Members)
     private static IEnumerable<string> Nearest(string name, IReadOnlyDictionary<string, Ecef> positions, int coreCount) =>
         Neighbours.Nearest(positions[name], positions.Keys, other => positions[other], coreCount == 1 ? 8 : 3);
 
-    private static IEnumerable<List<string>> Islands(List<string> open, IReadOnlyDictionary<string, Ecef> positions)
+    private static IEnumerable<List<string>> Clusters(List<string> open, IReadOnlyDictionary<string, Ecef> positions)
     {
         while (open.Count > 0)
         {
-            List<string> island = [open[0]];
+            List<string> cluster = [open[0]];
             open.RemoveAt(0);
-            for (int i = 0; i < island.Count; i++)
+            for (int i = 0; i < cluster.Count; i++)
             {
-                bool IsNear(string name) => positions[name].DistanceTo(positions[island[i]]) <= Neighbours.ReachMetres;
-                island.AddRange(open.FindAll(IsNear));
+                bool IsNear(string name) => positions[name].DistanceTo(positions[cluster[i]]) <= Neighbours.ReachMetres;
+                cluster.AddRange(open.FindAll(IsNear));
                 open.RemoveAll(IsNear);
             }
 
-            yield return island;
+            yield return cluster;
         }
     }
 

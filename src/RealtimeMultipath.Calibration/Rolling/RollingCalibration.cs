@@ -122,7 +122,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
         }
 
         Catalog members = catalog.Only((station, day) => group.Members.Concat(helpers).Contains(station) && day <= options.Today);
-        if (HoldOut(members, group) is not var (heldOut, trials))
+        if (HoldOut(members, group) is not var (heldOut, testDays))
         {
             return Nothing(group, "too little data yet: it takes one day to make a map, and four hours of a later one to test it");
         }
@@ -136,18 +136,18 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             log.Fresh(), saveMaps: false);
         return
         [
-            .. group.Core.Zip(trials, (station, trial) =>
-                (trial, outcomes.FirstOrDefault(outcome => outcome.Station.Name == station)) switch
+            .. group.Core.Zip(testDays, (station, testDay) =>
+                (testDay, outcomes.FirstOrDefault(outcome => outcome.Station.Name == station)) switch
             {
                 (null, _) => new Proposal(station, $"too little data on {heldOut.Text()} to test a map", Report: name),
-                (_, null) => new Proposal(station, "no usable day to make a map from", null, trial, name),
-                (_, var outcome) => new Proposal(station, RemarkOf(outcome), outcome.Map, trial, name),
+                (_, null) => new Proposal(station, "no usable day to make a map from", null, testDay, name),
+                (_, var outcome) => new Proposal(station, RemarkOf(outcome), outcome.Map, testDay, name),
             }),
         ];
     }
 
     // The latest day that is long enough, and leaves an earlier one.
-    private (DateOnly Date, HeldOutDay?[] Trials)? HoldOut(Catalog members, Neighbourhood group)
+    private (DateOnly Date, HeldOutDay?[] TestDays)? HoldOut(Catalog members, Neighbourhood group)
     {
         foreach (DateOnly date in members.Sources.Select(source => source.FirstDay).Distinct().Order().Skip(1).Reverse())
         {

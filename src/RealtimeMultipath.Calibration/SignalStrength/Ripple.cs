@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 namespace RealtimeMultipath.Calibration.SignalStrength;
 
 /// <summary>
-/// The waves in one channel of a stretch of track, about a parabola: live, as learnt, and in their difference. Each power is the
+/// The waves in one channel of a window of an arc, about a parabola: live, as learnt, and in their difference. Each power is the
 /// mean product of neighbouring samples, to which white noise adds nothing.
 /// </summary>
 /// <param name="Shared">The same between the live and the learnt samples.</param>

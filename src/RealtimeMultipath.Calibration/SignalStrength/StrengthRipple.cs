@@ -1,7 +1,7 @@
 namespace RealtimeMultipath.Calibration.SignalStrength;
 
 /// <summary>
-/// How a signal's strength swings about its trend. An echo that swings the amplitude by some share swings the phase by as many
+/// How a signal's strength swings about its trend. An echo that swings the amplitude by some fraction swings the phase by as many
 /// radians, so this is a lone station's measure of phase multipath. Code multipath is not: receivers smooth it as they like.
 /// </summary>
 internal static class StrengthRipple

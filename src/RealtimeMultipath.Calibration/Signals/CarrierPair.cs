@@ -4,12 +4,12 @@ namespace RealtimeMultipath.Calibration.Signals;
 internal readonly record struct CarrierPair(Band First, Band Second)
 {
     // A system's usual pair gives way only to one with clearly more data, so that a network does not change pairs by chance.
-    private const double PreferredShare = 0.8;
+    private const double PreferredFraction = 0.8;
 
     /// <summary>
-    /// The first carrier's share of the ionosphere-free variance if both scatter alike in cycles: 0.62 for L1/L2, 0.65 for L1/L5.
+    /// The first carrier's fraction of the ionosphere-free variance if both scatter alike in cycles: 0.62 for L1/L2, 0.65 for L1/L5.
     /// </summary>
-    public const float UpperShare = 0.62f;
+    public const float UpperFraction = 0.62f;
 
     private static readonly CarrierPair[][] Candidates = Array.ConvertAll(Enum.GetValues<GnssSystem>(), CandidatesOf);
 
@@ -25,16 +25,16 @@ internal readonly record struct CarrierPair(Band First, Band Second)
     public static CarrierPair? Best(GnssSystem system, Func<CarrierPair, int> countOf)
     {
         int[] counts = Array.ConvertAll(Of(system), pair => countOf(pair));
-        int place = Array.FindIndex(counts, count => count > 0 && count >= PreferredShare * counts.Max());
+        int place = Array.FindIndex(counts, count => count > 0 && count >= PreferredFraction * counts.Max());
         return place < 0 ? null : Of(system)[place];
     }
 
-    /// <summary>The shares of the two that have another carrier's geometry and ionosphere.</summary>
-    public (double First, double Second) SharesOf(Band third)
+    /// <summary>The factors of the two that have another carrier's geometry and ionosphere.</summary>
+    public (double First, double Second) FactorsOf(Band third)
     {
         static double Square(Band band) => band.WavelengthMetres() * band.WavelengthMetres();
-        double share = (Square(third) - Square(First)) / (Square(Second) - Square(First));
-        return (1 - share, share);
+        double factor = (Square(third) - Square(First)) / (Square(Second) - Square(First));
+        return (1 - factor, factor);
     }
 
     public override string ToString() => $"{First}/{Second}";

@@ -18,7 +18,7 @@ internal static class DayRecords
         foreach (ref readonly Sample sample in samples.AsSpan())
         {
             Put(bytes, new Head(sample.AzimuthDegrees, sample.ElevationDegrees, sample.Satellite, MaskOf(sample.Mm)));
-            Put(bytes, new Levels(sample.Epoch, sample.Level, sample.FixedLevel));
+            Put(bytes, new Datums(sample.Epoch, sample.Datum, sample.FixedDatum));
             foreach (float millimetres in sample.Mm)
             {
                 if (float.IsFinite(millimetres))
@@ -58,7 +58,7 @@ internal static class DayRecords
         foreach (ref Sample sample in samples.AsSpan())
         {
             (sample.AzimuthDegrees, sample.ElevationDegrees, sample.Satellite, ushort mask) = Take<Head>(ref bytes);
-            (sample.Epoch, sample.Level, sample.FixedLevel) = Take<Levels>(ref bytes);
+            (sample.Epoch, sample.Datum, sample.FixedDatum) = Take<Datums>(ref bytes);
             for (int band = 0; band < Bands.Count; band++)
             {
                 sample.Mm[band] = ((mask >> band) & 1) == 0 ? float.NaN : Take<float>(ref bytes);
@@ -116,5 +116,5 @@ internal static class DayRecords
     // These two are stored as they lie in memory.
     private readonly record struct Head(float AzimuthDegrees, float ElevationDegrees, Satellite Satellite, ushort Bands);
 
-    private readonly record struct Levels(short Epoch, short Level, short FixedLevel);
+    private readonly record struct Datums(short Epoch, short Datum, short FixedDatum);
 }

@@ -28,8 +28,8 @@ internal static class DayRecordsOfFormat1
                 ElevationDegrees = record.ElevationDegrees,
                 Epoch = record.Epoch,
                 Satellite = record.Satellite,
-                Level = record.Level,
-                FixedLevel = record.FixedLevel,
+                Datum = record.Datum,
+                FixedDatum = record.FixedDatum,
             };
         });
 
@@ -39,7 +39,7 @@ internal static class DayRecordsOfFormat1
         foreach (ThirdRecord third in MemoryMarshal.Cast<byte, ThirdRecord>(bytes[split..]))
         {
             CarrierPair pair = CarrierPair.Of(third.Satellite.System)[0];
-            (double a, double b) = pair.SharesOf(third.Band);
+            (double a, double b) = pair.FactorsOf(third.Band);
             foreach (int place in places[(third.Satellite, new LookAngle(third.AzimuthDegrees, third.ElevationDegrees))])
             {
                 ref PerBand<float> mm = ref samples[place].Mm;
@@ -61,8 +61,8 @@ internal static class DayRecordsOfFormat1
         select new ShortBaseline(near.Item.Name, far.Name, samples);
 
     private readonly record struct PairRecord(
-        float FirstMm, float SecondMm, float AzimuthDegrees, float ElevationDegrees, short Epoch, Satellite Satellite, short Level,
-        short FixedLevel);
+        float FirstMm, float SecondMm, float AzimuthDegrees, float ElevationDegrees, short Epoch, Satellite Satellite, short Datum,
+        short FixedDatum);
 
     private readonly record struct ThirdRecord(float Mm, float AzimuthDegrees, float ElevationDegrees, Satellite Satellite, Band Band);
 }

@@ -49,7 +49,7 @@ internal sealed class DayStore(Catalog catalog, CalibrationOptions options, stri
     private HashSet<string> StationsOnShortBaselines()
     {
         const double HeaderErrorMetres = 100;
-        (string Name, Ecef? Position)[] stations = Cores.Map(
+        (string Name, Ecef? Position)[] stations = InParallel.Map(
             [.. catalog.Sources.GroupBy(source => source.Station)],
             files => (files.Key, catalog.CoordinatesOn(files.Last().FirstDay, options.Coordinates).TryGetValue(files.Key, out Ecef given)
                 ? given

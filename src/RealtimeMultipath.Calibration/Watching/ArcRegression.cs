@@ -14,30 +14,30 @@ internal static class ArcRegression
     // From a calm atmosphere to a storm: periods of 60 down to 4 minutes.
     private static readonly Detrender[] Detrenders = Array.ConvertAll([120, 60, 30, 15, 8], epochs => new Detrender(epochs, Track.Window));
 
-    /// <summary>One satellite's slope, by the filter under which its data is likeliest.</summary>
+    /// <summary>One satellite's scale factor, by the filter under which its data is likeliest.</summary>
     /// <param name="observed">Steps from epoch to epoch, in millimetres. Slips are cut out of it.</param>
     /// <param name="slipMm">A step this far from those around it is a slip.</param>
     /// <param name="amidWaves">The noise may hold waves as long as the prediction's, as the ionosphere does.</param>
-    public static Slope Of(Span<float> observed, ReadOnlySpan<float> predicted, float slipMm, bool amidWaves)
+    public static ScaleFactor Of(Span<float> observed, ReadOnlySpan<float> predicted, float slipMm, bool amidWaves)
     {
         if (predicted.IndexOfAnyExcept(0, float.NaN) < 0)
         {
-            return Slope.Unknown;
+            return ScaleFactor.Unknown;
         }
 
         StepOutliers.Cut(observed, slipMm);
         Span<double> y = stackalloc double[observed.Length], x = stackalloc double[observed.Length];
-        (Slope best, double least) = (Slope.Unknown, double.PositiveInfinity);
+        (ScaleFactor best, double least) = (ScaleFactor.Unknown, double.PositiveInfinity);
         foreach (Detrender detrender in Detrenders)
         {
             (int count, double logSpread) = detrender.Run(observed, predicted, y, x);
             (double yy, double xy, double xx) = (Dot(y[..count], y[..count]), Dot(x[..count], y[..count]), Dot(x[..count], x[..count]));
             if (count < MinEpochs || xx <= 0)
             {
-                return Slope.Unknown;
+                return ScaleFactor.Unknown;
             }
 
-            // The noise is judged at a slope that is possible, or a faint prediction could explain any wave.
+            // The noise is judged at a scale factor that is possible, or a faint prediction could explain any wave.
             Span<double> noise = y[..count];
             TensorPrimitives.MultiplyAdd(x[..count], -Math.Clamp(xy / xx, -1, 1), noise, noise);
             double variance = Math.Max(1e-6, Dot(noise, noise) / (count - 1));
@@ -46,7 +46,7 @@ internal static class ArcRegression
             {
                 double spread = Math.Max(variance * xx, amidWaves ? SpreadOfShifted(noise, x[..count]) : 0) / (xx * xx);
                 SquareSums squares = new(yy, yy - (2 * xy) + xx, count);
-                (best, least) = (new Slope(xy / xx, Math.Sqrt(spread + (LeastSigma * LeastSigma)), squares), misfit);
+                (best, least) = (new ScaleFactor(xy / xx, Math.Sqrt(spread + (LeastSigma * LeastSigma)), squares), misfit);
             }
         }
 
@@ -65,7 +65,7 @@ internal static class ArcRegression
             sum += match * match;
         }
 
-        // Twice, since fitting the slope has taken the matching half of such a wave out of the noise.
+        // Twice, since fitting the scale factor has taken the matching half of such a wave out of the noise.
         return 2 * sum / (noise.Length - 1);
     }
 }

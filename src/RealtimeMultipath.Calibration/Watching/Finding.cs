@@ -7,13 +7,13 @@ namespace RealtimeMultipath.Calibration.Watching;
 
 public enum Verdict
 {
-    /// <summary>Too little data so far. The map is given the benefit of the doubt.</summary>
+    /// <summary>Too little data so far. The map is applied meanwhile.</summary>
     Undecided,
     Fits,
     Misfits,
 }
 
-/// <summary>The watchdog's word on a map.</summary>
+/// <summary>What the watchdog has found of a map.</summary>
 /// <param name="Share">How much of the map's prediction the latest data contains; the map helps above 0.5. Null until known.</param>
 /// <param name="ChangePercent">What the map does to the detrended scatter; negative if it helps.</param>
 /// <param name="Neighbours">How many gave ionosphere-free differences. With none, the figures are of the geometry-free phase.</param>
@@ -30,7 +30,7 @@ public sealed record Finding(
     /// <summary>How much of that pattern the latest data contains. Null without one, and while too little of it is in view.</summary>
     public double? PatternShare { get; init; }
 
-    /// <summary>The share of the satellites in view that are on a track of that pattern. Null without one.</summary>
+    /// <summary>The fraction of the satellites in view that are on a track of that pattern. Null without one.</summary>
     public double? PatternCoverage { get; init; }
 
     public string Explain() =>

@@ -45,7 +45,7 @@ internal static class PatternLearner
                 bool isSeen = knot < Knots && samples.Skip(epoch - SignalPass.SamplesPerKnot).Take(2 * SignalPass.SamplesPerKnot)
                     .Any(sample => !float.IsNaN(sample.Z));
                 if (isSeen && orbits.StateAt(satellite, Day.TimeOf(date, epoch)) is { } state
-                    && horizon.LookAt(state.Position) is { ElevationDegrees: > Stretch.MaskDegrees - 2 } look)
+                    && horizon.LookAt(state.Position) is { ElevationDegrees: > ArcWindow.MaskDegrees - 2 } look)
                 {
                     knots.Add(look.ToVector3());
                     continue;
@@ -106,8 +106,9 @@ internal static class PatternLearner
         {
             foreach ((Satellite satellite, int channel, CarrierPair pair) in seen)
             {
-                Tracked Read(Band band) => day.Read(satellite, band, row) is { HasPhase: true } carrier
-                    ? new Tracked(band, carrier.PhaseRank, carrier.PhaseMetres(band.WavelengthMetres(channel)), false, carrier.LostLock)
+                TrackedSignal Read(Band band) => day.Read(satellite, band, row) is { HasPhase: true } carrier
+                    ? new TrackedSignal(
+                        band, carrier.PhaseRank, carrier.PhaseMetres(band.WavelengthMetres(channel)), false, carrier.LostLock)
                     {
                         CodeMetres = carrier.CodeMetres,
                         StrengthDbHz = carrier.StrengthDbHz,

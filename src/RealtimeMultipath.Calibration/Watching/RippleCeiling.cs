@@ -10,18 +10,18 @@ namespace RealtimeMultipath.Calibration.Watching;
 /// </summary>
 internal sealed class RippleCeiling
 {
-    private const int MinStretches = 8;
+    private const int MinWindows = 8;
 
     // Within 10°.
     private const float NearCosine = 0.985f;
 
     private static readonly SkyGrid Grid = SkyGrid.Regular(5, 5);
 
-    private readonly (Vector2 Power, int Stretches)[] _cells = new (Vector2, int)[Grid.Cells];
+    private readonly (Vector2 Power, int Windows)[] _cells = new (Vector2, int)[Grid.Cells];
 
     public RippleCeiling(SignalPattern pattern)
     {
-        const int Reach = Stretch.Epochs / SignalPass.SamplesPerKnot / 2;
+        const int Reach = ArcWindow.Epochs / SignalPass.SamplesPerKnot / 2;
         Vector3[] centres = [.. Enumerable.Range(0, Grid.Cells).Select(cell => Grid.Centre(cell).ToVector3())];
         foreach (SignalPass pass in pattern.Passes)
         {
@@ -33,9 +33,9 @@ internal sealed class RippleCeiling
                 {
                     if (Vector3.Dot(centres[cell], pass.Knots[knot]) > NearCosine)
                     {
-                        _cells[cell] = _cells[cell].Stretches == 0
+                        _cells[cell] = _cells[cell].Windows == 0
                             ? (power, 1)
-                            : (Vector2.MaxNumber(_cells[cell].Power, power), _cells[cell].Stretches + 1);
+                            : (Vector2.MaxNumber(_cells[cell].Power, power), _cells[cell].Windows + 1);
                     }
                 }
             }
@@ -44,11 +44,11 @@ internal sealed class RippleCeiling
 
     /// <returns>On the upper and the lower carrier, in dB²; NaN where too little was learnt.</returns>
     public Vector2 At(Vector3 direction) =>
-        _cells[Grid.CellOf(Stretch.LookOf(direction))] is { Stretches: >= MinStretches } cell ? cell.Power : new Vector2(float.NaN);
+        _cells[Grid.CellOf(ArcWindow.LookOf(direction))] is { Windows: >= MinWindows } cell ? cell.Power : new Vector2(float.NaN);
 
     private static float PowerOf(SignalPass pass, int first, int channel)
     {
-        Span<float> values = stackalloc float[Math.Min(Stretch.Epochs, pass.Length - first)];
+        Span<float> values = stackalloc float[Math.Min(ArcWindow.Epochs, pass.Length - first)];
         for (int i = 0; i < values.Length; i++)
         {
             values[i] = pass[first + i, channel];

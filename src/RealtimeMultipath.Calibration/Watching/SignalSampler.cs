@@ -19,7 +19,7 @@ internal sealed class SignalSampler
 
     // Of the median satellite, against its own mean of the last few minutes.
     private const float SwingDb = 1.5f;
-    private const float LevelEpochs = 8;
+    private const float MeanEpochs = 8;
 
     private readonly Dictionary<Satellite, State> _states = [];
     private readonly List<(Satellite Satellite, Vector4 Sample)> _samples = [];
@@ -52,10 +52,10 @@ internal sealed class SignalSampler
         {
             bool shifts = jump > Math.Max(PowerShiftDb, 5 * state.UsualStepDb);
             (sample.X, sample.Y) = shifts ? (float.PositiveInfinity, float.PositiveInfinity) : (sample.X, sample.Y);
-            state.UsualStepDb += (jump - state.UsualStepDb) / LevelEpochs;
+            state.UsualStepDb += (jump - state.UsualStepDb) / MeanEpochs;
         }
 
-        (state.Reading, state.Level) = (now, flows ? state.Level : new Vector2(float.NaN));
+        (state.Reading, state.MeanDbHz) = (now, flows ? state.MeanDbHz : new Vector2(float.NaN));
         _samples.Add((satellite, sample));
     }
 
@@ -80,10 +80,10 @@ internal sealed class SignalSampler
         _samples.Clear();
     }
 
-    private static double CodeStep(Tracked now, Tracked before) =>
+    private static double CodeStep(TrackedSignal now, TrackedSignal before) =>
         now.CodeMetres > 0 && before.CodeMetres > 0 ? now.CodeMetres - before.CodeMetres : double.NaN;
 
-    private static float StrengthOf(Tracked signal) => signal.StrengthDbHz > 0 ? signal.StrengthDbHz : float.NaN;
+    private static float StrengthOf(TrackedSignal signal) => signal.StrengthDbHz > 0 ? signal.StrengthDbHz : float.NaN;
 
     private ref State StateOf(Satellite satellite) => ref CollectionsMarshal.GetValueRefOrAddDefault(_states, satellite, out _);
 
@@ -100,8 +100,8 @@ internal sealed class SignalSampler
             {
                 ref State state = ref StateOf(satellite);
                 float strength = StrengthOf(carrier == 0 ? state.Reading.First : state.Reading.Second);
-                float rise = strength - state.Level[carrier];
-                state.Level[carrier] = float.IsNaN(rise) ? strength : state.Level[carrier] + (rise / LevelEpochs);
+                float rise = strength - state.MeanDbHz[carrier];
+                state.MeanDbHz[carrier] = float.IsNaN(rise) ? strength : state.MeanDbHz[carrier] + (rise / MeanEpochs);
                 (rises[count], count) = (rise, count + (float.IsNaN(rise) ? 0 : 1));
             }
         }
@@ -127,7 +127,7 @@ internal sealed class SignalSampler
         public long Epoch;
         public Reading Reading;
         public Vector2 Code;
-        public Vector2 Level;
+        public Vector2 MeanDbHz;
         public float UsualStepDb;
     }
 }

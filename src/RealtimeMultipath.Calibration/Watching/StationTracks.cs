@@ -25,7 +25,7 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
     public IReadOnlyDictionary<Satellite, Track> Tracks => _tracks;
 
     /// <summary>If set, it is given each epoch's signals too.</summary>
-    public PatternWatch? Pattern { get; init; }
+    public PatternTest? Pattern { get; init; }
 
     /// <summary>The last epoch that is complete, counted in half minutes of GPS time.</summary>
     public long Latest { get; private set; }
@@ -34,21 +34,21 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
 
     public void Add(GpsTime time, IReadOnlyList<DecodedSignal> signals, Ecef position, MultipathMap? map)
     {
-        Slot slot = _picker.HalfMinuteOf(time);
-        long epoch = Day.TimeOf(slot.Date, slot.Epoch).Ticks / TimeOf(1).Ticks;
+        NearestEpoch nearest = _picker.HalfMinuteOf(time);
+        long epoch = Day.TimeOf(nearest.Date, nearest.Epoch).Ticks / TimeOf(1).Ticks;
 
         // GPS leads, since other systems' tags can be days off.
         bool leads = signals is [{ Satellite.System: GnssSystem.Gps }, ..] || _open == 0 || epoch == _open + 1
             || !_tracks.Keys.Any(satellite => satellite.System == GnssSystem.Gps);
-        if (slot.IsOnEpoch && epoch != _open && epoch != Latest && leads && signals.Count > 0)
+        if (nearest.IsOnEpoch && epoch != _open && epoch != Latest && leads && signals.Count > 0)
         {
             Close(position, map);
             _open = epoch;
         }
 
-        for (int i = 0; i < signals.Count && slot.IsOnEpoch && epoch == _open; i++)
+        for (int i = 0; i < signals.Count && nearest.IsOnEpoch && epoch == _open; i++)
         {
-            Offer(signals[i], slot.OffsetSeconds);
+            Offer(signals[i], nearest.OffsetSeconds);
         }
     }
 
@@ -63,11 +63,11 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
         ref Reading reading = ref CollectionsMarshal.GetValueRefOrAddDefault(_readings, signal.Satellite, out _);
         reading.OffsetSeconds = offsetSeconds;
         reading.CodeMetres = reading.CodeMetres == 0 ? signal.CodeMetres ?? 0 : reading.CodeMetres;
-        Tracked best = CarrierPair.IsUpper(band) ? reading.First : reading.Second;
+        TrackedSignal best = CarrierPair.IsUpper(band) ? reading.First : reading.Second;
         (bool, Band, int) Order(Band of, int rank) => (of != usual.First && of != usual.Second, of, rank);
         if (signal.Phase is { } phase && (best.Rank == 0 || Order(band, signal.Rank).CompareTo(Order(best.Band, best.Rank)) < 0))
         {
-            Tracked tracked = new(band, signal.Rank, phase, signal.PhaseInCycles, signal.LostLock)
+            TrackedSignal tracked = new(band, signal.Rank, phase, signal.PhaseInCycles, signal.LostLock)
             {
                 CodeMetres = signal.CodeMetres ?? 0,
                 StrengthDbHz = signal.StrengthDbHz ?? 0,
@@ -126,15 +126,15 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
         {
             (Band first, Band second) = (now.First.Band, now.Second.Band);
             (double one, double two) = (first.WavelengthMetres(orbit.GlonassChannel), second.WavelengthMetres(orbit.GlonassChannel));
-            double share = now.Second.Rank > 0 ? -Combination.IonosphereFree(one, two).Second : double.NaN;
+            double factor = now.Second.Rank > 0 ? -Combination.IonosphereFree(one, two).Second : double.NaN;
             (double a, double b) = (now.First.MetresSince(track.Reading.First, one), now.Second.MetresSince(track.Reading.Second, two));
             double MapStepMm(Band band) => map is null ? 0 : map.MillimetresAt(look, band) - map.MillimetresAt(track.Look, band);
             (double mapA, double mapB) = (MapStepMm(first), MapStepMm(second));
             upper = 1000 * (a - range + PathAt(_open - 1, track.Reading, orbit, viewpoint).Metres);
 
-            // The ionosphere-free phase is the upper carrier, which is added with the clock, and a share of the geometry-free one.
+            // The ionosphere-free phase is the upper carrier, which is added with the clock, and a fraction of the geometry-free one.
             (double apart, double mapApart) = (1000 * (a - b), mapA - mapB);
-            step = new Step((float)apart, (float)(share * apart), 0, (float)mapApart, (float)(mapA + (share * mapApart)), (float)mapA);
+            step = new Step((float)apart, (float)(factor * apart), 0, (float)mapApart, (float)(mapA + (factor * mapApart)), (float)mapA);
         }
 
         if (look.ElevationDegrees >= MaskDegrees)
@@ -147,7 +147,7 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
     private (double Metres, LookAngle Look) PathAt(long epoch, Reading reading, Orbit orbit, in Viewpoint viewpoint)
     {
         // The shared state serves all who measure on the half minute.
-        (StateVector state, double offset) = Math.Abs(reading.OffsetSeconds) <= Slot.ToleranceSeconds
+        (StateVector state, double offset) = Math.Abs(reading.OffsetSeconds) <= NearestEpoch.ToleranceSeconds
             ? (stateAt(orbit, epoch), reading.OffsetSeconds)
             : (orbit.Ephemeris.StateAt(TimeOf(epoch).AddSeconds(reading.OffsetSeconds)), 0);
         (double metres, LookAngle look, _, _) =

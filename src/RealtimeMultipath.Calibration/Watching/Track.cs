@@ -49,10 +49,10 @@ internal sealed class Track
 
 /// <summary>A satellite's best upper and lower carrier at one epoch.</summary>
 /// <param name="OffsetSeconds">The time tag minus the epoch.</param>
-internal record struct Reading(Tracked First, Tracked Second, double OffsetSeconds, double CodeMetres);
+internal record struct Reading(TrackedSignal First, TrackedSignal Second, double OffsetSeconds, double CodeMetres);
 
 /// <param name="Rank">Of the signal within its band, from 1; 0 if there is none.</param>
-internal readonly record struct Tracked(Band Band, int Rank, double Phase, bool InCycles, bool LostLock)
+internal readonly record struct TrackedSignal(Band Band, int Rank, double Phase, bool InCycles, bool LostLock)
 {
     /// <summary>0 if there is none.</summary>
     public double CodeMetres { get; init; }
@@ -60,7 +60,7 @@ internal readonly record struct Tracked(Band Band, int Rank, double Phase, bool 
     /// <summary>0 if unknown.</summary>
     public float StrengthDbHz { get; init; }
 
-    public double MetresSince(Tracked earlier, double wavelengthMetres) =>
+    public double MetresSince(TrackedSignal earlier, double wavelengthMetres) =>
         Rank > 0 && (Band, Rank) == (earlier.Band, earlier.Rank) && !LostLock
         ? (Phase - earlier.Phase) * (InCycles ? wavelengthMetres : 1)
         : double.NaN;

@@ -16,9 +16,9 @@ public sealed class Watchdog(OrbitStore orbits)
     private readonly PhaseIndex _index = new();
 
     /// <summary>Whether this instant is on a half minute. <see cref="EpochPicker"/> also serves receivers that never are.</summary>
-    public static bool Uses(GpsTime time) => Slot.Of(time).IsOnEpoch;
+    public static bool Uses(GpsTime time) => NearestEpoch.Of(time).IsOnEpoch;
 
-    /// <summary>Adds a station, or updates it. A new map starts with a clean slate, or with <paramref name="verdict"/>.</summary>
+    /// <summary>Adds a station, or updates it. A new map starts undecided, or with <paramref name="verdict"/>.</summary>
     /// <param name="map">Null for a station that serves only as a neighbour.</param>
     public void Watch(string name, Ecef position, MultipathMap? map, Verdict verdict = Verdict.Undecided) =>
         Resume(name, position, map, verdict, default);
@@ -30,12 +30,12 @@ public sealed class Watchdog(OrbitStore orbits)
         if (_stations.GetValueOrDefault(name) is not { } known || known.Map != map || known.Position.DistanceTo(position) > 1)
         {
             // What the pattern took out, the pattern brings back: a lone station's phase may be too faint ever to do so.
-            (Jury jury, PatternWatch? pattern) = _stations.GetValueOrDefault(name) is { } moved && moved.Map == map
-                ? (moved.Jury, moved.Tracks.Pattern)
+            (PhaseVerdict phase, PatternTest? pattern) = _stations.GetValueOrDefault(name) is { } moved && moved.Map == map
+                ? (moved.Phase, moved.Tracks.Pattern)
                 : map?.Header.Pattern is { } learnt
-                    ? (new Jury(changed == SkyPart.Whole ? Verdict.Undecided : verdict), new PatternWatch(learnt, changed))
-                    : (new Jury(verdict), null);
-            _stations[name] = new Watched(position, map, new StationTracks(orbits, StateAt) { Pattern = pattern }, jury);
+                    ? (new PhaseVerdict(changed == SkyPart.Whole ? Verdict.Undecided : verdict), new PatternTest(learnt, changed))
+                    : (new PhaseVerdict(verdict), null);
+            _stations[name] = new Watched(position, map, new StationTracks(orbits, StateAt) { Pattern = pattern }, phase);
         }
     }
 
@@ -52,64 +52,65 @@ public sealed class Watchdog(OrbitStore orbits)
         }
     }
 
-    /// <summary>Hears every station that has had five minutes of data since its last hearing.</summary>
+    /// <summary>Tests every station that has had five minutes of data since its last test.</summary>
     public void Judge()
     {
         _states.Clear();
         foreach (Watched station in _stations.Values)
         {
-            if (station.Map is not null && Math.Abs(station.Tracks.Latest - station.HeardAt) >= Jury.Interval)
+            if (station.Map is not null && Math.Abs(station.Tracks.Latest - station.TestedAt) >= PhaseVerdict.Interval)
             {
-                station.HeardAt = station.Tracks.Latest;
-                Hear(station);
+                station.TestedAt = station.Tracks.Latest;
+                Test(station);
             }
         }
     }
 
-    private void Hear(Watched station)
+    private void Test(Watched station)
     {
-        IEnumerable<Watched> current = _stations.Values.Where(other => Math.Abs(other.Tracks.Latest - station.HeardAt) <= Jury.Interval);
-        Slope[] differences =
+        IEnumerable<Watched> current =
+            _stations.Values.Where(other => Math.Abs(other.Tracks.Latest - station.TestedAt) <= PhaseVerdict.Interval);
+        ScaleFactor[] differences =
         [
             .. Neighbours.Nearest(station.Position, current, other => other.Position)
                 .Select(other => Against(station, other))
-                .Where(slope => slope.Weight > 0)
-                .OrderBy(slope => slope.Value),
+                .Where(estimate => estimate.Weight > 0)
+                .OrderBy(estimate => estimate.Value),
         ];
 
         // The median, since a neighbour with a like roof can hide the station's multipath. All share its noise, so none adds weight.
-        Slope typical = differences.Length switch
+        ScaleFactor typical = differences.Length switch
         {
-            0 => Evidence.GeometryFree(station.Tracks),
-            2 => Slope.Pool(differences) with { Sigma = differences.Min(slope => slope.Sigma) },
+            0 => PhaseTest.GeometryFree(station.Tracks),
+            2 => ScaleFactor.Pool(differences) with { Sigma = differences.Min(estimate => estimate.Sigma) },
             int count => differences[count / 2],
         };
 
-        // A neighbour with poor data has no veto.
-        Slope kindest = differences.LastOrDefault(slope => slope.Sigma <= 2 * typical.Sigma, typical);
-        bool wasOut = station.Jury.Finding.Verdict == Verdict.Misfits;
-        station.Jury.Hear(station.HeardAt, typical, kindest, differences.Length);
-        station.Tracks.Pattern?.Hear(station.HeardAt);
-        if (wasOut && station.Jury.Finding is { Verdict: Verdict.Fits, Neighbours: > 0 })
+        // A neighbour with poor data cannot keep a map in.
+        ScaleFactor highest = differences.LastOrDefault(estimate => estimate.Sigma <= 2 * typical.Sigma, typical);
+        bool wasOut = station.Phase.Finding.Verdict == Verdict.Misfits;
+        station.Phase.Test(station.TestedAt, typical, highest, differences.Length);
+        station.Tracks.Pattern?.Test(station.TestedAt);
+        if (wasOut && station.Phase.Finding is { Verdict: Verdict.Fits, Neighbours: > 0 })
         {
-            station.Tracks.Pattern?.Jury.Acquit();
+            station.Tracks.Pattern?.Verdict.Reset();
         }
     }
 
-    private static Slope Against(Watched station, Watched other)
+    private static ScaleFactor Against(Watched station, Watched other)
     {
-        bool isMapped = other.Jury.Finding.Verdict != Verdict.Misfits;
-        Slope slope = Evidence.Difference(station.Tracks, other.Tracks, isMapped, upperOnly: false);
-        return slope.Weight == 0 && station.Position.DistanceTo(other.Position) <= ShortBaseline.MaxMetres
-            ? Evidence.Difference(station.Tracks, other.Tracks, isMapped, upperOnly: true)
-            : slope;
+        bool isMapped = other.Phase.Finding.Verdict != Verdict.Misfits;
+        ScaleFactor estimate = PhaseTest.Difference(station.Tracks, other.Tracks, isMapped, upperOnly: false);
+        return estimate.Weight == 0 && station.Position.DistanceTo(other.Position) <= ShortBaseline.MaxMetres
+            ? PhaseTest.Difference(station.Tracks, other.Tracks, isMapped, upperOnly: true)
+            : estimate;
     }
 
     private StateVector StateAt(Orbit orbit, long epoch) => _states.TryGetValue((orbit, epoch), out StateVector state)
         ? state
         : _states[(orbit, epoch)] = orbit.Ephemeris.StateAt(StationTracks.TimeOf(epoch));
 
-    private sealed class Watched(Ecef position, MultipathMap? map, StationTracks tracks, Jury jury)
+    private sealed class Watched(Ecef position, MultipathMap? map, StationTracks tracks, PhaseVerdict phase)
     {
         public Ecef Position => position;
 
@@ -117,7 +118,7 @@ public sealed class Watchdog(OrbitStore orbits)
 
         public StationTracks Tracks => tracks;
 
-        public Jury Jury => jury;
+        public PhaseVerdict Phase => phase;
 
         public Finding Finding
         {
@@ -125,17 +126,17 @@ public sealed class Watchdog(OrbitStore orbits)
             {
                 if (tracks.Pattern is not { } pattern)
                 {
-                    return jury.Finding;
+                    return phase.Finding;
                 }
 
                 // Neighbours measure what the map does to the phase, and the pattern only suggests it.
-                bool isLost = pattern.Jury.IsLost && jury.Finding is not { Verdict: Verdict.Fits, Neighbours: > 0 };
-                SkyPart changed = isLost ? SkyPart.Whole : jury.Finding.Verdict == Verdict.Misfits ? default : pattern.Jury.Changed;
-                return jury.Finding with
+                bool isLost = pattern.Verdict.IsLost && phase.Finding is not { Verdict: Verdict.Fits, Neighbours: > 0 };
+                SkyPart changed = isLost ? SkyPart.Whole : phase.Finding.Verdict == Verdict.Misfits ? default : pattern.Verdict.Changed;
+                return phase.Finding with
                 {
-                    Verdict = changed == SkyPart.Whole ? Verdict.Misfits : jury.Finding.Verdict,
+                    Verdict = changed == SkyPart.Whole ? Verdict.Misfits : phase.Finding.Verdict,
                     Changed = changed,
-                    PatternShare = pattern.Jury.Share,
+                    PatternShare = pattern.Verdict.Factor,
                     PatternCoverage = pattern.Coverage,
                 };
             }
@@ -143,6 +144,6 @@ public sealed class Watchdog(OrbitStore orbits)
 
         public SignalDecoder Decoder { get; } = new();
 
-        public long HeardAt { get; set; }
+        public long TestedAt { get; set; }
     }
 }

@@ -65,8 +65,8 @@ internal static class EvaluateCommand
 
     private static string Table(RoverSolution rover)
     {
-        string[] Fixes(Func<FixShares, FixShares, string[]> cells) => rover.Fixes is var (before, after) ? cells(before, after) : [];
-        static string[] Shares(FixShares fixes) => [$"{fixes.Right:0.0 %}", $"{fixes.Wrong:0.0 %}"];
+        string[] Fixes(Func<FixRates, FixRates, string[]> cells) => rover.Fixes is var (before, after) ? cells(before, after) : [];
+        static string[] Shares(FixRates fixes) => [$"{fixes.Right:0.0 %}", $"{fixes.Wrong:0.0 %}"];
         static string Points(double share) => $"{100 * share:+0.0;-0.0;0.0} points";
         return TextTable.Of(
             [rover.Name, .. rover.Axes.Select(axis => axis.Name), .. Fixes((_, _) => ["fixed rightly", "fixed wrongly"])],

@@ -11,7 +11,7 @@ namespace RealtimeMultipath.Simulation.Network;
 /// <summary>Writes what one receiver measures through a day.</summary>
 /// <param name="rinex">Null for <see cref="FramesOf"/> alone.</param>
 /// <param name="rtcm">Null for RINEX alone.</param>
-internal sealed class DayRecorder(Receiver receiver, Fleet[] sky, GpsTime start, ObservationWriter? rinex, Stream? rtcm)
+internal sealed class DayRecorder(Receiver receiver, SystemDay[] sky, GpsTime start, ObservationWriter? rinex, Stream? rtcm)
 {
     private readonly Dictionary<Satellite, GpsTime> _sent = [];
 
@@ -22,11 +22,11 @@ internal sealed class DayRecorder(Receiver receiver, Fleet[] sky, GpsTime start,
             statedPosition,
             receiver.Antenna.Name,
             start,
-            sky.Select(fleet =>
-                (fleet.Constellation.System, fleet.Codes.SelectMany(code => "CLS".Select(kind => kind + code)).ToArray())),
-            sky.SelectMany(fleet => fleet.Flights)
-                .Where(flight => flight.Satellite.System == GnssSystem.Glonass)
-                .ToDictionary(flight => flight.Satellite, flight => flight.Channel));
+            sky.Select(system =>
+                (system.Constellation.System, system.Codes.SelectMany(code => "CLS".Select(kind => kind + code)).ToArray())),
+            sky.SelectMany(system => system.Satellites)
+                .Where(source => source.Satellite.System == GnssSystem.Glonass)
+                .ToDictionary(source => source.Satellite, source => source.Channel));
         for (int epoch = 0; epoch < scenario.Epochs; epoch++)
         {
             GpsTime time = start.AddSeconds(epoch * scenario.IntervalSeconds);
@@ -48,8 +48,8 @@ internal sealed class DayRecorder(Receiver receiver, Fleet[] sky, GpsTime start,
         receiver.NextEpoch();
         return
         [
-            .. sky.SelectMany(fleet => fleet.Flights, (fleet, flight) => receiver.Measure(flight, epoch, fleet.Bands) is { } measurement
-                ? new Seen(fleet, flight, measurement)
+            .. sky.SelectMany(system => system.Satellites, (system, source) => receiver.Measure(source, epoch, system.Bands) is { } signals
+                ? new Seen(system, source, signals)
                 : null).OfType<Seen>(),
         ];
     }
@@ -58,17 +58,17 @@ internal sealed class DayRecorder(Receiver receiver, Fleet[] sky, GpsTime start,
     {
         rinex!.WriteEpoch(time, seen.Length);
         Span<(double, bool)> values = stackalloc (double, bool)[3 * Bands.Count];
-        foreach ((Fleet fleet, Flight flight, Measurement measurement) in seen)
+        foreach ((SystemDay system, SatelliteDay source, Measurement measurement) in seen)
         {
-            for (int i = 0; i < fleet.Bands.Length; i++)
+            for (int i = 0; i < system.Bands.Length; i++)
             {
                 SignalMeasurement signal = measurement.Signals[i];
                 values[3 * i] = (signal.CodeMetres, false);
-                values[(3 * i) + 1] = (signal.PhaseMetres / fleet.Bands[i].WavelengthMetres(flight.Channel), signal.LostLock);
+                values[(3 * i) + 1] = (signal.PhaseMetres / system.Bands[i].WavelengthMetres(source.Channel), signal.LostLock);
                 values[(3 * i) + 2] = (signal.StrengthDbHz, false);
             }
 
-            rinex.WriteSatellite(flight.Satellite, values[..(3 * fleet.Bands.Length)]);
+            rinex.WriteSatellite(source.Satellite, values[..(3 * system.Bands.Length)]);
         }
     }
 
@@ -80,7 +80,7 @@ internal sealed class DayRecorder(Receiver receiver, Fleet[] sky, GpsTime start,
             : [];
 
         // Each ephemeris goes out once, when it is current and its satellite is in view.
-        foreach (Ephemeris orbit in seen.Select(one => one.Flight.Broadcast.Last(orbit => orbit.ReferenceTime <= time.AddSeconds(900))))
+        foreach (Ephemeris orbit in seen.Select(one => one.Source.Broadcast.Last(orbit => orbit.ReferenceTime <= time.AddSeconds(900))))
         {
             if (_sent.GetValueOrDefault(orbit.Satellite) != orbit.ReferenceTime)
             {
@@ -90,14 +90,14 @@ internal sealed class DayRecorder(Receiver receiver, Fleet[] sky, GpsTime start,
         }
 
         payloads.AddRange(
-            sky.Select(fleet =>
+            sky.Select(system =>
                 MsmWriter.Encode(
-                    fleet.Constellation,
+                    system.Constellation,
                     time,
-                    [.. seen.Where(one => one.Fleet == fleet).Select(one => one.Measurement)],
-                    moreFollows: fleet != sky[^1])));
+                    [.. seen.Where(one => one.System == system).Select(one => one.Measurement)],
+                    moreFollows: system != sky[^1])));
         return payloads;
     }
 
-    private sealed record Seen(Fleet Fleet, Flight Flight, Measurement Measurement);
+    private sealed record Seen(SystemDay System, SatelliteDay Source, Measurement Measurement);
 }

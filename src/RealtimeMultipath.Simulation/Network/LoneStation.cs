@@ -3,11 +3,11 @@ using RealtimeMultipath.Simulation.Common;
 
 namespace RealtimeMultipath.Simulation.Network;
 
-/// <summary>One station's stream on one day, with code multipath and <see cref="SignalLevels"/>, under a roof that may change.</summary>
+/// <summary>A station's day of RTCM, with code multipath and <see cref="StrengthVariations"/>, under a roof that may change.</summary>
 internal sealed class LoneStation
 {
     private readonly Scenario _scenario;
-    private readonly Fleet[] _sky;
+    private readonly SystemDay[] _sky;
     private readonly int _day;
 
     /// <summary>The satellites take the most time, and serve every call of <see cref="Epochs"/>.</summary>
@@ -25,11 +25,11 @@ internal sealed class LoneStation
     public IEnumerable<(GpsTime Time, byte[] Frames)> Epochs(Site site, int first, int count, Func<int, Roof> roofAt)
     {
         int seed = _scenario.Seed;
-        Weather weather = new(Chance.For(seed, -1, _day), _scenario.StormDays.Contains(_day + 1));
-        Random random = Chance.For(seed, site.Number, _day, first);
+        Weather weather = new(SeededRandom.For(seed, -1, _day), _scenario.StormDays.Contains(_day + 1));
+        Random random = SeededRandom.For(seed, site.Number, _day, first);
         Receiver receiver = new(site, SimulatedAntenna.Plain, weather, _scenario.IntervalSeconds, random)
         {
-            Levels = new SignalLevels(seed, _day),
+            Variations = new StrengthVariations(seed, _day),
         };
         DayRecorder recorder = new(receiver, _sky, Start, null, null);
         for (int epoch = first; epoch < first + count; epoch++)

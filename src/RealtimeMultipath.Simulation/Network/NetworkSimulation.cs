@@ -34,24 +34,24 @@ public sealed class NetworkSimulation(Scenario scenario, string folder)
         FileStream Create(string kind, string file) =>
             File.Create(Path.Combine(Directory.CreateDirectory(Path.Combine(folder, kind, date)).FullName, file), 1 << 16);
         GpsTime start = Origin.AddSeconds(day * 86_400.0);
-        Fleet[] sky = Sky.Of(scenario, Origin, start);
+        SystemDay[] sky = Sky.Of(scenario, Origin, start);
         using (StreamWriter navigation = new(Create("rinex", $"BRDC_{date}.nav")))
         {
-            NavigationWriter.Write(navigation, sky.SelectMany(fleet => fleet.Flights).SelectMany(flight => flight.Broadcast));
+            NavigationWriter.Write(navigation, sky.SelectMany(system => system.Satellites).SelectMany(source => source.Broadcast));
         }
 
-        Weather weather = new(Chance.For(scenario.Seed, -1, day), scenario.StormDays.Contains(day + 1));
+        Weather weather = new(SeededRandom.For(scenario.Seed, -1, day), scenario.StormDays.Contains(day + 1));
         Parallel.ForEach(scenario.Sites, site =>
         {
             string? apart = site.Name == Site.Check.Name ? "check" : site.Name == Site.Helper.Name ? "helper" : null;
             using Stream rinex = Create(apart ?? "rinex", $"{site.Name}_{date}.obs");
             using Stream? rtcm = scenario.WriteRtcm ? Create(apart ?? "rtcm", $"{site.Name}_{date}.rtcm3") : null;
-            Random survey = Chance.For(scenario.Seed, site.Number);
+            Random survey = SeededRandom.For(scenario.Seed, site.Number);
             Ecef error = new(survey.Gaussian(1), survey.Gaussian(1), survey.Gaussian(1));
             Site today = scenario.OnDay(site, day + 1);
             today = today with { Roof = (scenario.SnowDays.Contains(day + 1) ? today.Roof.UnderSnow(survey) : today.Roof).OnDay(day) };
             Receiver receiver = new(
-                today, scenario.AntennaOf(site), weather, scenario.IntervalSeconds, Chance.For(scenario.Seed, site.Number, day));
+                today, scenario.AntennaOf(site), weather, scenario.IntervalSeconds, SeededRandom.For(scenario.Seed, site.Number, day));
             new DayRecorder(receiver, sky, start, new ObservationWriter(rinex), rtcm).Run(
                 scenario,
                 today.Position + (error * (scenario.HeaderErrorMetres / error.Length())));

@@ -34,25 +34,25 @@ internal sealed class Receiver(Site site, SimulatedAntenna antenna, Weather weat
     public Roof Roof { get; set; } = site.Roof;
 
     /// <summary>With these, the code has its multipath too. Without, it has only noise, and all satellites are equally strong.</summary>
-    public SignalLevels? Levels { get; init; }
+    public StrengthVariations? Variations { get; init; }
 
     public void NextEpoch() =>
         _clockSeconds = Math.IEEERemainder(_clockSeconds + (_clockDrift * intervalSeconds) + random.Gaussian(1e-9), 0.001);
 
     /// <returns>Null while the satellite is out of view.</returns>
-    public Measurement? Measure(Flight flight, int epoch, Band[] bands)
+    public Measurement? Measure(SatelliteDay source, int epoch, Band[] bands)
     {
-        StateVector state = flight.Truth[epoch];
+        StateVector state = source.Truth[epoch];
         if (state.Position.Dot(_horizon.Position) < 0 || _horizon.LookAt(state.Position) is not { ElevationDegrees: > MaskDegrees } look)
         {
-            _cycles.Remove(flight.Satellite);
+            _cycles.Remove(source.Satellite);
             return null;
         }
 
-        Complex[] fields = Roof.Received(look, bands, flight.Channel);
+        Complex[] fields = Roof.Received(look, bands, source.Channel);
         if (fields[0].Magnitude < WeakestAmplitude)
         {
-            _cycles.Remove(flight.Satellite);
+            _cycles.Remove(source.Satellite);
             return null;
         }
 
@@ -69,20 +69,20 @@ internal sealed class Receiver(Site site, SimulatedAntenna antenna, Weather weat
         double range =
             line.Length()
             + weather.TroposphereMetres(site, look, seconds)
-            + ((_clockSeconds - flight.ClockSeconds[epoch]) * Physics.LightMetresPerSecond);
+            + ((_clockSeconds - source.ClockSeconds[epoch]) * Physics.LightMetresPerSecond);
         double tecu = weather.SlantTecu(Ionosphere.Pierce(_horizon.Position, line * (1 / line.Length())), seconds);
         bool rising =
-            !_cycles.ContainsKey(flight.Satellite)
-            && _cycles.TryAdd(flight.Satellite, Array.ConvertAll(bands, _ => (double)random.Next(-300, 300)));
+            !_cycles.ContainsKey(source.Satellite)
+            && _cycles.TryAdd(source.Satellite, Array.ConvertAll(bands, _ => (double)random.Next(-300, 300)));
         bool slips = random.NextDouble() < SlipsPerSecond * intervalSeconds;
         bool flagged = rising || (slips && random.Next(2) == 0);
-        double[] cycles = _cycles[flight.Satellite];
+        double[] cycles = _cycles[source.Satellite];
         double noise = 0.6 + (1.3 * Math.Exp(-look.ElevationDegrees / 20));
-        double[]? codeErrors = Levels is null ? null : Roof.CodeErrorsMetres(look, bands, flight.Channel, fields);
+        double[]? codeErrors = Variations is null ? null : Roof.CodeErrorsMetres(look, bands, source.Channel, fields);
 
         SignalMeasurement Signal(Band band, int index)
         {
-            double wavelength = band.WavelengthMetres(flight.Channel);
+            double wavelength = band.WavelengthMetres(source.Channel);
             double delay = tecu * Ionosphere.MetresPerTecu(wavelength);
             Complex received = fields[index];
             bool faded = received.Magnitude < WeakestAmplitude;
@@ -96,13 +96,13 @@ internal sealed class Receiver(Site site, SimulatedAntenna antenna, Weather weat
                     + random.Gaussian(0.0044 * wavelength * noise / Math.Min(1, received.Magnitude / OpenAmplitude)),
                 52 - (16 * Math.Exp(-look.ElevationDegrees / 25)) + (20 * Math.Log10(received.Magnitude)) + random.Gaussian(0.3 * noise),
                 flagged || faded);
-            return Levels is null ? signal : signal with
+            return Variations is null ? signal : signal with
             {
                 CodeMetres = signal.CodeMetres + codeErrors![index],
-                StrengthDbHz = Levels.Reported(signal.StrengthDbHz, flight.Satellite, band, seconds),
+                StrengthDbHz = Variations.Reported(signal.StrengthDbHz, source.Satellite, band, seconds),
             };
         }
 
-        return new Measurement(flight.Satellite, [.. bands.Select(Signal)]);
+        return new Measurement(source.Satellite, [.. bands.Select(Signal)]);
     }
 }

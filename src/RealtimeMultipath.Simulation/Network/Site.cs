@@ -46,7 +46,7 @@ public sealed record Site(string Name, double EastKilometres, double NorthKilome
         [.. PaperNetwork.Select((site, place) => site.Roof.IsClean ? site : site.In(scene, seed, severity: place < 2 ? 1 : 0.6))];
 
     internal Site In(Scene scene, int seed, double severity = 1) =>
-        this with { Roof = Scenes.RoofOf(scene, Roof, severity, Chance.For(seed, Number, -2)) };
+        this with { Roof = Scenes.RoofOf(scene, Roof, severity, SeededRandom.For(seed, Number, -2)) };
 
     public Ecef Position =>
         new Geodetic(

@@ -6,10 +6,10 @@ using RealtimeMultipath.Simulation.Signals;
 namespace RealtimeMultipath.Simulation.Network;
 
 /// <summary>One satellite through one day: what it broadcasts, and where it truly is at each epoch.</summary>
-internal sealed record Flight(Satellite Satellite, int Channel, Ephemeris[] Broadcast, StateVector[] Truth, double[] ClockSeconds);
+internal sealed record SatelliteDay(Satellite Satellite, int Channel, Ephemeris[] Broadcast, StateVector[] Truth, double[] ClockSeconds);
 
 /// <summary>One system through one day.</summary>
-internal sealed record Fleet(Constellation Constellation, Flight[] Flights)
+internal sealed record SystemDay(Constellation Constellation, SatelliteDay[] Satellites)
 {
     public Band[] Bands { get; } = [.. Constellation.Bands];
 
@@ -45,12 +45,12 @@ internal static class Sky
     };
 
     /// <param name="origin">The start of the whole simulation, from which GLONASS orbits are integrated.</param>
-    public static Fleet[] Of(Scenario scenario, GpsTime origin, GpsTime day) =>
+    public static SystemDay[] Of(Scenario scenario, GpsTime origin, GpsTime day) =>
         Array.ConvertAll(
             Array.FindAll(ConstellationsOf(scenario.Signals), system => scenario.Systems.Contains(system.System)),
-            system => new Fleet(
+            system => new SystemDay(
                 system,
-                [.. system.Satellites.AsParallel().AsOrdered().Select(satellite => Fly(system, satellite, origin, day, scenario))]));
+                [.. system.Satellites.AsParallel().AsOrdered().Select(satellite => Propagate(system, satellite, origin, day, scenario))]));
 
     private static Constellation[] Sending(int[] gps, int[] glonass, int[] galileo, int[] beiDou) =>
     [
@@ -60,10 +60,11 @@ internal static class Sky
         Constellation.Of(GnssSystem.BeiDou) with { SignalIds = beiDou },
     ];
 
-    private static Flight Fly(Constellation constellation, Satellite satellite, GpsTime origin, GpsTime day, Scenario scenario)
+    private static SatelliteDay Propagate(Constellation constellation, Satellite satellite, GpsTime origin, GpsTime day, Scenario scenario)
     {
         (int seed, int epochs, int interval) = (scenario.Seed, scenario.Epochs, scenario.IntervalSeconds);
-        Random lasting = Chance.For(seed, satellite.Index), daily = Chance.For(seed, satellite.Index, (int)(day - origin).TotalDays);
+        Random lasting = SeededRandom.For(seed, satellite.Index);
+        Random daily = SeededRandom.For(seed, satellite.Index, (int)(day - origin).TotalDays);
         (double bias, double drift) = (lasting.Gaussian(1e-4), satellite.System == GnssSystem.Glonass ? 0 : lasting.Gaussian(3e-12));
         double ClockAt(GpsTime time) => bias + (drift * (time - origin).TotalSeconds);
         Ephemeris[] broadcast =
@@ -87,7 +88,7 @@ internal static class Sky
             clocks[epoch] = ClockAt(time) + (wander += daily.Gaussian(3e-11));
         }
 
-        return new Flight(satellite, (broadcast[0] as StateEphemeris)?.GlonassChannel ?? 0, broadcast, truth, clocks);
+        return new SatelliteDay(satellite, (broadcast[0] as StateEphemeris)?.GlonassChannel ?? 0, broadcast, truth, clocks);
     }
 
     private static IEnumerable<Ephemeris> Broadcast(Constellation constellation, Satellite satellite, GpsTime origin, GpsTime day) =>

@@ -11,7 +11,7 @@ namespace RealtimeMultipath.Simulation.Surroundings;
 /// <param name="HalfWidthDegrees">180 or more for trees all round.</param>
 internal sealed record Foliage(int Seed, double AzimuthDegrees, double HalfWidthDegrees, double TopDegrees)
 {
-    private const double DirectShare = 0.7;
+    private const double DirectAmplitude = 0.7;
 
     // Trunks, branches and twigs. The last moves in the wind.
     private static readonly (double GrainDegrees, double Damping, bool Lasts)[] Parts =
@@ -24,12 +24,13 @@ internal sealed record Foliage(int Seed, double AzimuthDegrees, double HalfWidth
     {
         double offAxis = Math.Abs(Math.IEEERemainder(look.AzimuthDegrees - AzimuthDegrees, 360));
         double density = Math.Clamp(Math.Min(HalfWidthDegrees + 10 - offAxis, TopDegrees - look.ElevationDegrees) / 10, 0, 1);
-        Complex sum = double.Lerp(1, DirectShare, density);
+        Complex sum = double.Lerp(1, DirectAmplitude, density);
         for (int part = 0; part < Parts.Length && density > 0; part++)
         {
             (double grain, double damping, bool lasts) = Parts[part];
             Vector3 place = direction * (float)(180 / Math.PI / grain / band.WavelengthOverL1());
-            sum += lasts || !lastingOnly ? density * damping * Speckle(place, Chance.Mix(Seed, part, (int)band, lasts ? -1 : Day)) : 0;
+            ulong seed = SeededRandom.Mix(Seed, part, (int)band, lasts ? -1 : Day);
+            sum += lasts || !lastingOnly ? density * damping * Speckle(place, seed) : 0;
         }
 
         return sum;
@@ -45,7 +46,7 @@ internal sealed record Foliage(int Seed, double AzimuthDegrees, double HalfWidth
         {
             (int i, int j, int k) = (corner & 1, (corner >> 1) & 1, corner >> 2);
             double weight = (i == 0 ? 1 - far.X : far.X) * (j == 0 ? 1 - far.Y : far.Y) * (k == 0 ? 1 - far.Z : far.Z);
-            ulong bits = Chance.Mix((int)seed, x + i, y + j, z + k, 0);
+            ulong bits = SeededRandom.Mix((int)seed, x + i, y + j, z + k, 0);
             sum += weight * new Complex((short)(bits >> 48), (short)(bits >> 32));
             squares += weight * weight;
         }

@@ -59,6 +59,6 @@ internal sealed record PointReflector(Vector3 OffsetMetres, double Damping, Vect
         }
     }
 
-    private static Vector3 AnyDirection(Random random, double lowestDegrees, double highestDegrees) =>
+    public static Vector3 AnyDirection(Random random, double lowestDegrees, double highestDegrees) =>
         new LookAngle(random.Between(0, 360), random.Between(lowestDegrees, highestDegrees)).ToVector3();
 }

@@ -19,7 +19,7 @@ public sealed record Reflector(double DepthMetres, double Damping, double Azimut
 
     internal (double Damping, double DelayMetres) Reflect(LookAngle look)
     {
-        static double Fade(double share) => Math.Max(0, 1 - (share * share * share * share));
+        static double Fade(double fraction) => Math.Max(0, 1 - (fraction * fraction * fraction * fraction));
         double offAxis = Math.IEEERemainder(look.AzimuthDegrees - AzimuthDegrees, 360);
         (double sin, double cos) = Math.SinCos(double.DegreesToRadians(look.ElevationDegrees));
         (double sinTilt, double cosTilt) = Math.SinCos(double.DegreesToRadians(TiltDegrees));
@@ -42,9 +42,9 @@ public sealed class Roof(params Reflector[] reflectors)
     /// <summary>How the antenna takes in an echo near 1.2 GHz, over how it does near 1.6 GHz.</summary>
     internal Complex LowerCarriers { get; init; } = 1;
 
-    internal bool IsClean => IsLevel && reflectors.Length == 0;
+    internal bool IsClean => HasOnlyPlanes && reflectors.Length == 0;
 
-    private bool IsLevel => Points.Length + Edges.Length == 0 && Foliage is null;
+    private bool HasOnlyPlanes => Points.Length + Edges.Length == 0 && Foliage is null;
 
     /// <summary>The phase error from one reflection: equation 1 of Wanninger and May (2000).</summary>
     internal static double PhaseErrorMetres(double damping, double delayMetres, double wavelengthMetres) =>
@@ -56,7 +56,7 @@ public sealed class Roof(params Reflector[] reflectors)
     /// <summary>The true multipath on a grid, as a perfect calibration would find it.</summary>
     internal MultipathMap TrueMap(MapHeader header, IEnumerable<Constellation> sky)
     {
-        var grid = SkyGrid.Regular(IsLevel ? 2 : 0.5, 0.25);
+        var grid = SkyGrid.Regular(HasOnlyPlanes ? 2 : 0.5, 0.25);
         Band[] bands = [.. sky.SelectMany(constellation => constellation.Bands).Distinct()];
         MapBuilder map = new(grid, bands);
         for (int cell = 0; cell < grid.Cells; cell++)
@@ -91,7 +91,7 @@ public sealed class Roof(params Reflector[] reflectors)
         : new Roof(reflectors) { Points = Points, Edges = Edges, Foliage = Foliage with { Day = day }, LowerCarriers = LowerCarriers };
 
     /// <summary>On each band, the sum of the direct signal, which in the open counts as 1, and its echoes.</summary>
-    /// <param name="detuning">Every frequency is this share higher.</param>
+    /// <param name="detuning">Every frequency is this fraction higher.</param>
     internal Complex[] Received(
         LookAngle look, ReadOnlySpan<Band> bands, int glonassChannel = 0, bool lastingOnly = false, double detuning = 0)
     {
@@ -102,7 +102,7 @@ public sealed class Roof(params Reflector[] reflectors)
             wavelengths[i] = bands[i].WavelengthMetres(glonassChannel) / (1 + detuning);
         }
 
-        Vector3 direction = IsLevel ? default : look.ToVector3();
+        Vector3 direction = HasOnlyPlanes ? default : look.ToVector3();
         foreach (Reflector reflector in reflectors)
         {
             (double damping, double delay) = reflector.Reflect(look);

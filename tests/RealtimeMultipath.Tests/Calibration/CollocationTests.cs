@@ -24,7 +24,7 @@ public sealed class CollocationTests : IDisposable
         StationOutcome outcome = Calibrate(OfAllSystems(Dess) with { Signals = SignalSet.AllBands }, days: 2)["DESS"];
 
         Assert.Equal(Bands.All, outcome.Map!.Bands);
-        Assert.All(Bands.All, band => Assert.InRange(ShareLeft(outcome, Dess, band), 0, 0.4));
+        Assert.All(Bands.All, band => Assert.InRange(FractionLeft(outcome, Dess, band), 0, 0.4));
         int[] cells =
         [
             .. Enumerable.Range(0, outcome.Map.Grid.Cells)
@@ -50,7 +50,7 @@ public sealed class CollocationTests : IDisposable
 
         var outcomes = Calibrate(OfAllSystems(Dess) with { Sites = sites }, days: 2);
 
-        Assert.All(sites, site => Assert.InRange(ShareLeft(outcomes[site.Name], site, Band.L1), 0, 0.45));
+        Assert.All(sites, site => Assert.InRange(FractionLeft(outcomes[site.Name], site, Band.L1), 0, 0.45));
     }
 
     [Fact]
@@ -61,7 +61,7 @@ public sealed class CollocationTests : IDisposable
         StationOutcome outcome = Calibrate(Of(far), days: 3)["DESS"];
 
         Assert.Equal(0.1, outcome.Map!.Grid.Elevation.StepDegrees);
-        Assert.All([Band.L1, Band.L2], band => Assert.InRange(ShareLeft(outcome, far, band), 0, 0.95));
+        Assert.All([Band.L1, Band.L2], band => Assert.InRange(FractionLeft(outcome, far, band), 0, 0.95));
     }
 
     [Fact]
@@ -71,7 +71,7 @@ public sealed class CollocationTests : IDisposable
 
         Assert.Equal([new DateOnly(2024, 5, 7)], outcomes["DESS"].Evidence!.DaysLeftOut);
         Assert.Contains(_log.Warnings, warning => warning.StartsWith("DESS, 2024-05-07: left out", StringComparison.Ordinal));
-        Assert.InRange(ShareLeft(outcomes["DESS"], Dess, Band.L1), 0, 0.35);
+        Assert.InRange(FractionLeft(outcomes["DESS"], Dess, Band.L1), 0, 0.35);
         Assert.All(Clean, site => Assert.Null(outcomes[site.Name].Map));
     }
 
@@ -101,7 +101,7 @@ public sealed class CollocationTests : IDisposable
         Assert.Equal(
             ("SIMULATED2      NONE", new DateOnly(2024, 5, 7)),
             (outcome.Map!.Header.Antenna, Assert.Single(outcome.Station.Days)));
-        Assert.InRange(ShareLeft(outcome, rebuilt, Band.L1), 0, 0.5);
+        Assert.InRange(FractionLeft(outcome, rebuilt, Band.L1), 0, 0.5);
         Assert.Contains(_log.Warnings, warning => warning.StartsWith("DESS: the antenna changes", StringComparison.Ordinal));
     }
 
@@ -114,7 +114,7 @@ public sealed class CollocationTests : IDisposable
         look.ElevationDegrees > 10 && outcome.Station.Coverage.SamplesAt(look) > 0;
 
     /// <summary>The root mean square of the multipath that the map leaves, over that of all.</summary>
-    private static double ShareLeft(StationOutcome outcome, Site site, Band band)
+    private static double FractionLeft(StationOutcome outcome, Site site, Band band)
     {
         var grid = SkyGrid.Regular(3, 0.2);
         (double Truth, double Mapped)[] cells =

@@ -57,7 +57,7 @@ public class CovarianceTests
     [Fact]
     public void White_noise_is_measured_through_a_strong_smooth_signal()
     {
-        Variogram variogram = Variogram.Of(MadePasses.Of(MadePasses.L1, 40, 300, MadePasses.Field(new(4, 4), 20), noiseMm: 2)).Single();
+        Variogram variogram = Variogram.Of(TestPasses.Of(TestPasses.L1, 40, 300, TestPasses.Field(new(4, 4), 20), noiseMm: 2)).Single();
 
         Assert.Equal(30, variogram.StepSeconds);
         Assert.InRange(variogram.WhiteMm2[Variogram.RingOf(40)], 3.3, 4.7);
@@ -68,7 +68,7 @@ public class CovarianceTests
     [InlineData(2)]
     public void The_size_and_the_variance_of_patches_are_learned(float degrees)
     {
-        Pass[] passes = MadePasses.Of(MadePasses.L1, 60, 300, MadePasses.Field(new(degrees, degrees), sigmaMm: 5), noiseMm: 1);
+        Pass[] passes = TestPasses.Of(TestPasses.L1, 60, 300, TestPasses.Field(new(degrees, degrees), sigmaMm: 5), noiseMm: 1);
 
         PatchCovariance learned = PatchSizes.Learn(Variogram.Of(passes))!;
 
@@ -84,9 +84,9 @@ public class CovarianceTests
         // Side A has a multipath and side B none. The series is their mean, and the split their difference.
         Pass[] passes =
         [
-            .. MadePasses.Of(MadePasses.L0, 60, 300, MadePasses.Field(new(1, 1), sigmaMm: 3), noiseMm: 1).Select(pass => pass with
+            .. TestPasses.Of(TestPasses.L0, 60, 300, TestPasses.Field(new(1, 1), sigmaMm: 3), noiseMm: 1).Select(pass => pass with
             {
-                Series = [pass.Series[0] with { Split = [.. pass.Series[0].Mm.Select(mm => 2 * mm)], ShareOfA = 0.5f }],
+                Series = [pass.Series[0] with { Split = [.. pass.Series[0].Mm.Select(mm => 2 * mm)], WeightOfA = 0.5f }],
             }),
         ];
 
@@ -100,7 +100,7 @@ public class CovarianceTests
         double[] noise = [.. seconds.Select(lag => 4 + (100 * (1 - Math.Exp(-lag / 900))))];
 
         (float white, float process, float lasts) =
-            NoiseModel.Fit(MadePasses.L0, 4, [.. noise.Select(mm2 => mm2 + 9)], [.. noise.Select(_ => 9.0)], seconds);
+            NoiseModel.Fit(TestPasses.L0, 4, [.. noise.Select(mm2 => mm2 + 9)], [.. noise.Select(_ => 9.0)], seconds);
 
         Assert.All(
             seconds.Zip(noise), pair => Assert.InRange((white + (process * (1 - Math.Exp(-pair.First / lasts)))) / pair.Second, 0.99, 1.5));
@@ -109,10 +109,10 @@ public class CovarianceTests
     [Fact]
     public void The_trend_takes_an_antenna_pattern_and_a_position_error_and_leaves_the_patches()
     {
-        Func<SkyPoint, Band, double> patches = MadePasses.Field(new(1, 1), sigmaMm: 3);
+        Func<SkyPoint, Band, double> patches = TestPasses.Field(new(1, 1), sigmaMm: 3);
         static double Broad(SkyPoint point) =>
             (8 * Math.Cos(point.ElevationDegrees / 15)) + (10 * point.Direction.X) - (20 * point.Direction.Z);
-        Pass[] passes = MadePasses.Of(MadePasses.L1, 60, 300, (point, band) => Broad(point) + patches(point, band), noiseMm: 0);
+        Pass[] passes = TestPasses.Of(TestPasses.L1, 60, 300, (point, band) => Broad(point) + patches(point, band), noiseMm: 0);
 
         Trend.Remove(passes, _ => true);
 

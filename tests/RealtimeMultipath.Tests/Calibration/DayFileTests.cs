@@ -38,10 +38,10 @@ public sealed class DayFileTests : IDisposable
         Sample sample = Assert.Single(DayFile.Read(_scratch.Write("a.day", Format1)).Stations[0].Samples);
 
         // The stored 0.5 mm are what E6 has beyond the line through E1 and E5a, in the square of the wavelength.
-        double share = (Math.Pow(154.0 / 125, 2) - 1) / (Math.Pow(154.0 / 115, 2) - 1);
+        double fraction = (Math.Pow(154.0 / 125, 2) - 1) / (Math.Pow(154.0 / 115, 2) - 1);
         Assert.Equal((new LookAngle(270, 15), "E07", 2879, 3, 4), Place(sample));
         Assert.Equal((1.5f, -2), (sample.Mm[(int)Band.L1], sample.Mm[(int)Band.L5]));
-        Assert.Equal(0.5 + 1.5 - (3.5 * share), sample.Mm[(int)Band.E6], 1e-5);
+        Assert.Equal(0.5 + 1.5 - (3.5 * fraction), sample.Mm[(int)Band.E6], 1e-5);
     }
 
     [Fact]
@@ -70,7 +70,7 @@ public sealed class DayFileTests : IDisposable
     });
 
     private static (LookAngle, string, int, int, int) Place(Sample sample) =>
-        (sample.Look, sample.Satellite.ToString(), sample.Epoch, sample.Level, sample.FixedLevel);
+        (sample.Look, sample.Satellite.ToString(), sample.Epoch, sample.Datum, sample.FixedDatum);
 
     private static byte[] Packed(string header, string records) =>
         [.. Encoding.ASCII.GetBytes(header.ReplaceLineEndings("\n").Replace(",\n", ",") + "\n"), .. Convert.FromHexString(records)];

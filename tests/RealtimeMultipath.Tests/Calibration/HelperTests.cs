@@ -28,25 +28,26 @@ public sealed class HelperTests : IDisposable
     [InlineData(400, 0, SignalSet.F9P)]
     [InlineData(3, 0.2, SignalSet.L1)]
     [InlineData(0, 0.3, SignalSet.Demo)]
-    public void Each_stay_is_found_with_its_place(double eastMetres, double upMetres, SignalSet signals)
+    public void Each_occupation_is_found_with_its_place(double eastMetres, double upMetres, SignalSet signals)
     {
         Site second = Moved(eastMetres, upMetres);
 
         SolvedDay? day = Solve(signals, (0, Site.Helper), (90, Moved(1, 1)), (100, second));
 
-        Assert.Equal(["0-88", "100-1440"], StaysOf(day).Select(stay => $"{stay.FirstSecond / 120 * 2}-{stay.LastSecond / 120 * 2}"));
-        Assert.InRange((StaysOf(day)[1].Offset - StaysOf(day)[0].Offset).DistanceTo(second.Position - Site.Helper.Position), 0, 0.005);
+        Assert.Equal(["0-88", "100-1440"], OccupationsOf(day).Select(one => $"{one.FirstSecond / 120 * 2}-{one.LastSecond / 120 * 2}"));
+        Ecef moved = OccupationsOf(day)[1].Offset - OccupationsOf(day)[0].Offset;
+        Assert.InRange(moved.DistanceTo(second.Position - Site.Helper.Position), 0, 0.005);
         Assert.InRange(ErrorMm(day), 0, 4);
         Assert.Empty(_log.Warnings);
     }
 
     [Fact]
-    public void A_knock_of_three_centimetres_ends_a_stay()
+    public void A_knock_of_three_centimetres_ends_an_occupation()
     {
         SolvedDay? day = Solve(SignalSet.F9P, (0, Site.Helper), (97, Moved(0.03, 0)));
 
-        Assert.Equal(0.03, (StaysOf(day)[1].Offset - StaysOf(day)[0].Offset).Length(), 0.005);
-        Assert.DoesNotContain(StaysOf(day), stay => stay.Holds(96 * 60) && stay.Holds(98 * 60));
+        Assert.Equal(0.03, (OccupationsOf(day)[1].Offset - OccupationsOf(day)[0].Offset).Length(), 0.005);
+        Assert.DoesNotContain(OccupationsOf(day), one => one.Holds(96 * 60) && one.Holds(98 * 60));
     }
 
     [Fact]
@@ -60,12 +61,12 @@ public sealed class HelperTests : IDisposable
     [Theory]
     [InlineData(0)]
     [InlineData(0.5)]
-    public void Under_real_trees_a_helper_has_one_stay_and_two_if_it_is_moved(double eastMetres)
+    public void Under_real_trees_a_helper_has_one_occupation_and_two_if_it_is_moved(double eastMetres)
     {
         const int MoveSecond = 5 * 3600;
         Catalog catalog = new(new Rosalia(Outside.Data("networks/rosalia-2025")).SecondDay, null, _log);
         (DateOnly date, StationDay[] days) = DayReader.Read(catalog.Sources, _log).First();
-        RangeModel model = new(days[1], new DaySky(date, days, catalog.Orbits, _log), null, null);
+        RangeModel model = new(days[1], new DayOrbits(date, days, catalog.Orbits, _log), null, null);
         (StationDay moved, Ecef position) = (new("HELP", days[1].Setup with { Position = null }), days[1].Setup.Position!.Value);
         (EpochPicker picker, Ecef move) = (new(), new Horizon(position).ToEcef(eastMetres, 0, 0));
         foreach (Sighting one in model.At(position).Sightings)
@@ -81,11 +82,11 @@ public sealed class HelperTests : IDisposable
             }
         }
 
-        Stay[] stays = StaysOf(new NetworkSolver(catalog, Options, _log).Solve(date, [days[0], moved]));
+        Occupation[] occupations = OccupationsOf(new NetworkSolver(catalog, Options, _log).Solve(date, [days[0], moved]));
 
-        Assert.True(stays.Length == (eastMetres == 0 ? 1 : 2), string.Join('\n', stays.AsEnumerable()));
-        Assert.InRange((stays[^1].Offset - stays[0].Offset).DistanceTo(move), 0, 0.02);
-        Assert.InRange(stays.Sum(stay => Math.Min(12 * 3600, stay.LastSecond) - stay.FirstSecond), 11.5 * 3600, 12 * 3600);
+        Assert.True(occupations.Length == (eastMetres == 0 ? 1 : 2), string.Join('\n', occupations.AsEnumerable()));
+        Assert.InRange((occupations[^1].Offset - occupations[0].Offset).DistanceTo(move), 0, 0.02);
+        Assert.InRange(occupations.Sum(one => Math.Min(12 * 3600, one.LastSecond) - one.FirstSecond), 11.5 * 3600, 12 * 3600);
     }
 
     [Fact]
@@ -142,7 +143,7 @@ public sealed class HelperTests : IDisposable
             WriteTruth = false,
         };
 
-    private static Stay[] StaysOf(SolvedDay? day) => day!["HELP"]!.Facts.Stays!;
+    private static Occupation[] OccupationsOf(SolvedDay? day) => day!["HELP"]!.Facts.Occupations!;
 
     /// <summary>The root mean square on L1 of what is not the base's multipath.</summary>
     private static double ErrorMm(SolvedDay? day) => Math.Sqrt(day!.ShortDifferences("DESS", "HELP")!

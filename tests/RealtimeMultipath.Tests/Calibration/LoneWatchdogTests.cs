@@ -70,14 +70,14 @@ public class LoneWatchdogTests
         StationDay first = days[0].Stations[0];
         SignalPattern pattern = new([.. PatternLearner.PassesOf(days[0].Date, first, first.Setup.Position!.Value, catalog.Orbits)]);
 
-        (bool IsAlarm, double? Coverage)[] hearings =
+        (bool IsAlarm, double? Coverage)[] tests =
         [
             .. LoneWatch.Play(pattern, days[1].Date, days[1].Stations[0], catalog.Orbits)
                 .Select(watch => (LoneWatch.IsAlarm(watch), watch.Coverage)),
         ];
 
-        Assert.DoesNotContain(hearings, hearing => hearing.IsAlarm);
-        Assert.InRange(hearings.Average(hearing => hearing.Coverage) ?? 0, 0.5, 1);
+        Assert.DoesNotContain(tests, test => test.IsAlarm);
+        Assert.InRange(tests.Average(test => test.Coverage) ?? 0, 0.5, 1);
     }
 
     [Fact]
@@ -87,8 +87,9 @@ public class LoneWatchdogTests
         static Ripple? Waves(double phase) => Ripple.Of(Wave(phase), Wave(0));
         static float[] Wave(double phase) => [.. Enumerable.Range(0, 60).Select(epoch => (float)Math.Sin((epoch / 3.0) + phase))];
 
-        Assert.True(Comparison.OnTrack(default, Vector3.UnitZ, Code(0), 0) is { IsSame: true, HasStrength: false });
-        Assert.True(Comparison.OnTrack(default, Vector3.UnitZ, Code(Math.PI), 0) is { Differs: true, Shares: [_, _, { Value: < 0 }, _] });
+        Assert.True(PatternComparison.OnTrack(default, Vector3.UnitZ, Code(0), 0) is { IsSame: true, HasStrength: false });
+        Assert.True(
+            PatternComparison.OnTrack(default, Vector3.UnitZ, Code(Math.PI), 0) is { Differs: true, Factors: [_, _, { Value: < 0 }, _] });
     }
 
     [Fact]

@@ -67,14 +67,14 @@ public class PaperTests
     [Fact]
     public void Equation_6_weighs_stations_by_inverse_distance_and_uses_only_high_fixed_references()
     {
-        static SolvedStation Station(string name, double kilometres, short level, params float[] millimetres) => new(
+        static SolvedStation Station(string name, double kilometres, short datum, params float[] millimetres) => new(
             new StationFacts(name, Site + new Ecef(0, kilometres * 1000, 0), null, null, false),
             [.. millimetres.Select((value, i) => new Sample
             {
                 Satellite = new(GnssSystem.Gps, (byte)(i + 1)),
                 ElevationDegrees = new[] { 20, 60, 70, 45 }[i],
                 Mm = OnBands((Band.L1, value), (Band.L2, -value)),
-                FixedLevel = level,
+                FixedDatum = datum,
             })],
             []);
         SolvedDay day = new(

@@ -103,7 +103,7 @@ public sealed class ReadingTests : IDisposable
         Dictionary<DateOnly, StationDay> days = [];
         _ = source.Read((date, setup) => days.GetValueOrDefault(date) ?? (days[date] = new("BASE", setup)), _log).Count();
         StationDay day = days[source.FirstDay];
-        RangeModel model = new(day, new DaySky(source.FirstDay, [day], catalog.Orbits, _log), null, null);
+        RangeModel model = new(day, new DayOrbits(source.FirstDay, [day], catalog.Orbits, _log), null, null);
         double[] site = [.. Outside.IndexRow(capture)["position_llh"].Split(',').Select(Rtklib.Number)];
 
         // Against the first satellite, which removes the clock, code must fit the position and phase must follow it.

@@ -58,7 +58,7 @@ public sealed class RoverTests(ITestOutputHelper output) : IDisposable
     [Theory]
     [InlineData(SignalSet.Pairs)]
     [InlineData(SignalSet.L1)]
-    public async Task On_1_km_the_gain_in_scatter_and_the_share_of_fixes_are_those_of_RTKLIB(SignalSet signals)
+    public async Task On_1_km_the_gain_in_scatter_and_the_rate_of_fixes_are_those_of_RTKLIB(SignalSet signals)
     {
         Outside.Program("rnx2rtkp");
         (Site station, Site rover) = (Site.PaperNetwork[0], Site.Check with { Name = "ROVR" });

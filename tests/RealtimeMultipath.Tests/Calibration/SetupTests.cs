@@ -125,7 +125,7 @@ public sealed class SetupTests : IDisposable
         _scratch.Write("a.obs", Samples.Rinex(epochs: 60).Replace($"{"",60}END OF", $"{content,-60}{label}\n{"",60}END OF"));
         (StationDay day, OrbitArchive orbits) = (ReadDay(), new());
         orbits.Add(Samples.Orbits);
-        DaySky sky = new(new(2024, 5, 6), [day], orbits, _log);
+        DayOrbits sky = new(new(2024, 5, 6), [day], orbits, _log);
         Antenna antenna = new("A", new Dictionary<Band, AntennaPattern> { [Band.L1] = new(10, 0, 0, 0, 5, [[4]]) });
         (RangeModel bare, RangeModel model) = (new(day, sky, null, null), new(day, sky, antenna, null));
         static double Mm(RangeModel model, Sighting one) => 1000 * model.PhaseMetres(one, Band.L1, model.CarrierOf(one, Band.L1));

@@ -32,7 +32,7 @@ public sealed class ShortBaselineTests : IDisposable
 
         // The simulated receivers track from 7°.
         Assert.InRange(samples.Min(sample => sample.ElevationDegrees), 7, 7.5);
-        Assert.All([Band.L1, Band.L2, Band.L5, Band.B1I, Band.G1], band => Assert.InRange(ShareLeft(samples, trees, band), 0, 0.5));
+        Assert.All([Band.L1, Band.L2, Band.L5, Band.B1I, Band.G1], band => Assert.InRange(FractionLeft(samples, trees, band), 0, 0.5));
     }
 
     [Fact]
@@ -83,7 +83,7 @@ public sealed class ShortBaselineTests : IDisposable
         Calibrated run = new([_scratch["rinex"], _scratch["helper"]], "DESS", new() { Helpers = ["HELP"] }, _scratch["out"]);
 
         Assert.All(run.Log.Warnings, warning => Assert.Contains("ANTEX", warning));
-        Assert.All(run.Days, day => Assert.InRange(ShareLeft([.. day.ShortDifferences("DESS", "HELP")!], Dess, Band.L2), 0, 0.85));
+        Assert.All(run.Days, day => Assert.InRange(FractionLeft([.. day.ShortDifferences("DESS", "HELP")!], Dess, Band.L2), 0, 0.85));
         Assert.Equal(["DESS"], run.Outcomes.Where(outcome => outcome.Map is not null).Select(outcome => outcome.Station.Name));
     }
 
@@ -114,7 +114,7 @@ public sealed class ShortBaselineTests : IDisposable
     private static Scenario Of(Site site) => new(31) { Sites = [site, Site.Helper], WriteRtcm = false, WriteTruth = false };
 
     /// <summary>The root mean square of the residuals less the true multipath, over that of the residuals.</summary>
-    private static double ShareLeft(ShortSample[] samples, Site site, Band band)
+    private static double FractionLeft(ShortSample[] samples, Site site, Band band)
     {
         ShortSample[] own = Array.FindAll(samples, sample => float.IsFinite(sample.Mm[(int)band]));
         double Left(ShortSample sample) =>

@@ -12,7 +12,7 @@ internal sealed class AmbiguityFixer
     // Four minutes, over which the means begin to average multipath out.
     private const int MinOverlap = 8;
 
-    // An arc that is to start a level must outlast several such overlaps.
+    // An arc that is to start an ambiguity datum must outlast several such overlaps.
     private const int MinPivotEpochs = 20;
 
     // Well under half of the 10.7 cm by which a cycle on both carriers moves it.
@@ -24,30 +24,31 @@ internal sealed class AmbiguityFixer
     // By how much, in squared sigmas, the best pair of integers must beat the second best.
     private static readonly double[] Margins = [40, 22, 12];
 
-    private readonly Differences _system;
+    private readonly SystemArcs _system;
     private readonly double _kilometres;
     private readonly double _ionosphereSigmaMetres;
     private readonly Arc?[] _pivots = new Arc?[Day.Epochs];
     private readonly Sums[] _sums = new Sums[Day.Epochs];
 
-    private AmbiguityFixer(Differences system, double kilometres)
+    private AmbiguityFixer(SystemArcs system, double kilometres)
     {
         (_system, _kilometres) = (system, kilometres);
         system.Arcs.ForEach(arc => arc.Pivot = null);
 
         // How much the ionosphere varies within arcs shows how far it can shift a whole one.
-        List<Link> links = GeometryFit.Thin(system.Links);
-        double squares = new Projection(links).Of(link => link.GeometryFree).Zip(links, (value, link) => link.Weight * value * value).Sum();
-        _ionosphereSigmaMetres = 0.004 + (0.0002 * kilometres) + (1.5 * Math.Sqrt(squares / (1 + links.Sum(link => link.Weight))));
+        List<SingleDifference> singles = GeometryFit.Thin(system.Singles);
+        double squares = new Projection(singles).Of(single => single.GeometryFree)
+            .Zip(singles, (value, single) => single.Weight * value * value).Sum();
+        _ionosphereSigmaMetres = 0.004 + (0.0002 * kilometres) + (1.5 * Math.Sqrt(squares / (1 + singles.Sum(single => single.Weight))));
     }
 
-    /// <returns>For each epoch, the pivot whose arcs are on one level there.</returns>
-    public static Arc?[] Fix(Differences system, double kilometres)
+    /// <returns>For each epoch, the pivot whose arcs are on one ambiguity datum there.</returns>
+    public static Arc?[] Fix(SystemArcs system, double kilometres)
     {
         AmbiguityFixer fixer = new(system, kilometres);
-        foreach (Arc arc in system.Arcs.OrderByDescending(arc => arc.Links.Sum(link => link.Weight)))
+        foreach (Arc arc in system.Arcs.OrderByDescending(arc => arc.Singles.Sum(single => single.Weight)))
         {
-            if (arc.Pivot is null && arc.Links.Count(link => fixer._pivots[link.Epoch] is null) >= MinPivotEpochs)
+            if (arc.Pivot is null && arc.Singles.Count(single => fixer._pivots[single.Epoch] is null) >= MinPivotEpochs)
             {
                 fixer.Grow(arc);
             }
@@ -74,9 +75,9 @@ internal sealed class AmbiguityFixer
         if (tied == 0)
         {
             pivot.Pivot = null;
-            foreach (Link link in pivot.Links.Where(link => _pivots[link.Epoch] == pivot))
+            foreach (SingleDifference single in pivot.Singles.Where(single => _pivots[single.Epoch] == pivot))
             {
-                (_pivots[link.Epoch], _sums[link.Epoch]) = (null, default);
+                (_pivots[single.Epoch], _sums[single.Epoch]) = (null, default);
             }
         }
     }
@@ -84,27 +85,27 @@ internal sealed class AmbiguityFixer
     private void Tie(Arc arc, Arc pivot)
     {
         arc.Pivot = pivot;
-        foreach (Link link in arc.Links.Where(link => (_pivots[link.Epoch] ??= pivot) == pivot))
+        foreach (SingleDifference single in arc.Singles.Where(single => (_pivots[single.Epoch] ??= pivot) == pivot))
         {
-            ref Sums sum = ref _sums[link.Epoch];
-            sum.Weight += link.Weight;
-            sum.IonosphereFree += link.Weight * link.IonosphereFree;
-            sum.GeometryFree += link.Weight * link.GeometryFree;
-            sum.Code += link.Weight * link.WidelaneMinusCode;
+            ref Sums sum = ref _sums[single.Epoch];
+            sum.Weight += single.Weight;
+            sum.IonosphereFree += single.Weight * single.IonosphereFree;
+            sum.GeometryFree += single.Weight * single.GeometryFree;
+            sum.Code += single.Weight * single.WidelaneMinusCode;
         }
     }
 
     private bool TryTie(Arc arc, Arc pivot, double margin)
     {
         (double total, double ionosphereFree, double geometryFree, double code, int count) = (0, 0, 0, 0, 0);
-        foreach (Link link in arc.Links)
+        foreach (SingleDifference single in arc.Singles)
         {
-            if (_pivots[link.Epoch] == pivot && _sums[link.Epoch] is var sum)
+            if (_pivots[single.Epoch] == pivot && _sums[single.Epoch] is var sum)
             {
-                double weight = 1 / ((1 / link.Weight) + (1 / sum.Weight));
-                ionosphereFree += weight * (link.IonosphereFree - (sum.IonosphereFree / sum.Weight));
-                geometryFree += weight * (link.GeometryFree - (sum.GeometryFree / sum.Weight));
-                code += weight * (link.WidelaneMinusCode - (sum.Code / sum.Weight));
+                double weight = 1 / ((1 / single.Weight) + (1 / sum.Weight));
+                ionosphereFree += weight * (single.IonosphereFree - (sum.IonosphereFree / sum.Weight));
+                geometryFree += weight * (single.GeometryFree - (sum.GeometryFree / sum.Weight));
+                code += weight * (single.WidelaneMinusCode - (sum.Code / sum.Weight));
                 (total, count) = (total + weight, count + 1);
             }
         }

@@ -7,23 +7,23 @@ namespace RealtimeMultipath.Calibration.Baselines.LongBaselines;
 internal sealed class ArcFinder
 {
     // A shorter arc's ambiguity would take in all of its multipath.
-    private const int MinLinks = 10;
+    private const int MinEpochs = 10;
 
     private readonly Residual[] _near;
     private readonly Residual[] _far;
     private readonly (PairResiduals Near, PairResiduals Far) _stations;
     private readonly Latest[] _latest = new Latest[Satellite.IndexCount];
-    private readonly Dictionary<GnssSystem, Differences> _systems = [];
+    private readonly Dictionary<GnssSystem, SystemArcs> _systems = [];
     private readonly List<(int Near, int Far)> _common = [];
     private readonly List<double> _clocks = [];
 
     private ArcFinder(PairResiduals near, PairResiduals far) => (_near, _far, _stations) = (near.Residuals, far.Residuals, (near, far));
 
-    public static Differences[] Find(PairResiduals near, PairResiduals far) => new ArcFinder(near, far).Run();
+    public static SystemArcs[] Find(PairResiduals near, PairResiduals far) => new ArcFinder(near, far).Run();
 
     private static int OrderOf(in Residual residual) => (residual.Epoch * Satellite.IndexCount) + residual.Satellite.Index;
 
-    private Differences[] Run()
+    private SystemArcs[] Run()
     {
         for (int i = 0, k = 0; i < _near.Length && k < _far.Length;)
         {
@@ -43,14 +43,14 @@ internal sealed class ArcFinder
         }
 
         AddEpoch();
-        foreach (Differences system in _systems.Values)
+        foreach (SystemArcs system in _systems.Values)
         {
             // Only whole cycles go, which leaves small numbers and keeps the ambiguities integer.
-            system.Drop(arc => arc.Links.Count < MinLinks);
+            system.Drop(arc => arc.Singles.Count < MinEpochs);
             system.Arcs.ForEach(arc =>
                 arc.SubtractCycles(
-                    Math.Round(arc.Links[0].First / arc.Wavelengths.First),
-                    Math.Round(arc.Links[0].Second / arc.Wavelengths.Second)));
+                    Math.Round(arc.Singles[0].First / arc.Wavelengths.First),
+                    Math.Round(arc.Singles[0].Second / arc.Wavelengths.Second)));
         }
 
         return [.. _systems.Values.Where(system => system.Arcs.Count > 1)];
@@ -71,17 +71,17 @@ internal sealed class ArcFinder
         double clock = _clocks.Count > 0 || _common.Count == 0 ? Medians.Upper(_clocks) : IonosphereFree(_common[0].Near, _common[0].Far);
         foreach ((int near, int far) in _common.Count > 1 ? _common : [])
         {
-            AddLink(near, far, clock);
+            AddSingle(near, far, clock);
         }
 
         _common.Clear();
     }
 
-    private void AddLink(int near, int far, double clock)
+    private void AddSingle(int near, int far, double clock)
     {
         ref readonly Residual a = ref _near[near], b = ref _far[far];
         Wavelengths lengths = _stations.Near.WavelengthsOf(a.Satellite);
-        Differences system =
+        SystemArcs system =
             _systems.GetValueOrDefault(a.Satellite.System) ?? (_systems[a.Satellite.System] = new(a.Satellite.System, [], []));
         ref Latest latest = ref _latest[a.Satellite.Index];
         double ionosphereFree = IonosphereFree(near, far) - clock;
@@ -96,14 +96,14 @@ internal sealed class ArcFinder
         latest = new Latest(arc, a.Epoch, a.Lock + b.Lock, ionosphereFree, GeometryFree(near, far));
         ref readonly Sighting from = ref _stations.Near.SightingOf(a), to = ref _stations.Far.SightingOf(b);
         (double first, double second, double tecu) = (b.First - a.First, b.Second - a.Second, to.SlantTecu - from.SlantTecu);
-        Link link = new(arc, a.Epoch, a.Sighting, b.Sighting, Math.Min(from.SinElevation, to.SinElevation))
+        SingleDifference single = new(arc, a.Epoch, a.Sighting, b.Sighting, Math.Min(from.SinElevation, to.SinElevation))
         {
             First = first - clock + (tecu * Ionosphere.MetresPerTecu(lengths.First)),
             Second = second - clock + (tecu * Ionosphere.MetresPerTecu(lengths.Second)),
             WidelaneMinusCode = lengths.Widelane.Of(first, second) - (b.NarrowCode - a.NarrowCode),
         };
-        arc.Links.Add(link);
-        system.Links.Add(link);
+        arc.Singles.Add(single);
+        system.Singles.Add(single);
     }
 
     private bool GoesOn(int near, int far) =>

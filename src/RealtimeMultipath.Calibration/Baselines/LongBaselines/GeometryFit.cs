@@ -24,26 +24,26 @@ internal sealed class GeometryFit(StationResiduals near, StationResiduals far)
     /// <summary>What to add to the far station's position.</summary>
     public Ecef Shift { get; private set; }
 
-    public static List<Link> Thin(List<Link> links) => links.FindAll(link => link.Epoch % EpochStep == 0);
+    public static List<SingleDifference> Thin(List<SingleDifference> singles) => singles.FindAll(single => single.Epoch % EpochStep == 0);
 
-    /// <summary>Fits, and sets every <see cref="Link.Geometry"/>.</summary>
-    public void Run(Differences[] systems, bool holdPosition)
+    /// <summary>Fits, and sets every <see cref="SingleDifference.Geometry"/>.</summary>
+    public void Run(SystemArcs[] systems, bool holdPosition)
     {
         NormalEquations normals = new(Unknowns);
-        double[] slopes = new double[Unknowns];
-        foreach (List<Link> links in systems.Select(system => Thin(system.Links)))
+        double[] partials = new double[Unknowns];
+        foreach (List<SingleDifference> singles in systems.Select(system => Thin(system.Singles)))
         {
-            Projection projection = new(links);
-            double[][] columns = [.. Enumerable.Range(0, Unknowns).Select(unknown => projection.Of(link => Slope(link, unknown)))];
-            double[] values = projection.Of(link => link.IonosphereFree + link.Geometry);
+            Projection projection = new(singles);
+            double[][] columns = [.. Enumerable.Range(0, Unknowns).Select(unknown => projection.Of(single => Partial(single, unknown)))];
+            double[] values = projection.Of(single => single.IonosphereFree + single.Geometry);
             for (int i = 0; i < values.Length; i++)
             {
                 for (int unknown = 0; unknown < Unknowns; unknown++)
                 {
-                    slopes[unknown] = columns[unknown][i];
+                    partials[unknown] = columns[unknown][i];
                 }
 
-                normals.Add(slopes, values[i], links[i].Weight / (ZenithSigmaMetres * ZenithSigmaMetres));
+                normals.Add(partials, values[i], singles[i].Weight / (ZenithSigmaMetres * ZenithSigmaMetres));
             }
         }
 
@@ -53,34 +53,34 @@ internal sealed class GeometryFit(StationResiduals near, StationResiduals far)
             : MeanDelaySigmaMetres;
         double[] solution = normals.Solve([.. Enumerable.Range(0, Unknowns).Select(unknown => Math.Pow(SigmaOf(unknown), -2))]);
         Shift = new Ecef(solution[0], solution[1], solution[2]);
-        foreach (Link link in systems.SelectMany(system => system.Links))
+        foreach (SingleDifference single in systems.SelectMany(system => system.Singles))
         {
-            int node = 3 + (link.Epoch / EpochsPerNode);
-            link.Geometry = 0;
+            int node = 3 + (single.Epoch / EpochsPerNode);
+            single.Geometry = 0;
             foreach (int unknown in (ReadOnlySpan<int>)[0, 1, 2, node, node + 1, node + Nodes, node + Nodes + 1])
             {
-                link.Geometry += Slope(link, unknown) * solution[unknown];
+                single.Geometry += Partial(single, unknown) * solution[unknown];
             }
         }
     }
 
-    private double Slope(Link link, int unknown)
+    private double Partial(SingleDifference single, int unknown)
     {
         if (unknown < 3)
         {
-            Vector3 direction = far.Sightings[link.Far].Direction;
+            Vector3 direction = far.Sightings[single.Far].Direction;
             return -direction[unknown];
         }
 
-        double share = 1 - Math.Abs(((double)link.Epoch / EpochsPerNode) - ((unknown - 3) % Nodes));
-        if (share <= 0)
+        double hat = 1 - Math.Abs(((double)single.Epoch / EpochsPerNode) - ((unknown - 3) % Nodes));
+        if (hat <= 0)
         {
             return 0;
         }
 
         (double a, double b) = (
-            Troposphere.Mapping(near.Sightings[link.Near].SinElevation),
-            Troposphere.Mapping(far.Sightings[link.Far].SinElevation));
-        return share * (unknown < 3 + Nodes ? (a + b) / 2 : b - a);
+            Troposphere.Mapping(near.Sightings[single.Near].SinElevation),
+            Troposphere.Mapping(far.Sightings[single.Far].SinElevation));
+        return hat * (unknown < 3 + Nodes ? (a + b) / 2 : b - a);
     }
 }

@@ -13,12 +13,12 @@ internal static class LongBaselineSolver
     {
         double kilometres = near.Position.DistanceTo(far.Position) / 1000;
         CarrierPair?[] pairs = PhaseCounts.PairsOf(near.Counts, far.Counts);
-        Differences[] systems = ArcFinder.Find(new PairResiduals(near, pairs), new PairResiduals(far, pairs));
+        SystemArcs[] systems = ArcFinder.Find(new PairResiduals(near, pairs), new PairResiduals(far, pairs));
         Arc[] longArcs =
         [
             .. systems.Where(system => system.System.HasIntegers())
                 .SelectMany(system => system.Arcs)
-                .Where(arc => (arc.Links[^1].Epoch - arc.Links[0].Epoch) * Day.IntervalSeconds > BaselineFacts.LongArcSeconds),
+                .Where(arc => (arc.Singles[^1].Epoch - arc.Singles[0].Epoch) * Day.IntervalSeconds > BaselineFacts.LongArcSeconds),
         ];
         GeometryFit geometry = new(near, far);
         geometry.Run(systems, holdPosition: false);
@@ -35,32 +35,33 @@ internal static class LongBaselineSolver
             geometry.Run(systems, holdPosition && round > 0 && geometry.Shift.Length() <= Baseline.MaxHeldErrorMetres);
         }
 
-        List<Remainder> remainders = new(systems.Sum(system => system.Links.Count));
-        foreach ((Differences system, Arc?[]? levels) in systems.Zip(pivots))
+        List<BaselineResidual> residuals = new(systems.Sum(system => system.Singles.Count));
+        foreach ((SystemArcs system, Arc?[]? pivotAt) in systems.Zip(pivots))
         {
-            Projection projection = new(system.Links);
+            Projection projection = new(system.Singles);
             (double[] first, double[] second) =
-                (projection.Of(link => link.First - link.Geometry), projection.Of(link => link.Second - link.Geometry));
+                (projection.Of(single => single.First - single.Geometry), projection.Of(single => single.Second - single.Geometry));
             CarrierPair pair = pairs[(int)system.System]!.Value;
-            foreach ((int i, Link link) in system.Links.Index())
+            foreach ((int i, SingleDifference single) in system.Singles.Index())
             {
                 PerBand<float> mm = PerBand.Missing;
                 (mm[(int)pair.First], mm[(int)pair.Second]) = ((float)(1000 * first[i]), (float)(1000 * second[i]));
-                remainders.Add(new Remainder(link.Near, link.Far, mm, link.Arc.Pivot is { } pivot && levels![link.Epoch] == pivot));
+                residuals.Add(
+                    new BaselineResidual(single.Near, single.Far, mm, single.Arc.Pivot is { } pivot && pivotAt![single.Epoch] == pivot));
             }
         }
 
         return new Baseline(
             new BaselineFacts(near.Name, far.Name, kilometres, longArcs.Length, longArcs.Count(arc => arc.Pivot is not null)),
             geometry.Shift,
-            remainders);
+            residuals);
     }
 
     // One wild arc spoils its neighbours, so only the worst go at a time.
-    private static int DropWildArcs(Differences system)
+    private static int DropWildArcs(SystemArcs system)
     {
-        List<Link> links = GeometryFit.Thin(system.Links);
-        Dictionary<Arc, double> rms = links.Zip(new Projection(links).Of(link => link.IonosphereFree))
+        List<SingleDifference> singles = GeometryFit.Thin(system.Singles);
+        Dictionary<Arc, double> rms = singles.Zip(new Projection(singles).Of(single => single.IonosphereFree))
             .GroupBy(pair => pair.First.Arc, pair => pair.Second)
             .ToDictionary(arc => arc.Key, arc => Math.Sqrt(arc.Average(value => value * value)));
         double limit = Math.Max(MaxArcRmsMetres, rms.Values.DefaultIfEmpty().Max() / 2);

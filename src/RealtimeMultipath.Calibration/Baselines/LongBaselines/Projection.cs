@@ -13,26 +13,26 @@ internal sealed class Projection
     // One constant is always undetermined.
     private const double PriorWeight = 1e-6;
 
-    private readonly List<Link> _links;
+    private readonly List<SingleDifference> _singles;
     private readonly int[] _constants;
     private readonly double[] _weights;
     private readonly (int Start, int End)[] _epochs;
     private readonly Cholesky<double> _normals;
 
-    /// <param name="links">In order of time.</param>
-    public Projection(List<Link> links)
+    /// <param name="singles">In order of time.</param>
+    public Projection(List<SingleDifference> singles)
     {
         Dictionary<Arc, int> numbers = [];
-        _links = links;
+        _singles = singles;
         _constants =
         [
-            .. links.Select(link => link.Arc.Pivot ?? link.Arc)
+            .. singles.Select(single => single.Arc.Pivot ?? single.Arc)
                 .Select(arc => numbers.TryAdd(arc, numbers.Count) ? numbers.Count - 1 : numbers[arc]),
         ];
-        _weights = [.. links.Select(link => link.Weight)];
+        _weights = [.. singles.Select(single => single.Weight)];
         int size = Math.Max(1, numbers.Count);
         double[] matrix = new double[size * size];
-        _epochs = [.. Runs.Of(links.Count, i => links[i].Epoch != links[i - 1].Epoch)];
+        _epochs = [.. Runs.Of(singles.Count, i => singles[i].Epoch != singles[i - 1].Epoch)];
         foreach ((int start, int end) in _epochs)
         {
             double total = _weights[start..end].Sum();
@@ -48,10 +48,10 @@ internal sealed class Projection
         _normals = (Matrix<double>.Build.Dense(size, size, matrix) + (PriorWeight * Matrix<double>.Build.DenseIdentity(size))).Cholesky();
     }
 
-    /// <returns>What is left, link by link.</returns>
-    public double[] Of(Func<Link, double> quantity)
+    /// <returns>What is left, of each single difference.</returns>
+    public double[] Of(Func<SingleDifference, double> quantity)
     {
-        double[] values = [.. _links.Select(quantity)];
+        double[] values = [.. _singles.Select(quantity)];
         double[] right = new double[_normals.Factor.RowCount];
         RemoveClocks(values);
         for (int i = 0; i < values.Length; i++)

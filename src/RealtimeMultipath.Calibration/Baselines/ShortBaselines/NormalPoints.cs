@@ -17,7 +17,7 @@ internal record struct WrappedPhase(
     public static Complex Phasor(float cycles) => float.SinCosPi(2 * cycles) is var (sin, cos) ? new Complex(cos, sin) : default;
 
     /// <summary>From 1 for a perfect fit to 0 for half a cycle, which could as well be the other way.</summary>
-    public static float Trust(float cycles) => (1 + float.CosPi(2 * cycles)) / 2;
+    public static float RobustWeight(float cycles) => (1 + float.CosPi(2 * cycles)) / 2;
 }
 
 /// <param name="Phases">Its places among <see cref="NormalPoints.Phases"/>.</param>
@@ -46,7 +46,7 @@ internal sealed class NormalPoints
         _ionosphere = ionosphere;
         Satellite[] satellites = [.. near.Model.Observed.Satellites.Intersect(far.Model.Observed.Satellites)];
         (int count, int open, bool openRestarts) = (0, -1, false);
-        (int Near, int Far) stays = (-1, -1);
+        (int Near, int Far) occupations = (-1, -1);
         foreach ((int second, int row) in epochs ?? near.Model.Observed.Epochs)
         {
             _differences.Clear();
@@ -58,8 +58,8 @@ internal sealed class NormalPoints
             if (_differences.Count > 0)
             {
                 // An antenna that is turned between two spots shifts each carrier by itself.
-                ((int, int) before, stays) = (stays, (near.Model.StayAt(second), far.Model.StayAt(second)));
-                bool restarts = !FollowClock(++count) || stays != before;
+                ((int, int) before, occupations) = (occupations, (near.Model.OccupationAt(second), far.Model.OccupationAt(second)));
+                bool restarts = !FollowClock(++count) || occupations != before;
                 if (restarts || ShortBaseline.NormalPointOf(second) != open)
                 {
                     Close(openRestarts);

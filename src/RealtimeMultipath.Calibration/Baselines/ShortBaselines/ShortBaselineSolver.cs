@@ -33,7 +33,7 @@ internal static class ShortBaselineSolver
         return new Baseline(
             new BaselineFacts(near.Name, far.Name, metres / 1000, arcs, arcs),
             samples.Length > 0 ? geometry.Shift : default,
-            RemaindersOf(samples, near.Sightings, far.Sightings),
+            ResidualsOf(samples, near.Sightings, far.Sightings),
             new ShortBaseline(near.Name, far.Name, samples));
     }
 
@@ -103,7 +103,7 @@ internal static class ShortBaselineSolver
         return count;
     }
 
-    private static List<Remainder> RemaindersOf(ShortSample[] samples, Sighting[] near, Sighting[] far)
+    private static List<BaselineResidual> ResidualsOf(ShortSample[] samples, Sighting[] near, Sighting[] far)
     {
         static int OrderOf(int second, Satellite satellite) =>
             (ShortBaseline.NormalPointOf(second) * Satellite.IndexCount) + satellite.Index;
@@ -117,16 +117,16 @@ internal static class ShortBaselineSolver
             return place < sightings.Length && OrderOf(sightings[place].Second, sightings[place].Satellite) == order;
         }
 
-        List<Remainder> remainders = [];
+        List<BaselineResidual> residuals = [];
         (int i, int k) = (0, 0);
         foreach (ref readonly ShortSample sample in samples.AsSpan())
         {
             if (OrderOf(sample.Second, sample.Satellite) is var order && Reach(near, ref i, order) && Reach(far, ref k, order))
             {
-                remainders.Add(new Remainder(i, k, sample.Mm, IsFixed: sample.Satellite.System != GnssSystem.Glonass));
+                residuals.Add(new BaselineResidual(i, k, sample.Mm, IsFixed: sample.Satellite.System != GnssSystem.Glonass));
             }
         }
 
-        return remainders;
+        return residuals;
     }
 }

@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 namespace RealtimeMultipath.Calibration.Baselines.ShortBaselines;
 
 /// <summary>
-/// Takes the receivers out of a stretch of wrapped phases: one clock for all signals at each epoch, a slow bias for each carrier,
+/// Takes the receivers out of a run of wrapped phases: one clock for all signals at each epoch, a slow bias for each carrier,
 /// and a constant for each kind of signal. A clock for each carrier would take in much of the multipath of its few satellites.
 /// </summary>
 internal sealed class WrappedClocks(NormalPoints points, List<NormalEpoch> epochs)
@@ -155,7 +155,7 @@ internal sealed class WrappedClocks(NormalPoints points, List<NormalEpoch> epoch
         (double sum, double total) = (0, double.Epsilon);
         foreach (WrappedPhase phase in points.PhasesOf(epoch))
         {
-            double weight = phase.Weight * WrappedPhase.Trust(phase.Cycles);
+            double weight = phase.Weight * WrappedPhase.RobustWeight(phase.Cycles);
             (sum, total) = (sum + (weight * phase.Cycles * phase.WavelengthMetres), total + weight);
         }
 

@@ -21,7 +21,7 @@ internal sealed class WrappedGeometry(NormalPoints points, double delaySigmaMetr
 
     private static readonly int[] LagsSeconds = [30, 300, 1800, 0];
 
-    private readonly List<(int Carrier, Vector4 Slopes, WrappedPhase Phase)> _rows = [];
+    private readonly List<(int Carrier, Vector4 Partials, WrappedPhase Phase)> _rows = [];
     private Vector4 _solution;
 
     /// <summary>What to add to the far station's position.</summary>
@@ -46,7 +46,7 @@ internal sealed class WrappedGeometry(NormalPoints points, double delaySigmaMetr
         {
             foreach (ref WrappedPhase phase in points.PhasesOf(epoch))
             {
-                phase.Cycles = WrappedPhase.Wrap(phase.Cycles - (Vector4.Dot(SlopesOf(phase), _solution) / phase.WavelengthMetres));
+                phase.Cycles = WrappedPhase.Wrap(phase.Cycles - (Vector4.Dot(PartialsOf(phase), _solution) / phase.WavelengthMetres));
             }
         }
     }
@@ -54,7 +54,7 @@ internal sealed class WrappedGeometry(NormalPoints points, double delaySigmaMetr
     /// <summary>Fits a position that is already within a few centimetres, and leaves the phases as they are.</summary>
     public void Refine() => Fit(0, hold: false);
 
-    private Vector4 SlopesOf(in WrappedPhase phase) =>
+    private Vector4 PartialsOf(in WrappedPhase phase) =>
         new(-points.PointOf(phase).Direction, (float)Troposphere.Mapping(points.PointOf(phase).SinElevation));
 
     private void Fit(int lagSeconds, bool hold)
@@ -101,10 +101,10 @@ internal sealed class WrappedGeometry(NormalPoints points, double delaySigmaMetr
             bool isLagged = earlier is [var first, ..] && points.TrackOf(first) == points.TrackOf(phase) && first.Signals == phase.Signals;
             if (points.PointOf(phase).Satellite.System != GnssSystem.Glonass && (isLagged || before is null))
             {
-                Vector4 slopes = SlopesOf(phase) - (isLagged ? SlopesOf(earlier[0]) : default);
+                Vector4 partials = PartialsOf(phase) - (isLagged ? PartialsOf(earlier[0]) : default);
                 float cycles =
-                    phase.Cycles - (isLagged ? earlier[0].Cycles : 0) - (Vector4.Dot(slopes, _solution) / phase.WavelengthMetres);
-                _rows.Add(((points.CarrierOf(phase) << 16) + phase.Signals, slopes, phase with { Cycles = cycles }));
+                    phase.Cycles - (isLagged ? earlier[0].Cycles : 0) - (Vector4.Dot(partials, _solution) / phase.WavelengthMetres);
+                _rows.Add(((points.CarrierOf(phase) << 16) + phase.Signals, partials, phase with { Cycles = cycles }));
             }
         }
 
@@ -125,17 +125,18 @@ internal sealed class WrappedGeometry(NormalPoints points, double delaySigmaMetr
             (Vector4 mean, float total) = (default, float.Epsilon);
             for (int i = start; i < end; i++)
             {
-                (int carrier, Vector4 slopes, WrappedPhase phase) = _rows[i];
-                float cycles = WrappedPhase.Wrap(phase.Cycles - (sum.Phase / Math.Tau)), weight = phase.Weight * WrappedPhase.Trust(cycles);
-                _rows[i] = (carrier, slopes, phase with { Cycles = cycles, Weight = weight });
-                (mean, total) = (mean + (weight * slopes), total + weight);
+                (int carrier, Vector4 partials, WrappedPhase phase) = _rows[i];
+                float cycles = WrappedPhase.Wrap(phase.Cycles - (sum.Phase / Math.Tau));
+                float weight = phase.Weight * WrappedPhase.RobustWeight(cycles);
+                _rows[i] = (carrier, partials, phase with { Cycles = cycles, Weight = weight });
+                (mean, total) = (mean + (weight * partials), total + weight);
             }
 
             for (int i = start; i < end; i++)
             {
-                (Vector4 slopes, WrappedPhase phase) = (_rows[i].Slopes - (mean / total), _rows[i].Phase);
+                (Vector4 partials, WrappedPhase phase) = (_rows[i].Partials - (mean / total), _rows[i].Phase);
                 normals.Add(
-                    [slopes.X, slopes.Y, slopes.Z, slopes.W],
+                    [partials.X, partials.Y, partials.Z, partials.W],
                     phase.Cycles * phase.WavelengthMetres,
                     phase.Weight / (PhaseSigmaMetres * PhaseSigmaMetres));
             }

@@ -8,10 +8,10 @@ namespace RealtimeMultipath.Calibration.Collocation.Covariance;
 /// </summary>
 internal sealed class NoiseModel
 {
-    // The patches' size is known to about this share of the whole, so no less than that is left for the noise.
+    // The patches' size is known to about this fraction of the whole, so no less than that is left for the noise.
     // A short baseline has no atmosphere, and what the patches miss there repeats as well as they do.
-    private const double LeastShare = 0.03;
-    private const double LeastShareOfCarrier = 0.01;
+    private const double LeastFraction = 0.03;
+    private const double LeastFractionOfCarrier = 0.01;
 
     // The atmosphere's variogram still rises at the longest lag: the troposphere's a little, and the ionosphere's steeply.
     private const double SillOverLongest = 1.5;
@@ -65,7 +65,7 @@ internal sealed class NoiseModel
     internal static (float WhiteMm2, float ProcessMm2, float Seconds) Fit(
         Signal signal, double whiteMm2, double[] whole, double[] patches, double[] seconds)
     {
-        double least = signal.Kind == SignalKind.Carrier ? LeastShareOfCarrier : LeastShare;
+        double least = signal.Kind == SignalKind.Carrier ? LeastFractionOfCarrier : LeastFraction;
         double sill = signal.HoldsIonosphere ? IonosphereSillOverLongest : SillOverLongest;
         double[] noise = [.. whole.Zip(patches, (all, known) => Math.Max(all - known, least * all))];
         double white = Math.Max(LeastMm2, whiteMm2);
@@ -74,7 +74,7 @@ internal sealed class NoiseModel
         return ((float)white, (float)process, (float)(process / Math.Max(rate, LeastMm2 / Day.Seconds)));
     }
 
-    // The share of the station's own increments that the patches explain is pooled over the rings. Ring by ring, every misfit of
+    // The fraction of the station's own increments that the patches explain is pooled over the rings. Ring by ring, every misfit of
     // the patches' model would count as noise.
     private static double[][] PatchesIn(Variogram variogram, double[][] whole, PatchCovariance? patches)
     {
@@ -84,10 +84,10 @@ internal sealed class NoiseModel
         }
 
         double[][] own = [.. variogram.MeanOf(increment => increment.Product).Zip(variogram.WhiteMm2, (products, white) =>
-            Array.ConvertAll(products, product => Math.Max(0, product - (patches.WhiteShare * white))))];
+            Array.ConvertAll(products, product => Math.Max(0, product - (patches.WhiteFraction * white))))];
         if (variogram.Signal.Kind == SignalKind.Carrier)
         {
-            return Array.ConvertAll(own, ring => Array.ConvertAll(ring, mm2 => patches.OwnShare * mm2));
+            return Array.ConvertAll(own, ring => Array.ConvertAll(ring, mm2 => patches.OwnFraction * mm2));
         }
 
         (double[] explained, double[] all) = (new double[Variogram.Lags], new double[Variogram.Lags]);
@@ -99,9 +99,9 @@ internal sealed class NoiseModel
             all[increment.Lag] += weight * own[increment.Ring][increment.Lag];
         }
 
-        double share = 0;
-        double[] shares = [.. explained.Zip(all, (part, total) => share = total > 0 ? Math.Min(1, part / total) : share)];
-        return Array.ConvertAll(own, ring => ring.Zip(shares, (mm2, part) => mm2 * part).ToArray());
+        double fraction = 0;
+        double[] fractions = [.. explained.Zip(all, (part, total) => fraction = total > 0 ? Math.Min(1, part / total) : fraction)];
+        return Array.ConvertAll(own, ring => ring.Zip(fractions, (mm2, part) => mm2 * part).ToArray());
     }
 
     /// <summary>How many times the expected variance the samples of each class show.</summary>

@@ -25,16 +25,16 @@ internal readonly record struct Scale(float AcrossDegrees, float UpDegrees)
 /// <param name="Scales">Each with its variance on L1, in mm², where the power is 1.</param>
 /// <param name="Power">How that varies over the sky, by <see cref="SkyCells"/>.</param>
 /// <param name="OfBands">Each band's variance over L1's.</param>
-/// <param name="WhiteShare">How much of what looks white along a pass is the station's own noise.</param>
-internal sealed record PatchCovariance((Scale Scale, double Mm2)[] Scales, float[] Power, double[] OfBands, double WhiteShare)
+/// <param name="WhiteFraction">How much of what looks white along a pass is the station's own noise.</param>
+internal sealed record PatchCovariance((Scale Scale, double Mm2)[] Scales, float[] Power, double[] OfBands, double WhiteFraction)
 {
     /// <summary>How much of what a short baseline shows is this station's, where far neighbours can tell.</summary>
-    public double OwnShare { get; init; } = 1;
+    public double OwnFraction { get; init; } = 1;
 
-    /// <summary>By scale, the share of L1's variance that is one length on all bands, as behind an edge. Null if there is none.</summary>
-    public double[]? CommonShares { get; init; }
+    /// <summary>By scale, the fraction of L1's variance that is one length on all bands, as behind an edge. Null if none.</summary>
+    public double[]? CommonFractions { get; init; }
 
-    public double FactorOf(Signal signal) => signal.Terms.Sum(term => term.Share * term.Share * OfBands[(int)term.Band]);
+    public double FactorOf(Signal signal) => signal.Terms.Sum(term => term.Factor * term.Factor * OfBands[(int)term.Band]);
 
     /// <summary>What the patches add to a signal's increments.</summary>
     public Func<Increment, double> VariogramOf(Signal signal)
@@ -57,7 +57,7 @@ internal sealed record PatchCovariance((Scale Scale, double Mm2)[] Scales, float
     /// <summary>Of a band's own part, or for null, of the part that is common to all.</summary>
     public float SigmaMmOf(int scale, Band? band)
     {
-        float common = (float)(CommonShares?[scale] ?? 0);
+        float common = (float)(CommonFractions?[scale] ?? 0);
         return MathF.Sqrt(band is { } own ? (1 - common) * Mm2Of(scale, own) : common * Mm2Of(scale, Band.L1));
     }
 }

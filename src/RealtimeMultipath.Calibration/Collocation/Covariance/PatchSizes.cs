@@ -9,7 +9,7 @@ internal sealed class PatchSizes
     public const double DegreesPerSecond = 0.007;
 
     // A scale that adds less to the increments of its own size would gain under 1 % of their root mean square.
-    private const double LeastShare = 0.02;
+    private const double LeastFraction = 0.02;
 
     // The power of a part of the sky is known only roughly, and a zero would forbid any estimate there.
     private const float LeastPower = 0.03f;
@@ -41,23 +41,23 @@ internal sealed class PatchSizes
         PatchSizes fit = new(carriers.Length > 0 ? carriers : free);
 
         // Multipath in a small part of the sky counts for little until its power there is known.
-        fit.FitScales(leastShare: 0);
+        fit.FitScales(leastFraction: 0);
         fit.FitPower();
-        fit.FitScales(LeastShare);
+        fit.FitScales(LeastFraction);
         double own =
-            carriers.Length > 0 && !carriers.Any(carrier => carrier.Series.Any(one => one.Series.HasBothSides)) ? OwnShareOf(free) : 1;
+            carriers.Length > 0 && !carriers.Any(carrier => carrier.Series.Any(one => one.Series.HasBothSides)) ? OwnFractionOf(free) : 1;
         (Scale Scale, double Mm2)[] scales =
         [
             .. fit._scales.Zip(fit._sizes, (scale, mm2) => (scale, own * mm2))
                 .Where(scale => scale.Item2 > 0),
         ];
-        return scales.Length == 0 ? null : new PatchCovariance(scales, fit._power, fit.FitBands(), fit._sizes[^1]) { OwnShare = own };
+        return scales.Length == 0 ? null : new PatchCovariance(scales, fit._power, fit.FitBands(), fit._sizes[^1]) { OwnFraction = own };
     }
 
     // One near neighbour gives only the sum of both stations' multipath. The far ones tell how much of that is this station's.
-    private static double OwnShareOf(Variogram[] free)
+    private static double OwnFractionOf(Variogram[] free)
     {
-        // Four minutes at 30 s, and as many as give the share to a tenth.
+        // Four minutes at 30 s, and as many as give the fraction to a tenth.
         const int Lag = 8, Enough = 1000;
         (double own, double near, int count) = (0, 0, 0);
         foreach (Series series in free.SelectMany(variogram => variogram.Series, (_, one) => one.Series)
@@ -71,12 +71,12 @@ internal sealed class PatchSizes
             }
         }
 
-        // Both receivers' white noise is in the near side too, so even against a clean neighbour the share stays at about this.
-        const double CleanShare = 0.8;
-        return count < Enough ? 1 : Math.Clamp(own / near / CleanShare, 0, 1);
+        // Both receivers' white noise is in the near side too, so even against a clean neighbour the fraction stays at about this.
+        const double CleanFraction = 0.8;
+        return count < Enough ? 1 : Math.Clamp(own / near / CleanFraction, 0, 1);
     }
 
-    // A reflection shifts all bands by a like share of a cycle.
+    // A reflection shifts all bands by a like fraction of a cycle.
     private static double NominalOf(Band band) => band.WavelengthOverL1() * band.WavelengthOverL1();
 
     private IEnumerable<Row> RowsOf(Variogram variogram)
@@ -105,23 +105,23 @@ internal sealed class PatchSizes
     }
 
     // The last unknown is the station's own white noise.
-    private void FitScales(double leastShare)
+    private void FitScales(double leastFraction)
     {
         NormalEquations normals = new(_scales.Length + 1);
-        (double[] slopes, double[] reach) = (new double[_scales.Length + 1], new double[_scales.Length]);
+        (double[] partials, double[] reach) = (new double[_scales.Length + 1], new double[_scales.Length]);
         double[] counts = new double[_scales.Length];
         foreach (ref readonly Row row in _rows.AsSpan())
         {
             for (int i = 0; i < _scales.Length; i++)
             {
                 float correlation = _scales[i].CorrelationAt(row.Across, row.Up), nearness = correlation * (1 - correlation);
-                slopes[i] = _power[row.Cell] * (1 - correlation);
+                partials[i] = _power[row.Cell] * (1 - correlation);
                 nearness *= _power[row.Cell];
                 (reach[i], counts[i]) = (reach[i] + (nearness * _power[row.Cell] * row.Weight), counts[i] + nearness);
             }
 
-            slopes[^1] = row.White;
-            normals.Add(slopes, row.Own, row.Weight * row.Weight);
+            partials[^1] = row.White;
+            normals.Add(partials, row.Own, row.Weight * row.Weight);
         }
 
         double[] limits = [.. _scales.Select(_ => double.MaxValue), 1];
@@ -129,7 +129,7 @@ internal sealed class PatchSizes
         {
             _sizes = normals.SolveWithin(limits);
             weakest = Enumerable.Range(0, _scales.Length)
-                .Where(i => _sizes[i] > 0 && !(_sizes[i] * reach[i] / counts[i] >= leastShare)).DefaultIfEmpty(-1).First();
+                .Where(i => _sizes[i] > 0 && !(_sizes[i] * reach[i] / counts[i] >= leastFraction)).DefaultIfEmpty(-1).First();
             if (weakest >= 0)
             {
                 limits[weakest] = 0;

@@ -52,7 +52,7 @@ internal sealed class CleanedStation
 
     public sealed class Track(Satellite satellite)
     {
-        private readonly short[] _levels = new short[Day.Epochs];
+        private readonly short[] _datums = new short[Day.Epochs];
         private readonly float[]?[] _cleaned = new float[Bands.Count][];
 
         public Satellite Satellite => satellite;
@@ -63,15 +63,15 @@ internal sealed class CleanedStation
         /// <summary>
         /// A pair's combination without the multipath that is known; NaN unless it is connected with another station's sample.
         /// </summary>
-        public float Cleaned(in Sample other, (Band Band, float Share) first, (Band Band, float Share) second) =>
-            _levels[other.Epoch] == other.Level + 1 && _cleaned[(int)first.Band] is { } a && _cleaned[(int)second.Band] is { } b
-                ? (first.Share * a[other.Epoch]) + (second.Share * b[other.Epoch])
+        public float Cleaned(in Sample other, (Band Band, float Factor) first, (Band Band, float Factor) second) =>
+            _datums[other.Epoch] == other.Datum + 1 && _cleaned[(int)first.Band] is { } a && _cleaned[(int)second.Band] is { } b
+                ? (first.Factor * a[other.Epoch]) + (second.Factor * b[other.Epoch])
                 : float.NaN;
 
         public void Add(int place, in Sample sample, in PerBand<float> clock, in PerBand<float> predicted)
         {
             Places.Add(place);
-            _levels[sample.Epoch] = (short)(sample.Level + 1);
+            _datums[sample.Epoch] = (short)(sample.Datum + 1);
             for (int band = 0; band < Bands.Count; band++)
             {
                 if (!float.IsNaN(sample.Mm[band]))

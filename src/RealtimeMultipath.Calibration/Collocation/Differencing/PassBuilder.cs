@@ -29,7 +29,7 @@ internal sealed class PassBuilder
             [.. neighbours.Where(other => day.ShortDifferences(own.Solved.Name, other.Solved.Name) is not null).Take(2)];
 
         // A helper is there for this station's sake, also on a day without other neighbours.
-        if (near.Length > 0 && (isOwner || neighbours.Length > 1 || near[0].Solved.Facts.Stays is not null))
+        if (near.Length > 0 && (isOwner || neighbours.Length > 1 || near[0].Solved.Facts.Occupations is not null))
         {
             builder.AddCarriers(near);
         }
@@ -79,7 +79,7 @@ internal sealed class PassBuilder
                     var signal = Signal.Of(SignalKind.Carrier, sample.Satellite.System, (Band)band);
                     float split = PerBand.Wrap((Band)band, sample.Mm[band] - other[band]);
                     float mean = sample.Mm[band] - (float.IsNaN(split) ? 0 : split / 2);
-                    track.SeriesOf(signal, shareOfA: 0.5f).Add(point, mean, split, sample.StrengthDbHz[band]);
+                    track.SeriesOf(signal, weightOfA: 0.5f).Add(point, mean, split, sample.StrengthDbHz[band]);
                     _carriers.Add(signal);
                 }
             }
@@ -124,21 +124,21 @@ internal sealed class PassBuilder
 
     private void AddThird(Signal signal, Sample[] track)
     {
-        ((Band Band, float Share)[] terms, SeriesBuilder series) = (signal.Terms, TrackOf(track[0].Satellite).SeriesOf(signal, 1));
+        ((Band Band, float Factor)[] terms, SeriesBuilder series) = (signal.Terms, TrackOf(track[0].Satellite).SeriesOf(signal, 1));
         foreach (Sample sample in track.Where(sample => float.IsFinite(sample.Mm[(int)signal.Band])))
         {
-            series.Add(ShortBaseline.NormalPointOf(SecondOf(sample)), terms.Sum(term => term.Share * sample.Mm[(int)term.Band]));
+            series.Add(ShortBaseline.NormalPointOf(SecondOf(sample)), terms.Sum(term => term.Factor * sample.Mm[(int)term.Band]));
         }
     }
 
     private void AddDifferences(Signal signal, Sample[][] tracks, (CleanedStation Other, int Side)[] sides, bool isNearA)
     {
-        ((Band Band, float Share) first, (Band Band, float Share) second) = (signal.Terms[0], signal.Terms[1]);
+        ((Band Band, float Factor) first, (Band Band, float Factor) second) = (signal.Terms[0], signal.Terms[1]);
         (float Sum, float Weight)[][][] sums =
             [.. tracks.Select(track => new[] { new (float, float)[track.Length], new (float, float)[track.Length] })];
         float[][] own = Array.ConvertAll(tracks, track =>
             Array.ConvertAll(
-                track, sample => (first.Share * _own.Whole(sample, first.Band)) + (second.Share * _own.Whole(sample, second.Band))));
+                track, sample => (first.Factor * _own.Whole(sample, first.Band)) + (second.Factor * _own.Whole(sample, second.Band))));
         (float[][] differences, float[] totals) = (Array.ConvertAll(tracks, track => new float[track.Length]), new float[2]);
         foreach ((CleanedStation other, int side) in sides)
         {
@@ -166,15 +166,16 @@ internal sealed class PassBuilder
             }
         }
 
-        float shareOfA = isNearA ? 0 : totals[0] / (totals[0] + totals[1]);
+        float weightOfA = isNearA ? 0 : totals[0] / (totals[0] + totals[1]);
         foreach ((Sample[] track, (float Sum, float Weight)[][] sum) in tracks.Zip(sums))
         {
-            SeriesBuilder series = TrackOf(track[0].Satellite).SeriesOf(signal, shareOfA);
+            SeriesBuilder series = TrackOf(track[0].Satellite).SeriesOf(signal, weightOfA);
             for (int i = 0; i < track.Length; i++)
             {
                 (float a, float b) = (sum[0][i].Sum / sum[0][i].Weight, sum[1][i].Sum / sum[1][i].Weight);
                 float alone = !_isOwner ? float.NaN : isNearA || float.IsNaN(a) ? b : a;
-                series.Add(ShortBaseline.NormalPointOf(SecondOf(track[i])), float.IsNaN(a - b) ? alone : float.Lerp(b, a, shareOfA), a - b);
+                series.Add(
+                    ShortBaseline.NormalPointOf(SecondOf(track[i])), float.IsNaN(a - b) ? alone : float.Lerp(b, a, weightOfA), a - b);
             }
         }
     }

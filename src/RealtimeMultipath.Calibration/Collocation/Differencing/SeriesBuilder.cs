@@ -4,7 +4,7 @@ using RealtimeMultipath.Calibration.Slips;
 namespace RealtimeMultipath.Calibration.Collocation.Differencing;
 
 /// <summary>Collects one signal of one satellite, and cuts it into arcs.</summary>
-internal sealed class SeriesBuilder(Signal signal, float shareOfA)
+internal sealed class SeriesBuilder(Signal signal, float weightOfA)
 {
     // A wrong ambiguity is 10 cm of the ionosphere-free phase. Multipath that large would need an echo half as strong as the signal.
     private const float OutlierMm = 90;
@@ -36,7 +36,7 @@ internal sealed class SeriesBuilder(Signal signal, float shareOfA)
             signal.Kind == SignalKind.Carrier ? new short[mm.Length] : StepOutliers.ArcsOf(mm),
             mm,
             hasSides ? [.. _samples.Select(sample => float.IsFinite(sample.Split) ? sample.Split : 0)] : [],
-            shareOfA,
+            weightOfA,
             signal.Kind == SignalKind.Carrier ? [.. _samples.Select(sample => sample.StrengthDbHz)] : []);
     }
 }

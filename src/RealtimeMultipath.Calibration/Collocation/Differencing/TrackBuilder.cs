@@ -9,8 +9,8 @@ internal sealed class TrackBuilder(Satellite satellite)
     private readonly Dictionary<Signal, SeriesBuilder> _series = [];
     private readonly Dictionary<int, (int Second, float Azimuth, float Elevation)> _points = [];
 
-    public SeriesBuilder SeriesOf(Signal signal, float shareOfA) =>
-        _series.GetValueOrDefault(signal) ?? (_series[signal] = new SeriesBuilder(signal, shareOfA));
+    public SeriesBuilder SeriesOf(Signal signal, float weightOfA) =>
+        _series.GetValueOrDefault(signal) ?? (_series[signal] = new SeriesBuilder(signal, weightOfA));
 
     /// <returns>Its normal point.</returns>
     public int AddPoint(int second, float azimuthDegrees, float elevationDegrees)

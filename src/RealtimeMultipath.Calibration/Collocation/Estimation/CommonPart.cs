@@ -11,15 +11,15 @@ namespace RealtimeMultipath.Calibration.Collocation.Estimation;
 internal static class CommonPart
 {
     // Mapping only one of two carriers harms their difference once they correlate by a half. Their estimates show half of that.
-    private const double MinShare = 0.25;
+    private const double MinFraction = 0.25;
 
     // Some of each band is always its own.
-    private const double MaxShare = 0.95;
+    private const double MaxFraction = 0.95;
 
     /// <summary>By scale, the correlation of the estimates on the best observed pair of a short baseline.</summary>
     /// <param name="patches">With each band estimated by itself.</param>
     /// <returns>Null if it is too low to matter.</returns>
-    public static double[]? SharesIn(Patches patches, IEnumerable<Pass> passes)
+    public static double[]? FractionsIn(Patches patches, IEnumerable<Pass> passes)
     {
         Dictionary<CarrierPair, int> counts = [];
         foreach (Pass pass in passes)
@@ -39,13 +39,13 @@ internal static class CommonPart
         }
 
         CarrierPair best = counts.MaxBy(entry => entry.Value).Key;
-        double[] shares = Array.ConvertAll(patches.Sines, layers =>
+        double[] fractions = Array.ConvertAll(patches.Sines, layers =>
         {
             float[] upper = layers.Find(layer => layer.Band == (int)best.First).Mm;
             float[] lower = layers.Find(layer => layer.Band == (int)best.Second).Mm;
             double norms = TensorPrimitives.Norm(upper) * TensorPrimitives.Norm(lower);
-            return norms > 0 ? Math.Clamp(TensorPrimitives.Dot(upper, lower) / norms, 0, MaxShare) : 0;
+            return norms > 0 ? Math.Clamp(TensorPrimitives.Dot(upper, lower) / norms, 0, MaxFraction) : 0;
         });
-        return shares.Zip(patches.Covariance.Scales, (share, scale) => (share - MinShare) * scale.Mm2).Sum() >= 0 ? shares : null;
+        return fractions.Zip(patches.Covariance.Scales, (one, scale) => (one - MinFraction) * scale.Mm2).Sum() >= 0 ? fractions : null;
     }
 }

@@ -19,10 +19,10 @@ internal sealed class PatchFit
     private readonly PatchCovariance _covariance;
     private readonly Band[] _bands;
 
-    // Each band has a slot for its coefficients. The common part, if there is one, has the last.
+    // Each band has a block of coefficients. The common part, if there is one, has the last.
     private readonly int[] _common;
-    private readonly int _slots;
-    private readonly (Pass Pass, Series[] Series, int[] Slots, float[] Amplitudes)[] _passes;
+    private readonly int _blocks;
+    private readonly (Pass Pass, Series[] Series, int[] Blocks, float[] Amplitudes)[] _passes;
     private readonly Lattice[] _lattices;
     private readonly int[] _starts;
     private readonly Stencil[][] _stencils;
@@ -33,7 +33,7 @@ internal sealed class PatchFit
     private PatchFit(IEnumerable<Pass> passes, PatchCovariance covariance, Band[] bands, Predicate<Series> counts)
     {
         (_covariance, _bands) = (covariance, bands);
-        (_common, _slots) = covariance.CommonShares is null ? ([], bands.Length) : ((int[])[bands.Length], bands.Length + 1);
+        (_common, _blocks) = covariance.CommonFractions is null ? ([], bands.Length) : ((int[])[bands.Length], bands.Length + 1);
         _passes =
         [
             .. passes.Where(pass => Array.Exists(pass.Series, series => counts(series) && bands.Contains(series.Terms[0].Band)))
@@ -47,7 +47,7 @@ internal sealed class PatchFit
         _starts = [.. Enumerable.Range(0, _lattices.Length + 1).Select(count => _lattices.Take(count).Sum(lattice => lattice.Nodes))];
         int longest = _passes.Select(one => one.Pass.Length).DefaultIfEmpty().Max();
         _stencils = Array.ConvertAll(_lattices, _ => new Stencil[longest]);
-        _values = [.. Enumerable.Range(0, _slots).Select(_ => new float[longest])];
+        _values = [.. Enumerable.Range(0, _blocks).Select(_ => new float[longest])];
         (_weighted, _series) = (Array.ConvertAll(_values, _ => new float[longest]), new float[longest]);
     }
 
@@ -59,14 +59,14 @@ internal sealed class PatchFit
     {
         Patches patches = new(covariance);
         float[][] vectors = [[], [], [], []];
-        foreach (Band[] bands in covariance.CommonShares is null ? groups : [[.. groups.SelectMany(group => group)]])
+        foreach (Band[] bands in covariance.CommonFractions is null ? groups : [[.. groups.SelectMany(group => group)]])
         {
             PatchFit fit = new(passes, covariance, bands, _ => true);
             float[] diagonal = fit.Diagonal();
             fit.Store(fit.Solve(series => series.Left, diagonal, start?.Sines, vectors), diagonal, patches.Sines);
             foreach (Band band in bands)
             {
-                fit = new(passes, covariance with { CommonShares = null }, [band], series => series.Cosines is not null);
+                fit = new(passes, covariance with { CommonFractions = null }, [band], series => series.Cosines is not null);
                 if (fit._passes.Length > 0)
                 {
                     diagonal = bands.Length > 1 ? fit.Diagonal() : diagonal;
@@ -83,11 +83,11 @@ internal sealed class PatchFit
     {
         for (int scale = 0; scale < _lattices.Length && start is not null; scale++)
         {
-            for (int slot = 0; slot < _bands.Length && _common.Length == 0; slot++)
+            for (int block = 0; block < _bands.Length && _common.Length == 0; block++)
             {
-                if (start[scale].Find(layer => layer.Band == (int)_bands[slot]).Mm is { } nodes)
+                if (start[scale].Find(layer => layer.Band == (int)_bands[block]).Mm is { } nodes)
                 {
-                    TensorPrimitives.Divide(nodes, SigmaOf(slot, scale), NodesOf(solution, slot, scale));
+                    TensorPrimitives.Divide(nodes, SigmaOf(block, scale), NodesOf(solution, block, scale));
                 }
             }
 
@@ -102,7 +102,7 @@ internal sealed class PatchFit
     {
         for (int i = 0; i < vectors.Length; i++)
         {
-            Array.Clear(vectors[i] = vectors[i].Length == _slots * Nodes ? vectors[i] : new float[_slots * Nodes]);
+            Array.Clear(vectors[i] = vectors[i].Length == _blocks * Nodes ? vectors[i] : new float[_blocks * Nodes]);
         }
 
         (float[] solution, float[] left, float[] direction, float[] change) = (vectors[0], vectors[1], vectors[2], vectors[3]);
@@ -113,9 +113,9 @@ internal sealed class PatchFit
         for (int count = 0; count < MaxIterations; count++)
         {
             // All bands share one preconditioner. Separate ones would split the ionosphere-free phase otherwise than the model does.
-            for (int slot = 0; slot < _slots; slot++)
+            for (int block = 0; block < _blocks; block++)
             {
-                TensorPrimitives.Divide(left.AsSpan(slot * Nodes, Nodes), diagonal, change.AsSpan(slot * Nodes, Nodes));
+                TensorPrimitives.Divide(left.AsSpan(block * Nodes, Nodes), diagonal, change.AsSpan(block * Nodes, Nodes));
             }
 
             double now = TensorPrimitives.Dot(left, change);
@@ -147,13 +147,13 @@ internal sealed class PatchFit
         {
             float[] unknown = diagonal?[_starts[scale].._starts[scale + 1]] ?? [];
             TensorPrimitives.Divide(1, unknown, unknown);
-            for (int slot = 0; slot < _bands.Length; slot++)
+            for (int block = 0; block < _bands.Length; block++)
             {
-                float[] nodes = NodesOf(solution, slot, scale).ToArray();
-                TensorPrimitives.Multiply(nodes, SigmaOf(slot, scale), nodes);
+                float[] nodes = NodesOf(solution, block, scale).ToArray();
+                TensorPrimitives.Multiply(nodes, SigmaOf(block, scale), nodes);
                 Array.ForEach(
                     _common, last => TensorPrimitives.MultiplyAdd(NodesOf(solution, last, scale), SigmaOf(last, scale), nodes, nodes));
-                layers[scale].Add(new Patches.Layer((int)_bands[slot], nodes, unknown, _covariance.Mm2Of(scale, _bands[slot])));
+                layers[scale].Add(new Patches.Layer((int)_bands[block], nodes, unknown, _covariance.Mm2Of(scale, _bands[block])));
             }
         }
     }
@@ -162,20 +162,21 @@ internal sealed class PatchFit
     private static double ExplainedBy(float[] solution, float[] diagonal)
     {
         // The diagonal holds a node's whole row, which is about five times too much. Too little only costs a step.
-        const double Share = 0.2;
+        const double Fraction = 0.2;
         double sum = 0;
         for (int i = 0; i < solution.Length; i++)
         {
             sum += solution[i] * solution[i] * diagonal[i % diagonal.Length];
         }
 
-        return Share * sum;
+        return Fraction * sum;
     }
 
-    private float SigmaOf(int slot, int scale) => _covariance.SigmaMmOf(scale, slot < _bands.Length ? _bands[slot] : null) / Lattice.Sigma;
+    private float SigmaOf(int block, int scale) =>
+        _covariance.SigmaMmOf(scale, block < _bands.Length ? _bands[block] : null) / Lattice.Sigma;
 
-    private Span<float> NodesOf(float[] vector, int slot, int scale) =>
-        vector.AsSpan((slot * Nodes) + _starts[scale], _lattices[scale].Nodes);
+    private Span<float> NodesOf(float[] vector, int block, int scale) =>
+        vector.AsSpan((block * Nodes) + _starts[scale], _lattices[scale].Nodes);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Locate(Pass pass)
@@ -193,13 +194,13 @@ internal sealed class PatchFit
     /// <summary>Adds Gᵀ R⁻¹ G times some coefficients to a sum, or if there are data, Gᵀ R⁻¹ times what those leave of them.</summary>
     private void Multiply(float[]? coefficients, Func<Series, float[]>? data, float[] sum)
     {
-        foreach ((Pass pass, Series[] all, int[] slots, float[] amplitudes) in _passes)
+        foreach ((Pass pass, Series[] all, int[] blocks, float[] amplitudes) in _passes)
         {
             Locate(pass);
-            foreach (int slot in (int[])[.. slots, .. _common])
+            foreach (int block in (int[])[.. blocks, .. _common])
             {
-                Array.Clear(_weighted[slot], 0, pass.Length);
-                Gather(coefficients, slot, amplitudes);
+                Array.Clear(_weighted[block], 0, pass.Length);
+                Gather(coefficients, block, amplitudes);
             }
 
             foreach (Series series in all)
@@ -207,27 +208,27 @@ internal sealed class PatchFit
                 Weigh(pass, series, data?.Invoke(series));
             }
 
-            foreach (int slot in (int[])[.. slots, .. _common])
+            foreach (int block in (int[])[.. blocks, .. _common])
             {
-                Span<float> weighted = _weighted[slot].AsSpan(0, pass.Length);
+                Span<float> weighted = _weighted[block].AsSpan(0, pass.Length);
                 TensorPrimitives.Multiply(weighted, amplitudes, weighted);
                 for (int scale = 0; scale < _lattices.Length; scale++)
                 {
-                    Scatter(_stencils[scale], weighted, SigmaOf(slot, scale), NodesOf(sum, slot, scale));
+                    Scatter(_stencils[scale], weighted, SigmaOf(block, scale), NodesOf(sum, block, scale));
                 }
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Gather(float[]? coefficients, int slot, float[] amplitudes)
+    private void Gather(float[]? coefficients, int block, float[] amplitudes)
     {
-        Span<float> values = _values[slot].AsSpan(0, amplitudes.Length);
+        Span<float> values = _values[block].AsSpan(0, amplitudes.Length);
         values.Clear();
         for (int scale = 0; scale < _lattices.Length && coefficients is not null; scale++)
         {
-            (Stencil[] stencils, float sigma) = (_stencils[scale], SigmaOf(slot, scale));
-            ReadOnlySpan<float> nodes = NodesOf(coefficients, slot, scale);
+            (Stencil[] stencils, float sigma) = (_stencils[scale], SigmaOf(block, scale));
+            ReadOnlySpan<float> nodes = NodesOf(coefficients, block, scale);
             for (int i = 0; i < values.Length; i++)
             {
                 values[i] += sigma * stencils[i].Read(nodes);
@@ -251,20 +252,20 @@ internal sealed class PatchFit
         Span<float> samples = _series.AsSpan(0, series.Length);
         samples.Clear();
         data?.CopyTo(samples);
-        (int Slot, float Share)[] terms =
+        (int Block, float Factor)[] terms =
         [
-            .. series.Terms.Select(term => (Array.IndexOf(_bands, term.Band), term.Share)),
-            .. _common.Select(last => (last, series.Terms.Sum(term => term.Share))),
+            .. series.Terms.Select(term => (Array.IndexOf(_bands, term.Band), term.Factor)),
+            .. _common.Select(last => (last, series.Terms.Sum(term => term.Factor))),
         ];
-        foreach ((int slot, float share) in terms)
+        foreach ((int block, float factor) in terms)
         {
-            series.Gather(_values[slot].AsSpan(0, pass.Length), data is null ? share : -share, samples);
+            series.Gather(_values[block].AsSpan(0, pass.Length), data is null ? factor : -factor, samples);
         }
 
         series.Filter.Weigh(samples);
-        foreach ((int slot, float share) in terms)
+        foreach ((int block, float factor) in terms)
         {
-            series.Scatter(samples, share, _weighted[slot].AsSpan(0, pass.Length));
+            series.Scatter(samples, factor, _weighted[block].AsSpan(0, pass.Length));
         }
     }
 

@@ -17,8 +17,9 @@ internal sealed class Patches(PatchCovariance covariance)
     /// <summary>See <see cref="Series.ToPhasor"/>.</summary>
     public List<Layer>[] Cosines { get; } = Array.ConvertAll(covariance.Scales, _ => new List<Layer>());
 
-    /// <param name="leaning">Gets the sines times each scale's lean.</param>
-    public void AddTo(ref PerBand<float> sines, ref PerBand<float> cosines, ref PerBand<float> leaning, in SkyPoint point, Trust trust)
+    /// <param name="asymmetric">Gets the sines times each scale's asymmetry.</param>
+    public void AddTo(
+        ref PerBand<float> sines, ref PerBand<float> cosines, ref PerBand<float> asymmetric, in SkyPoint point, Shrinkage shrinkage)
     {
         float amplitude = MathF.Sqrt(point.Read(covariance.Power));
         for (int scale = 0; scale < _lattices.Length; scale++)
@@ -26,13 +27,14 @@ internal sealed class Patches(PatchCovariance covariance)
             _lattices[scale].Locate(point.AzimuthDegrees, point.ElevationDegrees, out Stencil stencil);
             foreach (Layer layer in CollectionsMarshal.AsSpan(Sines[scale]))
             {
-                float mm = trust.OfScales[scale] * amplitude * stencil.Read(layer.Mm);
-                (sines[layer.Band], leaning[layer.Band]) = (sines[layer.Band] + mm, leaning[layer.Band] + (trust.ScaleLeans[scale] * mm));
+                float mm = shrinkage.OfScales[scale] * amplitude * stencil.Read(layer.Mm);
+                sines[layer.Band] += mm;
+                asymmetric[layer.Band] += shrinkage.ScaleAsymmetries[scale] * mm;
             }
 
             foreach (Layer layer in CollectionsMarshal.AsSpan(Cosines[scale]))
             {
-                cosines[layer.Band] += trust.OfScales[scale] * amplitude * stencil.Read(layer.Mm);
+                cosines[layer.Band] += shrinkage.OfScales[scale] * amplitude * stencil.Read(layer.Mm);
             }
         }
     }
@@ -55,7 +57,7 @@ internal sealed class Patches(PatchCovariance covariance)
     }
 
     /// <summary>What remains of each band's variance, in mm².</summary>
-    /// <param name="unseen">The share of each band that no signal shows, however many data there are.</param>
+    /// <param name="unseen">The fraction of each band that no signal shows, however many data there are.</param>
     public PerBand<float> VarianceAt(in SkyPoint point, in PerBand<float> unseen)
     {
         (PerBand<float> sum, float power) = (default, point.Read(covariance.Power));
@@ -72,6 +74,6 @@ internal sealed class Patches(PatchCovariance covariance)
     }
 
     /// <summary>One scale's coefficients on one band.</summary>
-    /// <param name="Unknown">The share of each one's variance that the data leave. Empty for cosines.</param>
+    /// <param name="Unknown">The fraction of each one's variance that the data leave. Empty for cosines.</param>
     public readonly record struct Layer(int Band, float[] Mm, float[] Unknown, float Mm2);
 }

@@ -121,7 +121,7 @@ internal sealed class ReflectorFit
     // One step of Gauss and Newton. A turn of the wave that is the same over the whole sky is the amplitudes' to make.
     private void FitOffset()
     {
-        Span<Complex> wave = stackalloc Complex[Bands.Count], slope = stackalloc Complex[Bands.Count];
+        Span<Complex> wave = stackalloc Complex[Bands.Count], partial = stackalloc Complex[Bands.Count];
         Span<Complex> product = stackalloc Complex[Bands.Count];
         NormalEquations normals = new(4);
         foreach (int cell in _sums.Cells)
@@ -133,14 +133,14 @@ internal sealed class ReflectorFit
                 (double gradient, double weight) = (0, 0);
                 foreach (int band in _bands)
                 {
-                    slope[band] = new Complex(0, strength * RadiansPerMetre[band]) * wave[band];
-                    gradient += Dot(slope[band], _sums.Right(cell, band) - (strength * product[band]));
+                    partial[band] = new Complex(0, strength * RadiansPerMetre[band]) * wave[band];
+                    gradient += Dot(partial[band], _sums.Right(cell, band) - (strength * product[band]));
                 }
 
-                _sums.Multiply(cell, slope, product);
+                _sums.Multiply(cell, partial, product);
                 foreach (int band in _bands)
                 {
-                    weight += Dot(slope[band], product[band]);
+                    weight += Dot(partial[band], product[band]);
                 }
 
                 Vector3 direction = SkyCells.CentreOf(cell).Direction;

@@ -16,8 +16,8 @@ internal sealed class ReflectorPass
     {
         (Pass, Points, _scratch) = (pass, pass.Points(), new float[pass.Length]);
         Array.ForEach(pass.Bands, band => _change[(int)band] = new float[pass.Length]);
-        Crossings =
-            [.. Runs.Of(pass.Length, i => Points[i].Cell != Points[i - 1].Cell).Select(run => (Points[run.Start].Cell, run.Start, run.End))];
+        Crossings = [.. Runs.Of(pass.Length, i => Points[i].Cell != Points[i - 1].Cell)
+            .Select(run => (Points[run.Start].Cell, run.Start, run.End))];
     }
 
     public Pass Pass { get; }
@@ -41,7 +41,7 @@ internal sealed class ReflectorPass
     public float[]?[] WeightedAgainst(bool sideB)
     {
         float[]?[] sums = new float[Bands.Count][];
-        Weigh(sums, series => sideB ? -series.ShareOfA : 1 - series.ShareOfA, series => !sideB || series.HasBothSides);
+        Weigh(sums, series => sideB ? -series.WeightOfA : 1 - series.WeightOfA, series => !sideB || series.HasBothSides);
         return sums;
     }
 
@@ -68,7 +68,7 @@ internal sealed class ReflectorPass
             series.Filter.Weigh(weighted);
             double apart = TensorPrimitives.Dot(weighted, series.Split), left = TensorPrimitives.Dot(weighted, series.Left);
             squares += TensorPrimitives.Dot(weighted, wave);
-            (a, b) = (a + left + ((1 - series.ShareOfA) * apart), b + left - (series.ShareOfA * apart));
+            (a, b) = (a + left + ((1 - series.WeightOfA) * apart), b + left - (series.WeightOfA * apart));
         }
 
         return (squares, a, b);
@@ -102,15 +102,15 @@ internal sealed class ReflectorPass
     {
         Span<float> sum = _scratch.AsSpan(0, series.Length);
         sum.Clear();
-        foreach ((Band band, float share) in series.Terms)
+        foreach ((Band band, float factor) in series.Terms)
         {
-            series.Gather(_change[(int)band], share, sum);
+            series.Gather(_change[(int)band], factor, sum);
         }
 
         return sum;
     }
 
-    private double Weigh(float[]?[] sums, Func<Series, float>? shareOfSplit, Predicate<Series> counts)
+    private double Weigh(float[]?[] sums, Func<Series, float>? factorOfSplit, Predicate<Series> counts)
     {
         double squares = 0;
         Array.ForEach(Pass.Bands, band => Array.Clear(sums[(int)band] ??= new float[Pass.Length]));
@@ -118,16 +118,16 @@ internal sealed class ReflectorPass
         {
             Span<float> values = _scratch.AsSpan(0, series.Length);
             series.Left.CopyTo(values);
-            if (shareOfSplit is not null && series.Split.Length > 0)
+            if (factorOfSplit is not null && series.Split.Length > 0)
             {
-                TensorPrimitives.MultiplyAdd(series.Split, shareOfSplit(series), values, values);
+                TensorPrimitives.MultiplyAdd(series.Split, factorOfSplit(series), values, values);
             }
 
             series.Filter.Weigh(values);
             squares += TensorPrimitives.Dot(values, series.Left);
-            foreach ((Band band, float share) in series.Terms)
+            foreach ((Band band, float factor) in series.Terms)
             {
-                series.Scatter(values, share, sums[(int)band]);
+                series.Scatter(values, factor, sums[(int)band]);
             }
         }
 

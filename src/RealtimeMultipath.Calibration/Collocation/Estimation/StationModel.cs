@@ -7,13 +7,13 @@ namespace RealtimeMultipath.Calibration.Collocation.Estimation;
 /// <summary>How much of each part of an estimate is used. Validation sets these; 1 is all.</summary>
 /// <param name="OfScales">One for each scale of patches.</param>
 /// <param name="ReflectorSplit">How far the reflectors may depart from the split between the carriers that adds least.</param>
-internal sealed record Trust(float OfReflectors, float[] OfScales, float ReflectorSplit, float[] OfBands)
+internal sealed record Shrinkage(float OfReflectors, float[] OfScales, float ReflectorSplit, float[] OfBands)
 {
     /// <summary>By how much the upper carrier has more than in the split that adds least: −1 if it has nothing.</summary>
-    public float ReflectorLean { get; init; }
+    public float ReflectorAsymmetry { get; init; }
 
     /// <summary>The same for each scale.</summary>
-    public float[] ScaleLeans { get; init; } = new float[OfScales.Length];
+    public float[] ScaleAsymmetries { get; init; } = new float[OfScales.Length];
 }
 
 /// <summary>A station's multipath on every band, anywhere in its sky.</summary>
@@ -39,38 +39,39 @@ internal sealed record StationModel
         bool[][] reaches = [.. reflectors.Select(reflector => reflector.Reach(1))];
         _reflectors = [.. Enumerable.Range(0, SkyCells.Count).Select(cell => reflectors.Where((_, i) => reaches[i][cell]).ToArray())];
         _farGroups = Array.FindAll(
-            Signal.Link(signals), group => !signals.Any(signal => signal.Kind == SignalKind.Carrier && group.Contains(signal.Band)));
+            Signal.LinkedBands(signals), group => !signals.Any(signal => signal.Kind == SignalKind.Carrier && group.Contains(signal.Band)));
         Patches = patches;
-        Trust = new Trust(1, [.. Enumerable.Repeat(1f, Scales)], 1, [.. Bands.All.Select(_ => 1f)]);
+        Shrinkage = new Shrinkage(1, [.. Enumerable.Repeat(1f, Scales)], 1, [.. Bands.All.Select(_ => 1f)]);
 
         // The ionosphere-free phase shows about three fifths of an upper carrier's variance, and two fifths of a lower one's.
         foreach (Band band in _farGroups.SelectMany(group => group))
         {
-            _unseen[(int)band] = CarrierPair.IsUpper(band) ? 1 - CarrierPair.UpperShare : CarrierPair.UpperShare;
+            _unseen[(int)band] = CarrierPair.IsUpper(band) ? 1 - CarrierPair.UpperFraction : CarrierPair.UpperFraction;
         }
     }
 
     public Patches? Patches { get; }
 
-    public Trust Trust { get; init; }
+    public Shrinkage Shrinkage { get; init; }
 
     public int Scales => Patches?.Covariance.Scales.Length ?? 0;
 
     /// <param name="asSines">Gives what is estimated in the place of large angles, which is smooth.</param>
     public PerBand<float> At(in SkyPoint point, bool asSines = false)
     {
-        PerBand<float> sum = Resplit(ReflectorsAt(point), Trust.ReflectorSplit), sines = default, cosines = default, leaning = default;
-        Patches?.AddTo(ref sines, ref cosines, ref leaning, point, Trust);
+        PerBand<float> sum = Resplit(ReflectorsAt(point), Shrinkage.ReflectorSplit);
+        PerBand<float> sines = default, cosines = default, asymmetric = default;
+        Patches?.AddTo(ref sines, ref cosines, ref asymmetric, point, Shrinkage);
         if (_farGroups.Length > 0)
         {
-            TensorPrimitives.MultiplyAdd<float>(sum, Trust.OfReflectors * Trust.ReflectorLean, leaning, leaning);
-            AddLean(ref sines, Resplit(leaning, 0));
+            TensorPrimitives.MultiplyAdd<float>(sum, Shrinkage.OfReflectors * Shrinkage.ReflectorAsymmetry, asymmetric, asymmetric);
+            AddAsymmetry(ref sines, Resplit(asymmetric, 0));
         }
 
         for (int band = 0; band < Bands.Count; band++)
         {
-            (float factor, float radian) = (Trust.OfBands[band], RadiansMm[band]);
-            sum[band] = (factor * Trust.OfReflectors * sum[band]) + (asSines || cosines[band] == 0
+            (float factor, float radian) = (Shrinkage.OfBands[band], RadiansMm[band]);
+            sum[band] = (factor * Shrinkage.OfReflectors * sum[band]) + (asSines || cosines[band] == 0
                 ? factor * sines[band]
                 : radian * MathF.Atan2(factor * sines[band], radian + (factor * cosines[band])));
         }
@@ -94,7 +95,7 @@ internal sealed record StationModel
         return sum;
     }
 
-    /// <summary>As estimated, whatever the trust.</summary>
+    /// <summary>As estimated, before any shrinkage.</summary>
     public PerBand<float> ReflectorsAt(in SkyPoint point)
     {
         PerBand<float> sum = default;
@@ -107,7 +108,7 @@ internal sealed record StationModel
     }
 
     /// <summary>
-    /// Keeps a share of the departure from the split that adds least. That departure is what looks like an ionospheric delay:
+    /// Keeps a fraction of the departure from the split that adds least. That departure is what looks like an ionospheric delay:
     /// without it the bands' sum is zero, and no ionosphere-free signal changes.
     /// </summary>
     public PerBand<float> Resplit(PerBand<float> mm, float kept)
@@ -130,14 +131,14 @@ internal sealed record StationModel
     }
 
     // In the shape of an ionospheric delay, so that no ionosphere-free signal changes.
-    private void AddLean(ref PerBand<float> mm, in PerBand<float> leaning)
+    private void AddAsymmetry(ref PerBand<float> mm, in PerBand<float> asymmetric)
     {
         foreach (Band[] group in _farGroups)
         {
             int upper = (int)group[Array.FindIndex(group, CarrierPair.IsUpper)];
             foreach (Band band in group)
             {
-                mm[(int)band] += leaning[upper] * Delays[(int)band] / Delays[upper];
+                mm[(int)band] += asymmetric[upper] * Delays[(int)band] / Delays[upper];
             }
         }
     }

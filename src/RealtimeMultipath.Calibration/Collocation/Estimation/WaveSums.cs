@@ -136,7 +136,7 @@ internal sealed class WaveSums
     private void AddNormals(SkyPoint[] points, Series series, Vector3 offsetMetres, bool[] wanted)
     {
         const int Stride = 4;
-        (Band Band, float Share)[] terms = series.Terms;
+        (Band Band, float Factor)[] terms = series.Terms;
         Span<Vector2> waves = stackalloc Vector2[terms.Length];
         for (int i = 1; i < series.Length; i += Stride)
         {
@@ -152,7 +152,7 @@ internal sealed class WaveSums
             {
                 int band = (int)terms[k].Band;
                 float weight = series.Filter.WeightOfWave(i, Reflector.PhasorOf(step, band).X);
-                waves[k] = terms[k].Share * MathF.Sqrt(weight * Stride / 2) * Reflector.PhasorOf(path, band);
+                waves[k] = terms[k].Factor * MathF.Sqrt(weight * Stride / 2) * Reflector.PhasorOf(path, band);
                 for (int other = 0; other <= k; other++)
                 {
                     (Vector2 low, Vector2 high) = terms[other].Band < terms[k].Band ? (waves[other], waves[k]) : (waves[k], waves[other]);

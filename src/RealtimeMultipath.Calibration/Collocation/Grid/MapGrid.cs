@@ -62,7 +62,7 @@ internal static class MapGrid
     /// <param name="lowestDegrees">The lowest elevation that has data.</param>
     public static MultipathMap Sample(StationModel model, PositionShift shift, SkyGrid grid, double lowestDegrees, MapHeader header)
     {
-        Band[] bands = [.. Bands.All.Where(band => model.Trust.OfBands[(int)band] > 0)];
+        Band[] bands = [.. Bands.All.Where(band => model.Shrinkage.OfBands[(int)band] > 0)];
         double[] limits = Array.ConvertAll(bands, band => Math.Floor(MapBuilder.LimitMm(band) / ResolutionMm) * ResolutionMm);
         MapBuilder map = new(grid, bands);
 

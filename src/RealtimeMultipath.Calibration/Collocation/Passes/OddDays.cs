@@ -10,7 +10,7 @@ internal static class OddDays
     private const double MaxScatterRatio = 2.5;
 
     // Below one half, the other days' map would harm that day. It takes four sigmas, since many days and stations are tested.
-    private const double MinShare = 0.5;
+    private const double MinFraction = 0.5;
     private const double MinSigmas = 4;
 
     // Fine enough for most multipath, and coarse enough that other days have crossed a cell.
@@ -29,19 +29,19 @@ internal static class OddDays
         double[] scatters = Array.ConvertAll(days, day => OwnScatter.Of(day) is var scatter ? scatter.Own / Math.Max(1, scatter.Count) : 0);
         Dictionary<Signal, (float Sum, int Count)[]> sums = [];
         Visit(passes, sums, (cells, cell, mm, _) => cells[cell] = (cells[cell].Sum + mm, cells[cell].Count + 1));
-        (double Value, double Sigma)[] slopes = Array.ConvertAll(days, day => SlopeOnOthers([.. day], sums));
-        (double scatter, double slope) = (scatters.Median(), slopes.Select(one => one.Value).Median());
+        (double Value, double Sigma)[] factors = Array.ConvertAll(days, day => RegressOnOthers([.. day], sums));
+        (double scatter, double usual) = (scatters.Median(), factors.Select(one => one.Value).Median());
         DateOnly[] odd =
         [
             .. days.Where((_, i) => (scatter > 0 && scatters[i] > MaxScatterRatio * scatter)
-                    || (slopes[i].Value < MinShare * slope && slope - Math.Max(0, slopes[i].Value) > MinSigmas * slopes[i].Sigma))
+                    || (factors[i].Value < MinFraction * usual && usual - Math.Max(0, factors[i].Value) > MinSigmas * factors[i].Sigma))
                 .Select(day => day.Key),
         ];
         return 2 * odd.Length < days.Length ? odd : [];
     }
 
     // How much of the other days' cell means a day contains, with the error that its satellites' disagreement gives.
-    private static (double Value, double Sigma) SlopeOnOthers(Pass[] day, Dictionary<Signal, (float Sum, int Count)[]> sums)
+    private static (double Value, double Sigma) RegressOnOthers(Pass[] day, Dictionary<Signal, (float Sum, int Count)[]> sums)
     {
         var satellites = new (double Product, double Square)[Satellite.IndexCount];
         Visit(day, sums, (cells, cell, mm, _) => cells[cell] = (cells[cell].Sum - mm, cells[cell].Count - 1));
@@ -51,10 +51,10 @@ internal static class OddDays
             satellites[satellite] = (satellites[satellite].Product + (others * mm), satellites[satellite].Square + (others * others));
         });
         Visit(day, sums, (cells, cell, mm, _) => cells[cell] = (cells[cell].Sum + mm, cells[cell].Count + 1));
-        double squares = 1e-9 + satellites.Sum(one => one.Square), slope = satellites.Sum(one => one.Product) / squares;
-        return (slope, squares < 1
+        double squares = 1e-9 + satellites.Sum(one => one.Square), factor = satellites.Sum(one => one.Product) / squares;
+        return (factor, squares < 1
             ? double.PositiveInfinity
-            : Math.Sqrt(satellites.Sum(one => Math.Pow(one.Product - (slope * one.Square), 2))) / squares);
+            : Math.Sqrt(satellites.Sum(one => Math.Pow(one.Product - (factor * one.Square), 2))) / squares);
     }
 
     // Every third sample, since a cell holds about that many of a pass.

@@ -34,13 +34,13 @@ internal sealed record Pass(DateOnly Date, Satellite Satellite, int[] Seconds, f
 /// <param name="At">Each sample's place in the pass.</param>
 /// <param name="Arcs">Changes where the series may jump.</param>
 /// <param name="Split">The value against side A minus that against side B; empty if there is only side A.</param>
-/// <param name="ShareOfA">How much side A counts in <paramref name="Mm"/>.</param>
+/// <param name="WeightOfA">How much side A counts in <paramref name="Mm"/>.</param>
 /// <param name="StrengthsDbHz">Empty unless it is one carrier.</param>
-internal sealed record Series(Signal Signal, short[] At, short[] Arcs, float[] Mm, float[] Split, float ShareOfA, byte[] StrengthsDbHz)
+internal sealed record Series(Signal Signal, short[] At, short[] Arcs, float[] Mm, float[] Split, float WeightOfA, byte[] StrengthsDbHz)
 {
     private float[]? _left;
 
-    public (Band Band, float Share)[] Terms { get; } = Signal.Terms;
+    public (Band Band, float Factor)[] Terms { get; } = Signal.Terms;
 
     public int Length => At.Length;
 
@@ -65,33 +65,33 @@ internal sealed record Series(Signal Signal, short[] At, short[] Arcs, float[] M
         Cosines = null;
     }
 
-    /// <summary>Adds a share of a quantity along the pass to one along the series.</summary>
-    public void Gather(ReadOnlySpan<float> ofPass, float share, Span<float> ofSeries)
+    /// <summary>Adds a fraction of a quantity along the pass to one along the series.</summary>
+    public void Gather(ReadOnlySpan<float> ofPass, float factor, Span<float> ofSeries)
     {
         if (Length == ofPass.Length)
         {
-            TensorPrimitives.MultiplyAdd(ofPass, share, ofSeries, ofSeries);
+            TensorPrimitives.MultiplyAdd(ofPass, factor, ofSeries, ofSeries);
             return;
         }
 
         for (int i = 0; i < At.Length; i++)
         {
-            ofSeries[i] += share * ofPass[At[i]];
+            ofSeries[i] += factor * ofPass[At[i]];
         }
     }
 
     /// <summary>The other way round.</summary>
-    public void Scatter(ReadOnlySpan<float> ofSeries, float share, Span<float> ofPass)
+    public void Scatter(ReadOnlySpan<float> ofSeries, float factor, Span<float> ofPass)
     {
         if (Length == ofPass.Length)
         {
-            TensorPrimitives.MultiplyAdd(ofSeries, share, ofPass, ofPass);
+            TensorPrimitives.MultiplyAdd(ofSeries, factor, ofPass, ofPass);
             return;
         }
 
         for (int i = 0; i < At.Length; i++)
         {
-            ofPass[At[i]] += share * ofSeries[i];
+            ofPass[At[i]] += factor * ofSeries[i];
         }
     }
 
@@ -111,7 +111,7 @@ internal sealed record Series(Signal Signal, short[] At, short[] Arcs, float[] M
     }
 
     /// <summary>What to add to a sample for its value against one side alone.</summary>
-    public float TowardA(int i) => Split.Length > 0 ? (1 - ShareOfA) * Split[i] : 0;
+    public float TowardA(int i) => Split.Length > 0 ? (1 - WeightOfA) * Split[i] : 0;
 
-    public float TowardB(int i) => Split.Length > 0 ? -ShareOfA * Split[i] : 0;
+    public float TowardB(int i) => Split.Length > 0 ? -WeightOfA * Split[i] : 0;
 }

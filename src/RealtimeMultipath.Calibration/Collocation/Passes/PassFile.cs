@@ -66,7 +66,7 @@ internal sealed class PassFile(string folder) : IDisposable
         Put<float>(pass.Elevations);
         foreach (Series series in pass.Series)
         {
-            Put<(Signal, float)>([(series.Signal, series.ShareOfA)]);
+            Put<(Signal, float)>([(series.Signal, series.WeightOfA)]);
             Put<short>(series.At);
             Put<short>(series.Arcs);
             Put<float>(series.Mm);
@@ -77,8 +77,8 @@ internal sealed class PassFile(string folder) : IDisposable
 
     private Pass ReadPass(DateOnly date)
     {
-        Series ReadSeries(int _) => Take<(Signal, float)>()[0] is var (signal, share)
-            ? new Series(signal, Take<short>(), Take<short>(), Take<float>(), Take<float>(), share, Take<byte>())
+        Series ReadSeries(int _) => Take<(Signal, float)>()[0] is var (signal, weightOfA)
+            ? new Series(signal, Take<short>(), Take<short>(), Take<float>(), Take<float>(), weightOfA, Take<byte>())
             : null!;
         (Satellite satellite, int count) = Take<(Satellite, int)>()[0];
         return new Pass(date, satellite, Take<int>(), Take<float>(), Take<float>(), [.. Enumerable.Range(0, count).Select(ReadSeries)]);

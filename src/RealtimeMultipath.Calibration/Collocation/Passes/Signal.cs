@@ -21,11 +21,11 @@ internal readonly record struct Signal(SignalKind Kind, GnssSystem System, Band 
 {
     public string Name => $"{System.Name()} {(Kind == SignalKind.IonosphereFree ? "L0" : Kind == SignalKind.CarrierMean ? "mean" : Band)}";
 
-    public (Band Band, float Share)[] Terms => Kind switch
+    public (Band Band, float Factor)[] Terms => Kind switch
     {
         SignalKind.Carrier => [(Band, 1)],
         SignalKind.IonosphereFree when Pair.IonosphereFree is var (_, a, b) => [(Pair.First, (float)a), (Pair.Second, (float)b)],
-        SignalKind.ThirdCarrier when Pair.SharesOf(Band) is var (a, b) => [(Pair.First, (float)-a), (Pair.Second, (float)-b), (Band, 1)],
+        SignalKind.ThirdCarrier when Pair.FactorsOf(Band) is var (a, b) => [(Pair.First, (float)-a), (Pair.Second, (float)-b), (Band, 1)],
         _ => [(Pair.First, 0.5f), (Pair.Second, 0.5f)],
     };
 
@@ -34,8 +34,8 @@ internal readonly record struct Signal(SignalKind Kind, GnssSystem System, Band 
     /// <summary>Against neighbours, and not of the station alone.</summary>
     public bool IsDifference => Kind != SignalKind.ThirdCarrier;
 
-    /// <summary>Its variance over L1's, since a reflection shifts all bands by a like share of a cycle.</summary>
-    public double VarianceOverL1 => Terms.Sum(term => Math.Pow(term.Share * term.Band.WavelengthOverL1(), 2));
+    /// <summary>Its variance over L1's, since a reflection shifts all bands by a like fraction of a cycle.</summary>
+    public double VarianceOverL1 => Terms.Sum(term => Math.Pow(term.Factor * term.Band.WavelengthOverL1(), 2));
 
     public bool Has(Band band) => (Kind != SignalKind.Carrier && (band == Pair.First || band == Pair.Second))
         || (Kind is SignalKind.Carrier or SignalKind.ThirdCarrier && band == Band);
@@ -45,7 +45,7 @@ internal readonly record struct Signal(SignalKind Kind, GnssSystem System, Band 
         new(kind, system == GnssSystem.Qzss ? GnssSystem.Gps : system, band, pair);
 
     /// <summary>The groups of bands that some signal combines. Each is estimated by itself.</summary>
-    public static Band[][] Link(IEnumerable<Signal> signals)
+    public static Band[][] LinkedBands(IEnumerable<Signal> signals)
     {
         List<Band[]> groups = [];
         foreach (Band[] bands in signals.Distinct().Select(signal => Array.ConvertAll(signal.Terms, term => term.Band)))

@@ -21,13 +21,13 @@ internal sealed class BandVerdicts
 
         // What shows against one side only is a neighbour's.
         float own = test.Sides.Length > 1 ? test.Sides.Min(test.FactorFor) / Math.Max(0.01f, test.Sides.Max(test.FactorFor)) : 1;
-        foreach ((Band band, Slope evidence, Slope share) in test.OfBands)
+        foreach ((Band band, ScaleFactor evidence, ScaleFactor ofBand) in test.OfBands)
         {
-            float factor = own * test.FactorFor(share);
+            float factor = own * test.FactorFor(ofBand);
             string? reason = own < 0.5 ? "what repeats shows against only some neighbours, so it is theirs"
                 : sigmas < StationSigmas ? Unproved(sigmas, StationSigmas, days)
                 : evidence.Sigmas < BandSigmas ? Unproved(evidence.Sigmas, BandSigmas, days)
-                : share.Value < factor / 2 || factor == 0
+                : ofBand.Value < factor / 2 || factor == 0
                     ? "its own part of the map does not show in held-out data; a receiver nearby would map it directly"
                 : null;
             Factors[(int)band] = reason is null ? factor : 0;

@@ -61,9 +61,9 @@ internal static class ExpectedGain
     private static float LeftOf(Series series, int i, in PerBand<float> predicted)
     {
         float left = series.Mm[i];
-        foreach ((Band band, float share) in series.Terms)
+        foreach ((Band band, float factor) in series.Terms)
         {
-            left -= share * predicted[(int)band];
+            left -= factor * predicted[(int)band];
         }
 
         return series.Signal.Kind == SignalKind.Carrier ? PerBand.Wrap(series.Signal.Band, left) : left;

@@ -8,7 +8,7 @@ internal sealed class Folds
     // With more parts, one day leaves too few satellites to judge their disagreement by; with fewer, too few to learn from.
     private const int Parts = 3;
 
-    // The slopes are then known to a few hundredths, so more would add only time.
+    // The scale factors are then known to a few hundredths, so more would add only time.
     private const int MaxHeldOutPoints = 200_000;
 
     public Folds(IReadOnlyList<Pass> passes)

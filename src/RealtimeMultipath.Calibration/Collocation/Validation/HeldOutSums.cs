@@ -12,12 +12,12 @@ internal enum Side
 }
 
 /// <summary>A prediction, as how much of one part of the model on one band it holds in a signal.</summary>
-/// <param name="share">That of the band in the signal.</param>
-internal delegate double Mix(Signal signal, int part, Band band, double share);
+/// <param name="factor">That of the band in the signal.</param>
+internal delegate double Regressor(Signal signal, int part, Band band, double factor);
 
 /// <summary>
 /// The products of held-out series with each part of a model on each band, all with their noise whitened. Any regression on
-/// mixes of those parts follows from them.
+/// combinations of those parts follows from them.
 /// </summary>
 internal sealed class HeldOutSums
 {
@@ -37,8 +37,8 @@ internal sealed class HeldOutSums
         {
             (double mean, double apart) = (TensorPrimitives.Dot(predicted[i], observed), TensorPrimitives.Dot(predicted[i], split));
             block.Right[(int)Side.Both][i] += mean;
-            block.Right[(int)Side.A][i] += mean + ((1 - series.ShareOfA) * apart);
-            block.Right[(int)Side.B][i] += mean - (series.ShareOfA * apart);
+            block.Right[(int)Side.A][i] += mean + ((1 - series.WeightOfA) * apart);
+            block.Right[(int)Side.B][i] += mean - (series.WeightOfA * apart);
             for (int k = 0; k <= i; k++)
             {
                 block.Products[k, i] = block.Products[i, k] += TensorPrimitives.Dot(predicted[i], predicted[k]);
@@ -46,55 +46,56 @@ internal sealed class HeldOutSums
         }
     }
 
-    /// <summary>The slope on one mix. Signals in which that is zero do not count.</summary>
+    /// <summary>The scale factor on one regressor. Signals in which that is zero do not count.</summary>
     /// <param name="less">What is taken out of the data first.</param>
-    public Slope SlopeOn(Mix mix, Mix? less = null, Side side = Side.Both)
+    public ScaleFactor Regress(Regressor regressor, Regressor? less = null, Side side = Side.Both)
     {
         (double Product, double Square)[] satellites =
         [
             .. _blocks.Where(entry => side != Side.B || entry.Key.HasSideB)
                 .GroupBy(entry => entry.Key.Satellite, entry => entry.Value)
                 .Select(blocks => (
-                    blocks.Sum(block => block.Product(side, mix) - (less is null ? 0 : block.Form(mix, less))),
-                    blocks.Sum(block => block.Form(mix, mix))))
+                    blocks.Sum(block => block.Product(side, regressor) - (less is null ? 0 : block.Form(regressor, less))),
+                    blocks.Sum(block => block.Form(regressor, regressor))))
                 .Where(satellite => satellite.Item2 > 0),
         ];
-        double squares = satellites.Sum(satellite => satellite.Square), slope = satellites.Sum(satellite => satellite.Product) / squares;
+        double squares = satellites.Sum(satellite => satellite.Square), estimate = satellites.Sum(satellite => satellite.Product) / squares;
 
         // The noise model may be wrong, so the satellites' disagreement counts where it is greater. Few of them can agree by chance.
-        double scatter = satellites.Sum(satellite => Math.Pow(satellite.Product - (slope * satellite.Square), 2));
+        double scatter = satellites.Sum(satellite => Math.Pow(satellite.Product - (estimate * satellite.Square), 2));
         double count = squares * squares / satellites.Sum(satellite => satellite.Square * satellite.Square);
-        return count > 2 ? new Slope(slope, Math.Sqrt(Math.Max(squares, scatter * count / (count - 2))) / squares) : Slope.Unknown;
+        double sigma = Math.Sqrt(Math.Max(squares, scatter * count / (count - 2))) / squares;
+        return count > 2 ? new ScaleFactor(estimate, sigma) : ScaleFactor.Unknown;
     }
 
-    /// <summary>The slopes on several mixes together, given what is expected of them.</summary>
-    /// <param name="shared">The sigma of what they all differ by from the expected slope.</param>
+    /// <summary>The scale factors on several regressors together, given what is expected of them.</summary>
+    /// <param name="shared">The sigma of what they all differ by from the expected scale factor.</param>
     /// <param name="own">That of what each one differs by beyond this.</param>
     /// <param name="less">What is taken out of the data first.</param>
-    public Slope[] SlopesOn(Mix[] mixes, double expected, double shared, double[] own, Mix? less = null)
+    public ScaleFactor[] RegressJointly(Regressor[] regressors, double expected, double shared, double[] own, Regressor? less = null)
     {
-        double Sum(Signal signal, int part, Band band, double share) => mixes.Sum(mix => mix(signal, part, band, share));
+        double Sum(Signal signal, int part, Band band, double factor) => regressors.Sum(regressor => regressor(signal, part, band, factor));
         Matrix<double> normals =
             (Matrix<double>.Build.DenseOfDiagonalArray(Array.ConvertAll(own, sigma => sigma * sigma)) + (shared * shared)).Inverse();
-        Vector<double> right = expected * normals.RowSums();
+        (Vector<double> right, int count) = (expected * normals.RowSums(), regressors.Length);
         foreach (IGrouping<Signal, Block> blocks in _blocks.Values.GroupBy(block => block.Signal))
         {
             // Each signal's noise is raised to what its satellites show.
-            double shown = SlopeOn((signal, part, band, share) => signal == blocks.Key ? Sum(signal, part, band, share) : 0, less).Sigma;
+            double shown = Regress((signal, part, band, factor) => signal == blocks.Key ? Sum(signal, part, band, factor) : 0, less).Sigma;
             var all = Block.Total([.. blocks]);
             double weight = double.IsFinite(shown) ? 1 / (shown * shown * all.Form(Sum, Sum)) : 0;
-            normals += Matrix<double>.Build.Dense(mixes.Length, mixes.Length, (i, k) => weight * all.Form(mixes[i], mixes[k]));
+            normals += Matrix<double>.Build.Dense(count, count, (i, k) => weight * all.Form(regressors[i], regressors[k]));
             right += Vector<double>.Build.Dense(
-                mixes.Length, i => weight * (all.Product(Side.Both, mixes[i]) - (less is null ? 0 : all.Form(mixes[i], less))));
+                count, i => weight * (all.Product(Side.Both, regressors[i]) - (less is null ? 0 : all.Form(regressors[i], less))));
         }
 
         Matrix<double> covariance = normals.Inverse();
-        return [.. (covariance * right).Select((value, i) => new Slope(value, Math.Sqrt(covariance[i, i])))];
+        return [.. (covariance * right).Select((value, i) => new ScaleFactor(value, Math.Sqrt(covariance[i, i])))];
     }
 
     private sealed class Block(Signal signal, int size)
     {
-        private readonly (Band Band, float Share)[] _terms = signal.Terms;
+        private readonly (Band Band, float Factor)[] _terms = signal.Terms;
 
         public Signal Signal => signal;
 
@@ -114,13 +115,13 @@ internal sealed class HeldOutSums
             return total;
         }
 
-        public double Product(Side side, Mix mix) => Right[(int)side] * FactorsOf(mix);
+        public double Product(Side side, Regressor regressor) => Right[(int)side] * FactorsOf(regressor);
 
-        public double Form(Mix left, Mix right) =>
+        public double Form(Regressor left, Regressor right) =>
             FactorsOf(left) is var factors && factors.AbsoluteMaximum() > 0 ? factors * (Products * FactorsOf(right)) : 0;
 
-        private Vector<double> FactorsOf(Mix mix) =>
+        private Vector<double> FactorsOf(Regressor regressor) =>
             Vector<double>.Build.Dense(
-                size, i => mix(signal, i / _terms.Length, _terms[i % _terms.Length].Band, _terms[i % _terms.Length].Share));
+                size, i => regressor(signal, i / _terms.Length, _terms[i % _terms.Length].Band, _terms[i % _terms.Length].Factor));
     }
 }

@@ -5,11 +5,11 @@ namespace RealtimeMultipath.Calibration.Collocation.Validation;
 
 /// <summary>What held-out data say of one band.</summary>
 /// <param name="Evidence">Of the signals without ionosphere that have the band, on their whole prediction.</param>
-/// <param name="Share">Of the band's own prediction, with what the other bands suggest where its own data say little.</param>
-internal sealed record BandTest(Band Band, Slope Evidence, Slope Share);
+/// <param name="Own">Of the band's own prediction, with what the other bands suggest where its own data say little.</param>
+internal sealed record BandTest(Band Band, ScaleFactor Evidence, ScaleFactor Own);
 
 /// <summary>
-/// Tries a model on passes that it has not seen, and finds how far each part and each band can be trusted. A slope needs only the
+/// Tries a model on passes that it has not seen, and finds how far each part and each band can be trusted. A scale factor needs only the
 /// places where the model predicts something, so it sees a fine map where tracks cross, though the mean gain over all is none.
 /// </summary>
 internal sealed class HeldOutTest
@@ -19,16 +19,16 @@ internal sealed class HeldOutTest
     private const int Departure = 1;
     private const int FirstScale = 2;
 
-    // A part's or a band's slope is seldom further from the rest than this.
-    private const double SlopeSigma = 0.3;
+    // A part's or a band's scale factor is seldom further from the rest than this.
+    private const double FactorSigma = 0.3;
 
-    // A part is cut back only by what the data are sure of, since a slope that is low by chance costs as much as one that is high.
+    // A part is cut back only by what the data are sure of, since a scale factor that is low by chance costs as much as one that is high.
     private const double DoubtSigmas = 1.5;
 
     // As good as none.
     private const double AsOneSigma = 1e-3;
 
-    // Up to twice its slope, a prediction still helps.
+    // Up to twice its scale factor, a prediction still helps.
     private const double OffTrackAllowance = 1.4;
 
     // One day of a short baseline is tested on other satellites, though GPS will come back on the very tracks. There the estimate
@@ -47,67 +47,69 @@ internal sealed class HeldOutTest
         }
 
         _isOffTrack = folds.HeldOutDays.Count == 0 && folds.HasCarriers;
-        Trust trust = TestParts(sums, model);
-        float[] factors = [trust.OfReflectors, trust.OfReflectors * trust.ReflectorSplit, .. trust.OfScales];
-        float[] leans = Lean.Of(sums, [null, null, .. model.Patches?.Covariance.Scales.Select(scale => scale.Scale) ?? []], factors);
-        Trust = trust with { ReflectorLean = leans[Reflectors], ScaleLeans = leans[FirstScale..] };
+        Shrinkage shrinkage = TestParts(sums, model);
+        float[] factors = [shrinkage.OfReflectors, shrinkage.OfReflectors * shrinkage.ReflectorSplit, .. shrinkage.OfScales];
+        float[] asymmetries =
+            CarrierAsymmetry.Of(sums, [null, null, .. model.Patches?.Covariance.Scales.Select(scale => scale.Scale) ?? []], factors);
+        Shrinkage = shrinkage with { ReflectorAsymmetry = asymmetries[Reflectors], ScaleAsymmetries = asymmetries[FirstScale..] };
 
         // The mean ionosphere repeats too, so only signals without it can prove a map.
-        double Free(Signal signal, int part, Band band, double share) => signal.HoldsIonosphere ? 0 : share * factors[part];
-        Sides = sums.HasSideB ? [sums.SlopeOn(Free, side: Side.A), sums.SlopeOn(Free, side: Side.B)] : [sums.SlopeOn(Free)];
-        Mix OfBand(Band own) => (signal, part, band, share) =>
-            factors[part] * ((band == own ? share : 0) + (leans[part] * Lean.ShareOf(signal, band, own)));
-        Slope[] shares = sums.SlopesOn([.. bands.Select(OfBand)], expected: 1, SlopeSigma, [.. bands.Select(_ => SlopeSigma)]);
+        double Free(Signal signal, int part, Band band, double factor) => signal.HoldsIonosphere ? 0 : factor * factors[part];
+        Sides = sums.HasSideB ? [sums.Regress(Free, side: Side.A), sums.Regress(Free, side: Side.B)] : [sums.Regress(Free)];
+        Regressor OfBand(Band own) => (signal, part, band, factor) =>
+            factors[part] * ((band == own ? factor : 0) + (asymmetries[part] * CarrierAsymmetry.EffectOn(signal, band, own)));
+        ScaleFactor[] ofBands =
+            sums.RegressJointly([.. bands.Select(OfBand)], expected: 1, FactorSigma, [.. bands.Select(_ => FactorSigma)]);
         OfBands =
         [
-            .. bands.Zip(shares, (own, slope) => new BandTest(
-                own, sums.SlopeOn((signal, part, band, share) => signal.Has(own) ? Free(signal, part, band, share) : 0), slope)),
+            .. bands.Zip(ofBands, (own, estimate) => new BandTest(
+                own, sums.Regress((signal, part, band, factor) => signal.Has(own) ? Free(signal, part, band, factor) : 0), estimate)),
         ];
     }
 
     /// <summary>Of the parts. That of the bands is left at 1.</summary>
-    public Trust Trust { get; }
+    public Shrinkage Shrinkage { get; }
 
-    /// <summary>The slope on the whole prediction against each side of the neighbours, or against the only one.</summary>
-    public Slope[] Sides { get; }
+    /// <summary>The scale factor on the whole prediction against each side of the neighbours, or against the only one.</summary>
+    public ScaleFactor[] Sides { get; }
 
     public BandTest[] OfBands { get; }
 
-    /// <summary>How much to use of a prediction with this slope.</summary>
-    public float FactorFor(Slope slope) =>
-        (float)Math.Clamp(((_isOffTrack ? OffTrackAllowance : 1) * slope.Value) + (DoubtSigmas * slope.Sigma), 0, 1);
+    /// <summary>How much to use of a prediction with this scale factor.</summary>
+    public float FactorFor(ScaleFactor estimate) =>
+        (float)Math.Clamp(((_isOffTrack ? OffTrackAllowance : 1) * estimate.Value) + (DoubtSigmas * estimate.Sigma), 0, 1);
 
     /// <summary>
-    /// The expected slope of the reflectors' departure from the split that adds least. Beforehand, it is as likely to be wholly right
-    /// as to be right by some share from 0 to 1.
+    /// The expected factor of the reflectors' departure from the split that adds least. Beforehand, it is as likely to be wholly right
+    /// as to be right by some fraction from 0 to 1.
     /// </summary>
-    internal static float SplitFrom(Slope slope)
+    internal static float SplitFrom(ScaleFactor estimate)
     {
-        // The share to a hundredth.
+        // The fraction to a hundredth.
         const int Steps = 100;
         double[] misfits =
-            [.. Enumerable.Range(0, Steps + 1).Select(step => Math.Pow(((1.0 * step / Steps) - slope.Value) / slope.Sigma, 2) / 2)];
+            [.. Enumerable.Range(0, Steps + 1).Select(step => Math.Pow(((1.0 * step / Steps) - estimate.Value) / estimate.Sigma, 2) / 2)];
         double[] weights = Array.ConvertAll(misfits, misfit => Math.Exp(misfits.Min() - misfit));
         weights[^1] *= Steps;
         return (float)(weights.Select((weight, step) => weight * step / Steps).Sum() / weights.Sum());
     }
 
-    private Trust TestParts(HeldOutSums sums, StationModel model)
+    private Shrinkage TestParts(HeldOutSums sums, StationModel model)
     {
-        Mix OfParts(Predicate<int> counts) => (signal, part, _, share) => counts(part) && !signal.HoldsIonosphere ? share : 0;
-        Slope[] slopes = sums.SlopesOn(
+        Regressor OfParts(Predicate<int> counts) => (signal, part, _, factor) => counts(part) && !signal.HoldsIonosphere ? factor : 0;
+        ScaleFactor[] estimates = sums.RegressJointly(
             [OfParts(part => part < FirstScale),
                 .. Enumerable.Range(FirstScale, model.Scales).Select(scale => OfParts(part => part == scale))],
             expected: 1,
-            SlopeSigma,
-            [SlopeSigma, .. Enumerable.Repeat(_isOffTrack ? AsOneSigma : SlopeSigma, model.Scales)]);
-        Slope departure = sums.SlopeOn(
-            (signal, part, _, share) => signal.HoldsIonosphere && part == Departure ? share : 0,
-            less: (_, part, _, share) => part == Departure ? 0 : share);
-        return model.Trust with
+            FactorSigma,
+            [FactorSigma, .. Enumerable.Repeat(_isOffTrack ? AsOneSigma : FactorSigma, model.Scales)]);
+        ScaleFactor departure = sums.Regress(
+            (signal, part, _, factor) => signal.HoldsIonosphere && part == Departure ? factor : 0,
+            less: (_, part, _, factor) => part == Departure ? 0 : factor);
+        return model.Shrinkage with
         {
-            OfReflectors = FactorFor(slopes[0]),
-            OfScales = Array.ConvertAll(slopes[1..], FactorFor),
+            OfReflectors = FactorFor(estimates[0]),
+            OfScales = Array.ConvertAll(estimates[1..], FactorFor),
             ReflectorSplit = SplitFrom(departure),
         };
     }
@@ -138,10 +140,10 @@ internal sealed class HeldOutTest
                 return samples;
             }
 
-            foreach ((Band band, float share) in series.Terms)
+            foreach ((Band band, float factor) in series.Terms)
             {
-                series.Gather(parts[Reflectors][(int)band], share, observed);
-                series.Gather(parts[Departure][(int)band], share, observed);
+                series.Gather(parts[Reflectors][(int)band], factor, observed);
+                series.Gather(parts[Departure][(int)band], factor, observed);
             }
 
             sums.Add(

@@ -5,7 +5,7 @@ using RealtimeMultipath.Maps;
 namespace RealtimeMultipath.Calibration.Watching;
 
 /// <summary>One satellite's latest half hour of samples, with their directions.</summary>
-internal sealed class Stretch
+internal sealed class ArcWindow
 {
     public const int Epochs = 60;
 
@@ -59,7 +59,7 @@ internal sealed class Stretch
     /// <summary>Each channel against what was learnt at the same places.</summary>
     /// <param name="knot">One of the pass's that is near <see cref="Middle"/>.</param>
     /// <param name="offsetSteps">How far apart the two tracks are, in steps from one sample to the next.</param>
-    /// <returns>Null if the pass does not run along this stretch.</returns>
+    /// <returns>Null if the pass does not run along this window.</returns>
     public Ripple?[]? Against(SignalPass pass, int knot, out float offsetSteps)
     {
         Span<float> places = stackalloc float[Epochs], live = stackalloc float[Epochs], learnt = stackalloc float[Epochs];

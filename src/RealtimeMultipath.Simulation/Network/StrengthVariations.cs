@@ -4,7 +4,7 @@ using RealtimeMultipath.Simulation.Common;
 namespace RealtimeMultipath.Simulation.Network;
 
 /// <summary>All that moves one receiver's signal strengths through a day, and is not its roof: see docs/simulation.md.</summary>
-internal sealed class SignalLevels
+internal sealed class StrengthVariations
 {
     private const double DaySeconds = 86_400;
 
@@ -14,9 +14,9 @@ internal sealed class SignalLevels
     private readonly (double Seconds, double Db) _gainStep;
     private readonly (double From, double Seconds, double Db)[] _bursts;
 
-    public SignalLevels(int seed, int day)
+    public StrengthVariations(int seed, int day)
     {
-        Random random = Chance.For(seed, -3, day);
+        Random random = SeededRandom.For(seed, -3, day);
         (_seed, _day, _warmestSeconds) = (seed, day, random.Between(0.5, 0.7) * DaySeconds);
         _gainStep = (random.Between(0, DaySeconds), random.Gaussian(2));
         _bursts = [.. Enumerable.Range(0, 3).Select(_ => (random.Between(0, DaySeconds), random.Between(60, 600), random.Between(2, 10)))];
@@ -26,7 +26,7 @@ internal sealed class SignalLevels
     public double Reported(double strengthDbHz, Satellite satellite, Band band, double seconds)
     {
         // From -1 to 1. Those of no day last.
-        double Own(int purpose, int day) => ((Chance.Mix(_seed, satellite.Index, purpose, day) >> 11) / (double)(1L << 52)) - 1;
+        double Own(int purpose, int day) => ((SeededRandom.Mix(_seed, satellite.Index, purpose, day) >> 11) / (double)(1L << 52)) - 1;
         double power = 2 * Own((int)band, -1);
         double gain = (seconds > _gainStep.Seconds ? _gainStep.Db : 0) - double.CosPi(2 * (seconds - _warmestSeconds) / DaySeconds);
 

@@ -8,7 +8,7 @@ using RealtimeMultipath.Calibration.Common;
 
 namespace RealtimeMultipath.Tests.Calibration;
 
-public class EstimateTests
+public class EstimationTests
 {
     private static readonly Scale Degree = new(1, 1);
 
@@ -42,11 +42,11 @@ public class EstimateTests
     public void The_patches_are_those_of_least_squares_collocation()
     {
         SkyPoint[] points = [.. Enumerable.Range(0, 120).Select(i => new SkyPoint(150 + (0.2f * i), 20 + (0.15f * i)))];
-        Func<SkyPoint, Band, double> truth = MadePasses.Field(Degree, 3);
+        Func<SkyPoint, Band, double> truth = TestPasses.Field(Degree, 3);
         Random random = new(3);
-        Pass[] passes = [MadePasses.Along(points, 0, MadePasses.L1, point => truth(point, Band.L1) + (7 * (random.NextDouble() - 0.5)))];
+        Pass[] passes = [TestPasses.Along(points, 0, TestPasses.L1, point => truth(point, Band.L1) + (7 * (random.NextDouble() - 0.5)))];
 
-        StationModel model = new([], PatchFit.Run(passes.WithWhiteFilters(2), Covariance, [[Band.L1]], null), [MadePasses.L1]);
+        StationModel model = new([], PatchFit.Run(passes.WithWhiteFilters(2), Covariance, [[Band.L1]], null), [TestPasses.L1]);
 
         Matrix<double> signal = Matrix<double>.Build.Dense(points.Length, points.Length, (i, k) =>
             9 * Math.Exp(-0.75 * Math.Pow(double.RadiansToDegrees(Vector3.Distance(points[i].Direction, points[k].Direction)), 2)));
@@ -61,9 +61,9 @@ public class EstimateTests
     [Fact]
     public void The_ionosphere_free_phase_alone_is_split_in_the_way_that_adds_least()
     {
-        Pass[] passes = MadePasses.Of(MadePasses.L0, 1, 200, MadePasses.Field(Degree, 3), noiseMm: 1).WithWhiteFilters(1);
+        Pass[] passes = TestPasses.Of(TestPasses.L0, 1, 200, TestPasses.Field(Degree, 3), noiseMm: 1).WithWhiteFilters(1);
 
-        StationModel model = new([], PatchFit.Run(passes, Covariance, [[Band.L1, Band.L2]], null), [MadePasses.L0]);
+        StationModel model = new([], PatchFit.Run(passes, Covariance, [[Band.L1, Band.L2]], null), [TestPasses.L0]);
 
         // m1 : m2 = a λ1² : b λ2², and for L1 and L2 that is −1.
         PerBand<float>[] estimates = [.. passes[0].Points().Select(point => model.At(point))];
@@ -78,12 +78,12 @@ public class EstimateTests
         // Half a cycle is 95 mm, so these lie on both sides of it. Their plain mean would be zero.
         SkyPoint[] points = [.. Enumerable.Range(0, 100).Select(i => new SkyPoint(150, 20 + (0.05f * i)))];
         int count = 0;
-        Pass[] passes = [MadePasses.Along(points, 0, MadePasses.L1, _ => count++ % 2 == 0 ? 70 : -90.3)];
+        Pass[] passes = [TestPasses.Along(points, 0, TestPasses.L1, _ => count++ % 2 == 0 ? 70 : -90.3)];
         passes[0].Series[0].ToPhasor();
 
         Patches patches = PatchFit.Run(passes.WithWhiteFilters(5), Covariance with { Scales = [(Degree, 900)] }, [[Band.L1]], null);
 
-        Assert.Equal(85, new StationModel([], patches, [MadePasses.L1]).At(points[50])[(int)Band.L1], 2.0);
+        Assert.Equal(85, new StationModel([], patches, [TestPasses.L1]).At(points[50])[(int)Band.L1], 2.0);
     }
 
     [Fact]
@@ -92,11 +92,11 @@ public class EstimateTests
         Vector3 offset = new(1.5f, -2, -2.5f), lit = new SkyPoint(180, 35).Direction;
         double Echo(SkyPoint point, Band band) => 5 * band.WavelengthOverL1() * Math.Exp((Vector3.Dot(point.Direction, lit) - 1) / 0.15)
             * Math.Sin((Math.Tau * Vector3.Dot(offset, point.Direction) / band.WavelengthMetres()) + (int)band);
-        Pass[] passes = MadePasses.Of(MadePasses.L0, 60, 400, Echo, noiseMm: 5);
+        Pass[] passes = TestPasses.Of(TestPasses.L0, 60, 400, Echo, noiseMm: 5);
 
         Reflector[] found = ReflectorSet.Fit(passes, [], search: true);
 
-        StationModel model = new(found, null, [MadePasses.L0]);
+        StationModel model = new(found, null, [TestPasses.L0]);
         SkyPoint[] points = [.. passes.SelectMany(pass => pass.Points())];
         Assert.InRange(
             Math.Min(Vector3.Distance(found[0].OffsetMetres, offset), Vector3.Distance(found[0].OffsetMetres, -offset)), 0, 0.05);
@@ -109,5 +109,5 @@ public class EstimateTests
 
     [Fact]
     public void Patches_give_no_reflector() =>
-        Assert.Empty(ReflectorSet.Fit(MadePasses.Of(MadePasses.L0, 60, 400, MadePasses.Field(Degree, 3), noiseMm: 5), [], search: true));
+        Assert.Empty(ReflectorSet.Fit(TestPasses.Of(TestPasses.L0, 60, 400, TestPasses.Field(Degree, 3), noiseMm: 5), [], search: true));
 }

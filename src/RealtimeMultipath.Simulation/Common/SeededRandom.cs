@@ -1,6 +1,6 @@
 namespace RealtimeMultipath.Simulation.Common;
 
-internal static class Chance
+internal static class SeededRandom
 {
     /// <summary>The same numbers for the same parts, on every run and in any order of threads.</summary>
     public static Random For(params ReadOnlySpan<int> parts) => new((int)(Mix(parts) >> 33));

@@ -5,9 +5,9 @@ using RealtimeMultipath.Maps;
 namespace RealtimeMultipath.Calibration.Watching;
 
 /// <summary>What one satellite's latest half hour says of the pattern.</summary>
-/// <param name="Unlikeness">From 1 up, it differs. Below a half, it is clearly the same.</param>
-/// <param name="Shares">For each channel, how much of the learnt waves the live ones contain. Null off the learnt tracks.</param>
-internal sealed record Comparison(Satellite Satellite, Vector3 Direction, float Unlikeness, Slope[]? Shares)
+/// <param name="Mismatch">From 1 up, it differs. Below a half, it is clearly the same.</param>
+/// <param name="Factors">For each channel, how much of the learnt waves the live ones contain. Null off the learnt tracks.</param>
+internal sealed record PatternComparison(Satellite Satellite, Vector3 Direction, float Mismatch, ScaleFactor[]? Factors)
 {
     // An echo of 0.13 of the direct signal, which shifts the phase on L1 by 2.8 mm. Both are root mean squares.
     private const float ChangeDb = 0.8f;
@@ -22,7 +22,7 @@ internal sealed record Comparison(Satellite Satellite, Vector3 Direction, float 
     private const float DistinctDb = 0.5f;
     private const float DistinctCodeMetres = 0.15f;
 
-    // Noise alone reaches this correlation between neighbouring samples once in a thousand stretches.
+    // Noise alone reaches this correlation between neighbouring samples once in a thousand windows.
     private const float WaveCorrelation = 0.4f;
 
     // No roof repeats itself exactly.
@@ -31,15 +31,15 @@ internal sealed record Comparison(Satellite Satellite, Vector3 Direction, float 
     /// <summary>Otherwise it rests on code multipath.</summary>
     public bool HasStrength { get; init; } = true;
 
-    public bool Differs => Unlikeness >= 1;
+    public bool Differs => Mismatch >= 1;
 
-    public bool IsSame => Unlikeness < 0.5 && Shares is not null;
+    public bool IsSame => Mismatch < 0.5 && Factors is not null;
 
-    public int Zone => SkyPart.ZoneOf(Stretch.LookOf(Direction));
+    public int Zone => SkyPart.ZoneOf(ArcWindow.LookOf(Direction));
 
     /// <param name="offsetSteps">From the learnt track, in steps from one sample to the next.</param>
     /// <returns>Null if the two have too little in common, or if the pattern is too fine to hold that far from its track.</returns>
-    public static Comparison? OnTrack(Satellite satellite, Vector3 direction, Ripple?[] ripples, float offsetSteps)
+    public static PatternComparison? OnTrack(Satellite satellite, Vector3 direction, Ripple?[] ripples, float offsetSteps)
     {
         int upper = ripples[0] is null ? 2 : 0;
         if (ripples[upper] is not { } first || LossAt(offsetSteps, first) is not (<= MaxLoss and float loss))
@@ -48,35 +48,35 @@ internal sealed record Comparison(Satellite Satellite, Vector3 Direction, float 
         }
 
         // A GLONASS track was learnt from another satellite on another channel. Low down, where far reflectors count, that shows.
-        bool isRough = satellite.System == GnssSystem.Glonass && Stretch.LookOf(direction).ElevationDegrees < 22;
+        bool isRough = satellite.System == GnssSystem.Glonass && ArcWindow.LookOf(direction).ElevationDegrees < 22;
         float least = (upper == 0 ? ChangeDb : ChangeCodeMetres) * (isRough ? 1.5f : 1);
-        float Unlike(Ripple ripple)
+        float MismatchOf(Ripple ripple)
         {
             float left = ripple.Left + ripple.LeftTrend;
             float allowed = Math.Max(least * least, (WeatherLoss + loss) * (ripple.Live + ripple.Learnt));
             return float.MinNumber(left / allowed, left / (ripple.LeftVariance + ripple.LeftTrend) / WaveCorrelation);
         }
 
-        return new Comparison(
+        return new PatternComparison(
             satellite,
             direction,
-            OfBoth(Unlike(first), ripples[upper + 1] is { } second ? Unlike(second) : float.NaN),
-            [.. SharesOf(ripples[0], ripples[1], DistinctDb), .. SharesOf(ripples[2], ripples[3], DistinctCodeMetres)])
+            OfBoth(MismatchOf(first), ripples[upper + 1] is { } second ? MismatchOf(second) : float.NaN),
+            [.. FactorsOf(ripples[0], ripples[1], DistinctDb), .. FactorsOf(ripples[2], ripples[3], DistinctCodeMetres)])
         {
             HasStrength = upper == 0,
         };
     }
 
     /// <summary>Off the learnt tracks, only waves that are clearly stronger than any before show a change.</summary>
-    public static Comparison? OffTrack(Satellite satellite, Stretch stretch, Vector2 ceiling)
+    public static PatternComparison? OffTrack(Satellite satellite, ArcWindow window, Vector2 ceiling)
     {
-        float Unlike(int channel) => stretch.Alone(channel) is { } ripple && ripple.Live + ripple.LiveTrend is var power
+        float MismatchOf(int channel) => window.Alone(channel) is { } ripple && ripple.Live + ripple.LiveTrend is var power
             ? Math.Min(
                 power / ((ChangeDb * ChangeDb) + (1.5f * ceiling[channel])),
                 power / (ripple.LiveVariance + ripple.LiveTrend) / WaveCorrelation)
             : float.NaN;
-        float upper = Unlike(0);
-        return float.IsNaN(upper) ? null : new Comparison(satellite, stretch.Middle, OfBoth(upper, Unlike(1)), null);
+        float upper = MismatchOf(0);
+        return float.IsNaN(upper) ? null : new PatternComparison(satellite, window.Middle, OfBoth(upper, MismatchOf(1)), null);
     }
 
     // A reflection shows on both carriers. A radar, or a satellite that shifts its power, shows mostly on one.
@@ -92,17 +92,17 @@ internal sealed record Comparison(Satellite Satellite, Vector3 Direction, float 
     }
 
     // Waves on one carrier are not the roof's: two real stations 28 km apart share those of up to 1 dB on L1 C/A.
-    private static Slope[] SharesOf(Ripple? upper, Ripple? lower, float distinct)
+    private static ScaleFactor[] FactorsOf(Ripple? upper, Ripple? lower, float distinct)
     {
         static bool HasWaves(Ripple? ripple, float least) =>
             ripple is { } waves && waves.Learnt > Math.Max(least * least, WaveCorrelation * waves.LearntVariance);
-        static Slope ShareOf(Ripple? ripple) => ripple is { } waves
-            ? new Slope(
+        static ScaleFactor FactorOf(Ripple? ripple) => ripple is { } waves
+            ? new ScaleFactor(
                 Math.Clamp(waves.Shared / waves.Learnt, -0.5, 1.5),
                 Math.Sqrt((LeastSigma * LeastSigma) + (2 * waves.LiveVariance / waves.Learnt / waves.Count)))
-            : Slope.Unknown;
+            : ScaleFactor.Unknown;
         return (lower is null ? HasWaves(upper, 2 * distinct) : HasWaves(upper, distinct) && HasWaves(lower, distinct))
-            ? [ShareOf(upper), ShareOf(lower)]
-            : [Slope.Unknown, Slope.Unknown];
+            ? [FactorOf(upper), FactorOf(lower)]
+            : [ScaleFactor.Unknown, ScaleFactor.Unknown];
     }
 }

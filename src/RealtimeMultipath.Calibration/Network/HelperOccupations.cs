@@ -5,20 +5,20 @@ using RealtimeMultipath.Calibration.Residuals;
 namespace RealtimeMultipath.Calibration.Network;
 
 /// <summary>Models each helper at the spots where it stood, so that all later stages see one antenna at rest.</summary>
-internal static class HelperStays
+internal static class HelperOccupations
 {
     // Setting a tripod up and taking it down costs this much, and needs no warning.
     private const int UsualLossSeconds = 1800;
 
     /// <returns>The stations in their order, less helpers that are out of every base's reach.</returns>
-    public static Placed[] Place(DateOnly date, Placed[] stations, IReadOnlyList<string> helpers, RunLog log)
+    public static PlacedStation[] Place(DateOnly date, PlacedStation[] stations, IReadOnlyList<string> helpers, RunLog log)
     {
-        Placed[] bases = Array.FindAll(stations, station => !helpers.Contains(station.Residuals.Name));
-        return [.. Cores.Map(stations, station => bases is [] || bases.Contains(station) ? station : Place(date, station, bases, log))
-            .OfType<Placed>()];
+        PlacedStation[] bases = Array.FindAll(stations, station => !helpers.Contains(station.Residuals.Name));
+        return [.. InParallel.Map(stations, station => bases is [] || bases.Contains(station) ? station : Place(date, station, bases, log))
+            .OfType<PlacedStation>()];
     }
 
-    private static Placed? Place(DateOnly date, Placed helper, Placed[] bases, RunLog log)
+    private static PlacedStation? Place(DateOnly date, PlacedStation helper, PlacedStation[] bases, RunLog log)
     {
         (Ecef rough, string which) = (helper.Residuals.Position, $"{helper.Residuals.Name}, {date.Text()}");
         StationResiduals nearest = bases.Select(one => one.Residuals).MinBy(one => one.Position.DistanceTo(rough))!;
@@ -32,22 +32,23 @@ internal static class HelperStays
             return isUsed ? helper : null;
         }
 
-        StayFinder finder = new(nearest, helper.Model, rough);
-        List<Stay> stays = finder.Find();
-        int lostSeconds = 60 * finder.Seconds.Where(second => !stays.Exists(stay => stay.Holds(second))).DistinctBy(at => at / 60).Count();
-        if (stays.Count == 0 || lostSeconds > UsualLossSeconds * stays.Count)
+        OccupationFinder finder = new(nearest, helper.Model, rough);
+        List<Occupation> occupations = finder.Find();
+        int lostSeconds =
+            60 * finder.Seconds.Where(second => !occupations.Exists(one => one.Holds(second))).DistinctBy(at => at / 60).Count();
+        if (occupations.Count == 0 || lostSeconds > UsualLossSeconds * occupations.Count)
         {
             log.Warn(FormattableString.Invariant($"{which}: {lostSeconds / 3600.0:0.0} h are left out, in which it did not stand still ")
-                + $"for {StayFinder.MinSeconds / 60} minutes beside {nearest.Name}, or saw too little of the sky.");
+                + $"for {OccupationFinder.MinSeconds / 60} minutes beside {nearest.Name}, or saw too little of the sky.");
         }
 
-        if (stays.MaxBy(stay => finder.Seconds.Count(stay.Holds))?.Offset is not { } longest)
+        if (occupations.MaxBy(occupation => finder.Seconds.Count(occupation.Holds))?.Offset is not { } longest)
         {
             return null;
         }
 
-        RangeModel model = helper.Model.Over([.. stays.Select(stay => stay with { Offset = stay.Offset - longest })]);
-        bool isGiven = helper.IsGiven && stays.Count == 1;
-        return new Placed(model, model.At(isGiven ? rough : longest), isGiven, default);
+        RangeModel model = helper.Model.Over([.. occupations.Select(one => one with { Offset = one.Offset - longest })]);
+        bool isGiven = helper.IsGiven && occupations.Count == 1;
+        return new PlacedStation(model, model.At(isGiven ? rough : longest), isGiven, default);
     }
 }

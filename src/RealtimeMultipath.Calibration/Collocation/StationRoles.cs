@@ -4,7 +4,7 @@ using RealtimeMultipath.Calibration.Network;
 namespace RealtimeMultipath.Calibration.Collocation;
 
 /// <summary>Which stations of a survey can get a map, and which take the multipath whose owner the data cannot show.</summary>
-internal sealed class Roles(Survey survey, CalibrationOptions options)
+internal sealed class StationRoles(Survey survey, CalibrationOptions options)
 {
     /// <summary>The user has named it alone, or has set up all its neighbours to calibrate it.</summary>
     public bool IsOwner(StationSurvey station) => !IsHelper(station)

@@ -5,7 +5,7 @@ using RealtimeMultipath.Calibration.Collocation.Passes;
 namespace RealtimeMultipath.Tests.Calibration;
 
 /// <summary>Straight tracks over the sky at 30 s, with a known multipath and white noise, for testing one stage by itself.</summary>
-internal static class MadePasses
+internal static class TestPasses
 {
     public static readonly DateOnly Date = new(2024, 5, 6);
     public static readonly Signal L1 = Signal.Of(SignalKind.Carrier, GnssSystem.Gps, Band.L1);
@@ -26,7 +26,7 @@ internal static class MadePasses
                 return new SkyPoint((float)azimuth, (float)elevation);
             })];
             return Along(points, number, signal, point =>
-                signal.Terms.Sum(term => term.Share * truthMm(point, term.Band)) + Normal.Sample(random, 0, noiseMm));
+                signal.Terms.Sum(term => term.Factor * truthMm(point, term.Band)) + Normal.Sample(random, 0, noiseMm));
         })];
     }
 

@@ -5,7 +5,7 @@ using RealtimeMultipath.Calibration.Signals;
 namespace RealtimeMultipath.Calibration.Network;
 
 /// <summary>Adds up a tree's baselines from its root, so that any double difference in the network is free of ambiguities.</summary>
-internal static class LevelChain
+internal static class AmbiguityDatum
 {
     /// <param name="tree">Each baseline's near station is the root, or the far one of an earlier baseline.</param>
     public static Sample[][] Run(StationResiduals[] stations, List<(int Near, int Far)> tree, Baseline[] baselines)
@@ -21,13 +21,14 @@ internal static class LevelChain
             }
         }
 
-        Sample[][] samples = Cores.Map([.. stations.Index()], station => OnOwnLevel(station.Item, pairs[station.Index], station.Index));
+        Sample[][] samples =
+            InParallel.Map([.. stations.Index()], station => OnOwnDatum(station.Item, pairs[station.Index], station.Index));
         foreach (((int near, int far), Baseline baseline) in tree.Zip(baselines))
         {
-            foreach (Remainder remainder in baseline.Remainders)
+            foreach (BaselineResidual residual in baseline.Residuals)
             {
-                ref Sample to = ref samples[far][remainder.Far];
-                Link(samples[near][remainder.Near], remainder, pairs[far][(int)to.Satellite.System], ref to);
+                ref Sample to = ref samples[far][residual.Far];
+                Connect(samples[near][residual.Near], residual, pairs[far][(int)to.Satellite.System], ref to);
             }
         }
 
@@ -35,7 +36,7 @@ internal static class LevelChain
     }
 
     // By itself, a station's pair of carriers defines the range and the ionosphere, and so has no residual.
-    private static Sample[] OnOwnLevel(StationResiduals station, CarrierPair?[] pairs, int level)
+    private static Sample[] OnOwnDatum(StationResiduals station, CarrierPair?[] pairs, int datum)
     {
         Sample[] samples = Array.ConvertAll(station.Sightings, sighting =>
         {
@@ -53,35 +54,35 @@ internal static class LevelChain
                 ElevationDegrees = sighting.ElevationDegrees,
                 Epoch = (short)sighting.Epoch,
                 Satellite = sighting.Satellite,
-                Level = (short)level,
-                FixedLevel = (short)level,
+                Datum = (short)datum,
+                FixedDatum = (short)datum,
             };
         });
         ThirdCarriers.Fill(station, pairs, samples);
         return samples;
     }
 
-    private static void Link(in Sample from, in Remainder remainder, CarrierPair? pair, ref Sample to)
+    private static void Connect(in Sample from, in BaselineResidual residual, CarrierPair? pair, ref Sample to)
     {
-        (PerBand<float> mm, bool isLinked) = (default, false);
+        (PerBand<float> mm, bool isConnected) = (default, false);
         for (int band = 0; band < Bands.Count; band++)
         {
-            mm[band] = from.Mm[band] + remainder.Mm[band];
-            isLinked |= float.IsFinite(mm[band]);
+            mm[band] = from.Mm[band] + residual.Mm[band];
+            isConnected |= float.IsFinite(mm[band]);
         }
 
         // A carrier that the baseline lacks follows the pair.
         for (int band = 0; band < Bands.Count && pair is var (first, second); band++)
         {
-            if (float.IsNaN(mm[band]) && float.IsFinite(to.Mm[band]) && pair.Value.SharesOf((Band)band) is var (a, b))
+            if (float.IsNaN(mm[band]) && float.IsFinite(to.Mm[band]) && pair.Value.FactorsOf((Band)band) is var (a, b))
             {
                 mm[band] = (float)(to.Mm[band] + (a * mm[(int)first]) + (b * mm[(int)second]));
             }
         }
 
-        if (isLinked)
+        if (isConnected)
         {
-            (to.Mm, to.Level, to.FixedLevel) = (mm, from.Level, remainder.IsFixed ? from.FixedLevel : to.FixedLevel);
+            (to.Mm, to.Datum, to.FixedDatum) = (mm, from.Datum, residual.IsFixed ? from.FixedDatum : to.FixedDatum);
         }
     }
 }

@@ -9,16 +9,16 @@ namespace RealtimeMultipath.Calibration.Collocation.Validation;
 /// Over long baselines, how much more of the ionosphere-free multipath is the upper carrier's than in the split that adds least.
 /// Only the carriers' mean shows it, where it is small beside the ionosphere, so it is one number for a whole kind of multipath.
 /// </summary>
-internal static class Lean
+internal static class CarrierAsymmetry
 {
     // From an upper carrier that has none, to one length on all carriers as behind an edge: (a² λ1² + b² λ2²) / (a λ1²) − 1.
     private const double Least = -1;
     private const double Most = 3.24;
 
-    // An antenna that lets in twice the echo on one half of the bands leans by about this, in all of its multipath.
+    // An antenna that lets in twice the echo on one half of the bands has about this asymmetry, in all of its multipath.
     private const double AntennaSigma = 0.4;
 
-    // Edges make broad patches and their fringes look like reflectors. Fine patches come from far away, and lean only with the antenna.
+    // Edges make broad patches and their fringes look like reflectors. Fine patches come from far away, and have only the antenna's.
     private const float BroadDegrees = 1;
     private static readonly double[] KindSigmas = [0.5, 0.1, 1.5];
 
@@ -27,24 +27,24 @@ internal static class Lean
     private const double MaxInCovariance = 0.8;
 
     /// <summary>
-    /// Where one half of the bands has most of the multipath, a lean added afterwards leaves errors on the other that are as large as
-    /// its own multipath. The patches are then estimated again, with variances that lean.
+    /// Where one half of the bands has most of the multipath, an asymmetry added afterwards leaves errors on the other that are as large as
+    /// its own multipath. The patches are then estimated again, with asymmetric variances.
     /// </summary>
     /// <returns>Null if that is not so.</returns>
-    public static PatchCovariance? Into(PatchCovariance covariance, Trust trust)
+    public static PatchCovariance? Into(PatchCovariance covariance, Shrinkage shrinkage)
     {
-        double[] weights = [.. covariance.Scales.Zip(trust.OfScales, (scale, factor) => scale.Mm2 * factor)];
-        double lean = weights.Zip(trust.ScaleLeans, (weight, one) => weight * one).Sum() / weights.Sum();
-        double upper = Math.Clamp(CarrierPair.UpperShare * (1 + lean), 0.05, 0.95);
+        double[] weights = [.. covariance.Scales.Zip(shrinkage.OfScales, (scale, factor) => scale.Mm2 * factor)];
+        double asymmetry = weights.Zip(shrinkage.ScaleAsymmetries, (weight, one) => weight * one).Sum() / weights.Sum();
+        double upper = Math.Clamp(CarrierPair.UpperFraction * (1 + asymmetry), 0.05, 0.95);
         double FactorOf(Band band) =>
-            CarrierPair.IsUpper(band) ? upper / CarrierPair.UpperShare : (1 - upper) / (1 - CarrierPair.UpperShare);
-        return Math.Abs(lean) is >= MinInCovariance and <= MaxInCovariance
+            CarrierPair.IsUpper(band) ? upper / CarrierPair.UpperFraction : (1 - upper) / (1 - CarrierPair.UpperFraction);
+        return Math.Abs(asymmetry) is >= MinInCovariance and <= MaxInCovariance
             ? covariance with { OfBands = [.. Bands.All.Select(band => covariance.OfBands[(int)band] * FactorOf(band))] }
             : null;
     }
 
-    /// <summary>What a lean of 1 adds to a signal through one band of its pair, for each millimetre predicted on a band.</summary>
-    public static double ShareOf(Signal signal, Band predicted, Band through)
+    /// <summary>What an asymmetry of 1 adds to a signal through one band of its pair, for each millimetre predicted on a band.</summary>
+    public static double EffectOn(Signal signal, Band predicted, Band through)
     {
         if (signal.Kind is not (SignalKind.IonosphereFree or SignalKind.CarrierMean) || !signal.Has(through))
         {
@@ -53,7 +53,7 @@ internal static class Lean
 
         double ratio = Math.Pow(signal.Pair.Second.WavelengthMetres() / signal.Pair.First.WavelengthMetres(), 2);
         double upper = (predicted == signal.Pair.First ? ratio : -1) / (1 + ratio);
-        return upper * (through == signal.Pair.First ? signal.Terms[0].Share : signal.Terms[1].Share * ratio);
+        return upper * (through == signal.Pair.First ? signal.Terms[0].Factor : signal.Terms[1].Factor * ratio);
     }
 
     /// <summary>One for each part of a model.</summary>
@@ -62,14 +62,14 @@ internal static class Lean
     public static float[] Of(HeldOutSums sums, Scale?[] scales, float[] factors)
     {
         int[] kinds = Array.ConvertAll(scales, scale => scale is null ? 0 : scale.Value.UpDegrees < BroadDegrees ? 1 : 2);
-        Mix OfKind(int kind) => (signal, part, band, _) => signal.HoldsIonosphere && kinds[part] == kind
-            ? factors[part] * (ShareOf(signal, band, signal.Pair.First) + ShareOf(signal, band, signal.Pair.Second))
+        Regressor OfKind(int kind) => (signal, part, band, _) => signal.HoldsIonosphere && kinds[part] == kind
+            ? factors[part] * (EffectOn(signal, band, signal.Pair.First) + EffectOn(signal, band, signal.Pair.Second))
             : 0;
-        Slope[] leans = sums.SlopesOn(
-            [OfKind(0), OfKind(1), OfKind(2)], expected: 0, AntennaSigma, KindSigmas, less: (_, part, _, share) => factors[part] * share);
+        ScaleFactor[] asymmetries = sums.RegressJointly(
+            [OfKind(0), OfKind(1), OfKind(2)], expected: 0, AntennaSigma, KindSigmas, less: (_, part, _, factor) => factors[part] * factor);
 
-        // Most sites do not lean at all, so a lean that is no larger than its own error counts half.
+        // Most sites have none, so an asymmetry that is no larger than its own error counts half.
         return Array.ConvertAll(
-            kinds, kind => (float)Math.Clamp(leans[kind].Value / (1 + Math.Pow(leans[kind].Sigmas, -2)), Least, Most));
+            kinds, kind => (float)Math.Clamp(asymmetries[kind].Value / (1 + Math.Pow(asymmetries[kind].Sigmas, -2)), Least, Most));
     }
 }

@@ -5,8 +5,8 @@ using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Watching;
 
-/// <summary>Holds one station's signal strength and code multipath against those that its map was made with.</summary>
-internal sealed class PatternWatch
+/// <summary>The watchdog's test of the pattern: a station's signal strength and code multipath against those of its map's days.</summary>
+internal sealed class PatternTest
 {
     // Knots lie up to 3.5° apart.
     private const float NearKnotSquared = 0.04f * 0.04f;
@@ -14,16 +14,16 @@ internal sealed class PatternWatch
     private readonly SignalPattern _pattern;
     private readonly RippleCeiling _ceiling;
     private readonly SignalSampler _sampler = new();
-    private readonly Dictionary<Satellite, Stretch> _stretches = [];
+    private readonly Dictionary<Satellite, ArcWindow> _windows = [];
     private readonly Dictionary<Satellite, LookAngle> _looks = [];
     private readonly Action<Satellite, Vector4> _keep;
     private long _closing;
 
     /// <param name="changed">What was out before a restart.</param>
-    public PatternWatch(SignalPattern pattern, SkyPart changed) =>
-        (_pattern, _ceiling, _keep, Jury) = (pattern, new RippleCeiling(pattern), Keep, new SkyJury(changed));
+    public PatternTest(SignalPattern pattern, SkyPart changed) =>
+        (_pattern, _ceiling, _keep, Verdict) = (pattern, new RippleCeiling(pattern), Keep, new PatternVerdict(changed));
 
-    public SkyJury Jury { get; }
+    public PatternVerdict Verdict { get; }
 
     /// <inheritdoc cref="Finding.PatternCoverage"/>
     public double? Coverage { get; private set; }
@@ -39,39 +39,39 @@ internal sealed class PatternWatch
 
     public void Close(long epoch) => _sampler.Close(_closing = epoch, _keep);
 
-    public void Hear(long epoch)
+    public void Test(long epoch)
     {
-        List<Comparison> comparisons = [];
+        List<PatternComparison> comparisons = [];
         int inView = 0;
-        foreach ((Satellite satellite, Stretch stretch) in _stretches)
+        foreach ((Satellite satellite, ArcWindow window) in _windows)
         {
-            if (Math.Abs(epoch - stretch.Latest) < Watching.Jury.Interval && stretch.Count >= Ripple.MinEpochs)
+            if (Math.Abs(epoch - window.Latest) < PhaseVerdict.Interval && window.Count >= Ripple.MinEpochs)
             {
                 inView++;
-                if ((OnTrack(satellite, stretch) ?? Comparison.OffTrack(satellite, stretch, _ceiling.At(stretch.Middle))) is { } found)
+                if ((OnTrack(satellite, window) ?? PatternComparison.OffTrack(satellite, window, _ceiling.At(window.Middle))) is { } found)
                 {
                     comparisons.Add(found);
                 }
             }
         }
 
-        Coverage = inView > 0 ? (double)comparisons.Count(one => one.Shares is not null) / inView : null;
-        Jury.Hear(epoch, comparisons);
+        Coverage = inView > 0 ? (double)comparisons.Count(one => one.Factors is not null) / inView : null;
+        Verdict.Test(epoch, comparisons);
     }
 
     private void Keep(Satellite satellite, Vector4 sample)
     {
-        if (_looks[satellite] is { ElevationDegrees: >= Stretch.MaskDegrees } look)
+        if (_looks[satellite] is { ElevationDegrees: >= ArcWindow.MaskDegrees } look)
         {
-            (CollectionsMarshal.GetValueRefOrAddDefault(_stretches, satellite, out _) ??= new Stretch())
+            (CollectionsMarshal.GetValueRefOrAddDefault(_windows, satellite, out _) ??= new ArcWindow())
                 .Add(_closing, look.ToVector3(), sample);
         }
     }
 
     // Against the likeliest pass of its system. GLONASS satellites take over each other's tracks from day to day.
-    private Comparison? OnTrack(Satellite satellite, Stretch stretch)
+    private PatternComparison? OnTrack(Satellite satellite, ArcWindow window)
     {
-        (Vector3 middle, Comparison? best) = (stretch.Middle, null);
+        (Vector3 middle, PatternComparison? best) = (window.Middle, null);
         foreach (SignalPass pass in _pattern.Passes.Where(pass => pass.System == satellite.System))
         {
             int knot = 0;
@@ -80,8 +80,8 @@ internal sealed class PatternWatch
                 knot++;
             }
 
-            if (knot < pass.Knots.Length && stretch.Against(pass, knot, out float offsetSteps) is { } ripples
-                && Comparison.OnTrack(satellite, middle, ripples, offsetSteps) is { } found && !(best?.Unlikeness <= found.Unlikeness))
+            if (knot < pass.Knots.Length && window.Against(pass, knot, out float offsetSteps) is { } ripples
+                && PatternComparison.OnTrack(satellite, middle, ripples, offsetSteps) is { } found && !(best?.Mismatch <= found.Mismatch))
             {
                 best = found;
             }

@@ -2,8 +2,8 @@ using System.Buffers;
 
 namespace RealtimeMultipath.Calibration.Watching;
 
-/// <summary>What a station's latest steps say of its map.</summary>
-internal static class Evidence
+/// <summary>The watchdog's test of the phase: how much of what the map predicts a station's latest steps contain.</summary>
+internal static class PhaseTest
 {
     // Above the noise of a low satellite, and below nearly every slip.
     private const float GeometryFreeSlipMm = 22;
@@ -11,10 +11,10 @@ internal static class Evidence
     private const int MinSatellites = 4;
 
     /// <summary>Needs no neighbour, but has the ionosphere to contend with.</summary>
-    public static Slope GeometryFree(StationTracks station)
+    public static ScaleFactor GeometryFree(StationTracks station)
     {
         Span<float> observed = stackalloc float[Track.Window], predicted = stackalloc float[Track.Window];
-        List<Slope> slopes = [];
+        List<ScaleFactor> estimates = [];
         foreach (Track track in station.Tracks.Values)
         {
             for (int i = 0; i < Track.Window; i++)
@@ -22,15 +22,15 @@ internal static class Evidence
                 (observed[i], _, _, predicted[i], _, _) = track[station.Latest - Track.Window + 1 + i];
             }
 
-            slopes.Add(ArcRegression.Of(observed, predicted, GeometryFreeSlipMm, amidWaves: true));
+            estimates.Add(ArcRegression.Of(observed, predicted, GeometryFreeSlipMm, amidWaves: true));
         }
 
-        return Slope.Pool(slopes);
+        return ScaleFactor.Pool(estimates);
     }
 
     /// <param name="neighbourIsMapped">Its own map fits, and is taken out of it.</param>
     /// <param name="upperOnly">In the place of the ionosphere-free phase, which a short baseline does not need.</param>
-    public static Slope Difference(StationTracks station, StationTracks neighbour, bool neighbourIsMapped, bool upperOnly)
+    public static ScaleFactor Difference(StationTracks station, StationTracks neighbour, bool neighbourIsMapped, bool upperOnly)
     {
         (float Observed, float Mapped) Read(Step step) =>
             upperOnly ? (step.Upper, step.MapUpper) : (step.IonosphereFree, step.MapIonosphereFree);
@@ -58,15 +58,15 @@ internal static class Evidence
             RemoveClock(observed, predicted, i, pairs);
         }
 
-        List<Slope> slopes = [];
+        List<ScaleFactor> estimates = [];
         for (int start = 0; start < observed.Length; start += Track.Window)
         {
-            slopes.Add(ArcRegression.Of(
+            estimates.Add(ArcRegression.Of(
                 observed.Slice(start, Track.Window), predicted.Slice(start, Track.Window), IonosphereFreeSlipMm, amidWaves: false));
         }
 
         ArrayPool<float>.Shared.Return(buffer);
-        return Slope.Pool(slopes);
+        return ScaleFactor.Pool(estimates);
     }
 
     // The mean takes in some of the multipath too, so the prediction loses its mean likewise.

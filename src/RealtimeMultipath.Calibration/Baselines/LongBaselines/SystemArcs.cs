@@ -3,7 +3,7 @@ using RealtimeMultipath.Calibration.Residuals;
 namespace RealtimeMultipath.Calibration.Baselines.LongBaselines;
 
 /// <summary>One satellite at one epoch: the far station's residual minus the near one's, in metres.</summary>
-internal sealed class Link(Arc arc, int epoch, int near, int far, double sinElevation)
+internal sealed class SingleDifference(Arc arc, int epoch, int near, int far, double sinElevation)
 {
     public Arc Arc => arc;
 
@@ -31,12 +31,12 @@ internal sealed class Link(Arc arc, int epoch, int near, int far, double sinElev
     public double GeometryFree => First - Second;
 }
 
-/// <summary>Links without a slip between them.</summary>
+/// <summary>Single differences without a slip between them.</summary>
 internal sealed class Arc(Wavelengths wavelengths)
 {
     public Wavelengths Wavelengths => wavelengths;
 
-    public List<Link> Links { get; } = [];
+    public List<SingleDifference> Singles { get; } = [];
 
     /// <summary>The arc that this one's integer ambiguities are tied to; null while they are float.</summary>
     public Arc? Pivot { get; set; }
@@ -44,23 +44,23 @@ internal sealed class Arc(Wavelengths wavelengths)
     public void SubtractCycles(double first, double second)
     {
         (double firstMetres, double secondMetres) = (first * wavelengths.First, second * wavelengths.Second);
-        foreach (Link link in Links)
+        foreach (SingleDifference single in Singles)
         {
-            link.First -= firstMetres;
-            link.Second -= secondMetres;
-            link.WidelaneMinusCode -= wavelengths.Widelane.Of(firstMetres, secondMetres);
+            single.First -= firstMetres;
+            single.Second -= secondMetres;
+            single.WidelaneMinusCode -= wavelengths.Widelane.Of(firstMetres, secondMetres);
         }
     }
 }
 
 /// <summary>All of one system on one baseline. Systems have their own clocks, and share only the geometry.</summary>
-/// <param name="Links">In order of time.</param>
-internal sealed record Differences(GnssSystem System, List<Arc> Arcs, List<Link> Links)
+/// <param name="Singles">In order of time.</param>
+internal sealed record SystemArcs(GnssSystem System, List<Arc> Arcs, List<SingleDifference> Singles)
 {
     public void Drop(Predicate<Arc> unwanted)
     {
         HashSet<Arc> gone = [.. Arcs.FindAll(unwanted)];
         Arcs.RemoveAll(gone.Contains);
-        Links.RemoveAll(link => gone.Contains(link.Arc));
+        Singles.RemoveAll(single => gone.Contains(single.Arc));
     }
 }

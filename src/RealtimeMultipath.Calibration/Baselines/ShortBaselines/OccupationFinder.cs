@@ -9,7 +9,7 @@ namespace RealtimeMultipath.Calibration.Baselines.ShortBaselines;
 /// a rover states any position, and may keep all its satellites while it is carried.
 /// </summary>
 /// <param name="rough">Within a few kilometres of every spot.</param>
-internal sealed class StayFinder(StationResiduals reference, RangeModel helper, Ecef rough)
+internal sealed class OccupationFinder(StationResiduals reference, RangeModel helper, Ecef rough)
 {
     /// <summary>Over less, the spot's position would take in much of the multipath, and could be a cycle off.</summary>
     public const int MinSeconds = 1800;
@@ -24,7 +24,7 @@ internal sealed class StayFinder(StationResiduals reference, RangeModel helper, 
     // With few satellites, a place between two spots can give 0.5 for half an hour. It cannot keep that up as the sky turns.
     private const double MinShortCoherence = 0.8;
 
-    // A stay ends once its phases have failed for this many half minutes more than they have fitted.
+    // An occupation ends once its phases have failed for this many half minutes more than they have fitted.
     private const int MaxMisfits = 10;
 
     // A tripod that is knocked keeps its phases within half a cycle. Below this, a step cannot be told from multipath.
@@ -45,9 +45,9 @@ internal sealed class StayFinder(StationResiduals reference, RangeModel helper, 
     public IEnumerable<int> Seconds => _epochs.Select(epoch => epoch.Second);
 
     /// <returns>In order of time, with offsets from the centre of the Earth.</returns>
-    public List<Stay> Find()
+    public List<Occupation> Find()
     {
-        List<Stay> stays = [];
+        List<Occupation> occupations = [];
         for (int start = 0, free = 0; start < _epochs.Length;)
         {
             if (Grow(start, free) is not var (first, end, position))
@@ -59,7 +59,7 @@ internal sealed class StayFinder(StationResiduals reference, RangeModel helper, 
             foreach ((int from, int to) in SplitAtSteps(first, end, position))
             {
                 // The antenna may already be on its way at the last epoch that fits, and where it goes on unmoved, nothing is cut.
-                stays.Add(new Stay(
+                occupations.Add(new Occupation(
                     from == 0 ? 0 : _epochs[from + 1].Second,
                     to == _epochs.Length ? Day.Seconds : _epochs[to - 2].Second,
                     Fit(from, to, position)));
@@ -68,7 +68,7 @@ internal sealed class StayFinder(StationResiduals reference, RangeModel helper, 
             start = free = end;
         }
 
-        return stays;
+        return occupations;
     }
 
     // The mean cosine between each two phases that share a clock, which unlike their mean phasor owes nothing to chance.

@@ -4,7 +4,7 @@ using System.Runtime.ExceptionServices;
 namespace RealtimeMultipath.Calibration.Common;
 
 /// <summary>Runs a few large jobs side by side: one for each core, since more would only take memory.</summary>
-internal static class Cores
+internal static class InParallel
 {
     public static void ForEach<T>(IEnumerable<T> items, Action<T> job)
     {

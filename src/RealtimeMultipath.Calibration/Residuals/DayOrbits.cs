@@ -3,14 +3,14 @@ using RealtimeMultipath.Calibration.Reading;
 namespace RealtimeMultipath.Calibration.Residuals;
 
 /// <summary>Where each observed satellite was at each epoch: one answer for all stations, so that its errors cancel.</summary>
-internal sealed class DaySky
+internal sealed class DayOrbits
 {
     private readonly Track?[] _tracks = new Track[Satellite.IndexCount];
 
-    public DaySky(DateOnly date, StationDay[] stations, OrbitArchive orbits, RunLog log)
+    public DayOrbits(DateOnly date, StationDay[] stations, OrbitArchive orbits, RunLog log)
     {
         Satellite[] seen = [.. stations.SelectMany(station => station.Satellites).Distinct().OrderBy(satellite => satellite.Index)];
-        Cores.ForEach(seen, satellite => _tracks[satellite.Index] = Follow(satellite, date, stations, orbits));
+        InParallel.ForEach(seen, satellite => _tracks[satellite.Index] = Follow(satellite, date, stations, orbits));
         foreach (IGrouping<GnssSystem, Satellite> system in seen.GroupBy(satellite => satellite.System))
         {
             Satellite[] lacking = [.. system.Where(satellite => this[satellite] is null)];

@@ -15,7 +15,7 @@ internal record struct Mean(double Sum, int Count)
 }
 
 /// <summary>What was seen of a signal, in some part of the sky or in all.</summary>
-internal struct Tally
+internal struct TrackingStats
 {
     /// <summary>Epochs at which a satellite that sends the signal stood there.</summary>
     public int Expected;
@@ -28,10 +28,10 @@ internal struct Tally
 
     public readonly double? Completeness => Expected > 0 ? (double)Observed / Expected : null;
 
-    public static Tally Sum(IEnumerable<Tally> parts)
+    public static TrackingStats Sum(IEnumerable<TrackingStats> parts)
     {
-        Tally total = default;
-        foreach (Tally part in parts)
+        TrackingStats total = default;
+        foreach (TrackingStats part in parts)
         {
             total.Add(part);
         }
@@ -39,7 +39,7 @@ internal struct Tally
         return total;
     }
 
-    public void Add(in Tally other)
+    public void Add(in TrackingStats other)
     {
         (Expected, Observed, Slips, Gaps) = (Expected + other.Expected, Observed + other.Observed, Slips + other.Slips, Gaps + other.Gaps);
         SquareMetres += other.SquareMetres;
