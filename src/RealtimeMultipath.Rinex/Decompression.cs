@@ -100,6 +100,8 @@ public static class Decompression
         private Stream? _content;
         private long _expanded;
 
+        protected override Stream?[] Owned => [_content, file];
+
         public override int Read(byte[] buffer, int offset, int count)
         {
             try
@@ -113,17 +115,6 @@ public static class Decompression
             {
                 throw new InvalidDataException("the compressed data is damaged or cut short. Fetch the file again.", e);
             }
-        }
-
-        protected override void Dispose(bool disposing)
-        {
-            if (disposing)
-            {
-                _content?.Dispose();
-                file.Dispose();
-            }
-
-            base.Dispose(disposing);
         }
     }
 }

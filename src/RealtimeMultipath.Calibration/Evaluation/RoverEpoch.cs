@@ -98,14 +98,7 @@ internal sealed class RoverEpoch
     /// <summary>With the whole cycles that a rover finds from this epoch's codes and phases; null where it finds none.</summary>
     public (Ecef? Raw, Ecef? Corrected) Fix()
     {
-        List<int> differenced = [];
-        for (int i = 0; i < _signals.Length; i++)
-        {
-            if (_references[i] != i)
-            {
-                differenced.Add(i);
-            }
-        }
+        List<int> differenced = [.. Enumerable.Range(0, _signals.Length).Where(i => _references[i] != i)];
 
         // In one epoch the phases have an unknown each, so the codes alone give the float position.
         Ecef byCode = Solve(Array.ConvertAll(_signals, signal => signal.CodeMetres));
@@ -144,16 +137,8 @@ internal sealed class RoverEpoch
 
     private Ecef PartialOf(int signal) => _signals[_references[signal]].Toward - _signals[signal].Toward;
 
-    private Ecef Solve(double[] metres)
-    {
-        Ecef position = default;
-        for (int i = 0; i < metres.Length; i++)
-        {
-            position += _gains[i] * (metres[i] - metres[_references[i]]);
-        }
-
-        return position;
-    }
+    private Ecef Solve(double[] metres) =>
+        Enumerable.Range(0, metres.Length).Aggregate(default(Ecef), (sum, i) => sum + (_gains[i] * (metres[i] - metres[_references[i]])));
 
     private double[][] CovarianceOf(List<int> differenced)
     {

@@ -62,19 +62,19 @@ internal sealed class SignalQuality(SignalName name)
                     StrengthDbHz = Mean.Of(track.StrengthDbHz[i]),
                     SquareRippleDb = Mean.Of(ripple[i]),
                 };
-                _everywhere.Add(epoch);
+                _everywhere += epoch;
             }
 
             (latest, wasMissed, epoch.Expected) = (isComplete ? i : latest, !isComplete && (wasMissed || isThere), 1);
             if (above[i])
             {
                 epoch.SquareMetres = masked is null ? default : Mean.Of(masked[i] * masked[i]);
-                _above.Add(epoch);
+                _above += epoch;
             }
 
             if (isThere && looks[i].ElevationDegrees >= 0)
             {
-                Sky[Grid.CellOf(looks[i])].Add(epoch);
+                Sky[Grid.CellOf(looks[i])] += epoch;
             }
         }
     }

@@ -28,10 +28,10 @@ internal sealed class SiteSky
         {
             for (int cell = 0; cell < Cells.Length; cell++)
             {
-                Cells[cell].Add(signal.Sky[cell]);
+                Cells[cell] += signal.Sky[cell];
                 if (Grid.Centre(cell) is { ElevationDegrees: > SignalQuality.MaskDegrees and < TopDegrees } look)
                 {
-                    sectors[(int)((look.AzimuthDegrees + 22.5) / 45) % sectors.Length].Add(signal.Sky[cell]);
+                    sectors[(int)((look.AzimuthDegrees + 22.5) / 45) % sectors.Length] += signal.Sky[cell];
                 }
             }
         }
@@ -62,7 +62,7 @@ internal sealed class SiteSky
         {
             double elevation = Grid.Elevation.Centre(ring), half = Grid.Elevation.StepDegrees / 2;
             TrackingStats both = Cells[Grid.CellOf(new LookAngle((step + 0.25) * MaskStepDegrees, elevation))];
-            both.Add(Cells[Grid.CellOf(new LookAngle((step + 0.75) * MaskStepDegrees, elevation))]);
+            both += Cells[Grid.CellOf(new LookAngle((step + 0.75) * MaskStepDegrees, elevation))];
             lead += both.Expected - (2 * both.Observed);
             (best, mask) = lead > best ? (lead, elevation + half) : (best, mask ?? (ring == 0 && both.Observed > 0 ? 0 : null));
         }

@@ -15,35 +15,15 @@ internal record struct Mean(double Sum, int Count)
 }
 
 /// <summary>What was seen of a signal, in some part of the sky or in all.</summary>
-internal struct TrackingStats
+/// <param name="Expected">Epochs at which a satellite that sends the signal stood there.</param>
+internal record struct TrackingStats(
+    int Expected, int Observed, int Slips, int Gaps, Mean SquareMetres, Mean StrengthDbHz, Mean SquareRippleDb)
 {
-    /// <summary>Epochs at which a satellite that sends the signal stood there.</summary>
-    public int Expected;
-    public int Observed;
-    public int Slips;
-    public int Gaps;
-    public Mean SquareMetres;
-    public Mean StrengthDbHz;
-    public Mean SquareRippleDb;
-
     public readonly double? Completeness => Expected > 0 ? (double)Observed / Expected : null;
 
-    public static TrackingStats Sum(IEnumerable<TrackingStats> parts)
-    {
-        TrackingStats total = default;
-        foreach (TrackingStats part in parts)
-        {
-            total.Add(part);
-        }
+    public static TrackingStats Sum(IEnumerable<TrackingStats> parts) => parts.Aggregate(default(TrackingStats), (sum, part) => sum + part);
 
-        return total;
-    }
-
-    public void Add(in TrackingStats other)
-    {
-        (Expected, Observed, Slips, Gaps) = (Expected + other.Expected, Observed + other.Observed, Slips + other.Slips, Gaps + other.Gaps);
-        SquareMetres += other.SquareMetres;
-        StrengthDbHz += other.StrengthDbHz;
-        SquareRippleDb += other.SquareRippleDb;
-    }
+    public static TrackingStats operator +(TrackingStats a, TrackingStats b) => new(
+        a.Expected + b.Expected, a.Observed + b.Observed, a.Slips + b.Slips, a.Gaps + b.Gaps,
+        a.SquareMetres + b.SquareMetres, a.StrengthDbHz + b.StrengthDbHz, a.SquareRippleDb + b.SquareRippleDb);
 }

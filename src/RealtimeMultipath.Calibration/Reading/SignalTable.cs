@@ -4,18 +4,13 @@ namespace RealtimeMultipath.Calibration.Reading;
 internal readonly record struct SignalName(GnssSystem System, Band Band, char Attribute)
 {
     /// <summary>As in 2W.</summary>
-    public string Code
-    {
-        get
-        {
-            SignalName name = this;
-            return $"{"125678".First(digit => Bands.FromRinexDigit(name.System, digit) == name.Band)}{Attribute}";
-        }
-    }
+    public string Code => $"{DigitOf(System, Band)}{Attribute}";
 
     public int Rank => SignalChoice.RankOf(Band, Attribute);
 
     public override string ToString() => $"{System.Name()} {Code}";
+
+    private static char DigitOf(GnssSystem system, Band band) => "125678".First(digit => Bands.FromRinexDigit(system, digit) == band);
 }
 
 /// <summary>One signal at one epoch.</summary>
@@ -40,22 +35,11 @@ internal sealed class SignalTable
     /// <summary>Faster data are thinned to this, which bounds time and memory. Their flags all count.</summary>
     public const int IntervalSeconds = 15;
 
-    private readonly List<SignalSeries>?[] _series = new List<SignalSeries>?[Satellite.IndexCount];
+    private readonly OrderedDictionary<SignalName, SignalSeries>?[] _series =
+        new OrderedDictionary<SignalName, SignalSeries>?[Satellite.IndexCount];
 
-    public IReadOnlyList<SignalSeries> Of(Satellite satellite) => _series[satellite.Index] ?? [];
+    public IEnumerable<SignalSeries> Of(Satellite satellite) => _series[satellite.Index]?.Values.AsEnumerable() ?? [];
 
-    public SignalSeries Of(Satellite satellite, SignalName name)
-    {
-        List<SignalSeries> known = _series[satellite.Index] ??= [];
-        foreach (SignalSeries series in known)
-        {
-            if (series.Name == name)
-            {
-                return series;
-            }
-        }
-
-        known.Add(new SignalSeries(name));
-        return known[^1];
-    }
+    public SignalSeries Of(Satellite satellite, SignalName name) =>
+        (_series[satellite.Index] ??= []).GetValueOrDefault(name) ?? (_series[satellite.Index]![name] = new SignalSeries(name));
 }

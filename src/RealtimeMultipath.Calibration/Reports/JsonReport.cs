@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using RealtimeMultipath.Calibration.Collocation.Passes;
 using RealtimeMultipath.Calibration.Detection;
 using RealtimeMultipath.Calibration.Evaluation;
 using RealtimeMultipath.Calibration.Outcomes;

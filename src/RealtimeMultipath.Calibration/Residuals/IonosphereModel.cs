@@ -32,12 +32,8 @@ internal sealed class IonosphereModel
         _models = Array.ConvertAll(spans, normals => normals.Solve([1e-4, 1e-2, 1e-2, 1e-2]));
     }
 
-    public double SlantTecu(in Sighting sighting, Ecef position)
-    {
-        (double constant, double north, double time, double square) = TermsOf(sighting, position, _origin);
-        double[] model = _models[sighting.Epoch / EpochsPerSpan];
-        return (constant * model[0]) + (north * model[1]) + (time * model[2]) + (square * model[3]);
-    }
+    public double SlantTecu(in Sighting sighting, Ecef position) =>
+        TermsOf(sighting, position, _origin).Zip(_models[sighting.Epoch / EpochsPerSpan], (term, factor) => term * factor).Sum();
 
     /// <summary>Fills in <see cref="Sighting.SlantTecu"/>.</summary>
     public void Apply(StationResiduals station)
@@ -48,16 +44,12 @@ internal sealed class IonosphereModel
         }
     }
 
-    // Taking each arc's mean out of the terms stands for its constant.
+    // Equation 5, for the geometry-free phase of one arc. Taking the arc's mean out of the terms stands for its constant.
     private static void Add(List<Residual> arc, PairResiduals station, Geodetic origin, NormalEquations normals)
     {
         Wavelengths lengths = station.WavelengthsOf(arc[0].Satellite);
         double metresPerTecu = Ionosphere.MetresPerTecu(lengths.Second) - Ionosphere.MetresPerTecu(lengths.First);
-        double[][] rows =
-        [
-            .. arc.Select(residual => TermsOf(station.SightingOf(residual), station.Station.Position, origin))
-                .Select(terms => new[] { terms.Constant, terms.North, terms.Time, terms.Square }),
-        ];
+        double[][] rows = [.. arc.Select(residual => TermsOf(station.SightingOf(residual), station.Station.Position, origin))];
         double[] mean = [.. Enumerable.Range(0, Terms).Select(term => rows.Average(row => row[term]))];
         foreach ((Residual residual, double[] row) in arc.Zip(rows))
         {
@@ -68,16 +60,14 @@ internal sealed class IonosphereModel
         }
     }
 
-    private static (double Constant, double North, double Time, double Square) TermsOf(in Sighting sighting, Ecef position, Geodetic origin)
+    // Equation 4: the vertical content in latitude and local time, mapped to the slant.
+    private static double[] TermsOf(in Sighting sighting, Ecef position, Geodetic origin)
     {
         PiercePoint point = Ionosphere.Pierce(position, new Ecef(sighting.Direction.X, sighting.Direction.Y, sighting.Direction.Z));
         double hours = (((sighting.Epoch % EpochsPerSpan) - (EpochsPerSpan / 2.0)) / Day.EpochsPerHour)
             + (Math.IEEERemainder(point.LongitudeDegrees - origin.LongitudeDegrees, 360) / 15);
-        return (
-            point.Obliquity,
-            point.Obliquity * (point.LatitudeDegrees - origin.LatitudeDegrees),
-            point.Obliquity * hours,
-            point.Obliquity * hours * hours);
+        double north = point.LatitudeDegrees - origin.LatitudeDegrees;
+        return [point.Obliquity, point.Obliquity * north, point.Obliquity * hours, point.Obliquity * hours * hours];
     }
 
     private static List<List<Residual>> ArcsOf(PairResiduals station)

@@ -33,16 +33,7 @@ internal sealed class RangeModel(StationDay day, DayOrbits sky, Antenna? antenna
         new(position) { OfOccupations = Occupations?.Select(occupation => new Viewpoint(position + occupation.Offset)).ToArray() };
 
     /// <returns>The place among <see cref="Occupations"/>, or −1.</returns>
-    public int OccupationAt(int second)
-    {
-        int place = (Occupations?.Length ?? 0) - 1;
-        while (place >= 0 && !Occupations![place].Holds(second))
-        {
-            place--;
-        }
-
-        return place;
-    }
+    public int OccupationAt(int second) => Occupations is null ? -1 : Array.FindLastIndex(Occupations, one => one.Holds(second));
 
     /// <param name="position">Of the antenna's reference point.</param>
     /// <param name="rough">For a position that may be far off: few epochs, no mask and no troposphere.</param>

@@ -20,19 +20,7 @@ internal sealed class ArcWindow
     public long Latest { get; private set; }
 
     /// <summary>The mean direction of its samples.</summary>
-    public Vector3 Middle
-    {
-        get
-        {
-            Vector3 sum = default;
-            foreach ((Vector3 direction, _) in _points)
-            {
-                sum += direction;
-            }
-
-            return Vector3.Normalize(sum);
-        }
-    }
+    public Vector3 Middle => Vector3.Normalize(_points.Aggregate(Vector3.Zero, (sum, point) => sum + point.Direction));
 
     public int Count => _points.Count(point => point.Direction != default);
 

@@ -11,6 +11,8 @@ internal sealed class CheckedStream(Stream content, Func<(uint Crc32, uint Bytes
     private uint _bytes;
     private bool _ended;
 
+    protected override Stream?[] Owned => [content];
+
     public override int Read(byte[] buffer, int offset, int count)
     {
         int read = _ended || count == 0 ? 0 : content.Read(buffer, offset, count);
@@ -22,15 +24,5 @@ internal sealed class CheckedStream(Stream content, Func<(uint Crc32, uint Bytes
         }
 
         return read;
-    }
-
-    protected override void Dispose(bool disposing)
-    {
-        if (disposing)
-        {
-            content.Dispose();
-        }
-
-        base.Dispose(disposing);
     }
 }

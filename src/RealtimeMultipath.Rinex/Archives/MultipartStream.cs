@@ -52,6 +52,8 @@ internal sealed class MultipartStream(Stream file, Func<Stream, Stream> openPart
         });
     }
 
+    protected override Stream?[] Owned => [_part];
+
     public override int Read(byte[] buffer, int offset, int count)
     {
         while (count > 0 && (_part ??= HasMore() ? openPart(file) : null) is { } part)
@@ -66,16 +68,6 @@ internal sealed class MultipartStream(Stream file, Func<Stream, Stream> openPart
         }
 
         return 0;
-    }
-
-    protected override void Dispose(bool disposing)
-    {
-        if (disposing)
-        {
-            _part?.Dispose();
-        }
-
-        base.Dispose(disposing);
     }
 
     private static byte[] Take(Stream file, int count)

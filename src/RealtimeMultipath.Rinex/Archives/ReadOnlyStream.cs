@@ -3,6 +3,9 @@ namespace RealtimeMultipath.Rinex.Archives;
 /// <summary>A stream that can only be read from start to end.</summary>
 internal abstract class ReadOnlyStream : Stream
 {
+    /// <summary>What is closed with it.</summary>
+    protected abstract Stream?[] Owned { get; }
+
     public override bool CanRead => true;
 
     public override bool CanSeek => false;
@@ -22,4 +25,10 @@ internal abstract class ReadOnlyStream : Stream
     public override void SetLength(long value) => throw new NotSupportedException();
 
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    protected override void Dispose(bool disposing)
+    {
+        Array.ForEach(disposing ? Owned : [], stream => stream?.Dispose());
+        base.Dispose(disposing);
+    }
 }

@@ -33,8 +33,8 @@ internal sealed class Receiver(Site site, SimulatedAntenna antenna, Weather weat
     /// <summary>It may change between two epochs.</summary>
     public Roof Roof { get; set; } = site.Roof;
 
-    /// <summary>With these, the code has its multipath too. Without, it has only noise, and all satellites are equally strong.</summary>
-    public StrengthVariations? Variations { get; init; }
+    /// <summary>From the true strength and the second of the day. With this, the code has its multipath too, and not only noise.</summary>
+    public Func<double, Satellite, Band, double, double>? ReportedStrength { get; init; }
 
     public void NextEpoch() =>
         _clockSeconds = Math.IEEERemainder(_clockSeconds + (_clockDrift * intervalSeconds) + random.Gaussian(1e-9), 0.001);
@@ -78,7 +78,7 @@ internal sealed class Receiver(Site site, SimulatedAntenna antenna, Weather weat
         bool flagged = rising || (slips && random.Next(2) == 0);
         double[] cycles = _cycles[source.Satellite];
         double noise = 0.6 + (1.3 * Math.Exp(-look.ElevationDegrees / 20));
-        double[]? codeErrors = Variations is null ? null : Roof.CodeErrorsMetres(look, bands, source.Channel, fields);
+        double[]? codeErrors = ReportedStrength is null ? null : Roof.CodeErrorsMetres(look, bands, source.Channel, fields);
 
         SignalMeasurement Signal(Band band, int index)
         {
@@ -96,10 +96,10 @@ internal sealed class Receiver(Site site, SimulatedAntenna antenna, Weather weat
                     + random.Gaussian(0.0044 * wavelength * noise / Math.Min(1, received.Magnitude / OpenAmplitude)),
                 52 - (16 * Math.Exp(-look.ElevationDegrees / 25)) + (20 * Math.Log10(received.Magnitude)) + random.Gaussian(0.3 * noise),
                 flagged || faded);
-            return Variations is null ? signal : signal with
+            return ReportedStrength is null ? signal : signal with
             {
                 CodeMetres = signal.CodeMetres + codeErrors![index],
-                StrengthDbHz = Variations.Reported(signal.StrengthDbHz, source.Satellite, band, seconds),
+                StrengthDbHz = ReportedStrength(signal.StrengthDbHz, source.Satellite, band, seconds),
             };
         }
 

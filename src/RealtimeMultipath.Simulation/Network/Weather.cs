@@ -61,18 +61,8 @@ internal sealed class Weather
         return zenith / (sin + (0.00143 / ((sin / cos) + 0.0445)));
     }
 
-    private static double Sum(Wave[] waves, double eastKilometres, double northKilometres, double seconds)
-    {
-        double sum = 0;
-        foreach (Wave wave in waves)
-        {
-            sum +=
-                wave.Amplitude
-                * Math.Sin((wave.East * eastKilometres) + (wave.North * northKilometres) - (wave.Rate * seconds) + wave.Start);
-        }
-
-        return sum;
-    }
+    private static double Sum(Wave[] waves, double eastKilometres, double northKilometres, double seconds) => waves.Sum(wave =>
+        wave.Amplitude * Math.Sin((wave.East * eastKilometres) + (wave.North * northKilometres) - (wave.Rate * seconds) + wave.Start));
 
     private readonly record struct Wave(double Amplitude, double East, double North, double Rate, double Start)
     {

@@ -30,7 +30,6 @@ internal sealed class GeometryFit(StationResiduals near, StationResiduals far)
     public void Run(SystemArcs[] systems, bool holdPosition)
     {
         NormalEquations normals = new(Unknowns);
-        double[] partials = new double[Unknowns];
         foreach (List<SingleDifference> singles in systems.Select(system => Thin(system.Singles)))
         {
             Projection projection = new(singles);
@@ -38,11 +37,7 @@ internal sealed class GeometryFit(StationResiduals near, StationResiduals far)
             double[] values = projection.Of(single => single.IonosphereFree + single.Geometry);
             for (int i = 0; i < values.Length; i++)
             {
-                for (int unknown = 0; unknown < Unknowns; unknown++)
-                {
-                    partials[unknown] = columns[unknown][i];
-                }
-
+                double[] partials = Array.ConvertAll(columns, column => column[i]);
                 normals.Add(partials, values[i], singles[i].Weight / (ZenithSigmaMetres * ZenithSigmaMetres));
             }
         }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using RealtimeMultipath.Calibration.Baselines;
 using RealtimeMultipath.Calibration.Collocation.Passes;
 using RealtimeMultipath.Calibration.Network;
@@ -51,12 +52,8 @@ internal sealed class PassBuilder
         _day.ShortDifferences(_own.Solved.Name, other.Solved.Name)!.Select(sample =>
     {
         PerBand<float> theirs = other.Model?.At(new SkyPoint(sample.AzimuthDegrees, sample.ElevationDegrees)) ?? default;
-        for (int band = 0; band < Bands.Count; band++)
-        {
-            sample.Mm[band] += theirs[band];
-        }
-
-        return sample;
+        TensorPrimitives.Add<float>(sample.Mm, theirs, sample.Mm);
+            return sample;
     });
 
     private void AddCarriers(CleanedStation[] near)

@@ -2,7 +2,6 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using RealtimeMultipath.Calibration.Collocation.Covariance;
 using RealtimeMultipath.Calibration.Collocation.Passes;
-using RealtimeMultipath.Calibration.Reading;
 
 namespace RealtimeMultipath.Calibration.Collocation.Estimation;
 

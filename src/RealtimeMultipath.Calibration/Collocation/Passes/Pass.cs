@@ -15,16 +15,7 @@ internal sealed record Pass(DateOnly Date, Satellite Satellite, int[] Seconds, f
 
     public LookAngle LookAt(int place) => new(Azimuths[place], Elevations[place]);
 
-    public SkyPoint[] Points()
-    {
-        var points = new SkyPoint[Length];
-        for (int i = 0; i < points.Length; i++)
-        {
-            points[i] = new SkyPoint(Azimuths[i], Elevations[i]);
-        }
-
-        return points;
-    }
+    public SkyPoint[] Points() => [.. Enumerable.Range(0, Length).Select(i => new SkyPoint(Azimuths[i], Elevations[i]))];
 }
 
 /// <summary>

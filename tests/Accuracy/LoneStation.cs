@@ -1,7 +1,10 @@
 using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Simulation;
 using RealtimeMultipath.Simulation.Common;
+using RealtimeMultipath.Simulation.Network;
+using Site = RealtimeMultipath.Simulation.Network.Site;
 
-namespace RealtimeMultipath.Simulation.Network;
+namespace RealtimeMultipath.Accuracy;
 
 /// <summary>A station's day of RTCM, with code multipath and <see cref="StrengthVariations"/>, under a roof that may change.</summary>
 internal sealed class LoneStation
@@ -29,7 +32,7 @@ internal sealed class LoneStation
         Random random = SeededRandom.For(seed, site.Number, _day, first);
         Receiver receiver = new(site, SimulatedAntenna.Plain, weather, _scenario.IntervalSeconds, random)
         {
-            Variations = new StrengthVariations(seed, _day),
+            ReportedStrength = new StrengthVariations(seed, _day).Reported,
         };
         DayRecorder recorder = new(receiver, _sky, Start, null, null);
         for (int epoch = first; epoch < first + count; epoch++)

@@ -1,7 +1,7 @@
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Simulation.Common;
 
-namespace RealtimeMultipath.Simulation.Network;
+namespace RealtimeMultipath.Accuracy;
 
 /// <summary>All that moves one receiver's signal strengths through a day, and is not its roof: see docs/simulation.md.</summary>
 internal sealed class StrengthVariations
