@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using RealtimeMultipath.Calibration.Baselines;
 using RealtimeMultipath.Calibration.Collocation.Passes;
 using RealtimeMultipath.Calibration.Network;
@@ -52,8 +51,12 @@ internal sealed class PassBuilder
         _day.ShortDifferences(_own.Solved.Name, other.Solved.Name)!.Select(sample =>
     {
         PerBand<float> theirs = other.Model?.At(new SkyPoint(sample.AzimuthDegrees, sample.ElevationDegrees)) ?? default;
-        TensorPrimitives.Add<float>(sample.Mm, theirs, sample.Mm);
-            return sample;
+        for (int band = 0; band < Bands.Count; band++)
+        {
+            sample.Mm[band] += theirs[band];
+        }
+
+        return sample;
     });
 
     private void AddCarriers(CleanedStation[] near)

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 using RealtimeMultipath.Calibration.Collocation.Passes;
@@ -199,13 +198,13 @@ internal sealed class ReflectorFit
     // Elsewhere in the sky, the same wave is chance.
     private void KeepConnected(float[] envelope)
     {
-        float[] kept = new float[SkyCells.Count];
+        bool[] kept = new bool[SkyCells.Count];
         Stack<int> open = new(Enumerable.Range(0, SkyCells.Count).Where(cell => _envelope[cell] > 0.1f));
         while (open.TryPop(out int cell))
         {
-            if ((uint)cell < SkyCells.Count && kept[cell] == 0 && envelope[cell] > 0)
+            if ((uint)cell < SkyCells.Count && !kept[cell] && envelope[cell] > 0)
             {
-                kept[cell] = 1;
+                kept[cell] = true;
                 foreach (int step in (ReadOnlySpan<int>)[-1, 1, -SkyCells.Side, SkyCells.Side])
                 {
                     open.Push(cell + step);
@@ -213,7 +212,10 @@ internal sealed class ReflectorFit
             }
         }
 
-        TensorPrimitives.Multiply(envelope, kept, envelope);
+        for (int cell = 0; cell < SkyCells.Count; cell++)
+        {
+            envelope[cell] = kept[cell] ? envelope[cell] : 0;
+        }
     }
 
     private static double Dot(Complex a, Complex b) => (a.Real * b.Real) + (a.Imaginary * b.Imaginary);
