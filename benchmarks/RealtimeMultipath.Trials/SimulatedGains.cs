@@ -1,6 +1,5 @@
 using RealtimeMultipath.Accuracy;
 using RealtimeMultipath.Calibration;
-using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Simulation.Network;

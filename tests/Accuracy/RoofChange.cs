@@ -59,7 +59,7 @@ internal sealed record RoofChange(string Name, int Before, Roof After, int Epoch
     public static PointReflector Mast(Random random) => new(
         PointReflector.AnyDirection(random, -10, 20) * (float)random.Between(1.5, 5),
         0.3,
-        new LookAngle(random.Between(60, 300), random.Between(20, 50)).ToVector3(),
+        new Gnss.LookAngle(random.Between(60, 300), random.Between(20, 50)).ToVector3(),
         LobeDegrees: 20);
 
     public static Roof Edit(
