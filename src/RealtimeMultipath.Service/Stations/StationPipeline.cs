@@ -193,6 +193,7 @@ internal sealed partial class StationPipeline : IStreamSink
             Output.Break();
         }
 
+        _reporter.NoteStation(_corrector);
         Output.Publish(ready, place, _corrector.Reported.Position);
         _unreported = new Release(now, arrivedAt, ready.Edited.IsEmpty || broken ? null : _time.GetTimestamp());
     }

@@ -34,7 +34,8 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
     /// <summary>The phases of the last 10 to 20 s, or of the last epoch of a slow stream. For any thread.</summary>
     public long RecentCount(Corrector corrector, Outcome outcome) => Math.Max(0, corrector.Phases[outcome] - _earlier[(int)outcome]);
 
-    public void Observe(Corrector corrector, GpsTime now)
+    /// <summary>Before the bytes leave, so that whoever has had a position from the stream finds it here too.</summary>
+    public void NoteStation(Corrector corrector)
     {
         if (corrector.Reported != _snapshot.Station)
         {
@@ -45,7 +46,10 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
 
             _snapshot = new Snapshot(corrector.Reported);
         }
+    }
 
+    public void Observe(Corrector corrector, GpsTime now)
+    {
         if (corrector.Stream is { Frames: 0, Bytes: > NoFramesBytes } && !_warnedOfNoFrames)
         {
             _warnedOfNoFrames = true;

@@ -8,6 +8,7 @@ using Site = RealtimeMultipath.Simulation.Network.Site;
 namespace RealtimeMultipath.Tests.Calibration;
 
 /// <summary>Small simulated networks, judged against the closed formula of their roofs.</summary>
+[Trait("Speed", "Slow")]
 public sealed class CollocationTests : IDisposable
 {
     private static readonly Site Dess = Site.PaperNetwork[0];

@@ -13,6 +13,7 @@ using Site = RealtimeMultipath.Simulation.Network.Site;
 namespace RealtimeMultipath.Tests.Calibration;
 
 /// <summary>A helper that is moved within a day, and whose files do not say so.</summary>
+[Trait("Speed", "Slow")]
 public sealed class HelperTests : IDisposable
 {
     private static readonly Site Dess = Site.PaperNetwork[0].In(Scene.Points, seed: 31);

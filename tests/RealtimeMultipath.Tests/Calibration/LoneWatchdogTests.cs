@@ -12,6 +12,7 @@ using Site = RealtimeMultipath.Simulation.Network.Site;
 namespace RealtimeMultipath.Tests.Calibration;
 
 /// <summary>A sample of the trials <c>alone</c> and <c>alone-real</c>.</summary>
+[Trait("Speed", "Slow")]
 public class LoneWatchdogTests
 {
     private const int Seed = 21;

@@ -10,6 +10,7 @@ using Site = RealtimeMultipath.Simulation.Network.Site;
 
 namespace RealtimeMultipath.Tests.Calibration;
 
+[Trait("Speed", "Slow")]
 public sealed class QualityTests(QualityTests.Morning morning) : IClassFixture<QualityTests.Morning>, IDisposable
 {
     // Where a simulated file has the code and the phase of each carrier.

@@ -15,6 +15,7 @@ using Site = RealtimeMultipath.Simulation.Network.Site;
 
 namespace RealtimeMultipath.Tests.Calibration;
 
+[Trait("Speed", "Slow")]
 public sealed class RoverTests(ITestOutputHelper output) : IDisposable
 {
     private static readonly Lazy<MultipathMap> TrueMap = new(() =>

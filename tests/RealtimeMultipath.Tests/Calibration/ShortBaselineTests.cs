@@ -10,6 +10,7 @@ using Site = RealtimeMultipath.Simulation.Network.Site;
 namespace RealtimeMultipath.Tests.Calibration;
 
 /// <summary>A simulated base and a helper 100 m from it, judged against the base's true multipath.</summary>
+[Trait("Speed", "Slow")]
 public sealed class ShortBaselineTests : IDisposable
 {
     private static readonly Site Dess = Site.PaperNetwork[0].In(Scene.Points, seed: 31);

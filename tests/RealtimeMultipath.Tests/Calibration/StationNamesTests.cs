@@ -9,6 +9,7 @@ using Network = RealtimeMultipath.Simulation.Network;
 namespace RealtimeMultipath.Tests.Calibration;
 
 /// <summary>A station is an antenna at a place, whatever its files are called.</summary>
+[Trait("Speed", "Slow")]
 public sealed class StationNamesTests : IDisposable
 {
     private static readonly Ecef Barn = Site + new Horizon(Site).ToEcef(1000, 0, 0);

@@ -3,6 +3,7 @@ using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
 using RealtimeMultipath.Simulation;
+using RealtimeMultipath.Simulation.Signals;
 
 namespace RealtimeMultipath.Tests.Correction;
 

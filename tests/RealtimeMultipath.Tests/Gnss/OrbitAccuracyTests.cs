@@ -2,6 +2,7 @@ using RealtimeMultipath.Rinex;
 
 namespace RealtimeMultipath.Tests.Gnss;
 
+[Trait("Speed", "Slow")]
 public class OrbitAccuracyTests(ITestOutputHelper output)
 {
     [Theory]

@@ -8,6 +8,7 @@ using Site = RealtimeMultipath.Simulation.Network.Site;
 
 namespace RealtimeMultipath.Tests.Service;
 
+[Trait("Speed", "Slow")]
 public sealed class QualityJobTests : IDisposable
 {
     private readonly Scratch _scratch = new();
