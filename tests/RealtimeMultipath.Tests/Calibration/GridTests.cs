@@ -13,6 +13,7 @@ public class GridTests
     [InlineData(0.25f, 0.2, 0.1)]
     [InlineData(1, 0.5, 0.5)]
     [InlineData(4, 2, 2)]
+    [Trait("Speed", "Slow")]
     public void The_grid_is_as_fine_as_the_patches_need(float patchDegrees, double azimuthStep, double elevationStep)
     {
         Scale scale = new(patchDegrees, patchDegrees);

@@ -15,6 +15,7 @@ public class InvariantTests
 
     [Theory]
     [MemberData(nameof(Outside.Captures), MemberType = typeof(Outside))]
+    [Trait("Speed", "Slow")]
     public void They_hold_for_every_capture(string capture)
     {
         byte[] input = Outside.Bytes(capture);

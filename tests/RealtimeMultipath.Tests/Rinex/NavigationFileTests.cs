@@ -136,6 +136,7 @@ public class NavigationFileTests
     }
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public void Every_real_file_is_read_without_a_problem_or_refused_as_no_navigation_file()
     {
         Outside.Data("rinex");

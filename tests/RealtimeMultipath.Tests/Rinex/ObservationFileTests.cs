@@ -33,6 +33,7 @@ public class ObservationFileTests
 
     [Theory]
     [MemberData(nameof(Files))]
+    [Trait("Speed", "Slow")]
     public void Every_real_file_is_read_or_its_damage_is_named_by_line(string name)
     {
         string path = Outside.Data(name);
@@ -61,6 +62,7 @@ public class ObservationFileTests
 
     [Theory]
     [MemberData(nameof(Twins))]
+    [Trait("Speed", "Slow")]
     public void Hatanaka_files_equal_their_expanded_twins(string name)
     {
         string twin = name.Contains(".crx", StringComparison.Ordinal)

@@ -8,6 +8,7 @@ public sealed class ReloadTests : ServiceRig
     private const string Mapped = $$"""{ {{Pushed}}, "Map": "a.csv", "NoDataTimeoutSeconds": 9999 }""";
 
     [Fact]
+    [Trait("Speed", "Slow")]
     public async Task A_hundred_reloads_cost_500_rovers_no_byte()
     {
         using Switchboard upstream = new();
