@@ -98,7 +98,8 @@ internal static class ServeCommand
         RelayService? running = null;
         if (RuntimeFeature.IsDynamicCodeCompiled)
         {
-            new Thread(CompileFramePath) { IsBackground = true }.Start();
+            // A task, so that no failure of it can end the service: frames would only wait for the compiler themselves.
+            _ = Task.Factory.StartNew(CompileFramePath, default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         }
 
         // From the first moment: unhandled, the signal would end the process. On Windows it means that the console is closing.

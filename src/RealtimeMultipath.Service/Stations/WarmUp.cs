@@ -53,7 +53,7 @@ public static class WarmUp
         {
             foreach (Type type in owner.Assembly.GetTypes())
             {
-                if (!type.ContainsGenericParameters && IsOnFramePath(type))
+                if (!type.ContainsGenericParameters && !type.IsSubclassOf(typeof(Delegate)) && IsOnFramePath(type))
                 {
                     Compile([.. type.GetMethods(Declared), .. type.GetConstructors(Declared)]);
                 }

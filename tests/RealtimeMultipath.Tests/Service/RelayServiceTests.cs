@@ -218,6 +218,10 @@ public sealed class RelayServiceTests : IDisposable
         AssertSameBytes(_epochs[..3].Joined(), await early.Stream(_epochs[..3].Joined().Length));
     }
 
+    // The service would pass over its failure in silence.
+    [Fact]
+    public void The_warm_up_runs_to_its_end() => Assert.Null(Record.Exception(() => WarmUp.Run(_epochs[..4])));
+
     [Fact]
     public async Task A_fault_in_the_corrector_loses_no_byte()
     {
