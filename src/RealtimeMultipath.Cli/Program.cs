@@ -1,9 +1,7 @@
-using System.CommandLine;
 using System.CommandLine.Invocation;
 using System.Runtime.InteropServices;
 using RealtimeMultipath.Cli;
 using RealtimeMultipath.Cli.Commands;
-using RealtimeMultipath.Gnss;
 
 // SIGXFSZ would end the process. Ignored, a write past the limit on file size fails as one to a full disk does.
 using PosixSignalRegistration? fileSize =

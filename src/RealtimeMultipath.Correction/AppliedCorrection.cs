@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Correction;
 
 /// <summary>What was last subtracted from a signal, so that whoever takes over its stream can go on without a step.</summary>

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using RealtimeMultipath.Correction.Orbits;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Framing;
 
 namespace RealtimeMultipath.Correction;
@@ -30,7 +29,7 @@ public sealed partial class Corrector
             {
                 if (_time is { } latest && _expected.IsDue(expected, latest, revision))
                 {
-                    expected.Revision = Foresee(expected) ? revision : null;
+                    expected.Revision = Predict(expected) ? revision : null;
                 }
             }
         }
@@ -41,22 +40,22 @@ public sealed partial class Corrector
         }
     }
 
-    private bool Foresee(ExpectedMessage expected)
+    private bool Predict(ExpectedMessage expected)
     {
         expected.Advance();
-        if (_date.Foresee(expected.Index.Tag) is not { } time || time != expected.NextTime)
+        if (_date.Predict(expected.Index.Tag) is not { } time || time != expected.NextTime)
         {
             return false;
         }
 
         Span<OrbitChoice> choices = ChoicesFor(expected.Index);
         (expected.Time, expected.RangeCount) = (time, choices.Length);
-        if (!_chooser.Foresee(choices, expected.ExpectedMetres, time, _horizon.Position, _orbits) || !Locate(expected.Sights))
+        if (!_chooser.Predict(choices, expected.ExpectedMetres, time, _horizon.Position, _orbits) || !Locate(expected.Lookups))
         {
             return false;
         }
 
-        expected.ChangeCount = _patcher.Foresee(expected.Index, expected.Sights, _map, expected.Changes);
+        expected.ChangeCount = _patcher.Predict(expected.Index, expected.Lookups, _map, expected.Changes);
         return true;
     }
 
@@ -79,7 +78,7 @@ public sealed partial class Corrector
 
         (expected.Revision, _passedTime) = (null, expected.Time);
         _expected.Passed.Add(new PassedMessage(message.End, message.Data.Length, expected, hasClock));
-        changed = Patcher.Patch(message.Data, expected.Index.Field, expected.Changes);
+        changed = PhasePatcher.Patch(message.Data, expected.Index.Field, expected.Changes);
         return true;
     }
 
@@ -101,10 +100,10 @@ public sealed partial class Corrector
             {
                 if (prepared is not null)
                 {
-                    CatchUp(Stream.Recall(end, payloadBytes, isEdited: false), prepared, hasClock);
+                    CatchUp(Stream.MessageAt(end, payloadBytes, isEdited: false), prepared, hasClock);
                 }
 
-                Listener?.OnMessage(Stream.Recall(end, payloadBytes, isEdited: true), prepared?.Index, _time);
+                Listener?.OnMessage(Stream.MessageAt(end, payloadBytes, isEdited: true), prepared?.Index, _time);
             }
             catch (Exception e) when (OnFault is not null)
             {
@@ -124,7 +123,7 @@ public sealed partial class Corrector
             _orbits.NoteCheckable(first.System);
         }
 
-        _patcher.Advance(raw.Body, prepared.Index, prepared.Sights, _map);
+        _patcher.Advance(raw.Body, prepared.Index, prepared.Lookups, _map);
         prepared.Note(prepared.Index.Tag, time);
         (_time, PreparedFrames) = (time, PreparedFrames + 1);
         Listener?.OnRawObservation(raw, time, IsDated(time));

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Correction.Orbits;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm;
@@ -22,9 +21,9 @@ public sealed partial class Corrector : IMessageHandler
     private readonly OrbitChooser _chooser;
     private readonly StationReader _stationReader = new();
     private readonly PhaseIndex _index = new();
-    private readonly Patcher _patcher = new();
+    private readonly PhasePatcher _patcher = new();
     private readonly SkyLocator _locator = new();
-    private readonly Sight[] _sights = new Sight[LookAngles.Capacity];
+    private readonly SatelliteLookup[] _lookups = new SatelliteLookup[LookAngles.Capacity];
     private readonly OrbitChoice[] _choices = new OrbitChoice[LookAngles.Capacity];
     private StreamDate _date;
     private StreamOrbits _orbits;
@@ -250,8 +249,8 @@ public sealed partial class Corrector : IMessageHandler
 
         ChooseOrbits(message.Body, time);
         _expected?.Note(message, _index, time);
-        Locate(_sights.AsSpan(0, _index.Satellites.Length));
-        return _patcher.Patch(message.Body, _index, _sights, _map);
+        Locate(_lookups.AsSpan(0, _index.Satellites.Length));
+        return _patcher.Patch(message.Body, _index, _lookups, _map);
     }
 
     private bool IsDated(GpsTime time) => _date.IsConfirmed && _date.IsNear(time);
@@ -281,8 +280,8 @@ public sealed partial class Corrector : IMessageHandler
     }
 
     /// <inheritdoc cref="SkyLocator.Locate"/>
-    private bool Locate(Span<Sight> sights) => _locator.Locate(
-        sights, _choices, StationOutcome == Outcome.Corrected && _date.Source == DateSource.Unknown ? Outcome.NoDate : StationOutcome,
+    private bool Locate(Span<SatelliteLookup> lookups) => _locator.Locate(
+        lookups, _choices, StationOutcome == Outcome.Corrected && _date.Source == DateSource.Unknown ? Outcome.NoDate : StationOutcome,
         _horizon, _map);
 
     private void TakeChanges()

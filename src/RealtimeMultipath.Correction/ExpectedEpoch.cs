@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Ephemerides;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;

@@ -1,4 +1,3 @@
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
 
@@ -12,7 +11,7 @@ internal sealed class ExpectedMessage(int type)
     private byte[] _payload = [];
     private double[] _expectedMetres = [];
     private PhaseChange[] _changes = [];
-    private Sight[] _sights = [];
+    private SatelliteLookup[] _lookups = [];
     private int _payloadBytes;
     private TimeSpan _interval;
     private TimeSpan _lastOffset;
@@ -41,7 +40,7 @@ internal sealed class ExpectedMessage(int type)
 
     public Span<double> ExpectedMetres => _expectedMetres.AsSpan(0, RangeCount);
 
-    public Span<Sight> Sights => _sights.AsSpan(0, Index.Satellites.Length);
+    public Span<SatelliteLookup> Lookups => _lookups.AsSpan(0, Index.Satellites.Length);
 
     public Span<PhaseChange> Changes => _changes.AsSpan(0, ChangeCount);
 
@@ -71,7 +70,7 @@ internal sealed class ExpectedMessage(int type)
             _isIndexed = Index.Read(new Message(RtcmFormat.Rtcm3, payload)) == IndexResult.Indexed;
             Reserve(ref _expectedMetres, Index.Satellites.Length, step: 16);
             Reserve(ref _changes, Index.Slots.Length, step: 32);
-            Reserve(ref _sights, Index.Satellites.Length, step: 16);
+            Reserve(ref _lookups, Index.Satellites.Length, step: 16);
         }
 
         Index.Retag(payload, _lastOffset + _interval);

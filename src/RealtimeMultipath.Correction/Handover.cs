@@ -1,4 +1,3 @@
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
@@ -15,7 +14,7 @@ public sealed class Handover : IMessageHandler
     private const double MaxMillimetres = 130;
 
     private readonly PhaseIndex _index = new();
-    private readonly Patcher _patcher = new();
+    private readonly PhasePatcher _patcher = new();
     private readonly RtcmRewriter _stream;
     private readonly TimeSpan _length;
     private readonly bool _coversType20;

@@ -1,4 +1,3 @@
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Stations;
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Observations;
 
 namespace RealtimeMultipath.Correction;
@@ -62,7 +61,7 @@ internal sealed class Ramps
     public float Approach(Place place, Band band, float target) => Approach(ref _ramps[place.First + (int)band], target);
 
     /// <summary>What <see cref="Approach(Place, Band, float)"/> will give at the time set. It changes nothing.</summary>
-    public float Foresee(Place place, Band band, float target)
+    public float Predict(Place place, Band band, float target)
     {
         Ramp copy = _ramps[place.First + (int)band];
         return Approach(ref copy, target);

@@ -1,6 +1,5 @@
 using System.Text;
 using RealtimeMultipath.Correction.Orbits;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rinex;
@@ -91,7 +90,7 @@ public sealed class RinexCorrector(OrbitStore orbits, MultipathMap map, string m
         {
             Satellite satellite = record.SatelliteAt(i);
             (Orbit? orbit, LookAngle look) = (_sky[i].Choice.Orbit, _sky[i].Look);
-            Outcome sight =
+            Outcome seen =
                 _fit != Outcome.Corrected ? _fit
                 : _sky[i].Choice.Misfits ? Outcome.OrbitMisfit
                 : orbit is null ? Outcome.NoOrbit
@@ -109,7 +108,7 @@ public sealed class RinexCorrector(OrbitStore orbits, MultipathMap map, string m
                 Outcome outcome = Outcome.UnknownSignal;
                 if (type.Band is { } band)
                 {
-                    outcome = sight == Outcome.Corrected && !map.Has(band) ? Outcome.BandNotMapped : sight;
+                    outcome = seen == Outcome.Corrected && !map.Has(band) ? Outcome.BandNotMapped : seen;
                     float millimetres = _ramps.Approach(
                         _ramps.PlaceOf(satellite),
                         band,
@@ -151,6 +150,6 @@ public sealed class RinexCorrector(OrbitStore orbits, MultipathMap map, string m
             }
         }
 
-        return MapFit.IsWrongSky(_sky.Count(sight => MapFit.IsHidden(sight.Look)), _sky.Count(sight => sight.Choice.Orbit is not null));
+        return MapFit.IsWrongSky(_sky.Count(seen => MapFit.IsHidden(seen.Look)), _sky.Count(seen => seen.Choice.Orbit is not null));
     }
 }

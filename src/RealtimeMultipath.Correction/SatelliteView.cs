@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Correction;
 
 /// <summary>A satellite that a stream carries.</summary>

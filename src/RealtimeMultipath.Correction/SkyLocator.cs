@@ -1,11 +1,10 @@
 using RealtimeMultipath.Correction.Orbits;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Correction;
 
 /// <summary>Where a satellite stands on the map, or why it cannot be corrected.</summary>
-internal struct Sight
+internal struct SatelliteLookup
 {
     public Outcome Outcome;
     public int GlonassChannel;
@@ -19,15 +18,16 @@ internal sealed class SkyLocator
 
     /// <param name="common">Why none of them can be corrected, or else <see cref="Outcome.Corrected"/>.</param>
     /// <returns>False if so many are below the horizon that none is trusted.</returns>
-    public bool Locate(Span<Sight> sights, ReadOnlySpan<OrbitChoice> choices, Outcome common, in Horizon horizon, MultipathMap? map)
+    public bool Locate(
+        Span<SatelliteLookup> lookups, ReadOnlySpan<OrbitChoice> choices, Outcome common, in Horizon horizon, MultipathMap? map)
     {
         int located = 0, hidden = 0;
-        for (int i = 0; i < sights.Length; i++)
+        for (int i = 0; i < lookups.Length; i++)
         {
-            sights[i].Outcome = common != Outcome.Corrected ? common : choices[i].Misfits ? Outcome.OrbitMisfit : Outcome.NoOrbit;
+            lookups[i].Outcome = common != Outcome.Corrected ? common : choices[i].Misfits ? Outcome.OrbitMisfit : Outcome.NoOrbit;
             if (common == Outcome.Corrected && choices[i].Orbit is { } orbit)
             {
-                (sights[i].Outcome, sights[i].GlonassChannel) = (Outcome.Corrected, orbit.GlonassChannel);
+                (lookups[i].Outcome, lookups[i].GlonassChannel) = (Outcome.Corrected, orbit.GlonassChannel);
                 _looks.Set(located++, horizon, choices[i].Position);
             }
         }
@@ -35,8 +35,8 @@ internal sealed class SkyLocator
         _looks.Solve(located);
         for (int i = 0, next = 0; next < located; i++)
         {
-            ref Sight sight = ref sights[i];
-            if (sight.Outcome != Outcome.Corrected)
+            ref SatelliteLookup lookup = ref lookups[i];
+            if (lookup.Outcome != Outcome.Corrected)
             {
                 continue;
             }
@@ -44,17 +44,17 @@ internal sealed class SkyLocator
             LookAngle look = _looks[next++];
             if (MapFit.IsHidden(look))
             {
-                sight.Outcome = Outcome.BelowHorizon;
+                lookup.Outcome = Outcome.BelowHorizon;
                 hidden++;
             }
             else
             {
-                sight.Point = map!.Locate(look);
+                lookup.Point = map!.Locate(look);
             }
         }
 
         bool isWrongSky = MapFit.IsWrongSky(hidden, located);
-        sights[..(isWrongSky ? sights.Length : 0)].Fill(new Sight { Outcome = Outcome.BelowHorizon });
+        lookups[..(isWrongSky ? lookups.Length : 0)].Fill(new SatelliteLookup { Outcome = Outcome.BelowHorizon });
         return !isWrongSky;
     }
 }

@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Maps;
 
 /// <summary>What a <see cref="MapCache"/> has made of a map file.</summary>

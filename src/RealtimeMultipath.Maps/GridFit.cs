@@ -17,8 +17,8 @@ internal static class GridFit
     public static GridAxis Elevation(AxisCentres centres, double? statedStep)
     {
         // A step that nearly divides 90° was meant to.
-        static double Tidy(double step) => 90 / Math.Round(90 / step) is var even && Math.Abs(even - step) < step * 0.002 ? even : step;
-        double step = Tidy(statedStep ?? InferStep(centres, 90, Tidy));
+        static double Snap(double step) => 90 / Math.Round(90 / step) is var even && Math.Abs(even - step) < step * 0.002 ? even : step;
+        double step = Snap(statedStep ?? InferStep(centres, 90, Snap));
         double first = FirstAtOrAbove(Math.Min(0, centres.Degrees.DefaultIfEmpty().Min()), Anchor(centres, step), step);
         return new GridAxis(first, step, (int)Math.Floor(((90 - first) / step) + Tolerance) + 1);
     }
@@ -30,7 +30,7 @@ internal static class GridFit
         return IsWhole(steps) ? (int)Math.Round(steps) : null;
     }
 
-    private static double InferStep(AxisCentres centres, double range, Func<double, double> tidy)
+    private static double InferStep(AxisCentres centres, double range, Func<double, double> snap)
     {
         double[] distinct = [.. centres.Degrees.Select(centre => Math.Round(centre, 6)).Distinct().Order()];
         if (distinct.Length < 2)
@@ -53,7 +53,7 @@ internal static class GridFit
         // Scattered cells: the coarsest grid that has them all at its centres or corners.
         for (int parts = 1; smallest / parts >= FinestDegrees; parts++)
         {
-            double step = tidy(smallest / parts);
+            double step = snap(smallest / parts);
             if (Math.Abs((smallest / step) - parts) < Tolerance
                 && IsWhole(2 * distinct[0] / step)
                 && distinct.All(centre => IsWhole((centre - distinct[0]) / step)))

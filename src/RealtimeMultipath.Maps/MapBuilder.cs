@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Maps;
 
 /// <summary>Fills a map cell by cell. Cells that are never set stay missing.</summary>

@@ -1,7 +1,6 @@
 using System.IO.Hashing;
 using System.Security.Cryptography;
 using System.Text;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Maps;
 
@@ -28,7 +27,7 @@ public sealed class MapCache(string? folder, Action<string> warn)
     public string? Folder => folder;
 
     /// <summary>The entry that a file of this name, size and time had. It reads no map file, and so must be confirmed.</summary>
-    public CachedMap? Recall(string path)
+    public CachedMap? FindByStamp(string path)
     {
         CachedMap? found = null;
         Attempt(() =>
@@ -42,17 +41,17 @@ public sealed class MapCache(string? folder, Action<string> warn)
         return found;
     }
 
-    /// <summary>Whether the file can be read, and has the content that was recalled.</summary>
-    public static bool Confirm(string path, CachedMap recalled, CancellationToken cancel = default)
+    /// <summary>Whether the file can be read, and has the content that was found by its stamp.</summary>
+    public static bool Confirm(string path, CachedMap found, CancellationToken cancel = default)
     {
         string? key = null;
         Attempt(() => key = KeyOf(path, cancel));
-        if (key != recalled.Key && recalled.Stamp is { } stamp)
+        if (key != found.Key && found.Stamp is { } stamp)
         {
             Attempt(() => File.Delete(stamp));
         }
 
-        return key == recalled.Key;
+        return key == found.Key;
     }
 
     /// <returns>Null if the file has no good entry, or cannot be read.</returns>

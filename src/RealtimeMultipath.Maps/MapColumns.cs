@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Maps;
 
 /// <summary>The row of column names in a map file. A place of −1 means that the column is absent.</summary>

@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Maps;
 
 /// <summary>The <c># key: value</c> lines of a map file.</summary>

@@ -2,7 +2,6 @@ using System.Globalization;
 using System.IO.Hashing;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Maps;
 

@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Maps;
 
 public readonly record struct BandStatistics(Band Band, double RmsMm, double PeakMm, LookAngle PeakAt);

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Maps;
 

@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Maps;
 
 /// <summary>A map, and what tells whether its file is whole.</summary>

@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Maps;
 
 /// <summary>Evenly spaced cell centres along azimuth or elevation.</summary>

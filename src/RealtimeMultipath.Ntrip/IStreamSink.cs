@@ -3,7 +3,7 @@ namespace RealtimeMultipath.Ntrip;
 /// <summary>Receives a source's bytes, connection after connection. Calls never overlap.</summary>
 public interface IStreamSink
 {
-    ValueTask ConnectedAsync();
+    ValueTask ConnectedAsync() => default;
 
     /// <param name="data">Valid only until the returned task completes.</param>
     ValueTask WriteAsync(ReadOnlyMemory<byte> data);
@@ -13,5 +13,5 @@ public interface IStreamSink
     {
     }
 
-    ValueTask DisconnectedAsync();
+    ValueTask DisconnectedAsync() => default;
 }

@@ -1,5 +1,4 @@
 using System.Text;
-using RealtimeMultipath.Ntrip.Wire;
 
 namespace RealtimeMultipath.Ntrip;
 

@@ -1,24 +1,24 @@
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Service.Cluster;
-using RealtimeMultipath.Service.Configuration;
+using RealtimeMultipath.Service.Live.Orbits;
+using RealtimeMultipath.Service.Live.Reloading;
+using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Orbits;
 using RealtimeMultipath.Service.Promotion;
-using RealtimeMultipath.Service.Reloading;
-using RealtimeMultipath.Service.Stations;
 using RealtimeMultipath.Service.Status;
 using RealtimeMultipath.Service.Storage;
+using RealtimeMultipath.Service.Unattended;
 using RealtimeMultipath.Service.Web;
+using RealtimeMultipath.Service.Web.Status;
 
 namespace RealtimeMultipath.Service;
 
-/// <summary>The live service: the stations, the orbits that they share, and the caster. It follows changes to its files.</summary>
+/// <summary>Joins the stations, their orbits, the caster, unattended calibration, the cluster and the web page.</summary>
 public sealed partial class RelayService : IHostedService, IAsyncDisposable
 {
     internal static readonly TimeSpan FolderInterval = TimeSpan.FromSeconds(2);
@@ -35,9 +35,10 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private readonly StationSet _stations;
     private readonly TaskSet<SourceAddress> _orbitStreams;
     private readonly OrbitDownloads _orbitDownloads;
-    private readonly Chores _chores;
-    private readonly Upkeep _upkeep;
-    private readonly Membership? _cluster;
+    private readonly JobQueue _jobs;
+    private readonly JobQueue _sampling;
+    private readonly UnattendedJobs _unattended;
+    private readonly ClusterMember? _cluster;
     private readonly ServiceView _view;
     private readonly TaskCompletionSource _started = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -54,14 +55,14 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _reloader = new Reloader(settings, _orbits, _mapQueue, Apply, time, logger);
         _accessLog = new AccessLog(time, logger);
         _caster = new NtripCaster(time, logger, _accessLog.Add);
-        _upkeep = new Upkeep(_orbits, time, logger);
-        _stations = new StationSet(_caster, _orbits, _dialler, _upkeep, time, logger);
-        _chores = new Chores(time, logger);
+        _unattended = new UnattendedJobs(_orbits, time, logger);
+        _stations = new StationSet(_caster, _orbits, _dialler, time, logger);
+        (_jobs, _sampling) = (new JobQueue(time, logger), new JobQueue(time, logger));
         _cluster = settings.Cluster is { } cluster
-            ? new Membership(cluster, () => _chores.RunAsync(() => Apply(_reloader.Running)), _upkeep.Alarms, time, logger)
+            ? new ClusterMember(cluster, () => _jobs.RunAsync(() => Apply(_reloader.Running)), _unattended.Alarms, time, logger)
             : null;
         _orbitDownloads = new OrbitDownloads(_orbits, _dialler, time, logger);
-        _view = new ServiceView(() => Settings, _stations, _cluster, _caster, _upkeep, time);
+        _view = new ServiceView(() => Settings, _stations, _cluster, _caster, _unattended, time);
         _orbitStreams = new TaskSet<SourceAddress>((address, stop) => new ReconnectingClient("orbits", OrbitClient(address), time, logger)
             .PullAsync(new OrbitStream(_orbits, time), stop), time, logger);
     }
@@ -76,7 +77,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
 
     internal IReadOnlyCollection<Station> Stations => _stations.Stations;
 
-    internal IReadOnlyList<Alarm> Alarms => _upkeep.Alarms.Standing;
+    internal IReadOnlyList<Alarm> Alarms => _unattended.Alarms.Standing;
 
     /// <summary>The program and first arguments that start <c>rtmultipath</c>. Without them no calibration is scheduled.</summary>
     public IReadOnlyList<string> OwnCommand { get; init; } = [];
@@ -103,21 +104,26 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     public async Task StartAsync(CancellationToken cancellationToken)
     {
         AtomicFile.ClearLeftovers(Settings.DataDirectory, depth: 3);
-        _web = Settings.Web is { } web ? await WebServer.StartAsync(web.Listen, _view, _time, _logger) : null;
+        _web = Settings.Web is { } web ? await WebServer.StartAsync(web, _view, _time, _logger) : null;
         await ApplyAsync(_reloader.Running);
         _reloader.Report();
         _mapQueue.Start();
         _view.IsServing = true;
         _started.SetResult();
-        _chores.Repeat(FolderInterval, _reloader.FollowFiles);
-        _chores.Repeat(SaveInterval, () => Tidy(isLast: false));
-        _chores.Repeat(SaveInterval, _reloader.TidyMaps);
+        _jobs.Repeat(FolderInterval, _reloader.FollowFiles);
+        _jobs.Repeat(SaveInterval, () => CleanUp(isLast: false));
+        _jobs.Repeat(SaveInterval, _reloader.CleanUpMaps);
         _orbitDownloads.Start();
-        _upkeep.Start(OwnCommand);
+        _unattended.Start(OwnCommand);
+        if (_web is not null)
+        {
+            _sampling.Repeat(StationHistory.Interval, _view.Sample);
+        }
+
         if (_cluster is not null)
         {
             _cluster.Start();
-            _chores.Repeat(Announcement.Interval, _cluster.Review);
+            _jobs.Repeat(Announcement.Interval, _cluster.Review);
         }
     }
 
@@ -126,9 +132,9 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     public async Task WaitForMapsAsync()
     {
         await Task.WhenAny(_reloader.MapsLoaded, _stopped.Task);
-        if (_reloader.Running.Loaded.Futility is { } futility)
+        if (_reloader.Running.Loaded.FatalError is { } fatal)
         {
-            throw futility;
+            throw fatal;
         }
     }
 
@@ -137,7 +143,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     {
         // The caster listens a moment before the start is over, and a request of that moment must not be lost.
         await _started.Task;
-        await _chores.RunAsync(() => _reloader.Reload(retryFailures: true));
+        await _jobs.RunAsync(() => _reloader.Reload(retryFailures: true));
         await Task.WhenAny(_reloader.MapsLoaded, _stopped.Task);
     }
 
@@ -145,15 +151,16 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
 
     public async ValueTask DisposeAsync() => await StopAsync(CancellationToken.None);
 
-    /// <inheritdoc cref="Upkeep.SettleAsync"/>
+    /// <inheritdoc cref="UnattendedJobs.SettleAsync"/>
     internal async Task SettleAsync()
     {
         await _orbitDownloads.SettleAsync();
-        await _upkeep.SettleAsync();
+        await _sampling.RunAsync(_view.Sample);
+        await _unattended.SettleAsync();
 
         // A change counts once it has stood still for one look.
-        await _chores.RunAsync(_reloader.FollowFiles);
-        await _chores.RunAsync(_reloader.FollowFiles);
+        await _jobs.RunAsync(_reloader.FollowFiles);
+        await _jobs.RunAsync(_reloader.FollowFiles);
         await Task.WhenAny(_reloader.MapsLoaded, _stopped.Task);
     }
 
@@ -161,7 +168,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private async Task StopInOrderAsync()
     {
         _view.IsServing = false;
-        await _chores.DisposeAsync();
+        await _jobs.DisposeAsync();
         _stopped.SetResult();
         await _caster.StopInputAsync();
         await _orbitStreams.DisposeAsync();
@@ -169,24 +176,25 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         await _stations.DisposeAsync();
         await (_cluster?.DisposeAsync() ?? default);
         await _caster.DisposeAsync();
-        await _upkeep.DisposeAsync();
+        await _sampling.DisposeAsync();
+        await _unattended.DisposeAsync();
         await (_web?.DisposeAsync() ?? default);
         _accessLog.Dispose();
         if (_started.Task.IsCompleted)
         {
-            Tidy(isLast: true);
+            CleanUp(isLast: true);
         }
 
         // Last, since it may have to wait for the disk.
         await _mapQueue.DisposeAsync();
     }
 
-    // One chore takes all maps that are ready by its turn.
+    // One job takes all maps that are ready by its turn.
     private void NoteMap()
     {
         if (Interlocked.Increment(ref _mapNotices) == 1)
         {
-            _ = _chores.RunAsync(TakeMaps);
+            _ = _jobs.RunAsync(TakeMaps);
         }
     }
 
@@ -209,25 +217,23 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         }
     }
 
-    // For chores, which have a thread of their own that may wait.
-    private void Apply(Edition edition) => ApplyAsync(edition).GetAwaiter().GetResult();
+    // For jobs, which have a thread of their own that may wait.
+    private void Apply(RunningConfiguration next) => ApplyAsync(next).GetAwaiter().GetResult();
 
-    private async Task ApplyAsync(Edition edition)
+    private async Task ApplyAsync(RunningConfiguration next)
     {
-        (ServiceSettings settings, Edition before) = (edition.Settings, _reloader.Running);
-        CasterOptions caster = settings.Caster with
-        {
-            Limits = settings.Caster.Limits with { Connections = SettingsReview.AffordableConnections(settings) },
-        };
-        _dialler.TrustedCertificates = edition.Loaded.Trusted;
+        (ServiceSettings settings, RunningConfiguration before) = (next.Settings, _reloader.Running);
+        CasterLimits limits = settings.Caster.Limits with { Connections = SettingsReview.AffordableConnections(settings) };
+        ServiceSettings served = settings with { Caster = settings.Caster with { Limits = limits } };
+        _dialler.TrustedCertificates = next.Loaded.Trusted;
         _accessLog.WriteTo(settings.AccessLogPath);
         try
         {
             // A helper may have moved since.
-            Recalled Recall(StationSettings station) => station.Role == StationRole.Helper
+            RestoredState Restore(StationSettings station) => station.Role == StationRole.Helper
                 ? default
-                : new(edition.State?.Recall(station) ?? default, Withheld(settings, station), edition.State?.RecallCorrections(station));
-            await _stations.ApplyAsync(settings with { Caster = caster }, Recall, _cluster?.RemoteMounts ?? []).ConfigureAwait(false);
+                : new(next.State?.Restore(station) ?? default, Withheld(settings, station), next.State?.RestoreCorrections(station));
+            await _stations.ApplyAsync(served, Restore, _unattended.TargetsFor(served), _cluster?.RemoteMounts ?? []).ConfigureAwait(false);
         }
         catch (IOException)
         {
@@ -236,7 +242,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
             throw;
         }
 
-        _cluster?.Follow(_stations.Outlets);
+        await _unattended.FollowAsync(served, _stations.Stations).ConfigureAwait(false);
+        _cluster?.Node?.Follow(Array.ConvertAll(_stations.Feeds, planned => planned.PublishOn(_cluster.Node)));
         _orbitStreams.Keep(settings.OrbitStreams);
         _orbitDownloads.Follow(settings);
     }
@@ -251,7 +258,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
             : RetryPolicy.Eager,
     };
 
-    private void Tidy(bool isLast)
+    private void CleanUp(bool isLast)
     {
         _orbits.Prune(GpsTime.FromUtc(_time.GetUtcNow()));
         _reloader.Running.State?.Save(

@@ -4,7 +4,7 @@ using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Rtcm.Ephemerides;
 using RealtimeMultipath.Service.Configuration;
-using RealtimeMultipath.Service.FirstSetup;
+using RealtimeMultipath.Service.Tools.FirstSetup;
 using RealtimeMultipath.Simulation;
 using RealtimeMultipath.Simulation.Network;
 
@@ -167,7 +167,7 @@ public sealed class BaseSetupTests : IAsyncDisposable
                 .Select(match => (int)Rtklib.Number(match.Groups[1].Value)),
         ];
 
-        Assert.Contains($"{shares.Min()} to {shares.Max()} %", string.Concat(Outlook.Of([metres, metres], _clock.GetUtcNow())));
+        Assert.Contains($"{shares.Min()} to {shares.Max()} %", string.Concat(GainForecast.Of([metres, metres], _clock.GetUtcNow())));
     }
 
     private string HomeUrl => $"{_caster.Url}/HOME";

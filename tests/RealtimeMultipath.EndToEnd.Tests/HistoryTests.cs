@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
-using RealtimeMultipath.Service.Status;
+using RealtimeMultipath.Service.Web.Status;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 

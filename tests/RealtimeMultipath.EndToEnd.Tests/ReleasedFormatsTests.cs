@@ -104,7 +104,7 @@ public sealed class ReleasedFormatsTests : IDisposable
         state.Load();
 
         Assert.Equal(44, orbits.All().Count());
-        Assert.Equal(new Ecef(3859272.5693, 837224.9172, 4991909.9301), state.Recall(new("DESS")).Position);
+        Assert.Equal(new Ecef(3859272.5693, 837224.9172, 4991909.9301), state.Restore(new("DESS")).Position);
     }
 
     [Fact]

@@ -30,7 +30,7 @@ internal static class OrbitScreening
 
     private static IEnumerable<(Satellite Satellite, int Epoch, bool Fits)> Verdicts(PlacedStation station)
     {
-        (RangeModel model, Viewpoint viewpoint, RangeCheck check) = (station.Model, new(station.Residuals.Position), new());
+        (RangeModel model, Viewpoint viewpoint, OrbitCheck check) = (station.Model, new(station.Residuals.Position), new());
         ILookup<GnssSystem, Satellite> systems = model.Observed.Satellites.ToLookup(satellite => satellite.System);
         foreach ((int second, int row) in model.Observed.Epochs.Where(epoch => epoch.Second % (StepEpochs * Day.IntervalSeconds) == 0))
         {

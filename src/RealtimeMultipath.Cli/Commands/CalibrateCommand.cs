@@ -1,4 +1,3 @@
-using System.CommandLine;
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Reports;
 

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Correction.Orbits;

@@ -1,8 +1,6 @@
-using System.CommandLine;
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Evaluation;
 using RealtimeMultipath.Calibration.Reports;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Cli.Commands;

@@ -1,8 +1,6 @@
-using System.CommandLine;
 using System.Globalization;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Correction.Dating;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Rtcm.Stations;
 using RealtimeMultipath.Service.Configuration;

@@ -1,5 +1,3 @@
-using System.CommandLine;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip.Access;
 using Spectre.Console;
 

@@ -1,11 +1,8 @@
-using System.CommandLine;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Service.Configuration;
-using RealtimeMultipath.Service.Downloads;
-using RealtimeMultipath.Service.FirstSetup;
+using RealtimeMultipath.Service.Tools.FirstSetup;
 
 namespace RealtimeMultipath.Cli.Commands;
 

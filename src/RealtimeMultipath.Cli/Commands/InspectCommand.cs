@@ -1,7 +1,5 @@
-using System.CommandLine;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Correction.Inspection;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;

@@ -1,5 +1,3 @@
-using System.CommandLine;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Maps.Plots;
 using RealtimeMultipath.Service;

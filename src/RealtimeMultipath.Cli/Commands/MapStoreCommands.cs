@@ -1,4 +1,3 @@
-using System.CommandLine;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Promotion;

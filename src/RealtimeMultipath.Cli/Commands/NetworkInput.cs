@@ -1,7 +1,5 @@
-using System.CommandLine;
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Reading;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Cli.Commands;
 

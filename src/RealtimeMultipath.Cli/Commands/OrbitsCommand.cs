@@ -1,8 +1,6 @@
-using System.CommandLine;
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Reports;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Cli.Commands;
 

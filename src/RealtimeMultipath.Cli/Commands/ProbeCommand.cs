@@ -1,4 +1,3 @@
-using System.CommandLine;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Service.Probing;
 

@@ -1,6 +1,4 @@
-using System.CommandLine;
 using RealtimeMultipath.Calibration.Quality;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Cli.Commands;
 

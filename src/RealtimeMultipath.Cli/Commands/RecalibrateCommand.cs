@@ -1,8 +1,7 @@
-using System.CommandLine;
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Promotion;
-using RealtimeMultipath.Service.Quality;
+using RealtimeMultipath.Service.Unattended;
 
 namespace RealtimeMultipath.Cli.Commands;
 

@@ -5,7 +5,6 @@ using RealtimeMultipath.Correction;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Correction.Inspection;
 using RealtimeMultipath.Correction.Orbits;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Service;
 

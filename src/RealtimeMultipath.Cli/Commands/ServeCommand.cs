@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Microsoft.Extensions.DependencyInjection;
@@ -6,14 +5,12 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Hosting.Systemd;
 using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Correction;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
-using RealtimeMultipath.Service.Downloads;
-using RealtimeMultipath.Service.Stations;
+using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Simulation;
 
 namespace RealtimeMultipath.Cli.Commands;

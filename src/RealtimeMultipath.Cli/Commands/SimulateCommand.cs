@@ -1,4 +1,3 @@
-using System.CommandLine;
 using RealtimeMultipath.Simulation.Network;
 
 namespace RealtimeMultipath.Cli.Commands;

@@ -2,7 +2,6 @@ using System.Net.Sockets;
 using System.Runtime.CompilerServices;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
@@ -25,7 +24,7 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
     public const string RawMount = "DEMO_RAW";
     private static readonly HostPort AnyPort = new("127.0.0.1", 0);
     private static readonly HostPort UsualWeb = new("127.0.0.1", 8080);
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
+    private static readonly TimeSpan MaxWait = TimeSpan.FromSeconds(20);
 
     private readonly SimulatedStation _station = SimulatedStation.Example(seed: 1);
     private readonly Mount _receiver = new("RECEIVER", time);
@@ -74,8 +73,8 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
         {
             _receiver.Publish(_station.NextEpoch(new GpsTime((firstSecond + i) * TimeSpan.TicksPerSecond)));
             DemoEpoch epoch = new(
-                await raw.NextAsync().WaitAsync(Patience, time, CancellationToken.None),
-                await corrected.NextAsync().WaitAsync(Patience, time, CancellationToken.None));
+                await raw.NextAsync().WaitAsync(MaxWait, time, CancellationToken.None),
+                await corrected.NextAsync().WaitAsync(MaxWait, time, CancellationToken.None));
             _comparison.Add(
                 time.GetUtcNow(),
                 [
@@ -118,7 +117,7 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
     {
         HostPort address = Address with { Host = Address.Host switch { "0.0.0.0" => "127.0.0.1", "::" => "::1", var host => host } };
         var rover = new MeteringRover(_station, GpsTime.FromUtc(time.GetUtcNow()));
-        for (long start = time.GetTimestamp(); _service!.Status[0].State == StationState.Offline && time.GetElapsedTime(start) < Patience;)
+        for (long start = time.GetTimestamp(); _service!.Status[0].State == StationState.Offline && time.GetElapsedTime(start) < MaxWait;)
         {
             await Task.Delay(TimeSpan.FromMilliseconds(20), time);
         }
@@ -152,7 +151,5 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
             _framer.Push(data.Span);
             return default;
         }
-
-        public ValueTask DisconnectedAsync() => default;
     }
 }

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Correction.Dating;
 

@@ -1,4 +1,3 @@
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Observations;
 
 namespace RealtimeMultipath.Correction.Dating;
@@ -108,7 +107,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     }
 
     /// <summary>What <see cref="Resolve"/> will make of a tag while <see cref="Now"/> stays near it; null if that is not sure.</summary>
-    public GpsTime? Foresee(TimeTag tag) => IsConfirmed && (tag.System != GnssSystem.BeiDou || _beiDouInOwnTime) ? tag.Near(Now) : null;
+    public GpsTime? Predict(TimeTag tag) => IsConfirmed && (tag.System != GnssSystem.BeiDou || _beiDouInOwnTime) ? tag.Near(Now) : null;
 
     /// <summary>Real streams carry single tags that are days off.</summary>
     public bool IsNear(GpsTime time) => time.DistanceTo(Now).Ticks < 10 * TimeSpan.TicksPerMinute;

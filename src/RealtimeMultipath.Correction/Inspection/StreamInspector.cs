@@ -1,5 +1,4 @@
 using RealtimeMultipath.Correction.Dating;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Framing;

@@ -1,6 +1,5 @@
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Correction.Orbits;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Stations;
 

@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using RealtimeMultipath.Correction.Dating;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Rtcm.Observations;
 
@@ -36,7 +35,7 @@ internal sealed class OrbitChooser(OrbitStore store)
     // A wrong orbit passes through a chance fit within seconds.
     private static readonly TimeSpan Probation = TimeSpan.FromMinutes(2);
 
-    private readonly RangeCheck _check = new();
+    private readonly OrbitCheck _check = new();
     private readonly double[] _residuals = new double[LookAngles.Capacity];
 
     // With the time of the latest failure. They stay out while there is no telling, also if they are sent again.
@@ -83,7 +82,7 @@ internal sealed class OrbitChooser(OrbitStore store)
     /// <summary>What <see cref="Choose"/> will choose if the ranges fit. It changes nothing.</summary>
     /// <param name="expectedMetres">Is given each satellite's range without the receiver's clock; NaN where there is no orbit.</param>
     /// <returns>False if an orbit is in doubt, so that the ranges must be heard first.</returns>
-    public bool Foresee(Span<OrbitChoice> satellites, Span<double> expectedMetres, GpsTime time, Ecef station, StreamOrbits own)
+    public bool Predict(Span<OrbitChoice> satellites, Span<double> expectedMetres, GpsTime time, Ecef station, StreamOrbits own)
     {
         for (int i = 0; i < satellites.Length; i++)
         {
@@ -95,13 +94,13 @@ internal sealed class OrbitChooser(OrbitStore store)
             }
 
             (choice.Orbit, choice.Position, choice.Misfits) = (orbit, orbit?.PositionAt(time) ?? default, false);
-            expectedMetres[i] = orbit is null ? double.NaN : RangeCheck.ExpectedMetres(orbit.Ephemeris, choice.Position, station, time);
+            expectedMetres[i] = orbit is null ? double.NaN : OrbitCheck.ExpectedMetres(orbit.Ephemeris, choice.Position, station, time);
         }
 
         return true;
     }
 
-    /// <summary>Whether a message's ranges bear out what was foreseen. If not, <see cref="Choose"/> is due.</summary>
+    /// <summary>Whether a message's ranges bear out what was predicted. If not, <see cref="Choose"/> is due.</summary>
     public bool Confirms(ReadOnlySpan<double> expectedMetres, PhaseIndex index, ReadOnlySpan<byte> body, GpsTime time, out bool hasClock)
     {
         Span<double> residuals = _residuals.AsSpan(0, expectedMetres.Length);
@@ -113,7 +112,7 @@ internal sealed class OrbitChooser(OrbitStore store)
             (ranges, testable) = (ranges + (double.IsNaN(range) ? 0 : 1), testable + (double.IsNaN(range - expected) ? 0 : 1));
         }
 
-        if (hasClock = testable >= RangeCheck.MinAgreeing && _check.AllAgree(residuals, time))
+        if (hasClock = testable >= OrbitCheck.MinAgreeing && _check.AllAgree(residuals, time))
         {
             return true;
         }
@@ -132,12 +131,12 @@ internal sealed class OrbitChooser(OrbitStore store)
 
     // The first orbits of a stream wait for enough others to be tested against.
     private static bool MustWait(bool hasClock, int ranges, int testable) =>
-        !hasClock && ranges >= RangeCheck.MinAgreeing && testable < RangeCheck.MinAgreeing;
+        !hasClock && ranges >= OrbitCheck.MinAgreeing && testable < OrbitCheck.MinAgreeing;
 
     private static double Try(ref OrbitChoice choice, Orbit? orbit, GpsTime time, Ecef station)
     {
         (choice.Orbit, choice.Position) = (orbit, orbit?.PositionAt(time) ?? default);
-        return orbit is null ? double.NaN : RangeCheck.ResidualMetres(choice.RangeMetres, orbit.Ephemeris, choice.Position, station, time);
+        return orbit is null ? double.NaN : OrbitCheck.ResidualMetres(choice.RangeMetres, orbit.Ephemeris, choice.Position, station, time);
     }
 
     private bool Passes(Orbit orbit, double residualMetres, GpsTime time, StreamOrbits? own)

@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Maps.Plots;
 
 /// <summary>A map as sky plots: the paper's Figure 8.</summary>

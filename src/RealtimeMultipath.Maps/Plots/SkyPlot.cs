@@ -1,6 +1,5 @@
 using System.Net;
 using System.Runtime.CompilerServices;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Maps.Plots;
 

@@ -1,12 +1,11 @@
 using System.Net;
-using RealtimeMultipath.Ntrip.Caster;
 
 namespace RealtimeMultipath.Ntrip.Access;
 
 /// <summary>Checks HTTP Basic logins for a server beside the caster, with the caster's guards against guessing.</summary>
 public sealed class Doorman(TimeProvider time) : IDisposable
 {
-    private readonly Gate _gate = new(time);
+    private readonly Authenticator _authenticator = new(time);
 
     /// <param name="users">At least one.</param>
     /// <returns>The user; null for a wrong login, or too many attempts.</returns>
@@ -19,9 +18,9 @@ public sealed class Doorman(TimeProvider time) : IDisposable
 
         User? user = users.FirstOrDefault(known => known.Name == login.Name);
         Secret secret = (user ?? users.MaxBy(known => known.Password.IsSlow)!).Password;
-        LoginResult result = await _gate.CheckAsync(Admission.Origin(address), login, secret, isDecoy: user is null, stop);
+        LoginResult result = await _authenticator.CheckAsync(Throttle.Origin(address), login, secret, isDecoy: user is null, stop);
         return result == LoginResult.Right ? user : null;
     }
 
-    public void Dispose() => _gate.Dispose();
+    public void Dispose() => _authenticator.Dispose();
 }

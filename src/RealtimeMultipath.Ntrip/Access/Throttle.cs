@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 
 namespace RealtimeMultipath.Ntrip.Access;
 
@@ -19,6 +20,12 @@ internal sealed class Throttle(TimeProvider time)
 
     // Names are kept as hashes: one may be a password typed into the wrong field. The address itself has no name.
     private readonly Dictionary<(IPAddress Address, int? Name), Entry> _entries = [];
+
+    /// <summary>What counts as one peer: an IPv4 address, or an IPv6 network of 64 bits, which one customer owns whole.</summary>
+    public static IPAddress Origin(IPAddress address) =>
+        address.IsIPv4MappedToIPv6 ? address.MapToIPv4()
+        : address.AddressFamily == AddressFamily.InterNetwork || IPAddress.IsLoopback(address) ? address
+        : new IPAddress([.. address.GetAddressBytes()[..8], .. new byte[8]]);
 
     /// <returns>How long this attempt must wait for its turn; null if too many are waiting already.</returns>
     public TimeSpan? Book(IPAddress address, string name)

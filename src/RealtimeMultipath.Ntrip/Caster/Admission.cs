@@ -1,5 +1,5 @@
 using System.Net;
-using System.Net.Sockets;
+using RealtimeMultipath.Ntrip.Access;
 
 namespace RealtimeMultipath.Ntrip.Caster;
 
@@ -14,16 +14,10 @@ internal sealed class Admission
     private int _admitted;
     private int _refusals;
 
-    /// <summary>What counts as one peer: an IPv4 address, or an IPv6 network of 64 bits, which one customer owns whole.</summary>
-    public static IPAddress Origin(IPAddress address) =>
-        address.IsIPv4MappedToIPv6 ? address.MapToIPv4()
-        : address.AddressFamily == AddressFamily.InterNetwork || IPAddress.IsLoopback(address) ? address
-        : new IPAddress([.. address.GetAddressBytes()[..8], .. new byte[8]]);
-
     /// <returns>Null if there is no room even to refuse.</returns>
     public Ticket? Admit(IPAddress address, CasterLimits limits)
     {
-        address = Origin(address);
+        address = Throttle.Origin(address);
         int perAddress =
             limits.ConnectionsPerAddress ?? (IPAddress.IsLoopback(address) ? int.MaxValue : CasterLimits.DefaultConnectionsPerAddress);
         lock (_byAddress)

@@ -7,20 +7,20 @@ namespace RealtimeMultipath.Ntrip.Caster;
 internal sealed class CasterContext(TimeProvider time, ILogger logger, Action<AccessEvent>? accessLog)
 {
     // Enough to show an operator what is wrong, and too few for a flood to bury other lines.
-    private const int ComplaintsPerSweep = 10;
+    private const int RefusalsLoggedPerSweep = 10;
 
-    private volatile Lineup _lineup = new(new CasterOptions { Listen = [] }, []);
-    private int _complaints;
+    private volatile CasterConfiguration _configuration = new(new CasterOptions { Listen = [] }, []);
+    private int _refusals;
 
     public TimeProvider Time => time;
 
     public ILogger Logger => logger;
 
-    public Lineup Lineup { get => _lineup; set => _lineup = value; }
+    public CasterConfiguration Configuration { get => _configuration; set => _configuration = value; }
 
     public Admission Admission { get; } = new();
 
-    public Gate Gate { get; } = new(time);
+    public Authenticator Authenticator { get; } = new(time);
 
     public SourceSlots Sources { get; } = new(time);
 
@@ -32,7 +32,7 @@ internal sealed class CasterContext(TimeProvider time, ILogger logger, Action<Ac
 
     public void Record(AccessEvent entry) => accessLog?.Invoke(entry);
 
-    public bool MayComplain() => Interlocked.Increment(ref _complaints) <= ComplaintsPerSweep;
+    public bool MayLogRefusal() => Interlocked.Increment(ref _refusals) <= RefusalsLoggedPerSweep;
 
-    public void ForgetComplaints() => Volatile.Write(ref _complaints, 0);
+    public void ResetRefusalCount() => Volatile.Write(ref _refusals, 0);
 }

@@ -5,24 +5,24 @@ using RealtimeMultipath.Ntrip.Wire;
 
 namespace RealtimeMultipath.Ntrip.Caster;
 
-/// <summary>One connection to the caster: its handshake, its request, and the last words if it gets no stream.</summary>
-internal sealed class CasterSession(Visit visit, Door door, Admission.Ticket ticket, CasterContext caster)
+/// <summary>One connection to the caster: its handshake, its request, and the reply if it gets no stream.</summary>
+internal sealed class CasterSession(SessionState session, Binding binding, Admission.Ticket ticket, CasterContext caster)
 {
-    private readonly CasterLimits _limits = caster.Lineup.Options.Limits;
+    private readonly CasterLimits _limits = caster.Configuration.Options.Limits;
     private readonly CancellationToken _stop = caster.StopInput.Token;
 
     public async Task RunAsync()
     {
         try
         {
-            if (await AnswerAsync() is { } lastWords)
+            if (await AnswerAsync() is { } reply)
             {
                 // A table may be long, and the link slow.
                 using var deadline = new Deadline(_limits.RequestTime, caster.Time, _stop);
-                visit.Connection.Send(lastWords);
-                await visit.Connection.EndSendingAsync(deadline.Token);
+                session.Connection.Send(reply);
+                await session.Connection.EndSendingAsync(deadline.Token);
                 deadline.Restart(Rover.Linger);
-                await visit.Connection.ListenAsync(_ => { }, deadline.Token);
+                await session.Connection.ListenAsync(_ => { }, deadline.Token);
             }
         }
         catch (Exception e) when (Connection.IsEnd(e))
@@ -36,18 +36,18 @@ internal sealed class CasterSession(Visit visit, Door door, Admission.Ticket tic
     {
         if (ticket.Refusal is { } limit)
         {
-            visit.Refused(limit, overLimit: true);
+            session.Refused(limit, overLimit: true);
             using var brief = new Deadline(Rover.Linger, caster.Time, _stop);
             await SecureAsync(brief.Token);
 
             // Whoever reads a raw port would take words for data.
-            return door.RawMount is null ? Replies.Error(ReplyStyle.Ntrip2, Replies.Unavailable, limit) : null;
+            return binding.RawMount is null ? Replies.Error(ReplyStyle.Ntrip2, Replies.Unavailable, limit) : null;
         }
 
-        if (door.RawMount is { } mount)
+        if (binding.RawMount is { } mount)
         {
             caster.Admission.Settle(ticket);
-            await new RoverSession(visit, caster).ServeRawAsync(mount, door.Address);
+            await new RoverSession(session, caster).ServeRawAsync(mount, binding.Address);
             return null;
         }
 
@@ -62,7 +62,7 @@ internal sealed class CasterSession(Visit visit, Door door, Admission.Ticket tic
         }
         catch (AuthenticationException)
         {
-            visit.Refused("the TLS handshake failed");
+            session.Refused("the TLS handshake failed");
             return null;
         }
         catch (OperationCanceledException) when (!_stop.IsCancellationRequested)
@@ -71,24 +71,24 @@ internal sealed class CasterSession(Visit visit, Door door, Admission.Ticket tic
             byte[] words = ticket.Eviction.IsCancellationRequested
                 ? Refuse(Replies.Unavailable, "too many connections")
                 : Refuse("408 Request Timeout", "the request took too long");
-            visit.Connection.Send(words);
+            session.Connection.Send(words);
             return null;
         }
 
         caster.Admission.Settle(ticket);
-        visit.Agent = request?.Agent;
+        session.Agent = request?.Agent;
         return request switch
         {
             null => null,
-            { Method: "GET" } => await new RoverSession(visit, caster).ServeAsync(request),
-            { Method: "SOURCE" or "POST" } => await new SourceSession(visit, caster).ServeAsync(request),
+            { Method: "GET" } => await new RoverSession(session, caster).ServeAsync(request),
+            { Method: "SOURCE" or "POST" } => await new SourceSession(session, caster).ServeAsync(request),
             _ => Refuse("501 Not Implemented", "the method is not supported"),
         };
     }
 
     private byte[] Refuse(string status, string reason)
     {
-        visit.Refused(reason);
+        session.Refused(reason);
         return Replies.Error(ReplyStyle.Ntrip2, status, reason);
     }
 
@@ -97,15 +97,15 @@ internal sealed class CasterSession(Visit visit, Door door, Admission.Ticket tic
         using var either = CancellationTokenSource.CreateLinkedTokenSource(ticket.Eviction.Token, _stop);
         using var deadline = new Deadline(_limits.RequestTime, caster.Time, either.Token);
         await SecureAsync(deadline.Token);
-        return await Request.ReadAsync(new HeadReader(visit.Connection.Input, _limits.RequestBytes), caster.Time, deadline.Token);
+        return await Request.ReadAsync(new HeadReader(session.Connection.Input, _limits.RequestBytes), caster.Time, deadline.Token);
     }
 
-    private Task SecureAsync(CancellationToken cancellation) => !door.Tls
+    private Task SecureAsync(CancellationToken cancellation) => !binding.Tls
         ? Task.CompletedTask
-        : visit.Connection.SecureAsync(tls => tls.AuthenticateAsServerAsync(
+        : session.Connection.SecureAsync(tls => tls.AuthenticateAsServerAsync(
             new SslServerAuthenticationOptions
             {
-                ServerCertificateContext = caster.Lineup.Options.Certificate ?? throw new AuthenticationException(),
+                ServerCertificateContext = caster.Configuration.Options.Certificate ?? throw new AuthenticationException(),
             },
             cancellation));
 }

@@ -7,49 +7,50 @@ namespace RealtimeMultipath.Ntrip.Caster;
 
 /// <summary>An address that is listened on, and what is spoken there.</summary>
 /// <param name="RawMount">The mount that a raw TCP port gives; null for NTRIP.</param>
-internal sealed record Door(HostPort Address, bool Tls = false, string? RawMount = null)
+internal sealed record Binding(HostPort Address, bool Tls = false, string? RawMount = null)
 {
-    /// <summary>[::] takes IPv4 too, unless another door has that port for it.</summary>
+    /// <summary>[::] takes IPv4 too, unless another binding has that port for it.</summary>
     public bool IsIPv6Only { get; init; }
 }
 
 /// <summary>The listening sockets. One thread at a time changes them.</summary>
-internal sealed partial class Listeners(Action<Socket, Door> accepted, TimeProvider time, ILogger logger)
+internal sealed partial class Listeners(Action<Socket, Binding> accepted, TimeProvider time, ILogger logger)
 {
     private static readonly TimeSpan AcceptRetry = TimeSpan.FromSeconds(1);
 
     private volatile Listener[] _open = [];
 
     /// <summary>With the ports that were chosen for port 0.</summary>
-    public IEnumerable<Door> Bound => _open.Select(listener => listener.Door with { Address = listener.Bound });
+    public IEnumerable<Binding> Bound => _open.Select(listener => listener.Binding with { Address = listener.Bound });
 
-    /// <summary>Leaves alone the doors that stay. Connections outlive the door that they came through.</summary>
-    /// <param name="commit">Called once all doors are sure, and before anyone comes through a new one.</param>
+    /// <summary>Leaves alone the bindings that stay. Connections outlive the listener that accepted them.</summary>
+    /// <param name="commit">Called once all ports are open, and before a new one accepts anyone.</param>
     /// <exception cref="NtripException">An address cannot be listened on, and all is as it was.</exception>
-    public async Task ChangeAsync(IEnumerable<Door> doors, Action commit)
+    public async Task ChangeAsync(IEnumerable<Binding> bindings, Action commit)
     {
         List<Listener> dropped = [.. _open];
-        Door[] wanted = [.. doors];
-        static bool IsIPv6(Door door) => door.Address.Host.Contains(':', StringComparison.Ordinal);
-        HashSet<int> portsOfIPv4 = [.. wanted.Where(door => !IsIPv6(door) && door.Address.Port != 0).Select(door => door.Address.Port)];
-        (Door Door, Listener? Kept)[] plan =
+        Binding[] wanted = [.. bindings];
+        static bool IsIPv6(Binding binding) => binding.Address.Host.Contains(':', StringComparison.Ordinal);
+        HashSet<int> portsOfIPv4 =
+            [.. wanted.Where(binding => !IsIPv6(binding) && binding.Address.Port != 0).Select(binding => binding.Address.Port)];
+        (Binding Binding, Listener? Kept)[] plan =
         [
-            .. wanted.Select(door => door with { IsIPv6Only = IsIPv6(door) && portsOfIPv4.Contains(door.Address.Port) })
-                .Select(door => (door, Take(dropped, door))),
+            .. wanted.Select(binding => binding with { IsIPv6Only = IsIPv6(binding) && portsOfIPv4.Contains(binding.Address.Port) })
+                .Select(binding => (binding, Take(dropped, binding))),
         ];
         List<Listener> fresh = [], evicted = [];
         try
         {
-            foreach ((Door door, _) in plan.Where(step => step.Kept is null))
+            foreach ((Binding binding, _) in plan.Where(step => step.Kept is null))
             {
                 // The port may be ours still, under another host or for another use.
-                foreach (Listener old in dropped.FindAll(old => old.Bound.Port == door.Address.Port && !evicted.Contains(old)))
+                foreach (Listener old in dropped.FindAll(old => old.Bound.Port == binding.Address.Port && !evicted.Contains(old)))
                 {
                     evicted.Add(old);
                     await old.CloseAsync();
                 }
 
-                fresh.Add(new Listener(door, door.Address));
+                fresh.Add(new Listener(binding, binding.Address));
             }
         }
         catch (NtripException)
@@ -57,7 +58,7 @@ internal sealed partial class Listeners(Action<Socket, Door> accepted, TimeProvi
             fresh.ForEach(listener => listener.Socket.Dispose());
             Listener[] before = _open;
             _open = [.. before.Except(evicted)];
-            _open = [.. before.Select(old => evicted.Contains(old) ? Start(new Listener(old.Door, old.Bound)) : old)];
+            _open = [.. before.Select(old => evicted.Contains(old) ? Start(new Listener(old.Binding, old.Bound)) : old)];
             throw;
         }
 
@@ -68,16 +69,16 @@ internal sealed partial class Listeners(Action<Socket, Door> accepted, TimeProvi
         await Task.WhenAll(dropped.Select(listener => listener.CloseAsync()));
     }
 
-    private static Listener? Take(List<Listener> listeners, Door door) =>
-        listeners.Find(listener => listener.Door == door) is { } found && listeners.Remove(found) ? found : null;
+    private static Listener? Take(List<Listener> listeners, Binding binding) =>
+        listeners.Find(listener => listener.Binding == binding) is { } found && listeners.Remove(found) ? found : null;
 
     private Listener Start(Listener listener)
     {
         listener.Accepting = Task.Run(() => AcceptAsync(listener));
         LogListening(
-            listener.Door.RawMount ?? "caster",
+            listener.Binding.RawMount ?? "caster",
             listener.Bound,
-            listener.Door.Tls ? " with TLS" : listener.Door.RawMount is null ? "" : " for raw TCP");
+            listener.Binding.Tls ? " with TLS" : listener.Binding.RawMount is null ? "" : " for raw TCP");
         return listener;
     }
 
@@ -87,7 +88,7 @@ internal sealed partial class Listeners(Action<Socket, Door> accepted, TimeProvi
         {
             try
             {
-                accepted(await listener.Socket.AcceptAsync(), listener.Door);
+                accepted(await listener.Socket.AcceptAsync(), listener.Binding);
             }
             catch (Exception e) when (e is ObjectDisposedException or SocketException && listener.Closed.IsCompleted)
             {
@@ -115,16 +116,16 @@ internal sealed partial class Listeners(Action<Socket, Door> accepted, TimeProvi
     {
         private readonly TaskCompletionSource _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-        public Listener(Door door, HostPort address)
+        public Listener(Binding binding, HostPort address)
         {
-            Door = door;
+            Binding = binding;
             try
             {
                 IPEndPoint endPoint = address.ToLocalEndPoint();
                 Socket = new Socket(endPoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
                 if (endPoint.Address.Equals(IPAddress.IPv6Any))
                 {
-                    Socket.DualMode = !door.IsIPv6Only;
+                    Socket.DualMode = !binding.IsIPv6Only;
                 }
 
                 Socket.Bind(endPoint);
@@ -138,7 +139,7 @@ internal sealed partial class Listeners(Action<Socket, Door> accepted, TimeProvi
             }
         }
 
-        public Door Door { get; }
+        public Binding Binding { get; }
 
         public Socket Socket { get; }
 

@@ -17,8 +17,8 @@ public sealed partial class NtripCaster : IAsyncDisposable
     private readonly CasterContext _context;
     private readonly ILogger _logger;
     private readonly Listeners _listeners;
-    private readonly ConcurrentDictionary<Task, bool> _sessions = new();
-    private readonly ConcurrentDictionary<Visit, bool> _visits = new();
+    private readonly ConcurrentDictionary<Task, bool> _tasks = new();
+    private readonly ConcurrentDictionary<SessionState, bool> _sessions = new();
     private readonly List<Rover> _swept = [];
     private readonly ITimer _sweeper;
     private Task? _inputStopped;
@@ -33,9 +33,9 @@ public sealed partial class NtripCaster : IAsyncDisposable
     }
 
     /// <summary>Where the caster listens, with the ports that were chosen for port 0: plain, then TLS, then raw.</summary>
-    public IReadOnlyList<HostPort> Addresses => [.. _listeners.Bound.Select(door => door.Address)];
+    public IReadOnlyList<HostPort> Addresses => [.. _listeners.Bound.Select(binding => binding.Address)];
 
-    public IEnumerable<RoverStatus> Rovers => _visits.Select(pair => pair.Key.Status).OfType<RoverStatus>();
+    public IEnumerable<RoverStatus> Rovers => _sessions.Select(pair => pair.Key.Status).OfType<RoverStatus>();
 
     /// <summary>
     /// Changes what is offered, and to whom. Only connections that lose their mount or their right are touched, and a mount
@@ -44,8 +44,8 @@ public sealed partial class NtripCaster : IAsyncDisposable
     /// <exception cref="NtripException">An address cannot be listened on, and nothing has changed.</exception>
     public async Task ConfigureAsync(CasterOptions options, IReadOnlyList<Offer> offers)
     {
-        Lineup before = _context.Lineup, after = new(options, offers);
-        await _listeners.ChangeAsync(after.Doors, () => _context.Lineup = after);
+        CasterConfiguration before = _context.Configuration, after = new(options, offers);
+        await _listeners.ChangeAsync(after.Bindings, () => _context.Configuration = after);
         Retire(before.Offers.Where(offer => after.FindAny(offer.Mount.Name)?.Mount != offer.Mount));
     }
 
@@ -57,14 +57,14 @@ public sealed partial class NtripCaster : IAsyncDisposable
     {
         await StopInputAsync();
         await _sweeper.DisposeAsync();
-        Lineup last = _context.Lineup;
-        _context.Lineup = new Lineup(last.Options, []);
+        CasterConfiguration last = _context.Configuration;
+        _context.Configuration = new CasterConfiguration(last.Options, []);
         Retire(last.Offers);
-        Task sessions = Task.WhenAll(_sessions.Keys);
-        await sessions.WaitAsync(DrainTimeout, _context.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Task tasks = Task.WhenAll(_tasks.Keys);
+        await tasks.WaitAsync(DrainTimeout, _context.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await _context.Abort.CancelAsync();
-        await sessions;
-        _context.Gate.Dispose();
+        await tasks;
+        _context.Authenticator.Dispose();
     }
 
     private void Retire(IEnumerable<Offer> offers)
@@ -74,9 +74,9 @@ public sealed partial class NtripCaster : IAsyncDisposable
             mount.Close();
         }
 
-        foreach (Visit visit in _visits.Keys)
+        foreach (SessionState session in _sessions.Keys)
         {
-            visit.Review();
+            session.Review();
         }
     }
 
@@ -84,26 +84,26 @@ public sealed partial class NtripCaster : IAsyncDisposable
     {
         await _context.StopInput.CancelAsync();
         await _listeners.ChangeAsync([], () => { });
-        await _context.Sources.Vacated;
+        await _context.Sources.AllLeft;
     }
 
     private void Sweep()
     {
         lock (_swept)
         {
-            _context.ForgetComplaints();
-            Lineup lineup = _context.Lineup;
-            for (int i = 0; i < lineup.Offers.Count; i++)
+            _context.ResetRefusalCount();
+            CasterConfiguration now = _context.Configuration;
+            for (int i = 0; i < now.Offers.Count; i++)
             {
-                (lineup.Offers[i].Mount as Mount)?.Sweep(lineup.Options.Limits.RoverLag, lineup.Options.Limits.Grace, _swept);
+                (now.Offers[i].Mount as Mount)?.Sweep(now.Options.Limits.RoverLag, now.Options.Limits.Grace, _swept);
             }
         }
     }
 
-    private void Accept(Socket socket, Door door)
+    private void Accept(Socket socket, Binding binding)
     {
         if (socket.RemoteEndPoint is not IPEndPoint peer
-            || _context.Admission.Admit(peer.Address, _context.Lineup.Options.Limits) is not { } ticket)
+            || _context.Admission.Admit(peer.Address, _context.Configuration.Options.Limits) is not { } ticket)
         {
             socket.Dispose();
             return;
@@ -112,19 +112,19 @@ public sealed partial class NtripCaster : IAsyncDisposable
         peer = peer.Address.IsIPv4MappedToIPv6 ? new IPEndPoint(peer.Address.MapToIPv4(), peer.Port) : peer;
 
         // A source with data waiting must not run on the accepting thread.
-        var session = Task.Run(() => ServeAsync(socket, peer, door, ticket));
-        _sessions[session] = true;
-        _ = session.ContinueWith(ended => _sessions.TryRemove(ended, out _), TaskScheduler.Default);
+        var task = Task.Run(() => ServeAsync(socket, peer, binding, ticket));
+        _tasks[task] = true;
+        _ = task.ContinueWith(ended => _tasks.TryRemove(ended, out _), TaskScheduler.Default);
     }
 
-    private async Task ServeAsync(Socket socket, IPEndPoint peer, Door door, Admission.Ticket ticket)
+    private async Task ServeAsync(Socket socket, IPEndPoint peer, Binding binding, Admission.Ticket ticket)
     {
-        Visit? visit = null;
+        SessionState? session = null;
         try
         {
-            visit = new Visit(new Connection(socket), peer, door.Tls, _context);
-            _visits[visit] = true;
-            await new CasterSession(visit, door, ticket, _context).RunAsync();
+            session = new SessionState(new Connection(socket), peer, binding.Tls, _context);
+            _sessions[session] = true;
+            await new CasterSession(session, binding, ticket, _context).RunAsync();
         }
         catch (SocketException)
         {
@@ -137,10 +137,10 @@ public sealed partial class NtripCaster : IAsyncDisposable
         finally
         {
             _context.Admission.Release(ticket);
-            if (visit is not null)
+            if (session is not null)
             {
-                _visits.TryRemove(visit, out _);
-                visit.Connection.Dispose();
+                _sessions.TryRemove(session, out _);
+                session.Connection.Dispose();
             }
 
             socket.Dispose();

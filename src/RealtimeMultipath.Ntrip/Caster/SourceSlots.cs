@@ -7,39 +7,39 @@ namespace RealtimeMultipath.Ntrip.Caster;
 internal sealed class SourceSlots(TimeProvider time)
 {
     /// <summary>Longer than an epoch at 1 Hz, and shorter than a receiver waits for its reply.</summary>
-    public static readonly TimeSpan Silence = TimeSpan.FromSeconds(3);
+    public static readonly TimeSpan IdleTime = TimeSpan.FromSeconds(3);
 
-    private readonly Dictionary<IStreamSink, Tenant> _tenants = [];
+    private readonly Dictionary<IStreamSink, Slot> _slots = [];
 
     /// <summary>Completes when those who push now have left.</summary>
-    public Task Vacated
+    public Task AllLeft
     {
         get
         {
-            lock (_tenants)
+            lock (_slots)
             {
-                return Task.WhenAll(_tenants.Values.Select(tenant => tenant.Left.Task));
+                return Task.WhenAll(_slots.Values.Select(slot => slot.Left.Task));
             }
         }
     }
 
     /// <param name="evict">Ends the caller's connection, should a later one replace it.</param>
     /// <returns>Null if a live source holds the place.</returns>
-    public async Task<Tenant?> TakeAsync(IStreamSink sink, Action evict, CancellationToken stop)
+    public async Task<Slot?> TakeAsync(IStreamSink sink, Action evict, CancellationToken stop)
     {
         while (true)
         {
-            Tenant? holder;
-            lock (_tenants)
+            Slot? holder;
+            lock (_slots)
             {
-                if (!_tenants.TryGetValue(sink, out holder))
+                if (!_slots.TryGetValue(sink, out holder))
                 {
-                    return _tenants[sink] = new Tenant(evict) { HeardAt = time.GetTimestamp() };
+                    return _slots[sink] = new Slot(evict) { HeardAt = time.GetTimestamp() };
                 }
             }
 
             long heardAt = holder.HeardAt;
-            if (Silence - time.GetElapsedTime(heardAt) is { Ticks: > 0 } rest)
+            if (IdleTime - time.GetElapsedTime(heardAt) is { Ticks: > 0 } rest)
             {
                 await holder.Left.Task.WaitAsync(rest, time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
@@ -57,14 +57,14 @@ internal sealed class SourceSlots(TimeProvider time)
 
     public void Leave(IStreamSink sink)
     {
-        lock (_tenants)
+        lock (_slots)
         {
-            _tenants.Remove(sink, out Tenant? tenant);
-            tenant?.Left.SetResult();
+            _slots.Remove(sink, out Slot? slot);
+            slot?.Left.SetResult();
         }
     }
 
-    internal sealed class Tenant(Action evict)
+    internal sealed class Slot(Action evict)
     {
         private long _heardAt;
 

@@ -55,10 +55,10 @@ internal static class CasterReply
     /// <summary>The answer to a request for the sourcetable, in HTTP/1.0 and so not in chunks.</summary>
     /// <exception cref="NtripException">It is none, or is cut short.</exception>
     public static async Task<string[][]> ReadTableAsync(
-        PipeReader input, TimeSpan patience, TimeProvider time, CancellationToken cancellation)
+        PipeReader input, TimeSpan timeout, TimeProvider time, CancellationToken cancellation)
     {
         string status = await new HeadReader(input).ReadFirstLineAsync(cancellation) ?? "";
-        byte[] body = await ReadBodyAsync(input, patience, time, cancellation);
+        byte[] body = await ReadBodyAsync(input, timeout, time, cancellation);
         return body.AsSpan().IndexOf("ENDSOURCETABLE"u8) >= 0 ? Sourcetable.Parse(body)
             : status.Split(' ') is [_, "401", ..]
                 ? throw new NtripException(LoginRefused)
@@ -75,9 +75,9 @@ internal static class CasterReply
     }
 
     // Whatever comes in time.
-    private static async Task<byte[]> ReadBodyAsync(PipeReader input, TimeSpan patience, TimeProvider time, CancellationToken cancellation)
+    private static async Task<byte[]> ReadBodyAsync(PipeReader input, TimeSpan timeout, TimeProvider time, CancellationToken cancellation)
     {
-        using var deadline = new Deadline(patience, time, cancellation);
+        using var deadline = new Deadline(timeout, time, cancellation);
         ArrayBufferWriter<byte> body = new();
         try
         {

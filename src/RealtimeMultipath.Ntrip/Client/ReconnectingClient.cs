@@ -21,7 +21,7 @@ public sealed partial class ReconnectingClient(string name, ClientOptions option
     public Task PullAsync(IStreamSink sink, CancellationToken stop, Func<string, Task>? failed = null) => RetryAsync(
         async () =>
         {
-            await _client.ReceiveAsync(new Watch(sink, this), stop);
+            await _client.ReceiveAsync(new ObservedSink(sink, Connected, Flowing), stop);
             return "the source ended the stream";
         },
         failed,
@@ -106,23 +106,4 @@ public sealed partial class ReconnectingClient(string name, ClientOptions option
 
     [LoggerMessage("{Name}: {Address}: {Failure}. Retrying until it works.")]
     private partial void LogFailure(LogLevel level, string name, SourceAddress address, string failure);
-
-    private sealed class Watch(IStreamSink sink, ReconnectingClient owner) : IStreamSink
-    {
-        public async ValueTask ConnectedAsync()
-        {
-            await sink.ConnectedAsync();
-            owner.Connected();
-        }
-
-        public ValueTask WriteAsync(ReadOnlyMemory<byte> data)
-        {
-            owner.Flowing();
-            return sink.WriteAsync(data);
-        }
-
-        public void Idle() => sink.Idle();
-
-        public ValueTask DisconnectedAsync() => sink.DisconnectedAsync();
-    }
 }

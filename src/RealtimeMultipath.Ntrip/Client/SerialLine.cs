@@ -38,7 +38,7 @@ internal sealed record SerialLine(string Device, int Baud = 115_200, string Fram
         };
     }
 
-    internal async Task ReceiveAsync(IStreamSink sink, TimeSpan patience, TimeProvider time, CancellationToken stop)
+    internal async Task ReceiveAsync(IStreamSink sink, TimeSpan timeout, TimeProvider time, CancellationToken stop)
     {
         using SerialPort port = NewPort();
         try
@@ -49,7 +49,7 @@ internal sealed record SerialLine(string Device, int Baud = 115_200, string Fram
             Pipe pipe = new();
             _ = port.BaseStream.CopyToAsync(pipe.Writer, stop).ContinueWith(
                 copied => pipe.Writer.Complete(copied.Exception?.InnerException), TaskScheduler.Default);
-            await BodyPump.RunAsync(pipe.Reader, null, BodyFraming.Plain, sink, patience, time, stop);
+            await BodyPump.RunAsync(pipe.Reader, null, BodyFraming.Plain, sink, timeout, time, stop);
         }
         catch (Exception e) when (e is UnauthorizedAccessException or ArgumentException or InvalidOperationException
             or (IOException and not NtripException))

@@ -10,10 +10,10 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
 
     private readonly Lock _sending = new();
     private readonly TaskCompletionSource _firstRover = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly Audience _rovers = new();
+    private readonly RoverList _rovers = new();
 
-    // Guests come from a nearest-station mount. They join and leave between epochs, and are not ours to close.
-    private readonly HashSet<Rover> _guests = [];
+    // Roaming rovers come from a nearest-station mount. They join and leave between epochs, and are not ours to close.
+    private readonly HashSet<Rover> _roaming = [];
     private readonly List<Rover> _joining = [];
     private readonly List<(Rover Rover, TaskCompletionSource Done)> _leaving = [];
     private volatile TaskCompletionSource _online = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -44,19 +44,19 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
     public Task FirstRover => _firstRover.Task;
 
     /// <summary>Observations come at their usual pace.</summary>
-    public bool IsAlive => IsOnline && Pulse.IsAlive;
+    public bool IsAlive => IsOnline && Liveness.IsAlive;
 
     /// <summary>Everyone who takes the stream: rovers, raw TCP clients and pushes.</summary>
     public int RoverCount => _rovers.Count + _joining.Count;
 
     internal Task Online => _online.Task;
 
-    internal Pulse Pulse { get; } = new(time);
+    internal Liveness Liveness { get; } = new(time);
 
     /// <summary>Publishes data that knows no epochs, or ends with one.</summary>
     public void Publish(ReadOnlySpan<byte> data) => Publish(data, new EpochMarks(data.Length, HasObservations: true));
 
-    /// <summary>Sends to every rover without waiting for any. A new rover starts at the start of such a piece.</summary>
+    /// <summary>Sends to every rover without waiting for any. A new rover starts at the start of such a block.</summary>
     public void Publish(ReadOnlySpan<byte> data, EpochMarks marks)
     {
         if (data.IsEmpty)
@@ -70,7 +70,7 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
             if (marks.Boundary >= 0 && _joining.Count + _leaving.Count > 0)
             {
                 _rovers.Send(data[..marks.Boundary]);
-                SwapGuests();
+                SwapRoaming();
                 data = data[marks.Boundary..];
             }
 
@@ -79,12 +79,12 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
 
         if (marks.HasObservations)
         {
-            Pulse.Beat();
+            Liveness.Renew();
         }
     }
 
     /// <summary>Says that observations flow at the source, for a mount that is not fed while nobody reads it.</summary>
-    public void Vouch() => Pulse.Beat();
+    public void Vouch() => Liveness.Renew();
 
     public void SetOnline(bool online)
     {
@@ -100,7 +100,7 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
             else if (IsOnline)
             {
                 (_online, _offlineAt, _inEpoch) = (new(TaskCreationOptions.RunContinuationsAsynchronously), time.GetTimestamp(), false);
-                SwapGuests();
+                SwapRoaming();
             }
         }
     }
@@ -133,24 +133,24 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
         Remove(rover);
     }
 
-    /// <summary>The guest gets the station messages, and then the stream from the start of an epoch.</summary>
-    internal void AddGuest(Rover rover)
+    /// <summary>The roaming rover gets the station messages, and then the stream from the start of an epoch.</summary>
+    internal void AddRoaming(Rover rover)
     {
         lock (_sending)
         {
             _joining.Add(rover);
-            _guests.Add(rover);
+            _roaming.Add(rover);
             if (!_inEpoch)
             {
-                SwapGuests();
+                SwapRoaming();
             }
         }
 
         Wanted?.Invoke();
     }
 
-    /// <summary>Completes once the guest has had the rest of the present epoch, and is gone.</summary>
-    internal Task ReleaseGuestAsync(Rover rover)
+    /// <summary>Completes once the roaming rover has had the rest of the present epoch, and is gone.</summary>
+    internal Task ReleaseRoamingAsync(Rover rover)
     {
         lock (_sending)
         {
@@ -170,7 +170,7 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
         lock (_sending)
         {
             _rovers.Remove(rover);
-            _guests.Remove(rover);
+            _roaming.Remove(rover);
             _joining.Remove(rover);
             _leaving.RemoveAll(leaver => leaver.Rover == rover);
         }
@@ -191,7 +191,7 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
 
         foreach (Rover rover in scratch)
         {
-            rover.CheckLag(maxLag);
+            rover.LagCheck.DropIfBehind(maxLag);
         }
 
         scratch.Clear();
@@ -212,10 +212,10 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
     {
         List<Rover> all = [];
         _rovers.CopyTo(all);
-        all.FindAll(rover => !_guests.Contains(rover)).ForEach(rover => rover.Finish(reason));
+        all.FindAll(rover => !_roaming.Contains(rover)).ForEach(rover => rover.Finish(reason));
     }
 
-    private void SwapGuests()
+    private void SwapRoaming()
     {
         foreach ((Rover rover, TaskCompletionSource done) in _leaving)
         {

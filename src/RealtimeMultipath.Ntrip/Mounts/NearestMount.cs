@@ -70,7 +70,7 @@ public sealed class NearestMount(string name, TimeProvider time) : MountPoint(na
                 if (best != current)
                 {
                     await LeaveAsync(current, rover, stop);
-                    (current = best).AddGuest(rover);
+                    (current = best).AddRoaming(rover);
                     rover.Switched?.Invoke(best);
                 }
             }
@@ -90,8 +90,8 @@ public sealed class NearestMount(string name, TimeProvider time) : MountPoint(na
     {
         if (mount is not null && Works(mount))
         {
-            await mount.ReleaseGuestAsync(rover)
-                .WaitAsync(Pulse.Silence, time, stop)
+            await mount.ReleaseRoamingAsync(rover)
+                .WaitAsync(Liveness.MinTimeout, time, stop)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
@@ -110,7 +110,7 @@ public sealed class NearestMount(string name, TimeProvider time) : MountPoint(na
         foreach (Mount mount in rules.Candidates)
         {
             if (mount.Location is { } other && rover.MetresTo(other) is var metres && metres < lead && metres <= rules.MaxDistanceMetres
-                && Works(mount) && (kept is null || mount.Pulse.Steady >= Probation))
+                && Works(mount) && (kept is null || mount.Liveness.Steady >= Probation))
             {
                 (best, lead) = (mount, metres);
             }

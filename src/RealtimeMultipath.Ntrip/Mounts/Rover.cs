@@ -18,7 +18,6 @@ internal sealed class Rover(Connection connection, bool chunked, TimeProvider ti
     private readonly Lock _moving = new();
     private GgaPosition? _position;
     private long _locatedAt;
-    private (long Bytes, long Time) _due;
 
     /// <summary>Start with the latest station messages.</summary>
     public bool StationMessagesFirst { get; init; }
@@ -27,7 +26,9 @@ internal sealed class Rover(Connection connection, bool chunked, TimeProvider ti
     public Action<Mount>? Switched { get; init; }
 
     /// <summary>Writing here is the same as <see cref="Send(ReadOnlySpan{byte})"/>; null if it is not.</summary>
-    public SocketStream? Shortcut => chunked ? null : connection.Plain;
+    public SocketStream? DirectSocket => chunked ? null : connection.Plain;
+
+    public SlowRoverCheck LagCheck { get; } = new(connection.Transport, time);
 
     public Task Located => _located.Task;
 
@@ -60,22 +61,6 @@ internal sealed class Rover(Connection connection, bool chunked, TimeProvider ti
     /// <summary>Ends the stream in good order: what is queued still goes out.</summary>
     public void Finish(string reason) => _finished.TrySetResult(reason);
 
-    /// <summary>Drops the rover if data that was written <paramref name="maxLag"/> ago has not left. For one thread only.</summary>
-    public void CheckLag(TimeSpan maxLag)
-    {
-        SocketStream transport = connection.Transport;
-        long written = transport.BytesWritten;
-        if (_due.Bytes <= 0 || transport.CountBytesSent() >= _due.Bytes)
-        {
-            // Negative while all that was written is known to be gone, which saves asking the kernel about idle rovers.
-            _due = (written == Math.Abs(_due.Bytes) ? -written : written, time.GetTimestamp());
-        }
-        else if (time.GetElapsedTime(_due.Time) >= maxLag)
-        {
-            transport.Break(FormattableString.Invariant($"it fell more than {maxLag.TotalSeconds} s behind"));
-        }
-    }
-
     /// <summary>Serves the mount until either side ends, and says why it ended.</summary>
     public async Task<string> RunAsync(MountPoint mount, byte[] head, CancellationToken abort)
     {
@@ -96,7 +81,7 @@ internal sealed class Rover(Connection connection, bool chunked, TimeProvider ti
                 return connection.Transport.Broken.IsCompleted ? await connection.Transport.Broken : "closed";
             }
 
-            await SayGoodbyeAsync(listening, abort).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await EndStreamAsync(listening, abort).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             return await _finished.Task;
         }
         finally
@@ -106,7 +91,7 @@ internal sealed class Rover(Connection connection, bool chunked, TimeProvider ti
         }
     }
 
-    private async Task SayGoodbyeAsync(Task listening, CancellationToken abort)
+    private async Task EndStreamAsync(Task listening, CancellationToken abort)
     {
         using var deadline = new Deadline(Linger, time, abort);
         Send(chunked ? "0\r\n\r\n"u8 : [], asChunk: false);

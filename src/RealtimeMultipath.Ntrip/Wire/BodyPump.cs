@@ -21,15 +21,15 @@ internal static class BodyPump
         SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-"u8);
 
     /// <summary>Returns when the peer ends the stream.</summary>
-    /// <exception cref="NtripException">No data came for <paramref name="patience"/>; TCP alone would not tell in time.</exception>
+    /// <exception cref="NtripException">No data came for <paramref name="timeout"/>; TCP alone would not tell in time.</exception>
     /// <param name="direct">The socket beneath <paramref name="input"/>. Where it can be, it is read without the pipe after the
     /// head.</param>
     public static async Task RunAsync(
-        PipeReader input, SocketStream? direct, BodyFraming framing, IStreamSink sink, TimeSpan patience, TimeProvider time,
+        PipeReader input, SocketStream? direct, BodyFraming framing, IStreamSink sink, TimeSpan timeout, TimeProvider time,
         CancellationToken stop)
     {
-        using var silence = new Silence(patience, time, stop);
-        Feeder feeder = new(framing == BodyFraming.Chunked ? new() : null, sink, silence);
+        using var timer = new NoDataTimer(timeout, time, stop);
+        SinkWriter writer = new(framing == BodyFraming.Chunked ? new() : null, sink, timer);
         bool inHead = framing == BodyFraming.AfterIcy;
         try
         {
@@ -40,11 +40,11 @@ internal static class BodyPump
                 {
                     if (!inHead && direct is { UsesReactor: true })
                     {
-                        await feeder.DrainAsync(direct);
+                        await writer.DrainAsync(direct);
                         return;
                     }
 
-                    result = await input.ReadAsync(silence.Token);
+                    result = await input.ReadAsync(timer.Token);
                 }
 
                 ReadOnlySequence<byte> buffer = result.Buffer;
@@ -57,17 +57,17 @@ internal static class BodyPump
 
                 foreach (ReadOnlyMemory<byte> segment in buffer)
                 {
-                    await feeder.FeedAsync(segment);
+                    await writer.PushAsync(segment);
                 }
 
                 input.AdvanceTo(buffer.End);
                 sink.Idle();
-                ended = result.IsCompleted || feeder.HasEnded;
+                ended = result.IsCompleted || writer.HasEnded;
             }
         }
         catch (OperationCanceledException) when (!stop.IsCancellationRequested)
         {
-            throw new NtripException(FormattableString.Invariant($"no data for {patience.TotalSeconds} s"));
+            throw new NtripException(FormattableString.Invariant($"no data for {timeout.TotalSeconds} s"));
         }
         finally
         {

@@ -14,7 +14,7 @@ internal sealed class Reactor
     // Stations send on the same instant, and a rover on this machine may need our core. So idle work waits for a short silence,
     // or on a thread that never has one for any gap, and then looks for new data after every few stations.
     private const int SilenceMilliseconds = 1;
-    private const int PatienceMilliseconds = 50;
+    private const int MaxIdleDelayMilliseconds = 50;
     private const int IdleBatch = 4;
 
     private static readonly Lazy<Reactor[]> All =
@@ -91,7 +91,7 @@ internal sealed class Reactor
             {
                 if (Volatile.Read(ref _watches)[_epoll[i]] is { } watch && watch.Handle(ref buffer) && watch.IdleDueAt is null)
                 {
-                    watch.IdleDueAt = Environment.TickCount64 + PatienceMilliseconds;
+                    watch.IdleDueAt = Environment.TickCount64 + MaxIdleDelayMilliseconds;
                     handled.Enqueue(watch);
                 }
             }

@@ -1,4 +1,3 @@
-using RealtimeMultipath.Gnss;
 using static RealtimeMultipath.Rtcm.Ephemerides.Element;
 
 namespace RealtimeMultipath.Rtcm.Ephemerides;

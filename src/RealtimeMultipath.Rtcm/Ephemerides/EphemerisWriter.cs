@@ -1,4 +1,3 @@
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Rtcm.Observations;
 

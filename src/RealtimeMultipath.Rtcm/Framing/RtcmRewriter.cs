@@ -50,7 +50,7 @@ public sealed class RtcmRewriter(IMessageHandler handler)
 
     /// <summary>An RTCM 3 message that was handled since the latest call began, as it came or as it leaves.</summary>
     /// <param name="end">Its <see cref="Message.End"/>.</param>
-    public Message Recall(long end, int payloadBytes, bool isEdited) => new(
+    public Message MessageAt(long end, int payloadBytes, bool isEdited) => new(
         RtcmFormat.Rtcm3,
         (isEdited ? _edited : _original).AsSpan((int)(end - _bufferPlace) - Rtcm3Frame.CrcBytes - payloadBytes, payloadBytes),
         end);

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Framing;
 
 namespace RealtimeMultipath.Rtcm.Observations;

@@ -1,5 +1,4 @@
 using System.Numerics;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Rtcm.Observations;
 

@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Rtcm.Observations;
 
 /// <summary>The signal behind each place in an MSM signal mask.</summary>

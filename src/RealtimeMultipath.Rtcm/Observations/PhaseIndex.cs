@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Framing;
 
 namespace RealtimeMultipath.Rtcm.Observations;

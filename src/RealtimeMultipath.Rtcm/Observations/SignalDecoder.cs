@@ -1,4 +1,3 @@
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Framing;
 
 namespace RealtimeMultipath.Rtcm.Observations;

@@ -1,5 +1,3 @@
-using RealtimeMultipath.Gnss;
-
 namespace RealtimeMultipath.Rtcm.Observations;
 
 /// <summary>A time as a message gives it: within a week, a day or an hour, and on its own system's scale.</summary>

@@ -1,5 +1,4 @@
 using System.Text;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Framing;
 
 namespace RealtimeMultipath.Rtcm.Stations;

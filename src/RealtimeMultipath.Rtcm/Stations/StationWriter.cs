@@ -1,5 +1,4 @@
 using System.Text;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Rtcm.Stations;
 

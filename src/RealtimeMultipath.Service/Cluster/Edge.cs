@@ -1,11 +1,10 @@
 using System.Collections.Concurrent;
-using Microsoft.Extensions.Logging;
 
 namespace RealtimeMultipath.Service.Cluster;
 
 /// <summary>Keeps a copy of every mount that the nodes announce. It stores nothing.</summary>
 /// <param name="changed">Called when mounts come or go, or are to be offered otherwise. It must not wait.</param>
-internal sealed class Edge(Bus bus, Action changed, TimeProvider time, ILogger logger)
+internal sealed class Edge(ClusterConnection connection, Action changed, TimeProvider time, ILogger logger)
 {
     private static readonly TimeSpan ForgetAfter = TimeSpan.FromHours(24);
 
@@ -15,9 +14,9 @@ internal sealed class Edge(Bus bus, Action changed, TimeProvider time, ILogger l
 
     public void Start()
     {
-        void Ask() => _ = bus.PublishAsync(bus.Hello, default, CancellationToken.None).AsTask();
-        bus.Opened += Ask;
-        bus.Listen(bus.Mounts, (_, message) => Hear(Announcement.Read(message)), Ask);
+        void Ask() => _ = connection.PublishAsync(connection.Subjects.Hello, default, CancellationToken.None).AsTask();
+        connection.Opened += Ask;
+        connection.Listen(connection.Subjects.Mounts, (_, message) => Hear(Announcement.Read(message)), Ask);
     }
 
     /// <summary>Notices nodes that have fallen silent, and mounts that nobody reads.</summary>
@@ -46,7 +45,8 @@ internal sealed class Edge(Bus bus, Action changed, TimeProvider time, ILogger l
         foreach (MountNotice notice in announcement?.Mounts ?? [])
         {
             isChanged |= !_mounts.ContainsKey(notice.Name);
-            isChanged |= _mounts.GetOrAdd(notice.Name, _ => new RemoteMount(notice, bus, time, logger)).Hear(announcement!.Node, notice);
+            isChanged |= _mounts.GetOrAdd(notice.Name, _ => new RemoteMount(notice, connection, time, logger))
+                .Hear(announcement!.Node, notice);
         }
 
         if (isChanged)

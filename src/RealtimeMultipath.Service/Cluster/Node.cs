@@ -1,11 +1,18 @@
 using System.Buffers;
 using System.Security.Cryptography;
 using System.Threading.Channels;
+using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Mounts;
-using RealtimeMultipath.Rtcm.Filtering;
-using RealtimeMultipath.Service.Stations;
 
 namespace RealtimeMultipath.Service.Cluster;
+
+/// <param name="IsStation">It is a station's main mount, and neither raw nor filtered.</param>
+internal sealed record PublishedMount(Mount Mount, Offer Offer, bool IsStation)
+{
+    public MountNotice Notice => new(
+        Mount.Name, IsStation, Mount.IsOnline, Mount.IsAlive, Mount.Location is not null, Mount.Entry, Offer.Overrides,
+        Mount.StationMessages, Offer.StationMessagesFirst);
+}
 
 /// <summary>Publishes this service's mounts for the edges. A slow or missing NATS never holds up a station.</summary>
 internal sealed class Node
@@ -14,7 +21,7 @@ internal sealed class Node
     private const int QueueLength = 16_384;
     private const int MountsPerMessage = 100;
 
-    private readonly Bus _bus;
+    private readonly ClusterConnection _connection;
     private readonly TimeProvider _time;
 
     // Random too, so that two nodes on one machine are told apart.
@@ -27,45 +34,31 @@ internal sealed class Node
 
     private readonly Channel<bool> _due =
         Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
-    private volatile PlannedOutlet[] _outlets = [];
+    private volatile PublishedMount[] _mounts = [];
 
-    public Node(Bus bus, TimeProvider time) => (_bus, _time) = (bus, time);
+    public Node(ClusterConnection connection, TimeProvider time) => (_connection, _time) = (connection, time);
 
     public void Start()
     {
-        _bus.Opened += Announce;
-        _bus.Listen(_bus.Hello, (_, _) => Announce());
-        _bus.Run(SendAsync);
-        _bus.Run(AnnounceAsync);
+        _connection.Opened += Announce;
+        _connection.Listen(_connection.Subjects.Hello, (_, _) => Announce());
+        _connection.Run(SendAsync);
+        _connection.Run(AnnounceAsync);
+    }
+
+    /// <summary>Once for each mount. It takes what the mount sends.</summary>
+    public Packetiser PacketiserFor(Mount mount)
+    {
+        string subject = _connection.Subjects.Stream(mount.Name, _name);
+        mount.WentOnline += Announce;
+        return new Packetiser(message => _queue.Writer.TryWrite((subject, message)));
     }
 
     /// <summary>After the stations have changed.</summary>
-    public void Follow(PlannedOutlet[] outlets)
+    public void Follow(PublishedMount[] mounts)
     {
-        foreach (Outlet outlet in outlets.Select(planned => planned.Outlet).Where(outlet => outlet.Cutter is null))
-        {
-            string subject = _bus.Stream(outlet.Mount.Name, _name);
-            outlet.Cutter = new PieceCutter(message => _queue.Writer.TryWrite((subject, message)));
-            outlet.Mount.WentOnline += Announce;
-        }
-
-        _outlets = outlets;
+        _mounts = mounts;
         Announce();
-    }
-
-    private static MountNotice NoticeOf(PlannedOutlet planned)
-    {
-        (Mount mount, bool isRaw, MessageFilter? filter) = planned.Outlet;
-        return new MountNotice(
-            mount.Name,
-            !isRaw && filter is null,
-            mount.IsOnline,
-            mount.IsAlive,
-            mount.Location is not null,
-            mount.Entry,
-            planned.Offer.Overrides,
-            mount.StationMessages,
-            planned.Offer.StationMessagesFirst);
     }
 
     private void Announce() => _due.Writer.TryWrite(true);
@@ -74,7 +67,7 @@ internal sealed class Node
     {
         await foreach ((string subject, ArraySegment<byte> message) in _queue.Reader.ReadAllAsync(stop))
         {
-            await _bus.PublishAsync(subject, message, stop);
+            await _connection.PublishAsync(subject, message, stop);
             ArrayPool<byte>.Shared.Return(message.Array!);
         }
     }
@@ -84,9 +77,9 @@ internal sealed class Node
         using ITimer timer = _time.CreateTimer(_ => Announce(), null, Announcement.Interval, Announcement.Interval);
         await foreach (bool _ in _due.Reader.ReadAllAsync(stop))
         {
-            foreach (MountNotice[] notices in _outlets.Select(NoticeOf).Chunk(MountsPerMessage))
+            foreach (MountNotice[] notices in _mounts.Select(mount => mount.Notice).Chunk(MountsPerMessage))
             {
-                await _bus.PublishAsync(_bus.Mounts, new Announcement(_name, notices).ToMessage(), stop);
+                await _connection.PublishAsync(_connection.Subjects.Mounts, new Announcement(_name, notices).ToMessage(), stop);
             }
 
             // A thousand stations that come online together need not be announced a thousand times.

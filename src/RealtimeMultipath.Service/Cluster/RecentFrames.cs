@@ -6,17 +6,17 @@ internal sealed class RecentFrames
     // Three epochs of the fullest stream.
     private const int KeptBytes = 12_000;
 
-    private readonly Queue<ReadOnlyMemory<byte>> _pieces = [];
+    private readonly Queue<ReadOnlyMemory<byte>> _packets = [];
     private int _bytes;
 
     public void Add(ReadOnlyMemory<byte> frames)
     {
-        _pieces.Enqueue(frames);
-        for (_bytes += frames.Length; _bytes - _pieces.Peek().Length >= KeptBytes;)
+        _packets.Enqueue(frames);
+        for (_bytes += frames.Length; _bytes - _packets.Peek().Length >= KeptBytes;)
         {
-            _bytes -= _pieces.Dequeue().Length;
+            _bytes -= _packets.Dequeue().Length;
         }
     }
 
-    public byte[] ToArray() => [.. _pieces.SelectMany(piece => piece.ToArray())];
+    public byte[] ToArray() => [.. _packets.SelectMany(packet => packet.ToArray())];
 }

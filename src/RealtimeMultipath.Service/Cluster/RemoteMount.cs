@@ -1,4 +1,3 @@
-using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Mounts;
 
@@ -11,18 +10,18 @@ internal sealed partial class RemoteMount : IDisposable
     private static readonly TimeSpan Expiry = 3.5 * Announcement.Interval;
     private static readonly TimeSpan Linger = TimeSpan.FromSeconds(10);
 
-    private readonly Bus _bus;
+    private readonly ClusterConnection _connection;
     private readonly TimeProvider _time;
     private readonly ILogger _logger;
     private readonly Lock _changing = new();
-    private readonly Dictionary<string, (MountNotice Notice, long HeardAt)> _carriers = [];
+    private readonly Dictionary<string, (MountNotice Notice, long HeardAt)> _nodes = [];
     private CancellationTokenSource? _subscription;
     private long _wantedAt;
     private long _heardAt;
 
-    public RemoteMount(MountNotice notice, Bus bus, TimeProvider time, ILogger logger)
+    public RemoteMount(MountNotice notice, ClusterConnection connection, TimeProvider time, ILogger logger)
     {
-        (Notice, _bus, _time, _logger, _heardAt) = (notice, bus, time, logger, time.GetTimestamp());
+        (Notice, _connection, _time, _logger, _heardAt) = (notice, connection, time, logger, time.GetTimestamp());
         Mount = new Mount(notice.Name, time) { Describe = () => Notice.Entry };
         Mount.Wanted += Subscribe;
     }
@@ -41,7 +40,7 @@ internal sealed partial class RemoteMount : IDisposable
     {
         lock (_changing)
         {
-            _carriers[node] = (notice, _heardAt = _time.GetTimestamp());
+            _nodes[node] = (notice, _heardAt = _time.GetTimestamp());
             return Review();
         }
     }
@@ -51,13 +50,13 @@ internal sealed partial class RemoteMount : IDisposable
     {
         lock (_changing)
         {
-            foreach ((string node, _) in _carriers.Where(pair => _time.GetElapsedTime(pair.Value.HeardAt) > Expiry))
+            foreach ((string node, _) in _nodes.Where(pair => _time.GetElapsedTime(pair.Value.HeardAt) > Expiry))
             {
-                _carriers.Remove(node);
+                _nodes.Remove(node);
             }
 
             MountNotice before = Notice;
-            Notice = _carriers.OrderBy(pair => (!pair.Value.Notice.IsOnline, !pair.Value.Notice.IsAlive))
+            Notice = _nodes.OrderBy(pair => (!pair.Value.Notice.IsOnline, !pair.Value.Notice.IsAlive))
                 .ThenBy(pair => pair.Key, StringComparer.Ordinal)
                 .Select(pair => pair.Value.Notice).FirstOrDefault(before with { IsOnline = false, IsAlive = false });
             Mount.StationMessages = Notice.StationMessages;
@@ -98,18 +97,18 @@ internal sealed partial class RemoteMount : IDisposable
             _wantedAt = _time.GetTimestamp();
             if (_subscription is null)
             {
-                Changeover changeover = new(
-                    piece => Mount.Publish(piece.Data.Span,
-                        new EpochMarks(piece.EndsClean ? piece.Data.Length : piece.StartsClean ? 0 : -1, piece.HasObservations)),
+                NodeSelector selector = new(
+                    packet => Mount.Publish(packet.Data.Span,
+                        new EpochMarks(packet.EndsClean ? packet.Data.Length : packet.StartsClean ? 0 : -1, packet.HasObservations)),
                     node => LogFollowing(Mount.Name, node),
                     _time);
-                _bus.Listen(
-                    _bus.Stream(Mount.Name, "*"),
+                _connection.Listen(
+                    _connection.Subjects.Stream(Mount.Name, "*"),
                     (subject, message) =>
                     {
-                        if (Piece.Read(message) is { } piece)
+                        if (Packet.Read(message) is { } packet)
                         {
-                            changeover.Take(subject[(subject.LastIndexOf('.') + 1)..], piece);
+                            selector.Take(subject[(subject.LastIndexOf('.') + 1)..], packet);
                         }
                     },
                     until: (_subscription = new CancellationTokenSource()).Token);

@@ -67,14 +67,6 @@ internal sealed class CasterSection(Section section)
         };
     }
 
-    public CertificateFiles? ReadCertificate() =>
-        !Tls.Exists ? null
-        : !Tls["Listen"].Exists ? throw Tls["Listen"].Problem("is missing. TLS needs a port of its own, such as 0.0.0.0:2102.")
-        : new CertificateFiles(
-            Tls["Certificate"].FullPath() ?? throw Tls["Certificate"].Problem("is missing."),
-            Tls["Key"].FullPath(),
-            Tls["Password"].Text());
-
     private static CasterLimits ReadLimits(Section limits)
     {
         limits.WithKeys("RequestBytes", "RequestSeconds", "Connections", "ConnectionsPerAddress", "RoverLagSeconds", "GraceSeconds");

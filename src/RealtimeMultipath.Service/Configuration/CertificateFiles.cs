@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Service.Configuration;
 
@@ -16,6 +15,16 @@ internal sealed record CertificateFiles(string CertificatePath, string? KeyPath 
 
     /// <summary>Without the password.</summary>
     public override string ToString() => CertificatePath;
+
+    /// <param name="example">Of an address for it to listen on.</param>
+    /// <returns>Null without that section.</returns>
+    internal static CertificateFiles? Of(Section tls, string example) =>
+        !tls.WithKeys("Listen", "Certificate", "Key", "Password").Exists ? null
+        : !tls["Listen"].Exists ? throw tls["Listen"].Problem($"is missing. TLS needs a port of its own, such as {example}.")
+        : new CertificateFiles(
+            tls["Certificate"].FullPath() ?? throw tls["Certificate"].Problem("is missing."),
+            tls["Key"].FullPath(),
+            tls["Password"].Text());
 
     internal static X509Certificate2Collection ReadBundle(string path) => Guard(path, () =>
     {

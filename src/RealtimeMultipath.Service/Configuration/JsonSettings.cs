@@ -2,7 +2,6 @@ using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Microsoft.Extensions.Configuration.Json;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Service.Configuration;
 

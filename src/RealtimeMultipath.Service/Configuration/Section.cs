@@ -1,10 +1,9 @@
 using System.Globalization;
-using RealtimeMultipath.Gnss;
 
 namespace RealtimeMultipath.Service.Configuration;
 
 /// <summary>
-/// Reads one part of the configuration strictly. Every complaint names the file and the key. It is a tree of its own,
+/// Reads one part of the configuration strictly. Every error names the file and the key. It is a tree of its own,
 /// because IConfiguration searches all keys for each section's children, which takes seconds for a thousand stations.
 /// </summary>
 internal sealed class Section

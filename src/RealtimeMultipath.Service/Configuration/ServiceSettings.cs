@@ -2,9 +2,6 @@ using System.Collections.ObjectModel;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Tables;
-using RealtimeMultipath.Service.Cluster;
-using RealtimeMultipath.Service.Downloads;
-using RealtimeMultipath.Service.Reloading;
 
 namespace RealtimeMultipath.Service.Configuration;
 

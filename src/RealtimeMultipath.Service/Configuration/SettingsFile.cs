@@ -1,8 +1,4 @@
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip.Client;
-using RealtimeMultipath.Service.Cluster;
-using RealtimeMultipath.Service.Downloads;
-using RealtimeMultipath.Service.Reloading;
 
 namespace RealtimeMultipath.Service.Configuration;
 
@@ -46,7 +42,7 @@ public static class SettingsFile
         ILookup<bool, Section> orbits = isDownload[false].ToLookup(item => SettingValues.IsAddress(item.RequiredText()));
         SourceAddress[] orbitStreams = [.. orbits[true].Select(item => item.Parse(SourceAddress.Parse))];
         MountSections.RefuseSecondConnections(root["Stations"].Items(), stations, orbitStreams);
-        (RecordingSettings? recording, CalibrationSettings? calibration) = UpkeepSections.Read(root, stations);
+        (RecordingSettings? recording, CalibrationSettings? calibration) = UnattendedSections.Read(root, stations);
         return new ServiceSettings
         {
             Stations = stations,
@@ -57,7 +53,7 @@ public static class SettingsFile
             Web = WebSection.Read(root["Web"]),
             NearestMounts = mounts.ReadNearest(root["NearestMounts"], stations),
             Caster = caster.ReadOptions(mounts.Names, isEdge ? [] : warnings),
-            Certificate = caster.ReadCertificate(),
+            Certificate = CertificateFiles.Of(root["Caster"]["Tls"], "0.0.0.0:2102"),
             AccessLogPath = root["Caster"]["AccessLog"].FullPath(),
             TrustedCertificatesPath = root["TrustedCertificates"].FullPath(),
             DataDirectory = isEdge ? null

@@ -1,7 +1,6 @@
 using System.Globalization;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
-using RealtimeMultipath.Service.Cluster;
 
 namespace RealtimeMultipath.Service.Configuration;
 

@@ -4,7 +4,6 @@ using System.Text.Json;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Tables;
-using RealtimeMultipath.Service.FirstSetup;
 
 namespace RealtimeMultipath.Service.Configuration;
 

@@ -1,7 +1,6 @@
 using System.Collections.ObjectModel;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Correction;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Access;

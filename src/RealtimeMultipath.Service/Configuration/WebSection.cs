@@ -1,7 +1,6 @@
 using System.Net.Security;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Access;
-using RealtimeMultipath.Service.Status;
 
 namespace RealtimeMultipath.Service.Configuration;
 
@@ -34,27 +33,20 @@ internal static class WebSection
             return null;
         }
 
-        WebTls? tls = ReadTls(web["Tls"].WithKeys("Listen", "Certificate", "Key", "Password"), isAlone: !web["Listen"].Exists);
+        WebTls? tls = CertificateFiles.Of(web["Tls"], "0.0.0.0:8443") is { } files
+            ? new WebTls(web["Tls"]["Listen"].Parse(ParseTlsListener), files, IsAlone: !web["Listen"].Exists)
+            : null;
         HostPort listen = tls is { IsAlone: true } ? tls.Listen : web["Listen"].Parse(SettingValues.ParseWebListener);
         return tls is { IsAlone: false, Listen.Port: not 0 } && tls.Listen == listen
             ? throw web["Tls"]["Listen"].Problem("is also Web.Listen. TLS needs a port of its own; leave Web.Listen out to have only TLS.")
             : new WebSettings(listen, Array.ConvertAll(web["Users"].Items(), ReadUser)) { Tls = tls };
     }
 
+    private static HostPort ParseTlsListener(string text) =>
+        SettingValues.ParseWebListener(text.Replace("https://", "http://", StringComparison.OrdinalIgnoreCase));
+
     private static User ReadUser(Section user) => new(
         user.WithKeys("Name", "Password", "PasswordHash")["Name"]
             .Parse(name => name.Contains(':') ? throw new FormatException("cannot hold a colon.") : name),
         CasterSection.ReadSecret(user, "Password") ?? throw user["Password"].Problem("is missing."));
-
-    private static WebTls? ReadTls(Section tls, bool isAlone) =>
-        !tls.Exists ? null
-        : !tls["Listen"].Exists ? throw tls["Listen"].Problem("is missing. TLS needs a port of its own, such as 0.0.0.0:8443.")
-        : new WebTls(
-            tls["Listen"].Parse(text => SettingValues.ParseWebListener(
-                text.Replace("https://", "http://", StringComparison.OrdinalIgnoreCase))),
-            new CertificateFiles(
-                tls["Certificate"].FullPath() ?? throw tls["Certificate"].Problem("is missing."),
-                tls["Key"].FullPath(),
-                tls["Password"].Text()),
-            isAlone);
 }

@@ -7,7 +7,7 @@ using RealtimeMultipath.Ntrip.Client;
 
 namespace RealtimeMultipath.Service.Downloads;
 
-internal enum Answer
+internal enum DownloadResult
 {
     Received,
     Unchanged,
@@ -40,7 +40,7 @@ internal sealed class ArchiveClient(Dialler dialler, TimeProvider time, Action<s
 
     /// <param name="since">When the copy at hand was fetched; null if there is none.</param>
     /// <exception cref="DownloadException">The server fails, refuses, or sends too much.</exception>
-    public Answer Get(Uri url, Login? login, DateTimeOffset? since, Stream into, CancellationToken stop)
+    public DownloadResult Get(Uri url, Login? login, DateTimeOffset? since, Stream into, CancellationToken stop)
     {
         using CancellationTokenSource silent = new(LongestSilence, time), overdue = new(LongestTransfer, time);
         using var any = CancellationTokenSource.CreateLinkedTokenSource(stop, silent.Token, overdue.Token);
@@ -75,7 +75,7 @@ internal sealed class ArchiveClient(Dialler dialler, TimeProvider time, Action<s
                 continue;
             }
 
-            if (Judge(reply, since is not null) is var answer && answer == Answer.Received)
+            if (Judge(reply, since is not null) is var answer && answer == DownloadResult.Received)
             {
                 using Stream body = Await(reply.Content.ReadAsStreamAsync(any.Token));
                 Copy(url, reply.Content.Headers.ContentLength, block => Await(body.ReadAsync(block, any.Token).AsTask()), into);
@@ -123,11 +123,11 @@ internal sealed class ArchiveClient(Dialler dialler, TimeProvider time, Action<s
         { IsOfServer = true };
 
     // Some archives answer 403 for a file that they do not have, so it does not speak for the others.
-    private static Answer Judge(HttpResponseMessage reply, bool hasCopy) => reply.StatusCode switch
+    private static DownloadResult Judge(HttpResponseMessage reply, bool hasCopy) => reply.StatusCode switch
     {
-        HttpStatusCode.OK => Answer.Received,
-        HttpStatusCode.NotModified when hasCopy => Answer.Unchanged,
-        HttpStatusCode.NotFound or HttpStatusCode.Gone => Answer.Missing,
+        HttpStatusCode.OK => DownloadResult.Received,
+        HttpStatusCode.NotModified when hasCopy => DownloadResult.Unchanged,
+        HttpStatusCode.NotFound or HttpStatusCode.Gone => DownloadResult.Missing,
         HttpStatusCode.Unauthorized =>
             throw new DownloadException("the server wants a valid login; put USER:PASSWORD@ before the host") { IsOfServer = true },
         HttpStatusCode.TooManyRequests => throw new DownloadException("the server asks for fewer requests") { IsOfServer = true },

@@ -1,4 +1,3 @@
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rinex;
 
 namespace RealtimeMultipath.Service.Downloads;
@@ -64,7 +63,7 @@ internal sealed class DownloadCache(string folder, ArchiveClient client, long mi
     }
 
     // A login page or half an archive, once cached, would stand in for the file for good.
-    private static void Vet(string path)
+    private static void Validate(string path)
     {
         static bool HoldsData(string member)
         {
@@ -107,14 +106,14 @@ internal sealed class DownloadCache(string folder, ArchiveClient client, long mi
         (string fresh, DateTimeOffset now) = ($"{path}.{Environment.ProcessId}.tmp", time.GetUtcNow());
         try
         {
-            Answer answer = Ask(address, day, askedAt <= now ? askedAt : null, fresh, stop);
-            if (answer == Answer.Received)
+            DownloadResult answer = Ask(address, day, askedAt <= now ? askedAt : null, fresh, stop);
+            if (answer == DownloadResult.Received)
             {
-                Vet(fresh);
+                Validate(fresh);
                 File.Move(fresh, path, overwrite: true);
             }
 
-            if (answer != Answer.Missing)
+            if (answer != DownloadResult.Missing)
             {
                 File.SetLastWriteTimeUtc(path, now.UtcDateTime);
             }
@@ -125,13 +124,13 @@ internal sealed class DownloadCache(string folder, ArchiveClient client, long mi
         }
     }
 
-    private Answer Ask(DailyAddress address, DateOnly day, DateTimeOffset? since, string path, CancellationToken stop)
+    private DownloadResult Ask(DailyAddress address, DateOnly day, DateTimeOffset? since, string path, CancellationToken stop)
     {
         for (int attempt = 0; ; attempt++)
         {
             try
             {
-                Answer answer = default;
+                DownloadResult answer = default;
                 AtomicFile.Write(path, file => answer = client.Get(address.On(day), address.Login, since, file, stop));
                 return answer;
             }

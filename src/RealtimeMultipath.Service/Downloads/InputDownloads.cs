@@ -1,7 +1,5 @@
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Ntrip.Client;
-using RealtimeMultipath.Service.Configuration;
-using RealtimeMultipath.Service.Storage;
 
 namespace RealtimeMultipath.Service.Downloads;
 
@@ -13,6 +11,17 @@ internal static class InputDownloads
 
     /// <summary>Orbits count too: an archive that publishes a day only after its end has left a gap in those recorded.</summary>
     public static DailyAddress[] Addresses(ServiceSettings settings) => [.. settings.Calibration!.Downloads.Union(settings.OrbitDownloads)];
+
+    /// <summary>The days whose orbits the stations need now: those of the clock, and of each recording that is replayed.</summary>
+    public static DateOnly[] OrbitDays(ServiceSettings settings, DateTimeOffset now) =>
+    [
+        .. settings.Stations.Select(station => station.Corrector.Date?.Middle).OfType<GpsTime>()
+            .Select(start => DateOnly.FromDateTime(start.Calendar))
+            .SelectMany(day => (DateOnly[])[day, day.AddDays(1)])
+            .Union(Enumerable.Range(0, 2).Select(back => DateOnly.FromDateTime(now.UtcDateTime).AddDays(-back)))
+            .Where(day => day <= DateOnly.FromDateTime(now.UtcDateTime))
+            .Order(),
+    ];
 
     /// <param name="days">Oldest first.</param>
     /// <returns>The paths of the files.</returns>

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using RealtimeMultipath.Correction;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 
 namespace RealtimeMultipath.Service.Storage;

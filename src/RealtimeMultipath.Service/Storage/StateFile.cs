@@ -1,10 +1,7 @@
 using System.Text.Json;
-using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Correction;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Rtcm.Stations;
-using RealtimeMultipath.Service.Configuration;
 
 namespace RealtimeMultipath.Service.Storage;
 
@@ -67,7 +64,7 @@ internal sealed partial class StateFile(string directory, OrbitStore orbits, Tim
         }
     }
 
-    public StationInfo Recall(StationSettings station) =>
+    public StationInfo Restore(StationSettings station) =>
         _stations.GetValueOrDefault(station.Mount) is { PositionEcefM: [double x, double y, double z] } saved
         && saved.Source == station.Source?.ToString()
         && time.GetUtcNow() - saved.Seen < StationMemory
@@ -75,7 +72,7 @@ internal sealed partial class StateFile(string directory, OrbitStore orbits, Tim
             : default;
 
     /// <summary>Once, and only after a short stop. Two minutes are enough to ramp from any value to any other.</summary>
-    public AppliedCorrection[]? RecallCorrections(StationSettings station) =>
+    public AppliedCorrection[]? RestoreCorrections(StationSettings station) =>
         _corrections.Remove(station.Mount, out AppliedCorrection[]? last) && time.GetUtcNow() - _stopped < CorrectionMemory ? last : null;
 
     /// <param name="corrections">By mount, at an orderly stop.</param>

@@ -1,5 +1,4 @@
 using RealtimeMultipath.Correction;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rinex.Observations;
 using RealtimeMultipath.Rtcm.Framing;

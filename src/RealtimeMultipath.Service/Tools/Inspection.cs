@@ -1,5 +1,4 @@
 using RealtimeMultipath.Correction.Inspection;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Wire;
@@ -54,8 +53,6 @@ public sealed class Inspection(StreamInspector inspector, TimeProvider time) : I
         Push(data.Span);
         return default;
     }
-
-    ValueTask IStreamSink.DisconnectedAsync() => default;
 
     private void Push(ReadOnlySpan<byte> data) => inspector.Push(data, GpsTime.FromUtc(time.GetUtcNow()));
 }

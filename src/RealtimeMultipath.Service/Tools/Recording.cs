@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.IO.Pipelines;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rtcm.Framing;
 

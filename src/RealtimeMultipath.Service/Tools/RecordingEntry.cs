@@ -1,9 +1,8 @@
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
 using RealtimeMultipath.Rtcm.Stations;
-using RealtimeMultipath.Service.Stations;
+using RealtimeMultipath.Service.Live.Stations;
 
 namespace RealtimeMultipath.Service.Tools;
 

@@ -1,17 +1,16 @@
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
 
 namespace RealtimeMultipath.Service.Tools;
 
-/// <summary>Cuts a recording where its time advances, so that each piece can be sent when it is due.</summary>
+/// <summary>Cuts a recording where its time advances, so that each block can be sent when it is due.</summary>
 internal sealed class ReplayPacer : IMessageHandler
 {
     // Longer gaps are skipped, and steps back ignored: listeners would give up, and real tags do jump.
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(30);
-    private static readonly TimeSpan Beat = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan DefaultPause = TimeSpan.FromSeconds(1);
 
-    // Streams without observations have no clock. They get this many messages a beat.
+    // Streams without observations have no clock. They get this many messages a second.
     private const int UntimedMessages = 100;
 
     private readonly PhaseIndex _index = new();
@@ -20,7 +19,7 @@ internal sealed class ReplayPacer : IMessageHandler
     private int _untimed;
     private long _previousEnd;
 
-    /// <returns>Pieces, each with the pause that comes before it. Together they are the recording, byte for byte.</returns>
+    /// <returns>Blocks, each with the pause that comes before it. Together they are the recording, byte for byte.</returns>
     public IEnumerable<(TimeSpan Pause, byte[] Data)> Split(IEnumerable<ReadOnlyMemory<byte>> blocks)
     {
         var framer = new RtcmRewriter(this);
@@ -55,12 +54,12 @@ internal sealed class ReplayPacer : IMessageHandler
         {
             long period = now.Period.Ticks;
             TimeSpan step = new((now.Offset.Ticks - (_lead ?? now).Offset.Ticks + period + (period / 2)) % period - (period / 2));
-            pause = step.Duration() > LongestPause ? Beat : step;
+            pause = step.Duration() > LongestPause ? DefaultPause : step;
             (_lead, _untimed) = (pause < TimeSpan.Zero ? _lead : now, 0);
         }
         else if (++_untimed == UntimedMessages)
         {
-            (pause, _lead, _untimed) = (Beat, null, 0);
+            (pause, _lead, _untimed) = (DefaultPause, null, 0);
         }
 
         if (pause > TimeSpan.Zero)

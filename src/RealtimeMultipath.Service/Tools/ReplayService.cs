@@ -1,4 +1,3 @@
-using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Mounts;

@@ -1,8 +1,10 @@
 using System.Text.Json.Serialization;
 using RealtimeMultipath.Calibration.Watching;
 using RealtimeMultipath.Ntrip.Caster;
+using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Status;
+using RealtimeMultipath.Service.Web.Status;
 
 namespace RealtimeMultipath.Service.Web;
 

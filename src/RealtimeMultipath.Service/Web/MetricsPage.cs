@@ -2,9 +2,9 @@ using Microsoft.AspNetCore.Http;
 using Prometheus;
 using RealtimeMultipath.Calibration.Watching;
 using RealtimeMultipath.Correction;
-using RealtimeMultipath.Gnss;
-using RealtimeMultipath.Service.Stations;
+using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Status;
+using RealtimeMultipath.Service.Web.Status;
 
 namespace RealtimeMultipath.Service.Web;
 

@@ -2,7 +2,6 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Access;
-using RealtimeMultipath.Service.Configuration;
 
 namespace RealtimeMultipath.Service.Web;
 
@@ -27,7 +26,7 @@ internal sealed class WebAccess(Func<WebSettings> settings, TimeProvider time) :
         context.Features.Get<IHttpsCompressionFeature>()?.Mode = HttpsCompressionMode.DoNotCompress;
         if (!HttpMethods.IsGet(request.Method) && !request.Headers.ContainsKey(ActionHeader))
         {
-            return Api.Error(StatusCodes.Status403Forbidden, $"An action needs the header {ActionHeader}, with any value.");
+            return Routes.Error(StatusCodes.Status403Forbidden, $"An action needs the header {ActionHeader}, with any value.");
         }
 
         if (web.Users.Count == 0)
@@ -37,13 +36,14 @@ internal sealed class WebAccess(Func<WebSettings> settings, TimeProvider time) :
             // Under another name, the request has come through a proxy, or from a site that has pointed its name at us.
             bool isLocal = listener.IsLoopback && new HostPort(request.Host.Host.Trim('[', ']'), 0).IsLoopback
                 && !request.Headers.ContainsKey("X-Forwarded-For") && !request.Headers.ContainsKey("Forwarded");
-            return isLocal ? null : Api.Error(StatusCodes.Status403Forbidden, "Beyond loopback this needs a login. Add one to Web.Users.");
+            return isLocal ? null
+                : Routes.Error(StatusCodes.Status403Forbidden, "Beyond loopback this needs a login. Add one to Web.Users.");
         }
 
         User? user = await _doorman.AdmitAsync(
             context.Connection.RemoteIpAddress!, request.Headers.Authorization, web.Users, context.RequestAborted);
         context.Items[typeof(User)] = user;
         context.Response.Headers.WWWAuthenticate = user is null ? "Basic realm=\"rtmultipath\", charset=\"UTF-8\"" : default;
-        return user is null ? Api.Error(StatusCodes.Status401Unauthorized, "This needs a login from Web.Users.") : null;
+        return user is null ? Routes.Error(StatusCodes.Status401Unauthorized, "This needs a login from Web.Users.") : null;
     }
 }

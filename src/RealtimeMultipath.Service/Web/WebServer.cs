@@ -10,10 +10,8 @@ using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.AspNetCore.StaticFiles;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip;
-using RealtimeMultipath.Service.Status;
+using RealtimeMultipath.Service.Web.Status;
 
 namespace RealtimeMultipath.Service.Web;
 
@@ -53,12 +51,7 @@ internal sealed partial class WebServer : IAsyncDisposable
             (compression.MimeTypes, compression.EnableForHttps) = ([.. ResponseCompressionDefaults.MimeTypes, "image/svg+xml"], true));
         (_app, _access, _logger) = (builder.Build(), new WebAccess(() => view.Settings.Web!, time), logger);
         _app.UseResponseCompression().Use(SurroundAsync);
-        new Api(view, _access, logger).Map(_app);
-        _app.MapGet("/metrics", context => MetricsPage.WriteAsync(view, context.Response));
-        _app.MapGet("/health/live", context => context.Response.WriteAsync("live\n"));
-        _app.MapGet("/health/ready", context =>
-            (view.IsReady ? Results.Text("ready\n") : Results.Text("not ready\n", statusCode: StatusCodes.Status503ServiceUnavailable))
-                .ExecuteAsync(context));
+        new Routes(view, _access, logger).Map(_app);
         MapAssets();
     }
 
@@ -66,13 +59,13 @@ internal sealed partial class WebServer : IAsyncDisposable
     public HostPort Address => AddressOf(_listeners[0].Options);
 
     /// <exception cref="InputException">The address cannot be listened on.</exception>
-    public static async Task<WebServer> StartAsync(HostPort address, ServiceView view, TimeProvider time, ILogger logger)
+    public static async Task<WebServer> StartAsync(WebSettings web, ServiceView view, TimeProvider time, ILogger logger)
     {
-        (string Scheme, HostPort Address)[] places = view.Settings.Web!.Tls switch
+        (string Scheme, HostPort Address)[] places = web.Tls switch
         {
-            null => [(Uri.UriSchemeHttp, address)],
+            null => [(Uri.UriSchemeHttp, web.Listen)],
             { IsAlone: true } tls => [(Uri.UriSchemeHttps, tls.Listen)],
-            var tls => [(Uri.UriSchemeHttp, address), (Uri.UriSchemeHttps, tls.Listen)],
+            var tls => [(Uri.UriSchemeHttp, web.Listen), (Uri.UriSchemeHttps, tls.Listen)],
         };
         WebServer? server = null;
         try

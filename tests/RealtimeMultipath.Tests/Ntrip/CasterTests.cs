@@ -131,7 +131,7 @@ public sealed class CasterTests : CasterRig
         using Peer first = await Peer.Source(port, "PUSH", "pa ss");
         Clock.Advance(TimeSpan.FromSeconds(1));
         using Peer second = await Peer.Call(port, request);
-        await Clock.TimerSet(SourceSlots.Silence - TimeSpan.FromSeconds(1), times: 2);
+        await Clock.TimerSet(SourceSlots.IdleTime - TimeSpan.FromSeconds(1), times: 2);
         await first.Say("a");
         await Pushed.Got.Says("a");
         await Clock.RunUntil(second.Heard.End());
@@ -145,7 +145,7 @@ public sealed class CasterTests : CasterRig
     {
         int port = await Start();
         using Peer dead = await Peer.Source(port, "PUSH", "pa ss");
-        Clock.Advance(SourceSlots.Silence);
+        Clock.Advance(SourceSlots.IdleTime);
         Assert.StartsWith("ERROR - Bad", await Peer.Ask(port, "SOURCE guess /PUSH\r\n\r\n"));
         Assert.Equal("[", Pushed.Got.Text);
 

@@ -51,8 +51,8 @@ public sealed class NearestTests : CasterRig
         Half(_south, "[s");
         Half(_north, "[n");
         await rover.Say(Gga(50.51));
-        Task leaving = Clock.TimerSet(Pulse.Silence);
-        await Clock.RunUntil(leaving, () => Array.ForEach([_south, _north], mount => mount.Pulse.Beat()));
+        Task leaving = Clock.TimerSet(Liveness.MinTimeout);
+        await Clock.RunUntil(leaving, () => Array.ForEach([_south, _north], mount => mount.Liveness.Renew()));
         _south.Publish("s][s"u8, new EpochMarks(2, true));
         await Log.Lines.Says("served from N");
         _north.Publish("n][n"u8, new EpochMarks(2, true));
@@ -70,7 +70,7 @@ public sealed class NearestTests : CasterRig
         using Peer rover = await Join();
         Half(_south, "[s");
         _south.SetOnline(!disconnects);
-        await Clock.RunUntil(Log.Lines.Says("served from N"), _north.Pulse.Beat);
+        await Clock.RunUntil(Log.Lines.Says("served from N"), _north.Liveness.Renew);
         await rover.Heard.Says(@"S\[sN$");
         for (int i = 0; i < 6; i++)
         {
@@ -83,7 +83,7 @@ public sealed class NearestTests : CasterRig
             await Second(rover, "[n]", _south, _north);
         }
 
-        await Clock.RunUntil(rover.Heard.Says(@"N(\[n]){15}S$"), () => Array.ForEach([_south, _north], mount => mount.Pulse.Beat()));
+        await Clock.RunUntil(rover.Heard.Says(@"N(\[n]){15}S$"), () => Array.ForEach([_south, _north], mount => mount.Liveness.Renew()));
     }
 
     [Theory]
@@ -94,7 +94,7 @@ public sealed class NearestTests : CasterRig
         using Peer rover = await Peer.Rover(await Start(), "NEAR");
         await rover.Say(latitude is null ? "" : Gga(latitude.Value));
         Clock.Advance(latitude is null ? NearestMount.PositionTimeout : default);
-        await Clock.RunUntil(rover.Heard.End(), _south.Pulse.Beat);
+        await Clock.RunUntil(rover.Heard.End(), _south.Liveness.Renew);
         rover.HangUp();
 
         await Log.Lines.Says("left: " + reason);

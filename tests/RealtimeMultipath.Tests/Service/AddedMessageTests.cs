@@ -2,7 +2,7 @@ using System.Text;
 using System.Text.Json;
 using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Rtcm.Framing;
-using RealtimeMultipath.Service.Stations;
+using RealtimeMultipath.Service.Live.Stations;
 
 namespace RealtimeMultipath.Tests.Service;
 

@@ -1,6 +1,7 @@
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Cluster;
+using RealtimeMultipath.Service.Common;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Simulation.Signals;
 
@@ -57,15 +58,15 @@ public sealed class ContinuityTests : ServiceRig
     public void A_changeover_between_nodes_that_differ_ramps()
     {
         List<byte> output = [];
-        Changeover changeover = new(piece => output.AddRange(piece.Data.Span), _ => { }, Clock);
-        (Corrector Corrector, PieceCutter Cutter) Node(string name, double millimetres) =>
-            (new(new(), FlatMap(_ => millimetres), new()), new(message => changeover.Take(name, Piece.Read([.. message])!.Value)));
+        NodeSelector selector = new(packet => output.AddRange(packet.Data.Span), _ => { }, Clock);
+        (Corrector Corrector, Packetiser Packetiser) Node(string name, double millimetres) =>
+            (new(new(), FlatMap(_ => millimetres), new()), new(message => selector.Take(name, Packet.Read([.. message])!.Value)));
         var nodes = new[] { Node("a", 3), Node("b", -2) };
 
         foreach ((int second, byte[] epoch) in Epochs[..10].Index())
         {
             Array.ForEach(nodes[(second < 3 ? 0 : 1)..], node =>
-                node.Cutter.Take(node.Corrector.Run(epoch), new(epoch.Length, true), Today.AddSeconds(second)));
+                node.Packetiser.Take(node.Corrector.Run(epoch), new(epoch.Length, true), Today.AddSeconds(second)));
         }
 
         Assert.Equal("3 3 3 2 1 0 -1 -2 -2 -2", Course(Epochs[..10].Joined(), [.. output]));
@@ -81,19 +82,19 @@ public sealed class ContinuityTests : ServiceRig
         byte[] stream = NaiveRtcm2.Encode(
             Enumerable.Range(0, 16).SelectMany(step => new[] { Frame(18, 2 * step), Frame(20, 2 * step) }), leadingBits);
         (List<byte> output, GpsTime start) = ([], At("2026-11-04 10:00"));
-        Changeover changeover = new(piece => output.AddRange(piece.Data.Span), _ => { }, Clock);
-        (Corrector Corrector, PieceCutter Cutter) Node(string name, double millimetres) => (
+        NodeSelector selector = new(packet => output.AddRange(packet.Data.Span), _ => { }, Clock);
+        (Corrector Corrector, Packetiser Packetiser) Node(string name, double millimetres) => (
             Ready(FlatMap(_ => millimetres), start, type20: false),
-            new(message => changeover.Take(name, Piece.Read([.. message])!.Value)));
+            new(message => selector.Take(name, Packet.Read([.. message])!.Value)));
         var nodes = new[] { Node("a", 4.4), Node("b", -3) };
 
         for (int step = 0, from = 0, to; step < 16; step++, from = to)
         {
             to = (50 * (step + 1)) + Math.Sign(leadingBits);
-            foreach ((Corrector corrector, PieceCutter cutter) in nodes[(step < 3 ? 0 : 1)..])
+            foreach ((Corrector corrector, Packetiser packetiser) in nodes[(step < 3 ? 0 : 1)..])
             {
                 byte[] corrected = corrector.Push(stream.AsSpan(from..to), Today).Edited.ToArray();
-                cutter.Take(corrected, new(corrected.Length, true), start.AddSeconds(1.2 * step));
+                packetiser.Take(corrected, new(corrected.Length, true), start.AddSeconds(1.2 * step));
             }
         }
 

@@ -5,7 +5,6 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Service;
-using RealtimeMultipath.Service.Cluster;
 using RealtimeMultipath.Service.Configuration;
 
 namespace RealtimeMultipath.Tests.Service;

@@ -3,8 +3,9 @@ using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Rinex;
+using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Downloads;
-using RealtimeMultipath.Service.Orbits;
+using RealtimeMultipath.Service.Live.Orbits;
 using RealtimeMultipath.Simulation.Signals;
 
 namespace RealtimeMultipath.Tests.Service;

@@ -1,4 +1,4 @@
-using RealtimeMultipath.Service.Stations;
+using RealtimeMultipath.Service.Live.Stations;
 
 namespace RealtimeMultipath.Tests.Service;
 

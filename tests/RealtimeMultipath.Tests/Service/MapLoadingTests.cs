@@ -44,14 +44,14 @@ public sealed class MapLoadingTests : ServiceRig, ILogger
         string old = cache.Compile(WriteLarge("a.csv", 9)).Sha256;
         DateTime written = File.GetLastWriteTimeUtc(Scratch["a.csv"]);
         File.SetLastWriteTimeUtc(WriteLarge("a.csv", 3), written);
-        Assert.Equal(old, cache.Recall(Scratch["a.csv"])!.Sha256);
+        Assert.Equal(old, cache.FindByStamp(Scratch["a.csv"])!.Sha256);
 
         await using RelayService service = await Begin(Mapped);
         await Log.Lines.Says("A: new map");
 
         using Peer source = await Peer.Source(service.Addresses[0].Port, "A"), rover = await Peer.Rover(service.Addresses[0].Port, "A");
         Assert.Equal("3", await Corrections(source, rover, 2));
-        Assert.Equal(service.Status[0].Map!.Sha256, cache.Recall(Scratch["a.csv"])!.Sha256);
+        Assert.Equal(service.Status[0].Map!.Sha256, cache.FindByStamp(Scratch["a.csv"])!.Sha256);
     }
 
     [Fact]

@@ -1,8 +1,8 @@
 using System.Globalization;
 using RealtimeMultipath.Calibration.Rolling;
+using RealtimeMultipath.Service.Common;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Promotion;
-using RealtimeMultipath.Service.Storage;
 
 namespace RealtimeMultipath.Tests.Service;
 
@@ -122,7 +122,7 @@ public sealed class PromotionTests : ServiceRig
     public void A_run_is_due_at_its_hour(string now, int everyHours, string due)
     {
         static DateTimeOffset Utc(string text) => DateTimeOffset.Parse(text + "Z", CultureInfo.InvariantCulture);
-        Assert.Equal(Utc(due), Scheduler.LastDue(new() { Every = TimeSpan.FromHours(everyHours) }, Utc(now)));
+        Assert.Equal(Utc(due), new CalibrationSettings { Every = TimeSpan.FromHours(everyHours) }.LastDue(Utc(now)));
     }
 
     [Theory]

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Service.Configuration;
-using RealtimeMultipath.Service.Quality;
+using RealtimeMultipath.Service.Unattended;
 using RealtimeMultipath.Simulation.Network;
 using Site = RealtimeMultipath.Simulation.Network.Site;
 

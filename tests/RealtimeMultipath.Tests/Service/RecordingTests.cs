@@ -1,5 +1,5 @@
 using RealtimeMultipath.Rinex;
-using RealtimeMultipath.Service.Stations;
+using RealtimeMultipath.Service.Live.Stations;
 
 namespace RealtimeMultipath.Tests.Service;
 
@@ -123,13 +123,13 @@ public sealed class RecordingTests : ServiceRig
     [Fact]
     public void A_spool_drops_what_exceeds_its_budget_and_takes_more_once_read()
     {
-        SpoolBudget budget = new(250);
-        Spool spool = new(budget);
+        CopyBudget budget = new(250);
+        CopyQueue queue = new(budget);
         for (int round = 1; round <= 2; round++)
         {
-            Array.ForEach([1, 2, 3], tick => spool.Add(SpooledKind.Bytes, default, new GpsTime(tick), new byte[100]));
-            spool.Collect();
-            Assert.Equal((100, 2), (spool.Next(out _, out _, out _).Length, spool.NextTime.Ticks));
+            Array.ForEach([1, 2, 3], tick => queue.Add(CopyKind.Bytes, default, new GpsTime(tick), new byte[100]));
+            queue.Collect();
+            Assert.Equal((100, 2), (queue.Next(out _, out _, out _).Length, queue.NextTime.Ticks));
             Assert.Equal(round, budget.Refusals);
         }
     }

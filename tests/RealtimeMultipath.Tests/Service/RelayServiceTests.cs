@@ -7,7 +7,7 @@ using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
-using RealtimeMultipath.Service.Stations;
+using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Simulation.Signals;
 
 namespace RealtimeMultipath.Tests.Service;
@@ -231,7 +231,7 @@ public sealed class RelayServiceTests : IDisposable
             .ForEach(satellite => broken.Add(new Faulty { Satellite = satellite, ReferenceTime = Today }));
         StationPipeline pipeline = new("A", new Corrector(broken, Map, Placed.Corrector), _clock, _log);
         Mount mount = new("A", _clock);
-        pipeline.Output.Outlets = [new(mount)];
+        pipeline.Output.Feeds = [new(mount)];
         await using NtripCaster caster = new(_clock, _log);
         await caster.ConfigureAsync(new() { Listen = [new("127.0.0.1", 0)] }, [new(mount)]);
         Task running = pipeline.RunAsync();

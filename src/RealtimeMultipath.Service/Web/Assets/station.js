@@ -3,7 +3,7 @@ import { choice, html, note, section, svg, table } from './dom.js';
 import { comparison, graphs } from './graphs.js';
 import { quality } from './quality.js';
 import { corrections, sharedName, strengths } from './signals.js';
-import { history, rovers } from './upkeep.js';
+import { history, rovers } from './restricted.js';
 import { age, badge, coordinates, count, duration, fixed, isServed, mapAge, percent, roleTag, sentence } from './words.js';
 
 // Where the service's sky plots have their horizon.

@@ -1,0 +1,21 @@
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Ntrip.Mounts;
+
+namespace RealtimeMultipath.Service.Configuration;
+
+/// <summary>Turns other casters' mounts into names that are valid here, and distinct in the data directory.</summary>
+internal sealed class MountNames
+{
+    private readonly HashSet<string> _taken = [];
+
+    public string Take(string wanted)
+    {
+        string usable = string.Concat(wanted.Select(c => MountPoint.IsValidName($"{c}") ? c : '_').Take(90)), mount = usable;
+        for (int twin = 2; !_taken.Add(SegmentName.StationOf(mount)); twin++)
+        {
+            mount = $"{usable}_{twin}";
+        }
+
+        return mount;
+    }
+}

@@ -1,0 +1,161 @@
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Rinex;
+
+namespace RealtimeMultipath.Service.Orbits;
+
+/// <summary>
+/// Feeds navigation files and folders into the store. Folders are polled, since change notices do not cross network drives.
+/// </summary>
+public sealed partial class OrbitFiles(IReadOnlyList<string> paths, OrbitStore store, TimeProvider time, ILogger logger)
+{
+    private const int MaxProblemsShown = 3;
+
+    // Hidden files are skipped: download tools write there first.
+    private static readonly EnumerationOptions Everything = new() { RecurseSubdirectories = true, MaxRecursionDepth = 4 };
+
+    private Dictionary<string, FileStamp> _read = [];
+
+    /// <summary>The first reading. A path that ends in a slash is a folder, which may appear later.</summary>
+    /// <exception cref="InputException">A file that was named is missing or holds no orbits.</exception>
+    public void Load()
+    {
+        foreach (string path in paths.Where(path => !Directory.Exists(path)))
+        {
+            if (Path.EndsInDirectorySeparator(path))
+            {
+                LogProblem($"{path}: no such folder yet.");
+            }
+            else
+            {
+                _read[path] = FileStamp.Of(path);
+                Read(path);
+            }
+        }
+
+        Refresh();
+    }
+
+    /// <summary>Reads whatever is new or has changed.</summary>
+    internal void Refresh()
+    {
+        Dictionary<string, FileStamp> present = [];
+        foreach (string path in paths)
+        {
+            try
+            {
+                IEnumerable<string> files = Directory.Exists(path) ? Directory.EnumerateFiles(path, "*", Everything) : [path];
+                foreach (string file in files.Where(File.Exists).Order(StringComparer.Ordinal))
+                {
+                    present[file] = FileStamp.Of(file);
+                    if (_read.GetValueOrDefault(file) != present[file])
+                    {
+                        ReadOrWarn(file);
+                    }
+                }
+            }
+            catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+            {
+                LogProblem($"{path}: {e.Message}");
+            }
+        }
+
+        _read = present;
+    }
+
+    private void ReadOrWarn(string path)
+    {
+        try
+        {
+            Read(path);
+        }
+        catch (InputException e)
+        {
+            LogProblem(e.Message);
+        }
+    }
+
+    // An archive may hold other files beside the orbits.
+    private void Read(string path)
+    {
+        IReadOnlyList<string> members = Decompression.Members(path);
+        List<InputException> failures = [];
+        foreach (string member in members)
+        {
+            try
+            {
+                ReadMember(member);
+            }
+            catch (InputException e)
+            {
+                failures.Add(e);
+            }
+        }
+
+        if (failures.Count == members.Count)
+        {
+            throw failures[0];
+        }
+
+        failures.Take(MaxProblemsShown).ToList().ForEach(failure => LogProblem(failure.Message));
+    }
+
+    private void ReadMember(string path)
+    {
+        NavigationFile file;
+        try
+        {
+            file = NavigationFile.Read(path);
+        }
+        catch (InputException)
+        {
+            if (InputException.Guard(path, () => TryReadRtcm(path)))
+            {
+                return;
+            }
+
+            throw;
+        }
+
+        foreach (string problem in file.Problems.Take(MaxProblemsShown))
+        {
+            LogProblem($"{problem} The record is skipped.");
+        }
+
+        int usable = file.Ephemerides.Count(ephemeris => store.Add(ephemeris, authoritative: true) != OrbitVerdict.Implausible);
+        if (usable == 0)
+        {
+            throw new InputException($"{path}: holds no usable orbit. Give a RINEX navigation file with ephemerides.");
+        }
+
+        LogRead(usable, path, file.Problems.Count + file.Ephemerides.Count - usable);
+    }
+
+    // A recorded ephemeris stream serves as well.
+    private bool TryReadRtcm(string path)
+    {
+        using Stream stream = Decompression.Open(path);
+        OrbitStore found = new();
+        var reader = new Corrector(found, null, new CorrectorOptions { IsOrbitSource = true, IsRecording = true });
+        byte[] block = new byte[1 << 16];
+        for (int count; (reader.Stream.Frames > 0 || reader.Stream.Bytes < block.Length) && (count = stream.Read(block)) > 0;)
+        {
+            reader.Push(block.AsSpan(0, count), GpsTime.FromUtc(time.GetUtcNow()));
+        }
+
+        reader.Flush();
+        int usable = found.All().Count(ephemeris => store.Add(ephemeris, authoritative: true) != OrbitVerdict.Implausible);
+        if (usable > 0)
+        {
+            LogRead(usable, path, 0);
+        }
+
+        return usable > 0;
+    }
+
+    [LoggerMessage(LogLevel.Information, "orbits: {Count} read from {Path}, {Skipped} skipped")]
+    private partial void LogRead(int count, string path, int skipped);
+
+    [LoggerMessage(LogLevel.Warning, "orbits: {Problem}")]
+    private partial void LogProblem(string problem);
+}

@@ -1,0 +1,199 @@
+using System.Net.Security;
+using System.Security.Cryptography.X509Certificates;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Service.Promotion;
+
+namespace RealtimeMultipath.Service.Live.Reloading;
+
+/// <summary>Settings with their files read.</summary>
+/// <param name="Problems">Files that could not be used, each with what happens instead.</param>
+/// <param name="Changes">What was read anew, for the log.</param>
+internal sealed record LoadedSettings(
+    ServiceSettings Settings,
+    X509Certificate2Collection? Trusted,
+    IReadOnlyList<string> Problems,
+    IReadOnlyList<string> Changes)
+{
+    /// <summary>By mount, for the stations whose map has a file.</summary>
+    public IReadOnlyDictionary<string, StationMap> Maps { get; init; } = new Dictionary<string, StationMap>();
+
+    /// <summary>Why maps have failed since the start; null after a reload.</summary>
+    public IReadOnlyList<string>? FailuresAtStart { get; init; }
+
+    public bool IsLoading => Maps.Values.Any(map => map.IsAwaited);
+
+    /// <summary>Only if all maps are bad, and no new ones will come, is there nothing to start for.</summary>
+    public InputException? FatalError =>
+        FailuresAtStart?.Count == Math.Max(1, Settings.Stations.Count(one => one.IsServed)) && Settings.Calibration is null
+            ? new InputException(string.Join(Environment.NewLine, FailuresAtStart))
+            : null;
+}
+
+/// <summary>Reads the maps and certificates that settings name. Where a file has gone bad, its last good content stays in use.</summary>
+/// <param name="queue">For maps that are too large to wait for. Null to read all at once, and write nothing.</param>
+internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvider time, Action<string> warn)
+{
+    private readonly MapLoader _maps = new(watch, queue, warn);
+    private readonly FileCache<MapHistory> _histories = new(watch);
+    private readonly FileCache<SslStreamCertificateContext> _certificates = new(watch);
+    private readonly FileCache<X509Certificate2Collection> _authorities = new(watch);
+
+    /// <param name="running">What is in use; null at the start.</param>
+    /// <exception cref="InputException">A certificate is unusable and has no predecessor, or at the start every map is.</exception>
+    public LoadedSettings Load(ServiceSettings settings, LoadedSettings? running, bool retryFailures)
+    {
+        _certificates.Begin(retryFailures: true);
+        _authorities.Begin(retryFailures: true);
+        LoadedSettings mapped = WithMaps(settings, running, retryFailures);
+        if (mapped.FatalError is { } fatal)
+        {
+            throw fatal;
+        }
+
+        List<string> problems = [.. mapped.Problems], changes = [.. mapped.Changes];
+        T? Take<T>((T? Value, string? Problem, bool IsNew) result, T? old, string owner, string thing)
+            where T : class
+        {
+            if (result.Problem is { } problem && (result.IsNew || old is null))
+            {
+                problems.Add(old is null
+                    ? throw new InputException(problem)
+                    : $"{owner}: {problem} The {thing} that was read before stays in use.");
+            }
+
+            if (running is not null && result.Value is not null && !result.Value.Equals(old))
+            {
+                changes.Add($"{owner}: new {thing}");
+            }
+
+            return result.Value ?? old;
+        }
+
+        SslStreamCertificateContext? certificate = settings.Certificate is not { } files
+            ? null
+            : Take(
+                _certificates.Get(files.Paths, () => files.Read(time.GetUtcNow(), warn)),
+                running?.Settings.Caster.Certificate,
+                "caster",
+                "certificate");
+        if (settings.Web is { Tls.Files: var own } web)
+        {
+            SslStreamCertificateContext? old = running?.Settings.Web?.Certificate;
+            SslStreamCertificateContext? read =
+                Take(_certificates.Get(own.Paths, () => own.Read(time.GetUtcNow(), warn)), old, "web", "certificate");
+            settings = settings with { Web = web with { Certificate = read } };
+        }
+
+        X509Certificate2Collection? trusted = settings.TrustedCertificatesPath is not { } bundle
+            ? null
+            : Take(
+                _authorities.Get([bundle], () => CertificateFiles.ReadBundle(bundle)),
+                running?.Trusted,
+                "TLS",
+                "list of trusted certificates");
+        return mapped with
+        {
+            Settings = settings with { Stations = mapped.Settings.Stations, Caster = settings.Caster with { Certificate = certificate } },
+            Trusted = trusted,
+            Problems = problems,
+            Changes = changes,
+        };
+    }
+
+    /// <summary>With the maps that have been loaded since. The stations that have no news keep their very settings.</summary>
+    public static LoadedSettings WithFinishedMaps(LoadedSettings running) =>
+        Settle(running with { Problems = [], Changes = [] }, map => map.IsAwaited, isQuiet: running.FailuresAtStart is not null);
+
+    /// <summary>After a reload, whether or not it has succeeded.</summary>
+    public void Keep(LoadedSettings running, LoadedSettings before) => _maps.Keep(WantedBy(running), WantedBy(before));
+
+    /// <inheritdoc cref="MapLoader.CleanUp"/>
+    public void CleanUp(LoadedSettings running) => _maps.CleanUp(
+        [.. running.Maps.Values.Select(map => map.InUse?.Cached).OfType<CachedMap>()], running.IsLoading, time.GetUtcNow());
+
+    private static IEnumerable<MapJob> WantedBy(LoadedSettings loaded) => loaded.Maps.Values.Select(map => map.Wanted).OfType<MapJob>();
+
+    private static string Instead(StationMap? map) =>
+        map?.InUse is null ? "The station is relayed uncorrected." : "The map that was read before stays in use.";
+
+    private static LoadedSettings Settle(LoadedSettings loaded, Func<StationMap, bool> isDue, bool isQuiet)
+    {
+        Dictionary<string, StationMap> maps = new(loaded.Maps);
+        List<string> problems = [.. loaded.Problems], changes = [.. loaded.Changes], failures = [.. loaded.FailuresAtStart ?? []];
+        StationSettings WithOutcome(StationSettings station)
+        {
+            if (maps.GetValueOrDefault(station.Mount) is not { Wanted: { IsDone: true } job } map || !isDue(map))
+            {
+                return station;
+            }
+
+            if (job.Problem is { } problem && (map.IsAwaited || map.InUse is null))
+            {
+                failures.Add($"{station.Mount}: {problem}");
+                problems.Add($"{failures[^1]} {Instead(map)}");
+            }
+            else if (job.Problem is null && job != map.InUse && !isQuiet)
+            {
+                changes.Add($"{station.Mount}: new map");
+            }
+
+            return (maps[station.Mount] = map.Settle()).ApplyTo(station);
+        }
+
+        return loaded with
+        {
+            Settings = loaded.Settings with { Stations = [.. loaded.Settings.Stations.Select(WithOutcome)] },
+            Maps = maps,
+            Problems = problems,
+            Changes = changes,
+            FailuresAtStart = loaded.FailuresAtStart is null ? null : failures,
+        };
+    }
+
+    private LoadedSettings WithMaps(ServiceSettings settings, LoadedSettings? running, bool retryFailures)
+    {
+        _histories.Begin(retryFailures);
+        _maps.Begin(settings.DataDirectory is { } root ? new DataFolder(root).CompiledMaps : null, retryFailures);
+        Dictionary<string, StationMap> maps = [];
+        List<string> problems = [], failures = [];
+        StationSettings WithMap(StationSettings station)
+        {
+            (string? path, StoredMap? stored, string? problem, bool isNew) = Choose(settings, station);
+            StationMap? old = running?.Maps.GetValueOrDefault(station.Mount);
+            if (path is null && problem is null)
+            {
+                // These may be the running settings, which hold the map that has been retired.
+                return old is null ? station
+                    : station with { Map = null, MapOrigin = null, Corrector = station.Corrector with { IsMapLoading = false } };
+            }
+
+            if (problem is not null && (isNew || old?.InUse is null))
+            {
+                failures.Add($"{station.Mount}: {problem}");
+                problems.Add($"{failures[^1]} {Instead(old)}");
+            }
+
+            MapJob? wanted = path is null ? null : _maps.Get(path, mustBeWhole: running is not null || stored is not null);
+            return (maps[station.Mount] = new StationMap(wanted, stored, old?.Settled, old?.InUse, old?.Origin)).ApplyTo(station);
+        }
+
+        LoadedSettings chosen = new(settings with { Stations = [.. settings.Stations.Select(WithMap)] }, null, problems, [])
+        {
+            Maps = maps,
+            FailuresAtStart = running is null ? failures : null,
+        };
+        _maps.Load(isStart: running is null);
+        return Settle(chosen, _ => true, isQuiet: running is null);
+    }
+
+    /// <summary>What calibration has made live takes the place of the configured map.</summary>
+    private (string? Path, StoredMap? Stored, string? Problem, bool IsNew) Choose(ServiceSettings settings, StationSettings station) =>
+        MapStore.Find(settings, station) is not { } store ? (station.MapPath, null, null, false)
+        : _histories.Get([store.HistoryPath], store.Read) switch
+        {
+            (null, var problem, bool isNew) => (null, null, problem, isNew),
+            ({ Live: null }, _, _) => (station.MapPath, null, null, false),
+            ({ Live: MapHistory.NoMap }, _, _) => default,
+            ({ Live: int live } history, _, _) => (store.PathOf(live), history.Find(live), null, false),
+        };
+}

@@ -1,0 +1,23 @@
+using RealtimeMultipath.Ntrip.Mounts;
+using RealtimeMultipath.Rtcm.Filtering;
+using RealtimeMultipath.Service.Cluster;
+
+namespace RealtimeMultipath.Service.Live.Stations;
+
+/// <summary>One of a station's mounts, and what it carries.</summary>
+internal sealed record MountFeed(Mount Mount, bool IsRaw = false, MessageFilter? Filter = null)
+{
+    /// <summary>Set where the mount goes to a cluster too.</summary>
+    public Packetiser? Packetiser { get; set; }
+
+    /// <summary>A change applies once the station's feeds are set again.</summary>
+    public AddedMessages? Added { get; set; }
+
+    /// <summary>What <see cref="Added"/> comes to for the present stream. Only the station's thread sets these two.</summary>
+    public byte[] AddedFrames { get; set; } = [];
+
+    public int[] AddedTypes { get; set; } = [];
+
+    /// <summary>A filtered mount waits for the end of an epoch to add them.</summary>
+    public bool IsAdditionDue { get; set; }
+}

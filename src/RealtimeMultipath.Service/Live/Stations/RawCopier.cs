@@ -1,0 +1,49 @@
+using RealtimeMultipath.Calibration.Reading;
+using RealtimeMultipath.Rtcm.Framing;
+
+namespace RealtimeMultipath.Service.Live.Stations;
+
+/// <summary>Where a station's raw data is wanted.</summary>
+/// <param name="Everything">The recorder wants every byte.</param>
+internal sealed record CopyTargets(CopyQueue? Watchdog = null, CopyQueue? Recorder = null, bool Everything = false);
+
+/// <summary>Copies raw data off the frame path. It runs on the station's thread.</summary>
+internal sealed class RawCopier
+{
+    private readonly EpochPicker _picker = new();
+    private volatile CopyTargets _targets = new();
+    private GpsTime? _dated;
+
+    /// <summary>May be replaced from any thread.</summary>
+    public CopyTargets Targets
+    {
+        get => _targets;
+        set => _targets = value;
+    }
+
+    public void OnObservation(in Message message, GpsTime time, bool isDated)
+    {
+        (CopyTargets targets, _dated) = (_targets, isDated ? time : _dated);
+        if (isDated && _picker.Picks(time))
+        {
+            targets.Watchdog?.Add(CopyKind.Observation, message.Format, time, message.Data);
+            (targets.Everything ? null : targets.Recorder)?.Add(CopyKind.Observation, message.Format, time, message.Data);
+        }
+    }
+
+    public void OnMessage(in Message message)
+    {
+        if (message.KnownType is 3 or (>= 22 and <= 24) or (>= 1005 and <= 1008) or 1033 or 1230)
+        {
+            _targets.Recorder?.Add(CopyKind.Description, message.Format, default, message.Data);
+        }
+    }
+
+    public void OnBytes(ReadOnlySpan<byte> original, GpsTime clock)
+    {
+        if (_targets is { Everything: true, Recorder: { } recorder } && !original.IsEmpty)
+        {
+            recorder.Add(CopyKind.Bytes, RtcmFormat.Unknown, _dated ?? clock, original);
+        }
+    }
+}

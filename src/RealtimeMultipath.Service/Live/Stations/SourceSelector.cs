@@ -1,0 +1,247 @@
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Ntrip.Wire;
+using RealtimeMultipath.Rtcm.Framing;
+
+namespace RealtimeMultipath.Service.Live.Stations;
+
+/// <summary>
+/// Passes on one of a station's ranked sources at a time. A fallback is called only once all before it have failed. Those
+/// keep being retried, and one takes the station back when it has delivered for a while.
+/// </summary>
+internal sealed partial class SourceSelector : IAsyncDisposable
+{
+    internal static readonly TimeSpan Probation = TimeSpan.FromSeconds(10);
+
+    private readonly string _name;
+    private readonly IStreamSink _sink;
+    private readonly TimeProvider _time;
+    private readonly ILogger _logger;
+    private readonly SemaphoreSlim _turn = new(1);
+    private readonly Lock _passing = new();
+    private readonly TaskSet<Input> _pulls;
+    private readonly Input _pushed;
+    private Input[] _ranked = [];
+    private Input? _active;
+    private TimeSpan _maxWait;
+
+    // The only source, while nothing changes. Its data need not wait for a turn.
+    private Input? _sole;
+
+    // The rank of the last source in use or being tried.
+    private int _depth;
+
+    public SourceSelector(string name, IStreamSink sink, TimeProvider time, ILogger logger)
+    {
+        (_name, _sink, _time, _logger) = (name, sink, time, logger);
+        _pushed = new Input(this, null);
+        _pulls = new TaskSet<Input>((input, stop) =>
+            new ReconnectingClient(name, input.Pull!, time, logger).PullAsync(input, stop, failure =>
+            {
+                input.Failure = failure;
+                return input.FailedAsync();
+            }), time, logger);
+    }
+
+    /// <summary>Where a pushing source's bytes go.</summary>
+    public IStreamSink Pushed => _pushed;
+
+    /// <summary>The source in use, or else what is wrong with each. For any thread.</summary>
+    public string Words => _active is { } active ? active.Pull?.Address.ToString() ?? "the receiver pushes"
+        : string.Join("; ", _ranked.Select(input => input.Pull is null
+        ? "the receiver is not pushing; check its caster address, mount and password"
+        : $"{input.Name}: {input.Failure ?? "not connected yet"}"));
+
+    /// <summary>Sources that stay keep their connections.</summary>
+    /// <param name="pushed">A pushing source ranks before all <paramref name="pulls"/>.</param>
+    /// <param name="maxWait">With more than one source, one that sends no RTCM for this long has failed.</param>
+    public Task ConfigureAsync(bool pushed, IEnumerable<ClientOptions> pulls, TimeSpan maxWait) => InTurnAsync(async () =>
+    {
+        _ranked =
+        [
+            .. pushed ? [_pushed] : Array.Empty<Input>(),
+            .. pulls.Distinct().Select(pull => Array.Find(_ranked, input => input.Pull == pull) ?? new Input(this, pull)),
+        ];
+        _maxWait = maxWait;
+        if (_active is null || Rank(_active) < 0)
+        {
+            await ActivateAsync(Array.Find(_ranked, input => input.Connected));
+        }
+
+        SetDepth(_active is null ? Math.Max(_depth, pushed ? 1 : 0) : Rank(_active));
+    });
+
+    /// <summary>A pushing source is not ours to end, but nothing more of it is passed on.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await _pulls.DisposeAsync();
+        await ConfigureAsync(pushed: false, [], _maxWait);
+    }
+
+    private int Rank(Input input) => Array.IndexOf(_ranked, input);
+
+    private void SetDepth(int depth)
+    {
+        _depth = Math.Clamp(depth, 0, Math.Max(0, _ranked.Length - 1));
+        _pulls.Keep(_ranked.Take(_depth + 1).Where(input => input.Pull is not null));
+    }
+
+    private async Task InTurnAsync(Func<Task> change)
+    {
+        await _turn.WaitAsync();
+        try
+        {
+            lock (_passing)
+            {
+                _sole = null;
+            }
+
+            await change();
+        }
+        finally
+        {
+            Volatile.Write(ref _sole, _ranked.Length == 1 ? _active : null);
+            _turn.Release();
+        }
+    }
+
+    private async Task ActivateAsync(Input? input)
+    {
+        (Input? before, _active) = (_active, input);
+        await (before is null ? default : _sink.DisconnectedAsync());
+        await (input is null ? default : _sink.ConnectedAsync());
+        if (input is not null && _ranked.Length > 1)
+        {
+            string source = input.Name;
+            LogUsing(
+                Rank(input) == 0 ? LogLevel.Information : LogLevel.Warning,
+                _name,
+                Rank(input) == 0 ? source : $"the fallback {source}");
+        }
+    }
+
+    private async Task FailAsync(Input input)
+    {
+        input.Connected = false;
+        if (_active == input)
+        {
+            await ActivateAsync(Array.Find(_ranked, other => other.Connected));
+        }
+
+        if (Rank(input) == _depth && _active is not { Delivers: true })
+        {
+            SetDepth(_depth + 1);
+        }
+    }
+
+    private ValueTask WriteAsync(Input input, ReadOnlyMemory<byte> data)
+    {
+        lock (_passing)
+        {
+            if (_sole == input)
+            {
+                return _sink.WriteAsync(data);
+            }
+        }
+
+        return WriteInTurnAsync(input, data);
+    }
+
+    private async ValueTask WriteInTurnAsync(Input input, ReadOnlyMemory<byte> data)
+    {
+        await _turn.WaitAsync();
+        try
+        {
+            if (_ranked.Length > 1)
+            {
+                await JudgeAsync(input, data);
+            }
+
+            await (_active == input ? _sink.WriteAsync(data) : default);
+        }
+        finally
+        {
+            _turn.Release();
+        }
+    }
+
+    private async ValueTask JudgeAsync(Input input, ReadOnlyMemory<byte> data)
+    {
+        long now = _time.GetTimestamp();
+        if (!input.Examine(data.Span, now))
+        {
+            if (_time.GetElapsedTime(input.LastFrameAt, now) >= _maxWait)
+            {
+                throw new NtripException(FormattableString.Invariant($"data but no RTCM for {_maxWait.TotalSeconds} s"));
+            }
+
+            return;
+        }
+
+        bool proven = _time.GetElapsedTime(input.FirstFrameAt, now) >= Probation;
+        int rank = Rank(input);
+        if (input != _active && rank >= 0 && (_active is not { Delivers: true } || (proven && rank < Rank(_active))))
+        {
+            await ActivateAsync(input);
+        }
+
+        if (input == _active && proven && _depth > rank)
+        {
+            SetDepth(rank);
+        }
+    }
+
+    [LoggerMessage("{Mount}: using {Source}")]
+    private partial void LogUsing(LogLevel level, string mount, string source);
+
+    /// <param name="pull">Null for the source that pushes.</param>
+    private sealed class Input(SourceSelector owner, ClientOptions? pull) : IStreamSink, IMessageHandler
+    {
+        private RtcmRewriter? _framer;
+
+        public ClientOptions? Pull => pull;
+
+        public string Name => pull?.Address.ToString() ?? "its pushing source";
+
+        public string? Failure { get; set; }
+
+        public bool Connected { get; set; }
+
+        /// <summary>This connection has brought RTCM.</summary>
+        public bool Delivers { get; private set; }
+
+        public long FirstFrameAt { get; private set; }
+
+        public long LastFrameAt { get; private set; }
+
+        /// <returns>Whether the data completes a frame.</returns>
+        public bool Examine(ReadOnlySpan<byte> data, long now)
+        {
+            LastFrameAt = _framer is null ? now : LastFrameAt;
+            long before = (_framer ??= new RtcmRewriter(this)).Frames;
+            _framer.Push(data);
+            if (_framer.Frames > before)
+            {
+                (FirstFrameAt, LastFrameAt, Delivers) = (Delivers ? FirstFrameAt : now, now, true);
+            }
+
+            return _framer.Frames > before;
+        }
+
+        public bool Handle(in Message message) => false;
+
+        public ValueTask ConnectedAsync() => new(owner.InTurnAsync(() =>
+        {
+            (Connected, Delivers, _framer) = (true, false, null);
+            return owner._active is null && owner.Rank(this) >= 0 ? owner.ActivateAsync(this) : Task.CompletedTask;
+        }));
+
+        public ValueTask WriteAsync(ReadOnlyMemory<byte> data) => owner.WriteAsync(this, data);
+
+        public void Idle() => owner._sink.Idle();
+
+        public ValueTask DisconnectedAsync() => new(FailedAsync());
+
+        public Task FailedAsync() => owner.InTurnAsync(() => owner.FailAsync(this));
+    }
+}

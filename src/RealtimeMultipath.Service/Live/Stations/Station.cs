@@ -1,0 +1,196 @@
+using RealtimeMultipath.Calibration.Watching;
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Ntrip.Tables;
+using RealtimeMultipath.Rtcm.Filtering;
+using RealtimeMultipath.Rtcm.Stations;
+
+namespace RealtimeMultipath.Service.Live.Stations;
+
+/// <summary>What was known of a station before the last stop.</summary>
+internal readonly record struct RestoredState(StationInfo Info, Withdrawal Withdrawn, IReadOnlyList<AppliedCorrection>? Corrections = null);
+
+/// <summary>One station's sources, pipeline and mounts. It outlives changes of its settings.</summary>
+internal sealed class Station : IAsyncDisposable
+{
+    private readonly StationInfo _restored;
+    private readonly TimeProvider _time;
+    private readonly StationPipeline _pipeline;
+    private readonly SourceSelector _sources;
+    private readonly Lock _configuring = new();
+    private Task? _running;
+    private Withdrawal _withdrawn;
+    private bool _hasCalled;
+
+    public Station(StationSettings settings, OrbitStore orbits, RestoredState restored, TimeProvider time, ILogger logger)
+    {
+        (Settings, _restored, _withdrawn, _time) = (settings, restored.Info, restored.Withdrawn, time);
+        _pipeline = new StationPipeline(settings.Mount, new Corrector(orbits, AppliedMap(settings), OptionsOf(settings)), time, logger);
+        _pipeline.IsServed = settings.IsServed;
+        _pipeline.Corrector.Resume(restored.Corrections ?? []);
+        _sources = new SourceSelector(settings.Mount, _pipeline, time, logger);
+    }
+
+    public StationSettings Settings { get; private set; }
+
+    /// <summary>Safe to read on any thread.</summary>
+    public StationInfo Reported => _pipeline.Reported;
+
+    public StationPipeline Pipeline => _pipeline;
+
+    /// <inheritdoc cref="SourceSelector.Words"/>
+    public string SourceWords =>
+        WaitsForPosition ? "its source is called once the map is loaded, whose position it is sent" : _sources.Words;
+
+    /// <summary><see cref="Reported"/>, with gaps filled from the settings and from before the last stop.</summary>
+    public StationInfo Info => Reported.Or(Assumed(Settings));
+
+    /// <summary>Why the map of these settings is not applied, or <see cref="Outcome.Corrected"/> if it is.</summary>
+    public (StationSettings Settings, Outcome Fit) Fit
+    {
+        get
+        {
+            lock (_configuring)
+            {
+                return (Settings, MapFit.Judge(Settings.Map, Info) switch
+                {
+                    Outcome.Corrected when IsWithheld(Settings) => Outcome.Withheld,
+                    Outcome.NoMap when Settings.Corrector.IsMapLoading => Outcome.MapLoading,
+                    var fit => fit,
+                });
+            }
+        }
+    }
+
+    /// <summary>The watchdog's latest word on the present map.</summary>
+    public Finding? Finding { get; private set; }
+
+    public bool HasEnded { get; private set; }
+
+    // A caster that needs a position might refuse a call without one, or choose another station.
+    private bool WaitsForPosition => !_hasCalled && Settings is { SendGga: true, GgaPosition: null, Corrector.IsMapLoading: true };
+
+    /// <summary>Takes the watchdog's word, unless the map has changed meanwhile.</summary>
+    /// <returns>What was out before, if the map or a part of it goes out or comes back.</returns>
+    public Withdrawal? Judge(MultipathMap? map, Finding finding)
+    {
+        lock (_configuring)
+        {
+            if (map != Settings.Map || _pipeline.Output.Copier.Targets.Watchdog is null)
+            {
+                return null;
+            }
+
+            (Withdrawal before, bool isWhole, Finding) = (WithdrawalOf(Settings), finding.Verdict == Verdict.Misfits, finding);
+            if ((before.IsWhole, before.Changed) == (isWhole, finding.Changed))
+            {
+                return null;
+            }
+
+            _withdrawn = new Withdrawal(IdentityOf(Settings), isWhole, finding.Changed);
+            _pipeline.Reconfigure(AppliedMap(Settings), OptionsOf(Settings));
+            return before;
+        }
+    }
+
+    /// <summary>Of the map of these settings. For any thread.</summary>
+    public Withdrawal WithdrawalOf(StationSettings settings)
+    {
+        lock (_configuring)
+        {
+            return _withdrawn.Map?.Equals(IdentityOf(settings)) == true ? _withdrawn : default;
+        }
+    }
+
+    /// <summary>It changes nothing.</summary>
+    public PlannedMount[] Plan(StationSettings settings) =>
+        new MountPlanner(_pipeline.Output.Feeds, _sources.Pushed, Describe, _time).Plan(settings);
+
+    /// <param name="dialler">If null, no source is called yet, and only a pushing one is taken.</param>
+    public async Task ApplyAsync(StationSettings settings, PlannedMount[] plan, CopyTargets copies, Dialler? dialler)
+    {
+        Reconfigure(settings, copies);
+        foreach (PlannedMount planned in plan.Where(planned => planned.Kept is not null))
+        {
+            planned.Feed.Filter!.Kept = planned.Kept!;
+        }
+
+        _pipeline.Output.Feeds = [.. plan.Select(planned => planned.Feed)];
+        _running ??= Task.Run(_pipeline.RunAsync);
+        await CallAsync(dialler);
+    }
+
+    /// <param name="settings">They differ from the present ones only in the map.</param>
+    public Task TakeMapAsync(StationSettings settings, Dialler dialler)
+    {
+        Reconfigure(settings, _pipeline.Output.Copier.Targets);
+        return _hasCalled ? Task.CompletedTask : CallAsync(dialler);
+    }
+
+    /// <summary>Hangs up on the sources, and hands on every byte that was taken in.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await _sources.DisposeAsync();
+        _pipeline.Complete();
+        await (_running ?? Task.CompletedTask);
+        HasEnded = true;
+    }
+
+    private static object? IdentityOf(StationSettings settings) => (object?)settings.MapOrigin?.Sha256 ?? settings.Map;
+
+    private void Reconfigure(StationSettings settings, CopyTargets copies)
+    {
+        lock (_configuring)
+        {
+            Finding = settings.Map == Settings.Map && copies.Watchdog is not null ? Finding : null;
+            (Settings, _pipeline.Output.Copier.Targets, _withdrawn) = (settings, copies, copies.Watchdog is null ? default : _withdrawn);
+            _pipeline.Reconfigure(AppliedMap(settings), OptionsOf(settings));
+        }
+    }
+
+    private async Task CallAsync(Dialler? dialler)
+    {
+        StationSettings settings = Settings;
+        _hasCalled |= dialler is not null && !WaitsForPosition;
+        IEnumerable<SourceAddress> pulls = _hasCalled ? settings.Fallbacks.Prepend(settings.Source).OfType<SourceAddress>() : [];
+        await _sources.ConfigureAsync(
+            settings.SourcePassword is not null,
+            pulls.Select(address => new ClientOptions(address)
+            {
+                NtripVersion = settings.NtripVersion,
+                NoDataTimeout = settings.NoDataTimeout,
+                Retry = settings.Role.Retry(),
+                Gga = Gga,
+                Dialler = dialler!,
+            }),
+            settings.NoDataTimeout);
+    }
+
+    private bool IsWithheld(StationSettings settings) => WithdrawalOf(settings).IsWhole;
+
+    // The corrector ramps over to a masked map as to any other map.
+    private MultipathMap? AppliedMap(StationSettings settings) =>
+        WithdrawalOf(settings) is { IsWhole: false } part ? settings.Map?.Without(part.Changed) : settings.Map;
+
+    private StationInfo Assumed(StationSettings settings) => settings.Corrector.Assumed.Or(_restored);
+
+    private CorrectorOptions OptionsOf(StationSettings settings) =>
+        settings.Corrector with { Assumed = Assumed(settings), Withheld = IsWithheld(settings) };
+
+    private GgaPosition? Gga() => Settings.GgaPosition?.ToGga();
+
+    private StreamEntry Describe(bool raw, MessageSet? kept)
+    {
+        Geodetic site = Info.Position is { } position ? Geodetic.From(position) : default;
+        return _pipeline.Output.Profile.Describe(kept) with
+        {
+            Identifier = raw ? $"{Settings.Mount} uncorrected" : Settings.Mount,
+            LatitudeDegrees = site.LatitudeDegrees,
+            LongitudeDegrees = site.LongitudeDegrees,
+            Generator = Reported.Receiver,
+        };
+    }
+}

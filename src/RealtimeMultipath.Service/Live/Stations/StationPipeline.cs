@@ -1,0 +1,249 @@
+using System.Threading.Channels;
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Rtcm.Framing;
+using RealtimeMultipath.Rtcm.Observations;
+using RealtimeMultipath.Rtcm.Stations;
+
+namespace RealtimeMultipath.Service.Live.Stations;
+
+/// <summary>One station: source → bounded channel → corrector → mounts. It shares nothing with others but the orbits.</summary>
+internal sealed partial class StationPipeline : IStreamSink
+{
+    // When full, the source waits, and TCP passes that on. Nothing is dropped.
+    private const int QueueLength = 64;
+
+    // Several epochs of the slowest stream, and longer than a source takes to reconnect.
+    private static readonly TimeSpan LongestSilence = TimeSpan.FromMinutes(2);
+
+    // For what comes while the station is busy. All else is done on the source's thread: a hand-over costs more than the correction.
+    private readonly Channel<Arrival> _queue = Channel.CreateBounded<Arrival>(
+        new BoundedChannelOptions(QueueLength) { SingleReader = true, AllowSynchronousContinuations = true });
+
+    private readonly string _name;
+    private readonly TimeProvider _time;
+    private readonly ILogger _logger;
+    private readonly StationReporter _reporter;
+    private readonly Lock _configuring = new();
+    private readonly Lock _processing = new();
+    private Corrector _corrector;
+    private int _queued;
+    private Release? _unreported;
+    private volatile bool _isBehind;
+    private bool _faulted;
+    private long _observedAt;
+
+    public StationPipeline(string name, Corrector corrector, TimeProvider time, ILogger logger)
+    {
+        (_name, _corrector, _time, _logger) = (name, corrector, time, logger);
+        _reporter = new StationReporter(name, logger);
+        (corrector.Listener, corrector.OnFault) = (Output, Report);
+    }
+
+    public Distributor Output { get; } = new();
+
+    /// <inheritdoc cref="StationReporter.IsServed"/>
+    public bool IsServed { get => _reporter.IsServed; set => _reporter.IsServed = value; }
+
+    /// <summary>From a frame's last byte in to its hand-over to the last socket.</summary>
+    public Timings Latency { get; } = new(TimeSpan.FromMicroseconds(1));
+
+    /// <summary>From an epoch's time to its last byte in, by this machine's clock.</summary>
+    public Timings Age { get; } = new(TimeSpan.FromMilliseconds(1));
+
+    /// <summary>Safe to read on any thread.</summary>
+    public StationInfo Reported => _reporter.Reported;
+
+    /// <summary>Other threads may read its counts and its sky.</summary>
+    public Corrector Corrector => _corrector;
+
+    /// <summary>Whether phases are being corrected, or else why not; null if none has come for minutes. For any thread.</summary>
+    public Outcome? State => _time.GetElapsedTime(Volatile.Read(ref _observedAt)) < LongestSilence ? _reporter.State : null;
+
+    /// <inheritdoc cref="StationReporter.RecentCount"/>
+    public long RecentCount(Outcome outcome) => _reporter.RecentCount(_corrector, outcome);
+
+    /// <summary>For any thread. Flowing signals ramp over.</summary>
+    public void Reconfigure(MultipathMap? map, CorrectorOptions options)
+    {
+        lock (_configuring)
+        {
+            (_corrector.Map, _corrector.Options) = (map, options);
+        }
+    }
+
+    public ValueTask ConnectedAsync()
+    {
+        Output.SetOnline(true);
+        return default;
+    }
+
+    public ValueTask WriteAsync(ReadOnlyMemory<byte> data)
+    {
+        long arrivedAt = _time.GetTimestamp();
+        if (!TryEnter())
+        {
+            return Enqueue(new Arrival(data.ToArray(), arrivedAt));
+        }
+
+        ProcessAndExit(data.Span, arrivedAt, isEnd: false);
+        return default;
+    }
+
+    /// <summary>Brings counts, state and copies up to what has been sent, and prepares the next epoch. For any thread.</summary>
+    public void Idle()
+    {
+        if (!_isBehind)
+        {
+            return;
+        }
+
+        lock (_processing)
+        {
+            try
+            {
+                _corrector.Prepare();
+                Account();
+            }
+            catch (Exception e)
+            {
+                Report(e);
+            }
+
+            _isBehind = false;
+        }
+    }
+
+    public ValueTask DisconnectedAsync()
+    {
+        Output.SetOnline(false);
+        return Enqueue(default);
+    }
+
+    /// <summary>Lets <see cref="RunAsync"/> return once the queue is empty.</summary>
+    public void Complete() => _queue.Writer.TryComplete();
+
+    public async Task RunAsync()
+    {
+        await foreach (Arrival arrival in _queue.Reader.ReadAllAsync())
+        {
+            _processing.Enter();
+            Interlocked.Decrement(ref _queued);
+            ProcessAndExit(arrival.Data, arrival.ArrivedAt, isEnd: arrival.Data is null);
+            Idle();
+        }
+
+        lock (_processing)
+        {
+            Idle();
+            _reporter.Summarise(_corrector);
+        }
+    }
+
+    private bool TryEnter() => Volatile.Read(ref _queued) == 0 && _processing.TryEnter();
+
+    private ValueTask Enqueue(Arrival arrival)
+    {
+        Interlocked.Increment(ref _queued);
+        return _queue.Writer.WriteAsync(arrival);
+    }
+
+    private void ProcessAndExit(ReadOnlySpan<byte> data, long arrivedAt, bool isEnd)
+    {
+        try
+        {
+            Process(data, arrivedAt, isEnd);
+        }
+        catch (Exception e)
+        {
+            // Thrown, it would end the source's connection, or stall the queue for good.
+            Report(e);
+        }
+        finally
+        {
+            _processing.Exit();
+        }
+    }
+
+    private void Process(ReadOnlySpan<byte> data, long arrivedAt, bool isEnd)
+    {
+        Account();
+        _isBehind = true;
+        GpsTime now = GpsTime.FromUtc(_time.GetUtcNow());
+        long place = _corrector.Stream.Bytes - _corrector.Stream.Unreleased.Length;
+        bool broken = isEnd;
+        Rewritten ready;
+        Output.Begin(now);
+        try
+        {
+            ready = isEnd ? _corrector.Flush() : _corrector.Push(data, now);
+        }
+        catch (Exception e)
+        {
+            ready = new Rewritten(_corrector.Stream.Unreleased, _corrector.Stream.Unreleased);
+            Restart(e);
+            broken = true;
+        }
+
+        if (broken)
+        {
+            Output.Break();
+        }
+
+        _reporter.NoteStation(_corrector);
+        Output.Publish(ready, place, _corrector.Reported.Position);
+        _unreported = new Release(now, arrivedAt, ready.Edited.IsEmpty || broken ? null : _time.GetTimestamp());
+    }
+
+    // Left for an idle moment, so that the next station need not wait for it.
+    private void Account()
+    {
+        if (_unreported is not (GpsTime now, long arrivedAt, var sentAt))
+        {
+            return;
+        }
+
+        _unreported = null;
+        if (sentAt is not null)
+        {
+            Latency.Record(_time.GetElapsedTime(arrivedAt, sentAt.Value), now);
+        }
+
+        // A replayed recording has no age worth telling.
+        if (Output.CompletedEpoch is { } epoch && now.DistanceTo(epoch) < TimeTag.Hour)
+        {
+            Age.Record(now - epoch, now);
+        }
+
+        _observedAt = Output.HasObservations ? arrivedAt : _observedAt;
+        _reporter.Observe(_corrector, now);
+    }
+
+    // The framing itself has failed. The bytes go out as they came, and a fresh corrector ramps in from there.
+    private void Restart(Exception fault)
+    {
+        lock (_configuring)
+        {
+            IReadOnlyList<AppliedCorrection> flowing = _corrector.SaveCorrections();
+            (_corrector = _corrector.Restart()).Resume(flowing.Select(signal => signal with { Millimetres = 0 }));
+        }
+
+        Report(fault);
+    }
+
+    private void Report(Exception fault)
+    {
+        LogFault(_faulted ? LogLevel.Debug : LogLevel.Error, _name, fault);
+        _faulted = true;
+    }
+
+    [LoggerMessage("{Mount}: the corrector failed and was restarted; the stream goes on. Please report this.")]
+    private partial void LogFault(LogLevel level, string mount, Exception exception);
+
+    /// <param name="SentAt">Null if nothing left.</param>
+    private readonly record struct Release(GpsTime Now, long ArrivedAt, long? SentAt);
+
+    /// <param name="Data">Null marks the end of a connection.</param>
+    private readonly record struct Arrival(byte[]? Data, long ArrivedAt);
+}

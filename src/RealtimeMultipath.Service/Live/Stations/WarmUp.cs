@@ -1,0 +1,82 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using Microsoft.Extensions.Logging.Abstractions;
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Ntrip.Mounts;
+using RealtimeMultipath.Rtcm.Framing;
+
+namespace RealtimeMultipath.Service.Live.Stations;
+
+/// <summary>Has the runtime compile the frame path before a frame waits for it. A native build needs none of this.</summary>
+public static class WarmUp
+{
+    private const BindingFlags Declared =
+        BindingFlags.DeclaredOnly | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static;
+
+    internal static readonly Assembly[] Assemblies =
+        [typeof(Mount).Assembly, typeof(WarmUp).Assembly, typeof(Corrector).Assembly, typeof(Message).Assembly, typeof(GpsTime).Assembly];
+
+    internal static readonly string[] Folders =
+        [".Gnss.Orbits", ".Rtcm.Framing", ".Rtcm.Observations", ".Rtcm.Ephemerides", ".Correction.Dating", ".Correction.Orbits"];
+
+    // With the types nested in them.
+    internal static readonly string[] OtherTypes =
+    [
+        "Reactor", "SinkWriter", "SocketStream", "ChunkDecoder", "SourceSession", "ReconnectingClient", "ObservedSink", "SourceSelector",
+        "Rover", "Connection", "GpsTime", "LeapSeconds", "Ecef", "ExpectedEpoch",
+    ];
+
+    /// <summary>Passes the epochs through a station of its own, which shares nothing with the service.</summary>
+    /// <param name="epochs">A few of the present, with a position and orbits.</param>
+    public static void Run(IEnumerable<byte[]> epochs)
+    {
+        MultipathMap map = MultipathMap.Sample(new MapHeader(), SkyGrid.Regular(90, 45), Bands.All, (_, _) => 1);
+        StationPipeline pipeline = new("A", new Corrector(new OrbitStore(), map, new()), TimeProvider.System, NullLogger.Instance);
+        pipeline.Output.Feeds = [new MountFeed(new Mount("A", TimeProvider.System))];
+        pipeline.Output.Copier.Targets = new CopyTargets(Recorder: new CopyQueue(new CopyBudget()), Everything: true);
+        foreach (byte[] epoch in epochs)
+        {
+            pipeline.WriteAsync(epoch).AsTask().Wait();
+            pipeline.Idle();
+        }
+
+        CompileTheRest();
+    }
+
+    // The sockets' side, and the systems and message families that those epochs lack.
+    [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "What is trimmed needs no compiling.")]
+    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "What is trimmed needs no compiling.")]
+    private static void CompileTheRest()
+    {
+        foreach (Assembly assembly in Assemblies)
+        {
+            foreach (Type type in assembly.GetTypes())
+            {
+                if (!type.ContainsGenericParameters && !type.IsSubclassOf(typeof(Delegate)) && IsOnFramePath(type))
+                {
+                    Compile([.. type.GetMethods(Declared), .. type.GetConstructors(Declared)]);
+                }
+            }
+        }
+    }
+
+    // What an async method does, it has done by the time that a source is connected.
+    private static bool IsOnFramePath(Type type) => !type.IsAssignableTo(typeof(IAsyncStateMachine))
+        && (OtherTypes.Contains((type.DeclaringType ?? type).Name)
+            || Folders.Any(folder => type.Namespace?.EndsWith(folder, StringComparison.Ordinal) == true));
+
+    private static void Compile(MethodBase[] methods)
+    {
+        foreach (MethodBase method in methods)
+        {
+            if (!method.IsAbstract && !method.ContainsGenericParameters
+                && method.Name is not ("ToString" or "PrintMembers" or "op_Equality" or "op_Inequality" or "<Clone>$"))
+            {
+                RuntimeHelpers.PrepareMethod(method.MethodHandle);
+            }
+        }
+    }
+}

@@ -1,0 +1,52 @@
+using System.Text.RegularExpressions;
+using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Ntrip.Tables;
+using RealtimeMultipath.Rtcm.Observations;
+
+namespace RealtimeMultipath.Service.Tools.FirstSetup;
+
+/// <summary>What a sourcetable's entry says of a stream's use to a base. Entries are typed by hand, and often partly wrong.</summary>
+/// <param name="Position">Good to about a kilometre; null if none is listed.</param>
+internal sealed partial record Listing(ListedMount Stream, Ecef? Position, double DistanceMetres)
+{
+    public const string TooFar = "too far";
+    public const string Virtual = "virtual";
+    public const string OneFrequency = "one frequency";
+    public const string NoPhases = "no phases";
+
+    /// <summary>Two decimals of a degree, cut off and not rounded.</summary>
+    public const double ListedErrorMetres = 1600;
+
+    private static readonly (int Type, GnssSystem System)[] Ephemerides =
+    [
+        (17, GnssSystem.Gps), (1019, GnssSystem.Gps), (1020, GnssSystem.Glonass), (1042, GnssSystem.BeiDou), (1044, GnssSystem.Qzss),
+        (1045, GnssSystem.Galileo), (1046, GnssSystem.Galileo),
+    ];
+
+    public IEnumerable<GnssSystem> Orbits => Ephemerides.Where(one => Stream.Messages.Contains(one.Type)).Select(one => one.System);
+
+    public bool ListsPhases => Stream.Messages.Any(type => HasPair(type) || type is 1001 or 1002 or 1009 or 1010);
+
+    /// <summary>Null if it is worth a call.</summary>
+    public string? WhyUseless =>
+        !SettingsTemplate.CanUse(Stream) ? "not RTCM"
+        : Position is null ? "no position listed"
+        : DistanceMetres > Neighbours.ReachMetres ? TooFar
+        : Stream.IsNetworkSolution || VirtualWord().IsMatch($"{Stream.Mount} {Stream.Identifier}") ? Virtual
+        : !ListsPhases && (Stream.Carrier == 0 || Stream.Messages.Count > 0) ? NoPhases
+        : Stream.Carrier == 1 || (ListsPhases && !Stream.Messages.Any(HasPair)) ? OneFrequency
+        : null;
+
+    public static Listing Of(ListedMount stream, Ecef station)
+    {
+        Ecef? position = stream.Place is var (latitude, longitude)
+            ? new Geodetic(latitude, longitude, Geodetic.From(station).HeightMetres).ToEcef()
+            : null;
+        return new Listing(stream, position, position?.DistanceTo(station) ?? double.PositiveInfinity);
+    }
+
+    private static bool HasPair(int type) => type is 18 or 1003 or 1004 or 1011 or 1012 || (MsmLayout.IsMsm(type) && type % 10 > 1);
+
+    [GeneratedRegex("VRS|VIRTUAL|NEAREST|(?<![A-Z])(IMAX|FKP)(?![A-Z])|^NEAR(?![A-Z])", RegexOptions.IgnoreCase)]
+    private static partial Regex VirtualWord();
+}

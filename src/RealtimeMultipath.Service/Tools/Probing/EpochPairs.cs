@@ -1,0 +1,88 @@
+namespace RealtimeMultipath.Service.Probing;
+
+/// <summary>Pairs the epochs of a raw and a corrected stream by their time, and sums up how they differ.</summary>
+internal sealed class EpochPairs(TimeProvider time)
+{
+    private static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(1);
+
+    // An epoch this close to the end may still have its twin on the way.
+    private static readonly TimeSpan LastMoment = TimeSpan.FromSeconds(1);
+
+    private readonly List<(bool IsRaw, ReceivedEpoch Epoch)> _waiting = [];
+    private readonly List<double> _addedMicroseconds = [];
+    private readonly SortedDictionary<Band, (long Phases, long Changed, double Sum, double Squares, double Largest)> _bands = [];
+    private int _lost;
+    private int _extra;
+
+    public void Add(bool isRaw, ReceivedEpoch epoch)
+    {
+        int place = _waiting.FindIndex(other => other.IsRaw != isRaw && other.Epoch.Key == epoch.Key);
+        if (place < 0)
+        {
+            _waiting.Add((isRaw, epoch));
+        }
+        else
+        {
+            ReceivedEpoch twin = _waiting[place].Epoch;
+
+            // What came before the first pair, came before the other stream was connected.
+            _waiting.RemoveRange(_addedMicroseconds.Count == 0 ? 0 : place, _addedMicroseconds.Count == 0 ? place + 1 : 1);
+            Compare(isRaw ? epoch : twin, isRaw ? twin : epoch);
+        }
+
+        GiveUp(epoch.ArrivedAt, MaxWait);
+    }
+
+    /// <returns>Null if nothing was paired.</returns>
+    public ProbeReport? Finish(long endedAt, long damagedFrames, IReadOnlyList<string> interruptions)
+    {
+        if (_addedMicroseconds.Count == 0)
+        {
+            return null;
+        }
+
+        _addedMicroseconds.Sort();
+        double At(double share) => Math.Round(_addedMicroseconds[Math.Max(0, (int)Math.Ceiling(share * _addedMicroseconds.Count) - 1)], 1);
+        GiveUp(endedAt, LastMoment + TimeSpan.FromMicroseconds(Math.Abs(At(0.5))));
+        return new ProbeReport(
+            _addedMicroseconds.Count,
+            _lost,
+            _extra,
+            damagedFrames,
+            new AddedLatency(At(0), At(0.5), At(0.9), At(0.99), At(1)),
+            [
+                .. _bands.Select(band => new BandCorrections(
+                    $"{band.Key}",
+                    band.Value.Phases,
+                    band.Value.Changed,
+                    Math.Round(band.Value.Sum / band.Value.Phases, 2),
+                    Math.Round(Math.Sqrt(band.Value.Squares / band.Value.Phases), 2),
+                    Math.Round(band.Value.Largest, 2))),
+            ],
+            interruptions);
+    }
+
+    private void GiveUp(long now, TimeSpan maxWait)
+    {
+        for (; _waiting is [(bool isRaw, ReceivedEpoch oldest), ..]
+            && time.GetElapsedTime(oldest.ArrivedAt, now) > maxWait; _waiting.RemoveAt(0))
+        {
+            (_lost, _extra) = _addedMicroseconds.Count == 0 ? (0, 0) : isRaw ? (_lost + 1, _extra) : (_lost, _extra + 1);
+        }
+    }
+
+    private void Compare(ReceivedEpoch raw, ReceivedEpoch corrected)
+    {
+        _addedMicroseconds.Add(time.GetElapsedTime(raw.ArrivedAt, corrected.ArrivedAt).TotalMicroseconds);
+        foreach (((Satellite, Band Band, int) signal, double before) in raw.PhaseMetres)
+        {
+            if (corrected.PhaseMetres.TryGetValue(signal, out double after))
+            {
+                double mm = 1000 * (before - after);
+                (long phases, long changed, double sum, double squares, double largest) = _bands.GetValueOrDefault(signal.Band);
+                _bands[signal.Band] =
+                    (phases + 1, changed + (mm == 0 ? 0 : 1), sum + mm, squares + (mm * mm), Math.MaxMagnitude(largest, mm));
+            }
+        }
+    }
+}

@@ -1,0 +1,94 @@
+using System.Collections.Concurrent;
+using RealtimeMultipath.Calibration.Watching;
+using RealtimeMultipath.Correction;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Service.Live.Stations;
+using RealtimeMultipath.Service.Promotion;
+
+namespace RealtimeMultipath.Service.Unattended;
+
+/// <summary>Turns changes in the stations' maps into journal entries. One thread notes them, and another writes them.</summary>
+internal sealed class JournalWriter(Alarms alarms, TimeProvider time)
+{
+    private const string Alarm = "journal";
+    private const int MaxWaiting = 100_000;
+
+    private readonly ConcurrentQueue<(string Root, JournalEntry Entry)> _waiting = new();
+    private readonly Dictionary<string, (MapState State, string? Sha256, string? Obstacle, SkyPart Out)> _latest = [];
+
+    /// <param name="stations">All that are running; the others have stopped.</param>
+    public void Note(string? root, IReadOnlyCollection<Station> stations)
+    {
+        foreach (Station station in stations)
+        {
+            // A map that may be applied still needs observations, a date and orbits.
+            (StationSettings settings, Outcome? fit) = station.Fit;
+            fit = fit != Outcome.Corrected ? fit : station.Pipeline.State;
+            MapState state = fit switch
+            {
+                Outcome.Corrected => MapState.Applied,
+                Outcome.NoMap when settings.Map is null => MapState.None,
+                Outcome.Withheld => MapState.Withheld,
+                _ => MapState.NotApplied,
+            };
+            string? obstacle = state != MapState.NotApplied ? null
+                : (settings.Map is not null && fit is Outcome.NoMap or Outcome.MapLoading ? null : fit?.Explain())
+                    ?? "no observations have come with this map";
+
+            // While all is out, a further cause is no news.
+            SkyPart changed = station.WithdrawalOf(settings).Changed;
+            (MapState, string?, string?, SkyPart) now =
+                (state, settings.MapOrigin?.Sha256, obstacle, state == MapState.Withheld ? default : changed);
+            if (_latest.GetValueOrDefault(settings.Mount) != now)
+            {
+                _latest[settings.Mount] = now;
+                Finding? finding = station.Finding;
+                string? why = finding is { Share: not null } or { Changed.IsEmpty: false } ? finding.Explain() : null;
+                string? reason = obstacle is not null && why is not null && !changed.IsEmpty ? $"{obstacle}; {why}" : obstacle ?? why;
+                Add(root, settings.Mount, state, settings.MapOrigin, reason, changed);
+            }
+            else
+            {
+                _latest.TryAdd(settings.Mount, default);
+            }
+        }
+
+        foreach (string mount in _latest.Count > stations.Count
+            ? _latest.Keys.Except(stations.Select(one => one.Settings.Mount)).ToArray()
+            : [])
+        {
+            if (_latest.Remove(mount, out (MapState State, string?, string?, SkyPart) last) && last.State != MapState.None)
+            {
+                Add(root, mount, MapState.Stopped, null, null, default);
+            }
+        }
+    }
+
+    /// <summary>What cannot be written waits, with its time.</summary>
+    public void Write()
+    {
+        try
+        {
+            for (; _waiting.TryPeek(out (string Root, JournalEntry Entry) next); _waiting.TryDequeue(out _))
+            {
+                new MapJournal(next.Root, next.Entry.Mount).Append(next.Entry);
+            }
+
+            alarms.Set(Alarm, null);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            alarms.Set(Alarm, $"it cannot be written: {e.Message} Its entries wait in memory. Streams are not affected.");
+        }
+    }
+
+    private void Add(string? root, string mount, MapState state, MapOrigin? map, string? reason, SkyPart changed)
+    {
+        if (root is not null && _waiting.Count < MaxWaiting)
+        {
+            JournalEntry entry =
+                new(JournalEntry.CurrentVersion, time.GetUtcNow(), mount, state, map?.Path, map?.Stored?.Number, map?.Sha256, reason);
+            _waiting.Enqueue((root, entry with { ChangedSky = changed.IsEmpty ? null : changed.ToAreas() }));
+        }
+    }
+}

@@ -1,0 +1,143 @@
+using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Service.Live.Stations;
+using RealtimeMultipath.Service.Unattended.Recordings;
+
+namespace RealtimeMultipath.Service.Unattended;
+
+/// <summary>
+/// The watchdog, the recordings, the journal and the scheduler. Judging, writing and cleaning each have their own thread, so
+/// that a stuck disk stops neither the watchdog nor the alarm about it.
+/// </summary>
+internal sealed class UnattendedJobs : IAsyncDisposable
+{
+    private const string SlowDisk = "disk";
+    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan ScheduleInterval = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan CleanInterval = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan SlowAfter = TimeSpan.FromSeconds(30);
+
+    private readonly TimeProvider _time;
+    private readonly MapWatch _watch;
+    private readonly Recorder _recorder;
+    private readonly RecordingCleaner _cleaner;
+    private readonly JournalWriter _journal;
+    private readonly Scheduler _scheduler;
+    private readonly JobQueue _judging;
+    private readonly JobQueue _writing;
+    private readonly JobQueue _cleaning;
+    private readonly CancellationTokenSource _stop = new();
+    private volatile Plan _plan = new(new ServiceSettings { Stations = [] }, []);
+    private IReadOnlyList<string> _command = [];
+    private long _writingSince;
+    private long _refusals;
+
+    public UnattendedJobs(OrbitStore orbits, TimeProvider time, ILogger logger)
+    {
+        OpenFiles files = new();
+        (_time, Alarms) = (time, new Alarms(time, logger));
+        _watch = new MapWatch(orbits, logger);
+        _recorder = new Recorder(orbits, files, Alarms, time);
+        _cleaner = new RecordingCleaner(files, Alarms, time, logger);
+        _journal = new JournalWriter(Alarms, time);
+        _scheduler = new Scheduler(Alarms, time, logger);
+        (_judging, _writing, _cleaning) = (new JobQueue(time, logger), new JobQueue(time, logger), new JobQueue(time, logger));
+    }
+
+    public Alarms Alarms { get; }
+
+    /// <inheritdoc cref="Scheduler.Status"/>
+    public ScheduleStatus? ScheduleStatus => _scheduler.Status(_plan.Settings, _command);
+
+    /// <summary>Before a station runs with these settings, so that its first epoch is caught.</summary>
+    public Func<Station, CopyTargets> TargetsFor(ServiceSettings settings)
+    {
+        bool anyMap = settings.Stations.Any(station => station.Map is not null || station.Corrector.IsMapLoading);
+        return station => new CopyTargets(
+            settings.Watchdog && anyMap ? _watch.QueueOf(station) : null,
+            settings.Recording is null ? null : _recorder.QueueOf(station),
+            settings.Recording?.Everything == true);
+    }
+
+    /// <summary>After the stations have changed.</summary>
+    public Task FollowAsync(ServiceSettings settings, IReadOnlyCollection<Station> stations)
+    {
+        _plan = new Plan(settings, stations);
+        return _judging.RunAsync(NoteMaps);
+    }
+
+    /// <param name="command">Starts this program again, for calibration.</param>
+    public void Start(IReadOnlyList<string> command)
+    {
+        _command = command;
+        _judging.Repeat(Interval, Judge);
+        _writing.Repeat(Interval, Write);
+        _cleaning.Repeat(ScheduleInterval, Schedule);
+        _cleaning.Repeat(CleanInterval, CleanUp);
+    }
+
+    /// <summary>Does now all that is waiting or due, calibration included. With a clock that races, nothing else keeps pace.</summary>
+    public async Task SettleAsync()
+    {
+        await _judging.RunAsync(Judge);
+        await _writing.RunAsync(Write);
+        await _cleaning.RunAsync(CleanUp);
+        await _cleaning.RunAsync(Schedule);
+        await _scheduler.Running;
+    }
+
+    /// <summary>After the stations have ended.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await _stop.CancelAsync();
+        await _cleaning.DisposeAsync();
+        await _scheduler.DisposeAsync();
+        await FollowAsync(_plan.Settings, []);
+        await _judging.DisposeAsync();
+        await _writing.RunAsync(Write);
+        await _writing.DisposeAsync();
+        _stop.Dispose();
+    }
+
+    private void NoteMaps()
+    {
+        Plan plan = _plan;
+        _journal.Note(plan.Settings.DataDirectory, plan.Stations);
+    }
+
+    private void Judge()
+    {
+        CatchUp();
+        _watch.Run(_plan.Settings.Watchdog);
+        NoteMaps();
+        (long since, long refused, _refusals) = (Volatile.Read(ref _writingSince), _refusals, _recorder.Budget.Refusals);
+        Alarms.Set(
+            SlowDisk,
+            _refusals > refused ? "it cannot keep up, and recordings have gaps. Streams are not affected."
+            : since != 0 && _time.GetElapsedTime(since) > SlowAfter ? "it is slow, and recordings wait in memory. Streams are not affected."
+            : null);
+    }
+
+    private void Write()
+    {
+        Volatile.Write(ref _writingSince, _time.GetTimestamp());
+        CatchUp();
+        _journal.Write();
+        _recorder.Write(_plan.Settings);
+        Volatile.Write(ref _writingSince, 0);
+    }
+
+    // The copy of an epoch that has just left may not be made yet.
+    private void CatchUp()
+    {
+        foreach (Station station in _plan.Stations)
+        {
+            station.Pipeline.Idle();
+        }
+    }
+
+    private void Schedule() => _scheduler.Poll(_plan.Settings, _command);
+
+    private void CleanUp() => _recorder.IsOverLimit = !_cleaner.CleanUp(_plan.Settings, _stop.Token);
+
+    private sealed record Plan(ServiceSettings Settings, IReadOnlyCollection<Station> Stations);
+}

@@ -1,0 +1,61 @@
+using RealtimeMultipath.Service.Promotion;
+using RealtimeMultipath.Service.Stations;
+using RealtimeMultipath.Service.Status;
+
+namespace RealtimeMultipath.Service.Web.Status;
+
+/// <summary>All that is known of a running station: see docs/api.md.</summary>
+/// <param name="Source">The one in use.</param>
+/// <param name="AgeSeconds">From an epoch's time to its last byte in, by this machine's clock.</param>
+internal sealed record StationDetail(
+    StationStatus Status,
+    string? Source = null,
+    string? Antenna = null,
+    string? Receiver = null,
+    Percentiles? AgeSeconds = null,
+    long Bytes = 0,
+    long Frames = 0,
+    long DamagedFrames = 0,
+    string? WatchdogWords = null)
+{
+    /// <summary>The service's own, against which the page tells ages.</summary>
+    public DateTimeOffset? Time { get; init; }
+
+    public Uptime? Uptime { get; init; }
+
+    public IReadOnlyList<string> MapBands { get; init; } = [];
+
+    public IReadOnlyList<HeldOutGain> HeldOut { get; init; } = [];
+
+    /// <summary>Only in the demo.</summary>
+    public ComparisonView? Comparison { get; init; }
+
+    public IReadOnlyList<MountRow> Mounts { get; init; } = [];
+
+    public IReadOnlyList<SatelliteRow> Satellites { get; init; } = [];
+
+    public IReadOnlyList<MessageRow> Messages { get; init; } = [];
+
+    public IReadOnlyList<OutcomeRow> Outcomes { get; init; } = [];
+}
+
+/// <param name="Kind">corrected, raw, filtered, or remote.</param>
+internal sealed record MountRow(string Name, string Kind, int Rovers);
+
+internal sealed record SatelliteRow(
+    string Name, double? AzimuthDeg, double? ElevationDeg, IReadOnlyDictionary<string, double> CorrectionsMm);
+
+internal sealed record MessageRow(int Type, double? PeriodSeconds);
+
+/// <param name="Recent">Phases of the last 10 to 20 s.</param>
+/// <param name="Total">Since the start.</param>
+internal sealed record OutcomeRow(string Outcome, long Recent, long Total, string Words);
+
+/// <summary>What the data directory holds of a station.</summary>
+/// <param name="History">Null unless it is calibrated.</param>
+/// <param name="Journal">The latest entries, the newest first.</param>
+internal sealed record StationMaps(MapHistory? History, IReadOnlyList<JournalEntry> Journal, bool HasReport)
+{
+    /// <summary>Null unless it is calibrated.</summary>
+    public CalibrationProgress? Calibration { get; init; }
+}
