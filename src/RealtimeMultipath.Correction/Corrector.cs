@@ -205,7 +205,7 @@ public sealed partial class Corrector : IMessageHandler
                 _orbits.Take(message);
                 break;
             case IndexResult.NoPhases when message.KnownType == 14 && message.Body.Length >= 3:
-                _date.WitnessHour((int)Bits.Read(message.Body, 0, 10), (int)Bits.Read(message.Body, 10, 8), message.ZCount);
+                _date.WeighHour((int)Bits.Read(message.Body, 0, 10), (int)Bits.Read(message.Body, 10, 8), message.ZCount);
                 break;
             case IndexResult.NoPhases when _time is { } latest && _index.ReadType19(message):
                 GpsTime time = _index.Tag.Near(latest);

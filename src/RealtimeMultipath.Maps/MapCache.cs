@@ -83,7 +83,7 @@ public sealed class MapCache(string? folder, Action<string> warn)
         MapSource source = new(path, withEvidence: false, Allocate)
         {
             // The hashes are of the very bytes that are parsed, however the file changes meanwhile.
-            Witness = (bytes, isFirst) =>
+            OnRead = (bytes, isFirst) =>
             {
                 cancel.ThrowIfCancellationRequested();
                 if (isFirst)

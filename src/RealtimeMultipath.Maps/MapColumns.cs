@@ -54,7 +54,7 @@ internal sealed class MapColumns
         select (Names[place], band);
 
     /// <summary>Columns of millimetres that are no band's, or that of a band which has another.</summary>
-    public IEnumerable<string> Strays => Names.Where((name, place) => _keys[place].EndsWith("mm", StringComparison.Ordinal)
+    public IEnumerable<string> UnknownColumns => Names.Where((name, place) => _keys[place].EndsWith("mm", StringComparison.Ordinal)
         && !_keys[place].Contains("sigma", StringComparison.Ordinal) && !Array.Exists(Bands, column => column.Value == place));
 
     /// <summary>Null unless the line names both angles. The separator is whichever reveals them.</summary>

@@ -129,7 +129,7 @@ internal sealed class MapReader(string fileName, Action<string>? warn, bool with
             warn?.Invoke(Problem($"the column '{name}' is ignored. To correct {band}, give millimetres in a column '{band}_mm'.").Message);
         }
 
-        foreach (string name in columns.Strays.Take(5))
+        foreach (string name in columns.UnknownColumns.Take(5))
         {
             warn?.Invoke(Problem($"the column '{name}' is ignored. Each band has one column, of {BandColumns}.").Message);
         }

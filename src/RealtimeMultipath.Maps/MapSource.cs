@@ -11,7 +11,7 @@ internal sealed class MapSource(string name, bool withEvidence, Func<int, MapVal
     private const int MaxStreamedLines = 16 << 20;
 
     /// <summary>Sees the file's bytes in order, each time with whether they are its first.</summary>
-    public Action<ReadOnlySpan<byte>, bool>? Witness { get; init; }
+    public Action<ReadOnlySpan<byte>, bool>? OnRead { get; init; }
 
     private static ReadOnlySpan<byte> ByteOrderMark => [0xEF, 0xBB, 0xBF];
 
@@ -43,7 +43,7 @@ internal sealed class MapSource(string name, bool withEvidence, Func<int, MapVal
         }
 
         byte[] content = MapFile.Limit.Read(file, name);
-        Witness?.Invoke(content, true);
+        OnRead?.Invoke(content, true);
         return Parse(content, warn);
     }
 
@@ -70,7 +70,7 @@ internal sealed class MapSource(string name, bool withEvidence, Func<int, MapVal
         for (bool isLast = false; !isLast;)
         {
             int count = file.ReadAtLeast(block.AsSpan(held), block.Length - held, throwOnEndOfStream: false);
-            Witness?.Invoke(block.AsSpan(held, count), total == 0);
+            OnRead?.Invoke(block.AsSpan(held, count), total == 0);
             isLast = held + count < block.Length;
             ReadOnlySpan<byte> lines = block.AsSpan(0, isLast ? held + count : block.AsSpan().LastIndexOf((byte)'\n') + 1);
             if ((lines.IsEmpty && !isLast) || !IsOrdinary(lines) || reader.Lines > MaxStreamedLines || !IsWithinLimit(file))

@@ -32,18 +32,15 @@ public readonly record struct GgaPosition(double LatitudeDegrees, double Longitu
             ? new GgaPosition(
                 fields[3] == "S" ? -latitude : latitude,
                 fields[5] == "W" ? -longitude : longitude,
-                Number(fields.ElementAtOrDefault(9)) ?? 0)
+                WireText.Number(fields.ElementAtOrDefault(9)) ?? 0)
             : null;
     }
 
     private static int Checksum(string body) => body.Aggregate(0, (sum, c) => sum ^ c);
 
-    private static double? Number(string? text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
-
     // Rovers that round to two decimals can send 60 minutes.
     private static double? Degrees(string text) =>
-        Number(text) is >= 0 and double value && value % 100 <= 60 ? Math.Floor(value / 100) + (value % 100 / 60) : null;
+        WireText.Number(text) is >= 0 and double value && value % 100 <= 60 ? Math.Floor(value / 100) + (value % 100 / 60) : null;
 
     // Rounded first, so that minutes never read 60.
     private static string Angle(double degrees, string degreeFormat, string hemispheres)

@@ -38,7 +38,9 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private readonly JobQueue _jobs;
     private readonly JobQueue _sampling;
     private readonly UnattendedJobs _unattended;
-    private readonly ClusterMember? _cluster;
+    private readonly ClusterConnection? _cluster;
+    private readonly Node? _node;
+    private readonly Edge? _edge;
     private readonly ServiceView _view;
     private readonly TaskCompletionSource _started = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -58,11 +60,15 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _unattended = new UnattendedJobs(_orbits, time, logger);
         _stations = new StationSet(_caster, _orbits, _dialler, time, logger);
         (_jobs, _sampling) = (new JobQueue(time, logger), new JobQueue(time, logger));
-        _cluster = settings.Cluster is { } cluster
-            ? new ClusterMember(cluster, () => _jobs.RunAsync(() => Apply(_reloader.Running)), _unattended.Alarms, time, logger)
-            : null;
+        if (settings.Cluster is { } cluster)
+        {
+            _cluster = new ClusterConnection(cluster, _unattended.Alarms, time, logger);
+            _node = cluster.Role == ClusterRole.Node ? new Node(_cluster, time) : null;
+            _edge = _node is null ? new Edge(_cluster, () => _jobs.RunAsync(() => Apply(_reloader.Running)), time, logger) : null;
+        }
+
         _orbitDownloads = new OrbitDownloads(_orbits, _dialler, time, logger);
-        _view = new ServiceView(() => Settings, _stations, _cluster, _caster, _unattended, time);
+        _view = new ServiceView(() => Settings, _stations, _edge, _caster, _unattended, time);
         _orbitStreams = new TaskSet<SourceAddress>((address, stop) => new ReconnectingClient("orbits", OrbitClient(address), time, logger)
             .PullAsync(new OrbitStream(_orbits, time), stop), time, logger);
     }
@@ -120,10 +126,11 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
             _sampling.Repeat(StationHistory.Interval, _view.Sample);
         }
 
-        if (_cluster is not null)
+        _node?.Start();
+        if (_edge is not null)
         {
-            _cluster.Start();
-            _jobs.Repeat(Announcement.Interval, _cluster.Review);
+            _edge.Start();
+            _jobs.Repeat(Announcement.Interval, _edge.Review);
         }
     }
 
@@ -233,7 +240,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
             RestoredState Restore(StationSettings station) => station.Role == StationRole.Helper
                 ? default
                 : new(next.State?.Restore(station) ?? default, Withheld(settings, station), next.State?.RestoreCorrections(station));
-            await _stations.ApplyAsync(served, Restore, _unattended.TargetsFor(served), _cluster?.RemoteMounts ?? []).ConfigureAwait(false);
+            await _stations.ApplyAsync(served, Restore, _unattended.TargetsFor(served), _edge?.Mounts ?? []).ConfigureAwait(false);
         }
         catch (IOException)
         {
@@ -243,7 +250,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         }
 
         await _unattended.FollowAsync(served, _stations.Stations).ConfigureAwait(false);
-        _cluster?.Node?.Follow(Array.ConvertAll(_stations.Feeds, planned => planned.PublishOn(_cluster.Node)));
+        _node?.Follow(Array.ConvertAll(_stations.Feeds, planned => planned.PublishOn(_node)));
         _orbitStreams.Keep(settings.OrbitStreams);
         _orbitDownloads.Follow(settings);
     }

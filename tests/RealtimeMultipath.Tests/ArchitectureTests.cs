@@ -43,11 +43,11 @@ public sealed partial class ArchitectureTests
     }
 
     [Fact]
-    public void Correction_and_all_below_it_touch_no_socket_and_no_clock() => Assert.Empty(
+    public void Correction_and_all_below_it_touch_no_socket_and_no_clock() => Assert.DoesNotContain(
         Product.Types.Where(type => Find(type)?.Project is "Correction" or "Rtcm" or "Rinex" or "Maps" or "Gnss")
             .SelectMany(type => type.Dependencies)
-            .Select(use => $"{use.Origin.Name} uses {(use as MethodCallDependency)?.TargetMember.FullName ?? use.Target.FullName}")
-            .Where(use => SocketOrClock().IsMatch(use)));
+            .Select(use => $"{use.Origin.Name} uses {(use as MethodCallDependency)?.TargetMember.FullName ?? use.Target.FullName}"),
+        SocketOrClock().IsMatch);
 
     [Fact]
     public void No_folders_form_a_cycle() => AssertNone(InCycles(type => type.Folders));

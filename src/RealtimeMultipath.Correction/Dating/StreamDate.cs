@@ -42,7 +42,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     private int _framesSinceGps = LeadFrames;
     private bool _beiDouInOwnTime;
     private Satellite _founder;
-    private Backing _backing;
+    private Evidence _evidence;
     private (int Count, Satellite Last, GpsTime Time) _votes;
 
     public DateSource Source { get; private set; } = given is null ? DateSource.Assumed : DateSource.Given;
@@ -95,7 +95,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         {
             bool jumped = time.DistanceTo(Now) > TimeTag.Hour;
             Revision += jumped || LastTag is null ? 1 : 0;
-            _backing = jumped && LastTag is not null ? Backing.None : _backing;
+            _evidence = jumped && LastTag is not null ? Evidence.None : _evidence;
             (Now, LastTag) = (time, tag);
             if (!IsConfirmed && tag.Period == GpsTime.WeekLength && time.DistanceTo(_clock.GetValueOrDefault()) < LiveTolerance)
             {
@@ -114,7 +114,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
 
     public void Settle(GpsTime now, DateSource source)
     {
-        (Now, Source, _votes, _backing) = (now, source, default, source == DateSource.Stream ? Backing.None : Backing.Other);
+        (Now, Source, _votes, _evidence) = (now, source, default, source == DateSource.Stream ? Evidence.None : Evidence.Other);
         Revision++;
     }
 
@@ -122,17 +122,17 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
 
     /// <summary>Weighs an ephemeris that is fresh and whose week is not in doubt.</summary>
     /// <param name="agrees">Its time is the one that <see cref="Now"/> would give it.</param>
-    public void Witness(Satellite satellite, GpsTime stated, bool agrees)
+    public void Weigh(Satellite satellite, GpsTime stated, bool agrees)
     {
         if (Source == DateSource.Given)
         {
             return;
         }
 
-        Backing weight = satellite.System == GnssSystem.Gps ? Backing.Gps : Backing.Other;
+        Evidence weight = satellite.System == GnssSystem.Gps ? Evidence.Gps : Evidence.Other;
         if (IsConfirmed && agrees)
         {
-            (_backing, _votes) = (satellite != _founder && weight > _backing ? weight : _backing, default);
+            (_evidence, _votes) = (satellite != _founder && weight > _evidence ? weight : _evidence, default);
             Now = LastTag is null && stated > Now + TimeTag.Day ? stated : Now;
             return;
         }
@@ -140,7 +140,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         // One stale or garbled ephemeris, or one constellation with a wrong week count, must not move a settled date.
         bool sameStory = stated.DistanceTo(_votes.Time) < TimeTag.Day;
         _votes = (sameStory ? _votes.Count + (satellite != _votes.Last ? 1 : 0) : 1, satellite, stated);
-        if (!IsConfirmed || (_votes.Count >= VotesToOverturn && (weight > _backing || LastTag is null)))
+        if (!IsConfirmed || (_votes.Count >= VotesToOverturn && (weight > _evidence || LastTag is null)))
         {
             _founder = satellite;
             Settle(LastTag?.Near(stated) ?? stated, DateSource.Stream);
@@ -148,7 +148,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     }
 
     /// <summary>Takes RTCM 2 type 14, which names the week and the hour.</summary>
-    public void WitnessHour(int weekModulo1024, int hourOfWeek, TimeSpan withinHour)
+    public void WeighHour(int weekModulo1024, int hourOfWeek, TimeSpan withinHour)
     {
         // Around the full hour, the message and its header may disagree on which hour it is.
         if (Source != DateSource.Given && hourOfWeek < 168 && withinHour.TotalMinutes is > 1 and < 59)
@@ -170,7 +170,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     }
 
     /// <summary>What has borne the date out since the stream's time last jumped. Only something weightier overturns it.</summary>
-    private enum Backing
+    private enum Evidence
     {
         None,
         Other,

@@ -77,7 +77,7 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
             // Type 17 cannot date its stream: RTCM 2 needs the very hour.
             if (message.Format == RtcmFormat.Rtcm3)
             {
-                OfferAsWitness();
+                OfferAsEvidence();
             }
 
             Keep(message);
@@ -107,7 +107,7 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
     // An ephemeris for the first moments of a week or day is sent in the one before, and many receivers number it so.
     private static bool OpensPeriod(TimeTag tag) => tag.Offset < tag.Period / 100;
 
-    private void OfferAsWitness()
+    private void OfferAsEvidence()
     {
         TimeTag tag = _reader.Tag;
         if (tag.Period != GpsTime.WeekLength
@@ -122,7 +122,7 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
         GpsTime nearest = tag.Near(date.Now);
         if (date.LastTag?.Period != GpsTime.WeekLength || (nearest.DistanceTo(date.Now) < FreshSpan && nearest.Week == date.Now.Week))
         {
-            date.Witness(
+            date.Weigh(
                 _reader.Satellite,
                 stated,
                 agrees: stated == nearest || (date.LastTag is null && stated == nearest + tag.Period && nearest.Week < date.Now.Week));

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text;
 using RealtimeMultipath.Ntrip.Mounts;
-using RealtimeMultipath.Ntrip.Wire;
 
 namespace RealtimeMultipath.Ntrip.Caster;
 

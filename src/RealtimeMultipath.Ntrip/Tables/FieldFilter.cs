@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace RealtimeMultipath.Ntrip.Tables;
 
 /// <summary>One slot of a sourcetable filter: comparisons and wildcards, joined by <c>! &amp; |</c> and brackets.</summary>
@@ -20,11 +18,6 @@ internal sealed class FieldFilter
         Predicate<string> filter = parser.Either(0);
         return parser._at == text.Length ? filter : throw new FormatException();
     }
-
-    public static double? Number(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number)
-            ? number
-            : null;
 
     private Predicate<string> Either(int depth)
     {
@@ -71,20 +64,20 @@ internal sealed class FieldFilter
 
         int length = _text.AsSpan(_at).IndexOfAny("&|()") is >= 0 and int end ? end : _text.Length - _at;
         string value = _text.Substring(_at, length).Trim();
-        double? number = Number(value);
+        double? number = WireText.Number(value);
         _at += length;
         bool Equal(string field) =>
-            number is null ? Wildcard.Matches(value, field, StringComparison.OrdinalIgnoreCase) : Number(field) == number;
+            number is null ? Wildcard.Matches(value, field, StringComparison.OrdinalIgnoreCase) : WireText.Number(field) == number;
         return comparison switch
         {
             _ when value.Length == 0 => throw new FormatException(),
             null or "=" => Equal,
             "!=" => field => !Equal(field),
             _ when number is null => throw new FormatException(),
-            "<" => field => Number(field) < number,
-            "<=" => field => Number(field) <= number,
-            ">" => field => Number(field) > number,
-            _ => field => Number(field) >= number,
+            "<" => field => WireText.Number(field) < number,
+            "<=" => field => WireText.Number(field) <= number,
+            ">" => field => WireText.Number(field) > number,
+            _ => field => WireText.Number(field) >= number,
         };
     }
 

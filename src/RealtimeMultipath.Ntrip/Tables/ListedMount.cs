@@ -23,10 +23,7 @@ public sealed partial record ListedMount(string Mount, string Identifier, string
     {
         const int NeedsPosition = 11, Authentication = 15;
         string Field(int place) => WireText.Printable(record.ElementAtOrDefault(place) ?? "");
-        double Number(StreamField field) =>
-            double.TryParse(Field((int)field).Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-                ? value
-                : double.NaN;
+        double Number(StreamField field) => WireText.Number(Field((int)field).Replace(',', '.')) ?? double.NaN;
         bool isNetwork = Field((int)StreamField.Solution) == "1";
         return new ListedMount(
             Field(1),

@@ -62,7 +62,7 @@ internal sealed partial class TableQuery
         double? sum = 0;
         foreach ((int place, double value) in _targets)
         {
-            double? miss = FieldFilter.Number(record.ElementAtOrDefault(place) ?? "") - value;
+            double? miss = WireText.Number(record.ElementAtOrDefault(place) ?? "") - value;
             sum += miss * miss;
         }
 
@@ -83,7 +83,7 @@ internal sealed partial class TableQuery
             }
             else if (slot.StartsWith('~'))
             {
-                _targets.Add((place, FieldFilter.Number(slot[1..]) ?? throw new FormatException()));
+                _targets.Add((place, WireText.Number(slot[1..]) ?? throw new FormatException()));
             }
             else
             {

@@ -98,7 +98,7 @@ internal sealed class Rtcm2Framer
     }
 
     /// <summary>The bound for <see cref="TryFind"/> while data keeps coming.</summary>
-    public static long PatienceAt(long place) => place - MaxSpanBytes;
+    public static long SearchBoundAt(long place) => place - MaxSpanBytes;
 
     /// <summary>Writes the frame found, with its edits, into the output and moves on.</summary>
     /// <param name="outputPlace">The place in the stream of the first byte of <paramref name="output"/>.</param>

@@ -108,7 +108,7 @@ public sealed class RtcmRewriter(IMessageHandler handler)
         for (long place = from; place < to; place++)
         {
             _rtcm2.Append(_original[place - _bufferPlace], place);
-            HandleRtcm2(Rtcm2Framer.PatienceAt(place));
+            HandleRtcm2(Rtcm2Framer.SearchBoundAt(place));
         }
     }
 

@@ -10,6 +10,9 @@ internal sealed class Edge(ClusterConnection connection, Action changed, TimePro
 
     private readonly ConcurrentDictionary<string, RemoteMount> _mounts = [];
 
+    /// <summary>A node serves its own rovers without NATS; an edge has nothing to serve.</summary>
+    public bool IsReady => connection.IsOpen;
+
     public IReadOnlyList<RemoteMount> Mounts => [.. _mounts.Values.OrderBy(remote => remote.Mount.Name, StringComparer.Ordinal)];
 
     public void Start()

@@ -1,5 +1,4 @@
 using RealtimeMultipath.Calibration;
-using RealtimeMultipath.Calibration.Common;
 using RealtimeMultipath.Calibration.Quality;
 using RealtimeMultipath.Calibration.Reading;
 

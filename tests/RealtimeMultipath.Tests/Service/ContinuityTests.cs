@@ -1,5 +1,4 @@
 using RealtimeMultipath.Correction;
-using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Cluster;
 using RealtimeMultipath.Service.Common;
 using RealtimeMultipath.Service.Promotion;

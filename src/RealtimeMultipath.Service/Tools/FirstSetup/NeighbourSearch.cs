@@ -1,6 +1,5 @@
 using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Ntrip.Client;
-using RealtimeMultipath.Service.Live.Stations;
 
 namespace RealtimeMultipath.Service.Tools.FirstSetup;
 

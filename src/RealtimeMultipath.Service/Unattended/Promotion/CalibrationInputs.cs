@@ -1,5 +1,4 @@
 using RealtimeMultipath.Calibration;
-using RealtimeMultipath.Calibration.Common;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Service.Downloads;
 

@@ -17,8 +17,7 @@ internal sealed record ServiceStatus(
 
 /// <summary>What the web page, the API and the metrics may see of a running service. For any thread.</summary>
 internal sealed class ServiceView(
-    Func<ServiceSettings> settings, StationSet stations, ClusterMember? cluster, NtripCaster caster, UnattendedJobs unattended,
-    TimeProvider time)
+    Func<ServiceSettings> settings, StationSet stations, Edge? edge, NtripCaster caster, UnattendedJobs unattended, TimeProvider time)
 {
     private static readonly string Version =
         typeof(ServiceView).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
@@ -31,7 +30,7 @@ internal sealed class ServiceView(
     /// <summary>The caster has started, and is not stopping.</summary>
     public bool IsServing { get; set; }
 
-    public bool IsReady => IsServing && cluster?.IsReady != false;
+    public bool IsReady => IsServing && edge?.IsReady != false;
 
     public ServiceSettings Settings => settings();
 
@@ -52,7 +51,7 @@ internal sealed class ServiceView(
 
     public GpsTime Now => GpsTime.FromUtc(time.GetUtcNow());
 
-    private IReadOnlyList<RemoteMount> Remote => cluster?.RemoteMounts ?? [];
+    private IReadOnlyList<RemoteMount> Remote => edge?.Mounts ?? [];
 
     public StationDetail? Detail(string mount) =>
         stations.Find(mount) is { } station
