@@ -57,10 +57,11 @@ public sealed class ApiTests : WebRig
                 "stations/ROOF/signals", "stations/ROOF/quality"]).Select(path => Http.GetStringAsync($"api/v1/{path}"))));
         string manual = string.Concat(
             ((string[])["api", "monitoring", "data-directory"]).Select(page => File.ReadAllText(Outside.InRepository($"docs/{page}.md"))));
-        Assert.All(
-            Regex.Matches(json + metrics, @"""([a-z]\w*)"":|# TYPE (?:rtmultipath_)?(\w+)")
-                .Select(match => match.Groups[1].Value + match.Groups[2].Value).Distinct(),
-            name => Assert.Contains($"`{name}`", manual));
+        Assert.All(Regex.Matches(json, @"""([a-z]\w*)"":"), field => Assert.Contains($"`{field.Groups[1]}`", manual));
+
+        // The manual leaves the metrics to their help lines.
+        Assert.All(Regex.Matches(metrics, @"# TYPE (\w+)"), series => Assert.Matches($@"# HELP {series.Groups[1]} \S", metrics));
+        Assert.All(Regex.Matches(manual, @"rtmultipath_\w+"), name => Assert.Contains($"# TYPE {name} ", metrics));
     }
 
     [Fact]

@@ -163,7 +163,7 @@ public sealed class BaseSetupTests : IAsyncDisposable
     {
         int[] shares =
         [
-            .. Regex.Matches(File.ReadAllText(Outside.InRepository("docs/accuracy.md")), $@"\| {row} \| (\d+) \(")
+            .. Regex.Matches(File.ReadAllText(Outside.InRepository("docs/accuracy.md")), $@"\|{row} \|(\d+) \(")
                 .Select(match => (int)Rtklib.Number(match.Groups[1].Value)),
         ];
 

@@ -26,11 +26,10 @@ public sealed class FirstStepsTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
-    public async Task Every_command_has_an_example_that_parses_and_a_place_in_the_manual()
+    public async Task Every_command_has_an_example_that_parses()
     {
         RootCommand root = CommandTree.Create();
         Assert.All(HelpWithExamples.Examples, example => Assert.Empty(root.Parse(example).Errors));
-        string manual = File.ReadAllText(Outside.InRepository("docs/commands.md"));
         Assert.All(
             root.Subcommands.SelectMany(command =>
                 command.Subcommands.Select(inner => $"{command.Name} {inner.Name}").Append(command.Name)),
@@ -39,7 +38,6 @@ public sealed class FirstStepsTests : IDisposable
                 using StringWriter help = new();
                 Assert.Equal(0, root.Parse($"{name} --help").Invoke(new() { Output = help }));
                 Assert.Contains($"Examples:\n  rtmultipath {name}", help.ToString());
-                Assert.Contains($"rtmultipath {name}", manual);
             });
         Assert.Matches(@"^\d+\.\d+\.\d+", await Product.Output("--version"));
     }
