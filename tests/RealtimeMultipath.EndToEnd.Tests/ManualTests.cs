@@ -4,6 +4,7 @@ using System.Text.RegularExpressions;
 using RealtimeMultipath.Cli.Commands;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Gnss;
+using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
