@@ -12,6 +12,6 @@ internal static class TestData
 
         return Directory.Exists(folder)
             ? Path.Combine(folder, name)
-            : throw new DirectoryNotFoundException("Point RTMULTIPATH_DATA at the test data; see docs/testing.md.");
+            : throw new DirectoryNotFoundException("Point RTMULTIPATH_DATA at the test data; see CONTRIBUTING.md.");
     }
 }

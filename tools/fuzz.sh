@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Coverage-guided fuzzing with SharpFuzz and Debian's afl++: see docs/testing.md. A second run goes on from the first one's inputs.
+# Coverage-guided fuzzing with SharpFuzz and Debian's afl++: see CONTRIBUTING.md. A second run goes on from the first one's inputs.
 set -euo pipefail
 [[ $# -ge 2 ]] || { echo 'Usage: tools/fuzz.sh FOLDER SECONDS [PARSER]...' >&2; exit 2; }
 mkdir -p "$1"

@@ -50,7 +50,7 @@ internal static class Outside
             .Append("/usr/sbin")
             .Select(folder => Path.Combine(folder, name))
             .FirstOrDefault(File.Exists);
-        Require(path is not null, $"{name} is not on PATH. docs/testing.md names its package.");
+        Require(path is not null, $"{name} is not on PATH. CONTRIBUTING.md names its package.");
         return path!;
     }
 

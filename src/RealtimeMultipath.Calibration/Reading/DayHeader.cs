@@ -15,7 +15,7 @@ internal sealed record StoredStation(
 
 internal sealed record StoredShortBaseline(string From, string To, int Samples, int Bytes, uint Crc32);
 
-/// <summary>The start of a stored day: see docs/stored-days.md. The names in its records are part of the format.</summary>
+/// <summary>The start of a stored day: a line with its format, and one of JSON. The names in its records are part of the format.</summary>
 /// <param name="ShortBaselines">Null in format 1.</param>
 internal sealed record DayHeader(
     DateOnly Date, DayOrigin Origin, StoredStation[] Stations, BaselineFacts[] Baselines, StoredShortBaseline[]? ShortBaselines = null)

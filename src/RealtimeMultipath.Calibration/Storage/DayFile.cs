@@ -5,7 +5,7 @@ using RealtimeMultipath.Calibration.Reading;
 
 namespace RealtimeMultipath.Calibration.Storage;
 
-/// <summary>A solved day on disk: see docs/stored-days.md.</summary>
+/// <summary>A solved day on disk, little-endian: its header, then records for each station and each short baseline.</summary>
 internal static class DayFile
 {
     public static void Write(string path, SolvedDay day, DayOrigin origin) => AtomicFile.Write(path, stream =>

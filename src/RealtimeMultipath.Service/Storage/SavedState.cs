@@ -5,7 +5,7 @@ using RealtimeMultipath.Gnss.Orbits;
 
 namespace RealtimeMultipath.Service.Storage;
 
-/// <summary>What a restart needs to correct its first epoch: <c>state.json</c>, described in docs/orbits.md.</summary>
+/// <summary>What a restart needs to correct its first epoch: <c>state.json</c>. See docs/data-directory.md.</summary>
 /// <param name="Corrections">By mount.</param>
 internal sealed record SavedState(
     int Version,

@@ -8,7 +8,7 @@ using RealtimeMultipath.Service.Web.Status;
 
 namespace RealtimeMultipath.Service.Web;
 
-/// <summary>/metrics: see docs/api.md. Each scrape is made afresh, so that a station which is gone leaves no series behind.</summary>
+/// <summary>/metrics: see docs/monitoring.md. Each scrape is made afresh, so a station that is gone leaves no series behind.</summary>
 internal sealed class MetricsPage
 {
     private const string Prefix = "rtmultipath_";

@@ -8,7 +8,7 @@ namespace RealtimeMultipath.Tests.Calibration;
 
 public sealed class DayFileTests : IDisposable
 {
-    // Both were packed by Python after docs/stored-days.md. Every later release must open them.
+    // Both were packed by Python, apart from our writer. Every later release must open them.
     private static readonly byte[] Format1 = Packed(
         """
         rtmultipath-day 1

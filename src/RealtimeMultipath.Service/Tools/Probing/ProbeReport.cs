@@ -9,7 +9,7 @@ public sealed record AddedLatency(double MinUs, double MedianUs, double P90Us, d
 /// <summary>Raw less corrected phase, over all phases of a band that both streams carried.</summary>
 public sealed record BandCorrections(string Band, long Phases, long Changed, double MeanMm, double RmsMm, double LargestMm);
 
-/// <summary>What <c>probe</c> has found: see docs/commands.md.</summary>
+/// <summary>What <c>probe</c> has found: see docs/reports.md.</summary>
 /// <param name="LostEpochs">Came raw, and never corrected.</param>
 /// <param name="ExtraEpochs">Came corrected, and never raw.</param>
 /// <param name="DamagedFrames">In the corrected stream.</param>
