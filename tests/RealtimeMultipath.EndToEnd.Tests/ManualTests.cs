@@ -97,7 +97,7 @@ public sealed class ManualTests : IDisposable
         string path = _scratch.Write("c.json", section.Root.ToJsonString());
         section.Remove("?");
         string refusal = Record.Exception(() => SettingsFile.Read(path)) is InputException e ? e.Message : "";
-        List<string> keys = [.. Find(refusal, @"The keys here are (.+)\.").SelectMany(list => list.Split(", "))];
+        List<string> keys = [.. Find(refusal, @"\?.*The keys here are (.+)\.").SelectMany(list => list.Split(", "))];
         foreach (string key in keys.ToArray())
         {
             JsonNode? given = section[key];
