@@ -6,6 +6,7 @@ using ArchUnitNET.Loader;
 namespace RealtimeMultipath.Tests;
 
 /// <summary>Holds the compiled product to the rules and the tables of docs/architecture.md.</summary>
+[Trait("Speed", "Slow")]
 public sealed partial class ArchitectureTests
 {
     private const string Prefix = "RealtimeMultipath.";
@@ -130,7 +131,8 @@ public sealed partial class ArchitectureTests
     [GeneratedRegex(@"^(?:public|internal) [a-z ]*(?:record|class|struct|enum|interface) ([A-Z]\w*)", RegexOptions.Multiline)]
     private static partial Regex TypeName();
 
-    [GeneratedRegex(@"System\.Net\.(?!WebUtility)|TimeProvider|Stopwatch|System\.(DateTime(Offset)?|Environment)::get_(Now|UtcNow|Today|TickCount)")]
+    [GeneratedRegex(@"System\.Net\.(?!WebUtility)|TimeProvider|Stopwatch|"
+        + @"System\.(DateTime(Offset)?|Environment)::get_(Now|UtcNow|Today|TickCount)")]
     private static partial Regex SocketOrClock();
 
     private sealed record Declaration(string Project, string[] Folders, string Namespace, string Name)
