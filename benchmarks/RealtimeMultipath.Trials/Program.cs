@@ -25,7 +25,8 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
     ("relay", _) => folder => LatencyCommand.Run(folder, args[1..]),
     ("corrector", _) => _ => CorrectorTime.Measure(args[1..]),
     ("allocation", []) => Allocation.Measure,
-    ("start", [] or [> 0]) => folder => Starting.Measure(folder, numbers.FirstOrDefault(5)),
+    ("start", [] or [> 0] or [> 0, > 0]) => folder =>
+        Starting.Measure(folder, numbers.FirstOrDefault(5), numbers.Skip(1).FirstOrDefault(60)),
     ("soak", [] or [> 0] or [> 0, >= 10]) => folder => Soak.Measure(folder, numbers.FirstOrDefault(5), numbers.Skip(1).FirstOrDefault(20)),
     ("busy", [] or [> 0]) => folder => Busy.Measure(folder, numbers.FirstOrDefault(3)),
     _ => null,
@@ -33,8 +34,8 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
 if (trial is null)
 {
     Console.Error.WriteLine(
-        "Give a trial: relay [--help], corrector [CAPTURE]..., start [ROUNDS], soak [ROUNDS [SECONDS]], busy [ROUNDS], allocation, "
-        + "speed [DAYS], real, quality, alone-real, or gains, irregular, spots, harm, watch or alone with [SEED]...");
+        "Give a trial: relay [--help], corrector [CAPTURE]..., start [ROUNDS [STATIONS]], soak [ROUNDS [SECONDS]], "
+        + "busy [ROUNDS], allocation, speed [DAYS], real, quality, alone-real, or gains, irregular, spots, harm, watch or alone with [SEED]...");
     return 2;
 }
 

@@ -42,15 +42,6 @@ internal sealed class Relay : IDisposable
     /// <summary>For str2str, which takes its source on a port of its own.</summary>
     public HostPort? RawSource { get; private init; }
 
-    public (double Megabytes, double PeakMegabytes, TimeSpan Processor) Usage
-    {
-        get
-        {
-            _process.Refresh();
-            return (_process.WorkingSet64 / 1e6, _process.PeakWorkingSet64 / 1e6, _process.TotalProcessorTime);
-        }
-    }
-
     public static Relay Bare(string program, params string[] arguments)
     {
         HostPort address = FreeAddress();

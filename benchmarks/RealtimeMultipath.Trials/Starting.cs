@@ -3,16 +3,15 @@ using RealtimeMultipath.Load;
 
 namespace RealtimeMultipath.Trials;
 
-/// <summary>Sixty stations with maps of 0.25°: a first start, and a restart after a kill. See docs/performance.md.</summary>
+/// <summary>Stations with maps of 0.25°: a first start, and a restart after a kill. See docs/performance.md.</summary>
 internal static class Starting
 {
-    private const int Stations = 60;
     private const int EpochsAfter = 3;
     private const int MaxEpochs = 300;
 
-    public static void Measure(string folder, int rounds)
+    public static void Measure(string folder, int rounds, int stations)
     {
-        (string[] maps, Script script) = (Fleet.Maps(Fleet.MapFolder(folder), Stations, 0.25), Script.Simulated());
+        (string[] maps, Script script) = (Fleet.Maps(Fleet.MapFolder(folder), stations, 0.25), Script.Simulated());
         (string Name, List<double[]> Rounds)[] starts = [("First", []), ("After a kill", [])];
         Table.Head("Start", "Listening s", "All relayed s", "All maps applied s", "All corrected s", "Anonymous MB", "Resident MB");
         static void Row(string name, double[] figures) =>
@@ -23,7 +22,7 @@ internal static class Starting
             foreach ((string name, List<double[]> results) in starts)
             {
                 using Fleet fleet = new(maps, data);
-                results.Add(Play(fleet, script));
+                results.Add(Play(fleet, script, stations));
                 Row($"{name}, round {round}", results[^1]);
             }
 
@@ -34,11 +33,11 @@ internal static class Starting
     }
 
     // At 1 Hz from the moment that it listens. A stream counts as corrected once an epoch comes back with other phases.
-    private static double[] Play(Fleet fleet, Script script)
+    private static double[] Play(Fleet fleet, Script script, int stations)
     {
-        LoadPlan plan = new(fleet.Address, Stations, 1, 1, 0);
-        Socket[] sources = [.. Enumerable.Range(0, Stations).Select(station => Handshake.Source(plan, station))];
-        Socket[] rovers = [.. Enumerable.Range(0, Stations).Select(station => Handshake.Rover(plan, station))];
+        LoadPlan plan = new(fleet.Address, stations, 1, 1, 0);
+        Socket[] sources = [.. Enumerable.Range(0, stations).Select(station => Handshake.Source(plan, station))];
+        Socket[] rovers = [.. Enumerable.Range(0, stations).Select(station => Handshake.Rover(plan, station))];
         Epoch preface = new(
             [.. script.Preface.SelectMany(part => part.Bytes)], [.. script.Preface.SelectMany(part => part.FixedBits)]);
         int CountChanged(Epoch epoch)
@@ -58,7 +57,7 @@ internal static class Starting
         for (int i = 0, left = EpochsAfter; left > 0 && i < MaxEpochs; i++, left -= double.IsNaN(corrected) ? 0 : 1)
         {
             Thread.Sleep(TimeSpan.FromSeconds(Math.Max(0, relayed + i - fleet.Seconds)));
-            corrected = CountChanged(script.Epochs[i]) == Stations && double.IsNaN(corrected) ? fleet.Seconds : corrected;
+            corrected = CountChanged(script.Epochs[i]) == stations && double.IsNaN(corrected) ? fleet.Seconds : corrected;
             (anonymous, resident) = (Math.Max(anonymous, fleet.AnonymousMegabytes), Math.Max(resident, fleet.ResidentMegabytes));
         }
 
