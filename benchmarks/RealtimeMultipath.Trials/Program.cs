@@ -35,7 +35,8 @@ if (trial is null)
 {
     Console.Error.WriteLine(
         "Give a trial: relay [--help], corrector [CAPTURE]..., start [ROUNDS [STATIONS]], soak [ROUNDS [SECONDS]], "
-        + "busy [ROUNDS], allocation, speed [DAYS], real, quality, alone-real, or gains, irregular, spots, harm, watch or alone with [SEED]...");
+        + "busy [ROUNDS], allocation, speed [DAYS], real, quality, alone-real, "
+        + "or gains, irregular, spots, harm, watch or alone with [SEED]...");
     return 2;
 }
 
