@@ -76,11 +76,14 @@ JSON
 touch serve.log
 rtmultipath serve serve.json 2>serve.log &
 port=$(await 'listening on 127.0.0.1:\K\d+')
+await 'calibration: finished'
+if grep --quiet 'maps: loading' serve.log; then
+  await 'maps: loading has ended'
+fi
 exec 3<>"/dev/tcp/127.0.0.1/$port"
 printf 'SOURCE pw /DESS\r\n\r\n' >&3
 head -c 200000 network/rtcm/*/DESS* >&3
 await 'DESS: correcting'
-await 'calibration: finished'
 curl --fail --silent --noproxy '*' --output /dev/null "$(await 'http://\S+')assets/main.js"
 kill $!
 wait $!
