@@ -31,6 +31,12 @@ internal static class LivePath
         await serve.Errors.Says("rover .* connected", times: 2);
         await toReplay.Heard.End();
 
+        // A large map loads behind the stream, and this one is over in a moment.
+        if (serve.Errors.Text.Contains("maps: loading", StringComparison.Ordinal))
+        {
+            await serve.Errors.Says("maps: loading has ended");
+        }
+
         // A piece at a time, since the caster drops a rover that falls far behind. Up to a fifth of it is HTTP framing.
         foreach ((int count, byte[] piece) in toReplay.Heard.Bytes[head..].Chunk(PieceBytes).Index())
         {

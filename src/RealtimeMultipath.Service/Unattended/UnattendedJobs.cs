@@ -112,8 +112,8 @@ internal sealed class UnattendedJobs : IAsyncDisposable
         (long since, long refused, _refusals) = (Volatile.Read(ref _writingSince), _refusals, _recorder.Budget.Refusals);
         Alarms.Set(
             SlowDisk,
-            _refusals > refused ? "it cannot keep up, and recordings have gaps. Streams are not affected."
-            : since != 0 && _time.GetElapsedTime(since) > SlowAfter ? "it is slow, and recordings wait in memory. Streams are not affected."
+            _refusals > refused ? "it cannot keep up, and recordings have gaps. No stream waits for them."
+            : since != 0 && _time.GetElapsedTime(since) > SlowAfter ? "it is slow, and recordings wait in memory. No stream waits for them."
             : null);
     }
 

@@ -37,6 +37,20 @@ public sealed class MapLoadingTests : ServiceRig, ILogger
     }
 
     [Fact]
+    public async Task A_recalled_map_goes_if_its_file_has_gone_bad_under_its_old_size_and_time()
+    {
+        _release.SetResult();
+        new MapCache(Scratch["data/compiled"], Assert.Fail).Compile(WriteLarge("a.csv", 9, "0.5,0.5,9,9,9,0\n"));
+        DateTime written = File.GetLastWriteTimeUtc(Scratch["a.csv"]);
+        File.SetLastWriteTimeUtc(WriteLarge("a.csv", 9, "0.5,0.5,x,9,9,0\n"), written);
+
+        await using RelayService service = await Begin(Mapped);
+        await Log.Lines.Says("is not a number. The station is relayed uncorrected");
+
+        Assert.Null(service.Status[0].Map);
+    }
+
+    [Fact]
     public async Task A_file_that_has_changed_under_its_old_size_and_time_replaces_the_map_that_was_recalled()
     {
         _release.SetResult();

@@ -223,6 +223,30 @@ public sealed class RelayServiceTests : IDisposable
     public void The_warm_up_runs_to_its_end() => Assert.Null(Record.Exception(() => WarmUp.Run(_epochs[..4])));
 
     [Fact]
+    public async Task A_prepared_epoch_is_recorded_under_its_own_time()
+    {
+        StationPipeline pipeline = new("A", new Corrector(new OrbitStore(), Map, new()), _clock, _log);
+        CopyQueue copies = new(new CopyBudget());
+        pipeline.Output.Copier.Targets = new CopyTargets(Recorder: copies, Everything: true);
+        foreach (byte[] epoch in Simulate(Today, 6))
+        {
+            await pipeline.WriteAsync(epoch);
+            pipeline.Idle();
+        }
+
+        copies.Collect();
+        List<GpsTime> times = [];
+        while (copies.HasNext)
+        {
+            copies.Next(out CopyKind kind, out _, out GpsTime time);
+            times.AddRange(kind == CopyKind.Bytes ? [time] : []);
+        }
+
+        Assert.True(pipeline.Corrector.PreparedFrames > 6);
+        Assert.Equal(Enumerable.Range(0, 6).Select(second => Today.AddSeconds(second)), times);
+    }
+
+    [Fact]
     public async Task A_fault_in_the_corrector_loses_no_byte()
     {
         OrbitStore broken = new();

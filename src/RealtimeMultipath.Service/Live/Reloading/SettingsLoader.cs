@@ -160,6 +160,12 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
         {
             (string? path, StoredMap? stored, string? problem, bool isNew) = Choose(settings, station);
             StationMap? old = running?.Maps.GetValueOrDefault(station.Mount);
+            if (old is { InUse.IsStale: true })
+            {
+                // It was never this file's content, so it is no last good map to fall back on.
+                (old, station) = (old with { InUse = null, Origin = null }, station with { Map = null, MapOrigin = null });
+            }
+
             if (path is null && problem is null)
             {
                 // These may be the running settings, which hold the map that has been retired.

@@ -143,7 +143,7 @@ internal sealed class Distributor : IStreamListener
             }
         }
 
-        Copier.OnBytes(ready.Original, _clock);
+        Copier.OnBytes(ready.Original, _clock, _latest);
     }
 
     private void NoteStation(in Message message)

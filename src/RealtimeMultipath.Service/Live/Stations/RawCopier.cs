@@ -39,11 +39,13 @@ internal sealed class RawCopier
         }
     }
 
-    public void OnBytes(ReadOnlySpan<byte> original, GpsTime clock)
+    /// <param name="latest">The time of the latest observation. A prepared one reaches <see cref="OnObservation"/> only later.</param>
+    public void OnBytes(ReadOnlySpan<byte> original, GpsTime clock, GpsTime? latest)
     {
         if (_targets is { Everything: true, Recorder: { } recorder } && !original.IsEmpty)
         {
-            recorder.Add(CopyKind.Bytes, RtcmFormat.Unknown, _dated ?? clock, original);
+            GpsTime? time = (latest - _dated)?.TotalMinutes is > 0 and <= 1 ? latest : _dated;
+            recorder.Add(CopyKind.Bytes, RtcmFormat.Unknown, time ?? clock, original);
         }
     }
 }

@@ -94,24 +94,25 @@ internal sealed partial class StationPipeline : IStreamSink
     /// <summary>Brings counts, state and copies up to what has been sent, and prepares the next epoch. For any thread.</summary>
     public void Idle()
     {
-        if (!_isBehind)
+        // A lookup may wait for a disk that hangs, and the alarm about that must not.
+        if (!_isBehind || !_processing.TryEnter(TimeSpan.FromSeconds(2)))
         {
             return;
         }
 
-        lock (_processing)
+        try
         {
-            try
-            {
-                _corrector.Prepare();
-                Account();
-            }
-            catch (Exception e)
-            {
-                Report(e);
-            }
-
+            _corrector.Prepare();
+            Account();
+        }
+        catch (Exception e)
+        {
+            Report(e);
+        }
+        finally
+        {
             _isBehind = false;
+            _processing.Exit();
         }
     }
 
