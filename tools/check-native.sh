@@ -63,5 +63,8 @@ if [[ -f $data/INDEX.tsv ]]; then
 else
   echo "SKIPPED: the captures, as $data has none. Set RTMULTIPATH_DATA."
 fi
+
+# The demo first needs it after its calibration, which takes the emulator a quarter of an hour.
+[[ -e /usr/lib/aarch64-linux-gnu/libssl.so.3 ]] || { echo "The arm64 demo needs Debian's libssl3:arm64."; exit 1; }
 arm64 demo --listen 127.0.0.1:0 --web 127.0.0.1:0 --duration 10 | grep 'Simulated phase error'
 echo 'The arm64 file runs the demo.'
