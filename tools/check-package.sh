@@ -69,7 +69,7 @@ fi
 # Scheduled calibration starts the installed command again, which is what packaging most easily breaks.
 cat >serve.json <<'JSON'
 {
-  "Caster": { "Listen": "127.0.0.1:0" }, "Web": { "Listen": "127.0.0.1:0" }, "Calibration": {},
+  "Caster": { "Listen": "127.0.0.1:0" }, "Web": { "Listen": "127.0.0.1:0" }, "Calibration": { "OnlyWhenIdle": false },
   "Stations": [{ "Mount": "DESS", "SourcePassword": "pw", "Map": "maps/DESS.map.csv" }]
 }
 JSON

@@ -4,28 +4,36 @@ using System.Runtime.InteropServices;
 
 namespace RealtimeMultipath.Cli;
 
-/// <summary>Makes this process give way to the service that started it.</summary>
+/// <summary>Makes this process give way to the service that started it, and end with it.</summary>
 internal static class Background
 {
     private const int IdlePolicy = 5;
 
-    public static void Enter()
+    public static void Enter(bool onlyWhenIdle)
     {
-        try
-        {
-            LowerPriority();
-        }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException or Win32Exception)
-        {
-            Terminal.Warn($"the priority cannot be lowered: {e.Message}");
-        }
-
         new Thread(() =>
         {
             Console.OpenStandardInput().CopyTo(Stream.Null);
             Environment.Exit(1);
         })
         { IsBackground = true }.Start();
+        try
+        {
+            if (onlyWhenIdle)
+            {
+                LowerPriority();
+            }
+
+            if (OperatingSystem.IsLinux())
+            {
+                // When memory runs out, the kernel takes this process first.
+                File.WriteAllText("/proc/self/oom_score_adj", "1000");
+            }
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or Win32Exception)
+        {
+            Terminal.Warn($"the priority cannot be lowered: {e.Message}");
+        }
     }
 
     private static void LowerPriority()
@@ -39,9 +47,6 @@ internal static class Background
             {
                 _ = SetScheduler(thread.Id, IdlePolicy, 0);
             }
-
-            // When memory runs out, the kernel takes this process first.
-            File.WriteAllText("/proc/self/oom_score_adj", "1000");
         }
     }
 

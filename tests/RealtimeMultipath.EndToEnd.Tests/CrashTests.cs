@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
+using RealtimeMultipath.Service.Common;
 using RealtimeMultipath.Simulation;
 using RealtimeMultipath.Simulation.Network;
 
@@ -81,6 +82,22 @@ public sealed class CrashTests : IDisposable
         Assert.Matches(@"applied +1 +[0-9a-f]{12}[\s\S]*stopped", await Product.Output("map", "journal", path, "DEMO"));
     }
 
+    [Theory]
+    [InlineData("{}", "5")]
+    [InlineData("""{ "OnlyWhenIdle": false }""", "0")]
+    public async Task The_scheduled_job_takes_only_idle_time_unless_told_otherwise(string calibration, string policy)
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "The scheduling policy is Linux's.");
+        string path = _scratch.Write(
+            "config.json", $$"""{ "Calibration": {{calibration}}, "Stations": [{ "Mount": "DEMO", "SourcePassword": "pw" }] }""");
+        using IDisposable? turn = FileLock.Take(new DataFolder(_scratch["data"]).JobLock);
+        using Child job = Product.Start(["recalibrate", path, "--background"]);
+
+        // It offers itself to the out-of-memory killer last, and then waits for its turn. By sched(7), SCHED_IDLE is 5.
+        await Until(() => File.ReadAllText($"/proc/{job.Id}/oom_score_adj") == "1000\n");
+        Assert.Equal(policy, File.ReadAllText($"/proc/{job.Id}/stat").Split(") ")[^1].Split(' ')[41 - 3]);
+    }
+
     // Often, so that a kill lands while the file is still being written.
     private static Task Until(Func<bool> condition) => Poll.Until(() => Task.FromResult(condition()), everyMilliseconds: 10);
 
@@ -92,7 +109,7 @@ public sealed class CrashTests : IDisposable
     private string Configure(bool scheduled) => _scratch.Write("config.json", JsonSerializer.Serialize(new
     {
         Caster = new { Listen = Product.AnyPort },
-        Calibration = new { Scheduled = scheduled },
+        Calibration = new { Scheduled = scheduled, OnlyWhenIdle = false },
         Stations = Names.Select(name => new { Mount = name, SourcePassword = "pw" }),
     }));
 }

@@ -64,7 +64,12 @@ public sealed class UnattendedTests : IDisposable
         }
 
         Assert.StartsWith("valid; stations: 3, mounts: 2", await Product.Output("serve", "--check", rig.Configuration));
+
+        // Beside other tests, no processor is ever idle.
         string written = File.ReadAllText(rig.Configuration);
+        void Configure(string keys) => File.WriteAllText(
+            rig.Configuration, written.Replace("\"Calibration\": {}", $"\"Calibration\": {{ \"OnlyWhenIdle\": false, {keys} }}"));
+        Configure("");
         caster.Greetings.Clear();
         await rig.Start(receiver);
         await Poll.Until(() => Task.FromResult(caster.Calls.Count == 2 * neighbours.Length), everyMilliseconds: 5);
@@ -75,11 +80,10 @@ public sealed class UnattendedTests : IDisposable
                 await AssertThatThePageHasTheGainOf(rig, Name, mapNumber: 1);
             }
 
-            // The first map comes from the file as init wrote it. Ordinary days need no new maps, and each day of a run takes seconds.
+            // The first map comes from the settings that init wrote. Ordinary days need no new maps, and each day of a run takes seconds.
             if (index is 2 or SnowDay - 1)
             {
-                string keys = $"\"Scheduled\": {(index == 2 ? "false" : "true")}, \"WindowDays\": 3";
-                File.WriteAllText(rig.Configuration, written.Replace("\"Calibration\": {}", $"\"Calibration\": {{ {keys} }}"));
+                Configure($"\"Scheduled\": {(index == 2 ? "false" : "true")}, \"WindowDays\": 3");
             }
 
             (byte[][] own, byte[][][] others) = (Pieces(folder, Name), [.. neighbours.Select(name => Pieces(folder, name))]);

@@ -30,6 +30,8 @@ internal sealed class Child : IDisposable
 
     public Transcript Errors { get; }
 
+    public int Id => _process.Id;
+
     public int ExitCode => _process.ExitCode;
 
     /// <summary>Runs an outside program to its end.</summary>

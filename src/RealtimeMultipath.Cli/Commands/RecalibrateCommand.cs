@@ -12,18 +12,18 @@ internal static class RecalibrateCommand
         Argument<string> configuration = Flags.Configuration();
         Option<bool> background = new("--background")
         {
-            Description = "As serve runs it: only on idle processors, and only until standard input ends.",
+            Description = "As serve runs it: by Calibration.OnlyWhenIdle, and only until standard input ends.",
         };
         Command command =
             new("recalibrate", "Make new maps from the recordings, and promote those that win.") { configuration, background };
         command.SetAction(call =>
         {
+            ServiceSettings settings = SettingsFile.Read(call.GetRequiredValue(configuration));
             if (call.GetValue(background))
             {
-                Background.Enter();
+                Background.Enter(CalibrationJob.RunsOnlyWhenIdle(settings));
             }
 
-            ServiceSettings settings = SettingsFile.Read(call.GetRequiredValue(configuration));
             QualityJob.Run(settings, TimeProvider.System, new RunLog(Console.Error.WriteLine, Terminal.Warn));
             CalibrationJob.Run(
                 settings,

@@ -44,7 +44,7 @@ internal static class UnattendedSections
     {
         section.WithKeys(
             "Enabled", "Scheduled", "At", "EveryHours", "WindowDays", "Inputs", "Coordinates", "Mode", "AssumeCleanNeighbour", "KeepMaps",
-            "MaxMemoryMB");
+            "MaxMemoryMB", "OnlyWhenIdle");
         CalibrationSettings usual = new();
         ILookup<bool, Section> isRemote = section["Inputs"].Items().ToLookup(item => SourceAddress.LooksLikeOne(item.Text() ?? ""));
         CalibrationSettings settings = new()
@@ -66,6 +66,7 @@ internal static class UnattendedSections
             AssumeCleanNeighbour = section["AssumeCleanNeighbour"].Flag() ?? false,
             KeepMaps = section["KeepMaps"].Count(2, 100_000) ?? usual.KeepMaps,
             MaxHeapBytes = section["MaxMemoryMB"].Count(200, 1_000_000) * 1_000_000L ?? usual.MaxHeapBytes,
+            OnlyWhenIdle = section["OnlyWhenIdle"].Flag() ?? usual.OnlyWhenIdle,
         };
         return section["Enabled"].Flag() ?? isWanted ? settings : null;
     }

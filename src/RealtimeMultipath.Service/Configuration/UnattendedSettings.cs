@@ -52,6 +52,9 @@ internal sealed record CalibrationSettings
 
     public long MaxHeapBytes { get; init; } = 4_000_000_000;
 
+    /// <summary>The job yields to everything else, and so never ends on a machine that other programs keep busy.</summary>
+    public bool OnlyWhenIdle { get; init; } = true;
+
     /// <summary>The latest scheduled moment that is not after <paramref name="now"/>.</summary>
     public DateTimeOffset LastDue(DateTimeOffset now) => now.AddTicks(-((now - DateTimeOffset.UnixEpoch - At).Ticks % Every.Ticks));
 }

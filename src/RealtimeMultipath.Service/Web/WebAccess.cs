@@ -11,12 +11,12 @@ internal sealed class WebAccess(Func<WebSettings> settings, TimeProvider time) :
     // Another site's page cannot send a header of its own choice without asking, and nobody here says yes.
     private const string ActionHeader = "X-Requested-With";
 
-    private readonly Doorman _doorman = new(time);
+    private readonly Doorman _logins = new(time);
 
     public RequestDelegate Guard(RequestDelegate next) => async context =>
         await (await RefusalAsync(context) is { } refusal ? refusal.ExecuteAsync(context) : next(context));
 
-    public void Dispose() => _doorman.Dispose();
+    public void Dispose() => _logins.Dispose();
 
     private async Task<IResult?> RefusalAsync(HttpContext context)
     {
@@ -40,7 +40,7 @@ internal sealed class WebAccess(Func<WebSettings> settings, TimeProvider time) :
                 : Routes.Error(StatusCodes.Status403Forbidden, "Beyond loopback this needs a login. Add one to Web.Users.");
         }
 
-        User? user = await _doorman.AdmitAsync(
+        User? user = await _logins.AdmitAsync(
             context.Connection.RemoteIpAddress!, request.Headers.Authorization, web.Users, context.RequestAborted);
         context.Items[typeof(User)] = user;
         context.Response.Headers.WWWAuthenticate = user is null ? "Basic realm=\"rtmultipath\", charset=\"UTF-8\"" : default;

@@ -12,6 +12,9 @@ public static class CalibrationJob
     // A parked van is gone by then. A new mast stays, and has given a day to map it from and one to test on.
     private static readonly TimeSpan LastingChange = TimeSpan.FromDays(3);
 
+    /// <summary>Whether a scheduled run is to yield to every other program.</summary>
+    public static bool RunsOnlyWhenIdle(ServiceSettings settings) => settings.Calibration?.OnlyWhenIdle ?? true;
+
     /// <param name="tell">Gets each station's mount and its outcome in words.</param>
     /// <exception cref="InputException">Calibration is off, is running already, or cannot write.</exception>
     public static void Run(ServiceSettings settings, TimeProvider time, RunLog log, Action<string, string> tell)
