@@ -15,10 +15,12 @@ internal static class Allocation
     public static void Measure(string folder)
     {
         AllocationClock clock = new();
-        ServiceSettings settings = SettingsFile.Read(Relay.Configure(folder, 1, 1, new HostPort("127.0.0.1", 0)));
+        ServiceSettings settings = SettingsFile.Read(
+            Relay.Configure(RandomMaps.Write(folder, 1, 1), Path.Combine(folder, "data"), new HostPort("127.0.0.1", 0)));
         RelayService service = new(settings, clock, NullLogger.Instance);
         service.StartAsync(default).GetAwaiter().GetResult();
-        using LoadRun run = new(new LoadPlan(service.Addresses[0], 1, 10, Rate, Seconds) { WarmUpSeconds = 20 }, Relay.Script);
+        service.WaitForMapsAsync().GetAwaiter().GetResult();
+        using LoadRun run = new(new LoadPlan(service.Addresses[0], 1, 10, Rate, Seconds) { WarmUpSeconds = 20 }, Script.Simulated());
         run.Begin();
         long before = clock.StreamBytes;
         run.Play(Seconds, timed: true);

@@ -31,10 +31,13 @@ internal static class Busy
 
     private static (LoadResult Idle, LoadResult Busy) Round(string folder, string name, int stations, int rovers, double rate)
     {
+        var script = Script.Simulated();
         LoadResult Load()
         {
-            using Relay relay = Relay.Product(folder, stations);
-            return relay.Load(stations, rovers, rate, 4);
+            using Relay relay = Relay.Product(RandomMaps.Write(folder, stations, 0.25), Path.Combine(folder, "data"));
+            relay.WaitForMaps();
+            using LoadRun run = new(relay.Plan(stations, rovers, rate, 4), script);
+            return run.Run();
         }
 
         LoadResult idle = Load();

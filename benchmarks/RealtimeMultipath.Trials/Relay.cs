@@ -1,112 +1,112 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Globalization;
 using System.Net;
 using System.Net.NetworkInformation;
 using System.Net.Sockets;
 using System.Text.Json;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Load;
-using RealtimeMultipath.Maps;
 using RealtimeMultipath.Ntrip;
 
 namespace RealtimeMultipath.Trials;
 
-/// <summary>A caster under test, on loopback. It is killed when disposed.</summary>
+/// <summary>A caster under test, on loopback. It listens once it is made, and is killed when disposed.</summary>
 internal sealed class Relay : IDisposable
 {
+    private readonly Stopwatch _clock = Stopwatch.StartNew();
     private readonly Process _process;
     private readonly ConcurrentQueue<string> _log = [];
+    private readonly TaskCompletionSource<double> _loaded = new();
 
-    private Relay(HostPort address, string program, params string[] arguments)
+    private Relay(HostPort address, Predicate<int> isListening, string program, params string[] arguments)
     {
         Address = address;
         _process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardError = true })!;
-        _process.ErrorDataReceived += (_, line) => _log.Enqueue(line.Data ?? "");
-        _process.BeginErrorReadLine();
-
-        // Looked up and not tried, since the bare relay would wait for a request.
-        while (!IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Any(listener => listener.Port == address.Port))
+        _process.ErrorDataReceived += (_, line) =>
         {
-            if (_process.WaitForExit(50))
-            {
-                throw new InvalidOperationException($"{program} has ended: {string.Join('\n', _log)}");
-            }
-        }
+            _log.Enqueue(line.Data ?? "");
+            _ = line.Data?.Contains("maps: loading has ended", StringComparison.Ordinal) == true && _loaded.TrySetResult(Seconds);
+        };
+        _process.BeginErrorReadLine();
+        WaitUntil(() => isListening(address.Port));
+        ListeningSeconds = Seconds;
     }
-
-    /// <summary>What every station sends.</summary>
-    public static Script Script => field ??= Script.Simulated();
 
     public HostPort Address { get; }
 
+    /// <summary>Since the process was started.</summary>
+    public double Seconds => _clock.Elapsed.TotalSeconds;
+
+    public double ListeningSeconds { get; }
+
+    public double AnonymousMegabytes => Megabytes("RssAnon");
+
+    public double ResidentMegabytes => Megabytes("VmRSS");
+
+    public double ProcessorSeconds
+    {
+        get
+        {
+            _process.Refresh();
+            return _process.TotalProcessorTime.TotalSeconds;
+        }
+    }
+
     /// <summary>For str2str, which takes its source on a port of its own.</summary>
-    public HostPort? RawSource { get; private init; }
+    private HostPort? RawSource { get; init; }
 
     public static Relay Bare(string program, params string[] arguments)
     {
         HostPort address = FreeAddress();
-        return new(address, program, [.. arguments, $"{address.Port}"]);
+        return new(address, IsListed, program, [.. arguments, $"{address.Port}"]);
     }
 
     public static Relay Str2str()
     {
         (HostPort source, HostPort caster) = (FreeAddress(), FreeAddress());
-        return new(caster, "str2str", "-in", $"tcpsvr://:{source.Port}", "-out", $"ntripc://:{caster.Port}/M0") { RawSource = source };
+        return new(caster, IsListed, "str2str", "-in", $"tcpsvr://:{source.Port}", "-out", $"ntripc://:{caster.Port}/M0")
+        {
+            RawSource = source,
+        };
     }
 
-    /// <param name="program">If null, this tree's build.</param>
-    public static Relay Product(
-        string folder, int stations, double cellDegrees = 1, int distinctMaps = int.MaxValue, string? program = null)
+    /// <param name="maps">One for each station.</param>
+    /// <param name="program">If null, what <c>TRIAL_PRODUCT</c> names, or else this tree's build.</param>
+    public static Relay Product(IEnumerable<string> maps, string dataDirectory, string? program = null)
     {
         HostPort address = FreeAddress();
-        string[] serve = ["serve", Configure(folder, stations, cellDegrees, address, distinctMaps)];
-        Relay relay = program is null ? new(address, "dotnet", [Run.ProductPath, .. serve]) : new(address, program, serve);
-
-        // Large maps load once it listens, and the log tells of the start and the end of that.
-        while (!relay._process.WaitForExit(200) && relay._log.Count(line => line.Contains("maps: loading", StringComparison.Ordinal)) == 1)
-        {
-        }
-
-        return relay;
+        string[] serve = ["serve", Configure(maps, dataDirectory, address)];
+        return (program ?? Environment.GetEnvironmentVariable("TRIAL_PRODUCT")) is { Length: > 0 } other
+            ? new(address, Answers, other, serve)
+            : new(address, Answers, "dotnet", [Run.ProductPath, .. serve]);
     }
 
-    /// <summary>The defaults, and a map of all ten bands for each station. Maps that are in the folder already are kept.</summary>
-    public static string Configure(string folder, int stations, double cellDegrees, HostPort address, int distinctMaps = int.MaxValue)
+    /// <returns>The file's path.</returns>
+    public static string Configure(IEnumerable<string> maps, string dataDirectory, HostPort address)
     {
-        string[] maps =
-            [.. Enumerable.Range(0, stations).Select(station => Path.Combine(folder, $"M{station % distinctMaps}-{cellDegrees}.map.csv"))];
-        Parallel.For(0, Math.Min(stations, distinctMaps), station =>
-        {
-            if (!File.Exists(maps[station]))
-            {
-                using StreamWriter file = new(maps[station]);
-                MapFile.Write(
-                    MultipathMap.Sample(
-                        new MapHeader(),
-                        SkyGrid.Regular(cellDegrees, cellDegrees),
-                        Bands.All,
-                        (look, band) => 20 * Math.Sin((look.AzimuthDegrees / 20) + (look.ElevationDegrees / 3) + (int)band + station)),
-                    file);
-            }
-        });
-        string path = Path.Combine(folder, "serve.json");
+        string path = $"{dataDirectory}.json";
         File.WriteAllText(path, JsonSerializer.Serialize(new
         {
             Caster = new { Listen = $"{address}" },
-            DataDirectory = $"data-{address.Port}",
-            Stations = maps.Select((map, station) => new { Mount = $"M{station}", SourcePassword = "secret", Map = map }),
+            DataDirectory = dataDirectory,
+
+            // The sources are silent while ten thousand rovers connect.
+            Stations = maps.Select((map, station) =>
+                new { Mount = $"M{station}", SourcePassword = "secret", Map = map, NoDataTimeoutSeconds = 600 }),
         }));
         return path;
     }
 
+    /// <summary>For maps so large that they load once the service listens.</summary>
+    /// <returns>When all were applied, in <see cref="Seconds"/>.</returns>
+    public double WaitForMaps()
+    {
+        WaitUntil(() => _loaded.Task.IsCompleted);
+        return _loaded.Task.Result;
+    }
+
     public LoadPlan Plan(int stations, int roversEach, double rate, double seconds) =>
         new(Address, stations, roversEach, rate, seconds) { SourceCaster = RawSource, RawSource = RawSource is not null };
-
-    public LoadResult Load(int stations, int roversEach, double rate, double seconds, Action<int>? onTimed = null)
-    {
-        using LoadRun run = new(Plan(stations, roversEach, rate, seconds), Script);
-        return run.Run(onTimed);
-    }
 
     public void Dispose()
     {
@@ -120,5 +120,40 @@ internal sealed class Relay : IDisposable
         using TcpListener probe = new(IPAddress.Loopback, 0);
         probe.Start();
         return new HostPort("127.0.0.1", ((IPEndPoint)probe.LocalEndpoint).Port);
+    }
+
+    // A bare relay would wait for the request of a connection that only tries the port.
+    private static bool IsListed(int port) =>
+        IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Any(listener => listener.Port == port);
+
+    private static bool Answers(int port)
+    {
+        using Socket socket = new(SocketType.Stream, ProtocolType.Tcp);
+        try
+        {
+            socket.Connect(IPAddress.Loopback, port);
+            return true;
+        }
+        catch (SocketException)
+        {
+            return false;
+        }
+    }
+
+    private void WaitUntil(Func<bool> condition)
+    {
+        while (!condition())
+        {
+            if (_process.WaitForExit(10))
+            {
+                throw new InvalidOperationException($"{_process.StartInfo.FileName} has ended: {string.Join('\n', _log)}");
+            }
+        }
+    }
+
+    private double Megabytes(string key)
+    {
+        string line = File.ReadLines($"/proc/{_process.Id}/status").First(line => line.StartsWith($"{key}:", StringComparison.Ordinal));
+        return 1024e-6 * double.Parse(line[(key.Length + 1)..^"kB".Length], CultureInfo.InvariantCulture);
     }
 }

@@ -10,11 +10,11 @@ internal static class Soak
     public static void Measure(string folder, int rounds, int seconds)
     {
         (int Stations, List<double[]> Rounds)[] sizes = [(100, []), (1000, [])];
-        string kept = Fleet.MapFolder(folder), data = Path.Combine(kept, "soak-data");
-        string[] maps = Fleet.Maps(kept, sizes[^1].Stations, 0.5);
+        string data = Path.Combine(RandomMaps.Folder(folder), "soak-data");
+        string[] maps = RandomMaps.Write(folder, sizes[^1].Stations, 0.5);
 
         // Every round then starts from compiled maps.
-        using (Fleet first = new(maps, data))
+        using (Relay first = Relay.Product(maps, data))
         {
             first.WaitForMaps();
         }
@@ -25,13 +25,13 @@ internal static class Soak
         {
             foreach ((int stations, List<double[]> results) in sizes)
             {
-                using Fleet fleet = new(maps[..stations], data);
-                results.Add(Play(fleet, new LoadPlan(fleet.Address, stations, RoversEach, 1, seconds), script));
+                using Relay service = Relay.Product(maps[..stations], data);
+                results.Add(Play(service, service.Plan(stations, RoversEach, 1, seconds), script));
                 Table.Row($"{stations} x {RoversEach}, round {round}", Table.Cells(results[^1]));
             }
         }
 
-        double[][] medians = Array.ConvertAll(sizes, size => Fleet.Medians(size.Rounds));
+        double[][] medians = Array.ConvertAll(sizes, size => Table.Medians(size.Rounds));
         foreach (((int stations, List<double[]> results), double[] median) in sizes.Zip(medians))
         {
             Table.Row($"{stations} x {RoversEach}, median", $"{results.Sum(round => round[0])} in all", Table.Cells(median[1..]));
@@ -40,19 +40,19 @@ internal static class Soak
         Table.Row("Ratio", "", "", Table.Cells(medians[1].Zip(medians[0], (large, small) => large / small).Skip(2)));
     }
 
-    private static double[] Play(Fleet fleet, LoadPlan plan, Script script)
+    private static double[] Play(Relay service, LoadPlan plan, Script script)
     {
         // Until the map files have been checked too.
-        fleet.WaitForMaps();
-        for (double before = 0; fleet.ProcessorSeconds - before > 0.05; Thread.Sleep(TimeSpan.FromSeconds(1)))
+        service.WaitForMaps();
+        for (double before = 0; service.ProcessorSeconds - before > 0.05; Thread.Sleep(TimeSpan.FromSeconds(1)))
         {
-            before = fleet.ProcessorSeconds;
+            before = service.ProcessorSeconds;
         }
 
         List<(double Seconds, double Processor, double Anonymous, double Resident)> usage = [];
         using LoadRun run = new(plan, script);
         LoadResult result =
-            run.Run(_ => usage.Add((fleet.Seconds, fleet.ProcessorSeconds, fleet.AnonymousMegabytes, fleet.ResidentMegabytes)));
+            run.Run(_ => usage.Add((service.Seconds, service.ProcessorSeconds, service.AnonymousMegabytes, service.ResidentMegabytes)));
         return
         [
             result.BadBytes, 100 * result.ChangedShare, result.At(50) / 1e3, result.At(99) / 1e3,

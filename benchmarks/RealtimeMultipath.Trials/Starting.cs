@@ -11,7 +11,7 @@ internal static class Starting
 
     public static void Measure(string folder, int rounds, int stations)
     {
-        (string[] maps, Script script) = (Fleet.Maps(Fleet.MapFolder(folder), stations, 0.25), Script.Simulated());
+        (string[] maps, Script script) = (RandomMaps.Write(folder, stations, 0.25), Script.Simulated());
         (string Name, List<double[]> Rounds)[] starts = [("First", []), ("After a kill", [])];
         Table.Head("Start", "Listening s", "All relayed s", "All maps applied s", "All corrected s", "Anonymous MB", "Resident MB");
         static void Row(string name, double[] figures) =>
@@ -21,21 +21,21 @@ internal static class Starting
             string data = Path.Combine(folder, "data");
             foreach ((string name, List<double[]> results) in starts)
             {
-                using Fleet fleet = new(maps, data);
-                results.Add(Play(fleet, script, stations));
+                using Relay service = Relay.Product(maps, data);
+                results.Add(Play(service, script, stations));
                 Row($"{name}, round {round}", results[^1]);
             }
 
             Directory.Delete(data, recursive: true);
         }
 
-        Array.ForEach(starts, start => Row($"{start.Name}, median", Fleet.Medians(start.Rounds)));
+        Array.ForEach(starts, start => Row($"{start.Name}, median", Table.Medians(start.Rounds)));
     }
 
     // At 1 Hz from the moment that it listens. A stream counts as corrected once an epoch comes back with other phases.
-    private static double[] Play(Fleet fleet, Script script, int stations)
+    private static double[] Play(Relay service, Script script, int stations)
     {
-        LoadPlan plan = new(fleet.Address, stations, 1, 1, 0);
+        LoadPlan plan = service.Plan(stations, 1, 1, 0);
         Socket[] sources = [.. Enumerable.Range(0, stations).Select(station => Handshake.Source(plan, station))];
         Socket[] rovers = [.. Enumerable.Range(0, stations).Select(station => Handshake.Rover(plan, station))];
         Epoch preface = new(
@@ -53,15 +53,15 @@ internal static class Starting
         }
 
         CountChanged(preface);
-        (double relayed, double corrected, double anonymous, double resident) = (fleet.Seconds, double.NaN, 0, 0);
+        (double relayed, double corrected, double anonymous, double resident) = (service.Seconds, double.NaN, 0, 0);
         for (int i = 0, left = EpochsAfter; left > 0 && i < MaxEpochs; i++, left -= double.IsNaN(corrected) ? 0 : 1)
         {
-            Thread.Sleep(TimeSpan.FromSeconds(Math.Max(0, relayed + i - fleet.Seconds)));
-            corrected = CountChanged(script.Epochs[i]) == stations && double.IsNaN(corrected) ? fleet.Seconds : corrected;
-            (anonymous, resident) = (Math.Max(anonymous, fleet.AnonymousMegabytes), Math.Max(resident, fleet.ResidentMegabytes));
+            Thread.Sleep(TimeSpan.FromSeconds(Math.Max(0, relayed + i - service.Seconds)));
+            corrected = CountChanged(script.Epochs[i]) == stations && double.IsNaN(corrected) ? service.Seconds : corrected;
+            (anonymous, resident) = (Math.Max(anonymous, service.AnonymousMegabytes), Math.Max(resident, service.ResidentMegabytes));
         }
 
         Array.ForEach([.. sources, .. rovers], socket => socket.Dispose());
-        return [fleet.ListeningSeconds, relayed, fleet.WaitForMaps(), corrected, anonymous, resident];
+        return [service.ListeningSeconds, relayed, service.WaitForMaps(), corrected, anonymous, resident];
     }
 }

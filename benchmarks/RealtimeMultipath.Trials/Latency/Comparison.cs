@@ -19,7 +19,7 @@ internal sealed class Comparison(string folder, Script script, (string Name, str
 {
     private const double CellDegrees = 0.25;
 
-    // More would only fill the disk: a map of this grid is 30 MB.
+    // More would only fill the disk: a map of this grid is 36 MB.
     private const int DistinctMaps = 4;
 
     private static bool HasStr2str => Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator)
@@ -30,8 +30,7 @@ internal sealed class Comparison(string folder, Script script, (string Name, str
         List<(string Name, Func<Relay> Start)> relays =
         [
             ("bare relay", () => Relay.Bare(Environment.ProcessPath!, "bare-relay")),
-            .. products.Select(product => (product.Name, (Func<Relay>)(() =>
-                Relay.Product(folder, shape.Stations, CellDegrees, DistinctMaps, product.Path)))),
+            .. products.Select(product => (product.Name, (Func<Relay>)(() => Serve(product.Name, product.Path, shape)))),
             .. others.Select(other => (other.Name, (Func<Relay>)(() => Relay.Bare(other.Path)))),
         ];
 
@@ -47,6 +46,17 @@ internal sealed class Comparison(string folder, Script script, (string Name, str
 
         LoadResult[][] results = [.. Enumerable.Range(0, rounds).Select(_ => Round([.. relays.Select(relay => relay.Start)], shape))];
         return relays.Select((relay, i) => LatencyRow.Of(shape, relay.Name, [.. results.Select(round => (round[i], round[0]))]));
+    }
+
+    private Relay Serve(string name, string? program, Shape shape)
+    {
+        string[] maps = RandomMaps.Write(folder, Math.Min(shape.Stations, DistinctMaps), CellDegrees);
+        var relay = Relay.Product(
+            Enumerable.Range(0, shape.Stations).Select(station => maps[station % maps.Length]),
+            Path.Combine(folder, $"{name}-{Guid.NewGuid()}"),
+            program);
+        relay.WaitForMaps();
+        return relay;
     }
 
     private LoadResult[] Round(Func<Relay>[] starts, Shape shape)
