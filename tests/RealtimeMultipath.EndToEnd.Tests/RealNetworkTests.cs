@@ -4,14 +4,13 @@ using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rinex.Observations;
+using static RealtimeMultipath.EndToEnd.Tests.Northumberland;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 
 public sealed class RealNetworkTests : IDisposable
 {
     private readonly Scratch _scratch = new();
-
-    private static string Northumberland => Outside.Data("networks/northumberland-2014");
 
     private static string Netherlands => Outside.Data("networks/netherlands-2021");
 
@@ -20,7 +19,7 @@ public sealed class RealNetworkTests : IDisposable
     [Fact]
     public async Task Northumberland_is_calibrated_with_no_other_flag()
     {
-        await Product.Output("calibrate", Northumberland, "--station", "MORP", "--method", "paper", "-o", _scratch["out"]);
+        await Product.Output("calibrate", Northumberland.Folder, "--station", "MORP", "--method", "paper", "-o", _scratch["out"]);
 
         JsonNode report = Results.Read(_scratch["out/report.json"]);
         Assert.InRange(report.FixedShare(), 0.9, 1);
@@ -57,9 +56,9 @@ public sealed class RealNetworkTests : IDisposable
     [Fact]
     public async Task Collocation_from_four_days_helps_the_fifth_and_harms_no_signal()
     {
-        await Product.Output(["calibrate", .. Days("032", "033", "034", "035"), "--station", "MORP", "-o", _scratch["out"]]);
+        await Northumberland.WriteMap(_scratch);
 
-        double[] changes = (await Results.Evaluate(_scratch["out"], "MORP,NSLG", Days("036"))).Five("change_percent");
+        double[] changes = (await Results.Evaluate(_scratch["maps"], "MORP,NSLG", Days("036"))).Five("change_percent");
 
         Assert.InRange(changes[3], -30, -20);
         Assert.InRange(changes.Max(), -30, 0.5);
@@ -95,7 +94,7 @@ public sealed class RealNetworkTests : IDisposable
     [Fact]
     public async Task Two_stations_need_to_be_told_who_owns_the_multipath()
     {
-        using Child run = await Product.Run("calibrate", Northumberland, "-o", _scratch["out"]);
+        using Child run = await Product.Run("calibrate", Northumberland.Folder, "-o", _scratch["out"]);
 
         Assert.Equal(2, run.ExitCode);
         Assert.Matches("only the difference.*--station MORP", run.Errors.Text);
@@ -119,7 +118,7 @@ public sealed class RealNetworkTests : IDisposable
     [InlineData("--helper MORP --helper NSLG", "helper")]
     public async Task A_helper_that_cannot_be_one_is_refused(string flags, string complaint)
     {
-        using Child run = await Product.Run(["calibrate", Northumberland, .. flags.Split(' '), "-o", _scratch["out"]]);
+        using Child run = await Product.Run(["calibrate", Northumberland.Folder, .. flags.Split(' '), "-o", _scratch["out"]]);
 
         Assert.Equal(2, run.ExitCode);
         Assert.Contains(complaint, run.Errors.Text);
@@ -153,12 +152,6 @@ public sealed class RealNetworkTests : IDisposable
         int inside = cells.Count(cell => (double)cell["azimuth_deg"]! is > 190 and < 310 && (double)cell["elevation_deg"]! < 45);
         Assert.InRange(inside, Math.Max(40, 0.9 * cells.Length), cells.Length);
     }
-
-    private static string[] Days(params string[] days) =>
-        [
-            .. Directory.GetFiles(Northumberland)
-                .Where(path => path.EndsWith(".atx", StringComparison.Ordinal) || days.Contains(Path.GetFileName(path)[4..7])),
-        ];
 
     // The paper's equation 1, for a roof 1 m below the antenna, from azimuth 200° to 300° and up to 40° of elevation.
     private static void AddReflector(string input, string output)
