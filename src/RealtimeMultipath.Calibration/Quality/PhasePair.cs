@@ -25,12 +25,11 @@ internal sealed class PhasePair
     public static PhasePair? For(SignalTrack signal, SignalTrack[] tracks, int intervalSeconds)
     {
         SignalName name = signal.Name;
-        (Band first, Band second) = Bands.PairOf(name.System)!.Value;
         SignalTrack? Best(Predicate<Band> fits)
         {
             SignalTrack[] all = Array.FindAll(tracks, track => track.Phases > 0 && fits(track.Name.Band));
             return all.Where(track => track.Phases >= MinFraction * all.Max(one => one.Phases))
-                .MinBy(track => (track.Name.Band == first || track.Name.Band == second ? 0 : 100) + track.Name.Rank);
+                .MinBy(track => CarrierPair.OrderOf(name.System, track.Name.Band, track.Name.Rank));
         }
 
         return (signal.Phases > 0 ? signal : Best(band => band == name.Band)) is { } own
@@ -43,18 +42,17 @@ internal sealed class PhasePair
     public bool JumpsAt(int epoch) =>
         SlipLimit.ForQuality.EndsArc(StepAt(epoch)) && !LostLockAt(epoch) && StepOutliers.StandsAlone(StepAt, epoch);
 
-    /// <summary>The code less the phases' range and ionosphere, less the mean of each arc: MP1, MP2 and their like.</summary>
+    /// <summary><see cref="CodeMultipath"/>, less the mean of each arc.</summary>
     /// <param name="counts">The epochs to take; null for all.</param>
     /// <returns>NaN where there is no value.</returns>
     public double[] MultipathMetres(double[] codeMetres, bool[]? counts)
     {
-        double factor = 2 / (Math.Pow(_other.WavelengthMetres / _own.WavelengthMetres, 2) - 1);
+        CodeMultipath multipath = new(_own.WavelengthMetres, _other.WavelengthMetres);
         double[] values = new double[codeMetres.Length];
         int start = 0;
         for (int i = 0; i < values.Length; i++)
         {
-            double own = _own.PhaseMetres[i];
-            values[i] = counts?[i] == false ? double.NaN : codeMetres[i] - own - (factor * (own - _other.PhaseMetres[i]));
+            values[i] = counts?[i] == false ? double.NaN : multipath.Metres(codeMetres[i], _own.PhaseMetres[i], _other.PhaseMetres[i]);
 
             // Some receivers step their code by a millisecond, and not their phase.
             double step = i > 0 ? values[i] - values[i - 1] : double.NaN;

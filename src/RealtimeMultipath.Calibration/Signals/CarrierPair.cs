@@ -20,6 +20,11 @@ internal readonly record struct CarrierPair(Band First, Band Second)
     /// <summary>A system's pairs, the usual one first. None for a system that is not calibrated.</summary>
     public static CarrierPair[] Of(GnssSystem system) => Candidates[(int)system];
 
+    /// <summary>Puts a satellite's upper or its lower signals in the order of <see cref="Of"/>, the best first.</summary>
+    /// <param name="rank">See <see cref="SignalChoice"/>.</param>
+    public static (bool, Band, int) OrderOf(GnssSystem system, Band band, int rank) =>
+        (band != Of(system)[0].First && band != Of(system)[0].Second, band, rank);
+
     /// <param name="countOf">How many observations a pair would give.</param>
     /// <returns>Null if none gives any.</returns>
     public static CarrierPair? Best(GnssSystem system, Func<CarrierPair, int> countOf)

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Calibration.Slips;
 using RealtimeMultipath.Maps;
 
@@ -31,12 +32,9 @@ internal sealed class SignalSampler
         ref State state = ref StateOf(satellite);
         (double one, double two) = (now.First.Band.WavelengthMetres(glonassChannel), now.Second.Band.WavelengthMetres(glonassChannel));
         (double a, double b) = (now.First.MetresSince(state.Reading.First, one), now.Second.MetresSince(state.Reading.Second, two));
-
-        // The steps of MP1 and MP2.
-        double ionosphere = 2 * (a - b) * one * one / ((two * two) - (one * one));
         Vector2 step = new(
-            (float)(CodeStep(now.First, state.Reading.First) - a - ionosphere),
-            (float)(CodeStep(now.Second, state.Reading.Second) - b - ionosphere - (2 * (a - b))));
+            (float)new CodeMultipath(one, two).Metres(CodeStep(now.First, state.Reading.First), a, b),
+            (float)new CodeMultipath(two, one).Metres(CodeStep(now.Second, state.Reading.Second), b, a));
         bool flows = state.Reading != default && state.Epoch == _closed, holds = flows && !SlipLimit.ForSignalPattern.EndsArc(a - b);
         Vector4 sample = new(StrengthOf(now.First), StrengthOf(now.Second), float.PositiveInfinity, float.PositiveInfinity);
         for (int carrier = 0; carrier < 2; carrier++)

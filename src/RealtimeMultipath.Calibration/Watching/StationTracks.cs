@@ -55,7 +55,7 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
     private void Offer(DecodedSignal signal, double offsetSeconds)
     {
         Band band = signal.Band;
-        if (CarrierPair.Of(signal.Satellite.System) is not [var usual, ..])
+        if (CarrierPair.Of(signal.Satellite.System) is [])
         {
             return;
         }
@@ -64,7 +64,7 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
         reading.OffsetSeconds = offsetSeconds;
         reading.CodeMetres = reading.CodeMetres == 0 ? signal.CodeMetres ?? 0 : reading.CodeMetres;
         TrackedSignal best = CarrierPair.IsUpper(band) ? reading.First : reading.Second;
-        (bool, Band, int) Order(Band of, int rank) => (of != usual.First && of != usual.Second, of, rank);
+        (bool, Band, int) Order(Band of, int rank) => CarrierPair.OrderOf(signal.Satellite.System, of, rank);
         if (signal.Phase is { } phase && (best.Rank == 0 || Order(band, signal.Rank).CompareTo(Order(best.Band, best.Rank)) < 0))
         {
             TrackedSignal tracked = new(band, signal.Rank, phase, signal.PhaseInCycles, signal.LostLock)
