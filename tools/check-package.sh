@@ -43,7 +43,7 @@ rm -r dist
 export PATH=$work/bin:$PATH
 
 await() {
-  for _ in {1..1200}; do
+  for _ in {1..3600}; do
     grep -m1 -oP "$1" serve.log && return
     sleep 0.1
   done

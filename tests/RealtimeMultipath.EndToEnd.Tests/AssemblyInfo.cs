@@ -1,4 +1,4 @@
 [assembly: Trait("Speed", "Slow")]
 
 // Many of these mostly wait for other programs.
-[assembly: CollectionBehavior(MaxParallelThreads = 4)]
+[assembly: CollectionBehavior(MaxParallelThreads = 3)]
