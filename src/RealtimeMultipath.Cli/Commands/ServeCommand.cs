@@ -136,7 +136,7 @@ internal static class ServeCommand
     private static void CompileFramePath()
     {
         (SimulatedStation station, GpsTime now) = (SimulatedStation.Example(seed: 1), GpsTime.FromUtc(DateTimeOffset.UtcNow));
-        WarmUp.Run(Enumerable.Range(0, 4).Select(second => station.NextEpoch(now.AddSeconds(second))));
+        WarmUp.Run([.. Enumerable.Range(0, 4).Select(second => station.NextEpoch(now.AddSeconds(second)))], () => Thread.Sleep(5));
     }
 
     private static ServiceSettings FromFlags(ParseResult call)

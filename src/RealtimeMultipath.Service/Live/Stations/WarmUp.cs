@@ -26,12 +26,26 @@ public static class WarmUp
     internal static readonly string[] OtherTypes =
     [
         "Reactor", "SinkWriter", "SocketStream", "ChunkDecoder", "SourceSession", "ReconnectingClient", "ObservedSink", "SourceSelector",
-        "Rover", "Connection", "GpsTime", "LeapSeconds", "Ecef", "ExpectedEpoch",
+        "NoDataTimer", "Rover", "Connection", "GpsTime", "LeapSeconds", "Ecef", "ExpectedEpoch",
     ];
 
-    /// <summary>Passes the epochs through a station of its own, which shares nothing with the service.</summary>
     /// <param name="epochs">A few of the present, with a position and orbits.</param>
-    public static void Run(IEnumerable<byte[]> epochs)
+    /// <param name="pause">Gives the runtime a few milliseconds to compile in.</param>
+    public static void Run(byte[][] epochs, Action pause)
+    {
+        // The runtime optimises a method after thirty calls. Short of that, a station's first epoch takes twice as long.
+        const int Repeats = 40;
+        Play(epochs);
+        CompileTheRest();
+        for (int i = 0; i < Repeats; i++)
+        {
+            pause();
+            Play(epochs);
+        }
+    }
+
+    // Through a station of its own, which shares nothing with the service.
+    private static void Play(byte[][] epochs)
     {
         MultipathMap map = MultipathMap.Sample(new MapHeader(), SkyGrid.Regular(90, 45), Bands.All, (_, _) => 1);
         StationPipeline pipeline = new("A", new Corrector(new OrbitStore(), map, new()), TimeProvider.System, NullLogger.Instance);
@@ -42,8 +56,6 @@ public static class WarmUp
             pipeline.WriteAsync(epoch).AsTask().Wait();
             pipeline.Idle();
         }
-
-        CompileTheRest();
     }
 
     // The sockets' side, and the systems and message families that those epochs lack.
@@ -75,6 +87,8 @@ public static class WarmUp
             if (!method.IsAbstract && !method.ContainsGenericParameters
                 && method.Name is not ("ToString" or "PrintMembers" or "op_Equality" or "op_Inequality" or "<Clone>$"))
             {
+                // The runtime passes over a virtual method that has no entry point yet.
+                _ = method.MethodHandle.GetFunctionPointer();
                 RuntimeHelpers.PrepareMethod(method.MethodHandle);
             }
         }
