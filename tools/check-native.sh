@@ -6,6 +6,9 @@ set -euo pipefail
 dist=$(realpath "$1")
 data=${RTMULTIPATH_DATA:-$(dirname "$0")/../../shared/data}
 command -v qemu-aarch64 >/dev/null || { echo 'SKIPPED: qemu-aarch64 is not on PATH.'; exit 0; }
+
+# That brings a loader and a C library too. The cross compiler's loader would hang with this library, so the emulator is not pointed at it.
+[[ -e /usr/lib/aarch64-linux-gnu/libssl.so.3 ]] || { echo "The arm64 file needs Debian's libssl3:arm64."; exit 1; }
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
@@ -15,7 +18,7 @@ export DOTNET_GCHeapHardLimit=0x40000000
 tool() { "$work/bin/rtmultipath" "$@"; }
 x64() { "$dist/linux-x64/rtmultipath" "$@"; }
 nehalem() { qemu-x86_64 -cpu Nehalem "$dist/linux-x64/rtmultipath" "$@"; }
-arm64() { qemu-aarch64 -cpu cortex-a53 -L /usr/aarch64-linux-gnu "$dist/linux-arm64/rtmultipath" "$@"; }
+arm64() { qemu-aarch64 -cpu cortex-a53 "$dist/linux-arm64/rtmultipath" "$@"; }
 
 # Ten bands at 0.5°, with neighbouring cells centimetres apart, so that the smallest error in a look angle shows.
 write_map() {
@@ -64,7 +67,6 @@ else
   echo "SKIPPED: the captures, as $data has none. Set RTMULTIPATH_DATA."
 fi
 
-# The demo first needs it after its calibration, which takes the emulator a quarter of an hour.
-[[ -e /usr/lib/aarch64-linux-gnu/libssl.so.3 ]] || { echo "The arm64 demo needs Debian's libssl3:arm64."; exit 1; }
+# Its calibration takes the emulator a quarter of an hour.
 arm64 demo --listen 127.0.0.1:0 --web 127.0.0.1:0 --duration 10 | grep 'Simulated phase error'
 echo 'The arm64 file runs the demo.'
