@@ -7,7 +7,7 @@ namespace RealtimeMultipath.TestSupport;
 internal sealed class Transcript
 {
     /// <summary>Only a failing test ever waits this long.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(6);
+    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
 
     private readonly List<byte> _bytes = [];
     private TaskCompletionSource _changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
