@@ -129,12 +129,16 @@ public sealed class CasterTests : CasterRig
     {
         int port = await Start();
         using Peer first = await Peer.Source(port, "PUSH", "pa ss");
-        Clock.Advance(TimeSpan.FromSeconds(1));
+
+        // No other timer is this long, so it shows that the second source waits for the first.
+        var rest = TimeSpan.FromMilliseconds(2300);
+        Clock.Advance(SourceSlots.IdleTime - rest);
         using Peer second = await Peer.Call(port, request);
-        await Clock.TimerSet(SourceSlots.IdleTime - TimeSpan.FromSeconds(1), times: 2);
+        await Clock.TimerSet(rest);
         await first.Say("a");
         await Pushed.Got.Says("a");
-        await Clock.RunUntil(second.Heard.End());
+        Clock.Advance(rest);
+        await second.Heard.End();
 
         Assert.Matches(refusal, second.Heard.Text);
         Assert.Equal("[a", Pushed.Got.Text);
