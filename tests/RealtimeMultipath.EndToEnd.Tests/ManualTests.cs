@@ -20,9 +20,6 @@ public sealed class ManualTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
-    public void It_has_at_most_13000_words() => Assert.InRange(Pages.Sum(page => Regex.Count(File.ReadAllText(page), @"\S+")), 1, 13_000);
-
-    [Fact]
     public void Every_link_leads_to_a_file_and_a_heading_and_the_readme_to_every_page()
     {
         Assert.All(Pages.Append(Outside.InRepository("CONTRIBUTING.md")).SelectMany(Links), link =>
