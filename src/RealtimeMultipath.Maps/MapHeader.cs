@@ -26,6 +26,9 @@ public sealed record MapHeader
     /// <summary>Null in a map that was not made from observations.</summary>
     public SignalPattern? Pattern { get; init; }
 
+    /// <summary>What a clean mount uses beside the phase grid. A CSV file has no room for it.</summary>
+    internal MapLayers Layers { get; init; } = MapLayers.None;
+
     /// <summary>Other keys, such as a calibration's provenance, in the order of the file.</summary>
     public IReadOnlyList<KeyValuePair<string, string>> Notes { get; init; } = [];
 }

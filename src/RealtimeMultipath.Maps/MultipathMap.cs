@@ -140,6 +140,12 @@ public sealed unsafe class MultipathMap
     /// <summary>Of a map that has no evidence.</summary>
     internal MultipathMap CopyToHeap() => new(Header, Grid, [.. Bands], Values.CopyToHeap(), null, null, null, _without);
 
+    /// <summary>The part of the sky that <see cref="Without"/> took away. The header's layers do not hold there either.</summary>
+    internal SkyPart Withdrawn => _without;
+
+    internal MultipathMap With(MapLayers layers) =>
+        new(Header with { Layers = layers }, Grid, [.. Bands], Values, _sigmas, _samples, _present, _without);
+
     internal bool Holds(LookAngle look) => IsPresent(Grid.CellOf(look));
 
     internal bool IsPresent(int cell) => _present?[cell] != false;

@@ -1,18 +1,5 @@
 namespace RealtimeMultipath.Calibration.Reading;
 
-/// <param name="Attribute">The last letter of its RINEX 3 code.</param>
-internal readonly record struct SignalName(GnssSystem System, Band Band, char Attribute)
-{
-    /// <summary>As in 2W.</summary>
-    public string Code => $"{DigitOf(System, Band)}{Attribute}";
-
-    public int Rank => SignalChoice.RankOf(Band, Attribute);
-
-    public override string ToString() => $"{System.Name()} {Code}";
-
-    private static char DigitOf(GnssSystem system, Band band) => "125678".First(digit => Bands.FromRinexDigit(system, digit) == band);
-}
-
 /// <summary>One signal at one epoch.</summary>
 internal struct SignalValues
 {
