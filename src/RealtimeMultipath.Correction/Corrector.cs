@@ -1,12 +1,12 @@
 using System.Runtime.CompilerServices;
 using RealtimeMultipath.Correction.Dating;
+using RealtimeMultipath.Correction.Decoding;
 using RealtimeMultipath.Correction.Orbits;
+using RealtimeMultipath.Correction.Patching;
+using RealtimeMultipath.Correction.Preparing;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
-using RealtimeMultipath.Rtcm;
-using RealtimeMultipath.Rtcm.Ephemerides;
 using RealtimeMultipath.Rtcm.Framing;
-using RealtimeMultipath.Rtcm.Observations;
 using RealtimeMultipath.Rtcm.Stations;
 
 namespace RealtimeMultipath.Correction;
@@ -15,33 +15,27 @@ namespace RealtimeMultipath.Correction;
 /// Takes mapped multipath out of one station's stream. It is driven by one thread at a time, and in the steady state
 /// allocates nothing and takes no lock.
 /// </summary>
-public sealed partial class Corrector : IMessageHandler
+public sealed class Corrector : IMessageHandler
 {
     private readonly OrbitStore _store;
-    private readonly OrbitChooser _chooser;
-    private readonly StationReader _stationReader = new();
-    private readonly PhaseIndex _index = new();
-    private readonly PhasePatcher _patcher = new();
-    private readonly SkyLocator _locator = new();
-    private readonly SatelliteLookup[] _lookups = new SatelliteLookup[LookAngles.Capacity];
-    private readonly OrbitChoice[] _choices = new OrbitChoice[LookAngles.Capacity];
-    private StreamDate _date;
-    private StreamOrbits _orbits;
-    private GpsTime _clock;
+    private readonly StreamDecoder _decoder;
+    private readonly CorrectionRule _rule = new();
+    private readonly PhasePatcher _patcher;
     private volatile MultipathMap? _nextMap;
     private volatile CorrectorOptions _nextOptions;
     private MultipathMap? _map;
-    private CorrectorOptions _options;
-    private GpsTime? _time;
-    private Horizon _horizon;
+
+    // Null until Prepare is first called, so that whoever never calls it pays nothing for it.
+    private PlanCache? _cache;
 
     public Corrector(OrbitStore orbits, MultipathMap? map, CorrectorOptions options)
     {
-        (_store, _chooser) = (orbits, new OrbitChooser(orbits));
-        _nextOptions = _options = options;
-        _nextMap = _map = map;
-        _date = new StreamDate(options.Date, options.IsRecording);
-        _orbits = new StreamOrbits(orbits, _date, options.IsOrbitSource);
+        _store = orbits;
+        _decoder = new StreamDecoder(orbits, options);
+        _patcher = new PhasePatcher(_rule);
+        _nextOptions = options;
+        _nextMap = map;
+        _map = map;
         Stream = new RtcmRewriter(this);
         Reassess();
     }
@@ -60,7 +54,11 @@ public sealed partial class Corrector : IMessageHandler
         set => _nextOptions = value;
     }
 
-    public IStreamListener? Listener { get; set; }
+    public IStreamListener? Listener
+    {
+        get => _decoder.Listener;
+        set => _decoder.Listener = value;
+    }
 
     /// <summary>
     /// If set, it is told of an exception within a message, which then is not thrown. The message leaves with its corrections fading,
@@ -69,9 +67,9 @@ public sealed partial class Corrector : IMessageHandler
     public Action<Exception>? OnFault { get; set; }
 
     /// <summary>The latest orbits that did not fit the stream's ranges. For any thread.</summary>
-    public IReadOnlyList<RefusedOrbit> RefusedOrbits => _chooser.Refused;
+    public IReadOnlyList<RefusedOrbit> RefusedOrbits => _decoder.RefusedOrbits;
 
-    public long RefusedOrbitCount => _chooser.RefusedCount;
+    public long RefusedOrbitCount => _decoder.RefusedOrbitCount;
 
     /// <summary>The framing beneath, for its format and counts.</summary>
     public RtcmRewriter Stream { get; }
@@ -82,21 +80,24 @@ public sealed partial class Corrector : IMessageHandler
     public long MalformedFrames { get; private set; }
 
     /// <summary>What the stream itself has said about the station.</summary>
-    public StationInfo Reported => _stationReader.Info;
+    public StationInfo Reported => _decoder.Reported;
 
     /// <summary><see cref="Reported"/>, with gaps filled from <see cref="CorrectorOptions.Assumed"/>.</summary>
-    public StationInfo Station { get; private set; }
+    public StationInfo Station => _decoder.Station;
 
     /// <summary>Why the map does not apply to the station, or <see cref="Outcome.Corrected"/> if it does.</summary>
-    public Outcome StationOutcome { get; private set; }
+    public Outcome StationOutcome => _rule.Fit;
 
-    public DateSource DateSource => _date.Source;
+    public DateSource DateSource => _decoder.DateSource;
+
+    /// <summary>Observation messages that came as <see cref="Prepare"/> expected.</summary>
+    public long PreparedFrames => _cache?.PreparedFrames ?? 0;
 
     /// <param name="clock">The present. It only ever chooses a week, a day or an hour.</param>
     public Rewritten Push(ReadOnlySpan<byte> input, GpsTime clock)
     {
         CatchUp();
-        _date.SetClock(_clock = clock);
+        _decoder.SetClock(clock);
         TakeChanges();
         return Stream.Push(input);
     }
@@ -108,19 +109,39 @@ public sealed partial class Corrector : IMessageHandler
         return Stream.Flush();
     }
 
+    /// <summary>
+    /// Call it once the output has been sent, to have the next epoch's corrections ready before it comes. The bytes are the same
+    /// without it. Counts, the sky and the listener hear of a prepared message only at the next call of any kind.
+    /// </summary>
+    public void Prepare()
+    {
+        CatchUp();
+        TakeChanges();
+        _cache ??= new PlanCache(_decoder, _patcher, Stream);
+        try
+        {
+            _cache.Prepare(_rule.Fit);
+        }
+        catch (Exception e) when (OnFault is not null)
+        {
+            // The message is computed when it comes, and the fault is dealt with then.
+            OnFault(e);
+        }
+    }
+
     /// <summary>A corrector with the same settings that has seen nothing.</summary>
     public Corrector Restart() => new(_store, Map, Options) { Listener = Listener, OnFault = OnFault };
 
     /// <summary>What is being subtracted. For any thread, which may mix two epochs.</summary>
-    public IReadOnlyList<AppliedCorrection> SaveCorrections() => _patcher.Ramps.Save();
+    public IReadOnlyList<AppliedCorrection> SaveCorrections() => _rule.Ramps.Save();
 
     /// <summary>Before the first input: these signals are already flowing, and ramp on from where another corrector left them.</summary>
-    public void Resume(IEnumerable<AppliedCorrection> corrections) => _patcher.Ramps.Resume(corrections);
+    public void Resume(IEnumerable<AppliedCorrection> corrections) => _rule.Ramps.Resume(corrections);
 
     /// <summary>The satellites of the latest epochs. For any thread, and free for the stream: it may mix two epochs.</summary>
     public IEnumerable<SatelliteView> ViewSky()
     {
-        if (_time is not { } time)
+        if (_decoder.Time is not { } time)
         {
             yield break;
         }
@@ -130,25 +151,29 @@ public sealed partial class Corrector : IMessageHandler
         {
             (Band, float)[] corrections =
             [
-                .. Bands.All.Select(band => (band, Value: _patcher.Ramps.Peek(satellite, band, time)))
+                .. Bands.All.Select(band => (band, Value: _rule.Ramps.Peek(satellite, band, time)))
                     .Where(pair => pair.Value is not null).Select(pair => (pair.band, pair.Value!.Value)),
             ];
             if (corrections.Length > 0)
             {
-                yield return new SatelliteView(
-                    satellite, _orbits.Find(satellite, time) is { } orbit ? horizon?.LookAt(orbit.PositionAt(time)) : null, corrections);
+                LookAngle? look = _decoder.FindOrbit(satellite, time) is { } orbit ? horizon?.LookAt(orbit.PositionAt(time)) : null;
+                yield return new SatelliteView(satellite, look, corrections);
             }
         }
     }
 
-    internal bool HasOrbit(Satellite satellite, GpsTime time) => _orbits.Find(satellite, time) is not null;
+    internal bool HasOrbit(Satellite satellite, GpsTime time) => _decoder.FindOrbit(satellite, time) is not null;
 
     bool IMessageHandler.Handle(in Message message)
     {
-        bool changed = TryPass(message, out bool patched) ? patched : Compute(message);
+        if (_cache is null || !_cache.TryPass(message, out bool changed))
+        {
+            changed = Compute(message);
+        }
+
         try
         {
-            Listener?.OnRelease(message, _passedTime ?? _time);
+            Listener?.OnRelease(message, _cache?.PassedTime ?? _decoder.Time);
         }
         catch (Exception e) when (OnFault is not null)
         {
@@ -163,26 +188,22 @@ public sealed partial class Corrector : IMessageHandler
     private bool Compute(in Message message)
     {
         CatchUp();
-        IndexResult indexed = _index.Read(message);
         bool changed;
         try
         {
-            changed = Handle(message, indexed);
+            changed = DecodeAndCorrect(message);
         }
         catch (Exception e) when (OnFault is not null)
         {
             OnFault(e);
-            _date = new StreamDate(
-                _options.Date is not null && _time is { } last ? new StartDate(last, true) : _options.Date, _options.IsRecording);
-            _date.SetClock(_clock);
-            _expected?.DiscardAll();
-            _orbits = new StreamOrbits(_store, _date, _options.IsOrbitSource);
-            changed = indexed == IndexResult.Indexed && _patcher.Fade(message.Body, _index, Outcome.NoOrbit);
+            _decoder.StartOver();
+            _cache?.DiscardAll();
+            changed = _decoder.HasPhases && _patcher.Fade(message.Body, _decoder.Index, Outcome.NoOrbit);
         }
 
         try
         {
-            Listener?.OnMessage(message, indexed == IndexResult.Indexed ? _index : null, _time);
+            Listener?.OnMessage(message, _decoder.HasPhases ? _decoder.Index : null, _decoder.Time);
         }
         catch (Exception e) when (OnFault is not null)
         {
@@ -192,113 +213,60 @@ public sealed partial class Corrector : IMessageHandler
         return changed;
     }
 
-    private bool Handle(in Message message, IndexResult indexed)
+    private bool DecodeAndCorrect(in Message message)
     {
-        switch (indexed)
+        MessageKind kind = _decoder.Decode(message);
+        _cache?.Learn(message, kind);
+        switch (kind)
         {
-            case IndexResult.Indexed:
-                return Correct(message);
-            case IndexResult.Malformed:
+            case MessageKind.Phases when message.Type == 20 && !_decoder.Options.CorrectType20:
+                Phases.Add(Outcome.Type20Disabled, _decoder.Index.Slots.Length);
+                break;
+            case MessageKind.Phases:
+                return _patcher.Patch(message.Body, _decoder.Index, _decoder.Locate(_rule.Fit));
+            case MessageKind.Malformed:
                 MalformedFrames++;
                 break;
-            case IndexResult.NoPhases when EphemerisReader.IsEphemeris(message.KnownType):
-                _orbits.Take(message);
-                break;
-            case IndexResult.NoPhases when message.KnownType == 14 && message.Body.Length >= 3:
-                _date.WeighHour((int)Bits.Read(message.Body, 0, 10), (int)Bits.Read(message.Body, 10, 8), message.ZCount);
-                break;
-            case IndexResult.NoPhases when _time is { } latest && _index.ReadType19(message):
-                GpsTime time = _index.Tag.Near(latest);
-                ChooseOrbits(message.Body, time);
-                Listener?.OnRawObservation(message, time, IsDated(time));
-                break;
-            default:
-                StationInfo before = Reported;
-                if (_stationReader.Read(message) && Reported != before)
-                {
-                    Reassess();
-                }
-                else
-                {
-                    _expected?.NoteRepeat(message);
-                }
-
+            case MessageKind.StationChange:
+                Reassess();
                 break;
         }
 
         return false;
     }
 
-    private bool Correct(in Message message)
+    private void CatchUp()
     {
-        GpsTime time = _date.Resolve(_index.Tag);
-        if (!_date.IsConfirmed && Station.Position is { } position)
+        if (_cache is { IsBehind: true })
         {
-            WeekSearch.Run(_date, _index, message.Body, position, _store);
-            time = _date.IsConfirmed ? _date.Resolve(_index.Tag) : time;
+            _cache.CatchUp(Listener, OnFault);
         }
-
-        _time = time;
-        _orbits.FollowDate();
-        Listener?.OnRawObservation(message, time, IsDated(time));
-        if (message.Type == 20 && !_options.CorrectType20)
-        {
-            Phases.Add(Outcome.Type20Disabled, _index.Slots.Length);
-            return false;
-        }
-
-        ChooseOrbits(message.Body, time);
-        _expected?.Note(message, _index, time);
-        Locate(_lookups.AsSpan(0, _index.Satellites.Length));
-        return _patcher.Patch(message.Body, _index, _lookups, _map);
     }
-
-    private bool IsDated(GpsTime time) => _date.IsConfirmed && _date.IsNear(time);
-
-    // Also without a map, since other stations wait for this one's orbits.
-    private void ChooseOrbits(ReadOnlySpan<byte> body, GpsTime time)
-    {
-        _expected?.Discard(_index);
-        Span<OrbitChoice> choices = ChoicesFor(_index);
-        for (int i = 0; i < choices.Length; i++)
-        {
-            choices[i].RangeMetres = _index.RangeMetres(body, i);
-        }
-
-        _chooser.Choose(choices, _index.HasWholeRanges, time, _horizon.Position, _orbits);
-    }
-
-    private Span<OrbitChoice> ChoicesFor(PhaseIndex index)
-    {
-        Span<OrbitChoice> choices = _choices.AsSpan(0, Station.Position is null ? 0 : index.Satellites.Length);
-        for (int i = 0; i < choices.Length; i++)
-        {
-            choices[i].Satellite = index.Satellites[i].Satellite;
-        }
-
-        return choices;
-    }
-
-    /// <inheritdoc cref="SkyLocator.Locate"/>
-    private bool Locate(Span<SatelliteLookup> lookups) => _locator.Locate(
-        lookups, _choices, StationOutcome == Outcome.Corrected && _date.Source == DateSource.Unknown ? Outcome.NoDate : StationOutcome,
-        _horizon, _map);
 
     private void TakeChanges()
     {
-        if (_nextMap != _map || !ReferenceEquals(_nextOptions, _options))
+        if (_nextMap != _map || !ReferenceEquals(_nextOptions, _decoder.Options))
         {
-            (_map, _options) = (_nextMap, _nextOptions);
+            _map = _nextMap;
+            _decoder.Options = _nextOptions;
             Reassess();
         }
     }
 
     private void Reassess()
     {
-        _expected?.DiscardAll();
-        Station = Reported.Or(_options.Assumed);
-        _horizon = Station.Position is { } known ? new Horizon(known) : default;
-        StationOutcome = MapFit.Judge(_map, Station) is var fit && fit == Outcome.Corrected && _options.Withheld ? Outcome.Withheld : fit;
-        StationOutcome = _map is null && _options.IsMapLoading ? Outcome.MapLoading : StationOutcome;
+        _cache?.DiscardAll();
+        _rule.Use(_map, JudgeMap());
+    }
+
+    private Outcome JudgeMap()
+    {
+        if (_map is null && _decoder.Options.IsMapLoading)
+        {
+            return Outcome.MapLoading;
+        }
+
+        Outcome fit = MapFit.Judge(_map, Station);
+        return fit == Outcome.Corrected && _decoder.Options.Withheld ? Outcome.Withheld : fit;
     }
 }

@@ -1,3 +1,4 @@
+using RealtimeMultipath.Correction.Patching;
 using RealtimeMultipath.Rtcm;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
@@ -14,7 +15,7 @@ public sealed class Handover : IMessageHandler
     private const double MaxMillimetres = 130;
 
     private readonly PhaseIndex _index = new();
-    private readonly PhasePatcher _patcher = new();
+    private readonly PhasePatcher _patcher;
     private readonly RtcmRewriter _stream;
     private readonly TimeSpan _length;
     private readonly bool _coversType20;
@@ -23,7 +24,9 @@ public sealed class Handover : IMessageHandler
     private Handover(AppliedCorrection[] differences, bool coversType20)
     {
         (_stream, _coversType20) = (new RtcmRewriter(this), coversType20);
-        _patcher.Ramps.Resume(differences);
+        CorrectionRule rule = new();
+        rule.Ramps.Resume(differences);
+        _patcher = new PhasePatcher(rule);
         _length = TimeSpan.FromSeconds(differences.Max(one => Math.Abs(one.Millimetres)) + 1);
     }
 

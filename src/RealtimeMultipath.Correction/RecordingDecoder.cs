@@ -1,4 +1,5 @@
 using RealtimeMultipath.Correction.Dating;
+using RealtimeMultipath.Correction.Decoding;
 using RealtimeMultipath.Correction.Orbits;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Rtcm.Framing;
@@ -13,36 +14,39 @@ public sealed class RecordingDecoder : IStreamListener
     private readonly SignalDecoder _signals = new();
     private readonly PhaseIndex _index = new();
     private readonly Action<GpsTime, DecodedSignal> _onSignal;
-    private readonly Corrector _corrector;
+    private readonly StreamDecoder _decoder;
     private readonly GpsTime _clock;
 
     /// <param name="orbits">Receives the stream's ephemerides.</param>
     public RecordingDecoder(OrbitStore orbits, StartDate? date, GpsTime clock, Action<GpsTime, DecodedSignal> onSignal)
     {
-        (_onSignal, _clock) = (onSignal, clock);
-        _corrector = new Corrector(orbits, null, new CorrectorOptions { Date = date, IsRecording = true }) { Listener = this };
+        _onSignal = onSignal;
+        _clock = clock;
+        _decoder = new StreamDecoder(orbits, new CorrectorOptions { Date = date, IsRecording = true }) { Listener = this };
+        Stream = new RtcmRewriter(_decoder);
     }
 
-    public StationInfo Station => _corrector.Reported;
+    public StationInfo Station => _decoder.Reported;
 
     /// <summary>Until this is true, the times handed out may be wrong by weeks.</summary>
-    public bool IsDated => _corrector.DateSource > DateSource.Clock;
+    public bool IsDated => _decoder.DateSource > DateSource.Clock;
 
     /// <inheritdoc cref="Corrector.RefusedOrbits"/>
-    public IReadOnlyList<RefusedOrbit> RefusedOrbits => _corrector.RefusedOrbits;
+    public IReadOnlyList<RefusedOrbit> RefusedOrbits => _decoder.RefusedOrbits;
 
-    public RtcmRewriter Stream => _corrector.Stream;
+    public RtcmRewriter Stream { get; }
 
     /// <param name="block">Empty at the end of the recording.</param>
     public void Push(ReadOnlySpan<byte> block)
     {
         if (block.IsEmpty)
         {
-            _corrector.Flush();
+            Stream.Flush();
         }
         else
         {
-            _corrector.Push(block, _clock);
+            _decoder.SetClock(_clock);
+            Stream.Push(block);
         }
     }
 

@@ -1,6 +1,8 @@
 using RealtimeMultipath.Correction;
+using RealtimeMultipath.Correction.Decoding;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Rinex;
+using RealtimeMultipath.Rtcm.Framing;
 
 namespace RealtimeMultipath.Service.Orbits;
 
@@ -136,11 +138,13 @@ public sealed partial class OrbitFiles(IReadOnlyList<string> paths, OrbitStore s
     {
         using Stream stream = Decompression.Open(path);
         OrbitStore found = new();
-        var reader = new Corrector(found, null, new CorrectorOptions { IsOrbitSource = true, IsRecording = true });
+        StreamDecoder decoder = new(found, new CorrectorOptions { IsOrbitSource = true, IsRecording = true });
+        RtcmRewriter reader = new(decoder);
         byte[] block = new byte[1 << 16];
-        for (int count; (reader.Stream.Frames > 0 || reader.Stream.Bytes < block.Length) && (count = stream.Read(block)) > 0;)
+        for (int count; (reader.Frames > 0 || reader.Bytes < block.Length) && (count = stream.Read(block)) > 0;)
         {
-            reader.Push(block.AsSpan(0, count), GpsTime.FromUtc(time.GetUtcNow()));
+            decoder.SetClock(GpsTime.FromUtc(time.GetUtcNow()));
+            reader.Push(block.AsSpan(0, count));
         }
 
         reader.Flush();

@@ -20,13 +20,16 @@ public static class WarmUp
         [typeof(Mount).Assembly, typeof(WarmUp).Assembly, typeof(Corrector).Assembly, typeof(Message).Assembly, typeof(GpsTime).Assembly];
 
     internal static readonly string[] Folders =
-        [".Gnss.Orbits", ".Rtcm.Framing", ".Rtcm.Observations", ".Rtcm.Ephemerides", ".Correction.Dating", ".Correction.Orbits"];
+    [
+        ".Gnss.Orbits", ".Rtcm.Framing", ".Rtcm.Observations", ".Rtcm.Ephemerides", ".Correction.Dating", ".Correction.Orbits",
+        ".Correction.Preparing",
+    ];
 
     // With the types nested in them.
     internal static readonly string[] OtherTypes =
     [
         "Reactor", "SinkWriter", "SocketStream", "ChunkDecoder", "SourceSession", "ReconnectingClient", "ObservedSink", "SourceSelector",
-        "NoDataTimer", "Rover", "Connection", "GpsTime", "LeapSeconds", "Ecef", "ExpectedEpoch",
+        "NoDataTimer", "Rover", "Connection", "GpsTime", "LeapSeconds", "Ecef",
     ];
 
     /// <param name="epochs">A few of the present, with a position and orbits.</param>

@@ -3,26 +3,18 @@ using RealtimeMultipath.Rtcm.Ephemerides;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
 
-namespace RealtimeMultipath.Correction;
-
-/// <summary>A message that has left, and that ramps, counts and the listener have yet to hear of.</summary>
-/// <param name="Prepared">Null if it holds no phases.</param>
-/// <param name="HasClock">Its ranges gave the receiver's clock.</param>
-internal readonly record struct PassedMessage(long End, int PayloadBytes, ExpectedMessage? Prepared = null, bool HasClock = false);
+namespace RealtimeMultipath.Correction.Preparing;
 
 /// <summary>The messages that a stream is expected to send next.</summary>
 internal sealed class ExpectedEpoch
 {
-    private const int MaxMessages = 32;
+    public const int MaxMessages = 32;
 
     private readonly List<ExpectedMessage> _messages = [];
     private readonly byte[]?[] _repeats = new byte[5][];
     private int _next;
 
     public ReadOnlySpan<ExpectedMessage> Messages => CollectionsMarshal.AsSpan(_messages);
-
-    /// <summary>In order.</summary>
-    public List<PassedMessage> Passed { get; } = new(MaxMessages);
 
     /// <summary>Whether it is RTCM 3 that cannot bear on any correction.</summary>
     public bool IsInert(in Message message) => message.Format == RtcmFormat.Rtcm3 && (StationPlace(message.Type) is >= 0 and int place

@@ -1,7 +1,8 @@
+using RealtimeMultipath.Correction.Patching;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
 
-namespace RealtimeMultipath.Correction;
+namespace RealtimeMultipath.Correction.Preparing;
 
 /// <summary>One RTCM 3 observation message of a stream's epochs, expected again at the same interval with the same signals.</summary>
 internal sealed class ExpectedMessage(int type)
@@ -10,8 +11,6 @@ internal sealed class ExpectedMessage(int type)
 
     private byte[] _payload = [];
     private double[] _expectedMetres = [];
-    private PhaseChange[] _changes = [];
-    private SatelliteLookup[] _lookups = [];
     private int _payloadBytes;
     private TimeSpan _interval;
     private TimeSpan _lastOffset;
@@ -32,17 +31,13 @@ internal sealed class ExpectedMessage(int type)
     /// <summary>The revision of the orbits that it was prepared with; null if it is not prepared.</summary>
     public int? Revision { get; set; }
 
+    /// <summary>The time that it was prepared for.</summary>
     public GpsTime Time { get; set; }
 
-    public int RangeCount { get; set; }
+    /// <summary>Each satellite's range at that time, without the receiver's clock.</summary>
+    public Span<double> ExpectedMetres => _expectedMetres.AsSpan(0, Index.Satellites.Length);
 
-    public int ChangeCount { get; set; }
-
-    public Span<double> ExpectedMetres => _expectedMetres.AsSpan(0, RangeCount);
-
-    public Span<SatelliteLookup> Lookups => _lookups.AsSpan(0, Index.Satellites.Length);
-
-    public Span<PhaseChange> Changes => _changes.AsSpan(0, ChangeCount);
+    public PhasePlan Plan { get; } = new();
 
     // GPS messages of the old family carry SBAS too.
     public static int SystemsOf(PhaseIndex index) =>
@@ -53,15 +48,23 @@ internal sealed class ExpectedMessage(int type)
     /// <summary>It has come otherwise than expected.</summary>
     public void Learn(in Message message, PhaseIndex index, GpsTime time)
     {
-        Reserve(ref _payload, _payloadBytes = message.Data.Length, step: 256);
+        _payloadBytes = message.Data.Length;
+        Reserve(ref _payload, _payloadBytes, step: 256);
         message.Data.CopyTo(_payload);
-        (Systems, _isIndexed) = (SystemsOf(index), false);
+        Systems = SystemsOf(index);
+        _isIndexed = false;
         Note(index.Tag, time);
     }
 
-    public void Note(TimeTag tag, GpsTime time) => (_interval, LastTime, _lastOffset, Revision) = (time - LastTime, time, tag.Offset, null);
+    public void Note(TimeTag tag, GpsTime time)
+    {
+        _interval = time - LastTime;
+        LastTime = time;
+        _lastOffset = tag.Offset;
+        Revision = null;
+    }
 
-    /// <summary>Makes <see cref="Index"/> that of the next message, with room for every change.</summary>
+    /// <summary>Makes <see cref="Index"/> that of the next message.</summary>
     public void Advance()
     {
         Span<byte> payload = _payload.AsSpan(0, _payloadBytes);
@@ -69,12 +72,9 @@ internal sealed class ExpectedMessage(int type)
         {
             _isIndexed = Index.Read(new Message(RtcmFormat.Rtcm3, payload)) == IndexResult.Indexed;
             Reserve(ref _expectedMetres, Index.Satellites.Length, step: 16);
-            Reserve(ref _changes, Index.Slots.Length, step: 32);
-            Reserve(ref _lookups, Index.Satellites.Length, step: 16);
         }
 
         Index.Retag(payload, _lastOffset + _interval);
-        ChangeCount = Index.Slots.Length;
     }
 
     // In steps, so that a satellite which rises seldom costs an allocation.

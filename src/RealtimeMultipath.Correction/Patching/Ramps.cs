@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using RealtimeMultipath.Rtcm.Observations;
 
-namespace RealtimeMultipath.Correction;
+namespace RealtimeMultipath.Correction.Patching;
 
 /// <summary>
 /// Keeps each flowing signal's correction from moving faster than 1 mm per second: a faster change would be a phase step
@@ -48,23 +48,36 @@ internal sealed class Ramps
     {
         foreach ((Satellite satellite, Band band, int time, float value) in corrections)
         {
-            int first = PlaceOf(satellite).First;
-            _ramps[first + (int)band] = new Ramp { Flowing = true, Time = time, Value = value, EarlierTime = time, EarlierValue = value };
+            Place place = PlaceOf(satellite).Of(band);
+            _ramps[place.Index] = Start(time, value);
         }
     }
 
-    /// <summary>Where a satellite's ramps are.</summary>
+    /// <summary>Where a satellite's ramps begin.</summary>
     public Place PlaceOf(Satellite satellite) => new(_places[satellite.Index] is > 0 and short first ? first : Admit(satellite));
 
-    /// <returns>The correction to apply now, in millimetres, on the way to <paramref name="target"/>.</returns>
+    /// <summary>It changes nothing: <see cref="Move"/> does that.</summary>
+    /// <returns>The correction to apply at the time set, in millimetres, on the way to <paramref name="target"/>.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float Approach(Place place, Band band, float target) => Approach(ref _ramps[place.First + (int)band], target);
-
-    /// <summary>What <see cref="Approach(Place, Band, float)"/> will give at the time set. It changes nothing.</summary>
-    public float Predict(Place place, Band band, float target)
+    public float Approach(Place place, float target)
     {
-        Ramp copy = _ramps[place.First + (int)band];
-        return Approach(ref copy, target);
+        ref readonly Ramp ramp = ref _ramps[place.Index];
+        return IsRegular(ramp) ? Toward(ramp.Value, target, _now - ramp.Time) : ApproachIrregular(ramp, target);
+    }
+
+    /// <summary>Notes what was applied at the time set. A second or a late copy of an observation leaves its ramp alone.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Move(Place place, float value)
+    {
+        ref Ramp ramp = ref _ramps[place.Index];
+        if (!IsRegular(ramp))
+        {
+            MoveIrregular(ref ramp, value);
+        }
+        else if (_now != ramp.Time)
+        {
+            Step(ref ramp, value);
+        }
     }
 
     /// <summary>For any thread, which may see a value that is an epoch old.</summary>
@@ -78,6 +91,11 @@ internal sealed class Ramps
     }
 
     private static int PeriodOf(TimeTag tag) => (int)(Math.Min(tag.Period.Ticks, TimeTag.Day.Ticks) / TimeSpan.TicksPerMillisecond);
+
+    private static Ramp Start(int time, float value) =>
+        new() { Flowing = true, Time = time, Value = value, EarlierTime = time, EarlierValue = value };
+
+    private static bool IsLateCopy(int elapsedMilliseconds) => elapsedMilliseconds is <= 0 and >= -MaxLateMilliseconds;
 
     private static float Toward(float from, float target, int milliseconds)
     {
@@ -96,44 +114,50 @@ internal sealed class Ramps
         return _places[satellite.Index] = _lastPlace;
     }
 
+    // The usual case: the signal is flowing, and the tag has neither wrapped nor stepped back.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private float Approach(ref Ramp ramp, float target)
-    {
-        int elapsed = _now - ramp.Time;
-        if (!ramp.Flowing || elapsed < 0 || elapsed > _period / 2)
-        {
-            return ApproachIrregular(ref ramp, target);
-        }
+    private bool IsRegular(in Ramp ramp) => ramp.Flowing && (uint)(_now - ramp.Time) <= (uint)_period / 2;
 
-        return elapsed == 0 ? ramp.Value : Step(ref ramp, target, elapsed);
-    }
-
-    private float ApproachIrregular(ref Ramp ramp, float target)
+    private float ApproachIrregular(in Ramp ramp, float target)
     {
         if (!ramp.Flowing)
         {
-            ramp = new Ramp { Flowing = true, Time = _now, Value = target, EarlierTime = _now, EarlierValue = target };
             return target;
         }
 
         int elapsed = Since(ramp.Time);
-        if (elapsed is > 0 or < -MaxLateMilliseconds)
-        {
-            return Step(ref ramp, target, Math.Abs(elapsed));
-        }
-
-        return Since(ramp.EarlierTime) == 0 ? ramp.EarlierValue : Toward(ramp.Value, target, -elapsed);
+        bool repeatsEarlierEpoch = IsLateCopy(elapsed) && Since(ramp.EarlierTime) == 0;
+        return repeatsEarlierEpoch ? ramp.EarlierValue : Toward(ramp.Value, target, Math.Abs(elapsed));
     }
 
-    private float Step(ref Ramp ramp, float target, int milliseconds)
+    private void MoveIrregular(ref Ramp ramp, float value)
     {
-        (ramp.EarlierTime, ramp.EarlierValue, ramp.Time) = (ramp.Time, ramp.Value, _now);
-        return ramp.Value = Toward(ramp.Value, target, milliseconds);
+        if (!ramp.Flowing)
+        {
+            ramp = Start(_now, value);
+        }
+        else if (!IsLateCopy(Since(ramp.Time)))
+        {
+            Step(ref ramp, value);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Step(ref Ramp ramp, float value)
+    {
+        ramp.EarlierTime = ramp.Time;
+        ramp.EarlierValue = ramp.Value;
+        ramp.Time = _now;
+        ramp.Value = value;
     }
 
     private int Since(int time) => ((((_now - time) % _period) + _period + (_period / 2)) % _period) - (_period / 2);
 
-    public readonly record struct Place(int First);
+    public readonly record struct Place(int Index)
+    {
+        /// <summary>From where a satellite's ramps begin to the ramp of one band.</summary>
+        public Place Of(Band band) => new(Index + (int)band);
+    }
 
     private struct Ramp
     {
