@@ -30,8 +30,15 @@ public static class Rtcm3Frame
 
     internal static void Wrap(ReadOnlySpan<byte> payload, Span<byte> frame)
     {
-        (frame[0], frame[1], frame[2]) = (Preamble, (byte)(payload.Length >> 8), (byte)payload.Length);
         payload.CopyTo(frame[HeaderBytes..]);
+        Enclose(frame);
+    }
+
+    /// <summary>Writes the header and the checksum around a payload that is already in its place.</summary>
+    internal static void Enclose(Span<byte> frame)
+    {
+        int length = frame.Length - HeaderBytes - CrcBytes;
+        (frame[0], frame[1], frame[2]) = (Preamble, (byte)(length >> 8), (byte)length);
         Seal(frame);
     }
 

@@ -28,5 +28,22 @@ public static class MsmSignals
 
     public static Band? BandOf(GnssSystem system, int signalId) => Table[((int)system * 32) + signalId - 1];
 
+    internal static char DigitOf(GnssSystem system, int signalId) => Codes[(int)system].Digits[signalId - 1];
+
     internal static char AttributeOf(GnssSystem system, int signalId) => Codes[(int)system].Attributes[signalId - 1];
+
+    /// <summary>The signal id of a RINEX code such as 2W; null if it has none.</summary>
+    internal static int? IdOf(GnssSystem system, char digit, char attribute)
+    {
+        (string digits, string attributes) = Codes[(int)system];
+        for (int place = 0; place < digits.Length && digit != '.'; place++)
+        {
+            if (digits[place] == digit && attributes[place] == attribute)
+            {
+                return place + 1;
+            }
+        }
+
+        return null;
+    }
 }
