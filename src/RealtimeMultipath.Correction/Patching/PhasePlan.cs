@@ -4,7 +4,7 @@ using RealtimeMultipath.Rtcm.Observations;
 
 namespace RealtimeMultipath.Correction.Patching;
 
-/// <summary>What the rule makes of each phase of one message. It does not depend on the phases, so it can be made before they come.</summary>
+/// <summary>What the rule makes of each phase of one message. It needs no phase, so it can be made before they come.</summary>
 internal sealed class PhasePlan
 {
     private const int GrowthStep = 32;
