@@ -15,6 +15,9 @@ public sealed record FileLimit(string Kind, int Megabytes, bool HasLines = true)
     /// <summary>What follows this text is of no use, so reading stops soon after it.</summary>
     public string? Until { get; init; }
 
+    /// <summary>Tells from the first block that this file has no lines, though others of its kind have.</summary>
+    internal Func<ReadOnlySpan<byte>, bool>? IsBinary { get; init; }
+
     /// <exception cref="InputException">The file is unreadable or past the limit.</exception>
     public byte[] Read(string path) => InputException.Guard(path, () =>
     {
@@ -32,11 +35,13 @@ public sealed record FileLimit(string Kind, int Megabytes, bool HasLines = true)
         using MemoryStream content = new();
         byte[] block = new byte[MaxLineBytes];
         (int Line, int Bytes) open = (1, 0);
+        bool hasLines = HasLines;
         for (int count; (count = stream.ReadAtLeast(block, block.Length, throwOnEndOfStream: false)) > 0;)
         {
             ReadOnlySpan<byte> read = block.AsSpan(0, count);
             (content.Length == 0 ? vetStart : null)?.Invoke(read);
-            open = HasLines ? FollowLines(read, open, name) : open;
+            hasLines &= content.Length > 0 || IsBinary?.Invoke(read) != true;
+            open = hasLines ? FollowLines(read, open, name) : open;
             if (Math.Max(expected, content.Length + count) > maxBytes)
             {
                 throw TooLarge();

@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Numerics;
 using System.Runtime.InteropServices;
+using RealtimeMultipath.Maps.Packed;
 
 namespace RealtimeMultipath.Maps;
 
@@ -112,6 +113,14 @@ internal sealed record CompiledFile(string Key, string Sha256, ParsedMap Parsed,
             Notes = List(() => new KeyValuePair<string, string>(head.ReadString(), head.ReadString())),
             Pattern = head.ReadBoolean() ? new SignalPattern(List(Pass)) : null,
         };
+
+        // The layers come last. An entry of a map without any has only padding here, or ends here.
+        if (head.BaseStream.Position < offset && head.ReadBoolean())
+        {
+            List<Section> sections = SectionFile.Split(head.ReadBytes(Count()));
+            header = header with { Layers = LayerSections.Read(sections.ToLookup(section => section.Tag)) };
+        }
+
         int length = new Tiling(grid, bands.Length).Length;
         MapValues values = file.Length == offset + ((long)length * sizeof(short))
             ? MapValues.Map(file, offset, length)
@@ -177,6 +186,12 @@ internal sealed record CompiledFile(string Key, string Sha256, ParsedMap Parsed,
             head.Write((byte)pass.System);
             Bytes(MemoryMarshal.AsBytes(pass.Knots));
             Bytes(pass.Counts);
+        }
+
+        if (!header.Layers.IsEmpty)
+        {
+            head.Write(true);
+            Bytes(SectionFile.Join([.. LayerSections.Write(header.Layers)]));
         }
     }
 }

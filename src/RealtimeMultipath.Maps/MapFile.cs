@@ -1,11 +1,13 @@
 using System.Globalization;
 using System.Text;
+using RealtimeMultipath.Maps.Packed;
 
 namespace RealtimeMultipath.Maps;
 
-/// <summary>The map file, format 1: see docs/map-format.md.</summary>
+/// <summary>Map files, as CSV (format 1) or with every layer (format 2), told apart by content: see docs/map-format.md.</summary>
 public static class MapFile
 {
+    /// <summary>Of a CSV file.</summary>
     internal const int FormatVersion = 1;
 
     internal static readonly FileLimit Limit = new("a map", 512);
@@ -17,32 +19,29 @@ public static class MapFile
         InputException.Guard(path, () => new MapSource(path, true, MapValues.OnHeap).Read(warn).Accept(path, warn, mustBeWhole));
 
     /// <exception cref="InputException">The file is unreadable, or too large for a map.</exception>
-    public static byte[] ContentOf(string path) => Limit.Read(path);
+    public static byte[] ContentOf(string path) => InputException.Guard(path, () =>
+    {
+        using FileStream file = MapSource.Open(path);
+        return MapSource.ReadWhole(file, path);
+    });
 
     public static MultipathMap Parse(ReadOnlySpan<byte> content, string name, Action<string>? warn = null, bool mustBeWhole = false) =>
         new MapSource(name, true, MapValues.OnHeap).Parse(content, warn).Accept(name, warn, mustBeWhole);
 
+    /// <summary>Writes CSV, which holds the phase grid alone.</summary>
+    /// <exception cref="ArgumentException">The map has no phase grid.</exception>
     public static void Write(MultipathMap map, TextWriter output)
     {
-        MapHeader header = map.Header;
-        KeyValuePair<string, string?>[] keys =
-        [
-            new("rtmultipath-map", $"{FormatVersion}"),
-            new("station", header.Station),
-            new("position_ecef_m", header.Position?.ToString()),
-            new("stated_position_ecef_m", header.StatedPosition?.ToString()),
-            new("antenna", header.Antenna),
-            new("grid_deg", $"{Degrees(map.Grid.Azimuth.StepDegrees)} {Degrees(map.Grid.Elevation.StepDegrees)}"),
-            new("lookup", header.Lookup == MapLookup.Cell ? "cell" : "bilinear"),
-            new("rows", $"{map.CountCells()}"),
-            .. header.Notes.Select(note => new KeyValuePair<string, string?>(note.Key, note.Value)),
-            .. (header.Pattern is null ? [] : SignalPatternText.Write(header.Pattern))
-                .Select(line => new KeyValuePair<string, string?>(SignalPatternText.Key, line)),
-        ];
-        foreach ((string key, string? value) in keys.Where(pair => pair.Value is not null))
+        if (map.Bands.Count == 0)
         {
-            output.Write(CsvLine.Guard($"# {key}: {value}".ReplaceLineEndings(" ")) + "\n");
+            throw new ArgumentException("A map without a phase grid cannot be written as CSV.", nameof(map));
         }
+
+        string steps = $"{Degrees(map.Grid.Azimuth.StepDegrees)} {Degrees(map.Grid.Elevation.StepDegrees)}";
+        IEnumerable<string> pattern = map.Header.Pattern is null ? [] : SignalPatternText.Write(map.Header.Pattern);
+        output.Write(KeyLine("rtmultipath-map", $"{FormatVersion}"));
+        output.Write(string.Concat(HeaderLines(map.Header, steps, $"{map.CountCells()}")));
+        output.Write(string.Concat(pattern.Select(line => KeyLine(SignalPatternText.Key, line))));
 
         IEnumerable<string> sigmas = map.HasSigmas ? map.Bands.Select(band => $",{band}_sigma_mm") : [];
         output.Write($"azimuth_deg,elevation_deg{string.Concat(map.Bands.Select(band => $",{band}_mm").Concat(sigmas))}");
@@ -50,14 +49,45 @@ public static class MapFile
         WriteRows(map, output);
     }
 
+    /// <summary>The content of a file of format 2, which holds every layer.</summary>
+    internal static byte[] Pack(MultipathMap map) => PackedMap.Write(map);
+
+    /// <summary>Replaces a file, whole or not at all, with one of format 2.</summary>
+    /// <exception cref="InputException">The file cannot be written.</exception>
+    internal static void Save(MultipathMap map, string path) =>
+        InputException.Guard(path, () => AtomicFile.Write(path, file => file.Write(Pack(map))));
+
+    /// <summary>Whether a file that starts so is of format 2.</summary>
+    internal static bool IsPacked(ReadOnlySpan<byte> content) => SectionFile.Recognises(content);
+
+    /// <summary>The <c># key: value</c> lines of both formats, each with its end. Only CSV states its steps and rows there.</summary>
+    internal static IEnumerable<string> HeaderLines(MapHeader header, string? steps = null, string? rows = null)
+    {
+        KeyValuePair<string, string?>[] keys =
+        [
+            new("station", header.Station),
+            new("position_ecef_m", header.Position?.ToString()),
+            new("stated_position_ecef_m", header.StatedPosition?.ToString()),
+            new("antenna", header.Antenna),
+            new("grid_deg", steps),
+            new("lookup", header.Lookup == MapLookup.Cell ? "cell" : "bilinear"),
+            new("rows", rows),
+            .. header.Notes.Select(note => new KeyValuePair<string, string?>(note.Key, note.Value)),
+        ];
+        return keys.Where(pair => pair.Value is not null).Select(pair => KeyLine(pair.Key, pair.Value!));
+    }
+
+    /// <summary>Rounding to hundredths must not push a value past the limit that the readers enforce.</summary>
+    internal static double WrittenLimitMm(Band band) => Math.Floor(MapBuilder.LimitMm(band) * 100) / 100;
+
+    private static string KeyLine(string key, string value) => CsvLine.Guard($"# {key}: {value}".ReplaceLineEndings(" ")) + "\n";
+
     // A fine map has millions of numbers, so none of them becomes a string.
     private static void WriteRows(MultipathMap map, TextWriter output)
     {
         static string[] CentresOf(GridAxis axis) => [.. Enumerable.Range(0, axis.Count).Select(index => Degrees(axis.Centre(index)))];
         (string[] azimuths, string[] elevations) = (CentresOf(map.Grid.Azimuth), CentresOf(map.Grid.Elevation));
-
-        // Rounding must not push a value past the limit that the reader enforces.
-        double[] limits = [.. map.Bands.Select(band => Math.Floor(MapBuilder.LimitMm(band) * 100) / 100)];
+        double[] limits = [.. map.Bands.Select(WrittenLimitMm)];
         StringBuilder row = new();
         foreach (int cell in Enumerable.Range(0, map.Grid.Cells).Where(map.IsPresent))
         {

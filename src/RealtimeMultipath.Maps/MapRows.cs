@@ -9,7 +9,8 @@ namespace RealtimeMultipath.Maps;
 /// <param name="withEvidence">Keep sigmas, sample counts, and which cells are present.</param>
 internal sealed class MapRows(string fileName, Band[] bands, bool withEvidence) : IDisposable
 {
-    private const long MaxValues = 64 << 20;
+    public const long MaxValues = 64 << 20;
+
     private const int NoSamples = -2;
 
     private readonly AxisCentres _azimuths = new();
@@ -23,6 +24,12 @@ internal sealed class MapRows(string fileName, Band[] bands, bool withEvidence) 
     public int Count => _rows.Count;
 
     public static string Show(double value) => value.ToString("0.####", CultureInfo.InvariantCulture);
+
+    // A grid of very few rings or sectors is mostly the padding of its tiles.
+    public static bool IsWithinLimit(SkyGrid grid, int bands) =>
+        (double)grid.Azimuth.Count * grid.Elevation.Count * bands is > 0 and <= MaxValues
+        && (grid.Azimuth.Count + 15.0) * (grid.Elevation.Count + 7.0) * bands < int.MaxValue
+        && new Tiling(grid, bands).Length <= 2 * MaxValues;
 
     /// <param name="values">A value and a sigma for each band. NaN stands for a missing sigma.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -61,10 +68,7 @@ internal sealed class MapRows(string fileName, Band[] bands, bool withEvidence) 
     public MultipathMap Build((double Azimuth, double Elevation)? stated, Func<MapHeader> header, Func<int, MapValues> allocate)
     {
         var grid = new SkyGrid(GridFit.Azimuth(_azimuths, stated?.Azimuth), GridFit.Elevation(_elevations, stated?.Elevation));
-
-        // A grid of very few rings or sectors is mostly the padding of its tiles.
-        if ((double)grid.Azimuth.Count * grid.Elevation.Count * bands.Length is > MaxValues or <= 0
-            || new Tiling(grid, bands.Length).Length > 2 * MaxValues)
+        if (!IsWithinLimit(grid, bands.Length))
         {
             throw new InputException(
                 $"{fileName}: a grid of {StepsOf(grid)} is too fine (the limit is {MaxValues} values). "

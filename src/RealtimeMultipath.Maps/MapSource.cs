@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Unicode;
+using RealtimeMultipath.Maps.Packed;
 
 namespace RealtimeMultipath.Maps;
 
@@ -19,6 +20,10 @@ internal sealed class MapSource(string name, bool withEvidence, Func<int, MapVal
         new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0, FileOptions.SequentialScan);
 
     public static bool IsWithinLimit(FileStream file) => file.CanSeek && file.Length <= (long)MapFile.Limit.Megabytes << 20;
+
+    /// <summary>The whole file, within the limits of its format. It may be a pipe, which can be read only once.</summary>
+    public static byte[] ReadWhole(FileStream file, string name) =>
+        (MapFile.Limit with { IsBinary = SectionFile.Recognises }).Read(file, name);
 
     public ParsedMap Read(Action<string>? warn)
     {
@@ -42,13 +47,18 @@ internal sealed class MapSource(string name, bool withEvidence, Func<int, MapVal
             }
         }
 
-        byte[] content = MapFile.Limit.Read(file, name);
+        byte[] content = ReadWhole(file, name);
         OnRead?.Invoke(content, true);
-        return Parse(content, warn);
+        return SectionFile.Recognises(content) ? PackedMap.Read(content, name, warn, withEvidence, allocate) : Parse(content, warn);
     }
 
     public ParsedMap Parse(ReadOnlySpan<byte> content, Action<string>? warn)
     {
+        if (SectionFile.Recognises(content))
+        {
+            return PackedMap.Read(content.ToArray(), name, warn, withEvidence, allocate);
+        }
+
         ReadOnlySpan<byte> text = content is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..]
             ? throw new InputException($"{name}: this is a workbook or an archive. Save the map as plain CSV.")
             : IsOrdinary(content) ? WithoutMark(content) : Encoding.UTF8.GetBytes(TextFile.Decode(content));
@@ -70,6 +80,11 @@ internal sealed class MapSource(string name, bool withEvidence, Func<int, MapVal
         for (bool isLast = false; !isLast;)
         {
             int count = file.ReadAtLeast(block.AsSpan(held), block.Length - held, throwOnEndOfStream: false);
+            if (total == 0 && SectionFile.Recognises(block.AsSpan(0, count)))
+            {
+                return null;
+            }
+
             OnRead?.Invoke(block.AsSpan(held, count), total == 0);
             isLast = held + count < block.Length;
             ReadOnlySpan<byte> lines = block.AsSpan(0, isLast ? held + count : block.AsSpan().LastIndexOf((byte)'\n') + 1);

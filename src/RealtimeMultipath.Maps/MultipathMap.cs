@@ -137,6 +137,9 @@ public sealed unsafe class MultipathMap
             lowerWeight * (1 - east), lowerWeight * east, upperWeight * (1 - east), upperWeight * east);
     }
 
+    /// <summary>A map with no phase grid, such as a lone station's. It has no bands, and changes nothing on an ordinary mount.</summary>
+    internal static MultipathMap WithoutPhase(MapHeader header) => new MapBuilder(SkyGrid.Regular(360, 90), []).Build(header);
+
     /// <summary>Of a map that has no evidence.</summary>
     internal MultipathMap CopyToHeap() => new(Header, Grid, [.. Bands], Values.CopyToHeap(), null, null, null, _without);
 
@@ -148,7 +151,7 @@ public sealed unsafe class MultipathMap
 
     internal bool Holds(LookAngle look) => IsPresent(Grid.CellOf(look));
 
-    internal bool IsPresent(int cell) => _present?[cell] != false;
+    internal bool IsPresent(int cell) => _bandCount > 0 && _present?[cell] != false;
 
     internal float MillimetresOf(int cell, int column)
     {

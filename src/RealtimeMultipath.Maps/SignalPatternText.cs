@@ -21,24 +21,52 @@ internal static class SignalPatternText
         using MemoryStream packed = new();
         using (BinaryWriter output = new(new BufferedStream(new ZLibStream(packed, CompressionLevel.Optimal, leaveOpen: true))))
         {
-            output.Write(pattern.Passes.Count);
-            foreach (SignalPass pass in pattern.Passes)
-            {
-                output.Write((byte)pass.System);
-                output.Write((ushort)pass.Knots.Length);
-                foreach (Vector3 knot in pass.Knots)
-                {
-                    for (int axis = 0; axis < 3; axis++)
-                    {
-                        output.Write((short)MathF.Round(knot[axis] * short.MaxValue));
-                    }
-                }
-
-                output.Write(pass.Counts);
-            }
+            WritePasses(output, pattern);
         }
 
         return packed.ToArray().Chunk(BytesPerLine).Select(line => $"{Version} {Convert.ToBase64String(line)}");
+    }
+
+    /// <summary>What is compressed, in either format of map.</summary>
+    public static void WritePasses(BinaryWriter output, SignalPattern pattern)
+    {
+        output.Write(pattern.Passes.Count);
+        foreach (SignalPass pass in pattern.Passes)
+        {
+            output.Write((byte)pass.System);
+            output.Write((ushort)pass.Knots.Length);
+            foreach (Vector3 knot in pass.Knots)
+            {
+                for (int axis = 0; axis < 3; axis++)
+                {
+                    output.Write((short)MathF.Round(knot[axis] * short.MaxValue));
+                }
+            }
+
+            output.Write(pass.Counts);
+        }
+    }
+
+    public static SignalPattern ReadPasses(Stream expanded)
+    {
+        byte[] content;
+        try
+        {
+            content = new FileLimit("a signal pattern", MaxBytes >> 20, HasLines: false).Read(expanded, Key);
+        }
+        catch (InputException)
+        {
+            throw new FormatException($"the pattern is larger than the limit of {MaxBytes >> 20} MB");
+        }
+
+        using BinaryReader input = new(new MemoryStream(content));
+        List<SignalPass> passes = [];
+        for (int left = input.ReadInt32(); left > 0; left--)
+        {
+            passes.Add(ReadPass(input));
+        }
+
+        return new SignalPattern(passes);
     }
 
     /// <param name="problem">Why there is none.</param>
@@ -61,17 +89,9 @@ internal static class SignalPatternText
 
             packed.Position = 0;
             using ZLibStream expanded = new(packed, CompressionMode.Decompress);
-            byte[] content = new FileLimit("a signal pattern", MaxBytes >> 20, HasLines: false).Read(expanded, Key);
-            using BinaryReader input = new(new MemoryStream(content));
-            List<SignalPass> passes = [];
-            for (int left = input.ReadInt32(); left > 0; left--)
-            {
-                passes.Add(ReadPass(input));
-            }
-
-            return new SignalPattern(passes);
+            return ReadPasses(expanded);
         }
-        catch (Exception e) when (e is FormatException or InvalidDataException or IOException or InputException)
+        catch (Exception e) when (e is FormatException or InvalidDataException or IOException)
         {
             return null;
         }
@@ -82,7 +102,7 @@ internal static class SignalPatternText
         (var system, var knots) = ((GnssSystem)input.ReadByte(), new Vector3[input.ReadUInt16()]);
         if (!Enum.IsDefined(system) || knots.Length < 2)
         {
-            throw new InvalidDataException();
+            throw new FormatException("a pass has no system or no length");
         }
 
         foreach (ref Vector3 knot in knots.AsSpan())

@@ -26,6 +26,7 @@ internal sealed record Parser(string Name, Func<byte[]> Sample, Action<byte[]> C
         OfText("antex", () => Samples.Antex, CheckAntex),
         OfText("sinex", () => Samples.Sinex, CheckCoordinates),
         OfText("map", () => Samples.Map, CheckMap),
+        new("map2", PackedMaps.Loose, input => CheckMap(PackedMaps.Tightened(input))),
         OfText("sourcetable", () => Samples.Sourcetable, CheckSourcetable),
         new("rtcm2", () => [0, .. Samples.Rtcm2Frames()], input => CheckRtcm(WithParity(input), OnlyPhase.InRtcm2)),
         new("rtcm3", Samples.Rtcm3, input => CheckRtcm(WithCrcs(input), OnlyPhase.InRtcm3)),
@@ -105,6 +106,14 @@ internal sealed record Parser(string Name, Func<byte[]> Sample, Action<byte[]> C
             map.Bands.All(band => Enumerable.Range(0, 11).All(i =>
                 Math.Abs(map.MillimetresAt(new LookAngle(35.99 * i, (9.5 * i) - 5), band)) <= (250 * band.WavelengthMetres()) + 1)),
             "no correction passes a quarter cycle");
+        LayerReader layers = new(map);
+        foreach (LookAngle look in (LookAngle[])[new(90, 45), new(0, -5), new(359.99, 90)])
+        {
+            layers.Turn(GnssSystem.Gps, look);
+            MappedErrors errors = layers.Read(PackedMaps.GpsL1, Band.L1.WavelengthMetres());
+            Require(Math.Abs(errors.PhaseCycles) <= 0.5 && Math.Abs(errors.CodeMetres) <= 1001, "the layers' corrections are bounded");
+            Require(errors.Coverage is >= 0 and <= 1 && errors.RemainingMillimetres is not (< 0 or > 1e5f), "trust makes sense");
+        }
     }
 
     private static void CheckSourcetable(byte[] input)
