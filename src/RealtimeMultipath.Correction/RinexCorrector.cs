@@ -3,7 +3,6 @@ using RealtimeMultipath.Correction.Orbits;
 using RealtimeMultipath.Correction.Patching;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
-using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rinex.Observations;
 using RealtimeMultipath.Rtcm.Observations;
 using RealtimeMultipath.Rtcm.Stations;

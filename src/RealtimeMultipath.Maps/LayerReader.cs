@@ -24,7 +24,7 @@ internal sealed class LayerReader
 
     private readonly TrackLayer?[] _tracksOfSystem = new TrackLayer?[GnssSystems.Count];
     private readonly TrustLayer?[] _trustOfBand = new TrustLayer?[Bands.Count];
-    private readonly Dictionary<SignalName, SkyField> _broadCode;
+    private readonly CodeLayer[] _broadCode;
     private readonly TrackSums[] _sums;
     private TrackLayer? _tracks;
     private LookAngle _look;
@@ -45,7 +45,7 @@ internal sealed class LayerReader
             _trustOfBand[(int)trust.Band] = trust;
         }
 
-        _broadCode = layers.Code.ToDictionary(code => code.Signal, code => code.Metres);
+        _broadCode = [.. layers.Code];
         _sums = new TrackSums[layers.Tracks.Select(tracks => tracks.Columns.Count).DefaultIfEmpty().Max()];
     }
 
@@ -81,7 +81,8 @@ internal sealed class LayerReader
             phaseCycles = float.Atan2Pi(sums.Sine + (PriorWeight * sine), sums.Cosine + (PriorWeight * cosine)) / 2;
         }
 
-        float broadMetres = _broadCode.TryGetValue(signal, out SkyField? broad) ? broad.At(_look) : 0;
+        SkyField? broad = BroadCodeOf(signal);
+        float broadMetres = broad?.At(_look) ?? 0;
         float codeMetres = float.IsNaN(broadMetres) ? 0 : broadMetres;
         if (column is { HasCode: true })
         {
@@ -94,5 +95,21 @@ internal sealed class LayerReader
         bool hasPhase = hasGrid || column is { HasPhase: true };
         bool hasCode = broad is not null || column is { HasCode: true };
         return new MappedErrors(phaseCycles, codeMetres, coverage, remainingMillimetres, hasPhase, hasCode);
+    }
+
+    private SkyField? BroadCodeOf(SignalName signal)
+    {
+        SkyField? alike = null;
+        foreach (CodeLayer layer in _broadCode)
+        {
+            if (layer.Signal == signal)
+            {
+                return layer.Metres;
+            }
+
+            alike = layer.Signal.HasModulationOf(signal) ? layer.Metres : alike;
+        }
+
+        return alike;
     }
 }

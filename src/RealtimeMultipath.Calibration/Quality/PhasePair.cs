@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Calibration.Slips;
 

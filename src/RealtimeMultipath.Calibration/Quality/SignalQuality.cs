@@ -1,4 +1,3 @@
-using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.SignalStrength;
 using RealtimeMultipath.Maps;
 

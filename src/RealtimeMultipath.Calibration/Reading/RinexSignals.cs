@@ -1,4 +1,3 @@
-using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Rinex.Observations;
 
 namespace RealtimeMultipath.Calibration.Reading;

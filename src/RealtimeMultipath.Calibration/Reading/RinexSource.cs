@@ -1,4 +1,3 @@
-using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rinex.Observations;

@@ -15,8 +15,9 @@ internal static class RinexMark
 
     /// <summary>Copies the header that was last read, with our comment before its last line.</summary>
     /// <param name="detail">Follows the mark, such as the name of the map.</param>
+    /// <param name="keepsCounts">False if observations are taken out, which makes the header's counts of them untrue.</param>
     /// <exception cref="InputException">The header has the mark already.</exception>
-    public static void WriteHeader(ObservationReader input, Stream output, string detail)
+    public static void WriteHeader(ObservationReader input, Stream output, string detail, bool keepsCounts = true)
     {
         if (IsIn(input.Header))
         {
@@ -25,7 +26,7 @@ internal static class RinexMark
                 + "A second correction would add the error back; use the original.");
         }
 
-        IReadOnlyList<string> lines = input.HeaderLines;
+        IReadOnlyList<string> lines = [.. input.HeaderLines.Where(line => keepsCounts || !IsCount(line))];
         string end = lines[^1].EndsWith("\r\n", StringComparison.Ordinal) ? "\r\n" : "\n";
         string printable = string.Concat(detail.Select(c => c is >= ' ' and <= '~' ? c : '?'));
         IEnumerable<string> comments = $"{Mark}, {printable}"
@@ -33,4 +34,6 @@ internal static class RinexMark
             .Select(text => HeaderLine.Of($"{new string(text)}", "COMMENT") + end);
         output.Write(Encoding.Latin1.GetBytes(string.Concat([.. lines.SkipLast(1), .. comments, lines[^1]])));
     }
+
+    private static bool IsCount(string line) => Columns.Label(line.TrimEnd()) is "PRN / # OF OBS" or "# OF SATELLITES";
 }

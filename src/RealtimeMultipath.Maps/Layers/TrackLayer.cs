@@ -68,18 +68,21 @@ internal sealed class TrackLayer
 
     public LookAngle DirectionOf(int point) => new(_azimuths[point] * AzimuthUnitDegrees, _elevations[point] * ElevationUnitDegrees);
 
-    /// <returns>−1 if the layer lacks the signal.</returns>
+    /// <returns>The signal's own column, or else one of the same modulation, or else −1.</returns>
     public int ColumnOf(SignalName signal)
     {
+        int alike = -1;
         for (int column = 0; column < _columns.Length; column++)
         {
             if (_columns[column].Signal == signal)
             {
                 return column;
             }
+
+            alike = _columns[column].Signal.HasModulationOf(signal) ? column : alike;
         }
 
-        return -1;
+        return alike;
     }
 
     /// <summary>Sums the points around a direction, for all signals at once.</summary>

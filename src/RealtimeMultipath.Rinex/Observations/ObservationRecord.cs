@@ -47,6 +47,31 @@ public sealed class ObservationRecord
             || (result != 0 && Columns.TryWrite(CollectionsMarshal.AsSpan(_text).Slice(value.TextOffset, Columns.ValueWidth), result, 3));
     }
 
+    /// <summary>Makes a value and its two flags read as missing in <see cref="Text"/>.</summary>
+    internal void Blank(ObservedValue value)
+    {
+        Span<byte> rest = CollectionsMarshal.AsSpan(_text)[value.TextOffset..];
+        int lineEnd = rest.IndexOfAny("\r\n"u8);
+        rest[..Math.Min(Columns.ValueWidth + 2, lineEnd < 0 ? rest.Length : lineEnd)].Fill((byte)' ');
+    }
+
+    /// <summary>
+    /// Sets the flag for a lost lock in <see cref="Text"/>. A line that ends with the value grows by it, which moves all later values,
+    /// so flag from the last value to the first, and after all other edits.
+    /// </summary>
+    internal void FlagLostLock(ObservedValue value)
+    {
+        int at = value.TextOffset + Columns.ValueWidth;
+        if (at == _text.Count || _text[at] is (byte)'\r' or (byte)'\n')
+        {
+            _text.Insert(at, (byte)'1');
+        }
+        else
+        {
+            _text[at] = char.IsAsciiDigit((char)_text[at]) ? (byte)(_text[at] | 1) : (byte)'1';
+        }
+    }
+
     internal void Clear()
     {
         (Time, IsHeader) = (null, false);

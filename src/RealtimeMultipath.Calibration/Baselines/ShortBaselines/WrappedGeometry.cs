@@ -1,5 +1,4 @@
 using System.Numerics;
-using RealtimeMultipath.Calibration.Residuals;
 
 namespace RealtimeMultipath.Calibration.Baselines.ShortBaselines;
 

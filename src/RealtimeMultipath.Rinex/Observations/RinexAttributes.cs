@@ -1,6 +1,6 @@
-using RealtimeMultipath.Rinex.Observations;
+using RealtimeMultipath.Gnss;
 
-namespace RealtimeMultipath.Calibration.Signals;
+namespace RealtimeMultipath.Rinex.Observations;
 
 /// <summary>The last letter of a RINEX 3 code, which version 2 lacks.</summary>
 internal static class RinexAttributes
@@ -26,8 +26,8 @@ internal static class RinexAttributes
         {
             [_, _, var attribute] => attribute,
             ['P', _] => encrypted,
-            ['L' or 'S', '1'] when !Lists("C1") && Lists("P1") => encrypted,
-            ['L' or 'S', '2'] when Lists("P2") && system is GnssSystem.Gps or GnssSystem.Glonass => encrypted,
+            ['L' or 'S' or 'D', '1'] when !Lists("C1") && Lists("P1") => encrypted,
+            ['L' or 'S' or 'D', '2'] when Lists("P2") && system is GnssSystem.Gps or GnssSystem.Glonass => encrypted,
             [_, '1' or '2' or '6' or '7'] when system == GnssSystem.BeiDou => 'I',
             [_, '1' or 'A' or 'D'] => 'C',
             [_, '2'] when system == GnssSystem.Glonass => 'C',

@@ -1,4 +1,4 @@
-namespace RealtimeMultipath.Calibration.Residuals;
+namespace RealtimeMultipath.Gnss;
 
 internal static class Troposphere
 {

@@ -1,0 +1,242 @@
+using RealtimeMultipath.Maps;
+
+namespace RealtimeMultipath.Correction.Cleaning;
+
+/// <summary>A signal of the latest epoch, for display.</summary>
+internal readonly record struct SignalView(
+    Satellite Satellite, SignalName Name, HoldReason Held, float CodeErrorMetres, float PhaseErrorMm);
+
+/// <summary>
+/// The rule of a clean stream, for RTCM and RINEX alike: corrects phase and code, and holds back what cannot be trusted. It needs no
+/// map, and nothing that comes after the batch in hand. It is driven by one thread at a time, and allocates only when it meets a
+/// signal for the first time or is given another map. The method is in docs/clean-mounts.md.
+/// </summary>
+internal sealed class Cleaner
+{
+    /// <summary>After this long out of sight, a signal starts afresh.</summary>
+    public static readonly TimeSpan Memory = TimeSpan.FromMinutes(10);
+
+    // A signal that has lost less than this meets no obstacle that could wind its phase.
+    private static readonly float DisturbedRippleDb = (float)Tune.P("Disturbed", 0.8);
+
+    private readonly SatelliteSignals?[] _satellites = new SatelliteSignals?[Satellite.IndexCount];
+    private readonly ReceiverClock[] _clocks = [.. Enumerable.Range(0, GnssSystems.Count).Select(_ => new ReceiverClock())];
+    private readonly Dictionary<SignalName, OpenSky> _openSkies = [];
+    private readonly HoldPolicy _policy = new();
+    private ReceiverClock? _latestKnownClock;
+    private LayerReader? _reader;
+    private int _mapRevision;
+
+    // Both in the order of the batch's readings. The second has nulls for copies of what an earlier message of the epoch held.
+    private SignalState[] _signals = [];
+    private SignalState?[] _fresh = [];
+
+    public CleanCounts Counts { get; } = new();
+
+    /// <summary>Null if there is none, or if it does not fit the station. Flowing phases fade over to a new one.</summary>
+    public MultipathMap? Map
+    {
+        get => _reader?.Map;
+        set
+        {
+            if (value != Map)
+            {
+                _reader = value is null ? null : new LayerReader(value);
+                _mapRevision++;
+            }
+        }
+    }
+
+    /// <summary>Rovers do not fix on the other systems, whose signals go on as they came.</summary>
+    public static bool Handles(GnssSystem system) => Bands.PairOf(system) is not null;
+
+    /// <summary>Fills in the batch's verdicts. Every copy of one observation gets the same verdict.</summary>
+    public void Clean(SignalBatch batch)
+    {
+        ReceiverClock clock = _clocks[(int)batch.System];
+        clock.Advance(batch.Time);
+        Recall(batch, clock);
+        for (int satellite = 0; satellite < batch.SatelliteCount; satellite++)
+        {
+            Measure(batch, satellite, clock);
+        }
+
+        clock.Settle(_latestKnownClock);
+        _latestKnownClock = double.IsNaN(clock.StepMetres) ? _latestKnownClock : clock;
+        ReadOnlySpan<SignalState?> fresh = _fresh.AsSpan(0, batch.SignalCount);
+        for (int i = 0; i < fresh.Length; i++)
+        {
+            if (fresh[i] is { } signal)
+            {
+                signal.Phase.Check(batch.Readings[i], clock.StepMetres, signal.StepSeconds, signal.Strength.RippleDb > DisturbedRippleDb);
+            }
+        }
+
+        CodeCleaning.Run(batch, fresh, clock);
+        Forecast(batch);
+        _policy.Decide(batch, _signals.AsSpan(0, batch.SignalCount), fresh);
+        Pronounce(batch);
+    }
+
+    /// <summary>
+    /// Looks up the map ahead of time, for a direction that the next batch is expected to give. The verdicts are the same without it.
+    /// </summary>
+    public void Foresee(Satellite satellite, LookAngle look)
+    {
+        if (_satellites[satellite.Index] is { } known)
+        {
+            LookUp(known, satellite.System, look);
+        }
+    }
+
+    /// <summary>Tells that a signal of the latest batch did not reach rovers after all, so that it returns with a new lock.</summary>
+    public void Interrupt(int signal) => _signals[signal].Interrupt();
+
+    /// <summary>Starts all signals afresh, as when the station has moved. Rovers are told of a new lock on each.</summary>
+    public void Forget() => Array.Clear(_satellites);
+
+    /// <summary>The signals of each system's latest epoch. For any thread, which may mix two epochs.</summary>
+    public IEnumerable<SignalView> View() =>
+        from satellite in Satellite.All
+        from signal in _satellites[satellite.Index]?.Signals ?? []
+        where signal.Time >= _clocks[(int)satellite.System].PreviousTime
+        let phaseErrorMm = (float)signal.Phase.CorrectionMetres * 1000
+        select new SignalView(satellite, signal.Name, signal.Held, (float)signal.CodeErrorMetres, phaseErrorMm);
+
+    /// <summary>Finds what is remembered of each signal, and shows its strength to its open sky.</summary>
+    private void Recall(SignalBatch batch, ReceiverClock clock)
+    {
+        if (_signals.Length < batch.SignalCount)
+        {
+            _signals = new SignalState[Math.Max(64, 2 * batch.SignalCount)];
+            _fresh = new SignalState?[_signals.Length];
+        }
+
+        for (int satellite = 0; satellite < batch.SatelliteCount; satellite++)
+        {
+            SatelliteSignals known = _satellites[batch.SatelliteAt(satellite).Index] ??= new SatelliteSignals();
+            ref readonly SatelliteSight? sight = ref batch.SightAt(satellite);
+            (int first, int end) = batch.SignalsOf(satellite);
+            for (int i = first; i < end; i++)
+            {
+                ref readonly SignalReading reading = ref batch.Readings[i];
+                SignalState signal = known.Find(reading.Name, reading.IsLegacy)
+                    ?? known.Add(new SignalState(reading.Name, reading.IsLegacy, OpenSkyOf(reading.Name)));
+                _signals[i] = signal;
+                _fresh[i] = signal.Time == batch.Time ? null : signal;
+                if (signal.Time != batch.Time)
+                {
+                    known.LookedUp = signal.WavelengthMetres == reading.WavelengthMetres ? known.LookedUp : default;
+                    signal.Advance(batch.Time, clock.PreviousTime, reading.WavelengthMetres, sight is not null);
+                    if (sight is { } located)
+                    {
+                        signal.OpenSky.Observe(reading.StrengthDbHz, located.SinElevation);
+                    }
+                }
+            }
+
+            LookUp(known, batch.System, sight?.Look);
+        }
+    }
+
+    private OpenSky OpenSkyOf(SignalName name) => _openSkies.GetValueOrDefault(name) ?? (_openSkies[name] = new OpenSky(name));
+
+    private void LookUp(SatelliteSignals satellite, GnssSystem system, LookAngle? direction)
+    {
+        if (direction is not { } look || _reader is not { } reader)
+        {
+            satellite.LookedUp = default;
+            Array.ForEach(satellite.Signals, static signal => signal.Mapped = MappedErrors.Unknown);
+        }
+        else if (satellite.LookedUp != (look, reader))
+        {
+            satellite.LookedUp = (look, reader);
+            reader.Turn(system, look);
+            foreach (SignalState signal in satellite.Signals)
+            {
+                signal.Mapped = reader.Read(signal.Name, signal.WavelengthMetres);
+            }
+        }
+    }
+
+    /// <summary>Holds one satellite's signals against its range, and lets it vote on the receiver's clock.</summary>
+    private void Measure(SignalBatch batch, int satellite, ReceiverClock clock)
+    {
+        (int first, int end) = batch.SignalsOf(satellite);
+        SatelliteSight sight = batch.SightAt(satellite).GetValueOrDefault();
+        double rangeMetres = batch.SightAt(satellite) is null ? double.NaN : RangeAtReception(sight, batch.Readings[first..end]);
+        bool hasVoted = false;
+        for (int i = first; i < end; i++)
+        {
+            if (_fresh[i] is not { } signal)
+            {
+                continue;
+            }
+
+            ref readonly SignalReading reading = ref batch.Readings[i];
+            signal.OpenSky.Settle(batch.Time);
+            signal.Strength.Add(signal.IsLocated ? signal.OpenSky.LossDb(reading.StrengthDbHz, sight.SinElevation) : 0, signal.StepSeconds);
+            signal.HasCode = !double.IsNaN(reading.CodeMetres);
+            signal.CodeMisfitMetres = reading.CodeMetres - signal.Mapped.CodeMetres - rangeMetres;
+            signal.Phase.Take(reading, signal, rangeMetres, _mapRevision);
+            if (!hasVoted && !double.IsNaN(signal.Phase.StepMetres))
+            {
+                hasVoted = true;
+                clock.Vote(signal.Phase.ClockStepMetres(signal.StepSeconds), 1 / (1 + (signal.Strength.LossDb / 3)));
+            }
+        }
+    }
+
+    // A receiver measures at its own idea of the time tag, which may be a millisecond off. The code says by how much.
+    private static double RangeAtReception(in SatelliteSight sight, ReadOnlySpan<SignalReading> readings)
+    {
+        foreach (ref readonly SignalReading reading in readings)
+        {
+            if (!double.IsNaN(reading.CodeMetres))
+            {
+                double clockSeconds = (reading.CodeMetres - sight.RangeMetres) / Physics.LightMetresPerSecond;
+                return sight.RangeMetres - (sight.RateMetresPerSecond * clockSeconds);
+            }
+        }
+
+        return double.NaN;
+    }
+
+    private void Forecast(SignalBatch batch)
+    {
+        for (int satellite = 0; satellite < batch.SatelliteCount; satellite++)
+        {
+            (int first, int end) = batch.SignalsOf(satellite);
+            foreach (SignalState? signal in _fresh.AsSpan(first..end))
+            {
+                signal?.Forecast = batch.SightAt(satellite) is { } sight
+                    ? ErrorForecast.Of(signal, sight.SinElevation)
+                    : ErrorForecast.Harmless;
+            }
+        }
+    }
+
+    private void Pronounce(SignalBatch batch)
+    {
+        for (int i = 0; i < batch.SignalCount; i++)
+        {
+            SignalState signal = _signals[i];
+            if (_fresh[i] is not null)
+            {
+                signal.FollowFlow();
+                Counts.Add(signal);
+            }
+
+            batch.Verdicts[i] = new SignalVerdict
+            {
+                Held = signal.Held,
+                CodeErrorMetres = signal.CodeErrorMetres,
+                PhaseErrorMetres = signal.Phase.CorrectionMetres,
+                LockSeconds = (batch.Time - (signal.FlowingSince ?? batch.Time)).TotalSeconds,
+                RestartsLock = signal.FlowingSince == batch.Time,
+            };
+        }
+
+        Tune.Dump?.Invoke(batch, _signals);
+    }
+}

@@ -1,0 +1,197 @@
+namespace RealtimeMultipath.Correction.Cleaning;
+
+/// <summary>
+/// Decides which signals are held back. A good signal always stays. A doubtful one stays as long as rovers need it, since too few
+/// satellites cost more fixes than a poor one does, and bring more wrong ones.
+/// </summary>
+internal sealed class HoldPolicy
+{
+    private static readonly float GoodLogCycles = MathF.Log((float)Tune.P("Good", 0.07));
+
+    // A phase that could be anywhere in its cycle is off by a quarter on average.
+    private static readonly float HopelessLogCycles = MathF.Log((float)Tune.P("Hopeless", 0.3));
+
+    // Many rovers use GPS alone, so it keeps enough satellites for a fix by itself.
+    private static readonly int MinGpsSatellites = (int)Tune.P("MinGps", 7);
+    private static readonly int MinSatellites = (int)Tune.P("MinAll", 12);
+
+    // Rovers ignore satellites below about 15°, so those do not count toward a minimum.
+    private const float MinSinElevation = 0.25f;
+
+    // Against flicker: a held signal must be this much better than the limit to return, and must have been away for a while.
+    private static readonly float ReturnMarginLog = (float)Tune.P("Margin", 0.15);
+    private static readonly TimeSpan MinAbsence = TimeSpan.FromSeconds(Tune.P("Absence", 20));
+
+    private const int MaxRanked = 64;
+
+    // The scores of each system's satellites at its latest epoch, best first.
+    private readonly float[][] _ranked = [.. Enumerable.Range(0, GnssSystems.Count).Select(_ => new float[MaxRanked])];
+    private readonly int[] _rankedCounts = new int[GnssSystems.Count];
+    private readonly GpsTime[] _rankedTimes = new GpsTime[GnssSystems.Count];
+
+    /// <param name="signals">In the order of the batch's readings.</param>
+    /// <param name="fresh">The same, with nulls for those that were decided in an earlier message of the epoch.</param>
+    public void Decide(SignalBatch batch, ReadOnlySpan<SignalState> signals, ReadOnlySpan<SignalState?> fresh)
+    {
+        Rank(batch, signals, fresh);
+        float limit = Math.Clamp(NeededLimit(batch), GoodLogCycles, HopelessLogCycles);
+        for (int satellite = 0; satellite < batch.SatelliteCount; satellite++)
+        {
+            (int first, int end) = batch.SignalsOf(satellite);
+            if (LeadOf(signals[first..end]) is not { } lead)
+            {
+                continue;
+            }
+
+            if (IsAmong(lead, fresh[first..end]))
+            {
+                Switch(lead, ScoreOf(lead, batch.Time) > limit ? lead.Forecast.Cause : HoldReason.None, batch.Time);
+            }
+
+            foreach (SignalState? signal in fresh[first..end])
+            {
+                if (signal is not null && signal != lead)
+                {
+                    Switch(signal, ReasonOf(signal, lead, limit, batch.Time), batch.Time);
+                }
+            }
+        }
+    }
+
+    // Rovers make little of a satellite without its first carrier, and the legacy messages cannot even send it.
+    private static HoldReason ReasonOf(SignalState signal, SignalState lead, float limit, GpsTime time)
+    {
+        if (ScoreOf(signal, time) > limit + (float)Tune.Second)
+        {
+            return signal.Forecast.Cause;
+        }
+
+        return lead.Held == HoldReason.None || Tune.Free > 0 ? HoldReason.None : HoldReason.FirstCarrierHeld;
+    }
+
+    /// <summary>The signal that stands for a satellite: the usual one on the highest carrier.</summary>
+    private static SignalState? LeadOf(ReadOnlySpan<SignalState> signals)
+    {
+        SignalState? lead = null;
+        foreach (SignalState signal in signals)
+        {
+            if (lead is null || signal.LeadRank < lead.LeadRank)
+            {
+                lead = signal;
+            }
+        }
+
+        return lead;
+    }
+
+    private static bool IsAmong(SignalState wanted, ReadOnlySpan<SignalState?> signals)
+    {
+        foreach (SignalState? signal in signals)
+        {
+            if (signal == wanted)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private static float ScoreOf(SignalState signal, GpsTime time)
+    {
+        if (signal.Held == HoldReason.None)
+        {
+            return signal.Forecast.LogCycles;
+        }
+
+        // The wait ranks it behind all that are not hopeless, and still lets it back when nothing else is left.
+        float score = signal.Forecast.LogCycles + ReturnMarginLog;
+        return time - signal.Switched < MinAbsence && signal.IsLocated ? Math.Max(score, HopelessLogCycles) : score;
+    }
+
+    private static void Switch(SignalState signal, HoldReason reason, GpsTime time)
+    {
+        if ((reason == HoldReason.None) != (signal.Held == HoldReason.None))
+        {
+            signal.Switched = time;
+        }
+
+        signal.Held = reason;
+    }
+
+    private void Rank(SignalBatch batch, ReadOnlySpan<SignalState> signals, ReadOnlySpan<SignalState?> fresh)
+    {
+        int system = (int)batch.System;
+        float[] ranked = _ranked[system];
+        int count = _rankedTimes[system] == batch.Time ? _rankedCounts[system] : 0;
+        for (int satellite = 0; satellite < batch.SatelliteCount && count < MaxRanked; satellite++)
+        {
+            (int first, int end) = batch.SignalsOf(satellite);
+            if (batch.SightAt(satellite) is { SinElevation: >= MinSinElevation }
+                && LeadOf(signals[first..end]) is { Phase.IsPresent: true } lead
+                && IsAmong(lead, fresh[first..end]))
+            {
+                float score = ScoreOf(lead, batch.Time);
+                int place = count++;
+                for (; place > 0 && ranked[place - 1] > score; place--)
+                {
+                    ranked[place] = ranked[place - 1];
+                }
+
+                ranked[place] = score;
+            }
+        }
+
+        _rankedCounts[system] = count;
+        _rankedTimes[system] = batch.Time;
+    }
+
+    /// <summary>The lowest limit that leaves rovers enough satellites.</summary>
+    private float NeededLimit(SignalBatch batch)
+    {
+        float ofAll = ScoreAtRank(MinSatellites, batch.Time);
+        if (batch.System != GnssSystem.Gps)
+        {
+            return ofAll;
+        }
+
+        const int Gps = (int)GnssSystem.Gps;
+        return _rankedCounts[Gps] < MinGpsSatellites
+            ? float.PositiveInfinity
+            : Math.Max(_ranked[Gps][MinGpsSatellites - 1], Tune.GpsAll > 0 ? ofAll : -99);
+    }
+
+    // No message waits for the rest of its epoch, so the systems that are still to come count as they were an epoch ago.
+    private float ScoreAtRank(int rank, GpsTime time)
+    {
+        Span<int> taken = stackalloc int[GnssSystems.Count];
+        float score = float.PositiveInfinity;
+        for (int place = 0; place < rank; place++)
+        {
+            int best = -1;
+            score = float.PositiveInfinity;
+            for (int system = 0; system < GnssSystems.Count; system++)
+            {
+                if (taken[system] < _rankedCounts[system] && _ranked[system][taken[system]] < score && Counts((GnssSystem)system, time))
+                {
+                    best = system;
+                    score = _ranked[system][taken[system]];
+                }
+            }
+
+            if (best < 0)
+            {
+                break;
+            }
+
+            taken[best]++;
+        }
+
+        return score;
+    }
+
+    // Few rovers fix ambiguities on the other systems.
+    private bool Counts(GnssSystem system, GpsTime time) =>
+        system is GnssSystem.Gps or GnssSystem.Galileo or GnssSystem.BeiDou
+        && time.DistanceTo(_rankedTimes[(int)system]) <= TimeSpan.FromMinutes(1);
+}
