@@ -13,7 +13,8 @@ namespace RealtimeMultipath.Calibration;
 /// <summary>Observations in; maps and reports out, in a folder.</summary>
 public static class Calibrator
 {
-    public static string MapFileOf(string station) => Provenance.FileNameOf(station);
+    /// <summary>The name of the CSV file, which holds the phase grid alone. NAME.map beside it holds every layer.</summary>
+    public static string MapFileOf(string station) => MapFolder.CsvNameOf(station);
 
     public static Survey Detect(Catalog catalog, CalibrationOptions options, string folder, RunLog log)
     {
@@ -55,15 +56,7 @@ public static class Calibrator
             : outcome with { LacksPattern = true });
         foreach ((StationSurvey station, MultipathMap? map, _) in saveMaps ? outcomes : [])
         {
-            string path = Path.Combine(folder, MapFileOf(station.Name));
-            if (map is not null)
-            {
-                ResultFile.Save(path, text => MapFile.Write(map, text));
-            }
-            else if (File.Exists(path))
-            {
-                log.Warn($"{MapFileOf(station.Name)} is from an earlier run. This one made no map for {station.Name}.");
-            }
+            MapFolder.Save(folder, station.Name, map, warning => log.Warn(warning));
         }
 
         CalibrationResult result =

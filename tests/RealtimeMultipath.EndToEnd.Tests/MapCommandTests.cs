@@ -1,4 +1,5 @@
 using System.Xml.Linq;
+using RealtimeMultipath.Fuzzing;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 
@@ -23,6 +24,50 @@ public sealed class MapCommandTests : IDisposable
     public async Task Diff_gives_the_second_less_the_first() => Assert.Matches(
         @"L1 +3\.54 mm +7\.07 mm +10\.61 mm +-1\.00 +12\.0 mm",
         await Product.Output("map", "diff", Map("a", 3, -4), Map("b", -6, 8), "-o", _scratch["d.svg"]));
+
+    [Fact]
+    public async Task Show_sums_up_and_draws_each_layer_of_a_map_without_phase()
+    {
+        string text = await Product.Output("map", "show", Lone(), "-o", _scratch["a.svg"]);
+
+        Assert.Contains("no phase grid", text);
+
+        // The code errors are −0.2 m with a weight of 12 and 0.03 m with 1. Three quarters of the sky hold 0.25, −1.5 and 0 m.
+        Assert.Matches(@"code along tracks +GPS 2W +0\.19 m +2 points", text);
+        Assert.Matches(@"broad code pattern +GPS 1C +0\.88 m +75 % of the sky", text);
+        IEnumerable<string> titles = XDocument.Load(_scratch["a.svg"]).Descendants().Attributes("aria-label").Select(label => label.Value);
+        Assert.Equal(
+            [
+                "GPS 1C phase along tracks", "GPS 1C code along tracks", "GPS 2W code along tracks", "GPS 1C code, broad pattern",
+                "L1 trust: error left off tracks",
+            ],
+            titles.Select(title => title["Sky plot: ".Length..]));
+    }
+
+    [Fact]
+    public async Task Diff_names_the_layers_that_one_map_lacks() =>
+        Assert.Matches(@"broad code pattern +GPS 1C +none +0\.88 m", await Product.Output("map", "diff", Map("a", 3, -4), Lone()));
+
+    [Fact]
+    public async Task Convert_goes_both_ways_and_says_what_CSV_leaves_out()
+    {
+        MapFile.Save(PackedMaps.Map(), _scratch["a.map"]);
+
+        using Child toCsv = await Product.Run("map", "convert", _scratch["a.map"], "-o", _scratch["a.csv"]);
+        await Product.Output("map", "convert", _scratch["a.csv"], "-o", _scratch["b.map"]);
+
+        Assert.Matches("Left out .* phase along tracks, code along tracks, broad code pattern, trust", toCsv.Errors.Text);
+        Assert.Equal(MapFile.Pack(PackedMaps.Map().With(MapLayers.None)), File.ReadAllBytes(_scratch["b.map"]));
+    }
+
+    [Fact]
+    public async Task Convert_writes_no_CSV_of_a_map_without_phase()
+    {
+        using Child run = await Product.Run("map", "convert", Lone(), "-o", _scratch["a.csv"]);
+
+        Assert.Equal((1, false), (run.ExitCode, File.Exists(_scratch["a.csv"])));
+        Assert.Contains("CSV holds only a phase grid", run.Errors.Text);
+    }
 
     [Fact]
     public async Task Import_keeps_each_ionosphere_free_value_and_splits_it_by_the_closed_formula()
@@ -59,6 +104,12 @@ public sealed class MapCommandTests : IDisposable
 
         Assert.Equal((1, false), (run.ExitCode, File.Exists(_scratch["a.csv"])));
         Assert.Matches(complaint, run.Errors.Text);
+    }
+
+    private string Lone()
+    {
+        MapFile.Save(MultipathMap.WithoutPhase(PackedMaps.Header), _scratch["lone.map"]);
+        return _scratch["lone.map"];
     }
 
     private string Map(string name, int first, int second) =>

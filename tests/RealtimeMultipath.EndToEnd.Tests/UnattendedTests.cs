@@ -112,8 +112,8 @@ public sealed class UnattendedTests : IDisposable
 
         // The newest map was made after the snow. It has left that day out, and is as near the truth as the first.
         MultipathMap truth = MapFile.Read(_scratch[$"in/truth/{Name}.map.csv"]);
-        MultipathMap first = MapFile.Read(_scratch[$"data/maps/{Name}/1.map.csv"]), last =
-            MapFile.Read(_scratch[$"data/maps/{Name}/4.map.csv"]);
+        MultipathMap first = MapFile.Read(_scratch[$"data/maps/{Name}/1.map"]), last =
+            MapFile.Read(_scratch[$"data/maps/{Name}/4.map"]);
         Assert.Equal((true, false), (last.WasBuiltFrom(NetworkSimulation.FirstDay.AddDays(SnowDay - 2)),
             last.WasBuiltFrom(NetworkSimulation.FirstDay.AddDays(SnowDay - 1))));
         double Likeness(MultipathMap map) =>

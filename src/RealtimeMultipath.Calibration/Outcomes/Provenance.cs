@@ -2,12 +2,10 @@ using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Outcomes;
 
-/// <summary>What a map's name and header say about its making.</summary>
+/// <summary>What a map's header says about its making.</summary>
 internal static class Provenance
 {
     private const string DaysKey = "days";
-
-    public static string FileNameOf(string station) => $"{station}.map.csv";
 
     public static MapHeader HeaderOf(StationSurvey station, string method, IEnumerable<DateOnly> days) => new()
     {

@@ -18,6 +18,9 @@ public sealed class EpochPicker
     /// <summary>Whether the watchdog and calibration use the observations of this instant. Ask for each message.</summary>
     public bool Picks(GpsTime time) => HalfMinuteOf(time).IsOnEpoch;
 
+    /// <summary>Whether this instant stands for a multiple of the interval. Ask after <see cref="Picks"/>, for the same tag.</summary>
+    internal bool PicksEvery(int intervalSeconds, GpsTime time) => NearestTo(time, intervalSeconds).IsOnEpoch;
+
     internal NearestEpoch HalfMinuteOf(GpsTime time)
     {
         double step = (time - _latest).TotalSeconds;

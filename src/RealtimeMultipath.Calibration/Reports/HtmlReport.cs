@@ -63,7 +63,7 @@ internal static class HtmlReport
             $"{station.Coverage.Share:0 %}",
             station.StatedErrorMetres switch { null => "none stated", 0 => "held", var error => $"{error:0.00} m" },
             Text(station.Antenna ?? "unknown"),
-            outcome.Map is null ? "none" : Text(Provenance.FileNameOf(station.Name)),
+            outcome.Map is null ? "none" : Text(MapFolder.FileNameOf(station.Name)),
         ];
     }
 

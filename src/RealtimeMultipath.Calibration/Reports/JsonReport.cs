@@ -70,7 +70,8 @@ public static class JsonReport
     private static JsonObject Outcome(StationOutcome outcome)
     {
         JsonObject json = Station(outcome.Station);
-        json["map"] = outcome.Map is null ? null : Provenance.FileNameOf(outcome.Station.Name);
+        json["map"] = outcome.Map is { Bands.Count: > 0 } ? MapFolder.CsvNameOf(outcome.Station.Name) : null;
+        json["map_with_layers"] = outcome.Map is null ? null : MapFolder.FileNameOf(outcome.Station.Name);
         json["remark"] = outcome.Remark;
         json["bands"] = List(outcome.Map?.Bands ?? [], band => band.ToString());
         json["missing_bands"] = List(

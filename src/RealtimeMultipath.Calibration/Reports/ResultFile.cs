@@ -2,7 +2,7 @@ namespace RealtimeMultipath.Calibration.Reports;
 
 internal static class ResultFile
 {
-    /// <summary>Writes a map or a report whole or not at all, since a running service may be reading the folder.</summary>
+    /// <summary>Writes a report whole or not at all, since a running service may be reading the folder.</summary>
     public static void Save(string path, Action<TextWriter> write)
     {
         string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;

@@ -69,7 +69,8 @@ internal static class PatternLearner
         try
         {
             return catalog.StoredDays.GetValueOrDefault(day) is { } stored
-                && MapFile.Read(Path.GetFullPath(Path.Combine(stored, "..", "..", Provenance.FileNameOf(station)))) is var earlier
+                && MapFolder.Find(Path.GetFullPath(Path.Combine(stored, "..", "..")), station) is { } path
+                && MapFile.Read(path) is var earlier
                 && earlier.WasBuiltFrom(day)
                     ? earlier.Header.Pattern
                     : null;

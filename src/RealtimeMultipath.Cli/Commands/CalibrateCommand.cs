@@ -1,4 +1,5 @@
 using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Calibration.Reports;
 
 namespace RealtimeMultipath.Cli.Commands;
@@ -40,7 +41,7 @@ internal static class CalibrateCommand
     }
 
     private static string[] Row(StationOutcome outcome) =>
-        [.. Row(outcome.Station), $"{(outcome.Map is null ? "none" : Calibrator.MapFileOf(outcome.Station.Name))}: {outcome.Remark}"];
+        [.. Row(outcome.Station), $"{(outcome.Map is null ? "none" : MapFolder.FileNameOf(outcome.Station.Name))}: {outcome.Remark}"];
 
     private static string[] Row(StationSurvey station) => station.Detection is { TestedBlocks: > 0 } detection
         ? [station.Name, JsonReport.NameOf(detection.Class), $"{detection.DetectedShare:0.0 %} of {detection.TestedBlocks}"]

@@ -1,5 +1,5 @@
-using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Evaluation;
+using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Calibration.Reports;
 using RealtimeMultipath.Maps;
 
@@ -9,7 +9,7 @@ internal static class EvaluateCommand
 {
     public static Command Create()
     {
-        Option<string?> folder = Flags.PathOption("--maps", "DIR", "The folder with NAME.map.csv for one of the stations or both.");
+        Option<string?> folder = Flags.PathOption("--maps", "DIR", "The folder with NAME.map or NAME.map.csv for one station or both.");
         Option<(string From, string To)> baseline = Flags.Parsed(
             "--baseline",
             "A,B",
@@ -47,10 +47,10 @@ internal static class EvaluateCommand
     private static Dictionary<string, MultipathMap> Load(string folder, string[] stations)
     {
         Dictionary<string, MultipathMap> maps = stations
-            .Select(name => (Name: name, Path: Path.Combine(folder, Calibrator.MapFileOf(name))))
-            .Where(map => File.Exists(map.Path))
-            .ToDictionary(map => map.Name, map => StreamInput.LoadMap(map.Path));
-        string wanted = string.Join(" nor ", stations.Select(Calibrator.MapFileOf));
+            .Select(name => (Name: name, Path: MapFolder.Find(folder, name, Terminal.Warn)))
+            .Where(map => map.Path is not null)
+            .ToDictionary(map => map.Name, map => StreamInput.LoadMap(map.Path!));
+        string wanted = string.Join(" nor ", stations.Select(name => $"{MapFolder.FileNameOf(name)}[.csv]"));
         return maps.Count > 0 ? maps : throw new InputException($"{folder}: holds neither {wanted}. Give the folder that calibrate wrote.");
     }
 

@@ -21,7 +21,7 @@ public static class MapFit
 
     /// <summary>The reason in words, with the positions or antennas that differ.</summary>
     public static string Explain(Outcome outcome, MultipathMap? map, StationInfo station) =>
-        outcome.Explain() + (outcome != Judge(map, station) ? "" : outcome switch
+        outcome.ExplainFor(map) + (outcome != Judge(map, station) ? "" : outcome switch
         {
             Outcome.WrongAntenna => $" (the map has '{map!.Header.Antenna}', and the station '{station.Antenna}')",
             Outcome.WrongPosition =>
@@ -34,6 +34,12 @@ public static class MapFit
         map?.Header is { Position: { } solved, StatedPosition: { } rough } && station.Position?.DistanceTo(rough) <= MaxDistanceMetres
             ? solved
             : station.Position;
+
+    /// <summary>The reason in words. No band is mapped if the map has no phase at all, and that is no mistake.</summary>
+    internal static string ExplainFor(this Outcome outcome, MultipathMap? map) =>
+        outcome == Outcome.BandNotMapped && map is { Bands.Count: 0 }
+            ? "the map has no phase grid, as a lone station's has none; only a clean mount or --clean uses its other layers"
+            : outcome.Explain();
 
     internal static bool IsHidden(LookAngle look) => !(look.ElevationDegrees >= LowestElevationDegrees);
 

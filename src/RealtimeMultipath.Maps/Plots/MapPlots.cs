@@ -3,7 +3,7 @@ namespace RealtimeMultipath.Maps.Plots;
 /// <summary>A map as sky plots: the paper's Figure 8.</summary>
 public static class MapPlots
 {
-    private const int PerRow = 5;
+    internal const int PerRow = 5;
 
     /// <summary>For each system whose two carriers the map has, the five signals; then the remaining bands.</summary>
     public static IEnumerable<string[]> RowsOf(MultipathMap map)

@@ -10,6 +10,7 @@ public static class SkyPlot
     public const int Height = 360;
 
     private const int Pixels = 400;
+    private const int DotPixels = 2;
     private const int Radius = 128;
     private const int CentreY = 172;
 
@@ -30,6 +31,25 @@ public static class SkyPlot
             grid, _ => Array.ConvertAll(Looks, look => look.ElevationDegrees >= 0 ? grid.CellOf(look) : grid.Cells));
         byte[] colours = [.. values.Select(value => ColourOf(value, scale)), 0];
         return Draw(title, (x, y) => colours[cells[(y * Pixels) + x]], scale, lines);
+    }
+
+    /// <summary>Each sample as a dot. Where several share a pixel, the one with the most weight is shown.</summary>
+    internal static string Draw(string title, IEnumerable<SkySample> samples, ColourScale scale)
+    {
+        byte[] colours = new byte[Pixels * Pixels];
+        foreach (SkySample sample in samples.OrderBy(sample => sample.Weight))
+        {
+            (double east, double north) = double.SinCosPi(sample.Look.AzimuthDegrees / 180);
+            double radius = (90 - sample.Look.ElevationDegrees) * Pixels / 180;
+            int left = Math.Clamp((int)Math.Round((Pixels / 2) + (radius * east)) - 1, 0, Pixels - DotPixels);
+            int top = Math.Clamp((int)Math.Round((Pixels / 2) - (radius * north)) - 1, 0, Pixels - DotPixels);
+            for (int y = top; y < top + DotPixels; y++)
+            {
+                colours.AsSpan((y * Pixels) + left, DotPixels).Fill(ColourOf(sample.Value, scale));
+            }
+        }
+
+        return Draw(title, (x, y) => colours[(y * Pixels) + x], scale, []);
     }
 
     private static byte ColourOf(double? value, ColourScale scale) => (byte)(value is { } known ? scale.StepOf(known) + 1 : 0);

@@ -39,7 +39,7 @@ public static class SettingsTemplate
             { "Mount": "ROOF", "SourcePassword": "{{RandomNumberGenerator.GetHexString(20, lowercase: true)}}", "RawMount": "ROOF_RAW" },
 
             // This one is pulled, and corrected with a map from 'rtmultipath calibrate'.
-            // { "Mount": "MAST", "Source": "ntrip://user:secret@receiver.example:2101/MAST", "Map": "maps/MAST.map.csv" },
+            // { "Mount": "MAST", "Source": "ntrip://user:secret@receiver.example:2101/MAST", "Map": "maps/MAST.map" },
         """);
 
     /// <inheritdoc cref="Write(TemplateOptions, SourceAddress, IEnumerable{ListedMount})"/>
@@ -58,7 +58,7 @@ public static class SettingsTemplate
 
         return Around(
             options,
-            "    // Without a map a station is relayed as it is. Add \"Map\": \"maps/NAME.map.csv\", or turn on Calibration below.\n"
+            "    // Without a map a station is relayed as it is. Add \"Map\": \"maps/NAME.map\", or turn on Calibration below.\n"
                 + string.Join('\n', streams.Select(Line)));
     }
 

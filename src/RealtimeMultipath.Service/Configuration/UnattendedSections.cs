@@ -23,7 +23,7 @@ internal static class UnattendedSections
 
     private static RecordingSettings? ReadRecording(Section section, bool isWanted, CalibrationSettings? calibration)
     {
-        section.WithKeys("Enabled", "Everything", "KeepDays", "MaxGB", "MinFreeMB");
+        section.WithKeys("Enabled", "Everything", "WithHelperSeconds", "KeepDays", "MaxGB", "MinFreeMB");
         RecordingSettings usual = new();
 
         // The window, the held-out day, and a day too short to be held out.
@@ -31,10 +31,16 @@ internal static class UnattendedSections
         RecordingSettings settings = new()
         {
             Everything = section["Everything"].Flag() ?? false,
+            WithHelperSeconds = section["WithHelperSeconds"].Count(1, 30) ?? usual.WithHelperSeconds,
             KeepDays = section["KeepDays"].Count(1, 36_500) ?? Math.Max(usual.KeepDays, needed),
             MaxBytes = (long?)(section["MaxGB"].Number(0.001, 1e6) * 1e9) ?? usual.MaxBytes,
             MinFreeBytes = (long?)(section["MinFreeMB"].Number(0, 1e9) * 1e6) ?? usual.MinFreeBytes,
         };
+        if (30 % settings.WithHelperSeconds != 0)
+        {
+            throw section["WithHelperSeconds"].Problem("must divide 30, as 1, 5, 10 and 30 do.");
+        }
+
         return settings.KeepDays < needed ? throw section["KeepDays"].Problem($"must be {needed} or more, for Calibration.WindowDays.")
             : section["Enabled"].Flag() ?? isWanted ? settings
             : null;

@@ -5,6 +5,9 @@ internal sealed record RecordingSettings
     /// <summary>Every byte, and not only the epochs that calibration uses.</summary>
     public bool Everything { get; init; }
 
+    /// <summary>While a helper is configured, it and the calibrated stations are recorded at this interval.</summary>
+    public int WithHelperSeconds { get; init; } = 5;
+
     public int KeepDays { get; init; } = 30;
 
     public long MaxBytes { get; init; } = 50_000_000_000;

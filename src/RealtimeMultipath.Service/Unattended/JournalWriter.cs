@@ -32,7 +32,7 @@ internal sealed class JournalWriter(Alarms alarms, TimeProvider time)
                 _ => MapState.NotApplied,
             };
             string? obstacle = state != MapState.NotApplied ? null
-                : (settings.Map is not null && fit is Outcome.NoMap or Outcome.MapLoading ? null : fit?.Explain())
+                : (settings.Map is not null && fit is Outcome.NoMap or Outcome.MapLoading ? null : fit?.ExplainFor(settings.Map))
                     ?? "no observations have come with this map";
 
             // While all is out, a further cause is no news.

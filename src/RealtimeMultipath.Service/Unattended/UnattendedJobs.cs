@@ -52,10 +52,16 @@ internal sealed class UnattendedJobs : IAsyncDisposable
     public Func<Station, CopyTargets> TargetsFor(ServiceSettings settings)
     {
         bool anyMap = settings.Stations.Any(station => station.Map is not null || station.Corrector.IsMapLoading);
+
+        // A helper may state any position or none, so it may stand beside any station that is calibrated.
+        string[] finelyRecorded = settings.Stations.Any(station => station.Role == StationRole.Helper)
+            ? [.. settings.Stations.Where(station => station.Calibrate || station.Role == StationRole.Helper).Select(one => one.Mount)]
+            : [];
         return station => new CopyTargets(
             settings.Watchdog && anyMap ? _watch.QueueOf(station) : null,
             settings.Recording is null ? null : _recorder.QueueOf(station),
-            settings.Recording?.Everything == true);
+            settings.Recording?.Everything == true,
+            finelyRecorded.Contains(station.Settings.Mount) ? settings.Recording?.WithHelperSeconds : null);
     }
 
     /// <summary>After the stations have changed.</summary>

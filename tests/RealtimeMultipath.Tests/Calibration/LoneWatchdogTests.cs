@@ -108,6 +108,8 @@ public class LoneWatchdogTests
 
         Assert.InRange(MapFile.Read(scratch["out/DESS.map.csv"]).Header.Pattern!.Passes.Count, 12, 35);
         File.Delete(scratch["out/DESS.map.csv"]);
+        Assert.NotNull(Calibrate("out/days", "beside").Map!.Header.Pattern);
+        File.Delete(scratch["out/DESS.map"]);
         Assert.Contains(Calibrate("out/days", "bare").Notes, note => note.Contains("only this map's phase", StringComparison.Ordinal));
     }
 

@@ -1,5 +1,7 @@
 using System.Globalization;
 using RealtimeMultipath.Calibration.Rolling;
+using RealtimeMultipath.Fuzzing;
+using RealtimeMultipath.Maps;
 using RealtimeMultipath.Service.Common;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Promotion;
@@ -104,6 +106,38 @@ public sealed class PromotionTests : ServiceRig
     }
 
     [Fact]
+    public void An_earlier_releases_CSV_is_kept_beside_format_2_and_goes_in_its_turn()
+    {
+        Add(1);
+        File.Delete(Scratch["data/maps/A/1.map"]);
+        Scratch.Write("data/maps/A/1.map.csv", MapText(1));
+        Add(2);
+
+        Assert.Equal(1, Store.Approve(1).Live);
+        Assert.Equal(["1.map.csv", "2.map"], [Path.GetFileName(Store.PathOf(1)), Path.GetFileName(Store.PathOf(2))]);
+        Assert.Equal([0x89, .. "RTMAP"u8], File.ReadAllBytes(Store.PathOf(2))[..6]);
+
+        Add(3);
+        Array.ForEach([2, 3], number => Store.Approve(number));
+        Store.Change(history => history.Trimmed(2));
+        Assert.Equal(["2.map", "3.map"], Directory.GetFiles(Scratch["data/maps/A"], "*.map*").Select(Path.GetFileName).Order());
+    }
+
+    [Fact]
+    public async Task A_map_without_phase_changes_no_byte_and_says_why()
+    {
+        MapFile.Save(MultipathMap.WithoutPhase(new MapHeader { Layers = PackedMaps.Layers }), Scratch["a.csv"]);
+        await Start(Station, rest: Calibrated);
+        using Peer source = await Peer.Source(Port, "A"), rover = await Peer.Rover(Port, "A");
+
+        await source.Say(Epochs.Joined());
+
+        AssertSameBytes(Epochs.Joined(), await rover.Stream(Epochs.Joined().Length));
+        await Stop();
+        Assert.Contains("the map has no phase grid", Log.Lines.Text);
+    }
+
+    [Fact]
     public void Old_maps_go_but_never_the_live_one_or_the_one_before()
     {
         Array.ForEach([1, 2, 3, 4, 5, 6], Add);
@@ -111,7 +145,7 @@ public sealed class PromotionTests : ServiceRig
         Store.Change(history => history.Trimmed(4));
 
         Assert.Equal("1 2 3 6",
-            string.Join(' ', Directory.GetFiles(Scratch["data/maps/A"], "*.csv").Select(path => Path.GetFileName(path)[0]).Order()));
+            string.Join(' ', Directory.GetFiles(Scratch["data/maps/A"], "*.map").Select(path => Path.GetFileName(path)[0]).Order()));
         Assert.Equal(1, Store.RollBack().Live);
     }
 

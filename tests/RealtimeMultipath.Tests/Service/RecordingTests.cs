@@ -32,6 +32,36 @@ public sealed class RecordingTests : ServiceRig
         Assert.NotEmpty(NavigationFile.Read(Directory.GetFiles(Path.GetDirectoryName(Files[0])!, "orbits@*").Single()).Ephemerides);
     }
 
+    [Theory]
+    [InlineData("", "", 5)]
+    [InlineData("", """ "WithHelperSeconds": 2 """, 2)]
+    [InlineData(""", "Calibrate": false""", "", 30)]
+    public async Task With_a_helper_it_and_its_base_are_recorded_finely(string baseKeys, string recordingKeys, int baseSeconds)
+    {
+        await Start(
+            $$"""{ {{Pushed}} {{baseKeys}} }, { "Mount": "H", "Role": "helper", "SourcePassword": "pw" }""",
+            rest: $$""" "Recording": { {{recordingKeys}} }, """);
+        using Peer helper = await Peer.Source(Port, "H"), source = await Peer.Source(Port, "A"), rover = await Peer.Rover(Port, "A");
+        await helper.Say(Epochs.Joined());
+        await Play(source, rover, Epochs);
+
+        byte[] Every(int seconds) => Epochs.Where((_, second) => second % seconds == 0).Joined().ObservationsOnly();
+        byte[] Recorded(string mount) => Directory.GetFiles(Scratch["data/recordings"], $"{mount}@*", SearchOption.AllDirectories)
+            .Select(File.ReadAllBytes).Joined().ObservationsOnly();
+
+        // No rover hears a helper, so only its recording shows when its stream has been read.
+        byte[] ofHelper = Every(Math.Min(baseSeconds, 5));
+        await Poll.Until(async () =>
+        {
+            await Service.SettleAsync();
+            return Recorded("H").Length >= ofHelper.Length;
+        });
+        await Stop();
+
+        AssertSameBytes(Every(baseSeconds), Recorded("A"));
+        AssertSameBytes(ofHelper, Recorded("H"));
+    }
+
     [Fact]
     public async Task Rtcm_2_is_recorded_as_a_stream_that_RTKLIB_reads()
     {

@@ -5,7 +5,9 @@ namespace RealtimeMultipath.Service.Live.Stations;
 
 /// <summary>Where a station's raw data is wanted.</summary>
 /// <param name="Everything">The recorder wants every byte.</param>
-internal sealed record CopyTargets(CopyQueue? Watchdog = null, CopyQueue? Recorder = null, bool Everything = false);
+/// <param name="FineSeconds">The recorder wants epochs this far apart, and not only those on half minutes.</param>
+internal sealed record CopyTargets(
+    CopyQueue? Watchdog = null, CopyQueue? Recorder = null, bool Everything = false, int? FineSeconds = null);
 
 /// <summary>Copies raw data off the frame path. It runs on the station's thread.</summary>
 internal sealed class RawCopier
@@ -24,10 +26,20 @@ internal sealed class RawCopier
     public void OnObservation(in Message message, GpsTime time, bool isDated)
     {
         (CopyTargets targets, _dated) = (_targets, isDated ? time : _dated);
-        if (isDated && _picker.Picks(time))
+        if (!isDated)
+        {
+            return;
+        }
+
+        bool isHalfMinute = _picker.Picks(time);
+        if (isHalfMinute)
         {
             targets.Watchdog?.Add(CopyKind.Observation, message.Format, time, message.Data);
-            (targets.Everything ? null : targets.Recorder)?.Add(CopyKind.Observation, message.Format, time, message.Data);
+        }
+
+        if (!targets.Everything && (isHalfMinute || (targets.FineSeconds is { } seconds && _picker.PicksEvery(seconds, time))))
+        {
+            targets.Recorder?.Add(CopyKind.Observation, message.Format, time, message.Data);
         }
     }
 

@@ -81,7 +81,7 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
             LogTotal(mount, corrector.Phases[Outcome.Corrected], total, corrector.Stream.DamagedFrames);
             foreach ((Outcome reason, long count) in corrector.Phases.Skipped)
             {
-                string explanation = reason.Explain();
+                string explanation = reason.ExplainFor(corrector.Map);
                 LogSkipped(mount, count, explanation);
             }
         }
@@ -124,7 +124,7 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
         };
         string words = !IsServed ? "receiving; it is not served"
             : state == Outcome.Corrected ? "correcting"
-            : $"relaying uncorrected: {state.Explain()}{detail}";
+            : $"relaying uncorrected: {state.ExplainFor(corrector.Map)}{detail}";
         LogState(state is Outcome.Corrected or Outcome.NoMap or Outcome.MapLoading ? LogLevel.Information : LogLevel.Warning, mount, words);
     }
 

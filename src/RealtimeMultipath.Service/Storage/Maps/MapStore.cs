@@ -23,7 +23,12 @@ public sealed class MapStore
         Find(settings, station) ?? throw new InputException(
             $"{station.Mount} is not calibrated. That takes \"Calibration\": {{}} in the configuration, and no \"Calibrate\": false.");
 
-    public string PathOf(int number) => Path.Combine(_folder, $"{number}.map.csv");
+    /// <summary>N.map, of format 2, unless an earlier release stored that map as N.map.csv.</summary>
+    public string PathOf(int number)
+    {
+        string csv = Path.Combine(_folder, $"{number}.map.csv");
+        return File.Exists(csv) && !File.Exists(PackedPathOf(number)) ? csv : PackedPathOf(number);
+    }
 
     /// <exception cref="InputException">The history is damaged, or of a newer format.</exception>
     public MapHistory Read()
@@ -88,7 +93,7 @@ public sealed class MapStore
             number++;
         }
 
-        AtomicFile.WriteText(PathOf(number), text => MapFile.Write(map, text));
+        MapFile.Save(map, PackedPathOf(number));
         return number;
     }
 
@@ -102,6 +107,8 @@ public sealed class MapStore
         dropped.Concat(Directory.GetFiles(_folder, "*.tmp")).ToList().ForEach(File.Delete);
         return after;
     }
+
+    private string PackedPathOf(int number) => Path.Combine(_folder, $"{number}.map");
 
     private int Checked(MapHistory history, int number)
     {

@@ -27,6 +27,8 @@ internal static class StationViews
                 ? (StationState.Silent, "the source is connected, but sends no RTCM phases; check the receiver's output")
             : !settings.IsServed ? (StationState.Relaying, $"a {settings.Role.Key()}: it helps to make and check maps, and is not served")
             : outcome == Outcome.Corrected ? (StationState.Correcting, null)
+            : outcome == Outcome.BandNotMapped && settings.Map is { Bands.Count: 0 }
+                ? (StationState.Relaying, outcome.ExplainFor(settings.Map))
             : outcome != Outcome.NoMap ? (StationState.NotCorrecting, outcome.Explain())
             : settings.MapPath is null ? (StationState.Relaying, "no map is set, or has been made live by calibration")
             : (StationState.NotCorrecting, "its map is not in use: it cannot be read, as the log explains, or calibration has retired it");
