@@ -6,7 +6,7 @@ using RealtimeMultipath.Rinex;
 
 if (args is not [string mapPath, .. string[] navigationPaths])
 {
-    Console.Error.WriteLine("Usage: CorrectStream MAP.csv [NAVIGATION]... <raw.rtcm3 >corrected.rtcm3");
+    Console.Error.WriteLine("Usage: CorrectStream MAP [NAVIGATION]... <raw.rtcm3 >corrected.rtcm3");
     return 2;
 }
 
