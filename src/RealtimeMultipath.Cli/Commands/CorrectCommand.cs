@@ -1,4 +1,5 @@
 using RealtimeMultipath.Correction;
+using RealtimeMultipath.Correction.Cleaning;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Correction.Orbits;
 using RealtimeMultipath.Gnss.Orbits;
@@ -14,24 +15,42 @@ internal static class CorrectCommand
     {
         Argument<string> input = Flags.PathArgument("INPUT", "RTCM 2, RTCM 3 or RINEX, plain or compressed, or - for standard input.");
         Option<string?> output = Flags.Output("OUTPUT", "The corrected file, or - for standard output.");
-        Option<string?> map = Flags.PathOption("--map", "FILE", "The station's multipath map.");
-        map.Required = true;
+        Option<string?> map = Flags.PathOption("--map", "FILE", "The station's multipath map. Only --clean does without.");
+        Option<bool> clean = new("--clean")
+        {
+            Description = "Do what a clean mount does: correct the code too, and hold back signals that cannot be trusted.",
+        };
 
-        Command command = new Command("correct", "Correct a recording or a RINEX file.") { input, output, map, Flags.Nav }.With(
+        Command command = new Command("correct", "Correct a recording or a RINEX file.") { input, output, map, clean, Flags.Nav }.With(
             Flags.OfCorrector);
         command.SetAction(call =>
         {
-            (string path, string target, string mapPath) = (call.GetRequiredValue(input), call.GetValue(output)!, call.GetValue(map)!);
-            MultipathMap loaded = StreamInput.LoadMap(mapPath);
+            (string path, string target, string? mapPath) = (call.GetRequiredValue(input), call.GetValue(output)!, call.GetValue(map));
+            if (mapPath is null && !call.GetValue(clean))
+            {
+                throw new UsageException("Option '--map' is required. Only --clean works without a map.");
+            }
+
+            MultipathMap? loaded = mapPath is null ? null : StreamInput.LoadMap(mapPath);
             OrbitStore orbits = StreamInput.LoadOrbits(call);
             CorrectorOptions options = Flags.CorrectorOptionsOf(call) with { IsRecording = path != Recording.StandardStream };
             bool hasOrbits = call.GetValue(Flags.Nav) is [_, ..];
             using FileCorrection file = new(path);
+            if (file.IsRinex && !hasOrbits)
+            {
+                throw new UsageException($"{path}: RINEX observations hold no orbits. Give a navigation file with --nav.");
+            }
+
+            if (call.GetValue(clean))
+            {
+                Clean(file, target, orbits, loaded, Path.GetFileName(mapPath), options);
+                return;
+            }
+
             if (file.IsRinex)
             {
-                RinexCorrector rinex = hasOrbits ? new(orbits, loaded, Path.GetFileName(mapPath), options.Assumed.Position)
-                    : throw new UsageException($"{path}: RINEX observations hold no orbits. Give a navigation file with --nav.");
-                file.RunRinex(target, rinex).ToList().ForEach(problem => Terminal.Warn($"{problem} It was copied as it is."));
+                RinexCorrector rinex = new(orbits, loaded!, Path.GetFileName(mapPath)!, options.Assumed.Position);
+                WarnOfCopied(file.RunRinex(target, rinex));
                 Count("RINEX", rinex.Phases, rinex.Explain);
                 WarnOf(rinex.RefusedOrbits);
                 return;
@@ -50,6 +69,36 @@ internal static class CorrectCommand
             Summarise(corrector);
         });
         return command;
+    }
+
+    private static void Clean(
+        FileCorrection file, string target, OrbitStore orbits, MultipathMap? map, string? mapName, CorrectorOptions options)
+    {
+        if (file.IsRinex)
+        {
+            RinexCleaner rinex = new(orbits, map, mapName, options.Assumed.Position);
+            WarnOfCopied(file.CleanRinex(target, rinex));
+            CleanSummary.Print("RINEX", rinex.Counts, map, rinex.Station);
+            WarnOf(rinex.RefusedOrbits);
+            return;
+        }
+
+        StreamCleaner cleaner = new(orbits, map, options);
+        file.CleanRtcm(target, cleaner, TimeProvider.System);
+        CleanSummary.Print($"{cleaner.Stream.Frames} frames", cleaner.Counts, map, cleaner.Station);
+        WarnOf(cleaner.RefusedOrbits);
+        if (cleaner.Stream.DamagedFrames > 0)
+        {
+            Console.Error.WriteLine($"  {cleaner.Stream.DamagedFrames} damaged frames were copied as they are.");
+        }
+    }
+
+    private static void WarnOfCopied(IEnumerable<string> problems)
+    {
+        foreach (string problem in problems)
+        {
+            Terminal.Warn($"{problem} It was copied as it is.");
+        }
     }
 
     private static void Count(string input, OutcomeCounts phases, Func<Outcome, string> explain)

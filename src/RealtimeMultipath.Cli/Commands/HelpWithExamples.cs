@@ -17,6 +17,7 @@ internal sealed class HelpWithExamples(HelpAction usual) : SynchronousCommandLin
         "serve rtmultipath.json",
         "serve --source ntrip://user:secret@receiver.example/ROOF --map maps/ROOF.map --mount ROOF",
         "correct roof.rtcm3 -o corrected.rtcm3 --map maps/ROOF.map",
+        "correct roof.rtcm3 -o clean.rtcm3 --clean",
         "inspect ntrip://user:secret@receiver.example/ROOF --map maps/ROOF.map",
         "replay roof.rtcm3 --mount ROOF --listen 127.0.0.1:2102",
         "probe ntrip://receiver.example/ROOF ntrip://127.0.0.1/ROOF --duration 60",

@@ -1,8 +1,10 @@
 using RealtimeMultipath.Correction.Decoding;
+using RealtimeMultipath.Correction.Orbits;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
+using RealtimeMultipath.Rtcm.Stations;
 
 namespace RealtimeMultipath.Correction.Cleaning;
 
@@ -59,6 +61,15 @@ internal sealed class StreamCleaner : IMessageHandler
     public Action<Exception>? OnFault { get; set; }
 
     public CleanCounts Counts => _cleaner.Counts;
+
+    /// <summary>The framing beneath, for its format and counts.</summary>
+    public RtcmRewriter Stream => _framer;
+
+    /// <inheritdoc cref="StreamDecoder.Station"/>
+    public StationInfo Station => _decoder.Station;
+
+    /// <inheritdoc cref="StreamDecoder.RefusedOrbits"/>
+    public IReadOnlyList<RefusedOrbit> RefusedOrbits => _decoder.RefusedOrbits;
 
     /// <summary>Why the map is not in use, or <see cref="Outcome.Corrected"/> if it is.</summary>
     public Outcome MapOutcome { get; private set; }

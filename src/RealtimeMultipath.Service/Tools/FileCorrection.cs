@@ -1,4 +1,5 @@
 using RealtimeMultipath.Correction;
+using RealtimeMultipath.Correction.Cleaning;
 using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rinex.Observations;
 using RealtimeMultipath.Rtcm.Framing;
@@ -42,13 +43,49 @@ public sealed class FileCorrection : IDisposable
 
     /// <returns>The damaged lines, which are copied as they are.</returns>
     /// <exception cref="InputException">The input cannot be corrected or copied whole, or the output cannot be written.</exception>
-    public IEnumerable<string> RunRinex(string output, RinexCorrector corrector)
+    public IEnumerable<string> RunRinex(string output, RinexCorrector corrector) => RewriteRinex(output, corrector.Run);
+
+    public void Dispose() => _content.Dispose();
+
+    /// <exception cref="InputException">The input is no RTCM 3, or the output cannot be written.</exception>
+    internal void CleanRtcm(string output, StreamCleaner cleaner, TimeProvider time) => WriteTo(output, target =>
+    {
+        void Write(ReadOnlySpan<byte> cleaned)
+        {
+            if (cleaner.IsRefusing)
+            {
+                throw new InputException($"{Recording.NameOf(_input)}: {StreamCleaner.Rtcm2Refusal}.");
+            }
+
+            // Standard input may be a live stream.
+            target.Write(cleaned);
+            target.Flush();
+        }
+
+        byte[]? start = null;
+        foreach (ReadOnlyMemory<byte> block in Recording.Blocks(_content, _kind, _input))
+        {
+            start ??= block.ToArray();
+            Write(cleaner.Push(block.Span, GpsTime.FromUtc(time.GetUtcNow())));
+        }
+
+        Write(cleaner.Flush());
+        if (cleaner.Stream.Format == RtcmFormat.Unknown)
+        {
+            throw Recording.NotRtcm(_input, start);
+        }
+    });
+
+    /// <inheritdoc cref="RunRinex"/>
+    internal IEnumerable<string> CleanRinex(string output, RinexCleaner cleaner) => RewriteRinex(output, cleaner.Run);
+
+    private IEnumerable<string> RewriteRinex(string output, Action<ObservationReader, Stream> rewrite)
     {
         ObservationReader reader = new(_content, Recording.NameOf(_input));
         WriteTo(output, target =>
         {
             BufferedStream buffered = new(target, 1 << 16);
-            corrector.Run(reader, buffered);
+            rewrite(reader, buffered);
             buffered.Flush();
             if (reader.Problems.ContentLost)
             {
@@ -57,8 +94,6 @@ public sealed class FileCorrection : IDisposable
         });
         return reader.Problems.Messages;
     }
-
-    public void Dispose() => _content.Dispose();
 
     private static string FinalPathOf(string path) =>
         (File.Exists(path) ? File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);
