@@ -18,24 +18,24 @@ public sealed class EpochTracker
 
     public bool InEpoch { get; private set; }
 
-    public static bool IsObservation(int type) =>
-        type is (>= 18 and <= 21) or (>= 1001 and <= 1004) or (>= 1009 and <= 1012) || MsmLayout.IsMsm(type);
+    public static bool IsObservation(int type) => type is >= 18 and <= 21 || ObservationFormat.Of(type) is not null;
 
     public EpochStep Step(in Message message)
     {
         int type = message.KnownType;
         ReadOnlySpan<byte> body = message.Body;
-        if (!IsObservation(type) || FlagOffset(type) >= body.Length * 8)
+        ObservationFormat? format = ObservationFormat.Of(type);
+        int flag = FlagOffset(format);
+        if (!IsObservation(type) || flag >= body.Length * 8)
         {
             return default;
         }
 
-        bool more = Bits.IsSet(body, FlagOffset(type)), breaksOff = false;
-        if (message.Format == RtcmFormat.Rtcm3)
+        bool more = Bits.IsSet(body, flag), breaksOff = false;
+        if (format is not null)
         {
-            // The last 27 bits of the tag, which both GLONASS families share.
-            int system = type <= 1004 ? 0 : type <= 1012 ? 1 : (type - 1070) / 10;
-            long tag = Bits.Read(body, FlagOffset(type) - 27, 27) + 1;
+            int system = (int)format.System;
+            long tag = format.Header.Read(body, DataField.Milliseconds) + 1;
             breaksOff = _tags[system] != 0 && _tags[system] != tag;
             if (breaksOff || !more)
             {
@@ -55,16 +55,14 @@ public sealed class EpochTracker
     internal static void MarkLast(in Message message)
     {
         int stride = message.Format == RtcmFormat.Rtcm2 ? Rtcm2BlockBits : message.Body.Length * 8;
-        for (int bit = FlagOffset(message.Type); bit < message.Body.Length * 8; bit += stride)
+        for (int bit = FlagOffset(ObservationFormat.Of(message.Type)); bit < message.Body.Length * 8; bit += stride)
         {
             Bits.Write(message.Body, bit, 1, 0);
         }
     }
 
-    private static int FlagOffset(int type) =>
-        type <= 21 ? Rtcm2FirstBlock
-        : type is >= 1009 and <= 1012 ? 51
-        : MsmLayout.MoreFollowsOffset;
+    /// <param name="format">Null for RTCM 2.</param>
+    private static int FlagOffset(ObservationFormat? format) => format?.Header[DataField.MoreFollows].Offset ?? Rtcm2FirstBlock;
 
     [InlineArray(GnssSystems.Count)]
     private struct Tags

@@ -56,4 +56,8 @@ internal sealed class FieldTable
     public ReadOnlySpan<FieldFormat> Fields => _present;
 
     public ref readonly FieldFormat this[DataField field] => ref _byField[(int)field];
+
+    /// <summary>Reads a field of a table that opens the payload.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Read(ReadOnlySpan<byte> payload, DataField field) => this[field].ReadAt(payload, this[field].Offset);
 }

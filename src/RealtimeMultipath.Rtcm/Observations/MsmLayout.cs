@@ -15,9 +15,8 @@ public readonly record struct MsmLayout(GnssSystem System, int Kind, ulong Satel
     public const int SignalMaskOffset = 137;
     public const int CellMaskOffset = 169;
     public const double RoughRangeMetres = Physics.LightMillisecondMetres / 1024;
-    private const int FirstBase = 1070;
 
-    public int Type => FirstBase + (10 * (int)System) + Kind;
+    public int Type => ObservationFormat.MsmType(System, Kind);
 
     public int Satellites => BitOperations.PopCount(SatelliteMask);
 
@@ -25,42 +24,46 @@ public readonly record struct MsmLayout(GnssSystem System, int Kind, ulong Satel
 
     public int Cells => BitOperations.PopCount(CellMask);
 
-    public PhaseField Phase => Kind >= 6 ? PhaseField.MsmFine : PhaseField.Msm;
+    public PhaseField Phase => PhaseField.Of(Format);
 
     /// <summary>Whole milliseconds of range, 8 bits a satellite. Kinds 1 to 3 have none.</summary>
-    public int WholeRangeOffset => CellMaskOffset + (Satellites * Signals);
+    public int WholeRangeOffset => SatelliteColumn(Format, DataField.WholeRange);
 
     /// <summary>Range in 1/1024 ms, 10 bits a satellite.</summary>
-    public int RoughRangeOffset => WholeRangeOffset + (Satellites * (Kind < 4 ? 0 : HasRates ? 12 : 8));
+    public int RoughRangeOffset => SatelliteColumn(Format, DataField.RoughRange);
 
-    public int CodeOffset => RoughRangeOffset + (Satellites * (HasRates ? 24 : 10));
+    public int CodeOffset => SignalColumn(Format, DataField.Code);
 
-    public int CodeWidth => Kind == 2 ? 0 : Kind >= 6 ? 20 : 15;
+    public int CodeWidth => Format.Signal[DataField.Code].Width;
 
     /// <summary>One count of the fine code.</summary>
-    public double CodeMetres => Physics.LightMillisecondMetres / (1L << (Kind >= 6 ? 29 : 24));
+    public double CodeMetres => Format.Signal[DataField.Code].Unit;
 
-    public int PhaseOffset => CodeOffset + (Cells * CodeWidth);
+    public int PhaseOffset => SignalColumn(Format, DataField.Phase);
 
-    public int LockOffset => PhaseOffset + (Cells * Phase.Width);
+    public int LockOffset => SignalColumn(Format, DataField.Lock);
 
-    public int LockWidth => Kind >= 6 ? 10 : 4;
+    public int LockWidth => Format.Signal[DataField.Lock].Width;
 
-    public int StrengthOffset => LockOffset + (Cells * (LockWidth + 1));
+    public int StrengthOffset => SignalColumn(Format, DataField.Strength);
 
-    public int StrengthWidth => Kind < 4 ? 0 : Kind >= 6 ? 10 : 6;
+    public int StrengthWidth => Format.Signal[DataField.Strength].Width;
 
-    public int TotalBits => Kind == 1 ? PhaseOffset : StrengthOffset + (Cells * (StrengthWidth + (HasRates ? 15 : 0)));
+    public int TotalBits => BitsOf(Format);
 
-    private bool HasRates => Kind is 5 or 7;
+    /// <summary>The first bit after the masks.</summary>
+    internal int DataOffset => CellMaskOffset + (Satellites * Signals);
 
-    public static bool IsMsm(int type) => type is > FirstBase and < FirstBase + 70 && type % 10 is >= 1 and <= 7;
+    // The fields after the header are the same in all systems. The clamp gives a default instance a table too.
+    private ObservationFormat Format => ObservationFormat.Of(ObservationFormat.MsmType(GnssSystem.Gps, Math.Clamp(Kind, 1, 7)))!;
+
+    public static bool IsMsm(int type) => ObservationFormat.Of(type) is { IsMsm: true };
 
     /// <summary>False if the masks do not fit the payload. Surplus bytes are allowed: u-blox receivers send them.</summary>
     public static bool TryRead(ReadOnlySpan<byte> payload, int type, out MsmLayout layout)
     {
         layout = default;
-        if (payload.Length * 8 < CellMaskOffset)
+        if (ObservationFormat.Of(type) is not { IsMsm: true } format || payload.Length * 8 < CellMaskOffset)
         {
             return false;
         }
@@ -73,26 +76,17 @@ public readonly record struct MsmLayout(GnssSystem System, int Kind, ulong Satel
             return false;
         }
 
-        layout = new MsmLayout(
-            (GnssSystem)((type - FirstBase) / 10),
-            type % 10,
-            satellites,
-            signals,
-            Bits.Mask(payload, CellMaskOffset, places));
-        return payload.Length * 8 >= layout.TotalBits;
+        layout = new MsmLayout(format.System, type % 10, satellites, signals, Bits.Mask(payload, CellMaskOffset, places));
+        return payload.Length * 8 >= layout.BitsOf(format);
     }
 
-    internal TimeTag ReadTag(ReadOnlySpan<byte> payload)
-    {
-        // The weekday that GLONASS sends may be "unknown", and is not needed.
-        if (System == GnssSystem.Glonass)
-        {
-            return new TimeTag(System, TimeSpan.FromMilliseconds(Bits.Read(payload, EpochOffset + 3, 27)), TimeTag.Day);
-        }
+    /// <summary>Where the first satellite's value of a field lies.</summary>
+    internal int SatelliteColumn(ObservationFormat format, DataField field) => DataOffset + (Satellites * format.Satellite[field].Offset);
 
-        // In the first 14 s of a GPS week, some receivers let BeiDou time go negative.
-        long milliseconds = Bits.Read(payload, EpochOffset, 30);
-        bool negative = System == GnssSystem.BeiDou && milliseconds >= (1 << 30) - 14_000;
-        return new TimeTag(System, TimeSpan.FromMilliseconds(milliseconds - (negative ? 1 << 30 : 0)), GpsTime.WeekLength);
-    }
+    /// <summary>Where the first signal's value of a field lies.</summary>
+    internal int SignalColumn(ObservationFormat format, DataField field) =>
+        DataOffset + (Satellites * format.Satellite.TotalBits) + (Cells * format.Signal[field].Offset);
+
+    private int BitsOf(ObservationFormat format) =>
+        DataOffset + (Satellites * format.Satellite.TotalBits) + (Cells * format.Signal.TotalBits);
 }

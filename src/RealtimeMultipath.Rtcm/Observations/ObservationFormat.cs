@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace RealtimeMultipath.Rtcm.Observations;
 
 /// <summary>
@@ -56,7 +58,11 @@ internal sealed class ObservationFormat
     /// <param name="kind">1 to 7.</param>
     public static int MsmType(GnssSystem system, int kind) => MsmBase + (10 * (int)system) + kind;
 
-    /// <summary>The tag for a count of <see cref="DataField.Milliseconds"/>. The weekday of GLONASS is not needed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TimeTag ReadTag(ReadOnlySpan<byte> payload) => TagOf(Header.Read(payload, DataField.Milliseconds));
+
+    /// <summary>The tag for a count of <see cref="DataField.Milliseconds"/>. GLONASS may send "unknown" for its weekday.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TimeTag TagOf(long milliseconds)
     {
         // In the first 14 s of a GPS week, some receivers let BeiDou time go negative.
@@ -71,11 +77,14 @@ internal sealed class ObservationFormat
 
     /// <param name="id">A place in an MSM's satellite mask, from 1, or the number in a legacy block.</param>
     /// <returns>Null for a legacy number that names no satellite.</returns>
-    public Satellite? SatelliteOf(int id) => id switch
+    public Satellite? SatelliteOf(int id) =>
+        IsMsm ? new Satellite(System, (byte)(System == GnssSystem.Sbas ? id + 19 : id)) : LegacySatelliteOf(System, id);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Satellite? LegacySatelliteOf(GnssSystem system, int id) => id switch
     {
-        _ when IsMsm => new Satellite(System, (byte)(System == GnssSystem.Sbas ? id + 19 : id)),
-        >= 1 and <= 32 => new Satellite(System, (byte)id),
-        >= 40 and <= 58 when System == GnssSystem.Gps => new Satellite(GnssSystem.Sbas, (byte)(id - 20)),
+        >= 1 and <= 32 => new Satellite(system, (byte)id),
+        >= 40 and <= 58 when system == GnssSystem.Gps => new Satellite(GnssSystem.Sbas, (byte)(id - 20)),
         _ => null,
     };
 

@@ -101,7 +101,7 @@ internal sealed partial class ObservationMessage
         }
 
         ReadMasks(layout);
-        int bit = ReadColumns(payload, layout.WholeRangeOffset, _format.Satellite, SatelliteCount);
+        int bit = ReadColumns(payload, layout.DataOffset, _format.Satellite, SatelliteCount);
         ReadColumns(payload, bit, _format.Signal, SignalCount);
         return true;
     }

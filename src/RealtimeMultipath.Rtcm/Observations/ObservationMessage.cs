@@ -94,6 +94,16 @@ internal sealed partial class ObservationMessage
         }
     }
 
+    /// <summary>False where an MSM marks the range of this signal's satellite as invalid, which leaves it no code and no phase.</summary>
+    public bool HasRange(int signal) => !double.IsNaN(RangeMetres(SatelliteRowOf(signal)));
+
+    /// <summary>The lock time as it is sent. It grows with the time, also where a receiver goes beyond the end of the scale.</summary>
+    public int LockIndicatorOf(int signal)
+    {
+        _ = SatelliteRowOf(signal);
+        return TableOf(signal)[DataField.Lock].IsPresent ? At(DataField.Lock, signal) : 0;
+    }
+
     /// <summary>Sets the time tag on the scale of the message's system, and the weekday of a GLONASS MSM.</summary>
     public void SetTime(GpsTime time)
     {

@@ -25,7 +25,7 @@ internal readonly record struct ObservedSignal(Satellite? Satellite, char BandDi
     /// <summary>How fast the phase grows. Only MSM5 and MSM7 have it.</summary>
     public double RateMetresPerSecond { get; init; } = double.NaN;
 
-    /// <summary>The phase has been unbroken for at least this long.</summary>
+    /// <summary>The phase has been unbroken for at least this long. Also NaN where a receiver counts past the end of the scale.</summary>
     public double LockMilliseconds { get; init; } = double.NaN;
 
     /// <summary>The phase may be off by half a cycle. Legacy messages cannot say so.</summary>

@@ -7,9 +7,9 @@ namespace RealtimeMultipath.Rtcm.Observations;
 /// <param name="Wraps">The field rolls over by design, and has no value that means invalid.</param>
 public readonly record struct PhaseField(int Width, double Unit, bool InCycles = false, bool Wraps = false)
 {
-    internal static readonly PhaseField Legacy = new(20, 0.0005);
-    internal static readonly PhaseField Msm = new(22, Physics.LightMillisecondMetres / (1L << 29));
-    internal static readonly PhaseField MsmFine = new(24, Physics.LightMillisecondMetres / (1L << 31));
+    internal static readonly PhaseField Legacy = From(ObservationFormat.Of(1004)!.Signal);
+    internal static readonly PhaseField Msm = From(ObservationFormat.Of(1074)!.Signal);
+    internal static readonly PhaseField MsmFine = From(ObservationFormat.Of(1077)!.Signal);
 
     // RTCM 2 counts against range: RINEX phase is −raw/256. Removing multipath therefore adds.
     internal static readonly PhaseField Type18 = new(32, -1.0 / 256, InCycles: true, Wraps: true);
@@ -29,4 +29,11 @@ public readonly record struct PhaseField(int Width, double Unit, bool InCycles =
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Holds(long value) => Wraps || (value > Invalid && value < -Invalid);
+
+    internal static PhaseField Of(ObservationFormat format) =>
+        !format.IsMsm ? Legacy
+        : format.Signal[DataField.Phase].Width == MsmFine.Width ? MsmFine
+        : Msm;
+
+    private static PhaseField From(FieldTable table) => new(table[DataField.Phase].Width, table[DataField.Phase].Unit);
 }

@@ -38,6 +38,9 @@ public sealed class PhaseIndex
     private (int Offset, int Stride, int Width, double Metres) _range;
     private (int Offset, int Stride, int Width, double Metres) _wholeRange;
 
+    // That of the latest RTCM 3 message.
+    private ObservationFormat _format = ObservationFormat.Of(1004)!;
+
     // In RTCM 3 the header places every field. Outside MSM, each satellite's block then starts with its number.
     private (int HeaderBits, int BlockBits) _layout;
 
@@ -56,12 +59,11 @@ public sealed class PhaseIndex
     {
         _satelliteCount = _slotCount = 0;
         int type = message.KnownType;
-        bool? fits = type switch
+        bool? fits = ObservationFormat.Of(type) switch
         {
-            18 or 20 => ReadRtcm2(message),
-            (>= 1001 and <= 1004) or (>= 1009 and <= 1012) => ReadLegacy(message.Data, type),
-            _ when MsmLayout.IsMsm(type) && type % 10 != 1 => ReadMsm(message.Data, type),
-            _ => null,
+            null => type is 18 or 20 ? ReadRtcm2(message) : null,
+            { IsMsm: false } format => ReadLegacy(message.Data, format),
+            { } format => format.Signal[DataField.Phase].IsPresent ? ReadMsm(message.Data, format) : null,
         };
 
         // A day that ends in a leap second is one second longer.
@@ -96,7 +98,7 @@ public sealed class PhaseIndex
     /// <summary>Whether this index of an RTCM 3 payload holds for another too: the same header, time tag, satellites and signals.</summary>
     public bool HoldsFor(ReadOnlySpan<byte> indexed, ReadOnlySpan<byte> other)
     {
-        const int NumberBits = 6;
+        int numberBits = _format.Satellite[DataField.SatelliteId].Width;
         (int header, int block) = _layout;
         if (indexed.Length != other.Length || !indexed[..(header >> 3)].SequenceEqual(other[..(header >> 3)]))
         {
@@ -106,7 +108,7 @@ public sealed class PhaseIndex
         long difference = (indexed[(header - 1) >> 3] ^ other[(header - 1) >> 3]) >> (-header & 7);
         for (int bit = header; bit < header + (_satelliteCount * block); bit += block)
         {
-            difference |= Bits.Read(indexed, bit, NumberBits) ^ Bits.Read(other, bit, NumberBits);
+            difference |= Bits.Read(indexed, bit, numberBits) ^ Bits.Read(other, bit, numberBits);
         }
 
         return difference == 0;
@@ -116,22 +118,26 @@ public sealed class PhaseIndex
     public void Retag(Span<byte> indexed, TimeSpan offset)
     {
         long milliseconds = (offset + Tag.Period).Ticks % Tag.Period.Ticks / TimeSpan.TicksPerMillisecond;
-        bool isGlonass = Tag.System == GnssSystem.Glonass;
-        Bits.Write(indexed, MsmLayout.EpochOffset + (isGlonass && _layout.BlockBits == 0 ? 3 : 0), isGlonass ? 27 : 30, milliseconds);
+        ref readonly FieldFormat field = ref _format.Header[DataField.Milliseconds];
+        Bits.Write(indexed, field.Offset, field.Width, milliseconds);
         Tag = Tag with { Offset = TimeSpan.FromMilliseconds(milliseconds) };
     }
 
-    private bool ReadMsm(ReadOnlySpan<byte> payload, int type)
+    private bool ReadMsm(ReadOnlySpan<byte> payload, ObservationFormat format)
     {
-        if (!MsmLayout.TryRead(payload, type, out MsmLayout layout))
+        if (!MsmLayout.TryRead(payload, format.Type, out MsmLayout layout))
         {
             return false;
         }
 
-        Tag = layout.ReadTag(payload);
-        (_field, _layout) = (layout.Phase, (layout.WholeRangeOffset, 0));
-        _range = (layout.RoughRangeOffset, 10, 10, MsmLayout.RoughRangeMetres);
-        _wholeRange = layout.Kind >= 4 ? (layout.WholeRangeOffset, 8, 8, Physics.LightMillisecondMetres) : default;
+        ref readonly FieldFormat rough = ref format.Satellite[DataField.RoughRange];
+        ref readonly FieldFormat whole = ref format.Satellite[DataField.WholeRange];
+        Tag = format.ReadTag(payload);
+        _format = format;
+        _field = PhaseField.Of(format);
+        _layout = (layout.DataOffset, 0);
+        _range = (layout.SatelliteColumn(format, DataField.RoughRange), rough.Width, rough.Width, rough.Unit);
+        _wholeRange = (layout.SatelliteColumn(format, DataField.WholeRange), whole.Width, whole.Width, whole.Unit);
 
         Span<Band?> bands = stackalloc Band?[32];
         Span<byte> ids = stackalloc byte[32];
@@ -145,7 +151,7 @@ public sealed class PhaseIndex
         }
 
         int firstNumber = layout.System == GnssSystem.Sbas ? 20 : 1;
-        int offset = layout.PhaseOffset;
+        int offset = layout.SignalColumn(format, DataField.Phase);
         int width = _field.Width;
         int slot = 0;
         ulong cells = layout.CellMask;
@@ -173,57 +179,51 @@ public sealed class PhaseIndex
         return true;
     }
 
-    private bool ReadLegacy(ReadOnlySpan<byte> payload, int type)
+    private bool ReadLegacy(ReadOnlySpan<byte> payload, ObservationFormat format)
     {
-        // Bits per satellite, and the places of the two phases in them; 0 where there is no L2.
-        (int size, int l1, int l2) = type switch
-        {
-            1001 => (58, 31, 0),
-            1002 => (74, 31, 0),
-            1003 => (101, 31, 74),
-            1004 => (125, 31, 90),
-            1009 => (64, 37, 0),
-            1010 => (79, 37, 0),
-            1011 => (107, 37, 80),
-            _ => (130, 37, 95),
-        };
-        bool glonass = type >= 1009;
-        int header = glonass ? 61 : 64;
+        int header = format.Header.TotalBits;
         if (payload.Length * 8 < header)
         {
             return false;
         }
 
-        int end = header + (size * (int)Bits.Read(payload, header - 9, 5));
+        int size = format.BlockBits;
+        int end = header + (size * format.Header.Read(payload, DataField.SatelliteCount));
         if (payload.Length * 8 < end)
         {
             return false;
         }
 
-        Tag = glonass
-            ? new TimeTag(GnssSystem.Glonass, TimeSpan.FromMilliseconds(Bits.Read(payload, 24, 27)), TimeTag.Day)
-            : new TimeTag(GnssSystem.Gps, TimeSpan.FromMilliseconds(Bits.Read(payload, 24, 30)), GpsTime.WeekLength);
-        (_field, _layout) = (PhaseField.Legacy, (header, size));
-        _range = glonass ? (header + 12, size, 25, 0.02) : (header + 7, size, 24, 0.02);
-        _wholeRange = type % 2 == 0
-            ? (header + l1 + 27, size, glonass ? 7 : 8, Physics.LightMillisecondMetres * (glonass ? 2 : 1))
-            : default;
+        ref readonly FieldFormat rough = ref format.Satellite[DataField.RoughRange];
+        ref readonly FieldFormat whole = ref format.Satellite[DataField.WholeRange];
+        Tag = format.ReadTag(payload);
+        _format = format;
+        _field = PhaseField.Legacy;
+        _layout = (header, size);
+        _range = (header + rough.Offset, size, rough.Width, rough.Unit);
+        _wholeRange = (header + whole.Offset, size, whole.Width, whole.Unit);
+
+        GnssSystem system = format.System;
+        (Band firstBand, Band secondBand) = system == GnssSystem.Glonass ? (Band.G1, Band.G2) : (Band.L1, Band.L2);
+        int carriers = format.Carriers;
+        int numberBits = format.Satellite[DataField.SatelliteId].Width;
+        int firstPhase = format.Satellite[DataField.Phase].Offset;
+        int secondPhase = format.Satellite.TotalBits + format.Signal[DataField.Phase].Offset;
+        int satellites = 0;
+        int slot = 0;
         for (int block = header; block < end; block += size)
         {
-            byte id = (byte)Bits.Read(payload, block, 6);
-            AddSatellite(l2 == 0 ? 1 : 2, id switch
+            Satellite? satellite = ObservationFormat.LegacySatelliteOf(system, (int)Bits.Read(payload, block, numberBits));
+            _satellites[satellites++] = new SatelliteSlots(satellite, (byte)slot, (byte)carriers);
+            _slots[slot++] = new PhaseSlot(firstBand, (short)(block + firstPhase));
+            if (carriers == 2)
             {
-                >= 1 and <= 32 => new Satellite(Tag.System, id),
-                >= 40 and <= 58 when !glonass => new Satellite(GnssSystem.Sbas, (byte)(id - 20)),
-                _ => null,
-            });
-            _slots[_slotCount++] = new PhaseSlot(glonass ? Band.G1 : Band.L1, (short)(block + l1));
-            if (l2 != 0)
-            {
-                _slots[_slotCount++] = new PhaseSlot(glonass ? Band.G2 : Band.L2, (short)(block + l2));
+                _slots[slot++] = new PhaseSlot(secondBand, (short)(block + secondPhase));
             }
         }
 
+        _satelliteCount = satellites;
+        _slotCount = slot;
         return true;
     }
 
@@ -261,13 +261,13 @@ public sealed class PhaseIndex
         {
             byte id = (byte)Bits.Read(body, block + 3, 5);
             bool trusted = Bits.IsSet(body, block + 2) == glonass && !(glonass && id == 0);
-            AddSatellite(1, trusted ? new Satellite(Tag.System, id == 0 ? (byte)32 : id) : null);
+            AddSatellite(trusted ? new Satellite(Tag.System, id == 0 ? (byte)32 : id) : null);
             _slots[_slotCount++] = new PhaseSlot(band, (short)(block + BlockBits - _field.Width));
         }
 
         return true;
     }
 
-    private void AddSatellite(int slots, Satellite? satellite) =>
-        _satellites[_satelliteCount++] = new SatelliteSlots(satellite, (byte)_slotCount, (byte)slots);
+    private void AddSatellite(Satellite? satellite) =>
+        _satellites[_satelliteCount++] = new SatelliteSlots(satellite, (byte)_slotCount, Count: 1);
 }

@@ -29,94 +29,83 @@ public sealed class SignalDecoder
 {
     // The older messages come after every MSM signal, so that one satellite's carriers are not taken from two families.
     private const int NonMsmRank = 32;
+    private const double Type19Metres = 0.02;
 
+    // In RTCM 3 the latest lock time, and in RTCM 2 the latest count of slips.
     private readonly Dictionary<(Satellite, Band, char Attribute, int Type), long> _locks = [];
     private readonly List<DecodedSignal> _signals = [];
+    private readonly ObservationMessage _message = new();
 
     /// <returns>Valid until the next call.</returns>
     public IReadOnlyList<DecodedSignal> Decode(in Message message, PhaseIndex index)
     {
         _signals.Clear();
-        ReadOnlySpan<byte> body = message.Body;
-        int type = message.Type;
-        MsmLayout msm = default;
-        if (type is not (18 or 19 or 1002 or 1004 or 1010 or 1012)
-            && !(MsmLayout.IsMsm(type) && MsmLayout.TryRead(body, type, out msm) && msm.Kind >= 4))
+        if (message.KnownType is 18 or 19)
         {
-            return _signals;
+            DecodeRtcm2(message.Body, message.Type, index);
         }
-
-        for (int i = 0; i < index.Satellites.Length; i++)
+        else if (message.Format == RtcmFormat.Rtcm3 && _message.TryRead(message.Data) && _message.HasWholeRanges)
         {
-            SatelliteSlots slots = index.Satellites[i];
-            for (int cell = slots.First; slots.Satellite is { } satellite && cell < slots.First + slots.Count; cell++)
-            {
-                PhaseSlot slot = index.Slots[cell];
-                long raw = Bits.ReadSigned(body, slot.BitOffset, index.Field.Width);
-                Reading reading =
-                    type < 20 ? ReadRtcm2(body, type, slot.BitOffset, raw)
-                    : type < 1070
-                        ? ReadLegacy(
-                            body,
-                            type >= 1009,
-                            index.Slots[slots.First].BitOffset,
-                            slot.BitOffset,
-                            index.RoughRangeMetres(body, i)!.Value)
-                    : ReadMsm(body, msm, i, cell, slot.SignalId, index.RoughRangeMetres(body, i)!.Value);
-                if (slot.Band is not { } band || reading.Base is null)
-                {
-                    continue;
-                }
-
-                // In RTCM 3 a lock time that falls, or is zero, marks a slip. RTCM 2 counts them.
-                bool known = _locks.TryGetValue((satellite, band, reading.Attribute, type), out long before);
-                bool lost = type != 19 && known && (type == 18 ? reading.Lock != before : reading.Lock < before || reading.Lock == 0);
-                _locks[(satellite, band, reading.Attribute, type)] = reading.Lock;
-                double? phase =
-                    type != 19 && index.Field.IsValid(raw) && !reading.HalfCycle ? reading.Base + (raw * index.Field.Unit) : null;
-                int rank = SignalChoice.RankOf(band, reading.Attribute) + (type < 1070 ? NonMsmRank : 0);
-                _signals.Add(new DecodedSignal(satellite, band, rank, reading.Code, phase, index.Field.InCycles, lost)
-                {
-                    StrengthDbHz = reading.StrengthDbHz > 0 ? reading.StrengthDbHz : null,
-                    Attribute = reading.Attribute,
-                });
-            }
+            DecodeRtcm3();
         }
 
         return _signals;
     }
 
-    private static Reading ReadRtcm2(ReadOnlySpan<byte> body, int type, int offset, long raw) =>
-        new(Bits.IsSet(body, offset - 15) ? 'P' : 'C', 0, type == 19 ? (uint)raw * 0.02 : null, Bits.Read(body, offset - 5, 5));
+    private static double? NullIfNaN(double value) => double.IsNaN(value) ? null : value;
 
-    // Both phases hang on the L1 pseudorange.
-    private static Reading ReadLegacy(ReadOnlySpan<byte> body, bool glonass, int firstOffset, int offset, double modulo)
+    private void DecodeRtcm3()
     {
-        double range = modulo + (Bits.Read(body, firstOffset + 27, glonass ? 7 : 8) * Physics.LightMillisecondMetres * (glonass ? 2 : 1));
-        long difference = offset == firstOffset ? 0 : Bits.ReadSigned(body, offset - 14, 14);
-        char attribute = offset == firstOffset ? "CP"[(int)Bits.Read(body, offset - (glonass ? 31 : 25), 1)]
-            : (glonass ? "CPPP" : "XPDW")[(int)Bits.Read(body, offset - 16, 2)];
-        return new Reading(attribute, range, difference == -8192 ? null : range + (difference * 0.02), Bits.Read(body, offset + 20, 7))
+        for (int i = 0; i < _message.SignalCount; i++)
         {
-            StrengthDbHz = Bits.Read(body, offset + 27 + (offset != firstOffset ? 0 : glonass ? 7 : 8), 8) / 4f,
-        };
+            ObservedSignal signal = _message[i];
+            if (signal is not { Satellite: { } satellite, Band: { } band } || !_message.HasRange(i))
+            {
+                continue;
+            }
+
+            // A lock time that falls, or is zero, marks a slip.
+            int lockTime = _message.LockIndicatorOf(i);
+            bool lost = ExchangeLock(satellite, band, signal.Attribute, _message.Type, lockTime) is { } before
+                && (lockTime < before || lockTime == 0);
+            double? phase = signal.HalfCycle ? null : NullIfNaN(signal.PhaseMetres);
+            int rank = SignalChoice.RankOf(band, signal.Attribute) + (_message.IsMsm ? 0 : NonMsmRank);
+            _signals.Add(new DecodedSignal(satellite, band, rank, NullIfNaN(signal.CodeMetres), phase, PhaseInCycles: false, lost)
+            {
+                StrengthDbHz = (float?)NullIfNaN(signal.StrengthDbHz),
+                Attribute = signal.Attribute,
+            });
+        }
     }
 
-    private static Reading ReadMsm(ReadOnlySpan<byte> body, MsmLayout layout, int satellite, int cell, int signalId, double modulo)
+    // Each satellite has one slot. Its P-code flag lies 15 bits before the value, and its count of slips in the last 5 of them.
+    private void DecodeRtcm2(ReadOnlySpan<byte> body, int type, PhaseIndex index)
     {
-        long whole = Bits.Read(body, layout.WholeRangeOffset + (8 * satellite), 8);
-        double? rough = whole == 255 ? null : (whole * Physics.LightMillisecondMetres) + modulo;
-        long fine = Bits.ReadSigned(body, layout.CodeOffset + (cell * layout.CodeWidth), layout.CodeWidth);
-        return new Reading(
-            MsmSignals.AttributeOf(layout.System, signalId),
-            rough,
-            fine == -1L << (layout.CodeWidth - 1) ? null : rough + (fine * layout.CodeMetres),
-            Bits.Read(body, layout.LockOffset + (cell * layout.LockWidth), layout.LockWidth),
-            Bits.IsSet(body, layout.LockOffset + (layout.Cells * layout.LockWidth) + cell),
-            Bits.Read(body, layout.StrengthOffset + (cell * layout.StrengthWidth), layout.StrengthWidth) / (layout.Kind >= 6 ? 16f : 1));
+        foreach (SatelliteSlots slots in index.Satellites)
+        {
+            PhaseSlot slot = index.Slots[slots.First];
+            if (slots.Satellite is not { } satellite || slot.Band is not { } band)
+            {
+                continue;
+            }
+
+            bool isPhase = type == 18;
+            long raw = Bits.ReadSigned(body, slot.BitOffset, index.Field.Width);
+            char attribute = Bits.IsSet(body, slot.BitOffset - 15) ? 'P' : 'C';
+            long slips = Bits.Read(body, slot.BitOffset - 5, 5);
+            bool lost = isPhase && ExchangeLock(satellite, band, attribute, type, slips) is { } before && before != slips;
+            double? code = isPhase ? null : (uint)raw * Type19Metres;
+            double? phase = isPhase ? raw * index.Field.Unit : null;
+            int rank = SignalChoice.RankOf(band, attribute) + NonMsmRank;
+            _signals.Add(new DecodedSignal(satellite, band, rank, code, phase, index.Field.InCycles, lost) { Attribute = attribute });
+        }
     }
 
-    /// <param name="Base">What the phase field is added to; null if that is invalid.</param>
-    private readonly record struct Reading(
-        char Attribute, double? Base, double? Code, long Lock, bool HalfCycle = false, float StrengthDbHz = 0);
+    /// <returns>The value before, if there was one.</returns>
+    private long? ExchangeLock(Satellite satellite, Band band, char attribute, int type, long value)
+    {
+        bool isKnown = _locks.TryGetValue((satellite, band, attribute, type), out long before);
+        _locks[(satellite, band, attribute, type)] = value;
+        return isKnown ? before : null;
+    }
 }
