@@ -1,5 +1,4 @@
 using RealtimeMultipath.Gnss;
-using RealtimeMultipath.Rtcm;
 using RealtimeMultipath.Rtcm.Observations;
 
 namespace RealtimeMultipath.Simulation.Signals;
@@ -11,47 +10,53 @@ internal sealed record Measurement(Satellite Satellite, SignalMeasurement[] Sign
 /// <summary>Encodes MSM6, which has the finest phase and needs no Doppler. Every satellite has every signal.</summary>
 internal static class MsmWriter
 {
-    private const int LongLock = 600;
+    // Two hours, since a simulated satellite is taken to have been tracked from before its first epoch.
+    private const double LongLockMilliseconds = 7_340_032;
+    private const double StrengthStepDbHz = 1.0 / 16;
 
-    /// <param name="measurements">In rising order of satellite.</param>
+    // Stations are simulated side by side.
+    [ThreadStatic]
+    private static ObservationMessage? _message;
+
+    /// <returns>The payload.</returns>
     public static byte[] Encode(Constellation constellation, GpsTime time, IReadOnlyList<Measurement> measurements, bool moreFollows)
     {
-        int signals = constellation.SignalIds.Length;
-        int cells = measurements.Count * signals;
-        var layout = new MsmLayout(
-            constellation.System,
-            Kind: 6,
-            measurements.Aggregate(0UL, (mask, measurement) => mask | (1UL << (64 - measurement.Satellite.Number))),
-            constellation.SignalIds.Aggregate(0U, (mask, id) => mask | (1U << (32 - id))),
-            cells == 0 ? 0 : ulong.MaxValue << (64 - cells));
-
-        byte[] payload = new byte[(layout.TotalBits + 7) / 8];
-        Bits.Write(payload, 0, 12, layout.Type);
-        long weekday = layout.System == GnssSystem.Glonass ? (long)(time - time.LeapOffset + GpsTime.GlonassLead).Calendar.DayOfWeek : 0;
-        Bits.Write(payload, MsmLayout.EpochOffset, 30, (weekday << 27) | (long)TimeTag.Of(layout.System, time).Offset.TotalMilliseconds);
-        Bits.Write(payload, MsmLayout.MoreFollowsOffset, 1, moreFollows ? 1 : 0);
-        Bits.Write(payload, MsmLayout.SignalMaskOffset, 32, layout.SignalMask);
-        for (int i = 0; i < measurements.Count; i++)
+        GnssSystem system = constellation.System;
+        ObservationMessage message = _message ??= new ObservationMessage();
+        message.Start(ObservationFormat.MsmType(system, kind: 6), time);
+        message.MoreFollows = moreFollows;
+        foreach (int id in constellation.SignalIds)
         {
-            Measurement measurement = measurements[i];
-            long rough = (long)Math.Round(measurement.Signals[0].CodeMetres / MsmLayout.RoughRangeMetres);
-            Bits.Write(payload, MsmLayout.SatelliteMaskOffset + measurement.Satellite.Number - 1, 1, 1);
-            Bits.Write(payload, layout.WholeRangeOffset + (i * 8), 8, rough >> 10);
-            Bits.Write(payload, layout.RoughRangeOffset + (i * 10), 10, rough);
-            long Fine(double metres, double unit) => (long)Math.Round((metres - (rough * MsmLayout.RoughRangeMetres)) / unit);
-            for (int signal = 0; signal < signals; signal++)
+            message.TryAnnounce(MsmSignals.DigitOf(system, id), MsmSignals.AttributeOf(system, id));
+        }
+
+        foreach (Measurement measurement in measurements)
+        {
+            for (int signal = 0; signal < constellation.SignalIds.Length; signal++)
             {
-                int cell = (i * signals) + signal;
-                SignalMeasurement values = measurement.Signals[signal];
-                void Put(int offset, int width, long value) => Bits.Write(payload, offset + (cell * width), width, value);
-                Put(MsmLayout.CellMaskOffset, 1, 1);
-                Put(layout.CodeOffset, layout.CodeWidth, Fine(values.CodeMetres, layout.CodeMetres));
-                Put(layout.PhaseOffset, layout.Phase.Width, Fine(values.PhaseMetres, layout.Phase.Unit));
-                Put(layout.LockOffset, layout.LockWidth, values.LostLock ? 0 : LongLock);
-                Put(layout.StrengthOffset, layout.StrengthWidth, (long)(values.StrengthDbHz * 16));
+                Add(message, measurement.Satellite, constellation.SignalIds[signal], measurement.Signals[signal]);
             }
         }
 
+        byte[] payload = new byte[message.PayloadBytes];
+        message.WritePayload(payload);
         return payload;
+    }
+
+    private static void Add(ObservationMessage message, Satellite satellite, int signalId, SignalMeasurement values)
+    {
+        char digit = MsmSignals.DigitOf(message.System, signalId);
+        char attribute = MsmSignals.AttributeOf(message.System, signalId);
+        AddResult result = message.Add(new ObservedSignal(satellite, digit, attribute)
+        {
+            CodeMetres = values.CodeMetres,
+            PhaseMetres = values.PhaseMetres,
+            LockMilliseconds = values.LostLock ? 0 : LongLockMilliseconds,
+            StrengthDbHz = Math.Floor(values.StrengthDbHz / StrengthStepDbHz) * StrengthStepDbHz,
+        });
+        if (result != AddResult.Added)
+        {
+            throw new InvalidOperationException($"MSM6 cannot take signal {digit}{attribute} of {satellite}: {result}.");
+        }
     }
 }
