@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
 using RealtimeMultipath.Calibration.Reading;
@@ -12,25 +11,14 @@ using RealtimeMultipath.Simulation.Network;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 
-/// <summary>Opens the files of tests/Released. The expected values are read off those files with other tools.</summary>
+/// <summary>Opens the files of tests/Released/version-1. The expected values are read off those files with other tools.</summary>
 public sealed class ReleasedFormatsTests : IDisposable
 {
     private static readonly DateTimeOffset Written = new(2026, 12, 24, 9, 23, 0, default);
 
     private readonly Scratch _scratch = new();
 
-    public ReleasedFormatsTests()
-    {
-        string released = Outside.InRepository("tests/Released/version-1");
-        foreach (string path in Directory.GetFiles(released, "*", SearchOption.AllDirectories))
-        {
-            using FileStream file = File.OpenRead(path);
-            using Stream content = path.EndsWith(".gz", StringComparison.Ordinal) ? new GZipStream(file, CompressionMode.Decompress) : file;
-            using MemoryStream bytes = new();
-            content.CopyTo(bytes);
-            _scratch.Write(Path.GetRelativePath(released, path).Replace(".gz", ""), bytes.ToArray());
-        }
-    }
+    public ReleasedFormatsTests() => ReleasedFiles.Expand("version-1", _scratch);
 
     private string Map => _scratch["data/maps/DESS/1.map.csv"];
 
