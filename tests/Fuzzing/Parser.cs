@@ -30,6 +30,8 @@ internal sealed record Parser(string Name, Func<byte[]> Sample, Action<byte[]> C
         OfText("sourcetable", () => Samples.Sourcetable, CheckSourcetable),
         new("rtcm2", () => [0, .. Samples.Rtcm2Frames()], input => CheckRtcm(WithParity(input), OnlyPhase.InRtcm2)),
         new("rtcm3", Samples.Rtcm3, input => CheckRtcm(WithCrcs(input), OnlyPhase.InRtcm3)),
+        new("msm", () => Samples.Observations(1077), ObservationEdits.Check),
+        new("legacy", () => Samples.Observations(1004), ObservationEdits.Check),
     ];
 
     private static readonly Lazy<MultipathMap> Flat = new(() => MultipathMap.Sample(
@@ -53,10 +55,10 @@ internal sealed record Parser(string Name, Func<byte[]> Sample, Action<byte[]> C
         }
     }
 
+    public static void Require(bool holds, string property) => _ = holds ? 0 : throw new InvalidOperationException($"Not so: {property}.");
+
     private static Parser OfText(string name, Func<string> sample, Action<byte[]> check) =>
         new(name, () => Encoding.UTF8.GetBytes(sample()), check);
-
-    private static void Require(bool holds, string property) => _ = holds ? 0 : throw new InvalidOperationException($"Not so: {property}.");
 
     private static OrbitStore Store()
     {

@@ -4,6 +4,7 @@ using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rinex.Observations;
+using RealtimeMultipath.Rtcm.Observations;
 using RealtimeMultipath.Simulation;
 using RealtimeMultipath.Simulation.Network;
 using RealtimeMultipath.Simulation.Signals;
@@ -104,6 +105,29 @@ internal static class Samples
         return NaiveRtcm3.Without(
             [.. station.NextEpoch(Start), .. station.NextEpoch(Start.AddSeconds(1))],
             frame => frame.EphemerisOf() is not null && orbits++ % 9 != 0);
+    }
+
+    /// <summary>The payload of a GPS observation message with five satellites on two carriers.</summary>
+    public static byte[] Observations(int type)
+    {
+        ObservationMessage message = new();
+        message.Start(type, Start);
+        for (byte number = 1; number <= 5; number++)
+        {
+            double metres = 2e7 + (number * 765_432.1);
+            ObservedSignal first = new(new Satellite(GnssSystem.Gps, number), '1', 'C')
+            {
+                CodeMetres = metres,
+                PhaseMetres = metres + 12,
+                RateMetresPerSecond = 99.9 * number,
+                LockMilliseconds = 60_000,
+                StrengthDbHz = 45,
+            };
+            message.Add(first);
+            message.Add(first with { BandDigit = '2', Attribute = 'W', CodeMetres = metres + 3 });
+        }
+
+        return ObservationEdits.PayloadOf(message);
     }
 
     /// <summary>The content of RTCM 2 frames, without parity: phases and ranges on both carriers.</summary>
