@@ -6,7 +6,8 @@ namespace RealtimeMultipath.Accuracy;
 
 /// <summary>
 /// Turns the epochs of a RINEX file, in order, into signals that an MSM can hold. RINEX has no lock times, so they are counted here:
-/// from the last flag of lost lock, the last epoch without the phase, or the last gap in the file.
+/// from the last flag of lost lock, the last epoch without the phase, or the last gap in the file. A code that an MSM cannot
+/// hold beside the satellite's others is left out.
 /// </summary>
 /// <param name="glonassChannels">For satellites whose channel the header lacks. Without a channel there is no phase.</param>
 internal sealed class RinexSignals(IReadOnlyDictionary<Satellite, int> glonassChannels)
@@ -14,6 +15,9 @@ internal sealed class RinexSignals(IReadOnlyDictionary<Satellite, int> glonassCh
     // An MSM reaches 292 m for a code and 1171 m for a phase from the satellite's rough range. That range is free, to steps of 293 m.
     private const double MaxCodeDistanceMetres = 145;
     private const double MaxPhaseDistanceMetres = 1000;
+
+    // Receivers now and then log a code that is seconds off. An MSM holds under 255 light-milliseconds.
+    private const double MaxCodeMetres = 254 * Physics.LightMillisecondMetres;
 
     private readonly Dictionary<(Satellite, char Digit, char Attribute), Arc> _arcs = [];
     private GpsTime? _previous;
@@ -98,7 +102,8 @@ internal sealed class RinexSignals(IReadOnlyDictionary<Satellite, int> glonassCh
             ObservedSignal signal = reading.Signal;
             readings[(digit, attribute)] = types[column].Code[0] switch
             {
-                'C' or 'P' => reading with { Signal = signal with { CodeMetres = value.Value } },
+                'C' or 'P' when value.Value is > 0 and < MaxCodeMetres =>
+                    reading with { Signal = signal with { CodeMetres = value.Value } },
                 'D' => reading with { Signal = signal with { RateMetresPerSecond = -value.Value * signal.WavelengthMetres } },
                 'S' => reading with { Signal = signal with { StrengthDbHz = value.Value } },
                 'L' => reading with { Phase = value },
