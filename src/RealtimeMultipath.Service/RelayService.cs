@@ -58,7 +58,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _accessLog = new AccessLog(time, logger);
         _caster = new NtripCaster(time, logger, _accessLog.Add);
         _unattended = new UnattendedJobs(_orbits, time, logger);
-        _stations = new StationSet(_caster, _orbits, _dialler, time, logger);
+        _stations = new StationSet(_caster, _orbits, _dialler, _unattended.Alarms, time, logger);
         (_jobs, _sampling) = (new JobQueue(time, logger), new JobQueue(time, logger));
         if (settings.Cluster is { } cluster)
         {

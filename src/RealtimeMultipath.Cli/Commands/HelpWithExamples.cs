@@ -16,6 +16,7 @@ internal sealed class HelpWithExamples(HelpAction usual) : SynchronousCommandLin
         "init --from ntrip://user:secret@caster.example --mount DESS --mount MAGD",
         "serve rtmultipath.json",
         "serve --source ntrip://user:secret@receiver.example/ROOF --map maps/ROOF.map --mount ROOF",
+        "serve --source tcp://localhost:5016 --mount ROOF --clean",
         "correct roof.rtcm3 -o corrected.rtcm3 --map maps/ROOF.map",
         "correct roof.rtcm3 -o clean.rtcm3 --clean",
         "inspect ntrip://user:secret@receiver.example/ROOF --map maps/ROOF.map",

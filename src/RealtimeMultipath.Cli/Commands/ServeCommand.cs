@@ -24,6 +24,11 @@ internal static class ServeCommand
         SourceAddress.Parse);
     private static readonly Option<string?> Map = Flags.PathOption("--map", "FILE", "The station's multipath map.");
     private static readonly Option<string?> Mount = Flags.Mount("The mount for the corrected stream.");
+    private static readonly Option<bool> Clean = new("--clean")
+    {
+        Description = "Serve NAME_CLEAN as well, for rovers: code corrected too, untrustworthy signals held back. It needs no map.",
+    };
+
     private static readonly Option<string[]> Nav = new("--nav")
     {
         HelpName = "FILE|URL",
@@ -55,6 +60,7 @@ internal static class ServeCommand
             Source,
             Map,
             Mount,
+            Clean,
             Flags.Listen,
             Flags.Web,
             Nav,
@@ -96,7 +102,8 @@ internal static class ServeCommand
         if (RuntimeFeature.IsDynamicCodeCompiled)
         {
             // A task, so that no failure of it can end the service: frames would only wait for the compiler themselves.
-            _ = Task.Factory.StartNew(CompileFramePath, default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            bool cleans = settings.Stations.Any(station => station.HasCleanMounts);
+            _ = Task.Factory.StartNew(() => CompileFramePath(cleans), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         }
 
         // From the first moment: unhandled, the signal would end the process. On Windows it means that the console is closing.
@@ -133,17 +140,20 @@ internal static class ServeCommand
         await serving;
     }
 
-    private static void CompileFramePath()
+    private static void CompileFramePath(bool cleans)
     {
         (SimulatedStation station, GpsTime now) = (SimulatedStation.Example(seed: 1), GpsTime.FromUtc(DateTimeOffset.UtcNow));
-        WarmUp.Run([.. Enumerable.Range(0, 4).Select(second => station.NextEpoch(now.AddSeconds(second)))], () => Thread.Sleep(5));
+        byte[][] epochs = [.. Enumerable.Range(0, 4).Select(second => station.NextEpoch(now.AddSeconds(second)))];
+        WarmUp.Run(epochs, () => Thread.Sleep(5), cleans);
     }
 
     private static ServiceSettings FromFlags(ParseResult call)
     {
-        if (call.GetValue(Source) is not { } source || call.GetValue(Map) is not { } map || call.GetValue(Mount) is not { } mount)
+        string? map = call.GetValue(Map);
+        bool cleans = call.GetValue(Clean);
+        if (call.GetValue(Source) is not { } source || (map is null && !cleans) || call.GetValue(Mount) is not { } mount)
         {
-            throw new UsageException("serve needs a configuration file, or all of --source, --map and --mount.");
+            throw new UsageException("serve needs a configuration file, or all of --source, --map and --mount. --clean needs no map.");
         }
 
         CorrectorOptions corrector = Flags.CorrectorOptionsOf(call);
@@ -157,6 +167,7 @@ internal static class ServeCommand
                 {
                     Source = source,
                     MapPath = map,
+                    CleanMount = cleans ? UsageException.Guard(() => SettingValues.ParseMount($"{mount}_CLEAN")) : null,
                     Corrector = corrector,
                     SendGga = corrector.Assumed.Position is not null,
                 },

@@ -14,12 +14,25 @@ internal sealed class FrameSplicer
     // How much of the original stream has been spliced.
     private long _place;
 
-    public void Replace(in Message original, ObservationMessage replacement)
+    // By how much all replacements so far have shortened the stream.
+    private long _savedBytes;
+
+    /// <summary>How much <see cref="Splice"/> has given so far.</summary>
+    public long SplicedBytes { get; private set; }
+
+    /// <returns>The same message, at its place in the spliced stream.</returns>
+    public Message Keep(in Message original) => new(original.Format, original.Data, original.End - _savedBytes);
+
+    /// <returns>The replacement, at its place in the spliced stream. It is valid until the next call.</returns>
+    public Message Replace(in Message original, ObservationMessage replacement)
     {
-        int newBytes = replacement.WriteFrame(_frames.GetSpan(ObservationMessage.MaxFrameBytes));
+        Span<byte> frame = _frames.GetSpan(ObservationMessage.MaxFrameBytes);
+        int newBytes = replacement.WriteFrame(frame);
         _frames.Advance(newBytes);
         long start = original.End - Rtcm3Frame.CrcBytes - original.Data.Length - Rtcm3Frame.HeaderBytes;
         _replacements.Add((start, original.End, newBytes));
+        _savedBytes += original.End - start - newBytes;
+        return new Message(original.Format, frame[Rtcm3Frame.HeaderBytes..(newBytes - Rtcm3Frame.CrcBytes)], original.End - _savedBytes);
     }
 
     /// <param name="original">The next stretch of the stream. It holds all frames that were replaced since the last call.</param>
@@ -39,6 +52,7 @@ internal sealed class FrameSplicer
 
         _output.Write(original[copied..]);
         _place += original.Length;
+        SplicedBytes += _output.WrittenCount;
         _replacements.Clear();
         _frames.ResetWrittenCount();
         return _output.WrittenSpan;

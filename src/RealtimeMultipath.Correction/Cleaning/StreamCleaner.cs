@@ -60,6 +60,12 @@ internal sealed class StreamCleaner : IMessageHandler
     /// <summary>If set, it is told of an exception within a message, which then leaves without signals. All signals start afresh.</summary>
     public Action<Exception>? OnFault { get; set; }
 
+    /// <summary>Is told <see cref="IStreamListener.OnRelease"/>, and nothing else. Places count in the clean stream.</summary>
+    public IStreamListener? Listener { get; set; }
+
+    /// <summary>The place in the clean stream at which the next output begins.</summary>
+    public long OutputPlace => _splicer.SplicedBytes;
+
     public CleanCounts Counts => _cleaner.Counts;
 
     /// <summary>The framing beneath, for its format and counts.</summary>
@@ -131,11 +137,8 @@ internal sealed class StreamCleaner : IMessageHandler
             }
         }
 
-        if (isObservation)
-        {
-            _splicer.Replace(message, _message);
-        }
-
+        Message leaving = isObservation ? _splicer.Replace(message, _message) : _splicer.Keep(message);
+        Listener?.OnRelease(leaving, _decoder.Time);
         return false;
     }
 

@@ -9,8 +9,12 @@ namespace RealtimeMultipath.Correction.Dating;
 /// One stream's view of the orbits. Its ephemerides go into the shared store only when their date is sure, its ranges fit them, and they
 /// agree with what is there. The others serve this stream alone, so it can neither spoil its neighbours nor be spoilt by them.
 /// </summary>
-internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool authoritative)
+/// <param name="onlyReads">Nothing is added to the store. What it lacks serves this stream alone.</param>
+internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool authoritative, bool onlyReads)
 {
+    // Two ephemerides for one instant differ by metres.
+    private const double SameOrbitMetres = 1000;
+
     private const int MaxRemembered = 1024;
     private static readonly TimeSpan FreshSpan = TimeSpan.FromHours(12);
 
@@ -52,7 +56,7 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
     {
         if (OwnOf(orbit) is { Standing: not Standing.Own } own)
         {
-            bool isDisputed = own.Standing != Standing.Unchecked && store.Add(orbit.Ephemeris) == OrbitVerdict.Disputed;
+            bool isDisputed = own.Standing != Standing.Unchecked && Share(orbit.Ephemeris, overrules: false) == OrbitVerdict.Disputed;
             Set(orbit.Ephemeris.Satellite, isDisputed ? own with { Standing = Standing.Own } : null);
         }
     }
@@ -149,7 +153,7 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
             bool waits = _isCheckable[(int)ephemeris.Satellite.System] && !authoritative;
             Standing? standing = !sure ? Standing.Own
                 : waits ? Standing.Waiting
-                : store.Add(ephemeris, authoritative) switch
+                : Share(ephemeris, authoritative) switch
                 {
                     OrbitVerdict.Disputed => Standing.Own,
                     OrbitVerdict.Added when !authoritative => Standing.Unchecked,
@@ -159,6 +163,20 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
                 ephemeris.Satellite,
                 standing is { } kept ? new Private(new Orbit(ephemeris), message.Format, message.Data.ToArray(), kept) : null);
         }
+    }
+
+    private OrbitVerdict Share(Ephemeris ephemeris, bool overrules)
+    {
+        if (!onlyReads)
+        {
+            return store.Add(ephemeris, overrules);
+        }
+
+        GpsTime time = ephemeris.ReferenceTime;
+        bool isKnown = store.Find(ephemeris.Satellite, time) is { } known
+            && known.ReferenceTime == time
+            && known.Ephemeris.PositionAt(time).DistanceTo(ephemeris.PositionAt(time)) < SameOrbitMetres;
+        return isKnown ? OrbitVerdict.AlreadyKnown : OrbitVerdict.Disputed;
     }
 
     private void Set(Satellite satellite, Private? own) => (_private[satellite.Index], _changes) = (own, _changes + 1);

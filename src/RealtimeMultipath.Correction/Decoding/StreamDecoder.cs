@@ -37,7 +37,7 @@ internal sealed class StreamDecoder : IMessageHandler
         _chooser = new OrbitChooser(store);
         _options = options;
         _date = new StreamDate(options.Date, options.IsRecording);
-        _orbits = new StreamOrbits(store, _date, options.IsOrbitSource);
+        _orbits = new StreamOrbits(store, _date, options.IsOrbitSource, options.IsSecondDecoder);
         UpdateStation();
     }
 
@@ -155,7 +155,7 @@ internal sealed class StreamDecoder : IMessageHandler
         StartDate? start = _options.Date is not null && Time is { } latest ? new StartDate(latest, HasHour: true) : _options.Date;
         _date = new StreamDate(start, _options.IsRecording);
         _date.SetClock(_clock);
-        _orbits = new StreamOrbits(_store, _date, _options.IsOrbitSource);
+        _orbits = new StreamOrbits(_store, _date, _options.IsOrbitSource, _options.IsSecondDecoder);
     }
 
     /// <summary>

@@ -15,7 +15,7 @@ internal sealed class MountSections(Section commonFields)
     private static readonly string[] OutputKeys = ["TcpListen", "PushTo", "StationMessagesFirst", "Sourcetable", .. AddedMessages.Keys];
 
     private static readonly string[] KeysOfBase =
-        ["Fallbacks", "Map", "RawMount", "FilteredMounts", .. OutputKeys, "Calibrate", "CorrectType20"];
+        ["Fallbacks", "Map", "RawMount", "CleanMount", "FilteredMounts", .. OutputKeys, "Calibrate", "CorrectType20"];
 
     // What a filter changes is not handed down to its mount.
     private static readonly StreamField[] OfContent =
@@ -55,6 +55,7 @@ internal sealed class MountSections(Section commonFields)
         {
             Role = role,
             RawMount = station["RawMount"].Exists ? station["RawMount"].Parse(NewMount) : null,
+            CleanMount = station["CleanMount"].Exists ? station["CleanMount"].Parse(NewMount) : null,
             Output = output,
             FilteredMounts = Array.ConvertAll(station["FilteredMounts"].Items(), filtered => ReadFiltered(filtered, output)),
             Source = station["Source"].Exists ? station["Source"].Parse(SourceAddress.Parse) : null,
@@ -177,18 +178,20 @@ internal sealed class MountSections(Section commonFields)
 
     private FilteredSettings ReadFiltered(Section filtered, OutputSettings station)
     {
-        string mount = filtered.WithKeys(["Mount", "Keep", "Drop", .. OutputKeys])["Mount"].Parse(NewMount);
+        string mount = filtered.WithKeys(["Mount", "Keep", "Drop", "Clean", .. OutputKeys])["Mount"].Parse(NewMount);
         (int First, int Last)[] keep = filtered["Keep"].ParseAll(MessageSet.ParseRange),
             drop = filtered["Drop"].ParseAll(MessageSet.ParseRange);
         static bool Holds((int First, int Last)[] ranges, int type) => ranges.Any(range => type >= range.First && type <= range.Last);
-        return keep.Length + drop.Length == 0 && !filtered["AddMessages"].Exists
-            ? throw filtered.Problem("needs message types to Keep or to Drop, or AddMessages.")
+        bool isClean = filtered["Clean"].Flag() ?? false;
+        return keep.Length + drop.Length == 0 && !filtered["AddMessages"].Exists && !isClean
+            ? throw filtered.Problem("needs message types to Keep or to Drop, or AddMessages, or Clean.")
             : new FilteredSettings(
                 mount,
                 new MessageSet(type => (keep.Length == 0 || Holds(keep, type)) && !Holds(drop, type)),
                 ReadOutput(
                     filtered,
-                    station with { Sourcetable = station.Sourcetable.ExceptBy(OfContent, pair => pair.Key).ToDictionary() }));
+                    station with { Sourcetable = station.Sourcetable.ExceptBy(OfContent, pair => pair.Key).ToDictionary() }),
+                isClean);
     }
 
     private string NewMount(string name) =>

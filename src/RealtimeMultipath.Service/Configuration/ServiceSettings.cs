@@ -52,7 +52,7 @@ public sealed record ServiceSettings
     internal FileStamp? Origin { get; init; }
 
     public IEnumerable<string> MountNames => Stations
-        .SelectMany(station => station.Outputs.Select(output => output.Mount).Append(station.RawMount))
+        .SelectMany(station => station.Outputs.Select(output => output.Mount).Append(station.RawMount).Append(station.CleanMount))
         .OfType<string>()
         .Concat(NearestMounts.Select(nearest => nearest.Mount));
 }

@@ -21,6 +21,9 @@ public sealed record StationSettings(string Mount)
     /// <summary>A second mount, which carries the stream as it came.</summary>
     public string? RawMount { get; init; }
 
+    /// <summary>A mount for rovers, on which the code is corrected too, and signals that cannot be trusted are held back.</summary>
+    internal string? CleanMount { get; init; }
+
     internal OutputSettings Output { get; init; } = new();
 
     internal IReadOnlyList<FilteredSettings> FilteredMounts { get; init; } = [];
@@ -58,7 +61,9 @@ public sealed record StationSettings(string Mount)
 
     internal Ecef? GgaPosition => SendGga ? Corrector.Assumed.Position ?? Map?.Header.Position : null;
 
-    /// <summary>The corrected mounts.</summary>
+    internal bool HasCleanMounts => CleanMount is not null || FilteredMounts.Any(filtered => filtered.IsClean);
+
+    /// <summary>The mounts that have output settings of their own.</summary>
     internal IEnumerable<(string Mount, OutputSettings Output)> Outputs =>
         IsServed ? FilteredMounts.Select(filtered => (filtered.Mount, filtered.Output)).Prepend((Mount, Output)) : [];
 }
@@ -81,4 +86,5 @@ internal sealed record OutputSettings
 /// <param name="Stored">Null unless calibration made it.</param>
 public sealed record MapOrigin(string Path, string Sha256, DateTimeOffset Written, StoredMap? Stored = null);
 
-internal sealed record FilteredSettings(string Mount, MessageSet Kept, OutputSettings Output);
+/// <param name="IsClean">Its messages are taken from the clean stream.</param>
+internal sealed record FilteredSettings(string Mount, MessageSet Kept, OutputSettings Output, bool IsClean = false);

@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Http;
 using Prometheus;
 using RealtimeMultipath.Calibration.Watching;
 using RealtimeMultipath.Correction;
+using RealtimeMultipath.Correction.Cleaning;
 using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Status;
 using RealtimeMultipath.Service.Web.Status;
@@ -25,6 +26,7 @@ internal sealed class MetricsPage
         page.AddService(status);
         page.AddStatus(status.Stations);
         page.AddStreams([.. view.Stations.Stations], view.Now);
+        page.AddCleaning(view.Stations.Stations);
         response.ContentType = PrometheusConstants.TextContentTypeWithVersionAndEncoding;
         return page._registry.CollectAndExportAsTextAsync(response.Body, response.HttpContext.RequestAborted);
     }
@@ -94,6 +96,36 @@ internal sealed class MetricsPage
                 (Outcome.Corrected, corrector.Phases[Outcome.Corrected])))
             {
                 phases.WithLabels(mount, outcome.Key()).IncTo(count);
+            }
+        }
+    }
+
+    private void AddCleaning(IEnumerable<Station> stations)
+    {
+        Gauge refused = Gauge("clean_refused", "1 while the clean mounts offer nothing, because the source sends RTCM 2.", "station");
+        Counter kept = Counter("clean_kept_total", "Signals that the clean stream sent on, each once an epoch.", "station");
+        Counter held = Counter("clean_held_total", "Signals that it held back, by reason.", "station", "reason");
+        Counter mapped = Counter("clean_corrected_total", "Of those kept: corrected by the map.", "station", "observable");
+        Counter unjudged = Counter("clean_unjudged_total", "Of those kept: without an orbit, a date or a position.", "station");
+        Counter restarts = Counter("clean_lock_restarts_total", "Of those kept: a new lock, as the phase may have wound.", "station");
+        foreach (Station station in stations)
+        {
+            if (station.Pipeline.Clean is not { } branch)
+            {
+                continue;
+            }
+
+            string mount = station.Settings.Mount;
+            CleanCounts counts = branch.Cleaner.Counts;
+            refused.WithLabels(mount).Set(branch.IsRefusing ? 1 : 0);
+            kept.WithLabels(mount).IncTo(counts.Kept);
+            mapped.WithLabels(mount, "phase").IncTo(counts.PhasesCorrected);
+            mapped.WithLabels(mount, "code").IncTo(counts.CodesMapped);
+            unjudged.WithLabels(mount).IncTo(counts.Unjudged);
+            restarts.WithLabels(mount).IncTo(counts.WindingRestarts);
+            foreach (HoldReason reason in HoldReasons.All)
+            {
+                held.WithLabels(mount, reason.Key()).IncTo(counts[reason]);
             }
         }
     }

@@ -7,7 +7,9 @@ using RealtimeMultipath.Rtcm.Observations;
 
 namespace RealtimeMultipath.Service.Live.Stations;
 
-/// <summary>Hands what leaves the corrector to a station's mounts, with the epochs marked. It runs on the station's thread.</summary>
+/// <summary>
+/// Hands what leaves the corrector, or the cleaner, to its mounts, with the epochs marked. It runs on the station's thread.
+/// </summary>
 internal sealed class Distributor : IStreamListener
 {
     private readonly EpochTracker _epochs = new();
@@ -139,7 +141,8 @@ internal sealed class Distributor : IStreamListener
             }
             else
             {
-                Publish(feed, feed.IsRaw ? ready.Original : ready.Edited, marks, CollectionsMarshal.AsSpan(_positionOffsets));
+                ReadOnlySpan<byte> block = feed.Kind == StreamKind.Raw ? ready.Original : ready.Edited;
+                Publish(feed, block, marks, CollectionsMarshal.AsSpan(_positionOffsets));
             }
         }
 

@@ -4,8 +4,16 @@ using RealtimeMultipath.Service.Cluster;
 
 namespace RealtimeMultipath.Service.Live.Stations;
 
+/// <summary>Which of a station's three streams a mount carries.</summary>
+internal enum StreamKind
+{
+    Corrected,
+    Raw,
+    Clean,
+}
+
 /// <summary>One of a station's mounts, and what it carries.</summary>
-internal sealed record MountFeed(Mount Mount, bool IsRaw = false, MessageFilter? Filter = null)
+internal sealed record MountFeed(Mount Mount, StreamKind Kind = StreamKind.Corrected, MessageFilter? Filter = null)
 {
     /// <summary>Set where the mount goes to a cluster too.</summary>
     public Packetiser? Packetiser { get; set; }

@@ -14,15 +14,15 @@ internal sealed record PlannedMount(MountFeed Feed, MessageSet? Kept, OutputSett
     public PublishedMount PublishOn(Node node)
     {
         Feed.Packetiser ??= node.PacketiserFor(Feed.Mount);
-        return new PublishedMount(Feed.Mount, Offer, IsStation: Feed is { IsRaw: false, Filter: null });
+        return new PublishedMount(Feed.Mount, Offer, IsStation: Feed is { Kind: StreamKind.Corrected, Filter: null });
     }
 }
 
 /// <summary>Works out a station's mounts. Those that keep their name and their kind stay the same objects, and keep their rovers.</summary>
 /// <param name="pushed">Where a pushing source's bytes go.</param>
-/// <param name="describe">The sourcetable's entry for a mount, by whether it is raw and what it keeps.</param>
+/// <param name="describe">The sourcetable's entry for a mount, by its kind and what it keeps.</param>
 internal sealed class MountPlanner(
-    MountFeed[] present, IStreamSink pushed, Func<bool, MessageSet?, StreamEntry> describe, TimeProvider time)
+    MountFeed[] present, IStreamSink pushed, Func<StreamKind, MessageSet?, StreamEntry> describe, TimeProvider time)
 {
     /// <returns>The corrected mount comes first.</returns>
     public PlannedMount[] Plan(StationSettings settings)
@@ -34,38 +34,63 @@ internal sealed class MountPlanner(
             main = main with { Offer = main.Offer with { Source = new PushSource(password, pushed, settings.NoDataTimeout) } };
         }
 
-        PlannedMount[] raw = settings.RawMount is { } name ? [Plan(name, RawTwinOf(settings.Output), isRaw: true)] : [];
-        return [main, .. raw, .. settings.FilteredMounts.Select(filtered => Plan(filtered.Mount, filtered.Output, kept: filtered.Kept))];
+        List<PlannedMount> mounts = [main];
+        if (settings.RawMount is { } raw)
+        {
+            mounts.Add(Plan(raw, TwinOf(settings.Output, StreamKind.Raw), StreamKind.Raw));
+        }
+
+        if (settings.CleanMount is { } clean)
+        {
+            mounts.Add(Plan(clean, TwinOf(settings.Output, StreamKind.Clean), StreamKind.Clean));
+        }
+
+        foreach (FilteredSettings filtered in settings.FilteredMounts)
+        {
+            mounts.Add(Plan(filtered.Mount, filtered.Output, filtered.IsClean ? StreamKind.Clean : StreamKind.Corrected, filtered.Kept));
+        }
+
+        return [.. mounts];
     }
 
-    private static OutputSettings RawTwinOf(OutputSettings output) => new()
+    /// <summary>The sourcetable's name for a station's stream of this kind.</summary>
+    public static string IdentifierOf(string station, StreamKind kind) => kind switch
     {
-        StationMessagesFirst = output.StationMessagesFirst,
-        Sourcetable = output.Sourcetable.ToDictionary(
-            pair => pair.Key, pair => pair.Key == StreamField.Identifier ? $"{pair.Value} uncorrected" : pair.Value),
+        StreamKind.Raw => $"{station} uncorrected",
+        StreamKind.Clean => $"{station} cleaned",
+        _ => station,
     };
 
-    private PlannedMount Plan(string name, OutputSettings output, bool isRaw = false, MessageSet? kept = null)
+    // Ports and pushes belong to one mount. Added messages are for rovers, and a raw mount stays as it came.
+    private static OutputSettings TwinOf(OutputSettings output, StreamKind kind) => new()
     {
-        MountFeed feed = Array.Find(present, old => old.Mount.Name == name && old.IsRaw == isRaw && (old.Filter is null) == (kept is null))
-            ?? Create(name, isRaw, kept is null ? null : new MessageFilter(kept), output.Added, describe, time);
+        StationMessagesFirst = output.StationMessagesFirst,
+        Added = kind == StreamKind.Raw ? null : output.Added,
+        Sourcetable = output.Sourcetable,
+    };
+
+    private PlannedMount Plan(string name, OutputSettings output, StreamKind kind = StreamKind.Corrected, MessageSet? kept = null)
+    {
+        MountFeed feed = Array.Find(present, old => old.Mount.Name == name && old.Kind == kind && (old.Filter is null) == (kept is null))
+            ?? Create(name, kind, kept is null ? null : new MessageFilter(kept), output.Added, describe, time);
         return new PlannedMount(feed, kept, output, new Offer(feed.Mount)
         {
             TcpListen = output.TcpListen,
             StationMessagesFirst = output.StationMessagesFirst,
-            Overrides = output.Sourcetable,
+            Overrides = output.Sourcetable.ToDictionary(
+                pair => pair.Key, pair => pair.Key == StreamField.Identifier ? IdentifierOf(pair.Value, kind) : pair.Value),
         });
     }
 
     // Static, so that a mount does not keep this planner, and with it the mounts before it, alive.
     private static MountFeed Create(
-        string name, bool isRaw, MessageFilter? filter, AddedMessages? added, Func<bool, MessageSet?, StreamEntry> describe,
+        string name, StreamKind kind, MessageFilter? filter, AddedMessages? added, Func<StreamKind, MessageSet?, StreamEntry> describe,
         TimeProvider time)
     {
         MountFeed? feed = null;
-        StreamEntry Describe() => describe(isRaw, filter?.Kept) is var entry && feed!.AddedTypes is [_, ..] types
+        StreamEntry Describe() => describe(kind, filter?.Kept) is var entry && feed!.AddedTypes is [_, ..] types
             ? entry with { Messages = $"{entry.Messages},{string.Join(',', types)}".TrimStart(',') }
             : entry;
-        return feed = new MountFeed(new Mount(name, time) { Describe = Describe }, isRaw, filter) { Added = added };
+        return feed = new MountFeed(new Mount(name, time) { Describe = Describe }, kind, filter) { Added = added };
     }
 }

@@ -17,7 +17,10 @@ internal readonly record struct RestoredState(StationInfo Info, Withdrawal Withd
 internal sealed class Station : IAsyncDisposable
 {
     private readonly StationInfo _restored;
+    private readonly OrbitStore _orbits;
+    private readonly Alarms _alarms;
     private readonly TimeProvider _time;
+    private readonly ILogger _logger;
     private readonly StationPipeline _pipeline;
     private readonly SourceSelector _sources;
     private readonly Lock _configuring = new();
@@ -25,8 +28,11 @@ internal sealed class Station : IAsyncDisposable
     private Withdrawal _withdrawn;
     private bool _hasCalled;
 
-    public Station(StationSettings settings, OrbitStore orbits, RestoredState restored, TimeProvider time, ILogger logger)
+    public Station(StationSettings settings, OrbitStore orbits, RestoredState restored, Alarms alarms, TimeProvider time, ILogger logger)
     {
+        _orbits = orbits;
+        _alarms = alarms;
+        _logger = logger;
         (Settings, _restored, _withdrawn, _time) = (settings, restored.Info, restored.Withdrawn, time);
         _pipeline = new StationPipeline(settings.Mount, new Corrector(orbits, AppliedMap(settings), OptionsOf(settings)), time, logger);
         _pipeline.IsServed = settings.IsServed;
@@ -107,7 +113,7 @@ internal sealed class Station : IAsyncDisposable
 
     /// <summary>It changes nothing.</summary>
     public PlannedMount[] Plan(StationSettings settings) =>
-        new MountPlanner(_pipeline.Output.Feeds, _sources.Pushed, Describe, _time).Plan(settings);
+        new MountPlanner(_pipeline.Feeds, _sources.Pushed, Describe, _time).Plan(settings);
 
     /// <param name="dialler">If null, no source is called yet, and only a pushing one is taken.</param>
     public async Task ApplyAsync(StationSettings settings, PlannedMount[] plan, CopyTargets copies, Dialler? dialler)
@@ -118,7 +124,9 @@ internal sealed class Station : IAsyncDisposable
             planned.Feed.Filter!.Kept = planned.Kept!;
         }
 
-        _pipeline.Output.Feeds = [.. plan.Select(planned => planned.Feed)];
+        ILookup<bool, MountFeed> isClean = plan.Select(planned => planned.Feed).ToLookup(feed => feed.Kind == StreamKind.Clean);
+        _pipeline.Output.Feeds = [.. isClean[false]];
+        SetCleanFeeds([.. isClean[true]]);
         _running ??= Task.Run(_pipeline.RunAsync);
         await CallAsync(dialler);
     }
@@ -136,6 +144,7 @@ internal sealed class Station : IAsyncDisposable
         await _sources.DisposeAsync();
         _pipeline.Complete();
         await (_running ?? Task.CompletedTask);
+        _pipeline.Clean?.Retire();
         HasEnded = true;
     }
 
@@ -148,6 +157,26 @@ internal sealed class Station : IAsyncDisposable
             Finding = settings.Map == Settings.Map && copies.Watchdog is not null ? Finding : null;
             (Settings, _pipeline.Output.Copier.Targets, _withdrawn) = (settings, copies, copies.Watchdog is null ? default : _withdrawn);
             _pipeline.Reconfigure(AppliedMap(settings), OptionsOf(settings));
+        }
+    }
+
+    // Cleaning costs time, so a station does it only while it has a clean mount.
+    private void SetCleanFeeds(MountFeed[] feeds)
+    {
+        lock (_configuring)
+        {
+            if (feeds.Length == 0)
+            {
+                _pipeline.Clean?.Retire();
+                _pipeline.Clean = null;
+                return;
+            }
+
+            // A cleaner that starts in mid-stream need not wait for the station to repeat its position.
+            CleanBranch branch = _pipeline.Clean
+                ?? new(Settings.Mount, _orbits, AppliedMap(Settings), OptionsOf(Settings) with { Assumed = Info }, _alarms, _logger);
+            branch.Output.Feeds = feeds;
+            _pipeline.Clean = branch;
         }
     }
 
@@ -182,12 +211,12 @@ internal sealed class Station : IAsyncDisposable
 
     private GgaPosition? Gga() => Settings.GgaPosition?.ToGga();
 
-    private StreamEntry Describe(bool raw, MessageSet? kept)
+    private StreamEntry Describe(StreamKind kind, MessageSet? kept)
     {
         Geodetic site = Info.Position is { } position ? Geodetic.From(position) : default;
         return _pipeline.Output.Profile.Describe(kept) with
         {
-            Identifier = raw ? $"{Settings.Mount} uncorrected" : Settings.Mount,
+            Identifier = MountPlanner.IdentifierOf(Settings.Mount, kind),
             LatitudeDegrees = site.LatitudeDegrees,
             LongitudeDegrees = site.LongitudeDegrees,
             Generator = Reported.Receiver,

@@ -28,6 +28,7 @@ internal sealed partial class StationPipeline : IStreamSink
     private readonly Lock _configuring = new();
     private readonly Lock _processing = new();
     private Corrector _corrector;
+    private volatile CleanBranch? _clean;
     private int _queued;
     private Release? _unreported;
     private volatile bool _isBehind;
@@ -42,6 +43,23 @@ internal sealed partial class StationPipeline : IStreamSink
     }
 
     public Distributor Output { get; } = new();
+
+    /// <summary>Null if the station has no clean mount. May be replaced from any thread, and applies from the next block.</summary>
+    public CleanBranch? Clean
+    {
+        get => _clean;
+        set
+        {
+            lock (_configuring)
+            {
+                _clean = value;
+                value?.SetConnected(Output.IsOnline);
+            }
+        }
+    }
+
+    /// <summary>All mounts, with the station's own first. For any thread.</summary>
+    public MountFeed[] Feeds => [.. Output.Feeds, .. _clean?.Output.Feeds ?? []];
 
     /// <inheritdoc cref="StationReporter.IsServed"/>
     public bool IsServed { get => _reporter.IsServed; set => _reporter.IsServed = value; }
@@ -70,12 +88,13 @@ internal sealed partial class StationPipeline : IStreamSink
         lock (_configuring)
         {
             (_corrector.Map, _corrector.Options) = (map, options);
+            _clean?.Reconfigure(map, options);
         }
     }
 
     public ValueTask ConnectedAsync()
     {
-        Output.SetOnline(true);
+        SetOnline(true);
         return default;
     }
 
@@ -103,6 +122,7 @@ internal sealed partial class StationPipeline : IStreamSink
         try
         {
             _corrector.Prepare();
+            _clean?.Prepare();
             Account();
         }
         catch (Exception e)
@@ -118,7 +138,7 @@ internal sealed partial class StationPipeline : IStreamSink
 
     public ValueTask DisconnectedAsync()
     {
-        Output.SetOnline(false);
+        SetOnline(false);
         return Enqueue(default);
     }
 
@@ -139,6 +159,15 @@ internal sealed partial class StationPipeline : IStreamSink
         {
             Idle();
             _reporter.Summarise(_corrector);
+        }
+    }
+
+    private void SetOnline(bool isOnline)
+    {
+        lock (_configuring)
+        {
+            Output.SetOnline(isOnline);
+            _clean?.SetConnected(isOnline);
         }
     }
 
@@ -195,6 +224,9 @@ internal sealed partial class StationPipeline : IStreamSink
         _reporter.NoteStation(_corrector);
         Output.Publish(ready, place, _corrector.Reported.Position);
         _unreported = new Release(now, arrivedAt, ready.Edited.IsEmpty || broken ? null : _time.GetTimestamp());
+
+        // Last, so that the other mounts do not wait for it.
+        _clean?.Process(data, now, isEnd, _corrector.Reported.Position);
     }
 
     // Left for an idle moment, so that the next station need not wait for it.

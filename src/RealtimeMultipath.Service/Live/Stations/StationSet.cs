@@ -7,7 +7,7 @@ using RealtimeMultipath.Service.Cluster;
 namespace RealtimeMultipath.Service.Live.Stations;
 
 /// <summary>All stations, the mounts made from them, and their pushes. A change touches only what differs.</summary>
-internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler dialler, TimeProvider time, ILogger logger)
+internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler dialler, Alarms alarms, TimeProvider time, ILogger logger)
     : IAsyncDisposable
 {
     private readonly TaskSet<(Mount Mount, SourceAddress Target, bool StationMessagesFirst)> _pushes = new((push, stop) =>
@@ -40,7 +40,7 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
             Station? old = _stations.GetValueOrDefault(wanted.Mount);
             Station station = old is not null && (old.Settings.Corrector.Date, old.Settings.Role) == (wanted.Corrector.Date, wanted.Role)
                 ? old
-                : new Station(wanted, orbits, Inherit(restore(wanted), old), time, logger);
+                : new Station(wanted, orbits, Inherit(restore(wanted), old), alarms, time, logger);
             plans.Add((station, wanted, station.Plan(wanted)));
 
             // A receiver may push the moment that the caster knows its mount.

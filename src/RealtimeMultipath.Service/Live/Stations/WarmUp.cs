@@ -34,26 +34,37 @@ public static class WarmUp
 
     /// <param name="epochs">A few of the present, with a position and orbits.</param>
     /// <param name="pause">Gives the runtime a few milliseconds to compile in.</param>
-    public static void Run(byte[][] epochs, Action pause)
+    public static void Run(byte[][] epochs, Action pause) => Run(epochs, pause, cleans: false);
+
+    /// <param name="cleans">Whether to compile the path of a clean mount too.</param>
+    internal static void Run(byte[][] epochs, Action pause, bool cleans)
     {
         // The runtime optimises a method after thirty calls. Short of that, a station's first epoch takes twice as long.
         const int Repeats = 40;
-        Play(epochs);
+        Play(epochs, cleans);
         CompileTheRest();
         for (int i = 0; i < Repeats; i++)
         {
             pause();
-            Play(epochs);
+            Play(epochs, cleans);
         }
     }
 
     // Through a station of its own, which shares nothing with the service.
-    private static void Play(byte[][] epochs)
+    private static void Play(byte[][] epochs, bool cleans)
     {
         MultipathMap map = MultipathMap.Sample(new MapHeader(), SkyGrid.Regular(90, 45), Bands.All, (_, _) => 1);
-        StationPipeline pipeline = new("A", new Corrector(new OrbitStore(), map, new()), TimeProvider.System, NullLogger.Instance);
+        OrbitStore orbits = new();
+        StationPipeline pipeline = new("A", new Corrector(orbits, map, new()), TimeProvider.System, NullLogger.Instance);
         pipeline.Output.Feeds = [new MountFeed(new Mount("A", TimeProvider.System))];
         pipeline.Output.Copier.Targets = new CopyTargets(Recorder: new CopyQueue(new CopyBudget()), Everything: true);
+        if (cleans)
+        {
+            Alarms alarms = new(TimeProvider.System, NullLogger.Instance);
+            pipeline.Clean = new CleanBranch("A", orbits, map, new(), alarms, NullLogger.Instance);
+            pipeline.Clean.Output.Feeds = [new MountFeed(new Mount("B", TimeProvider.System), StreamKind.Clean)];
+        }
+
         foreach (byte[] epoch in epochs)
         {
             pipeline.WriteAsync(epoch).AsTask().Wait();

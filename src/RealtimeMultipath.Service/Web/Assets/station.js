@@ -1,4 +1,5 @@
 import { mapGain, progress } from './calibration.js';
+import { cleaning } from './clean.js';
 import { choice, html, note, section, svg, table } from './dom.js';
 import { comparison, graphs } from './graphs.js';
 import { quality } from './quality.js';
@@ -108,6 +109,7 @@ export function station({ route, detail, maps, visitors, signals, past, span, da
         part(isHere, 'Signal strength', () => strengths(signals.body, detail.satellites)),
         hasMap && section('Watchdog', watchdog(detail)),
         hasMap && section('Phases left uncorrected', reasons(detail.outcomes)))),
+    part(!!detail.clean, 'Clean mount', () => cleaning(detail)),
     part(isHere, 'History', () => graphs(past.body, span, served)),
     part(isHere && !isDemo, 'Site quality', () => quality(route, days, choices.system)),
     part(served, 'Rovers', () => rovers(visitors, choices.refused)),

@@ -30,6 +30,9 @@ internal sealed record StationDetail(
     /// <summary>Only in the demo.</summary>
     public ComparisonView? Comparison { get; init; }
 
+    /// <summary>Null if the station has no clean mount.</summary>
+    public CleanView? Clean { get; init; }
+
     public IReadOnlyList<MountRow> Mounts { get; init; } = [];
 
     public IReadOnlyList<SatelliteRow> Satellites { get; init; } = [];
@@ -39,7 +42,7 @@ internal sealed record StationDetail(
     public IReadOnlyList<OutcomeRow> Outcomes { get; init; } = [];
 }
 
-/// <param name="Kind">corrected, raw, filtered, or remote.</param>
+/// <param name="Kind">corrected, raw, clean, filtered, or remote.</param>
 internal sealed record MountRow(string Name, string Kind, int Rovers);
 
 internal sealed record SatelliteRow(

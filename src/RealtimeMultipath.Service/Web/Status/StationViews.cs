@@ -17,7 +17,7 @@ internal static class StationViews
     {
         StationPipeline pipeline = station.Pipeline;
         pipeline.Idle();
-        MountFeed[] feeds = pipeline.Output.Feeds;
+        MountFeed[] feeds = pipeline.Feeds;
         long phases = Outcomes.Sum(pipeline.RecentCount);
         (StationSettings settings, Outcome fit) = station.Fit;
         Outcome outcome = fit != Outcome.Corrected || pipeline.RecentCount(fit) > 0 ? fit : Outcomes.MaxBy(pipeline.RecentCount);
@@ -82,11 +82,10 @@ internal static class StationViews
             MapBands = [.. station.Settings.Map?.Bands.Select(band => $"{band}") ?? []],
             Mounts =
             [
-                .. pipeline.Output.Feeds.Where(_ => station.Settings.IsServed).Select(feed =>
-                    new MountRow(feed.Mount.Name, feed.IsRaw ? "raw" : feed.Filter is null
-                        ? "corrected"
-                        : "filtered", feed.Mount.RoverCount)),
+                .. pipeline.Feeds.Where(_ => station.Settings.IsServed)
+                    .Select(feed => new MountRow(feed.Mount.Name, KindOf(feed), feed.Mount.RoverCount)),
             ],
+            Clean = pipeline.Clean is { } clean ? CleanView.Of(clean, isFlowing: status.State > StationState.Silent) : null,
             Satellites = status.State > StationState.Silent ? [.. corrector.ViewSky().Select(RowOf)] : [],
             Messages = [.. pipeline.Output.Profile.Messages.Select(message => new MessageRow(message.Type, message.Period?.TotalSeconds))],
             Outcomes =
@@ -115,6 +114,8 @@ internal static class StationViews
                 : null,
             Path.GetDirectoryName(station.MapPath),
         }.OfType<string>().Select(place => Path.GetFullPath(Path.Combine(place, "report.html"))).FirstOrDefault(File.Exists);
+
+    private static string KindOf(MountFeed feed) => feed is { Kind: StreamKind.Corrected, Filter: not null } ? "filtered" : feed.Kind.Key();
 
     private static double? Rounded(double? value, int digits) => value is { } known ? Math.Round(known, digits) : null;
 
