@@ -1,5 +1,6 @@
 using RealtimeMultipath.Calibration.Collocation;
 using RealtimeMultipath.Calibration.Collocation.Passes;
+using RealtimeMultipath.Calibration.Layers;
 using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Calibration.Paper;
 using RealtimeMultipath.Calibration.Reading;
@@ -29,12 +30,15 @@ public static class Calibrator
         Catalog catalog,
         CalibrationOptions options,
         string folder,
-        RunLog log)
+        RunLog log) => Estimate(catalog, options, folder, log, out _);
+
+    private static (Survey Survey, IReadOnlyList<StationOutcome> Outcomes) Estimate(
+        Catalog catalog, CalibrationOptions options, string folder, RunLog log, out DayStore days)
     {
         string stored = InputException.Guard(folder, () => Directory.CreateDirectory(Path.Combine(folder, "days")).FullName);
         AtomicFile.ClearLeftovers(stored);
         AtomicFile.ClearLeftovers(folder, name: PassFile.Name);
-        DayStore days = new(catalog, options, stored, log);
+        days = new DayStore(catalog, options, stored, log);
         var survey = Survey.Of(days.Solve(), options, log);
         StationRoles roles = new(survey, options);
         roles.WarnOfSharedAntennas(log);
@@ -50,7 +54,7 @@ public static class Calibrator
     /// <param name="saveMaps">False to write only the report, and leave the maps to the caller.</param>
     internal static StationOutcome[] Calibrate(Catalog catalog, CalibrationOptions options, string folder, RunLog log, bool saveMaps)
     {
-        (Survey survey, IReadOnlyList<StationOutcome> estimated) = Estimate(catalog, options, folder, log);
+        (Survey survey, IReadOnlyList<StationOutcome> estimated) = EstimateAllLayers(catalog, options, folder, log);
         StationOutcome[] outcomes = InParallel.Map(estimated, outcome => outcome.Map is not { } map ? outcome
             : PatternLearner.Learn(catalog, outcome.Station, map) is { } pattern ? outcome with { Map = map.With(pattern) }
             : outcome with { LacksPattern = true });
@@ -64,5 +68,25 @@ public static class Calibrator
         ResultFile.Save(Path.Combine(folder, "report.json"), text => text.Write(JsonReport.OfCalibration(result)));
         ResultFile.Save(Path.Combine(folder, "report.html"), text => text.Write(HtmlReport.Of(result)));
         return outcomes;
+    }
+
+    private static (Survey Survey, IReadOnlyList<StationOutcome> Outcomes) EstimateAllLayers(
+        Catalog catalog, CalibrationOptions options, string folder, RunLog log)
+    {
+        if (options.Method == CalibrationMethod.Paper)
+        {
+            return Estimate(catalog, options, folder, log);
+        }
+
+        LayerLearner learner = new(catalog, options, folder, log);
+        if (catalog is { Stations.Count: 1, StoredDays.Count: 0 } && options.Helpers.Count == 0)
+        {
+            InputException.Guard(folder, () => Directory.CreateDirectory(folder));
+            Survey lone = LoneSurvey.Of(catalog, options, log);
+            return (lone, [learner.OfLoneStation(lone.Stations[0])]);
+        }
+
+        (Survey survey, IReadOnlyList<StationOutcome> outcomes) = Estimate(catalog, options, folder, log, out DayStore days);
+        return (survey, InParallel.Map(outcomes, outcome => learner.Complete(outcome, survey, days)));
     }
 }

@@ -16,9 +16,6 @@ internal readonly record struct MappedErrors(
 /// <summary>Looks up all of a map's layers, one satellite at a time. It allocates nothing, and serves one thread.</summary>
 internal sealed class LayerReader
 {
-    // The grid and the broad code pattern count as this much evidence, so they decide only away from the tracks.
-    private const float PriorWeight = 0.1f;
-
     // With this much evidence a direction counts as half covered.
     private const float HalfCoverageWeight = 0.2f;
 
@@ -77,8 +74,7 @@ internal sealed class LayerReader
         float phaseCycles = hasGrid ? (float)(Map.MillimetresAt(_point, signal.Band) / 1000 / wavelengthMetres) : 0;
         if (column is { HasPhase: true })
         {
-            (float sine, float cosine) = float.SinCosPi(2 * phaseCycles);
-            phaseCycles = float.Atan2Pi(sums.Sine + (PriorWeight * sine), sums.Cosine + (PriorWeight * cosine)) / 2;
+            phaseCycles = sums.PhaseCyclesWith(phaseCycles);
         }
 
         SkyField? broad = BroadCodeOf(signal);
@@ -86,7 +82,7 @@ internal sealed class LayerReader
         float codeMetres = float.IsNaN(broadMetres) ? 0 : broadMetres;
         if (column is { HasCode: true })
         {
-            codeMetres = (sums.CodeMetres + (PriorWeight * codeMetres)) / (sums.Weight + PriorWeight);
+            codeMetres = sums.CodeMetresWith(codeMetres);
         }
 
         float remainingMillimetres = _trustOfBand[(int)signal.Band] is { } trust

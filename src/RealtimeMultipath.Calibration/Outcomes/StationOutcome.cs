@@ -22,10 +22,14 @@ public sealed record StationOutcome(StationSurvey Station, MultipathMap? Map, st
         .. (Evidence?.MissingBands ?? []).Where(missing => missing.Reason != Remark)
             .GroupBy(missing => missing.Reason, missing => missing.Band)
             .Select(bands => $"No column for {string.Join(", ", bands)}: {bands.Key}."),
+        .. new[] { LayerNote }.OfType<string>(),
         .. LacksPattern ? new[] { NoPattern } : [],
     ];
 
     internal string? Caveat { get; init; }
+
+    /// <summary>What the map holds for a clean mount, and what that rests on.</summary>
+    internal string? LayerNote { get; init; }
 
     internal bool LacksPattern { get; init; }
 }

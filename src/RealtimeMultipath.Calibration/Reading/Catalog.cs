@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rinex;
 
 namespace RealtimeMultipath.Calibration.Reading;
@@ -48,6 +49,9 @@ public sealed class Catalog
             {
                 case var _ when DayHeader.IsAt(start):
                     stored[path] = DayHeader.Read(path);
+                    break;
+                case var _ when MapFile.IsPacked(start):
+                    // Calibration's own folder is a usual input, for its stored days.
                     break;
                 case FileKind.Observations:
                     sources.Add(RinexSource.Probe(path, log));

@@ -3,7 +3,13 @@ namespace RealtimeMultipath.Calibration.Reading;
 /// <summary>Gathers files of any length into days, and holds only one day at a time.</summary>
 /// <param name="everySecond">The stations whose epochs between the half minutes are kept too.</param>
 /// <param name="everySignal">Fills <see cref="StationDay.Signals"/>.</param>
-internal sealed class DayReader(IEnumerable<Source> sources, RunLog log, IReadOnlySet<string>? everySecond = null, bool everySignal = false)
+/// <param name="signalSeconds">The interval to which those are thinned.</param>
+internal sealed class DayReader(
+    IEnumerable<Source> sources,
+    RunLog log,
+    IReadOnlySet<string>? everySecond = null,
+    bool everySignal = false,
+    int signalSeconds = SignalTable.IntervalSeconds)
     : IDisposable
 {
     private const int MinEpochs = 20;
@@ -11,7 +17,7 @@ internal sealed class DayReader(IEnumerable<Source> sources, RunLog log, IReadOn
     private readonly Feed[] _feeds =
     [
         .. sources.GroupBy(source => (source.Station, source is RinexSource))
-            .Select(group => new Feed([.. group], everySecond?.Contains(group.Key.Station) == true, everySignal, log)),
+            .Select(group => new Feed([.. group], everySecond?.Contains(group.Key.Station) == true, everySignal, signalSeconds, log)),
     ];
 
     /// <summary>Null when all is read.</summary>
@@ -21,9 +27,9 @@ internal sealed class DayReader(IEnumerable<Source> sources, RunLog log, IReadOn
     public bool HasOpenFiles => _feeds.Any(feed => feed.HasOpenFiles);
 
     public static IEnumerable<(DateOnly Date, StationDay[] Stations)> Read(
-        IEnumerable<Source> sources, RunLog log, bool everySignal = false)
+        IEnumerable<Source> sources, RunLog log, bool everySignal = false, int signalSeconds = SignalTable.IntervalSeconds)
     {
-        using DayReader reader = new(sources, log, everySignal: everySignal);
+        using DayReader reader = new(sources, log, everySignal: everySignal, signalSeconds: signalSeconds);
         while (reader.NextDate is { } date)
         {
             if (reader.Take(date) is [_, ..] stations)
@@ -52,7 +58,7 @@ internal sealed class DayReader(IEnumerable<Source> sources, RunLog log, IReadOn
     public void Dispose() => Array.ForEach(_feeds, feed => feed.Dispose());
 
     /// <summary>One station's files of one format.</summary>
-    private sealed class Feed(Source[] sources, bool everySecond, bool everySignal, RunLog log) : IDisposable
+    private sealed class Feed(Source[] sources, bool everySecond, bool everySignal, int signalSeconds, RunLog log) : IDisposable
     {
         private readonly List<(Source Source, DateOnly Next, IEnumerator<DateOnly>? Steps)> _files =
             [.. sources.Select(source => (source, source.FirstDay, (IEnumerator<DateOnly>?)null))];
@@ -126,7 +132,7 @@ internal sealed class DayReader(IEnumerable<Source> sources, RunLog log, IReadOn
             SiteDays sites =
                 _days.GetValueOrDefault(date) ?? (_days[date] = new SiteDays(sources[0].Station, date, everySecond, sources[0].MayMove));
             StationDay day = sites.At(setup);
-            day.Signals ??= everySignal ? new SignalTable() : null;
+            day.Signals ??= everySignal ? new SignalTable(signalSeconds) : null;
             return day;
         }
     }

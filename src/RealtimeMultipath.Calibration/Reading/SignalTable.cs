@@ -17,13 +17,16 @@ internal sealed class SignalSeries(SignalName name) : SparseRows<SignalValues>
 }
 
 /// <summary>Every signal of a station's day, under its own name.</summary>
-internal sealed class SignalTable
+/// <param name="intervalSeconds">Divides a half minute.</param>
+internal sealed class SignalTable(int intervalSeconds = SignalTable.IntervalSeconds)
 {
-    /// <summary>Faster data are thinned to this, which bounds time and memory. Their flags all count.</summary>
+    /// <summary>Faster data are usually thinned to this, which bounds time and memory. Their flags all count.</summary>
     public const int IntervalSeconds = 15;
 
     private readonly OrderedDictionary<SignalName, SignalSeries>?[] _series =
         new OrderedDictionary<SignalName, SignalSeries>?[Satellite.IndexCount];
+
+    public int KeptEverySeconds => intervalSeconds;
 
     public IEnumerable<SignalSeries> Of(Satellite satellite) => _series[satellite.Index]?.Values.AsEnumerable() ?? [];
 

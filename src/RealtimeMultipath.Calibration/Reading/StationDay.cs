@@ -63,7 +63,7 @@ internal sealed class StationDay(string name, Setup setup, bool everySecond = fa
     /// <param name="halfMinute">What <paramref name="picker"/> has just given for <paramref name="time"/>. It is on this day.</param>
     public EpochRows RowsAt(GpsTime time, NearestEpoch halfMinute, EpochPicker picker, string file)
     {
-        if (Signals is not null && !halfMinute.IsOnEpoch && NearestEpoch.Of(time, SignalTable.IntervalSeconds) is var between
+        if (Signals is not null && !halfMinute.IsOnEpoch && NearestEpoch.Of(time, Signals.KeptEverySeconds) is var between
             && between.Date == halfMinute.Date && between.Second % Day.IntervalSeconds != 0)
         {
             return new EpochRows(between.IsOnEpoch ? Row(between.Second) : -1, Row(between.Second), between.OffsetSeconds, file);

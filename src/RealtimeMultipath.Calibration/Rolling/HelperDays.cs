@@ -1,3 +1,4 @@
+using RealtimeMultipath.Calibration.Layers;
 using RealtimeMultipath.Calibration.Reading;
 
 namespace RealtimeMultipath.Calibration.Rolling;
@@ -51,6 +52,7 @@ internal sealed class HelperDays
             {
                 Directory.CreateDirectory(into);
                 AtomicFile.Write(own, file => file.Write(File.ReadAllBytes(path)));
+                StoredTracks.Copy(header.Date, path, own);
             }
         }
 

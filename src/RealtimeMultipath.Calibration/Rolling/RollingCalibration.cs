@@ -1,3 +1,4 @@
+using RealtimeMultipath.Calibration.Layers;
 using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Maps;
@@ -206,5 +207,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
                 file.Delete();
             }
         }
+
+        StoredTracks.KeepOnly(folder, day => wanted.Contains($"{day}.day"));
     }
 }

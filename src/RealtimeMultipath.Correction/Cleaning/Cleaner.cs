@@ -73,7 +73,11 @@ internal sealed class Cleaner
         }
 
         CodeCleaning.Run(batch, fresh, clock);
-        Forecast(batch);
+        foreach (SignalState? signal in fresh)
+        {
+            signal?.Forecast = signal.IsLocated ? ErrorForecast.Of(signal) : ErrorForecast.Harmless;
+        }
+
         _policy.Decide(batch, _signals.AsSpan(0, batch.SignalCount), fresh);
         Pronounce(batch);
     }
@@ -200,20 +204,6 @@ internal sealed class Cleaner
         }
 
         return double.NaN;
-    }
-
-    private void Forecast(SignalBatch batch)
-    {
-        for (int satellite = 0; satellite < batch.SatelliteCount; satellite++)
-        {
-            (int first, int end) = batch.SignalsOf(satellite);
-            foreach (SignalState? signal in _fresh.AsSpan(first..end))
-            {
-                signal?.Forecast = batch.SightAt(satellite) is { } sight
-                    ? ErrorForecast.Of(signal, sight.SinElevation)
-                    : ErrorForecast.Harmless;
-            }
-        }
     }
 
     private void Pronounce(SignalBatch batch)

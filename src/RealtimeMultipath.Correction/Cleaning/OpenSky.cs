@@ -25,11 +25,13 @@ internal sealed class OpenSky(SignalName name)
     private float _commonFadeDb;
     private GpsTime _time;
 
+    private float LossPerDb { get; } = LossPerDbOf(name);
+
     /// <summary>Tracking the encrypted GPS code without its key loses 2 dB for each decibel that the signal loses.</summary>
-    public float LossPerDb { get; } = name is { System: GnssSystem.Gps, Attribute: 'W' or 'P' or 'Y' or 'D' } ? 0.5f : 1;
+    public static float LossPerDbOf(SignalName name) => name is { System: GnssSystem.Gps, Attribute: 'W' or 'P' or 'Y' or 'D' } ? 0.5f : 1;
 
     /// <summary>What a strength would be at the zenith.</summary>
-    public static float AtZenith(float strengthDbHz, float sinElevation, float lossPerDb) =>
+    public static float AtZenith(float strengthDbHz, float sinElevation, float lossPerDb = 1) =>
         strengthDbHz + (HorizonLossDb / lossPerDb * (1 - sinElevation));
 
     /// <summary>Call it for each satellite of an epoch, and then <see cref="Settle"/>.</summary>

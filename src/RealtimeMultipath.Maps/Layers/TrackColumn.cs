@@ -3,6 +3,9 @@ namespace RealtimeMultipath.Maps;
 /// <summary>The points of a <see cref="TrackLayer"/> near one direction, summed for one signal.</summary>
 internal struct TrackSums
 {
+    // A prior counts as this much evidence, so it decides only away from the tracks.
+    private const float PriorWeight = 0.1f;
+
     /// <summary>The evidence: 1 is 15 s of observation in exactly this direction.</summary>
     public float Weight;
 
@@ -14,6 +17,18 @@ internal struct TrackSums
 
     /// <summary>The weighted sum of the code errors.</summary>
     public float CodeMetres;
+
+    /// <summary>The mean phase error, within half a cycle of zero.</summary>
+    /// <param name="priorCycles">What to believe where there is no evidence.</param>
+    public readonly float PhaseCyclesWith(float priorCycles)
+    {
+        (float sine, float cosine) = float.SinCosPi(2 * priorCycles);
+        return float.Atan2Pi(Sine + (PriorWeight * sine), Cosine + (PriorWeight * cosine)) / 2;
+    }
+
+    /// <summary>The mean code error.</summary>
+    /// <param name="priorMetres">What to believe where there is no evidence.</param>
+    public readonly float CodeMetresWith(float priorMetres) => (CodeMetres + (PriorWeight * priorMetres)) / (Weight + PriorWeight);
 }
 
 /// <summary>
@@ -69,6 +84,10 @@ internal sealed class TrackColumn
     public TrackColumn WithoutPhase() => new(Signal, _weights, [], [], _codes);
 
     public TrackColumn WithoutCode() => new(Signal, _weights, _cosines, _sines, []);
+
+    /// <param name="scale">From 0 to 1.</param>
+    public TrackColumn WithCodeScaled(float scale) =>
+        new(Signal, _weights, _cosines, _sines, Array.ConvertAll(_codes, code => (short)MathF.Round(code * scale)));
 
     public void AddTo(ref TrackSums sums, int point, float nearness)
     {

@@ -66,6 +66,9 @@ internal sealed class TrackLayer
     /// <summary>Ring by ring, and clockwise within a ring.</summary>
     public static int SortKey(ushort azimuth, ushort elevation) => ((elevation >> RingShift) << 16) | azimuth;
 
+    /// <summary>The same points with other values.</summary>
+    public TrackLayer With(IEnumerable<TrackColumn> columns) => new(System, WidthDegrees, _azimuths, _elevations, [.. columns]);
+
     public LookAngle DirectionOf(int point) => new(_azimuths[point] * AzimuthUnitDegrees, _elevations[point] * ElevationUnitDegrees);
 
     /// <returns>The signal's own column, or else one of the same modulation, or else −1.</returns>
