@@ -16,6 +16,7 @@ internal static class PackedMap
     private static readonly string[] KnownTags =
         [.. SingleTags, .. PlaneTags, LayerSections.TracksTag, LayerSections.CodeTag, LayerSections.TrustTag];
 
+    /// <exception cref="InvalidDataException">A layer has a value that the format does not allow.</exception>
     public static byte[] Write(MultipathMap map)
     {
         string keys = string.Concat(MapFile.HeaderLines(map.Header));
@@ -26,7 +27,11 @@ internal static class PackedMap
         }
 
         sections.AddRange(new GridWriter(map).Sections());
-        sections.AddRange(LayerSections.Write(map.Header.Layers));
+
+        // Layers that no reader would take must fail now, and not replace a good file.
+        Section[] layers = [.. LayerSections.Write(map.Header.Layers)];
+        LayerSections.Read(layers.ToLookup(section => section.Tag));
+        sections.AddRange(layers);
         return SectionFile.Join(sections);
     }
 

@@ -34,7 +34,7 @@ public static class OutcomeText
         Outcome.NoDate => "the date is unknown; give --date YYYY-MM-DD, and for RTCM 2 the hour too, as in YYYY-MM-DDTHH:MM",
         Outcome.NoOrbit => "no orbit for the satellite at that time; give --nav (Orbits in a configuration), and --date for a recording",
         Outcome.BelowHorizon => "the orbits put tracked satellites below the horizon; check the date, the position and the orbits",
-        Outcome.BandNotMapped => "the map has no column for the signal's band",
+        Outcome.BandNotMapped => "the map has no phase grid for the signal's band",
         Outcome.UnknownSignal => "the signal or satellite is unknown, or its carrier has no place in maps",
         Outcome.InvalidPhase => "the receiver marked the phase as invalid",
         Outcome.WouldOverflow => "the corrected phase would not fit its field",

@@ -136,6 +136,17 @@ public sealed class PackedMapTests : IDisposable
         Assert.Throws<ArgumentException>(() => Csv(map));
     }
 
+    [Fact]
+    public void A_map_that_could_not_be_read_back_does_not_replace_a_good_one()
+    {
+        File.WriteAllBytes(_scratch["a.map"], Sample);
+        MapLayers bad = PackedMaps.Layers with { Trust = [PackedMaps.Layers.Trust[0] with { OnTrackShare = float.NaN }] };
+
+        Assert.Throws<InputException>(() => MapFile.Save(PackedMaps.Map().With(bad), _scratch["a.map"]));
+
+        Assert.Equal(Sample, File.ReadAllBytes(_scratch["a.map"]));
+    }
+
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
