@@ -37,11 +37,16 @@ public static class Evaluator
         IReadOnlyDictionary<string, Ecef> coordinates,
         RunLog log) => Run(catalog, from, to, maps, coordinates, null, log);
 
-    /// <summary>As <c>Run</c>, and also takes <paramref name="to"/> for a rover that solves each epoch by itself.</summary>
+    /// <summary>As <c>Run</c>, and also takes <paramref name="to"/> for a rover on the raw, the corrected and the clean stream.</summary>
     /// <exception cref="InputException">A map is another antenna's, or the stations have no day in common.</exception>
     public static BaselineEvaluation RunWithRover(
-        Catalog catalog, string from, string to, IReadOnlyDictionary<string, MultipathMap> maps, RunLog log) =>
-        Run(catalog, from, to, maps, new Dictionary<string, Ecef>(), new Rover(), log);
+        Catalog catalog, string from, string to, IReadOnlyDictionary<string, MultipathMap> maps, RunLog log)
+    {
+        Rover rover = new(maps.GetValueOrDefault(from), HasPhase(maps));
+        return Run(catalog, from, to, maps, new Dictionary<string, Ecef>(), rover, log);
+    }
+
+    private static bool HasPhase(IReadOnlyDictionary<string, MultipathMap> maps) => maps.Values.Any(map => map.Bands.Count > 0);
 
     private static BaselineEvaluation Run(
         Catalog catalog,
@@ -56,20 +61,25 @@ public static class Evaluator
         NetworkSolver plain = new(catalog, options, log), corrected = new(catalog, options, log, maps);
         List<DayEvaluation> days = [];
         double kilometres = 0;
-        foreach ((DateOnly date, StationDay[] stations) in DayReader.Read(
-                catalog.Sources.Where(source => source.Station == from || source.Station == to),
-                log))
+        Source[] sources = [.. catalog.Sources.Where(source => source.Station == from || source.Station == to)];
+        NetworkSolver[] solvers = HasPhase(maps) ? [plain, corrected] : [plain];
+
+        // The rover needs every signal, and such a day keeps its flags on other epochs than the solvers look at. So it is read apart.
+        using DayReader everySignal = new(sources, RunLog.Silent, everySignal: true);
+        foreach ((DateOnly date, StationDay[] stations) in DayReader.Read(sources, log))
         {
-            if (InParallel.Map([plain, corrected], solver => solver.Solve(date, stations)) is not [{ } before, { } after])
+            SolvedDay?[] solved = InParallel.Map(solvers, solver => solver.Solve(date, stations));
+            if ((solved[0], solved[^1]) is not ({ } before, { } after))
             {
                 continue;
             }
 
             foreach ((string name, MultipathMap map) in maps)
             {
-                if (MapFit.Judge(map, new StationInfo(before[name]!.Facts.Position, before[name]!.Facts.Antenna))
-                    is not Outcome.Corrected
-                        and var misfit)
+                // A mount goes by the position that the station states. One that is solved from a few poor hours can be further off.
+                StationFacts facts = before[name]!.Facts;
+                Outcome misfit = MapFit.Judge(map, new StationInfo(facts.Position, facts.Antenna));
+                if (misfit != Outcome.Corrected && MapFit.Judge(map, new StationInfo(facts.Stated, facts.Antenna)) != Outcome.Corrected)
                 {
                     throw new InputException($"The map of {name} does not fit its data of {date.Text()}: {misfit.Explain()}.");
                 }
@@ -78,15 +88,17 @@ public static class Evaluator
             bool used = maps.Values.Any(map => map.WasBuiltFrom(date));
             if (used)
             {
-                log.Warn($"{date.Text()} was used to build the map, so its gain is flattered. Test on other days.");
+                log.Warn(catalog.Period.IsLimited
+                    ? $"{date.Text()} was used to build the map, so its gain is flattered unless the map was made from other hours."
+                    : $"{date.Text()} was used to build the map, so its gain is flattered. Test on other days.");
             }
 
-            log.Progress($"{date.Text()}: solved with and without the maps.");
+            log.Progress($"{date.Text()}: solved{(HasPhase(maps) ? " with and without the maps" : "")}.");
             kilometres = before.Baselines[0].Kilometres;
             SolvedDifference[] differences = DifferencesOf(before, after, to);
             days.Add(new DayEvaluation(date, used, Compare(before, differences)));
-            StationDay Observed(string name) => stations.First(station => station.Name == name);
-            rover?.Add(before, differences, () => new RoverSignals(catalog, before, Observed(from), Observed(to), maps));
+            RoverDay? Observe() => RoverDay.Of(catalog, before, everySignal.Take(date), from, to, maps.GetValueOrDefault(to));
+            rover?.Add(before, differences, Observe);
         }
 
         SystemScatter[] totals =

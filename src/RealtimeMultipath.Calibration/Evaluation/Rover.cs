@@ -1,109 +1,146 @@
 using RealtimeMultipath.Calibration.Baselines;
 using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Calibration.Signals;
+using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Evaluation;
 
 /// <param name="Solutions">With all systems, and with GPS alone if there are others.</param>
 /// <param name="Notes">What could not be done on this baseline, and why.</param>
-public sealed record RoverEvaluation(IReadOnlyList<RoverSolution> Solutions, IReadOnlyList<string> Notes);
+public sealed record RoverEvaluation(IReadOnlyList<RoverSolution> Solutions, IReadOnlyList<string> Notes)
+{
+    /// <summary>Without one, the phase-corrected stream is the raw one.</summary>
+    internal bool HasPhaseMap { get; init; } = true;
+
+    /// <summary>The streams of a solution that are worth showing to people.</summary>
+    internal StreamFigures[] Shown(RoverSolution solution) =>
+        [.. solution.Streams.Where(figures => HasPhaseMap || figures.Stream != BaseStream.PhaseCorrected)];
+}
 
 /// <summary>One satellite's difference between two solved stations, without and with the maps.</summary>
 internal readonly record struct SolvedDifference(
     int Second, Satellite Satellite, LookAngle Look, PerBand<float> Before, PerBand<float> After);
 
-/// <summary>Takes the far end of a baseline for a rover, and solves each half minute by itself, day after day.</summary>
-internal sealed class Rover
+/// <summary>Takes the far end of a baseline for a rover on each of the base's streams, day after day.</summary>
+/// <param name="hasPhaseMap">Of either station.</param>
+internal sealed class Rover(MultipathMap? baseMap, bool hasPhaseMap)
 {
-    // Beyond this, the ionosphere alone puts a good part of a cycle into the differences.
-    private const double MaxFixKilometres = 10;
-
-    private readonly List<RoverPoint> _ofAll = [];
-    private readonly List<RoverPoint> _ofGps = [];
-    private readonly bool[] _systems = new bool[GnssSystems.Count];
+    private readonly List<GpsTime> _times = [];
+    private readonly StreamRecord[] _ofAll = [new(), new(), new()];
+    private readonly StreamRecord[] _ofGps = [new(), new(), new()];
+    private readonly SortedSet<GnssSystem> _systems = [];
     private readonly SortedSet<string> _notes = new(StringComparer.Ordinal);
 
-    /// <param name="differences">Only their epochs count, since at others an antenna may have been elsewhere.</param>
-    /// <param name="signals">Asked for only on a baseline that is short enough.</param>
-    public void Add(SolvedDay day, IEnumerable<SolvedDifference> differences, Func<RoverSignals> signals)
+    /// <param name="observe">Asked only on a baseline that is short enough.</param>
+    public void Add(SolvedDay day, IEnumerable<SolvedDifference> differences, Func<RoverDay?> observe)
     {
-        (bool isShort, bool canFix) = (day.ShortBaselines.Length > 0, day.Baselines[0].Kilometres <= MaxFixKilometres);
-        RoverSignals? observed = isShort || canFix ? signals() : null;
+        bool isShort = day.ShortBaselines.Length > 0;
+        bool canFix = day.Baselines[0].Kilometres <= RoverDay.MaxKilometres;
+        RoverDay? observed = isShort || canFix ? observe() : null;
+        ILookup<int, SolvedDifference> solved = differences.ToLookup(one => one.Second);
         CarrierPair?[] pairs = PhaseCounts.PairsOf(day.Stations[0].Counts, day.Stations[1].Counts);
-        const int PointsPerEpoch = Day.IntervalSeconds / ShortBaseline.NormalPointSeconds;
-        IGrouping<int, SolvedDifference>[] epochs =
-            [.. differences.GroupBy(one => ShortBaseline.NormalPointOf(one.Second)).Where(point => point.Key % PointsPerEpoch == 0)];
-        foreach ((RoverPoint? all, RoverPoint? gps) in InParallel.Map(epochs, epoch =>
+        int[] seconds = observed?.Seconds ?? (isShort ? [] : [.. solved.Select(epoch => epoch.Key).Order()]);
+        _times.AddRange(seconds.Select(second => Day.TimeOf(day.Date, 0).AddSeconds(second)));
+
+        Solved? ofAll = null;
+        Solved? ofGps = null;
+        foreach (BaseStream stream in Enum.GetValues<BaseStream>())
         {
-            int second = epoch.Key * ShortBaseline.NormalPointSeconds;
-            RoverSignal[] direct = observed?.At(second) ?? [], placing = isShort ? direct : IonosphereFree(epoch, pairs);
-            Array.ForEach(placing, signal => _systems[(int)signal.Satellite.System] = true);
-            RoverPoint? point = Solve(day.Date, second, placing, direct, isShort);
-            return (point, Array.TrueForAll(placing, IsGps) && Array.TrueForAll(direct, IsGps)
-                ? point
-                : Solve(day.Date, second, Array.FindAll(placing, IsGps), Array.FindAll(direct, IsGps), isShort));
-        }))
-        {
-            _ofAll.AddRange(all is null ? [] : [all]);
-            _ofGps.AddRange(gps is null ? [] : [gps]);
+            // Without a phase map, what was solved for the raw stream holds for the phase-corrected one too.
+            if (stream != BaseStream.PhaseCorrected || hasPhaseMap)
+            {
+                RoverSignal[][]? direct = observed is null ? null : SignalsOf(observed, stream);
+                RoverSignal[][]? ionosphereFree =
+                    isShort ? null : Array.ConvertAll(seconds, at => IonosphereFree(solved[at], pairs, stream));
+                GnssSystem[] systems =
+                    [.. (ionosphereFree ?? direct ?? []).SelectMany(epoch => epoch).Select(signal => signal.Satellite.System).Distinct()];
+                _systems.UnionWith(systems);
+                ofAll = Solve(seconds, direct, ionosphereFree);
+                ofGps = systems is [GnssSystem.Gps] ? ofAll : Solve(seconds, OfGps(direct), OfGps(ionosphereFree));
+            }
+
+            ofAll!.AddTo(_ofAll[(int)stream]);
+            ofGps!.AddTo(_ofGps[(int)stream]);
         }
 
         if (!isShort)
         {
             _notes.Add($"Beyond {ShortBaseline.MaxMetres / 1000} km the positions are ionosphere-free, with the whole cycles and the "
-                + "troposphere of the day's solution. A rover that must find those itself scatters more.");
+                + "troposphere of the day's solution. A rover that must find those itself scatters more. The clean stream has no such "
+                + "solution, and so no scatter.");
         }
 
         if (!canFix)
         {
-            _notes.Add($"Single-epoch fixes make no sense beyond {MaxFixKilometres} km, where the ionosphere decides them and not "
+            _notes.Add($"Single-epoch fixes make no sense beyond {RoverDay.MaxKilometres} km, where the ionosphere decides them and not "
                 + "multipath. To count them, evaluate against a receiver nearby.");
         }
     }
 
     public RoverEvaluation Result()
     {
-        string systems = string.Join('+', Enum.GetValues<GnssSystem>().Where(system => _systems[(int)system]).Select(GnssSystems.Name));
+        string systems = string.Join('+', _systems.Select(GnssSystems.Name));
         RoverSolution[] solutions =
         [
-            .. new[] { (Name: systems, Points: _ofAll), (Name: GnssSystem.Gps.Name(), Points: _ofGps) }.DistinctBy(rover => rover.Name)
-                .Where(rover => rover.Points.Count(point => point.Raw.Position is not null) > 1)
-                .Select(rover => new RoverSolution(rover.Name, [.. rover.Points])),
+            .. new[] { (Name: systems, Records: _ofAll), (Name: GnssSystem.Gps.Name(), Records: _ofGps) }.DistinctBy(rover => rover.Name)
+                .Select(rover => new RoverSolution(rover.Name, _times, rover.Records))
+                .Where(solution => solution.Epochs > 1),
         ];
-        return new RoverEvaluation(
-            solutions,
-            solutions.Length > 0 ? [.. _notes] : ["No positions: they need five well spread satellites above 15°, GLONASS aside."]);
+        string[] notes =
+            solutions.Length > 0 ? [.. _notes] : ["No positions: they need five well spread satellites above 15°, GLONASS aside."];
+        return new RoverEvaluation(solutions, notes) { HasPhaseMap = hasPhaseMap };
     }
 
-    private static bool IsGps(RoverSignal signal) => signal.Satellite.System == GnssSystem.Gps;
+    private static RoverSignal[][]? OfGps(RoverSignal[][]? epochs) => epochs is null ? null : Array.ConvertAll(epochs, RoverSignals.OfGps);
 
-    private static RoverPoint? Solve(DateOnly date, int second, RoverSignal[] placing, RoverSignal[] direct, bool isShort)
+    /// <param name="direct">Null if the baseline is too long for fixes.</param>
+    /// <param name="ionosphereFree">Null if it is so short that the direct signals give the positions too.</param>
+    private static Solved Solve(int[] seconds, RoverSignal[][]? direct, RoverSignal[][]? ionosphereFree)
     {
-        RoverEpoch? placed = RoverEpoch.Of(placing), searched = isShort ? placed : RoverEpoch.Of(direct);
-        (Ecef? raw, Ecef? corrected) = searched?.Fix() ?? default;
-        return (placed ?? searched) is null ? null : new RoverPoint(
-            date,
-            second,
-            searched is not null,
-            new RoverOutcome(placed?.Position(corrected: false, isShort), raw),
-            new RoverOutcome(placed?.Position(corrected: true, isShort), corrected));
+        RoverEpoch?[]? epochs = direct is null ? null : Array.ConvertAll(direct, RoverEpoch.Of);
+        Ecef?[] positions = ionosphereFree is null
+            ? Array.ConvertAll(epochs ?? [], epoch => epoch?.Position(wraps: true))
+            : Array.ConvertAll(ionosphereFree, signals => RoverEpoch.Of(signals)?.Position(wraps: false));
+        return epochs is null
+            ? new Solved(positions, [], [])
+            : new Solved(positions, InParallel.Map(epochs, epoch => FixVerdicts.Of(epoch?.Fix())), FirstFixes.Run(seconds, epochs));
     }
 
-    private static RoverSignal[] IonosphereFree(IEnumerable<SolvedDifference> epoch, CarrierPair?[] pairs)
+    private static RoverSignal[] IonosphereFree(IEnumerable<SolvedDifference> epoch, CarrierPair?[] pairs, BaseStream stream)
     {
         List<RoverSignal> signals = [];
         foreach ((_, Satellite satellite, LookAngle look, PerBand<float> before, PerBand<float> after) in epoch)
         {
-            if (RoverSignals.IsUsed(satellite) && look.ElevationDegrees >= RoverSignals.MaskDegrees
+            if (stream != BaseStream.Clean && RoverSignals.IsUsed(satellite) && look.ElevationDegrees >= RoverSignals.MaskDegrees
                 && pairs[(int)satellite.System] is { } pair)
             {
                 double Metres(PerBand<float> mm) => pair.IonosphereFree.Of(mm[(int)pair.First], mm[(int)pair.Second]) / 1000;
-                (double raw, double mapped) = (Metres(before), Metres(before) - Metres(after));
-                signals.AddRange(
-                    double.IsFinite(mapped) ? [new(satellite, (int)satellite.System, RoverSignals.Toward(look), 0, 0, raw, mapped)] : []);
+                if (double.IsFinite(Metres(before) + Metres(after)))
+                {
+                    double metres = Metres(stream == BaseStream.Raw ? before : after);
+                    signals.Add(new RoverSignal(satellite, (int)satellite.System, RoverSignals.Toward(look), 0, 0, metres));
+                }
             }
         }
 
         return RoverSignals.Ordered(signals);
+    }
+
+    private RoverSignal[][] SignalsOf(RoverDay day, BaseStream stream) => stream switch
+    {
+        BaseStream.Raw => day.Raw(),
+        BaseStream.PhaseCorrected => day.PhaseCorrected(baseMap),
+        _ => day.Clean(baseMap),
+    };
+
+    /// <summary>One day of one stream.</summary>
+    private sealed record Solved(Ecef?[] Positions, FixVerdict[] Fixes, FirstFix[] Starts)
+    {
+        public void AddTo(StreamRecord record)
+        {
+            record.Positions.AddRange(Positions);
+            record.Fixes.AddRange(Fixes);
+            record.Starts.AddRange(Starts);
+        }
     }
 }

@@ -3,14 +3,12 @@ namespace RealtimeMultipath.Calibration.Evaluation;
 /// <summary>The rover's observation less the base's, less what their known positions explain.</summary>
 /// <param name="Toward">The satellite's direction, with east, north and up for X, Y and Z.</param>
 /// <param name="Kind">Equal for those that share a clock and whole cycles: one system's, of one signal.</param>
-/// <param name="MappedMetres">What the maps take from the phase.</param>
+/// <param name="Arc">Stays the same for as long as both ends report an unbroken lock.</param>
 internal readonly record struct RoverSignal(
-    Satellite Satellite, int Kind, Ecef Toward, double WavelengthMetres, double CodeMetres, double PhaseMetres, double MappedMetres)
+    Satellite Satellite, int Kind, Ecef Toward, double WavelengthMetres, double CodeMetres, double PhaseMetres, int Arc = 0)
 {
     /// <summary>As rovers commonly weigh a phase: 3 mm, and 3 mm over the sine of the elevation, at each of two receivers.</summary>
     public double Variance => 2 * 0.003 * 0.003 * (1 + (1 / (Toward.Z * Toward.Z)));
-
-    public double Metres(bool corrected) => PhaseMetres - (corrected ? MappedMetres : 0);
 }
 
 /// <summary>
@@ -18,25 +16,40 @@ internal readonly record struct RoverSignal(
 /// </summary>
 internal sealed class RoverEpoch
 {
-    // A pseudorange is a hundred times noisier than a phase.
-    private const double CodeVarianceRatio = 1e4;
+    /// <summary>A pseudorange is a hundred times noisier than a phase.</summary>
+    public const double CodeVarianceRatio = 1e4;
 
-    // With the geometry of a dilution of precision above about 6, a few epochs would make most of the scatter.
-    private const double MaxVariance = 0.04 * 0.04;
+    // A rover tries to fix with a dilution of precision of up to about 30, and with no satellite to check the position.
+    private const double MaxSearchedVariance = 0.2 * 0.2;
+    private const int MinSpareSatellites = 3;
 
-    // Three for the position, and one to check it.
-    private const int MinSpareSatellites = 4;
+    // With a dilution above about 6, or without that check, a few epochs would make most of the scatter.
+    private const double MaxPlacedVariance = 0.04 * 0.04;
 
     // Each kind's signals stand together, the highest first.
     private readonly RoverSignal[] _signals;
     private readonly int[] _references;
+    private readonly Ecef[] _partials;
+    private readonly bool _isWellPlaced;
 
     // The rows of the position's covariance by phases, and what a metre in each signal adds to the position.
     private readonly Ecef[] _covariance;
     private readonly Ecef[] _gains;
 
-    private RoverEpoch(RoverSignal[] signals, int[] references, Ecef[] covariance, Ecef[] gains) =>
-        (_signals, _references, _covariance, _gains) = (signals, references, covariance, gains);
+    private RoverEpoch(RoverSignal[] signals, int[] references, Ecef[] partials, Ecef[] covariance, bool isWellPlaced)
+    {
+        _signals = signals;
+        _references = references;
+        _partials = partials;
+        _covariance = covariance;
+        _gains = Array.ConvertAll(partials, partial => Times(covariance, partial));
+        _isWellPlaced = isWellPlaced;
+    }
+
+    public RoverSignal[] Signals => _signals;
+
+    /// <summary>The places of the signals that are not the first of their kind. Each has a double difference.</summary>
+    public int[] Differenced => [.. Enumerable.Range(0, _signals.Length).Where(i => _references[i] != i)];
 
     /// <param name="signals">Ordered by kind, and within it from the highest down.</param>
     /// <returns>Null if the satellites are too few, or badly placed.</returns>
@@ -66,16 +79,31 @@ internal sealed class RoverEpoch
         }
 
         Ecef[] covariance = Invert(normals);
-        return spare >= MinSpareSatellites && covariance[0].X + covariance[1].Y + covariance[2].Z is > 0 and < MaxVariance
-            ? new RoverEpoch(signals, references, covariance, Array.ConvertAll(partials, partial => Times(covariance, partial)))
+        double variance = covariance[0].X + covariance[1].Y + covariance[2].Z;
+        return spare >= MinSpareSatellites && variance is > 0 and < MaxSearchedVariance
+            ? new RoverEpoch(signals, references, partials, covariance, spare > MinSpareSatellites && variance < MaxPlacedVariance)
             : null;
     }
 
-    /// <summary>With the right whole cycles, which the known positions give.</summary>
+    /// <summary>The place of the first signal of the same kind.</summary>
+    public int ReferenceOf(int signal) => _references[signal];
+
+    /// <summary>How the signal depends on the position once its kind's clock is eliminated, times its weight.</summary>
+    public Ecef WeightedPartialOf(int signal) => _partials[signal];
+
+    /// <summary>What a metre in the signal adds to the position.</summary>
+    public Ecef GainOf(int signal) => _gains[signal];
+
+    /// <summary>With the right whole cycles, which the known positions give. Null unless the satellites are well placed.</summary>
     /// <param name="wraps">False for phases that are free of whole cycles already.</param>
-    public Ecef Position(bool corrected, bool wraps)
+    public Ecef? Position(bool wraps)
     {
-        double[] metres = Array.ConvertAll(_signals, signal => signal.Metres(corrected));
+        if (!_isWellPlaced)
+        {
+            return null;
+        }
+
+        double[] metres = Array.ConvertAll(_signals, signal => signal.PhaseMetres);
         for (int start = 0, end; start < metres.Length && wraps; start = end)
         {
             // About the kind's mean, since one satellite may be far off.
@@ -96,34 +124,37 @@ internal sealed class RoverEpoch
     }
 
     /// <summary>With the whole cycles that a rover finds from this epoch's codes and phases; null where it finds none.</summary>
-    public (Ecef? Raw, Ecef? Corrected) Fix()
+    public Ecef? Fix()
     {
-        List<int> differenced = [.. Enumerable.Range(0, _signals.Length).Where(i => _references[i] != i)];
+        int[] differenced = Differenced;
 
         // In one epoch the phases have an unknown each, so the codes alone give the float position.
         Ecef byCode = Solve(Array.ConvertAll(_signals, signal => signal.CodeMetres));
-        IntegerSearch search = new(CovarianceOf(differenced));
-        Ecef? FixedPosition(bool corrected)
+        double[] metres = new double[_signals.Length];
+        double[] cycles = new double[differenced.Length];
+        for (int k = 0; k < cycles.Length; k++)
         {
-            double[] metres = new double[_signals.Length], cycles = new double[differenced.Count];
-            for (int k = 0; k < cycles.Length; k++)
-            {
-                (int i, double wavelength) = (differenced[k], _signals[differenced[k]].WavelengthMetres);
-                metres[i] = Math.IEEERemainder(_signals[i].Metres(corrected) - _signals[_references[i]].Metres(corrected), wavelength);
-                cycles[k] = (metres[i] - PartialOf(i).Dot(byCode)) / wavelength;
-            }
-
-            double[]? whole = search.Fix(cycles);
-            for (int k = 0; k < whole?.Length; k++)
-            {
-                metres[differenced[k]] -= whole[k] * _signals[differenced[k]].WavelengthMetres;
-            }
-
-            return whole is null ? null : Solve(metres);
+            int i = differenced[k];
+            metres[i] = Math.IEEERemainder(_signals[i].PhaseMetres - _signals[_references[i]].PhaseMetres, _signals[i].WavelengthMetres);
+            cycles[k] = (metres[i] - PartialOf(i).Dot(byCode)) / _signals[i].WavelengthMetres;
         }
 
-        return (FixedPosition(corrected: false), FixedPosition(corrected: true));
+        if (new IntegerSearch(CovarianceOf(differenced)).Fix(cycles) is not { } whole)
+        {
+            return null;
+        }
+
+        for (int k = 0; k < whole.Length; k++)
+        {
+            metres[differenced[k]] -= whole[k] * _signals[differenced[k]].WavelengthMetres;
+        }
+
+        return Solve(metres);
     }
+
+    /// <summary>The position that one value for each signal gives.</summary>
+    public Ecef Solve(double[] metres) =>
+        Enumerable.Range(0, metres.Length).Aggregate(default(Ecef), (sum, i) => sum + (_gains[i] * (metres[i] - metres[_references[i]])));
 
     private static Ecef Times(Ecef[] rows, Ecef vector) => new(rows[0].Dot(vector), rows[1].Dot(vector), rows[2].Dot(vector));
 
@@ -137,12 +168,9 @@ internal sealed class RoverEpoch
 
     private Ecef PartialOf(int signal) => _signals[_references[signal]].Toward - _signals[signal].Toward;
 
-    private Ecef Solve(double[] metres) =>
-        Enumerable.Range(0, metres.Length).Aggregate(default(Ecef), (sum, i) => sum + (_gains[i] * (metres[i] - metres[_references[i]])));
-
-    private double[][] CovarianceOf(List<int> differenced)
+    private double[][] CovarianceOf(int[] differenced)
     {
-        double[][] rows = new double[differenced.Count][];
+        double[][] rows = new double[differenced.Length][];
         for (int row = 0; row < rows.Length; row++)
         {
             int one = differenced[row];

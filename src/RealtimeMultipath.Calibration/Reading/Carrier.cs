@@ -32,6 +32,9 @@ internal struct Carrier
     /// <summary>A slip on a signal that ranks lower than the one in use does not matter.</summary>
     public readonly bool LostLock => _lostRank > 0 && _lostRank <= PhaseRank;
 
+    /// <summary>A slip was flagged, whether or not there is a phase.</summary>
+    public readonly bool IsFlagged => _lostRank > 0;
+
     public readonly double PhaseMetres(double wavelengthMetres) => _phase * (_phaseRankAndUnit >= InCycles ? wavelengthMetres : 1);
 
     public void OfferCode(int rank, double metres)

@@ -114,7 +114,9 @@ public sealed class Catalog
     /// <summary>Whether a station's day counts. A file may run on into days that do not.</summary>
     internal Func<string, DateOnly, bool> Admits { get; } = (_, _) => true;
 
-    internal IReadOnlyList<Source> Sources { get; }
+    internal IReadOnlyList<Source> Sources { get; private set; }
+
+    internal Period Period { get; private set; }
 
     internal OrbitArchive Orbits { get; } = new();
 
@@ -162,6 +164,19 @@ public sealed class Catalog
     /// <param name="overriding">They count before those of <see cref="AddCoordinates"/>.</param>
     internal Dictionary<string, Ecef> CoordinatesOn(DateOnly date, IReadOnlyDictionary<string, Ecef> overriding) =>
         overriding.UnionBy(_markers.Select(pair => KeyValuePair.Create(pair.Key, pair.Value.On(date))), pair => pair.Key).ToDictionary();
+
+    /// <summary>From now on only the observations of that period are read.</summary>
+    /// <exception cref="InputException">The input holds stored days, which cannot be cut.</exception>
+    internal void Restrict(Period period)
+    {
+        if (period.IsLimited && StoredDays.Values.FirstOrDefault() is { } stored)
+        {
+            throw new InputException($"{stored}: a stored day cannot be cut to a period. Give its observations instead.");
+        }
+
+        Period = period;
+        Sources = [.. Sources.Select(source => source with { Period = period })];
+    }
 
     /// <summary>Some stations' days, with all orbits and antennas.</summary>
     /// <param name="storedDays">To add to them, by date.</param>

@@ -60,7 +60,7 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
             }
 
             site = site.Setup is null ? (SetupOf(header), CheckHeader(header, log)) : site;
-            if (site is not ({ } setup, true))
+            if (site is not ({ } setup, true) || !Period.Holds(time))
             {
                 continue;
             }

@@ -45,7 +45,7 @@ internal sealed record RtcmSource(string Path, string Station, GpsTime Start, Or
         RecordingDecoder? decoder = null;
         decoder = new(orbits, new StartDate(Start, HasHour: true), Start, (time, signal) =>
         {
-            if (Bands.PairOf(signal.Satellite.System) is not null)
+            if (Bands.PairOf(signal.Satellite.System) is not null && Period.Holds(time))
             {
                 signals.Add((time, decoder!.Station, signal));
             }

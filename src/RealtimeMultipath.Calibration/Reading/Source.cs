@@ -12,6 +12,9 @@ internal abstract record Source(string Path, string Station, DateOnly FirstDay)
     /// <summary>It is a helper's, so the positions that it states tell nothing.</summary>
     public bool MayMove { get; init; }
 
+    /// <summary>Its other epochs are not read.</summary>
+    public Period Period { get; init; }
+
     /// <summary>Reads a little at each step, so that a file of many days is read once and never held whole.</summary>
     /// <param name="dayOf">Where a date's observations go.</param>
     /// <returns>The earliest date of each step.</returns>

@@ -162,6 +162,32 @@ public static class JsonReport
             ["wrong_before"] = Round(before.Wrong, 4),
             ["wrong_after"] = Round(after.Wrong, 4),
         },
+        ["searched_epochs"] = solution.SearchedEpochs,
+        ["compared_epochs"] = solution.ComparedTimes.Length,
+        ["streams"] = List(solution.Streams, Stream),
+    };
+
+    private static JsonObject Stream(StreamFigures stream) => new()
+    {
+        ["name"] = stream.Name,
+        ["fixes"] = stream.Fixes is not { } fixes ? null : new JsonObject
+        {
+            ["right"] = Round(fixes.Right, 4),
+            ["wrong"] = Round(fixes.Wrong, 4),
+        },
+        ["first_fixes"] = stream.FirstFixes is not { } first ? null : new JsonObject
+        {
+            ["starts"] = first.Starts,
+            ["right"] = Round(first.Right, 4),
+            ["wrong"] = Round(first.Wrong, 4),
+            ["median_s"] = first.MedianSeconds,
+        },
+        ["scatter"] = stream.ScatterMm is not { } scatter ? null : new JsonObject
+        {
+            ["east_mm"] = Round(scatter.X, 2),
+            ["north_mm"] = Round(scatter.Y, 2),
+            ["up_mm"] = Round(scatter.Z, 2),
+        },
     };
 
     private static JsonObject Signal(SignalScatter signal) => new()

@@ -136,6 +136,7 @@ internal sealed class DayStore(Catalog catalog, CalibrationOptions options, stri
             .. sources.Select(source => $"{source.Station} {Path.GetFileName(source.Path)}"),
             .. catalog.CoordinatesOn(date, options.Coordinates).Select(pair => $"{pair.Key} {pair.Value}"),
             .. options.Helpers.Intersect(sources.Select(source => source.Station)).Select(helper => $"{helper} may move"),
+            .. sources.Where(source => source.Period.IsLimited).Select(source => $"{source.Period.From} to {source.Period.Until}"),
             $"format {DayHeader.FormatVersion}",
             catalog.OrbitsAtNoon.GetValueOrDefault(date, ""),
         ];

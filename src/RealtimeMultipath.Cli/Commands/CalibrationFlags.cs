@@ -59,7 +59,10 @@ internal static class CalibrationFlags
         });
 
     public static Option[] OfDetect =>
-        [Folder, Stations, Helpers, NetworkInput.Names, NetworkInput.CoordinatesFile, Flags.Date, Block, Elevation, Detection, Correlation];
+    [
+        Folder, Stations, Helpers, NetworkInput.Names, NetworkInput.CoordinatesFile, NetworkInput.From, NetworkInput.Until, Flags.Date,
+        Block, Elevation, Detection, Correlation,
+    ];
 
     public static Option[] OfCalibrate => [Method, .. OfDetect, Reference, Cell, AllCells];
 

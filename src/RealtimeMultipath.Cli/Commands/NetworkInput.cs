@@ -1,3 +1,4 @@
+using System.Globalization;
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Reading;
 
@@ -21,16 +22,27 @@ internal sealed class NetworkInput
     public static readonly Option<string?> CoordinatesFile =
         Flags.PathOption("--coordinates", "FILE", "Marker positions as CSV or SINEX. Without it they are found from the data.");
 
+    public static readonly Option<GpsTime?> From = TimeOption("--from", "Leave out the observations before this GPS time.");
+
+    public static readonly Option<GpsTime?> Until = TimeOption("--until", "Leave out the observations from this GPS time on.");
+
     public NetworkInput(ParseResult call, string[]? helpers = null)
     {
         (string Station, string Path)[] named = Array.ConvertAll(call.GetValue(Names) ?? [], text =>
             text.Split('=', 2) is [var name, [_, ..] file] && name.Any(char.IsAsciiLetterOrDigit)
                 ? (name, file)
                 : throw new UsageException($"--name: '{text}' must be NAME=PATH, as in ROOF=logs/roof."));
+        Period period = new(call.GetValue(From), call.GetValue(Until));
+        if (period.From >= period.Until)
+        {
+            throw new UsageException("--until must be later than --from.");
+        }
+
         string[] paths = call.GetValue(Paths) ?? [];
         Catalog = paths.Length + named.Length > 0
             ? new Catalog(paths, named, helpers ?? [], call.GetValue(Flags.Date), Log)
             : throw new UsageException("INPUT is missing. Give files or folders, or --name NAME=PATH.");
+        Catalog.Restrict(period);
         if (call.GetValue(CoordinatesFile) is { } path && Catalog.AddCoordinates(path) is [_, ..] lacking)
         {
             Log.Warn($"{path} has no coordinates for {string.Join(", ", lacking)}, so they are found from the data.");
@@ -57,4 +69,10 @@ internal sealed class NetworkInput
     public string Station(string flag, string text) =>
         Catalog.FindStation(text)
         ?? throw new UsageException($"{flag}: '{text}' is none of the input's stations: {string.Join(", ", Catalog.Stations)}.");
+
+    private static Option<GpsTime?> TimeOption(string name, string description) =>
+        Flags.Parsed<GpsTime?>(name, "YYYY-MM-DD[THH:MM]", description, text =>
+            DateTime.TryParseExact(text, ["yyyy-MM-dd", "yyyy-MM-dd'T'HH:mm"], CultureInfo.InvariantCulture, default, out DateTime time)
+                ? GpsTime.FromCalendar(time)
+                : throw new FormatException($"'{text}' must be a date, or a date and time as in 2025-01-01T12:00."));
 }

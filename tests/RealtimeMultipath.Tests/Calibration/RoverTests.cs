@@ -113,11 +113,35 @@ public sealed class RoverTests(ITestOutputHelper output) : IDisposable
         Assert.Contains("make no sense beyond 10 km", XDocument.Parse(RoverPlot.Draw(evaluation)).Root!.Value);
     }
 
-    private (BaselineEvaluation Evaluation, MultipathMap Map) Evaluate(Site rover, SignalSet signals, int hours)
+    [Fact]
+    public void Only_the_epochs_of_the_period_count_and_the_clean_stream_needs_no_map()
+    {
+        Simulate(Site.Check with { Name = "ROVR" }, SignalSet.Pairs, hours: 1);
+        Catalog catalog = new([Base, Rover, Orbits], null, Gains.Quiet);
+        GpsTime midnight = GpsTime.FromCalendar(NetworkSimulation.FirstDay.ToDateTime(default));
+        catalog.Restrict(new Period(midnight.AddSeconds(600), midnight.AddSeconds(3000)));
+
+        BaselineEvaluation evaluation =
+            Evaluator.RunWithRover(catalog, "DESS", "ROVR", new Dictionary<string, MultipathMap>(), Gains.Quiet);
+
+        JsonNode solution = JsonNode.Parse(JsonReport.OfEvaluation(evaluation, []))!["rover"]!["solutions"]![0]!;
+        Assert.Equal(80, (int)solution["searched_epochs"]!);
+        JsonNode clean = solution["streams"]!.AsArray().Single(stream => (string?)stream!["name"] == "clean")!;
+        Assert.InRange((double)clean["fixes"]!["right"]!, 0.9, 1);
+        Assert.Equal(4, (int)clean["first_fixes"]!["starts"]!);
+        Assert.Contains("clean", XDocument.Parse(RoverPlot.Draw(evaluation)).Root!.Value);
+    }
+
+    private void Simulate(Site rover, SignalSet signals, int hours)
     {
         Site station = Site.PaperNetwork[0];
         Scenario scenario = new(11) { Sites = [station, rover], Signals = signals, Hours = hours, WriteRtcm = false, WriteTruth = false };
         new NetworkSimulation(scenario, _scratch.Folder).Write(1, _ => { });
+    }
+
+    private (BaselineEvaluation Evaluation, MultipathMap Map) Evaluate(Site rover, SignalSet signals, int hours)
+    {
+        Simulate(rover, signals, hours);
         MultipathMap map = TrueMap.Value;
         Catalog catalog = new([Base, Rover, Orbits], null, Gains.Quiet);
         return (Evaluator.RunWithRover(catalog, "DESS", "ROVR", new Dictionary<string, MultipathMap> { ["DESS"] = map }, Gains.Quiet), map);
