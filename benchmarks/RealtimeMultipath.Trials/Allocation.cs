@@ -14,17 +14,27 @@ internal static class Allocation
 
     public static void Measure(string folder)
     {
+        Measure(folder, RandomMaps.Write(folder, 1, 1), cleans: false);
+        Measure(folder, RandomMaps.WriteLayered(folder, 1, 1), cleans: true);
+    }
+
+    private static void Measure(string folder, string[] maps, bool cleans)
+    {
+        string kind = cleans ? "clean" : "ordinary";
         AllocationClock clock = new();
         ServiceSettings settings = SettingsFile.Read(
-            Relay.Configure(RandomMaps.Write(folder, 1, 1), Path.Combine(folder, "data"), new HostPort("127.0.0.1", 0)));
+            Relay.Configure(maps, Path.Combine(folder, kind), new HostPort("127.0.0.1", 0), cleans));
         RelayService service = new(settings, clock, NullLogger.Instance);
         service.StartAsync(default).GetAwaiter().GetResult();
         service.WaitForMapsAsync().GetAwaiter().GetResult();
-        using LoadRun run = new(new LoadPlan(service.Addresses[0], 1, 10, Rate, Seconds) { WarmUpSeconds = 20 }, Script.Simulated());
+        LoadPlan plan = new(service.Addresses[0], 1, 10, Rate, Seconds) { WarmUpSeconds = 20, ReadsCleanMounts = cleans };
+        using LoadRun run = new(plan, Script.Simulated());
         run.Begin();
         long before = clock.StreamBytes;
         run.Play(Seconds, timed: true);
-        Console.WriteLine($"{clock.StreamBytes - before} bytes in {Rate * Seconds} epochs to 10 rovers, of {before} bytes before them.");
+        Console.WriteLine(
+            $"{kind} mount: {clock.StreamBytes - before} bytes in {Rate * Seconds} epochs to 10 rovers, of {before} bytes before them. "
+            + $"{run.Result.Microseconds.TotalCount} epochs arrived, with {run.Result.BadBytes} bad bytes.");
         service.StopAsync(default).GetAwaiter().GetResult();
     }
 

@@ -52,6 +52,9 @@ internal sealed class Relay : IDisposable
         }
     }
 
+    /// <summary>Whether the rovers of <see cref="Plan"/> read the clean mounts.</summary>
+    public bool IsReadClean { get; set; }
+
     /// <summary>For str2str, which takes its source on a port of its own.</summary>
     private HostPort? RawSource { get; init; }
 
@@ -72,27 +75,38 @@ internal sealed class Relay : IDisposable
 
     /// <param name="maps">One for each station.</param>
     /// <param name="program">If null, what <c>TRIAL_PRODUCT</c> names, or else this tree's build.</param>
-    public static Relay Product(IEnumerable<string> maps, string dataDirectory, string? program = null)
+    public static Relay Product(IEnumerable<string> maps, string dataDirectory, string? program = null, bool cleans = false)
     {
         HostPort address = FreeAddress();
-        string[] serve = ["serve", Configure(maps, dataDirectory, address)];
+        string[] serve = ["serve", Configure(maps, dataDirectory, address, cleans)];
         return (program ?? Environment.GetEnvironmentVariable("TRIAL_PRODUCT")) is { Length: > 0 } other
             ? new(address, Answers, other, serve)
             : new(address, Answers, "dotnet", [Run.ProductPath, .. serve]);
     }
 
+    /// <param name="cleans">Each station has a clean mount beside its ordinary one.</param>
     /// <returns>The file's path.</returns>
-    public static string Configure(IEnumerable<string> maps, string dataDirectory, HostPort address)
+    public static string Configure(IEnumerable<string> maps, string dataDirectory, HostPort address, bool cleans = false)
     {
+        Dictionary<string, object> StationOf(string map, int station)
+        {
+            // The sources are silent while ten thousand rovers connect.
+            Dictionary<string, object> keys =
+                new() { ["Mount"] = $"M{station}", ["SourcePassword"] = "secret", ["Map"] = map, ["NoDataTimeoutSeconds"] = 600 };
+            if (cleans)
+            {
+                keys["CleanMount"] = $"M{station}_CLEAN";
+            }
+
+            return keys;
+        }
+
         string path = $"{dataDirectory}.json";
         File.WriteAllText(path, JsonSerializer.Serialize(new
         {
             Caster = new { Listen = $"{address}" },
             DataDirectory = dataDirectory,
-
-            // The sources are silent while ten thousand rovers connect.
-            Stations = maps.Select((map, station) =>
-                new { Mount = $"M{station}", SourcePassword = "secret", Map = map, NoDataTimeoutSeconds = 600 }),
+            Stations = maps.Select(StationOf),
         }));
         return path;
     }
@@ -106,7 +120,12 @@ internal sealed class Relay : IDisposable
     }
 
     public LoadPlan Plan(int stations, int roversEach, double rate, double seconds) =>
-        new(Address, stations, roversEach, rate, seconds) { SourceCaster = RawSource, RawSource = RawSource is not null };
+        new(Address, stations, roversEach, rate, seconds)
+        {
+            SourceCaster = RawSource,
+            RawSource = RawSource is not null,
+            ReadsCleanMounts = IsReadClean,
+        };
 
     public void Dispose()
     {

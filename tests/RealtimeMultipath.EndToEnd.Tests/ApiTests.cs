@@ -41,7 +41,8 @@ public sealed class ApiTests : WebRig
         Outside.Program("promtool");
         StoreMaps();
         StoreQuality();
-        await Start(UsualStations, rest: """ "Calibration": { "Scheduled": false }, """);
+        string stations = UsualStations.Replace("\"RawMount\"", "\"CleanMount\": \"ROOF_CLEAN\", \"RawMount\"", StringComparison.Ordinal);
+        await Start(stations, rest: """ "Calibration": { "Scheduled": false }, """);
         await Get("stations/ROOF/signals");
         Peer source = Own(await Peer.Source(Port, "ROOF"));
         Own(await Peer.Rover(Port, "ROOF_RAW"));

@@ -51,7 +51,7 @@ public sealed class BaseSetupTests : IAsyncDisposable
         Assert.Equal(["HOME", "HOME_MSM4", "MIDDLE", "MIDDLE_TOO", "MISLISTED", "OUTER", "WANTS_GGA"], _caster.Calls.Order());
         Assert.All(settings.Stations, station => Assert.Equal(new("me@example.org", "p%w"), station.Source!.Login));
         Assert.True(settings is { Calibration.AssumeCleanNeighbour: false, Recording: not null, OrbitStreams: [] });
-        Assert.Equal(["HOME", "HOME_RAW"], settings.MountNames);
+        Assert.Equal(["HOME", "HOME_RAW", "HOME_CLEAN"], settings.MountNames);
         Assert.Empty(_warnings);
         Assert.All(
             [

@@ -52,6 +52,22 @@ public sealed class BrowserTests(Chromium chromium) : WebRig, IAsyncLifetime, IC
     }
 
     [Fact]
+    public async Task A_clean_mount_shows_what_it_sends_and_what_it_holds_back()
+    {
+        await Start("""{ "Mount": "ROOF", "SourcePassword": "pw", "CleanMount": "ROOF_CLEAN" }""");
+        Peer source = Own(await Peer.Source(Port, "ROOF"));
+        for (int i = 0; i < 40; i++)
+        {
+            await source.Say(i < 10 ? NextEpoch() : Obstruction.Weakened(NextEpoch(), i));
+        }
+
+        IPage page = await Open("#/stations/ROOF");
+
+        ILocator section = page.GetByRole(AriaRole.Region, new() { Name = "Clean mount" });
+        await Streaming(Expect(section).ToContainTextAsync(new Regex(@"ROOF_CLEAN: \d+ of \d+ signals sent now.*Held back as")), source);
+    }
+
+    [Fact]
     public async Task A_station_is_reached_by_keyboard_fits_a_phone_and_shows_HTML_as_text()
     {
         await Start(UsualStations);

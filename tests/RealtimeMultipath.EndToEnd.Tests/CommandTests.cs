@@ -141,12 +141,12 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
-    public async Task The_demo_shows_the_gain_and_serves_both_mounts()
+    public async Task The_demo_shows_the_gain_and_serves_its_three_mounts()
     {
         using Child demo = Product.Start(["demo", "--listen", Product.AnyPort]);
         int port = (int)Rtklib.Number((await demo.Output.Says(@"ntrip://127\.0\.0\.1:(\d+)/DEMO ")).Groups[1].Value);
         await demo.Output.Says("RMS raw");
-        foreach (string mount in new[] { "DEMO", "DEMO_RAW" })
+        foreach (string mount in new[] { "DEMO", "DEMO_RAW", "DEMO_CLEAN" })
         {
             using Peer rover = await Peer.Rover(port, mount);
             Assert.Equal(0xD3, (await rover.Stream(1))[0]);

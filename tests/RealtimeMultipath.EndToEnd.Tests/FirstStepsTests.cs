@@ -50,6 +50,7 @@ public sealed class FirstStepsTests : IDisposable
         Assert.StartsWith("valid; stations: 1", await Product.Output("serve", "--check", Config));
         ServiceSettings all = SettingsFile.Read(_scratch.Write("all.json", Regex.Replace(text, """// (?=["{])""", "")));
         Assert.True(all is { Stations.Count: 2, Caster.Users.Count: 1, Calibration: not null, OrbitStreams.Count: 1 });
+        Assert.Equal("ROOF_CLEAN", all.Stations[0].CleanMount);
 
         using Child again = await Product.Run("init", Config);
         Assert.Equal((1, text), (again.ExitCode, File.ReadAllText(Config)));
@@ -75,6 +76,7 @@ public sealed class FirstStepsTests : IDisposable
         {
             IReadOnlyList<StationSettings> stations = SettingsFile.Read(Config).Stations;
             Assert.Equal(mounts, string.Join(' ', stations.Select(station => station.Mount)));
+            Assert.Equal($"{stations[0].Mount}_CLEAN", stations[0].CleanMount);
             Assert.Equal(new Login("me@work", "p%\"w"), stations[^1].Source!.Login);
             Assert.Equal(pattern is null ? "A+B" : "VRS", stations[^1].Source!.Mount);
         }

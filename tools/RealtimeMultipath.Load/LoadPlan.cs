@@ -13,6 +13,9 @@ internal sealed record LoadPlan(HostPort Caster, int Stations, int RoversEach, d
 
     public string MountPrefix { get; init; } = "M";
 
+    /// <summary>Rovers read M0_CLEAN and so on. Its messages are written anew, so only their number and checksums are checked.</summary>
+    public bool ReadsCleanMounts { get; init; }
+
     public string SourcePassword { get; init; } = "secret";
 
     /// <summary>USER:PASSWORD.</summary>

@@ -13,7 +13,8 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
 {
     private readonly List<Socket> _sources = [];
     private readonly List<Rover> _rovers = [];
-    private readonly List<(Epoch Epoch, long[]? WrittenAt)> _sent = [];
+    private readonly List<(Epoch Epoch, long[]? WrittenAt, long FramesSoFar)> _sent = [];
+    private readonly FrameCounter? _sentFrames = plan.ReadsCleanMounts ? new() : null;
     private readonly Epoll _epoll = new();
     private readonly byte[] _buffer = new byte[1 << 16];
     private readonly LongHistogram _latency = new(600_000_000, 3);
@@ -82,7 +83,8 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
 
         for (int i = 0; i < plan.Stations * plan.RoversEach; i++)
         {
-            _rovers.Add(new Rover(Handshake.Rover(plan, i / plan.RoversEach), i / plan.RoversEach));
+            int station = i / plan.RoversEach;
+            _rovers.Add(new Rover(Handshake.Rover(plan, station), station) { Counter = plan.ReadsCleanMounts ? new() : null });
             _epoll.Add(_rovers[i].Socket, Epoll.Readable, i);
         }
 
@@ -93,7 +95,8 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
     private void Send(Epoch epoch, bool timed)
     {
         long[] writtenAt = new long[plan.Stations];
-        _sent.Add((epoch, timed ? writtenAt : null));
+        _sentFrames?.Push(epoch.Bytes);
+        _sent.Add((epoch, timed ? writtenAt : null, _sentFrames?.Frames ?? 0));
         _owedBytes += (long)epoch.Bytes.Length * _rovers.Count;
         for (int station = 0; station < writtenAt.Length; station++)
         {
@@ -128,11 +131,23 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
             _closedRovers++;
         }
 
-        ReadOnlySpan<byte> rest = _buffer.AsSpan(0, Math.Max(0, count));
-        _receivedBytes += rest.Length;
+        ReadOnlySpan<byte> came = _buffer.AsSpan(0, Math.Max(0, count));
+        _receivedBytes += came.Length;
+        if (rover.Counter is { } counter)
+        {
+            TakeFrames(rover, counter, came, now);
+        }
+        else
+        {
+            TakeBytes(rover, came, now);
+        }
+    }
+
+    private void TakeBytes(Rover rover, ReadOnlySpan<byte> rest, long now)
+    {
         while (!rest.IsEmpty && rover.Epoch < _sent.Count)
         {
-            (Epoch epoch, long[]? writtenAt) = _sent[rover.Epoch];
+            Epoch epoch = _sent[rover.Epoch].Epoch;
             ReadOnlySpan<byte> part = rest[..Math.Min(rest.Length, epoch.Bytes.Length - rover.Offset)];
             _wrongBytes += epoch.CountWrong(part, rover.Offset);
             rover.IsChanged |= !part.SequenceEqual(epoch.Bytes.AsSpan(rover.Offset, part.Length));
@@ -140,18 +155,36 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
             rest = rest[part.Length..];
             if ((rover.Offset += part.Length) == epoch.Bytes.Length)
             {
-                if (writtenAt is not null)
-                {
-                    double microseconds = Stopwatch.GetElapsedTime(writtenAt[rover.Station], now).TotalMicroseconds;
-                    _latency.RecordValue(Math.Min((long)Math.Round(microseconds), _latency.HighestTrackableValue));
-                    _changedEpochs += rover.IsChanged ? 1 : 0;
-                }
-
-                (rover.Epoch, rover.Offset, rover.IsChanged) = (rover.Epoch + 1, 0, false);
+                EndEpoch(rover, now);
             }
         }
 
         _wrongBytes += rest.Length;
+    }
+
+    // A damaged frame counts as one wrong byte, and an epoch that lacks a frame as lost whole.
+    private void TakeFrames(Rover rover, FrameCounter counter, ReadOnlySpan<byte> came, long now)
+    {
+        _wrongBytes += counter.Push(came);
+        while (rover.Epoch < _sent.Count && counter.Frames >= _sent[rover.Epoch].FramesSoFar)
+        {
+            Epoch epoch = _sent[rover.Epoch].Epoch;
+            rover.IsChanged = !epoch.Bytes.AsSpan().EndsWith(came);
+            _owedBytes -= epoch.Bytes.Length;
+            EndEpoch(rover, now);
+        }
+    }
+
+    private void EndEpoch(Rover rover, long now)
+    {
+        if (_sent[rover.Epoch].WrittenAt is { } writtenAt)
+        {
+            double microseconds = Stopwatch.GetElapsedTime(writtenAt[rover.Station], now).TotalMicroseconds;
+            _latency.RecordValue(Math.Min((long)Math.Round(microseconds), _latency.HighestTrackableValue));
+            _changedEpochs += rover.IsChanged ? 1 : 0;
+        }
+
+        (rover.Epoch, rover.Offset, rover.IsChanged) = (rover.Epoch + 1, 0, false);
     }
 
     private sealed class Rover(Socket socket, int station)
@@ -159,6 +192,9 @@ internal sealed class LoadRun(LoadPlan plan, Script script) : IDisposable
         public Socket Socket => socket;
 
         public int Station => station;
+
+        /// <summary>Only on a clean mount.</summary>
+        public FrameCounter? Counter { get; init; }
 
         public int Epoch { get; set; }
 

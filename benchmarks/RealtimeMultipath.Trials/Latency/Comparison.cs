@@ -1,4 +1,5 @@
 using RealtimeMultipath.Load;
+using RealtimeMultipath.Service.Live.Reloading;
 
 namespace RealtimeMultipath.Trials.Latency;
 
@@ -22,6 +23,12 @@ internal sealed class Comparison(string folder, Script script, (string Name, str
     // More would only fill the disk: a map of this grid is 36 MB.
     private const int DistinctMaps = 4;
 
+    /// <summary>
+    /// The first product is also run with a clean mount beside each ordinary one, once with the rovers on either. Releases from before
+    /// clean mounts cannot do that.
+    /// </summary>
+    public bool Cleans { get; init; }
+
     private static bool HasStr2str => Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator)
         .Any(directory => File.Exists(Path.Combine(directory, "str2str")));
 
@@ -33,6 +40,12 @@ internal sealed class Comparison(string folder, Script script, (string Name, str
             .. products.Select(product => (product.Name, (Func<Relay>)(() => Serve(product.Name, product.Path, shape)))),
             .. others.Select(other => (other.Name, (Func<Relay>)(() => Relay.Bare(other.Path)))),
         ];
+
+        if (Cleans)
+        {
+            relays.Add(("clean mount", () => ServeClean(products[0].Path, shape, isReadClean: true)));
+            relays.Add(("beside clean", () => ServeClean(products[0].Path, shape, isReadClean: false)));
+        }
 
         // It serves one mount, and at most 32 clients.
         if (shape is { Stations: 1, Rovers: 1 } && HasStr2str)
@@ -56,6 +69,25 @@ internal sealed class Comparison(string folder, Script script, (string Name, str
             Path.Combine(folder, $"{name}-{Guid.NewGuid()}"),
             program);
         relay.WaitForMaps();
+        return relay;
+    }
+
+    private Relay ServeClean(string? program, Shape shape, bool isReadClean)
+    {
+        string[] maps = RandomMaps.WriteLayered(folder, Math.Min(shape.Stations, DistinctMaps), CellDegrees);
+        var relay = Relay.Product(
+            Enumerable.Range(0, shape.Stations).Select(station => maps[station % maps.Length]),
+            Path.Combine(folder, $"clean-{Guid.NewGuid()}"),
+            program,
+            cleans: true);
+        relay.IsReadClean = isReadClean;
+
+        // Smaller maps are loaded before the service listens.
+        if (maps.Sum(map => new FileInfo(map).Length) > MapLoader.UpFrontBytes)
+        {
+            relay.WaitForMaps();
+        }
+
         return relay;
     }
 

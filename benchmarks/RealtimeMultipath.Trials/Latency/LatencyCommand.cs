@@ -20,10 +20,11 @@ internal static class LatencyCommand
             .AcceptExistingOnly();
         Option<string[]> products = new("--product") { Description = "NAME=PATH of an rtmultipath to measure in place of this tree's." };
         Option<string[]> others = new("--other") { Description = "NAME=PATH of a relay that takes its port as its only argument." };
+        Option<bool> noClean = new("--no-clean") { Description = "Leave out the clean mount, which the first product otherwise serves." };
         Option<string> output = new("-o") { DefaultValueFactory = _ => ".", Description = "Where latency.json and latency.svg go." };
         Command command = new("relay", "Times epochs through rtmultipath, a bare relay and str2str.")
         {
-            rounds, shapes, scale, capture, products, others, output,
+            rounds, shapes, scale, capture, products, others, noClean, output,
         };
         command.Options.Add(new System.CommandLine.Help.HelpOption());
         command.SetAction(call =>
@@ -34,7 +35,10 @@ internal static class LatencyCommand
                 folder,
                 script,
                 [.. Named(products).Select(pair => (pair[0], (string?)pair[^1])).DefaultIfEmpty(("rtmultipath", null))],
-                [.. Named(others).Select(pair => (pair[0], pair[^1]))]);
+                [.. Named(others).Select(pair => (pair[0], pair[^1]))])
+            {
+                Cleans = !call.GetValue(noClean),
+            };
             LatencyRow.PrintHead();
             LatencyRow[] rows =
             [

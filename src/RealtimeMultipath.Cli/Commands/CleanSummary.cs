@@ -14,24 +14,9 @@ internal static class CleanSummary
     {
         long total = counts.Kept + counts.Held;
         Console.Error.WriteLine($"{input}; kept {counts.Kept} of {total} signals.");
-        if (map is not null)
+        foreach (string line in Details(counts))
         {
-            Console.Error.WriteLine($"  the map corrected {counts.PhasesCorrected} phases and {counts.CodesMapped} codes");
-        }
-
-        foreach ((HoldReason reason, long count) in counts.HeldByReason)
-        {
-            Console.Error.WriteLine($"  held back {count}: {reason.Explain()}");
-        }
-
-        if (counts.WindingRestarts > 0)
-        {
-            Console.Error.WriteLine($"  restarted {counts.WindingRestarts} lock times, where the phase may have wound by a cycle");
-        }
-
-        if (counts.Unjudged > 0)
-        {
-            Console.Error.WriteLine($"  passed {counts.Unjudged} unjudged: no orbit, date or position for them");
+            Console.Error.WriteLine($"  {line}");
         }
 
         Outcome fit = MapFit.Judge(map, station);
@@ -48,6 +33,30 @@ internal static class CleanSummary
         {
             Outcome missing = station.Position is null ? Outcome.NoPosition : Outcome.NoOrbit;
             Terminal.Warn($"nothing could be judged, so nothing was cleaned: {missing.Explain()}.");
+        }
+    }
+
+    /// <summary>A line for each thing that happened at all.</summary>
+    public static IEnumerable<string> Details(CleanCounts counts)
+    {
+        if (counts.PhasesCorrected + counts.CodesMapped > 0)
+        {
+            yield return $"corrected by the map: {counts.PhasesCorrected} phases and {counts.CodesMapped} codes";
+        }
+
+        foreach ((HoldReason reason, long count) in counts.HeldByReason)
+        {
+            yield return $"{count} held back: {reason.Explain()}";
+        }
+
+        if (counts.WindingRestarts > 0)
+        {
+            yield return $"{counts.WindingRestarts} given a new lock time: the phase may have wound by a cycle";
+        }
+
+        if (counts.Unjudged > 0)
+        {
+            yield return $"{counts.Unjudged} kept unjudged: no orbit, date or position for them";
         }
     }
 }

@@ -68,6 +68,11 @@ internal static class InitCommand
                 : (SettingsTemplate.Write(options), []);
             Save(path, text);
             summary.ToList().ForEach(paragraph => Console.Out.WriteLine($"{paragraph}\n"));
+            if (text.Contains("\"CleanMount\"", StringComparison.Ordinal))
+            {
+                Console.Out.WriteLine("Give rovers a station's CleanMount, and VRS software its Mount.");
+            }
+
             Console.Out.WriteLine($"Wrote {path}. Look it over, and then: rtmultipath serve {path}");
         });
         return command;

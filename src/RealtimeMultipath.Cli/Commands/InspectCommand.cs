@@ -37,8 +37,8 @@ internal static class InspectCommand
                 : null;
             bool isFile = address is null && source != Recording.StandardStream;
             CorrectorOptions options = Flags.CorrectorOptionsOf(call) with { IsRecording = isFile };
-            StreamInspector inspector =
-                new(StreamInput.LoadOrbits(call), call.GetValue(map) is { } path ? StreamInput.LoadMap(path) : null, options);
+            StreamInspector inspector = new(
+                StreamInput.LoadOrbits(call), call.GetValue(map) is { } path ? StreamInput.LoadMap(path) : null, options, cleans: true);
             Inspection inspection = new(inspector, TimeProvider.System);
             StreamReport report = address is null
                 ? inspection.OfFile(source)

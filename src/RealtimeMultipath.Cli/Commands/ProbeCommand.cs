@@ -42,7 +42,28 @@ internal static class ProbeCommand
             ["Band", "Phases", "Changed", "Mean", "RMS", "Largest"],
             report.Bands.Select(string[] (band) =>
                 [band.Band, $"{band.Phases}", $"{band.Changed}", $"{band.MeanMm:0.0} mm", $"{band.RmsMm:0.0} mm",
-                    $"{band.LargestMm:0.0} mm"]));
+                    $"{band.LargestMm:0.0} mm"]))
+        + CleaningText(report.Bands);
+
+    // An ordinary mount changes neither, and then this is left out.
+    private static string CleaningText(IReadOnlyList<BandCorrections> bands)
+    {
+        if (bands.All(band => band is { HeldBack: 0, CodesChanged: 0 }))
+        {
+            return "";
+        }
+
+        static string[] Row(BandCorrections band)
+        {
+            double heldPercent = 100.0 * band.HeldBack / Math.Max(1, band.HeldBack + band.Phases);
+            return [band.Band, $"{band.HeldBack} ({heldPercent:0.0} %)", $"{band.CodesChanged}", $"{band.CodeRmsM:0.00} m"];
+        }
+
+        string advice = bands.Any(band => band.HeldBack > 0)
+            ? "\nA stream does not say why it lacks a signal. For a clean mount, the station's page and 'inspect' on the raw stream do.\n"
+            : "";
+        return "\n" + TextTable.Of(["Band", "Held back", "Codes changed", "Code RMS"], bands.Select(Row)) + advice;
+    }
 
     private static string[] Cells(AddedLatency added) =>
         Array.ConvertAll([added.MinUs, added.MedianUs, added.P90Us, added.P99Us, added.MaxUs], microseconds => $"{microseconds:0} µs");

@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using RealtimeMultipath.Correction;
+using RealtimeMultipath.Correction.Cleaning;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Correction.Inspection;
 using RealtimeMultipath.Correction.Orbits;
@@ -46,6 +47,11 @@ internal static class ReportPrinter
         foreach ((Outcome reason, long count) in report.Phases.Skipped)
         {
             Line("", $"{count} not: {reason.Explain()}");
+        }
+
+        foreach ((int index, string line) in CleanLines(report).Index())
+        {
+            Line(index == 0 ? "Clean" : "", line);
         }
 
         Line(
@@ -105,7 +111,32 @@ internal static class ReportPrinter
                 report.Phases.Skipped.Select(skipped => KeyValuePair.Create(skipped.Reason.Key(), (JsonNode?)skipped.Count))),
             ["correctable"] = report.Correctable,
             ["missing"] = Texts(report.Missing.Select(EnumWords.Key)),
+            ["clean"] = report is { Format: RtcmFormat.Rtcm3, Clean: { } counts } ? CleanJson(counts) : null,
         }.ToJsonString(Indented) + "\n";
+
+    private static IEnumerable<string> CleanLines(StreamReport report)
+    {
+        if (report.Format == RtcmFormat.Rtcm2)
+        {
+            return [StreamCleaner.Rtcm2Refusal];
+        }
+
+        return report.Clean is { } counts && counts.Kept + counts.Held > 0
+            ? [$"a clean mount would keep {counts.Kept} of {counts.Kept + counts.Held} signals", .. CleanSummary.Details(counts)]
+            : [];
+    }
+
+    private static JsonObject CleanJson(CleanCounts counts) => new()
+    {
+        ["kept"] = counts.Kept,
+        ["held"] = counts.Held,
+        ["phases_corrected"] = counts.PhasesCorrected,
+        ["codes_corrected"] = counts.CodesMapped,
+        ["unjudged"] = counts.Unjudged,
+        ["lock_restarts"] = counts.WindingRestarts,
+        ["held_by_reason"] =
+            new JsonObject(counts.HeldByReason.Select(held => KeyValuePair.Create(held.Reason.Key(), (JsonNode?)held.Count))),
+    };
 
     private static JsonArray Texts<T>(IEnumerable<T> values) => new([.. values.Select(value => (JsonNode?)$"{value}")]);
 

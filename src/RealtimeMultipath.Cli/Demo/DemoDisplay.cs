@@ -15,7 +15,8 @@ internal static class DemoDisplay
         Console.WriteLine(
             $"Simulated: roof multipath and {SimulatedStation.PhaseNoiseMetres * 1000} mm of noise, corrected with that map.");
         Console.WriteLine($"See it at           http://{web}/#/stations/{DemoRig.CorrectedMount}");
-        Console.WriteLine($"Connect a rover to  ntrip://{address}/{DemoRig.CorrectedMount}  (corrected)");
+        Console.WriteLine($"Connect a rover to  ntrip://{address}/{DemoRig.CleanMount}  (cleaned, for rovers)");
+        Console.WriteLine($"                or  ntrip://{address}/{DemoRig.CorrectedMount}  (phase corrected, for VRS software)");
         Console.WriteLine($"                or  ntrip://{address}/{DemoRig.RawMount}  (raw). Ctrl-C stops.");
         (double Raw, double Corrected, int Count) squares = default;
         async Task ConsumeAsync(Action<DemoEpoch> show)
@@ -63,7 +64,7 @@ internal static class DemoDisplay
         foreach ((PhaseError raw, PhaseError corrected) in epoch.Raw.Phases.Zip(epoch.Corrected.Phases)
             .DistinctBy(pair => pair.First.Satellite)
             .OrderBy(pair => pair.First.Look.ElevationDegrees)
-            .Take(Math.Clamp(AnsiConsole.Profile.Height - 11, 1, 16)))
+            .Take(Math.Clamp(AnsiConsole.Profile.Height - 12, 1, 16)))
         {
             table.AddRow(
                 $"{raw.Satellite} {raw.Band}", $"{raw.Look.AzimuthDegrees:0}", $"{raw.Look.ElevationDegrees:0.0}",

@@ -22,6 +22,7 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
 {
     public const string CorrectedMount = "DEMO";
     public const string RawMount = "DEMO_RAW";
+    public const string CleanMount = "DEMO_CLEAN";
     private static readonly HostPort AnyPort = new("127.0.0.1", 0);
     private static readonly HostPort UsualWeb = new("127.0.0.1", 8080);
     private static readonly TimeSpan MaxWait = TimeSpan.FromSeconds(20);
@@ -48,6 +49,7 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
         StationSettings station = new(CorrectedMount)
         {
             RawMount = RawMount,
+            CleanMount = CleanMount,
             Source = new SourceAddress(_receiverCaster.Addresses[0], _receiver.Name),
             Map = map,
         };

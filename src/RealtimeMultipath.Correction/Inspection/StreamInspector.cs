@@ -1,3 +1,4 @@
+using RealtimeMultipath.Correction.Cleaning;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
@@ -10,6 +11,7 @@ namespace RealtimeMultipath.Correction.Inspection;
 public sealed class StreamInspector : IStreamListener
 {
     private readonly Corrector _corrector;
+    private readonly StreamCleaner? _cleaner;
     private readonly SortedDictionary<int, long> _messages = [];
     private readonly SortedDictionary<GnssSystem, SortedSet<Band>> _bands = [];
     private readonly Dictionary<Satellite, bool> _hasOrbit = [];
@@ -17,16 +19,28 @@ public sealed class StreamInspector : IStreamListener
 
     /// <param name="map">If null, a map of zeros in every band stands in, to show what else is missing.</param>
     public StreamInspector(OrbitStore orbits, MultipathMap? map, CorrectorOptions options)
+        : this(orbits, map, options, cleans: false)
     {
+    }
+
+    /// <param name="cleans">Whether to find out what a clean mount would do, too.</param>
+    internal StreamInspector(OrbitStore orbits, MultipathMap? map, CorrectorOptions options, bool cleans)
+    {
+        _cleaner = cleans ? new StreamCleaner(orbits, map, options with { IsSecondDecoder = true }) : null;
         map ??= new MapBuilder(SkyGrid.Regular(360, 90), Bands.All).Build(new MapHeader());
         _corrector = new Corrector(orbits, map, options) { Listener = this };
     }
 
-    public void Push(ReadOnlySpan<byte> input, GpsTime clock) => _corrector.Push(input, clock);
+    public void Push(ReadOnlySpan<byte> input, GpsTime clock)
+    {
+        _corrector.Push(input, clock);
+        _cleaner?.Push(input, clock);
+    }
 
     public StreamReport Finish()
     {
         _corrector.Flush();
+        _cleaner?.Flush();
         Epochs? lead = _epochs.OrderByDescending(pair => pair.Value.Count)
             .ThenBy(pair => pair.Key)
             .Select(pair => pair.Value)
@@ -57,6 +71,7 @@ public sealed class StreamInspector : IStreamListener
             Phases = phases,
             RefusedOrbits = _corrector.RefusedOrbits,
             Missing = missing,
+            Clean = _cleaner?.Counts,
         };
     }
 

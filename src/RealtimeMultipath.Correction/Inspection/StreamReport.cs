@@ -1,3 +1,4 @@
+using RealtimeMultipath.Correction.Cleaning;
 using RealtimeMultipath.Correction.Dating;
 using RealtimeMultipath.Correction.Orbits;
 using RealtimeMultipath.Rtcm.Framing;
@@ -48,4 +49,7 @@ public sealed record StreamReport
     public required IReadOnlyList<Outcome> Missing { get; init; }
 
     public bool Correctable => Phases[Outcome.Corrected] > 0 && Missing.Count == 0;
+
+    /// <summary>What a clean mount would make of the stream; null if that was not asked for.</summary>
+    internal CleanCounts? Clean { get; init; }
 }

@@ -33,6 +33,7 @@ internal sealed record Announcement(string Node, IReadOnlyList<MountNotice> Moun
 /// <param name="IsStation">It is a station's main mount, and neither raw nor filtered.</param>
 /// <param name="IsAlive">Observations come at their usual pace.</param>
 /// <param name="IsLocated">The station messages hold a position.</param>
+/// <param name="IsClean">It carries a clean stream. Older nodes do not say.</param>
 internal sealed record MountNotice(
     string Name,
     bool IsStation,
@@ -42,7 +43,8 @@ internal sealed record MountNotice(
     StreamEntry Entry,
     IReadOnlyDictionary<StreamField, string> Overrides,
     byte[] StationMessages,
-    bool StationMessagesFirst);
+    bool StationMessagesFirst,
+    bool IsClean = false);
 
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,

@@ -7,11 +7,11 @@ using RealtimeMultipath.Ntrip.Mounts;
 namespace RealtimeMultipath.Service.Cluster;
 
 /// <param name="IsStation">It is a station's main mount, and neither raw nor filtered.</param>
-internal sealed record PublishedMount(Mount Mount, Offer Offer, bool IsStation)
+internal sealed record PublishedMount(Mount Mount, Offer Offer, bool IsStation, bool IsClean)
 {
     public MountNotice Notice => new(
         Mount.Name, IsStation, Mount.IsOnline, Mount.IsAlive, Mount.Location is not null, Mount.Entry, Offer.Overrides,
-        Mount.StationMessages, Offer.StationMessagesFirst);
+        Mount.StationMessages, Offer.StationMessagesFirst, IsClean);
 }
 
 /// <summary>Publishes this service's mounts for the edges. A slow or missing NATS never holds up a station.</summary>

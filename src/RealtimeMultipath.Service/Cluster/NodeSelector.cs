@@ -24,10 +24,14 @@ internal sealed class NodeSelector(Action<Packet> forward, Action<string> change
     private readonly OrderedDictionary<string, RecentFrames> _heard = [];
     private readonly RecentFrames _sent = new();
     private Handover? _handover;
+    private CleanHandover? _cleanHandover;
     private string? _followed;
     private Packet _last;
     private long? _lastAt;
     private bool _isSeeking;
+
+    /// <summary>The copies are clean streams, between which there is no change without a new lock.</summary>
+    public bool IsClean { get; set; }
 
     private bool Remembers => _lastAt is { } at && time.GetElapsedTime(at) < Memory;
 
@@ -59,8 +63,9 @@ internal sealed class NodeSelector(Action<Packet> forward, Action<string> change
 
         if (_followed is null || backlog.Count(one => one.After != one.Before || one.After < 0) >= Lead)
         {
+            _cleanHandover = IsClean && _followed is not null ? new CleanHandover() : null;
             (_followed, _isSeeking) = (node, true);
-            _handover = Handover.Between(_sent.ToArray(), _heard[node].ToArray());
+            _handover = IsClean ? null : Handover.Between(_sent.ToArray(), _heard[node].ToArray());
             _backlogs.Remove(node);
             _heard.Remove(node);
             changed(node);
@@ -87,6 +92,7 @@ internal sealed class NodeSelector(Action<Packet> forward, Action<string> change
 
         (_isSeeking, _last, _lastAt) = (false, packet, time.GetTimestamp());
         packet = _handover is { IsOver: false } ? packet with { Data = _handover.Push(packet.Data.Span) } : packet;
+        packet = _cleanHandover is { IsOver: false } ? packet with { Data = _cleanHandover.Push(packet.Data.Span) } : packet;
         _sent.Add(packet.Data);
         forward(packet);
         foreach ((string node, Queue<Packet> backlog) in _backlogs)

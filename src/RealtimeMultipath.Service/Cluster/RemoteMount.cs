@@ -108,6 +108,7 @@ internal sealed partial class RemoteMount : IDisposable
                     {
                         if (Packet.Read(message) is { } packet)
                         {
+                            selector.IsClean = Notice.IsClean;
                             selector.Take(subject[(subject.LastIndexOf('.') + 1)..], packet);
                         }
                     },

@@ -36,7 +36,10 @@ public static class SettingsTemplate
     /// <summary>With one station, whose receiver pushes with a fresh password.</summary>
     public static string Write(TemplateOptions options) => Around(options, $$"""
             // This receiver pushes to us. Set its NTRIP server to this machine, the caster's port, this mount and this password.
-            { "Mount": "ROOF", "SourcePassword": "{{RandomNumberGenerator.GetHexString(20, lowercase: true)}}", "RawMount": "ROOF_RAW" },
+            // Give rovers ROOF_CLEAN: code corrected too, and poor signals held back. It needs RTCM 3.
+            // Give VRS software ROOF, on which only phases change. ROOF_RAW is the stream as it came.
+            { "Mount": "ROOF", "SourcePassword": "{{RandomNumberGenerator.GetHexString(20, lowercase: true)}}",
+              "CleanMount": "ROOF_CLEAN", "RawMount": "ROOF_RAW" },
 
             // This one is pulled, and corrected with a map from 'rtmultipath calibrate'.
             // { "Mount": "MAST", "Source": "ntrip://user:secret@receiver.example:2101/MAST", "Map": "maps/MAST.map" },
@@ -50,16 +53,22 @@ public static class SettingsTemplate
     public static string Write(TemplateOptions options, SourceAddress caster, IEnumerable<ListedMount> streams)
     {
         MountNames names = new();
-        string Line(ListedMount stream)
+
+        // All stations are named first, so that none loses its name to another's clean mount.
+        (ListedMount Stream, string Mount)[] stations = [.. streams.Select(stream => (stream, names.Take(stream.Mount)))];
+        string Line(ListedMount stream, string mount)
         {
-            (string mount, string source) = (names.Take(stream.Mount), (caster with { Mount = stream.Mount }).ToStringWithLogin());
-            return $$"""    { "Mount": "{{mount}}", "Source": {{Quoted(source)}} }, // {{stream.Identifier}}, {{stream.Format}}""";
+            string source = Quoted((caster with { Mount = stream.Mount }).ToStringWithLogin());
+            bool isRtcm2 = stream.Format.Replace(" ", "", StringComparison.Ordinal).StartsWith("RTCM2", StringComparison.OrdinalIgnoreCase);
+            string clean = isRtcm2 ? "" : $", \"CleanMount\": \"{names.Take($"{mount}_CLEAN")}\"";
+            return $$"""    { "Mount": "{{mount}}", "Source": {{source}}{{clean}} }, // {{stream.Identifier}}, {{stream.Format}}""";
         }
 
         return Around(
             options,
             "    // Without a map a station is relayed as it is. Add \"Map\": \"maps/NAME.map\", or turn on Calibration below.\n"
-                + string.Join('\n', streams.Select(Line)));
+                + "    // Give rovers a CleanMount: code corrected too, and poor signals held back. Give VRS software a Mount.\n"
+                + string.Join('\n', stations.Select(station => Line(station.Stream, station.Mount))));
     }
 
     /// <summary>Whether a listed stream can be a station of ours.</summary>

@@ -220,7 +220,7 @@ public sealed class RelayServiceTests : IDisposable
 
     // The service would pass over its failure in silence.
     [Fact]
-    public void The_warm_up_runs_to_its_end() => Assert.Null(Record.Exception(() => WarmUp.Run(_epochs[..4], () => { })));
+    public void The_warm_up_runs_to_its_end() => Assert.Null(Record.Exception(() => WarmUp.Run(_epochs[..4], () => { }, cleans: true)));
 
     [Fact]
     public async Task A_prepared_epoch_is_recorded_under_its_own_time()

@@ -7,7 +7,7 @@ namespace RealtimeMultipath.Service.Live.Reloading;
 internal sealed class MapLoader(FileWatch watch, MapQueue? queue, Action<string> warn)
 {
     // So much is read in about a fifth of a second, and then applies from the first epoch.
-    private const long UpFrontBytes = 16 << 20;
+    internal const long UpFrontBytes = 16 << 20;
 
     // Each map has its turn once in so many, so that the pages of all are not read in again for one epoch.
     private const int Turns = 20;

@@ -14,7 +14,8 @@ internal sealed record PlannedMount(MountFeed Feed, MessageSet? Kept, OutputSett
     public PublishedMount PublishOn(Node node)
     {
         Feed.Packetiser ??= node.PacketiserFor(Feed.Mount);
-        return new PublishedMount(Feed.Mount, Offer, IsStation: Feed is { Kind: StreamKind.Corrected, Filter: null });
+        return new PublishedMount(
+            Feed.Mount, Offer, IsStation: Feed is { Kind: StreamKind.Corrected, Filter: null }, IsClean: Feed.Kind == StreamKind.Clean);
     }
 }
 

@@ -1,5 +1,6 @@
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Client;
+using RealtimeMultipath.Rtcm.Framing;
 
 namespace RealtimeMultipath.Service.Tools.FirstSetup;
 
@@ -13,6 +14,8 @@ internal static class BaseTemplate
     {
         MountNames names = new();
         string mount = names.Take(request.Source.Mount ?? "BASE"), raw = names.Take($"{mount}_RAW");
+        string? clean = own?.Format == RtcmFormat.Rtcm2 ? null : names.Take($"{mount}_CLEAN");
+        string mounts = (clean is null ? "" : $"\"CleanMount\": \"{clean}\", ") + $"\"RawMount\": \"{raw}\"";
         string position = own?.Station.Position is null && request.Position is { } given
             ? $", \"Position\": [{given.ToString().Replace(" ", ", ", StringComparison.Ordinal)}]"
             : "";
@@ -26,8 +29,11 @@ internal static class BaseTemplate
             + FormattableString.Invariant($"{one.DistanceMetres / 1000:0.0} km{(one.IsHeard ? "" : ", as listed")}");
         string[] stations =
         [
-            $"// Your base. Rovers get it corrected from the mount {mount}, and as it came from {raw}.",
-            $$"""{ "Mount": "{{mount}}", "Source": {{Quoted(request.Source)}}, "RawMount": "{{raw}}"{{position}}{{timeout}} },""",
+            $"// Your base. On the mount {mount} only its phases are corrected: give that to VRS software. {raw} has it as it came.",
+            clean is null
+                ? "// It sends RTCM 2. Once it sends RTCM 3, add a CleanMount for rovers."
+                : $"// Give rovers {clean}, on which the code is corrected too, and poor signals are held back.",
+            $$"""{ "Mount": "{{mount}}", "Source": {{Quoted(request.Source)}}, {{mounts}}{{position}}{{timeout}} },""",
             "",
             .. neighbours.Length == 0 ? [] : neighbours.Select(Line).Append("")
                 .Prepend("// Other people's stations. They help to make and check your map, and are never served."),

@@ -33,6 +33,8 @@ internal sealed class StreamSample : IStreamSink, IMessageHandler
 
     public StationInfo Station => _station.Info;
 
+    public RtcmFormat Format => _framer.Format;
+
     /// <summary>Between epochs; null until two have come.</summary>
     public TimeSpan? Interval { get; private set; }
 

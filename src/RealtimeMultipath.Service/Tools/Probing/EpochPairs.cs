@@ -10,7 +10,7 @@ internal sealed class EpochPairs(TimeProvider time)
 
     private readonly List<(bool IsRaw, ReceivedEpoch Epoch)> _waiting = [];
     private readonly List<double> _addedMicroseconds = [];
-    private readonly SortedDictionary<Band, (long Phases, long Changed, double Sum, double Squares, double Largest)> _bands = [];
+    private readonly SortedDictionary<Band, BandSums> _bands = [];
     private int _lost;
     private int _extra;
 
@@ -50,15 +50,7 @@ internal sealed class EpochPairs(TimeProvider time)
             _extra,
             damagedFrames,
             new AddedLatency(At(0), At(0.5), At(0.9), At(0.99), At(1)),
-            [
-                .. _bands.Select(band => new BandCorrections(
-                    $"{band.Key}",
-                    band.Value.Phases,
-                    band.Value.Changed,
-                    Math.Round(band.Value.Sum / band.Value.Phases, 2),
-                    Math.Round(Math.Sqrt(band.Value.Squares / band.Value.Phases), 2),
-                    Math.Round(band.Value.Largest, 2))),
-            ],
+            [.. _bands.Select(pair => pair.Value.Report(pair.Key))],
             interruptions);
     }
 
@@ -74,15 +66,26 @@ internal sealed class EpochPairs(TimeProvider time)
     private void Compare(ReceivedEpoch raw, ReceivedEpoch corrected)
     {
         _addedMicroseconds.Add(time.GetElapsedTime(raw.ArrivedAt, corrected.ArrivedAt).TotalMicroseconds);
-        foreach (((Satellite, Band Band, int) signal, double before) in raw.PhaseMetres)
+        foreach ((ProbedSignal signal, double before) in raw.PhaseMetres)
         {
             if (corrected.PhaseMetres.TryGetValue(signal, out double after))
             {
-                double mm = 1000 * (before - after);
-                (long phases, long changed, double sum, double squares, double largest) = _bands.GetValueOrDefault(signal.Band);
-                _bands[signal.Band] =
-                    (phases + 1, changed + (mm == 0 ? 0 : 1), sum + mm, squares + (mm * mm), Math.MaxMagnitude(largest, mm));
+                SumsOf(signal.Band).AddPhase(before - after);
+            }
+            else
+            {
+                SumsOf(signal.Band).AddHeldBack();
+            }
+        }
+
+        foreach ((ProbedSignal signal, double before) in raw.CodeMetres)
+        {
+            if (corrected.CodeMetres.TryGetValue(signal, out double after))
+            {
+                SumsOf(signal.Band).AddCode(before - after);
             }
         }
     }
+
+    private BandSums SumsOf(Band band) => _bands.GetValueOrDefault(band) ?? (_bands[band] = new BandSums());
 }

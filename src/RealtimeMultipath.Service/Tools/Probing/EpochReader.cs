@@ -6,7 +6,14 @@ namespace RealtimeMultipath.Service.Probing;
 /// <summary>One epoch of a stream, as a rover got it.</summary>
 /// <param name="Key">Hundredths of a second within the GPS hour, which is all that RTCM 2 tells.</param>
 /// <param name="ArrivedAt">The timestamp of its last byte.</param>
-internal sealed record ReceivedEpoch(int Key, long ArrivedAt, Dictionary<(Satellite Satellite, Band Band, int Rank), double> PhaseMetres);
+internal sealed record ReceivedEpoch(int Key, long ArrivedAt)
+{
+    public Dictionary<ProbedSignal, double> PhaseMetres { get; } = [];
+
+    public Dictionary<ProbedSignal, double> CodeMetres { get; } = [];
+}
+
+internal readonly record struct ProbedSignal(Satellite Satellite, Band Band, int Rank);
 
 /// <summary>Turns a stream's reads into epochs.</summary>
 internal sealed class EpochReader : IMessageHandler
@@ -45,14 +52,18 @@ internal sealed class EpochReader : IMessageHandler
                 Close();
             }
 
-            _open ??= new ReceivedEpoch(key, _readAt, []);
+            _open ??= new ReceivedEpoch(key, _readAt);
             foreach (DecodedSignal signal in _decoder.Decode(message, _index))
             {
+                ProbedSignal name = new(signal.Satellite, signal.Band, signal.Rank);
                 if (signal.Phase is { } phase)
                 {
-                    _open.PhaseMetres[(signal.Satellite, signal.Band, signal.Rank)] = signal.PhaseInCycles
-                        ? phase * signal.Band.WavelengthMetres()
-                        : phase;
+                    _open.PhaseMetres[name] = signal.PhaseInCycles ? phase * signal.Band.WavelengthMetres() : phase;
+                }
+
+                if (signal.CodeMetres is { } codeMetres)
+                {
+                    _open.CodeMetres[name] = codeMetres;
                 }
             }
         }

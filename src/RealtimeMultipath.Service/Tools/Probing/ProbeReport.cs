@@ -7,7 +7,16 @@ namespace RealtimeMultipath.Service.Probing;
 public sealed record AddedLatency(double MinUs, double MedianUs, double P90Us, double P99Us, double MaxUs);
 
 /// <summary>Raw less corrected phase, over all phases of a band that both streams carried.</summary>
-public sealed record BandCorrections(string Band, long Phases, long Changed, double MeanMm, double RmsMm, double LargestMm);
+public sealed record BandCorrections(string Band, long Phases, long Changed, double MeanMm, double RmsMm, double LargestMm)
+{
+    /// <summary>Phases that only the raw stream carried, in epochs that both had.</summary>
+    public long HeldBack { get; init; }
+
+    public long CodesChanged { get; init; }
+
+    /// <summary>Of raw less corrected code, in metres.</summary>
+    public double CodeRmsM { get; init; }
+}
 
 /// <summary>What <c>probe</c> has found: see docs/reports.md.</summary>
 /// <param name="LostEpochs">Came raw, and never corrected.</param>

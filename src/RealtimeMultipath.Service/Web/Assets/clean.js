@@ -61,12 +61,13 @@ export function cleaning({ clean, mounts }) {
   const names = mounts.filter(mount => mount.kind === 'clean').map(mount => mount.name).join(', ');
   const sentNow = clean.signals.filter(signal => !signal.held).length;
   const now = clean.signals.length > 0 ? `${names}: ${sentNow} of ${count(clean.signals.length, 'signal')} sent now. ` : `${names}. `;
-  return html('div', { class: 'columns even' },
-    html('div', null,
-      html('p', null, html('b', null, now), clean.kept + clean.held > 0 ? totals(clean) : 'No observations so far.'),
-      clean.without_map && note(`It goes by what the station itself shows, without a map: ${clean.without_map}.`),
-      reasons(clean.reasons)),
-    clean.signals.length > 0 && html('div', null,
-      Object.keys(systems).map(system => systemTable(system, clean.signals)),
-      note('What is subtracted from each signal, as phase in mm · code in m, or why it is held back.')));
+  return [
+    html('p', null, html('b', null, now), clean.kept + clean.held > 0 ? totals(clean) : 'No observations so far.'),
+    clean.without_map && note(`It goes only by what the station itself shows, because ${clean.without_map}.`),
+    reasons(clean.reasons),
+    clean.signals.length > 0 && [
+      note('Below is what is subtracted from each signal, as phase in mm · code in m, or why it is held back.'),
+      html('div', { class: 'columns' }, Object.keys(systems).map(system => systemTable(system, clean.signals))),
+    ],
+  ];
 }
