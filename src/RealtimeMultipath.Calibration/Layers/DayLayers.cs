@@ -9,7 +9,7 @@ namespace RealtimeMultipath.Calibration.Layers;
 internal static class DayLayers
 {
     /// <summary>The width over which the errors under trees stay alike, and the finest of any layer.</summary>
-    public static readonly float FineWidthDegrees = (float)Correction.Cleaning.Tune.P("Width", 0.06);
+    public const float FineWidthDegrees = 0.06f;
 
     // A reflection that is weaker than the direct signal cannot move a phase by more than a quarter cycle.
     private const double DiffractedShare = 0.01;

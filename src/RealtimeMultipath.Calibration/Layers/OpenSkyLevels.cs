@@ -13,10 +13,10 @@ internal static class OpenSkyLevels
     /// <returns>For each sample, a weight that falls tenfold with each 5 dB lost. All are 1 if the strengths are unknown.</returns>
     public static float[] SoundnessOf(SignalName signal, IReadOnlyList<(float StrengthDbHz, float SinElevation)> samples)
     {
-        float[] levels =
-            [.. samples.Select(one => one.StrengthDbHz > 0 ? OpenSky.AtZenith(one.StrengthDbHz, one.SinElevation) : float.NaN)];
-        float open = levels.Where((level, i) => !float.IsNaN(level) && samples[i].SinElevation >= MinSinElevation).Quantile(OpenQuantile);
         float lossPerDb = OpenSky.LossPerDbOf(signal);
+        float[] levels =
+            [.. samples.Select(one => one.StrengthDbHz > 0 ? OpenSky.AtZenith(one.StrengthDbHz, one.SinElevation, lossPerDb) : float.NaN)];
+        float open = levels.Where((level, i) => !float.IsNaN(level) && samples[i].SinElevation >= MinSinElevation).Quantile(OpenQuantile);
         return Array.ConvertAll(levels, level => open > level ? float.Exp10(lossPerDb * (level - open) / 5) : 1);
     }
 }

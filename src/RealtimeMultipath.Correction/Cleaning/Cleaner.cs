@@ -16,9 +16,6 @@ internal sealed class Cleaner
     /// <summary>After this long out of sight, a signal starts afresh.</summary>
     public static readonly TimeSpan Memory = TimeSpan.FromMinutes(10);
 
-    // A signal that has lost less than this meets no obstacle that could wind its phase.
-    private static readonly float DisturbedRippleDb = (float)Tune.P("Disturbed", 0.8);
-
     private readonly SatelliteSignals?[] _satellites = new SatelliteSignals?[Satellite.IndexCount];
     private readonly ReceiverClock[] _clocks = [.. Enumerable.Range(0, GnssSystems.Count).Select(_ => new ReceiverClock())];
     private readonly Dictionary<SignalName, OpenSky> _openSkies = [];
@@ -64,12 +61,9 @@ internal sealed class Cleaner
         clock.Settle(_latestKnownClock);
         _latestKnownClock = double.IsNaN(clock.StepMetres) ? _latestKnownClock : clock;
         ReadOnlySpan<SignalState?> fresh = _fresh.AsSpan(0, batch.SignalCount);
-        for (int i = 0; i < fresh.Length; i++)
+        for (int satellite = 0; satellite < batch.SatelliteCount; satellite++)
         {
-            if (fresh[i] is { } signal)
-            {
-                signal.Phase.Check(batch.Readings[i], clock.StepMetres, signal.StepSeconds, signal.Strength.RippleDb > DisturbedRippleDb);
-            }
+            CheckPhases(batch, satellite, clock.StepMetres);
         }
 
         CodeCleaning.Run(batch, fresh, clock);
@@ -206,6 +200,23 @@ internal sealed class Cleaner
         return double.NaN;
     }
 
+    private void CheckPhases(SignalBatch batch, int satellite, double clockStepMetres)
+    {
+        (int first, int end) = batch.SignalsOf(satellite);
+        for (int i = first; i < end; i++)
+        {
+            _fresh[i]?.Phase.Unroll(batch.Readings[i], clockStepMetres);
+        }
+
+        ReadOnlySpan<SignalState?> signals = _fresh.AsSpan(first..end);
+        CarrierSteps steps = new(signals, clockStepMetres);
+        float sinElevation = batch.SightAt(satellite)?.SinElevation ?? 1;
+        foreach (SignalState? signal in signals)
+        {
+            signal?.Phase.Check(signal, steps, clockStepMetres, signal.Strength.IsDisturbed(sinElevation));
+        }
+    }
+
     private void Pronounce(SignalBatch batch)
     {
         for (int i = 0; i < batch.SignalCount; i++)
@@ -226,7 +237,5 @@ internal sealed class Cleaner
                 RestartsLock = signal.FlowingSince == batch.Time,
             };
         }
-
-        Tune.Dump?.Invoke(batch, _signals);
     }
 }

@@ -3,13 +3,14 @@ namespace RealtimeMultipath.Correction.Cleaning;
 /// <summary>Takes the code filters of one batch through their epoch, and gives each signal its code error.</summary>
 internal static class CodeCleaning
 {
-    // The code of a signal at full strength on a mapped track. It grows tenfold with each 20 dB that the signal loses.
-    private static readonly double SigmaMetres = Tune.P("Sigma", 0.4);
-    private static readonly double OffTrackFactor = Tune.P("OffTrack", 4);
-    private static readonly float Log2PerDb = (float)Tune.P("LossPow", 1) * 0.166f;
+    // The code error of a signal at full strength on a mapped track. It doubles with each 5 dB that the signal loses.
+    private const double SigmaMetres = 0.4;
+    private const double OffTrackFactor = 5;
+    private const float DoublingLossDb = 5;
 
-    // Carriers closer than this share of a wavelength cannot tell the ionosphere from noise.
-    private const double MinWavelengthRatio = 1.15;
+    // What moves a phase for no known reason may be the ionosphere, which takes the code as far the other way.
+    private const double DivergenceFactor = 2;
+    private const double DriftDoubtSeconds = 60;
 
     // When all codes miss by more than this to the same side, the receiver has reset its clock.
     private const double ClockJumpMetres = 100;
@@ -36,26 +37,7 @@ internal static class CodeCleaning
 
     private static void Carry(ReadOnlySpan<SignalState?> signals, ReceiverClock clock)
     {
-        SignalState? shortest = null;
-        SignalState? longest = null;
-        foreach (SignalState? signal in signals)
-        {
-            if (signal is not null && !double.IsNaN(signal.Phase.StepMetres))
-            {
-                shortest = shortest is null || signal.WavelengthMetres < shortest.WavelengthMetres ? signal : shortest;
-                longest = longest is null || signal.WavelengthMetres > longest.WavelengthMetres ? signal : longest;
-            }
-        }
-
-        // The ionosphere shortens a phase and lengthens a code by the same amount, which grows with the square of the wavelength.
-        bool hasTwo = longest?.WavelengthMetres > MinWavelengthRatio * shortest?.WavelengthMetres && Tune.Two > 0;
-        double delayPerSquareMetre = hasTwo
-            ? (shortest!.Phase.StepMetres - longest!.Phase.StepMetres)
-                / (Square(longest.WavelengthMetres) - Square(shortest.WavelengthMetres))
-            : 0;
-        double commonMetres = shortest is null
-            ? 0
-            : shortest.Phase.StepMetres + (delayPerSquareMetre * Square(shortest.WavelengthMetres)) - clock.StepMetres;
+        CarrierSteps steps = new(signals, clock.StepMetres);
         foreach (SignalState? signal in signals)
         {
             if (signal is null)
@@ -63,23 +45,24 @@ internal static class CodeCleaning
                 continue;
             }
 
-            double driftMetres = (shortest ?? signal).Phase.DriftMetres(signal.StepSeconds);
-            if (signal.HasReturned || shortest is null)
+            double driftMetres = (steps.Shortest ?? signal).Phase.DriftMetres(signal.StepSeconds);
+            if (signal.HasReturned || steps.Shortest is null)
             {
                 signal.Code.Carry(Carriage.Range, 0, signal.StepSeconds);
-                signal.Code.Doubt(Tune.DoubtRange * driftMetres);
+                signal.Code.Doubt(DivergenceFactor * driftMetres);
             }
-            else if (hasTwo)
+            else if (steps.HasTwoCarriers)
             {
-                double delayMetres = delayPerSquareMetre * Square(signal.WavelengthMetres);
-                signal.Code.Carry(Carriage.TwoCarriers, commonMetres + delayMetres, signal.StepSeconds);
+                signal.Code.Carry(Carriage.TwoCarriers, steps.SharedMetres + steps.DelayMetres(signal), signal.StepSeconds);
             }
             else
             {
-                // If the drift is the ionosphere's, the code goes the other way, and the filter must be loose enough to follow it.
-                signal.Code.Carry(Carriage.OneCarrier, commonMetres, signal.StepSeconds);
-                signal.Code.Doubt(Tune.DoubtOne * driftMetres * Math.Sqrt(15 / signal.StepSeconds));
+                // Steps of the same sign add up, so a doubt about a faster epoch must weigh more than its square would.
+                signal.Code.Carry(Carriage.OneCarrier, steps.SharedMetres, signal.StepSeconds);
+                signal.Code.Doubt(DivergenceFactor * driftMetres * Math.Sqrt(DriftDoubtSeconds / signal.StepSeconds));
             }
+
+            signal.Code.Doubt(DivergenceFactor * signal.Phase.JumpMetres);
         }
     }
 
@@ -117,11 +100,9 @@ internal static class CodeCleaning
         }
 
         float coverage = signal.Mapped.HasCode ? signal.Mapped.Coverage : 0;
-        double sigmaMetres = SigmaMetres * float.Exp2(Log2PerDb * signal.Strength.LossDb) * double.Lerp(OffTrackFactor, 1, coverage);
+        double sigmaMetres = SigmaMetres * float.Exp2(signal.Strength.LossDb / DoublingLossDb) * double.Lerp(OffTrackFactor, 1, coverage);
         double misfitMetres = signal.CodeMisfitMetres - clock.Metres;
         signal.Code.Update(misfitMetres, sigmaMetres, signal.StepSeconds);
         signal.CodeErrorMetres = signal.Mapped.CodeMetres + misfitMetres - signal.Code.EstimateMetres;
     }
-
-    private static double Square(double value) => value * value;
 }

@@ -21,27 +21,35 @@ internal enum Carriage
 internal struct CodeFilter
 {
     // The rates at which the estimate's variance grows, in m² a second.
-    private static readonly double TwoCarrierGrowth = Tune.P("Q2", 1e-3) / 15;
-    private static readonly double OneCarrierGrowth = Tune.P("Q1", 2e-3) / 15;
-    private static readonly double RangeGrowth = Tune.P("Q0", 8e-3) / 15;
+    private const double TwoCarrierGrowth = 2e-4;
+    private const double OneCarrierGrowth = 3.3e-4;
+    private const double RangeGrowth = 5.3e-4;
 
     // Multipath hardly changes within this time, so faster epochs bring no more evidence.
     private const double CorrelationSeconds = 15;
 
-    // A misfit of more than two standard deviations counts for less and less.
-    private static readonly double RobustVariances = Tune.P("Robust", 4);
+    // A misfit of more than about two and a half standard deviations counts for less and less.
+    private const double RobustVariances = 6;
 
     // No reflection is this much longer than the direct path: something else has changed.
     private const double MaxMisfitMetres = 300;
 
     // Nor does one stay far beyond the likely error for this long. Then it is the estimate that is wrong.
-    private static readonly double FarVariances = Tune.P("Far", 16);
-    private static readonly double MaxFarSeconds = Tune.P("FarSeconds", 120);
+    private const double FarVariances = 36;
+    private const double MaxFarSeconds = 300;
+
+    // A code that is smoother than its strength suggests is followed more closely, so that a good receiver's is never made worse.
+    private const double SigmaPerRoughness = 2.5;
+    private const double MinSigmaMetres = 0.1;
+    private const double MeanSurpriseSeconds = 60;
+    private const double RoughnessSeconds = 120;
 
     private const float ScatterSeconds = 90;
 
     private double _variance;
     private double _farSeconds;
+    private double _meanSurpriseMetres;
+    private double _roughnessMetres;
 
     public bool IsRunning { get; private set; }
 
@@ -74,6 +82,11 @@ internal struct CodeFilter
     public void Update(double misfitMetres, double sigmaMetres, float stepSeconds)
     {
         double surpriseMetres = misfitMetres - EstimateMetres;
+        if (IsRunning)
+        {
+            sigmaMetres = Math.Min(sigmaMetres, MinSigmaMetres + (SigmaPerRoughness * Roughen(surpriseMetres, stepSeconds)));
+        }
+
         double noise = sigmaMetres * sigmaMetres;
         _farSeconds = surpriseMetres * surpriseMetres > FarVariances * (noise + _variance) ? _farSeconds + stepSeconds : 0;
         if (!IsRunning || Math.Abs(surpriseMetres) > MaxMisfitMetres || _farSeconds > MaxFarSeconds)
@@ -84,6 +97,8 @@ internal struct CodeFilter
             SurpriseMetres = 0;
             ScatterMetres = (float)sigmaMetres / 4;
             _variance = noise;
+            _meanSurpriseMetres = 0;
+            _roughnessMetres = sigmaMetres / SigmaPerRoughness;
             return;
         }
 
@@ -94,5 +109,14 @@ internal struct CodeFilter
         _variance *= 1 - gain;
         SurpriseMetres = (float)Math.Abs(surpriseMetres);
         ScatterMetres = float.Lerp(ScatterMetres, SurpriseMetres, stepSeconds / (stepSeconds + ScatterSeconds));
+    }
+
+    /// <returns>How much the code has lately moved about. Unlike the scatter, an error of the estimate adds nothing to it.</returns>
+    private double Roughen(double surpriseMetres, double stepSeconds)
+    {
+        double moveMetres = Math.Min(Math.Abs(surpriseMetres - _meanSurpriseMetres), MaxMisfitMetres);
+        _meanSurpriseMetres = double.Lerp(_meanSurpriseMetres, surpriseMetres, stepSeconds / (stepSeconds + MeanSurpriseSeconds));
+        _roughnessMetres = double.Lerp(_roughnessMetres, moveMetres, stepSeconds / (stepSeconds + RoughnessSeconds));
+        return _roughnessMetres;
     }
 }

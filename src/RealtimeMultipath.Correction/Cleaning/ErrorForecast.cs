@@ -27,8 +27,8 @@ internal readonly record struct ErrorForecast(float LogCycles, HoldReason Cause)
     private const float OnTrack = 0.45f;
 
     // Whatever moves the phase also moves the strength or the code. If both are steady, a weak signal is a good one all the same.
-    private static readonly float CyclesPerRippleDb = (float)Tune.P("PerRipple", 0.08);
-    private static readonly float CyclesPerScatterMetre = (float)Tune.P("PerScatter", 0.06);
+    private const float CyclesPerRippleDb = 0.055f;
+    private const float CyclesPerScatterMetre = 0.06f;
 
     public static ErrorForecast Harmless => new(float.NegativeInfinity, HoldReason.None);
 

@@ -6,21 +6,32 @@ namespace RealtimeMultipath.Correction.Cleaning;
 /// </summary>
 internal sealed class HoldPolicy
 {
-    private static readonly float GoodLogCycles = MathF.Log((float)Tune.P("Good", 0.07));
+    private static readonly float GoodLogCycles = MathF.Log(0.07f);
 
-    // A phase that could be anywhere in its cycle is off by a quarter on average.
-    private static readonly float HopelessLogCycles = MathF.Log((float)Tune.P("Hopeless", 0.3));
+    // Beyond this a phase misleads the search for whole cycles more than it helps. One that could be anywhere is off by 0.25.
+    private static readonly float HopelessLogCycles = MathF.Log(0.16f);
 
     // Many rovers use GPS alone, so it keeps enough satellites for a fix by itself.
-    private static readonly int MinGpsSatellites = (int)Tune.P("MinGps", 7);
-    private static readonly int MinSatellites = (int)Tune.P("MinAll", 12);
+    private const int MinGpsSatellites = 7;
+    private const int MinSatellites = 12;
+
+    // This many stay however poor they are, so that a rover still has a position and can tell a blunder.
+    private const int PositionSatellites = 6;
+
+    // Holding a signal back helps only if much better ones are left. So one that is within 60 % of the fourth best stays, as all do
+    // when they fade together, and on a receiver that is noisy throughout.
+    private const int YardstickRank = 4;
+    private const float YardstickMarginLog = 0.45f;
+
+    // A satellite is worth less without its other carriers, so they may be a tenth worse than the limit.
+    private const float OtherCarrierMarginLog = 0.1f;
 
     // Rovers ignore satellites below about 15°, so those do not count toward a minimum.
     private const float MinSinElevation = 0.25f;
 
     // Against flicker: a held signal must be this much better than the limit to return, and must have been away for a while.
-    private static readonly float ReturnMarginLog = (float)Tune.P("Margin", 0.15);
-    private static readonly TimeSpan MinAbsence = TimeSpan.FromSeconds(Tune.P("Absence", 20));
+    private const float ReturnMarginLog = 0.15f;
+    private static readonly TimeSpan MinAbsence = TimeSpan.FromSeconds(20);
 
     private const int MaxRanked = 64;
 
@@ -34,7 +45,7 @@ internal sealed class HoldPolicy
     public void Decide(SignalBatch batch, ReadOnlySpan<SignalState> signals, ReadOnlySpan<SignalState?> fresh)
     {
         Rank(batch, signals, fresh);
-        float limit = Math.Clamp(NeededLimit(batch), GoodLogCycles, HopelessLogCycles);
+        float limit = LimitOf(batch);
         for (int satellite = 0; satellite < batch.SatelliteCount; satellite++)
         {
             (int first, int end) = batch.SignalsOf(satellite);
@@ -61,12 +72,12 @@ internal sealed class HoldPolicy
     // Rovers make little of a satellite without its first carrier, and the legacy messages cannot even send it.
     private static HoldReason ReasonOf(SignalState signal, SignalState lead, float limit, GpsTime time)
     {
-        if (ScoreOf(signal, time) > limit + (float)Tune.Second)
+        if (ScoreOf(signal, time) > limit + OtherCarrierMarginLog)
         {
             return signal.Forecast.Cause;
         }
 
-        return lead.Held == HoldReason.None || Tune.Free > 0 ? HoldReason.None : HoldReason.FirstCarrierHeld;
+        return lead.Held == HoldReason.None ? HoldReason.None : HoldReason.FirstCarrierHeld;
     }
 
     /// <summary>The signal that stands for a satellite: the usual one on the highest carrier.</summary>
@@ -146,19 +157,20 @@ internal sealed class HoldPolicy
         _rankedTimes[system] = batch.Time;
     }
 
-    /// <summary>The lowest limit that leaves rovers enough satellites.</summary>
-    private float NeededLimit(SignalBatch batch)
+    /// <summary>The score above which a satellite of this batch is held back.</summary>
+    private float LimitOf(SignalBatch batch)
     {
-        float ofAll = ScoreAtRank(MinSatellites, batch.Time);
-        if (batch.System != GnssSystem.Gps)
-        {
-            return ofAll;
-        }
+        bool isGps = batch.System == GnssSystem.Gps;
+        float enough = Math.Max(ScoreAtRank(MinSatellites, batch.Time), isGps ? GpsScoreAtRank(MinGpsSatellites) : float.NegativeInfinity);
+        float lastResort = isGps ? GpsScoreAtRank(PositionSatellites) : ScoreAtRank(PositionSatellites, batch.Time);
+        float amongTheBest = ScoreAtRank(YardstickRank, batch.Time) + YardstickMarginLog;
+        return Math.Max(Math.Clamp(enough, GoodLogCycles, HopelessLogCycles), Math.Max(lastResort, amongTheBest));
+    }
 
+    private float GpsScoreAtRank(int rank)
+    {
         const int Gps = (int)GnssSystem.Gps;
-        return _rankedCounts[Gps] < MinGpsSatellites
-            ? float.PositiveInfinity
-            : Math.Max(_ranked[Gps][MinGpsSatellites - 1], Tune.GpsAll > 0 ? ofAll : -99);
+        return _rankedCounts[Gps] < rank ? float.PositiveInfinity : _ranked[Gps][rank - 1];
     }
 
     // No message waits for the rest of its epoch, so the systems that are still to come count as they were an epoch ago.

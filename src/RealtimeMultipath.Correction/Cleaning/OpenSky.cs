@@ -31,13 +31,13 @@ internal sealed class OpenSky(SignalName name)
     public static float LossPerDbOf(SignalName name) => name is { System: GnssSystem.Gps, Attribute: 'W' or 'P' or 'Y' or 'D' } ? 0.5f : 1;
 
     /// <summary>What a strength would be at the zenith.</summary>
-    public static float AtZenith(float strengthDbHz, float sinElevation, float lossPerDb = 1) =>
+    public static float AtZenith(float strengthDbHz, float sinElevation, float lossPerDb) =>
         strengthDbHz + (HorizonLossDb / lossPerDb * (1 - sinElevation));
 
     /// <summary>Call it for each satellite of an epoch, and then <see cref="Settle"/>.</summary>
     public void Observe(float strengthDbHz, float sinElevation)
     {
-        float level = AtZenith(strengthDbHz, sinElevation, Slope);
+        float level = AtZenith(strengthDbHz, sinElevation, LossPerDb);
         if (level > _bestDbHz)
         {
             _bestDbHz = level;
@@ -76,9 +76,7 @@ internal sealed class OpenSky(SignalName name)
     /// <returns>Zero for a signal that is as strong as it can be, and while nothing is known.</returns>
     public float LossDb(float strengthDbHz, float sinElevation)
     {
-        float loss = LossPerDb * (_zenithDbHz - _commonFadeDb - AtZenith(strengthDbHz, sinElevation, Slope));
+        float loss = LossPerDb * (_zenithDbHz - _commonFadeDb - AtZenith(strengthDbHz, sinElevation, LossPerDb));
         return loss > 0 ? loss : 0;
     }
-
-    private float Slope => Tune.SlopeW > 0 ? LossPerDb : 1;
 }

@@ -17,26 +17,19 @@ internal struct PhaseFollower
     // A lock time is rounded down, by at most half of it.
     private const double LockResolution = 2;
 
-    // The ionosphere and an old orbit make a phase drift from its range. That rate is learned, slowly enough not to follow a winding.
-    private static readonly double RateSeconds = Tune.P("RateSeconds", 150);
-    private const double MaxRateEvidenceMetres = 0.04;
+    // Noise and a satellite's clock stay well below this, even in half a minute.
+    private const double MaxStepCycles = 0.4;
 
-    private static readonly double MaxStepCycles = Tune.P("MaxStep", 0.4);
-
-    // A slow winding shows only in the sum of its steps.
-    private static readonly double MaxDriftCycles = Tune.P("MaxDrift", 0.45);
-    private static readonly double DriftSeconds = Tune.P("DriftSeconds", 60);
+    // A smaller surprise is mostly noise, and may look like the ionosphere by chance.
+    private const double MinIonosphereMetres = 0.02;
 
     // The map's error is followed a little past half a cycle, so that one which hovers there does not restart the lock at every epoch.
-    private static readonly double MaxCorrectionCycles = Tune.P("MaxCorr", 0.75);
+    private const double MaxCorrectionCycles = 0.75;
 
     private double _mappedCycles;
     private double _fadingMetres;
     private double _misfitMetres;
-    private double _rateMetresPerSecond;
-    private double _rateKnownSeconds;
-    private double _driftMetres;
-    private double _refusedMetres;
+    private RangeDrift _drift;
     private float _lockSeconds;
     private bool _halfCycle;
     private bool _wasLocated;
@@ -56,12 +49,15 @@ internal struct PhaseFollower
     /// </summary>
     public double StepMetres { get; private set; }
 
+    /// <summary>The size of a step that was not sound; else zero.</summary>
+    public double JumpMetres { get; private set; }
+
     public double CorrectionMetres { get; private set; }
 
     /// <summary>What is left of the step once the usual drift is taken off: the receiver's clock, and noise.</summary>
     public readonly double ClockStepMetres(double stepSeconds) => StepMetres - DriftMetres(stepSeconds);
 
-    public readonly double DriftMetres(double stepSeconds) => _rateMetresPerSecond * stepSeconds;
+    public readonly double DriftMetres(double stepSeconds) => _drift.RateMetresPerSecond * stepSeconds;
 
     /// <param name="rangeMetres">NaN if it is not known.</param>
     /// <param name="mapRevision">Changes with the map.</param>
@@ -85,36 +81,42 @@ internal struct PhaseFollower
         _mapRevision = mapRevision;
     }
 
-    /// <summary>Holds the step against the receiver's clock.</summary>
-    /// <param name="clockStepMetres">NaN if too few phases are unbroken to tell it.</param>
-    /// <param name="isDisturbed">
-    /// Only a signal that meets obstacles can wind. On any other, a surprise comes from the ionosphere or the satellite's clock, which
-    /// a rover sees too.
-    /// </param>
-    public void Check(in SignalReading reading, double clockStepMetres, double stepSeconds, bool isDisturbed)
+    /// <summary>Takes a legacy message's rollover out of the step, once the receiver's clock is known.</summary>
+    /// <param name="clockStepMetres">NaN if too few phases are unbroken to tell it. The step then says nothing.</param>
+    public void Unroll(in SignalReading reading, double clockStepMetres)
     {
-        double surpriseMetres = ClockStepMetres(stepSeconds) - clockStepMetres;
-        if (reading.IsLegacy && !double.IsNaN(surpriseMetres))
-        {
-            double rolledMetres = surpriseMetres - Math.IEEERemainder(surpriseMetres, LegacyRolloverCycles * reading.WavelengthMetres);
-            surpriseMetres -= rolledMetres;
-            StepMetres -= rolledMetres;
-        }
-
-        if (double.IsNaN(surpriseMetres))
+        if (double.IsNaN(clockStepMetres))
         {
             StepMetres = double.NaN;
-            _driftMetres = 0;
         }
-        else if (Math.Abs(surpriseMetres) > MaxStepCycles * reading.WavelengthMetres)
+        else if (reading.IsLegacy)
         {
-            Refuse(surpriseMetres, stepSeconds, reading.WavelengthMetres);
-            HasWound = isDisturbed;
+            double rolloverMetres = LegacyRolloverCycles * reading.WavelengthMetres;
+            StepMetres = clockStepMetres + Math.IEEERemainder(StepMetres - clockStepMetres, rolloverMetres);
         }
-        else
+    }
+
+    /// <summary>Holds the step against the receiver's clock.</summary>
+    /// <param name="steps">Those of all the satellite's carriers.</param>
+    /// <param name="isDisturbed">
+    /// Only a signal that meets obstacles can wind. On any other, a surprise comes from the atmosphere or the satellite's clock, which
+    /// a rover sees too.
+    /// </param>
+    public void Check(SignalState signal, in CarrierSteps steps, double clockStepMetres, bool isDisturbed)
+    {
+        JumpMetres = 0;
+        if (!double.IsNaN(StepMetres))
         {
-            Accept(surpriseMetres, stepSeconds);
-            HasWound = isDisturbed && Math.Abs(_driftMetres) > MaxDriftCycles * reading.WavelengthMetres;
+            double surpriseMetres = ClockStepMetres(signal.StepSeconds) - clockStepMetres;
+            if (steps.IsIonospheric && Math.Abs(surpriseMetres) > MinIonosphereMetres)
+            {
+                surpriseMetres = StepMetres - clockStepMetres + steps.DelayMetres(signal);
+            }
+
+            bool isJump = Math.Abs(surpriseMetres) > MaxStepCycles * signal.WavelengthMetres;
+            HasWound = _drift.Add(surpriseMetres, signal.StepSeconds, signal.WavelengthMetres, isJump, isDisturbed) && isDisturbed;
+            JumpMetres = isJump ? surpriseMetres : 0;
+            StepMetres = isJump ? double.NaN : StepMetres;
         }
 
         HasWound |= IsUnbroken && Math.Abs(_mappedCycles) > MaxCorrectionCycles;
@@ -125,7 +127,7 @@ internal struct PhaseFollower
     {
         _mappedCycles -= Math.Round(_mappedCycles);
         _fadingMetres = 0;
-        _driftMetres = 0;
+        _drift.ClearSum();
         double correctionMetres = _mappedCycles * wavelengthMetres;
         _misfitMetres += CorrectionMetres - correctionMetres;
         CorrectionMetres = correctionMetres;
@@ -158,27 +160,5 @@ internal struct PhaseFollower
         double fadeMetres = FadeMetresPerSecond * stepSeconds;
         _fadingMetres -= Math.Clamp(_fadingMetres, -fadeMetres, fadeMetres);
         CorrectionMetres = (_mappedCycles * wavelengthMetres) + _fadingMetres;
-    }
-
-    private void Accept(double surpriseMetres, double stepSeconds)
-    {
-        _rateKnownSeconds = Math.Min(_rateKnownSeconds + stepSeconds, RateSeconds);
-        double evidenceMetres = Math.Clamp(surpriseMetres, -MaxRateEvidenceMetres, MaxRateEvidenceMetres);
-        _rateMetresPerSecond += evidenceMetres / Math.Max(_rateKnownSeconds, stepSeconds);
-        _driftMetres = (_driftMetres * DriftSeconds / (DriftSeconds + stepSeconds)) + surpriseMetres;
-        _refusedMetres = 0;
-    }
-
-    // The same surprise twice running is no slip: the rate is wrong, as it is at first with an old orbit.
-    private void Refuse(double surpriseMetres, double stepSeconds, double wavelengthMetres)
-    {
-        if (Math.Abs(surpriseMetres - _refusedMetres) < MaxStepCycles * wavelengthMetres / 4)
-        {
-            _rateMetresPerSecond += surpriseMetres / stepSeconds;
-        }
-
-        _refusedMetres = surpriseMetres;
-        _driftMetres = 0;
-        StepMetres = double.NaN;
     }
 }

@@ -11,6 +11,9 @@ internal struct StrengthHistory
     // Until a signal has shown otherwise, its ripple is taken for this share of its loss.
     private const float FirstRippleShare = 0.2f;
 
+    // At the zenith.
+    private const float OpenRippleDb = 0.7f;
+
     private bool _isKnown;
 
     public float LossDb { get; private set; }
@@ -19,6 +22,9 @@ internal struct StrengthHistory
 
     /// <summary>The mean distance of the loss from its recent mean. Reflections that move the phase move the strength too.</summary>
     public float RippleDb { get; private set; }
+
+    /// <summary>Whether it ripples more than under an open sky, where low signals are noisier too.</summary>
+    public readonly bool IsDisturbed(float sinElevation) => RippleDb * RippleDb * sinElevation > OpenRippleDb * OpenRippleDb;
 
     public void Add(float lossDb, float stepSeconds)
     {
