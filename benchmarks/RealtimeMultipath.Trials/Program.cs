@@ -24,6 +24,7 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
     ("alone-real", []) => _ => WatchingAlone.Real(),
     ("relay", _) => folder => LatencyCommand.Run(folder, args[1..]),
     ("corrector", _) => _ => CorrectorTime.Measure(args[1..]),
+    ("cleaner", _) => folder => CleanerTime.Measure(folder, args[1..]),
     ("allocation", []) => Allocation.Measure,
     ("start", [] or [> 0] or [> 0, > 0]) => folder =>
         Starting.Measure(folder, numbers.FirstOrDefault(5), numbers.Skip(1).FirstOrDefault(60)),
@@ -34,7 +35,7 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
 if (trial is null)
 {
     Console.Error.WriteLine(
-        "Give a trial: relay [--help], corrector [CAPTURE]..., start [ROUNDS [STATIONS]], soak [ROUNDS [SECONDS]], "
+        "Give a trial: relay [--help], corrector or cleaner [CAPTURE]..., start [ROUNDS [STATIONS]], soak [ROUNDS [SECONDS]], "
         + "busy [ROUNDS], allocation, speed [DAYS], real, quality, alone-real, "
         + "or gains, irregular, spots, harm, watch or alone with [SEED]...");
     return 2;
