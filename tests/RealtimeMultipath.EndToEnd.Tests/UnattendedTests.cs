@@ -54,7 +54,7 @@ public sealed class UnattendedTests : IDisposable
             Assert.Matches(@"BITT +24\.\d km.*\n +LOBU +44\.\d km.*\nLeft out, your own base: DESS", init.Output.Text);
         }
 
-        Assert.StartsWith("valid; stations: 3, mounts: 2", await Product.Output("serve", "--check", rig.Configuration));
+        Assert.StartsWith("valid; stations: 3, mounts: 3", await Product.Output("serve", "--check", rig.Configuration));
 
         // Beside other tests, no processor is ever idle.
         string written = File.ReadAllText(rig.Configuration);
