@@ -19,6 +19,7 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
     ("irregular", _) when seeds.Min() >= 0 => folder => SimulatedGains.OnIrregularSites(folder, seeds),
     ("spots", _) when seeds.Min() >= 0 => folder => HelperSpots.Measure(folder, seeds),
     ("harm", _) when seeds.Min() >= 0 => folder => Harm.Measure(folder, seeds),
+    ("clean-harm", _) => folder => CleanHarm.Measure(folder, args[1..]),
     ("watch", _) when seeds.Min() >= 0 => folder => Watching.Measure(folder, seeds),
     ("alone", _) when seeds.Min() >= 0 => folder => WatchingAlone.Simulated(folder, seeds),
     ("alone-real", []) => _ => WatchingAlone.Real(),
@@ -37,6 +38,7 @@ if (trial is null)
     Console.Error.WriteLine(
         "Give a trial: relay [--help], corrector or cleaner [CAPTURE]..., start [ROUNDS [STATIONS]], soak [ROUNDS [SECONDS]], "
         + "busy [ROUNDS], allocation, speed [DAYS], real, quality, alone-real, "
+        + "clean-harm [SEED]... [WORD OF A SCENE]..., "
         + "or gains, irregular, spots, harm, watch or alone with [SEED]...");
     return 2;
 }

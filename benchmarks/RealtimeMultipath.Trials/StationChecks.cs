@@ -51,7 +51,7 @@ internal static class StationChecks
     {
         string[] names = ["DESS", "MAGD", "HALW", "STAF", "BITT"];
         Table.Head(["Simulated, seed 12", .. names]);
-        foreach (Scene scene in Enum.GetValues<Scene>())
+        foreach (Scene scene in Enum.GetValues<Scene>().Except([Scene.Forest]))
         {
             Scenario scenario =
                 new(12) { Sites = [.. Site.NetworkIn(scene, 12).Take(names.Length)], WriteRtcm = false, WriteTruth = false };

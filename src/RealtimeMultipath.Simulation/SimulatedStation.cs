@@ -32,6 +32,15 @@ public sealed class SimulatedStation(Ecef position, Roof roof, int seed)
         new("WEST", -18, -20, 130, new Roof()),
     ];
 
+    /// <summary>The demo's station, under trees.</summary>
+    internal static Site ForestSite { get; } = new("DEMO", 0, 0, 110, new Roof { Canopy = new Canopy(seed: 1, density: 1) });
+
+    private Constellation[] Constellations { get; init; } = Constellation.All;
+
+    /// <summary>It tracks GPS alone, whose tracks one day can map. Its twigs stand as on a simulation's second day.</summary>
+    internal static SimulatedStation InForest(int seed) =>
+        new(ForestSite.Position, ForestSite.Roof.OnDay(1), seed) { Constellations = [Constellation.Of(GnssSystem.Gps)] };
+
     public static SimulatedStation Example(int seed) => new(ExampleNetwork[0].Position, ExampleNetwork[0].Roof, seed);
 
     /// <summary>The frames of the next epoch. Every tenth starts with the station's description and the orbits in view.</summary>
@@ -39,7 +48,7 @@ public sealed class SimulatedStation(Ecef position, Roof roof, int seed)
     {
         List<byte[]> description = [StationWriter.Encode1005(position), StationWriter.Encode1033(Antenna, "RTMULTIPATH SIMULATOR")];
         List<byte[]> observations = [];
-        foreach (Constellation constellation in Constellation.All)
+        foreach (Constellation constellation in Constellations)
         {
             List<Measurement> measurements = [];
             foreach (Satellite satellite in constellation.Satellites)
@@ -57,14 +66,29 @@ public sealed class SimulatedStation(Ecef position, Roof roof, int seed)
                         range + _random.Gaussian(CodeNoiseMetres),
                         range + roof.PhaseErrorMetres(look, band) + _random.Gaussian(PhaseNoiseMetres),
                         38 + (look.ElevationDegrees / 7));
-                    measurements.Add(new Measurement(satellite, [.. constellation.Bands.Select(Measure)]));
+                    Band[] bands = [.. constellation.Bands];
+                    SignalMeasurement[] signals = roof.Canopy is null ? [.. bands.Select(Measure)] : MeasureUnderTrees(range, look, bands);
+                    measurements.Add(new Measurement(satellite, signals));
                 }
             }
 
-            observations.Add(MsmWriter.Encode(constellation, time, measurements, moreFollows: constellation != Constellation.All[^1]));
+            observations.Add(MsmWriter.Encode(constellation, time, measurements, moreFollows: constellation != Constellations[^1]));
         }
 
         return [.. (_epochs++ % 10 == 0 ? description : []).Concat(observations).SelectMany(payload => Rtcm3Frame.Wrap(payload))];
+    }
+
+    // Under trees the code and the strength suffer too.
+    private SignalMeasurement[] MeasureUnderTrees(double rangeMetres, LookAngle look, Band[] bands)
+    {
+        Complex[] fields = roof.Received(look, bands);
+        double[] codeErrorsMetres = roof.CodeErrorsMetres(look, bands, 0, fields);
+        SignalMeasurement Measure(Band band, int i) => new(
+            rangeMetres + codeErrorsMetres[i] + _random.Gaussian(CodeNoiseMetres),
+            rangeMetres + (fields[i].Phase / Math.Tau * band.WavelengthMetres()) + _random.Gaussian(PhaseNoiseMetres),
+            Receiver.OpenSkyDbHz(look) + (20 * Math.Log10(Math.Max(fields[i].Magnitude, Canopy.WeakestAmplitude))),
+            LostLock: fields[i].Magnitude < Canopy.WeakestAmplitude);
+        return [.. bands.Select(Measure)];
     }
 
     private static Roof ExampleRoof()

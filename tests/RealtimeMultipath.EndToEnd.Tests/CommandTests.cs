@@ -154,12 +154,16 @@ public sealed class CommandTests : IDisposable
 
         using HttpClient http = new(new SocketsHttpHandler { UseProxy = false });
         string page = (await demo.Output.Says(@"http://[\d.:]+/")).Value;
-        Assert.Matches(@"""name"":""GPS L0"",""change_percent"":-\d\d", await http.GetStringAsync($"{page}api/v1/stations/DEMO"));
+        Assert.Matches(@"""name"":""GPS L1"",""change_percent"":-\d\d", await http.GetStringAsync($"{page}api/v1/stations/DEMO"));
         (await demo.Signal("TERM")).Succeeded();
         var result = (await demo.Output.Says(@"raw (\d+\.\d) mm, corrected (\d+\.\d) mm")).Groups;
-        Assert.InRange(Rtklib.Number(result[1].Value), 3, 20);
-        Assert.InRange(Rtklib.Number(result[2].Value), 0.5, Rtklib.Number(result[1].Value) / 2);
-        Assert.Contains("Calibrated from 3 simulated days", demo.Output.Text);
+
+        // One satellite in a deep fade can decide these few live epochs, so ForestTests holds their gain, at fixed times.
+        Assert.InRange(Rtklib.Number(result[1].Value), 2, 100);
+        Assert.NotEqual(result[1].Value, result[2].Value);
+        var fixes = (await demo.Output.Says(@"fixed rightly.* ([\d.]+) % +[\d.]+ % +([\d.]+) %")).Groups;
+        Assert.InRange(Rtklib.Number(fixes[2].Value) - Rtklib.Number(fixes[1].Value), 30, 100);
+        Assert.Contains("Calibrated from one simulated day", demo.Output.Text);
     }
 
     private static byte[] Gzip(byte[] data)

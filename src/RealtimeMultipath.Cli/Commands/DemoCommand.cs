@@ -9,20 +9,22 @@ internal static class DemoCommand
     {
         Option<double?> duration = Flags.Positive("--duration", "SECONDS", "Stop after this long. Otherwise Ctrl-C stops it.");
         Command command =
-            new("demo", "Calibrate a simulated station and correct it live. Needs no input.") { Flags.Listen, Flags.Web, duration };
+            new("demo", "Calibrate a simulated station under trees, and correct it live. Needs no input.") { Flags.Listen, Flags.Web, duration };
         command.SetAction(
             async (call, _) =>
             {
                 using ILoggerFactory log = Terminal.CreateLog(timestamps: false, LogLevel.Warning);
                 await Terminal.UntilSignalAsync(async stop =>
                 {
-                    if (DemoCalibration.Run(stop) is not { } map)
+                    if (DemoCalibration.Run(TimeProvider.System, stop) is not { } site)
                     {
                         return;
                     }
 
+                    Console.WriteLine("\nA simulated rover 1 km away, on the day after the map's:\n");
+                    Console.WriteLine(EvaluationText.Streams(site.Rover, [.. site.Rover.Streams]));
                     await using var rig = new DemoRig(TimeProvider.System, log.CreateLogger(Terminal.LogCategory));
-                    await rig.StartAsync(call.GetValue(Flags.Listen), call.GetValue(Flags.Web), map);
+                    await rig.StartAsync(call.GetValue(Flags.Listen), call.GetValue(Flags.Web), site.Map);
                     await DemoDisplay.ShowAsync(
                         rig.Address,
                         rig.WebAddress,

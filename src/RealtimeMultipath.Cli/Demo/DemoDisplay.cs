@@ -8,12 +8,12 @@ namespace RealtimeMultipath.Cli.Demo;
 internal static class DemoDisplay
 {
     private const int BarWidth = 12;
-    private const double FullBarMm = 24;
+    private const double FullBarMm = 36;
 
     public static async Task ShowAsync(HostPort address, HostPort web, IAsyncEnumerable<DemoEpoch> epochs)
     {
         Console.WriteLine(
-            $"Simulated: roof multipath and {SimulatedStation.PhaseNoiseMetres * 1000} mm of noise, corrected with that map.");
+            $"Simulated live: the same trees and {SimulatedStation.PhaseNoiseMetres * 1000} mm of noise, corrected with that map.");
         Console.WriteLine($"See it at           http://{web}/#/stations/{DemoRig.CorrectedMount}");
         Console.WriteLine($"Connect a rover to  ntrip://{address}/{DemoRig.CleanMount}  (cleaned, for rovers)");
         Console.WriteLine($"                or  ntrip://{address}/{DemoRig.CorrectedMount}  (phase corrected, for VRS software)");

@@ -27,7 +27,7 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
     private static readonly HostPort UsualWeb = new("127.0.0.1", 8080);
     private static readonly TimeSpan MaxWait = TimeSpan.FromSeconds(20);
 
-    private readonly SimulatedStation _station = SimulatedStation.Example(seed: 1);
+    private readonly SimulatedStation _station = SimulatedStation.InForest(seed: 1);
     private readonly Mount _receiver = new("RECEIVER", time);
     private readonly CancellationTokenSource _stopRovers = new();
     private readonly PhaseComparison _comparison = new();

@@ -12,7 +12,7 @@ public sealed class NetworkSimulation(Scenario scenario, string folder)
 {
     public static readonly DateOnly FirstDay = new(2024, 5, 6);
 
-    private static GpsTime Origin => GpsTime.FromCalendar(FirstDay.ToDateTime(default));
+    private GpsTime Origin => GpsTime.FromCalendar((scenario.FirstDay ?? FirstDay).ToDateTime(default));
 
     public void Write(int days, Action<string> progress)
     {
@@ -23,14 +23,15 @@ public sealed class NetworkSimulation(Scenario scenario, string folder)
 
         for (int day = 0; day < days; day++)
         {
-            string date = FirstDay.AddDays(day).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
-            progress($"day {day + 1} of {days}: {date}");
-            WriteDay(day, date);
+            progress($"day {day + 1} of {days}: {DateOf(day)}");
+            WriteDay(day);
         }
     }
 
-    private void WriteDay(int day, string date)
+    /// <param name="day">Counted from 0.</param>
+    internal void WriteDay(int day)
     {
+        string date = DateOf(day);
         FileStream Create(string kind, string file) =>
             File.Create(Path.Combine(Directory.CreateDirectory(Path.Combine(folder, kind, date)).FullName, file), 1 << 16);
         GpsTime start = Origin.AddSeconds(day * 86_400.0);
@@ -51,12 +52,17 @@ public sealed class NetworkSimulation(Scenario scenario, string folder)
             Site today = scenario.OnDay(site, day + 1);
             today = today with { Roof = (scenario.SnowDays.Contains(day + 1) ? today.Roof.UnderSnow(survey) : today.Roof).OnDay(day) };
             Receiver receiver = new(
-                today, scenario.AntennaOf(site), weather, scenario.IntervalSeconds, SeededRandom.For(scenario.Seed, site.Number, day));
+                today, scenario.AntennaOf(site), weather, scenario.IntervalSeconds, SeededRandom.For(scenario.Seed, site.Number, day))
+            {
+                Traits = scenario.TraitsOf(site, day + 1),
+            };
             new DayRecorder(receiver, sky, start, new ObservationWriter(rinex), rtcm).Run(
                 scenario,
                 today.Position + (error * (scenario.HeaderErrorMetres / error.Length())));
         });
     }
+
+    private string DateOf(int day) => Origin.Calendar.AddDays(day).ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
 
     private void WriteTruth(string truth)
     {

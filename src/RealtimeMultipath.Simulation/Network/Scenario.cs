@@ -55,6 +55,12 @@ public sealed record Scenario(int Seed)
     /// <summary>A site as it stands on a day, for one that is moved.</summary>
     internal Func<Site, int, Site> OnDay { get; init; } = (site, _) => site;
 
+    /// <summary>A site's receiver on a day.</summary>
+    internal Func<Site, int, ReceiverTraits> TraitsOf { get; init; } = (_, _) => new ReceiverTraits();
+
+    /// <summary>Null for <see cref="NetworkSimulation.FirstDay"/>.</summary>
+    internal DateOnly? FirstDay { get; init; }
+
     internal int Epochs => Hours * 3600 / IntervalSeconds;
 
     internal SimulatedAntenna AntennaOf(Site site) =>

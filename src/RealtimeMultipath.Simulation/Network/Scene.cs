@@ -18,6 +18,9 @@ public enum Scene
     Clutter,
     Edges,
     Foliage,
+
+    /// <summary>Under trees, where the code is metres off too, and a rover seldom fixes on the raw stream.</summary>
+    Forest,
 }
 
 internal static class Scenes
@@ -43,6 +46,7 @@ internal static class Scenes
             Scene.Clutter => new Roof { Points = Scatter(ClutterPoints, severity) },
             Scene.Edges => new Roof { Edges = [.. Enumerable.Range(0, (int)Math.Round(2 * severity)).Select(_ => Edge.Any(random))] },
             Scene.Foliage => new Roof { Foliage = severity < 1 ? Trees(30, 35) : Trees(180, 75) },
+            Scene.Forest => new Roof { Canopy = new Canopy(random.Next(), severity) },
             _ => new Roof([.. planes.Planes.Select(plane => plane with { Damping = 0.7 * plane.Damping })])
             {
                 Points = [.. Scatter(Points / 2, 0.6 * severity), .. Scatter(ClutterPoints / 4, 0.4 * severity)],

@@ -39,12 +39,17 @@ public sealed class Roof(params Reflector[] reflectors)
 
     internal Foliage? Foliage { get; init; }
 
+    internal Canopy? Canopy { get; init; }
+
+    /// <summary>The wind leaves the twigs of a canopy elsewhere each day.</summary>
+    internal int Day { get; private init; }
+
     /// <summary>How the antenna takes in an echo near 1.2 GHz, over how it does near 1.6 GHz.</summary>
     internal Complex LowerCarriers { get; init; } = 1;
 
     internal bool IsClean => HasOnlyPlanes && reflectors.Length == 0;
 
-    private bool HasOnlyPlanes => Points.Length + Edges.Length == 0 && Foliage is null;
+    private bool HasOnlyPlanes => Points.Length + Edges.Length == 0 && Foliage is null && Canopy is null;
 
     /// <summary>The phase error from one reflection: equation 1 of Wanninger and May (2000).</summary>
     internal static double PhaseErrorMetres(double damping, double delayMetres, double wavelengthMetres) =>
@@ -82,13 +87,20 @@ public sealed class Roof(params Reflector[] reflectors)
             Points = Array.ConvertAll(Points, point => point with { OffsetMetres = point.OffsetMetres + lift }),
             Edges = Edges,
             Foliage = Foliage is null ? null : Foliage with { Seed = random.Next() },
+            Canopy = Canopy,
             LowerCarriers = LowerCarriers,
         };
     }
 
-    internal Roof OnDay(int day) => Foliage is null
-        ? this
-        : new Roof(reflectors) { Points = Points, Edges = Edges, Foliage = Foliage with { Day = day }, LowerCarriers = LowerCarriers };
+    internal Roof OnDay(int day) => Foliage is null && Canopy is null ? this : new Roof(reflectors)
+    {
+        Points = Points,
+        Edges = Edges,
+        Foliage = Foliage is null ? null : Foliage with { Day = day },
+        Canopy = Canopy,
+        Day = day,
+        LowerCarriers = LowerCarriers,
+    };
 
     /// <summary>On each band, the sum of the direct signal, which in the open counts as 1, and its echoes.</summary>
     /// <param name="detuning">Every frequency is this fraction higher.</param>
@@ -122,6 +134,11 @@ public sealed class Roof(params Reflector[] reflectors)
         {
             fields[i] = (1 + (fields[i] * (wavelengths[i] > 0.2 ? LowerCarriers : 1)))
                 * (Foliage?.Direct(look, direction, bands[i], lastingOnly) ?? 1);
+            if (Canopy is not null)
+            {
+                fields[i] *= Canopy.Field(look, direction, bands[i], wavelengths[i], lastingOnly ? null : Day);
+            }
+
             foreach (Edge edge in Edges)
             {
                 fields[i] *= edge.Direct(look, wavelengths[i]);
@@ -138,8 +155,12 @@ public sealed class Roof(params Reflector[] reflectors)
     internal double[] CodeErrorsMetres(LookAngle look, Band[] bands, int glonassChannel, Complex[] fields)
     {
         const double Detuning = 1e-4;
+
+        // In a deep fade the group delay grows without bound, but a narrow correlator does not follow it that far.
+        const double MaxMetres = 50;
         Complex[] detuned = Received(look, bands, glonassChannel, detuning: Detuning);
-        return [.. bands.Select((band, i) => (detuned[i] / fields[i]).Phase / Math.Tau * band.WavelengthMetres(glonassChannel) / Detuning)];
+        double Delay(Band band, int i) => (detuned[i] / fields[i]).Phase / Math.Tau * band.WavelengthMetres(glonassChannel) / Detuning;
+        return [.. bands.Select(Delay).Select(metres => Math.Clamp(metres, -MaxMetres, MaxMetres))];
     }
 
     private static double MetresOf(Complex field, Band band) => field.Phase / Math.Tau * band.WavelengthMetres();
