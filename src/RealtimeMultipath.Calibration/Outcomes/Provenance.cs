@@ -28,6 +28,9 @@ internal static class Provenance
         ],
     };
 
+    /// <summary>The days that it was made from, as its header lists them; null if it does not.</summary>
+    public static string? DaysText(this MultipathMap map) => map.Header.Notes.FirstOrDefault(note => note.Key == DaysKey).Value;
+
     public static bool WasBuiltFrom(this MultipathMap map, DateOnly day) =>
         map.Header.Notes.Any(note => note.Key == DaysKey && note.Value.Contains(day.Text(), StringComparison.Ordinal));
 }

@@ -36,15 +36,20 @@ public sealed record RollingOptions
 
 /// <summary>What a run has for one station.</summary>
 /// <param name="Remark">What the map rests on, or why there is none.</param>
-/// <param name="Trial">Null if no map can be judged, and then there is no map either.</param>
+/// <param name="Trial">Null if no phase can be judged. Then there is no map, or a lone station's, which has no phase.</param>
 /// <param name="Report">The name of the folder with the report.</param>
-public sealed record Proposal(string Station, string Remark, MultipathMap? Map = null, HeldOutDay? Trial = null, string? Report = null);
+public sealed record Proposal(string Station, string Remark, MultipathMap? Map = null, HeldOutDay? Trial = null, string? Report = null)
+{
+    /// <summary>Gives the held-out day's rover, or null if none is near enough. That reads the day again, and takes much memory.</summary>
+    internal Func<HeldOutRover?> FindRover { get; init; } = () => null;
+}
 
 /// <summary>Calibrates a network by neighbourhoods, from its latest days but one: see docs/unattended.md.</summary>
 /// <param name="folder">Each neighbourhood keeps its solved days and its report in a folder of its own there.</param>
 public sealed class RollingCalibration(Catalog catalog, RollingOptions options, string folder, RunLog log)
 {
     private const int MinHeldOutEpochs = 4 * Day.EpochsPerHour;
+    private const int MinLoneDays = 2;
 
     private HelperDays HelperDays => field ??= new HelperDays(folder, log);
 
@@ -115,19 +120,19 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
         string[] helpers = [.. Helpers.Intersect(catalog.Stations)];
         if (helpers is [] && group.Members.Length < (isOwner ? 2 : 3))
         {
-            return Nothing(
-                group,
-                group.Members.Length == 1
-                    ? $"no neighbour within {Neighbours.ReachMetres / 1000} km has data; add some, or set up a helper"
-                    : "two stations cannot show whose multipath it is; add a third, or calibrate one with AssumeCleanNeighbour");
+            return group.Members.Length == 1
+                ? [CalibrateAlone(name, own)]
+                : Nothing(group, "two stations cannot show whose multipath it is; add a third, or calibrate one with AssumeCleanNeighbour");
         }
 
         Catalog members = catalog.Only((station, day) => group.Members.Concat(helpers).Contains(station) && day <= options.Today);
-        if (HoldOut(members, group) is not var (heldOut, testDays))
+        if (HoldOut(members, group) is not { } solved)
         {
             return Nothing(group, "too little data yet: it takes one day to make a map, and four hours of a later one to test it");
         }
 
+        DateOnly heldOut = solved.Date;
+        HeldOutDay?[] testDays = Array.ConvertAll(group.Core, station => HeldOutDay.Of(solved, station));
         Catalog training = Window(members, group, heldOut, own);
         Prune(own, training);
         IReadOnlyList<StationOutcome> outcomes = Calibrator.Calibrate(
@@ -142,25 +147,51 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             {
                 (null, _) => new Proposal(station, $"too little data on {heldOut.Text()} to test a map", Report: name),
                 (_, null) => new Proposal(station, "no usable day to make a map from", null, testDay, name),
-                (_, var outcome) => new Proposal(station, RemarkOf(outcome), outcome.Map, testDay, name),
+                (_, var outcome) => new Proposal(station, RemarkOf(outcome), outcome.Map, testDay, name)
+                {
+                    FindRover = () => HeldOutRover.Find(members, SourcesOf(members, heldOut), solved, station),
+                },
             }),
         ];
     }
 
+    // A code map needs no neighbour. Calibration proves it on a day of its own, so none is held out here.
+    private Proposal CalibrateAlone(string name, string own)
+    {
+        string advice = $"no neighbour within {Neighbours.ReachMetres / 1000} km has data; add some, or set up a helper";
+        DateOnly[] days =
+        [
+            .. catalog.DaysOf(name).Distinct().Order()
+                .Where(day => day < options.Today && day >= options.FirstDays.GetValueOrDefault(name) && !options.WasDisturbed(name, day))
+                .TakeLast(Math.Max(MinLoneDays, options.WindowDays)),
+        ];
+        if (days.Length < MinLoneDays)
+        {
+            return new Proposal(name, advice);
+        }
+
+        Catalog window = catalog.Only((station, day) => station == name && days.Contains(day));
+        CalibrationOptions alone = new() { Coordinates = options.Coordinates, Stations = [name] };
+        StationOutcome outcome = Calibrator.Calibrate(window, alone, own, log.Fresh(), saveMaps: false)[0];
+        return new Proposal(name, outcome.Map is null ? advice : outcome.Remark, outcome.Map, Report: name);
+    }
+
+    private IEnumerable<Source> SourcesOf(Catalog members, DateOnly date) =>
+        Source.WithHelpers(members.Sources.Where(source => source.FirstDay == date), Helpers);
+
     // The latest day that is long enough, and leaves an earlier one.
-    private (DateOnly Date, HeldOutDay?[] TestDays)? HoldOut(Catalog members, Neighbourhood group)
+    private SolvedDay? HoldOut(Catalog members, Neighbourhood group)
     {
         foreach (DateOnly date in members.Sources.Select(source => source.FirstDay).Distinct().Order().Skip(1).Reverse())
         {
-            using DayReader reader =
-                new(Source.WithHelpers(members.Sources.Where(source => source.FirstDay == date), Helpers), log);
+            using DayReader reader = new(SourcesOf(members, date), log);
             StationDay[] stations = Array.FindAll(reader.Take(date), station => station.EpochCount >= MinHeldOutEpochs);
             if (stations.Length > 1
                 && stations.Any(station => group.Core.Contains(station.Name))
                 && new NetworkSolver(members, Solving, log).Solve(date, stations) is { } day)
             {
                 log.Progress($"{date.Text()}: held out.");
-                return (date, Array.ConvertAll(group.Core, name => HeldOutDay.Of(day, name)));
+                return day;
             }
         }
 

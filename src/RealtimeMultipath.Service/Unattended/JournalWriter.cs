@@ -45,7 +45,7 @@ internal sealed class JournalWriter(Alarms alarms, TimeProvider time)
                 Finding? finding = station.Finding;
                 string? why = finding is { Share: not null } or { Changed.IsEmpty: false } ? finding.Explain() : null;
                 string? reason = obstacle is not null && why is not null && !changed.IsEmpty ? $"{obstacle}; {why}" : obstacle ?? why;
-                Add(root, settings.Mount, state, settings.MapOrigin, reason, changed);
+                Add(root, settings.Mount, state, settings.MapOrigin, reason ?? settings.MapOrigin?.Stored?.Proof, changed);
             }
             else
             {

@@ -2,6 +2,7 @@ using System.Text.RegularExpressions;
 using RealtimeMultipath.Accuracy;
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Common;
+using RealtimeMultipath.Calibration.Evaluation;
 using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Residuals;
@@ -125,6 +126,11 @@ public sealed class HelperTests : IDisposable
         Assert.Contains("HELP stood at 2 spots for 10 h", late.Remark);
         Assert.Contains("HELP stood at 1 spot for 5 h", changed.Remark);
         Assert.InRange(late.Trial!.ScatterMm(late.Map) / late.Trial.ScatterMm(null), 0.5, 0.95);
+
+        // It also serves as the rover, wherever it stands that day.
+        HeldOutRover rover = late.FindRover()!;
+        Assert.Equal("HELP", rover.Name);
+        Assert.InRange(FixVerdicts.RatesOf(rover.OnOrdinaryMount(late.Map).OfAllSystems).Right, 0.3, 1);
     }
 
     private static Site Moved(double eastMetres, double upMetres) => Site.Helper with

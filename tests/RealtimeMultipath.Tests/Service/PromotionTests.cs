@@ -50,6 +50,7 @@ public sealed class PromotionTests : ServiceRig
         IReadOnlyList<JournalEntry> journal = new MapJournal(Scratch["data"], "A").Read();
         Assert.Equal(
             "NotApplied, Applied, Applied1, Applied, None", string.Join(", ", journal.Select(entry => $"{entry.State}{entry.Number}")));
+        Assert.Equal("a rover's figures", journal[2].Reason);
         Assert.Equal((await Child.Run("sha256sum", [Store.PathOf(1)]))[..64], journal[2].Sha256);
     }
 
@@ -186,6 +187,6 @@ public sealed class PromotionTests : ServiceRig
     private void Add(int millimetres) => Store.Change(history => history with
     {
         Maps = [.. history.Maps, new(Store.Save(ParseMap(MapText(millimetres)), history), default,
-            MapStatus.Waiting, default, -10, "")],
+            MapStatus.Waiting, default, -10, "") { Proof = "a rover's figures" }],
     });
 }

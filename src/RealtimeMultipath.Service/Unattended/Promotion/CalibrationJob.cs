@@ -66,7 +66,10 @@ public static class CalibrationJob
 
                 // A map from the days before would bring back the part that the watchdog has just taken out.
                 Proposal offered = now - changes[station.Name] < LastingChange
-                    ? proposal with { Trial = null, Remark = $"part of the sky has changed, so new maps wait {LastingChange.Days} days" }
+                    ? new Proposal(station.Name, $"part of the sky has changed, so new maps wait {LastingChange.Days} days")
+                    {
+                        Report = proposal.Report,
+                    }
                     : proposal;
                 tell(station.Mount,
                     promoter.Judge(offered, proposal.Trial is { } trial && options.WasDisturbed(station.Name, trial.Date)));

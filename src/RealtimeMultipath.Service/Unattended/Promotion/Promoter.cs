@@ -1,5 +1,4 @@
 using RealtimeMultipath.Calibration.Rolling;
-using RealtimeMultipath.Correction;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Service.Promotion;
@@ -9,58 +8,69 @@ namespace RealtimeMultipath.Service.Promotion;
 internal sealed class Promoter(
     MapStore store, string? configuredPath, CalibrationSettings settings, DateTimeOffset now, Action<string> warn)
 {
-    // Chance gains less than this.
-    private const double MarginPercent = 1;
-
     // After a long snow, an earlier map is right at once, and a new one only when the window has cleared.
     private const int EarlierCandidates = 3;
 
     /// <param name="wasDisturbed">The watchdog had the live map out on the held-out day, and will bring it back by itself.</param>
     /// <returns>The outcome in words.</returns>
-    public string Judge(Proposal proposal, bool wasDisturbed) => store.Change(history =>
+    public string Judge(Proposal proposal, bool wasDisturbed)
     {
-        (MapHistory after, string outcome) = proposal.Trial is { } trial
-            ? Compare(history, proposal, trial, wasDisturbed)
-            : (history, proposal.Remark);
-        return after.Trimmed(settings.KeepMaps) with { LastRun = new LastRun(now, outcome, proposal.Report ?? history.LastRun?.Report) };
-    }).LastRun!.Outcome;
+        if (proposal is { Trial: null, Map: null })
+        {
+            return Record(proposal, history => (history, proposal.Remark));
+        }
+
+        // This takes seconds, for which the history need not be locked.
+        Contest contest = new(proposal.Trial, proposal.FindRover(), wasDisturbed);
+        (MultipathMap? map, string? proof) = proposal.Map is null ? default : contest.Sift(proposal.Map);
+        Proposal sifted = proposal.Map is not null && map is null
+            ? proposal with { Map = null, Remark = "every layer makes a rover's fixes worse" }
+            : proposal with { Map = map };
+        return Record(proposal, history => Compare(history, sifted, proof, contest, wasDisturbed));
+    }
 
     private static string Words(double percent) => FormattableString.Invariant($"{percent:+0.0;-0.0;0.0} %");
 
-    private (MapHistory, string) Compare(MapHistory history, Proposal proposal, HeldOutDay trial, bool wasDisturbed)
+    private string Record(Proposal proposal, Func<MapHistory, (MapHistory After, string Outcome)> decide) => store.Change(history =>
     {
-        double plainMm = trial.ScatterMm(null);
-        double ChangeBy(string? path) => Load(path) is { } map && MapFit.Judge(map, trial.Station) == Outcome.Corrected
-            ? Math.Round(100 * ((trial.ScatterMm(map) / plainMm) - 1), 2)
-            : 0;
+        (MapHistory after, string outcome) = decide(history);
+        return after.Trimmed(settings.KeepMaps) with { LastRun = new LastRun(now, outcome, proposal.Report ?? history.LastRun?.Report) };
+    }).LastRun!.Outcome;
 
-        double live =
-            ChangeBy(history.Live switch { null => configuredPath, MapHistory.NoMap => null, int number => store.PathOf(number) });
-        List<(int Number, double Change)> candidates =
+    private (MapHistory, string) Compare(MapHistory history, Proposal proposal, string? proof, Contest contest, bool wasDisturbed)
+    {
+        Contender Stored(int number) => contest.Enter(number, Load(store.PathOf(number)));
+        Contender live = history.Live switch
+        {
+            null => contest.Enter(MapHistory.NoMap, Load(configuredPath)),
+            MapHistory.NoMap => contest.Enter(MapHistory.NoMap, null),
+            int number => Stored(number),
+        };
+        Contender[] earlier =
         [
             .. history.Applied.Reverse().Distinct().Skip(1).Where(number => number != MapHistory.NoMap)
-                .Take(live > -MarginPercent && !wasDisturbed ? EarlierCandidates : 0)
-                .Select(number => (number, ChangeBy(store.PathOf(number)))),
+                .Take(live.Gains || wasDisturbed || proposal.Trial is null ? 0 : EarlierCandidates).Select(Stored),
         ];
+        Contender? fresh = null;
         string made = $"no new map: {proposal.Remark}";
-        if (proposal.Map is { } fresh)
+        if (proposal.Map is { } map)
         {
             // Judged as read back, so what goes live is what was tested.
-            int number = store.Save(fresh, history);
-            candidates.Insert(0, (number, ChangeBy(store.PathOf(number))));
-            StoredMap stored = new(number, now, MapStatus.Rejected, trial.Date, candidates[0].Change, proposal.Remark);
-            (history, made) =
-                (history with { Maps = [.. history.Maps, stored] }, $"map {number} changes it by {Words(stored.ChangePercent)}");
+            fresh = Stored(store.Save(map, history));
+            proof = contest.Compare(fresh, live) is { } comparison ? $"{proof}; {comparison}" : proof;
+            DateOnly day = proposal.Trial?.Date ?? DateOnly.FromDateTime(now.UtcDateTime);
+            StoredMap stored = new(fresh.Number, now, MapStatus.Rejected, day, fresh.ChangePercent, proposal.Remark) { Proof = proof };
+            history = history with { Maps = [.. history.Maps, stored] };
+            made = $"map {fresh.Number} changes it by {Words(fresh.ChangePercent)}";
         }
 
-        (int Number, double Change) best = candidates.DefaultIfEmpty().MinBy(candidate => candidate.Change);
-        int? winner = best.Change <= -MarginPercent && best.Change < live ? best.Number
-            : live >= MarginPercent && !wasDisturbed ? MapHistory.NoMap
-            : null;
+        int? winner = contest.Choose(live, fresh, earlier);
         (history, string decision) = winner is { } chosen ? Promote(history, chosen) : (history, "nothing changes");
-        string present = live == 0 ? "" : $", the live map by {Words(live)}";
-        return (history,
-            FormattableString.Invariant($"{decision}. On {trial.Date:yyyy-MM-dd} the scatter is {plainMm:0.0} mm; {made}{present}"));
+        string present = live.ChangePercent == 0 ? "" : $", the live map by {Words(live.ChangePercent)}";
+        string figures = proposal.Trial is { } trial
+            ? FormattableString.Invariant($"On {trial.Date:yyyy-MM-dd} the scatter is {contest.PlainMm:0.0} mm; {made}{present}")
+            : $"Map {fresh?.Number} is {proposal.Remark}";
+        return (history, proof is null ? $"{decision}. {figures}" : $"{decision}. {figures}; {proof}");
     }
 
     private (MapHistory, string) Promote(MapHistory history, int number)
