@@ -8,8 +8,10 @@ internal static class DemoCommand
     public static Command Create()
     {
         Option<double?> duration = Flags.Positive("--duration", "SECONDS", "Stop after this long. Otherwise Ctrl-C stops it.");
-        Command command =
-            new("demo", "Calibrate a simulated station under trees, and correct it live. Needs no input.") { Flags.Listen, Flags.Web, duration };
+        Command command = new("demo", "Calibrate a simulated station under trees, and correct it live. Needs no input.")
+        {
+            Flags.Listen, Flags.Web, duration,
+        };
         command.SetAction(
             async (call, _) =>
             {
