@@ -44,7 +44,7 @@ public static class Calibrator
         roles.WarnOfSharedAntennas(log);
         StationOutcome[] outcomes = options.Method == CalibrationMethod.Paper
             ? PaperMethod.Run(survey, days, options, log)
-            : CollocationMethod.Run(survey, days, roles, folder, log);
+            : CollocationMethod.Run(survey, days, roles, options.SearchesReflectors, folder, log);
         return (survey, Array.ConvertAll(outcomes, one => one with { Caveat = one.Map is null ? null : roles.CaveatOf(one.Station) }));
     }
 
@@ -87,6 +87,11 @@ public static class Calibrator
         }
 
         (Survey survey, IReadOnlyList<StationOutcome> outcomes) = Estimate(catalog, options, folder, log, out DayStore days);
+
+        // The models and the builders that made the grids are larger than the grids, and the layers need their room.
+        const int BytesPerValue = 20;
+        LargeArrays.Release(outcomes.Select(outcome => outcome.Map).OfType<MultipathMap>()
+            .Sum(map => (long)BytesPerValue * map.Grid.Cells * map.Bands.Count));
         return (survey, InParallel.Map(outcomes, outcome => learner.Complete(outcome, survey, days)));
     }
 }

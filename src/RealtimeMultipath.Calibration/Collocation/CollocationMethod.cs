@@ -29,19 +29,19 @@ internal sealed class CollocationMethod
     private readonly string _folder;
     private readonly StationFit[] _fits;
 
-    private CollocationMethod(Survey survey, DayStore days, StationRoles roles, string folder)
+    private CollocationMethod(Survey survey, DayStore days, StationRoles roles, bool searchesReflectors, string folder)
     {
         bool patternLeaks = survey.Stations.Any(station => !station.HasPattern)
             && survey.Stations.Select(station => AntennaName.Split(station.Antenna)).Distinct().Count() > 1;
         (_days, _folder) = (days, folder);
-        _fits = [.. survey.Stations.Select(station => new StationFit(station, roles.IsOwner(station), patternLeaks))];
+        _fits = [.. survey.Stations.Select(station => new StationFit(station, roles.IsOwner(station), patternLeaks, searchesReflectors))];
     }
 
     /// <param name="folder">For a temporary file.</param>
     /// <returns>One for each station of the survey.</returns>
-    public static StationOutcome[] Run(Survey survey, DayStore days, StationRoles roles, string folder, RunLog log)
+    public static StationOutcome[] Run(Survey survey, DayStore days, StationRoles roles, bool searchesReflectors, string folder, RunLog log)
     {
-        CollocationMethod method = new(survey, days, roles, folder);
+        CollocationMethod method = new(survey, days, roles, searchesReflectors, folder);
         HashSet<StationFit> fitted = [];
 
         // A short baseline alone has no neighbours to clean, and no clock to put back.

@@ -14,7 +14,7 @@ internal sealed record HeldOutFit(Folds Folds, StationModel? Model, BandVerdicts
 /// <summary>One station through the rounds of a calibration. Each round learns its covariance, estimates, and validates.</summary>
 /// <param name="isOwner">The multipath whose owner the data cannot show is this station's.</param>
 /// <param name="patternLeaks">Antenna patterns differ and are unknown, so nothing as broad as one may enter the map.</param>
-internal sealed class StationFit(StationSurvey station, bool isOwner, bool patternLeaks)
+internal sealed class StationFit(StationSurvey station, bool isOwner, bool patternLeaks, bool searchesReflectors)
 {
     // Up to a sixth of a radian, an angle and its sine differ by under 2 %, even at twice that root mean square.
     private const double NarrowRadians = 1 / 6.0;
@@ -31,21 +31,24 @@ internal sealed class StationFit(StationSurvey station, bool isOwner, bool patte
     /// <summary>Estimates from the training passes, and tests on the rest.</summary>
     public HeldOutFit Try(Folds folds)
     {
-        _reflectors = ReflectorSet.Fit(folds.Training, _reflectors, search: true);
+        _reflectors = searchesReflectors ? ReflectorSet.Fit(folds.Training, _reflectors, search: true) : [];
         Variogram[] variograms = Prepare(folds);
         Patches Estimate(PatchCovariance covariance) =>
             PatchFit.Run(folds.Training, covariance, Signal.LinkedBands(folds.Signals), start: null);
+        NoiseModel.Apply(variograms, null, folds.HeldOut);
         Patches? patches = null;
         if (PatchSizes.Learn(variograms) is { } learned)
         {
             NoiseModel.Apply(variograms, learned, folds.Training);
             patches = Estimate(learned);
-            double[]? common = CommonPart.FractionsIn(patches, folds.Training);
-            patches = common is null ? patches : Estimate(learned with { CommonFractions = common });
+            if (CovarianceBetweenBands(patches, folds) is { } joint)
+            {
+                patches.Clear();
+                patches = Estimate(joint);
+            }
         }
 
         StationModel model = new(_reflectors, patches, folds.Signals);
-        NoiseModel.Apply(variograms, null, folds.HeldOut);
         HeldOutTest test = new(folds, model);
         if (!folds.HasCarriers && patches is not null && CarrierAsymmetry.Into(patches.Covariance, test.Shrinkage) is { } asymmetric)
         {
@@ -79,6 +82,18 @@ internal sealed class StationFit(StationSurvey station, bool isOwner, bool patte
         }
 
         return new StationModel(_reflectors, patches, folds.Signals) { Shrinkage = tried.Shrinkage };
+    }
+
+    /// <param name="patches">With each band estimated by itself.</param>
+    /// <returns>Null if the bands do not covary.</returns>
+    private static PatchCovariance? CovarianceBetweenBands(Patches patches, Folds folds)
+    {
+        if (CommonPart.FractionsIn(patches, folds.Training) is { } common)
+        {
+            return patches.Covariance with { CommonFractions = common };
+        }
+
+        return CarrierSharing.Helps(patches, folds.HeldOut) ? patches.Covariance with { SharesCarriers = true } : null;
     }
 
     // Leaves in each series what the patches are to explain.

@@ -20,6 +20,9 @@ public sealed record CalibrationOptions
     /// <summary>Where <see cref="Stations"/> names one station, it takes the multipath whose owner the data cannot show.</summary>
     internal bool LoneStationIsOwner { get; init; } = true;
 
+    /// <summary>False leaves all to collocation's patches, so that a trial can measure what the reflectors add.</summary>
+    internal bool SearchesReflectors { get; init; } = true;
+
     /// <summary>Marker positions by station.</summary>
     public IReadOnlyDictionary<string, Ecef> Coordinates { get; init; } = new Dictionary<string, Ecef>();
 

@@ -4,6 +4,7 @@ using MathNet.Numerics.LinearAlgebra;
 using RealtimeMultipath.Calibration.Collocation.Covariance;
 using RealtimeMultipath.Calibration.Collocation.Estimation;
 using RealtimeMultipath.Calibration.Collocation.Passes;
+using RealtimeMultipath.Calibration.Collocation.Validation;
 using RealtimeMultipath.Calibration.Common;
 
 namespace RealtimeMultipath.Tests.Calibration;
@@ -56,6 +57,44 @@ public class EstimationTests
         Assert.InRange(Math.Sqrt(squares / expected.Sum(mm => mm * mm)), 0, 0.06);
         Assert.Equal(0, model.At(new SkyPoint(150, 40))[(int)Band.L1]);
         Assert.Equal(9, model.VarianceAt(new SkyPoint(150, 40))[(int)Band.L1], 0.01);
+    }
+
+    // Where only L1 is observed, the best estimate of another band is L1's times their covariance over L1's variance.
+    [Fact]
+    public void A_band_learns_from_the_tracks_of_its_neighbour_in_frequency_and_claims_no_smaller_error_for_it()
+    {
+        Pass[] passes = TestPasses.Of(TestPasses.L1, 1, 200, TestPasses.Field(Degree, 3), noiseMm: 1).WithWhiteFilters(1);
+
+        Patches patches = PatchFit.Run(passes, Covariance with { SharesCarriers = true }, [[Band.L1], [Band.L2], [Band.B1I]], null);
+
+        const double Ratio = 1575.42 / 1561.098;
+        double slope = Ratio * 0.95 * Math.Exp(-Math.Pow(15 * Math.Log(Ratio), 2));
+        StationModel shared = new([], patches, [TestPasses.L1]);
+        StationModel alone = new([], PatchFit.Run(passes, Covariance, [[Band.L1]], null), [TestPasses.L1]);
+        Assert.All(passes[0].Points(), point =>
+        {
+            float expected = alone.At(point)[(int)Band.L1];
+            Assert.Equal(expected, shared.At(point)[(int)Band.L1], 0.05);
+            Assert.Equal(slope * expected, shared.At(point)[(int)Band.B1I], 0.05);
+            Assert.Equal(0, shared.At(point)[(int)Band.L2]);
+            Assert.Equal(9 * Ratio * Ratio, shared.VarianceAt(point)[(int)Band.B1I], 0.01);
+        });
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Carriers_share_their_patches_only_where_held_out_passes_show_them_alike(bool areAlike)
+    {
+        Func<SkyPoint, Band, double> field = TestPasses.Field(Degree, 3);
+        double Truth(SkyPoint point, Band band) => field(point, areAlike ? Band.L1 : band);
+        var beiDou = Signal.Of(SignalKind.Carrier, GnssSystem.BeiDou, Band.B1I);
+        Pass[] training = TestPasses.Of(TestPasses.L1, 20, 200, Truth, noiseMm: 1).WithWhiteFilters(1);
+        Pass[] heldOut = TestPasses.Of(beiDou, 20, 200, Truth, noiseMm: 1, seed: 5).WithWhiteFilters(3);
+
+        Patches patches = PatchFit.Run(training, Covariance, [[Band.L1], [Band.B1I]], null);
+
+        Assert.Equal(areAlike, CarrierSharing.Helps(patches, heldOut));
     }
 
     [Fact]

@@ -19,6 +19,18 @@ internal readonly record struct Scale(float AcrossDegrees, float UpDegrees)
             is < 8 and float exponent
             ? MathF.Exp(-exponent)
             : 0;
+
+    /// <summary>Of two bands' patches where carriers share them. A finer patch comes from a later echo, and is less alike.</summary>
+    public double CorrelationOf(Band one, Band other)
+    {
+        // Patches of 1° keep 37 % of their correlation over this fraction of the frequency. It was tuned under Rosalia's trees.
+        const double BandwidthPerDegree = 1 / 15.0;
+
+        // Some of each band is always its own.
+        const double MaxCorrelation = 0.95;
+        double apart = Math.Log(one.WavelengthMetres() / other.WavelengthMetres()) / (BandwidthPerDegree * UpDegrees);
+        return MaxCorrelation * Math.Exp(-apart * apart);
+    }
 }
 
 /// <summary>The covariance of the multipath that no reflector explains: patches of several sizes.</summary>
@@ -33,6 +45,9 @@ internal sealed record PatchCovariance((Scale Scale, double Mm2)[] Scales, float
 
     /// <summary>By scale, the fraction of L1's variance that is one length on all bands, as behind an edge. Null if none.</summary>
     public double[]? CommonFractions { get; init; }
+
+    /// <summary>Carriers of nearly one frequency have like patches, so each learns from the others' tracks too.</summary>
+    public bool SharesCarriers { get; init; }
 
     public double FactorOf(Signal signal) => signal.Terms.Sum(term => term.Factor * term.Factor * OfBands[(int)term.Band]);
 
@@ -54,10 +69,12 @@ internal sealed record PatchCovariance((Scale Scale, double Mm2)[] Scales, float
 
     public float Mm2Of(int scale, Band band) => (float)(Scales[scale].Mm2 * OfBands[(int)band]);
 
-    /// <summary>Of a band's own part, or for null, of the part that is common to all.</summary>
-    public float SigmaMmOf(int scale, Band? band)
+    /// <summary>The covariance of two bands in one direction, in mm² where the power is 1.</summary>
+    public double Between(int scale, Band one, Band other)
     {
-        float common = (float)(CommonFractions?[scale] ?? 0);
-        return MathF.Sqrt(band is { } own ? (1 - common) * Mm2Of(scale, own) : common * Mm2Of(scale, Band.L1));
+        double common = CommonFractions?[scale] ?? 0;
+        double correlation = one == other ? 1 : SharesCarriers ? Scales[scale].Scale.CorrelationOf(one, other) : 0;
+        double own = correlation * Math.Sqrt((double)Mm2Of(scale, one) * Mm2Of(scale, other));
+        return ((1 - common) * own) + (common * Mm2Of(scale, Band.L1));
     }
 }

@@ -1,13 +1,15 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using MathNet.Numerics.LinearAlgebra;
 using RealtimeMultipath.Calibration.Collocation.Covariance;
 using RealtimeMultipath.Calibration.Collocation.Passes;
+using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Collocation.Estimation;
 
 /// <summary>
-/// The best linear estimate of the patches on one group of linked bands. With G the splines times their sigmas and R the noise,
-/// it solves (I + Gᵀ R⁻¹ G) c = Gᵀ R⁻¹ y by conjugate gradients, so that no matrix is ever held.
+/// The best linear estimate of the patches on one group of bands. With G the splines times the root of the bands' covariance, and R
+/// the noise, it solves (I + Gᵀ R⁻¹ G) c = Gᵀ R⁻¹ y by conjugate gradients, so that no matrix is ever held.
 /// </summary>
 internal sealed class PatchFit
 {
@@ -15,12 +17,14 @@ internal sealed class PatchFit
     private const double Tolerance = 1e-3;
     private const int MaxIterations = 40;
 
-    private readonly PatchCovariance _covariance;
-    private readonly Band[] _bands;
+    // Conjugate gradients work on this many vectors of coefficients.
+    private const int Vectors = 4;
 
-    // Each band has a block of coefficients. The common part, if there is one, has the last.
-    private readonly int[] _common;
-    private readonly int _blocks;
+    private readonly PatchCovariance _covariance;
+
+    // Each band has a block of coefficients.
+    private readonly Band[] _bands;
+    private readonly BandMixing[] _mixings;
     private readonly (Pass Pass, Series[] Series, int[] Blocks, float[] Amplitudes)[] _passes;
     private readonly Lattice[] _lattices;
     private readonly int[] _starts;
@@ -32,7 +36,6 @@ internal sealed class PatchFit
     private PatchFit(IEnumerable<Pass> passes, PatchCovariance covariance, Band[] bands, Predicate<Series> counts)
     {
         (_covariance, _bands) = (covariance, bands);
-        (_common, _blocks) = covariance.CommonFractions is null ? ([], bands.Length) : ((int[])[bands.Length], bands.Length + 1);
         _passes =
         [
             .. passes.Where(pass => Array.Exists(pass.Series, series => counts(series) && bands.Contains(series.Terms[0].Band)))
@@ -44,75 +47,125 @@ internal sealed class PatchFit
         ];
         _lattices = Array.ConvertAll(covariance.Scales, scale => Lattice.Of(scale.Scale));
         _starts = [.. Enumerable.Range(0, _lattices.Length + 1).Select(count => _lattices.Take(count).Sum(lattice => lattice.Nodes))];
+        _mixings = [.. Enumerable.Range(0, _lattices.Length).Select(MixingOf)];
         int longest = _passes.Select(one => one.Pass.Length).DefaultIfEmpty().Max();
         _stencils = Array.ConvertAll(_lattices, _ => new Stencil[longest]);
-        _values = [.. Enumerable.Range(0, _blocks).Select(_ => new float[longest])];
+        _values = Array.ConvertAll(bands, _ => new float[longest]);
         (_weighted, _series) = (Array.ConvertAll(_values, _ => new float[longest]), new float[longest]);
     }
 
     private int Nodes => _starts[^1];
 
     /// <param name="passes">With their filters set for the noise alone.</param>
+    /// <param name="linked">See <see cref="Signal.LinkedBands"/>.</param>
     /// <param name="start">An estimate with the same covariance. It is emptied, since a fine one is too large to be held twice.</param>
-    public static Patches Run(IReadOnlyList<Pass> passes, PatchCovariance covariance, IEnumerable<Band[]> groups, Patches? start)
+    public static Patches Run(IReadOnlyList<Pass> passes, PatchCovariance covariance, Band[][] linked, Patches? start)
     {
         Patches patches = new(covariance);
-        float[][] vectors = [[], [], [], []];
-        foreach (Band[] bands in covariance.CommonFractions is null ? groups : [[.. groups.SelectMany(group => group)]])
+        long bytesPerBand = sizeof(float) * covariance.Scales.Sum(scale => (long)Lattice.Of(scale.Scale).Nodes);
+        foreach (Band[] bands in GroupsOf(linked, covariance))
         {
-            PatchFit fit = new(passes, covariance, bands, _ => true);
-            float[] diagonal = fit.Diagonal();
-            fit.Store(fit.Solve(series => series.Left, diagonal, start?.Sines, vectors), diagonal, patches.Sines);
-            foreach (Band band in bands)
-            {
-                fit = new(passes, covariance with { CommonFractions = null }, [band], series => series.Cosines is not null);
-                if (fit._passes.Length > 0)
-                {
-                    diagonal = bands.Length > 1 ? fit.Diagonal() : diagonal;
-                    fit.Store(fit.Solve(series => series.Cosines!, diagonal, start?.Cosines, vectors), null, patches.Cosines);
-                }
-            }
+            Band[][] parts = covariance.SharesCarriers ? Array.FindAll(linked, part => bands.Contains(part[0])) : [bands];
+            AddGroup(patches, passes, parts, start);
+            LargeArrays.Release(Vectors * bands.Length * bytesPerBand);
         }
 
         return patches;
     }
 
-    /// <returns>False if there is none. A start does not say how much of it is common, so with such a part it is of no use.</returns>
-    private bool TakeStart(List<Patches.Layer>[]? start, float[] solution)
+    /// <param name="parts">The group's bands, apart where only the sharing of carriers joins them.</param>
+    private static void AddGroup(Patches patches, IReadOnlyList<Pass> passes, Band[][] parts, Patches? start)
     {
-        for (int scale = 0; scale < _lattices.Length && start is not null; scale++)
+        PatchCovariance covariance = patches.Covariance;
+        Band[] bands = [.. parts.SelectMany(part => part)];
+        float[][] vectors = [.. Enumerable.Repeat<float[]>([], Vectors)];
+        PatchFit fit = new(passes, covariance, bands, _ => true);
+        float[] diagonal = fit.Diagonal();
+        float[] solution = fit.Solve(series => series.Left, diagonal, start?.Sines, vectors);
+
+        // The stated error does not count on what a band learns from its neighbours in frequency.
+        foreach (Band[] part in parts)
         {
-            for (int block = 0; block < _bands.Length && _common.Length == 0; block++)
+            float[] ofPart = parts.Length == 1 ? diagonal : new PatchFit(passes, covariance, part, _ => true).Diagonal();
+            fit.Store(solution, part, ofPart, patches.Sines);
+        }
+
+        foreach (Band[] part in covariance.SharesCarriers ? [bands] : bands.Chunk(1))
+        {
+            fit = new(passes, covariance with { CommonFractions = null }, part, series => series.Cosines is not null);
+            if (fit._passes.Length > 0)
             {
-                if (start[scale].Find(layer => layer.Band == (int)_bands[block]).Mm is { } nodes)
-                {
-                    TensorPrimitives.Divide(nodes, SigmaOf(block, scale), NodesOf(solution, block, scale));
-                }
+                float[] ofPart = part.Length == bands.Length ? diagonal : fit.Diagonal();
+                fit.Store(fit.Solve(series => series.Cosines!, ofPart, start?.Cosines, vectors), part, null, patches.Cosines);
+            }
+        }
+    }
+
+    /// <summary>Bands that covary are estimated together. The upper and the lower ones are too far apart to share their patches.</summary>
+    private static Band[][] GroupsOf(Band[][] linked, PatchCovariance covariance)
+    {
+        Band[] all = [.. linked.SelectMany(group => group)];
+        if (covariance.CommonFractions is not null)
+        {
+            return [all];
+        }
+
+        if (!covariance.SharesCarriers)
+        {
+            return linked;
+        }
+
+        bool linksBothHalves = linked.Any(group => group.DistinctBy(CarrierPair.IsUpper).Count() > 1);
+        return linksBothHalves ? [all] : [.. all.GroupBy(CarrierPair.IsUpper).Select(half => half.ToArray())];
+    }
+
+    private BandMixing MixingOf(int scale)
+    {
+        Matrix<double> covariance = Matrix<double>.Build.Dense(
+            _bands.Length,
+            _bands.Length,
+            (row, column) => _covariance.Between(scale, _bands[row], _bands[column]) / (Lattice.Sigma * Lattice.Sigma));
+        return new BandMixing(covariance, _starts[scale], _lattices[scale].Nodes);
+    }
+
+    private void TakeStart(List<Patches.Layer>[] start, float[] millimetres)
+    {
+        for (int scale = 0; scale < _lattices.Length; scale++)
+        {
+            for (int block = 0; block < _bands.Length; block++)
+            {
+                start[scale].Find(layer => layer.Band == (int)_bands[block]).Mm?.CopyTo(NodesOf(millimetres, block, scale));
             }
 
             start[scale].RemoveAll(layer => _bands.Contains((Band)layer.Band));
         }
-
-        return start is not null && _common.Length == 0;
     }
 
     /// <param name="vectors">Room to work in, kept from one call to the next.</param>
+    /// <returns>The coefficients in millimetres.</returns>
     private float[] Solve(Func<Series, float[]> data, float[] diagonal, List<Patches.Layer>[]? start, float[][] vectors)
     {
         for (int i = 0; i < vectors.Length; i++)
         {
-            Array.Clear(vectors[i] = vectors[i].Length == _blocks * Nodes ? vectors[i] : new float[_blocks * Nodes]);
+            Array.Clear(vectors[i] = vectors[i].Length == _bands.Length * Nodes ? vectors[i] : new float[_bands.Length * Nodes]);
         }
 
         (float[] solution, float[] left, float[] direction, float[] change) = (vectors[0], vectors[1], vectors[2], vectors[3]);
-        bool hasStart = TakeStart(start, solution);
-        TensorPrimitives.Negate(solution, left);
+        bool hasStart = start is not null;
+        if (start is not null)
+        {
+            TakeStart(start, solution);
+        }
+
         Multiply(hasStart ? solution : null, data, left);
+        Array.ForEach(_mixings, mixing => mixing.MixTransposed(left));
+        Array.ForEach(_mixings, mixing => mixing.Unmix(solution));
+        TensorPrimitives.Subtract(left, solution, left);
         (double explained, double before) = (hasStart ? ExplainedBy(solution, diagonal) : 0, 1);
         for (int count = 0; count < MaxIterations; count++)
         {
             // All bands share one preconditioner. Separate ones would split the ionosphere-free phase otherwise than the model does.
-            for (int block = 0; block < _blocks; block++)
+            for (int block = 0; block < _bands.Length; block++)
             {
                 TensorPrimitives.Divide(left.AsSpan(block * Nodes, Nodes), diagonal, change.AsSpan(block * Nodes, Nodes));
             }
@@ -124,8 +177,7 @@ internal sealed class PatchFit
             }
 
             TensorPrimitives.MultiplyAdd(direction, (float)(now / before), change, direction);
-            direction.CopyTo(change, 0);
-            Multiply(direction, null, change);
+            MultiplyByNormals(direction, change);
             float step = (float)(now / TensorPrimitives.Dot(direction, change));
             TensorPrimitives.MultiplyAdd(direction, step, solution, solution);
             TensorPrimitives.MultiplyAdd(change, -step, left, left);
@@ -136,23 +188,32 @@ internal sealed class PatchFit
             }
         }
 
+        Array.ForEach(_mixings, mixing => mixing.Mix(solution));
         return solution;
     }
 
+    /// <summary>Gives (I + Gᵀ R⁻¹ G) times a direction. That is mixed in place and unmixed again, which saves a vector.</summary>
+    private void MultiplyByNormals(float[] direction, float[] product)
+    {
+        Array.Clear(product);
+        Array.ForEach(_mixings, mixing => mixing.Mix(direction));
+        Multiply(direction, null, product);
+        Array.ForEach(_mixings, mixing => mixing.Unmix(direction));
+        Array.ForEach(_mixings, mixing => mixing.MixTransposed(product));
+        TensorPrimitives.Add(product, direction, product);
+    }
+
     /// <param name="diagonal">Null if the errors are not wanted.</param>
-    private void Store(float[] solution, float[]? diagonal, List<Patches.Layer>[] layers)
+    private void Store(float[] solution, Band[] bands, float[]? diagonal, List<Patches.Layer>[] layers)
     {
         for (int scale = 0; scale < _lattices.Length; scale++)
         {
             float[] unknown = diagonal?[_starts[scale].._starts[scale + 1]] ?? [];
             TensorPrimitives.Divide(1, unknown, unknown);
-            for (int block = 0; block < _bands.Length; block++)
+            foreach (Band band in bands)
             {
-                float[] nodes = NodesOf(solution, block, scale).ToArray();
-                TensorPrimitives.Multiply(nodes, SigmaOf(block, scale), nodes);
-                Array.ForEach(
-                    _common, last => TensorPrimitives.MultiplyAdd(NodesOf(solution, last, scale), SigmaOf(last, scale), nodes, nodes));
-                layers[scale].Add(new Patches.Layer((int)_bands[block], nodes, unknown, _covariance.Mm2Of(scale, _bands[block])));
+                float[] nodes = NodesOf(solution, Array.IndexOf(_bands, band), scale).ToArray();
+                layers[scale].Add(new Patches.Layer((int)band, nodes, unknown, _covariance.Mm2Of(scale, band)));
             }
         }
     }
@@ -171,9 +232,6 @@ internal sealed class PatchFit
         return Fraction * sum;
     }
 
-    private float SigmaOf(int block, int scale) =>
-        _covariance.SigmaMmOf(scale, block < _bands.Length ? _bands[block] : null) / Lattice.Sigma;
-
     private Span<float> NodesOf(float[] vector, int block, int scale) =>
         vector.AsSpan((block * Nodes) + _starts[scale], _lattices[scale].Nodes);
 
@@ -190,13 +248,16 @@ internal sealed class PatchFit
         }
     }
 
-    /// <summary>Adds Gᵀ R⁻¹ G times some coefficients to a sum, or if there are data, Gᵀ R⁻¹ times what those leave of them.</summary>
+    /// <summary>
+    /// With S the bare splines, adds Sᵀ R⁻¹ S times some coefficients in millimetres to a sum.
+    /// If there are data, it adds Sᵀ R⁻¹ times what the coefficients leave of them.
+    /// </summary>
     private void Multiply(float[]? coefficients, Func<Series, float[]>? data, float[] sum)
     {
         foreach ((Pass pass, Series[] all, int[] blocks, float[] amplitudes) in _passes)
         {
             Locate(pass);
-            foreach (int block in (int[])[.. blocks, .. _common])
+            foreach (int block in blocks)
             {
                 Array.Clear(_weighted[block], 0, pass.Length);
                 Gather(coefficients, block, amplitudes);
@@ -207,13 +268,13 @@ internal sealed class PatchFit
                 Weigh(pass, series, data?.Invoke(series));
             }
 
-            foreach (int block in (int[])[.. blocks, .. _common])
+            foreach (int block in blocks)
             {
                 Span<float> weighted = _weighted[block].AsSpan(0, pass.Length);
                 TensorPrimitives.Multiply(weighted, amplitudes, weighted);
                 for (int scale = 0; scale < _lattices.Length; scale++)
                 {
-                    Scatter(_stencils[scale], weighted, SigmaOf(block, scale), NodesOf(sum, block, scale));
+                    Scatter(_stencils[scale], weighted, NodesOf(sum, block, scale));
                 }
             }
         }
@@ -226,11 +287,11 @@ internal sealed class PatchFit
         values.Clear();
         for (int scale = 0; scale < _lattices.Length && coefficients is not null; scale++)
         {
-            (Stencil[] stencils, float sigma) = (_stencils[scale], SigmaOf(block, scale));
+            Stencil[] stencils = _stencils[scale];
             ReadOnlySpan<float> nodes = NodesOf(coefficients, block, scale);
             for (int i = 0; i < values.Length; i++)
             {
-                values[i] += sigma * stencils[i].Read(nodes);
+                values[i] += stencils[i].Read(nodes);
             }
         }
 
@@ -238,11 +299,11 @@ internal sealed class PatchFit
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void Scatter(Stencil[] stencils, ReadOnlySpan<float> amounts, float factor, Span<float> nodes)
+    private static void Scatter(Stencil[] stencils, ReadOnlySpan<float> amounts, Span<float> nodes)
     {
         for (int i = 0; i < amounts.Length; i++)
         {
-            stencils[i].Add(nodes, factor * amounts[i]);
+            stencils[i].Add(nodes, amounts[i]);
         }
     }
 
@@ -251,11 +312,7 @@ internal sealed class PatchFit
         Span<float> samples = _series.AsSpan(0, series.Length);
         samples.Clear();
         data?.CopyTo(samples);
-        (int Block, float Factor)[] terms =
-        [
-            .. series.Terms.Select(term => (Array.IndexOf(_bands, term.Band), term.Factor)),
-            .. _common.Select(last => (last, series.Terms.Sum(term => term.Factor))),
-        ];
+        (int Block, float Factor)[] terms = Array.ConvertAll(series.Terms, term => (Array.IndexOf(_bands, term.Band), term.Factor));
         foreach ((int block, float factor) in terms)
         {
             series.Gather(_values[block].AsSpan(0, pass.Length), data is null ? factor : -factor, samples);
@@ -294,7 +351,7 @@ internal sealed class PatchFit
 
                 TensorPrimitives.Multiply(weights, amplitudes, weights);
                 TensorPrimitives.Multiply(weights, amplitudes, weights);
-                Scatter(_stencils[scale], weights, 1, diagonal.AsSpan(_starts[scale]));
+                Scatter(_stencils[scale], weights, diagonal.AsSpan(_starts[scale]));
             }
         }
 

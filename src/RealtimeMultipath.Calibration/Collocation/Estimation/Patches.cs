@@ -17,6 +17,15 @@ internal sealed class Patches(PatchCovariance covariance)
     /// <summary>See <see cref="Series.ToPhasor"/>.</summary>
     public List<Layer>[] Cosines { get; } = Array.ConvertAll(covariance.Scales, _ => new List<Layer>());
 
+    /// <summary>Lets go of the coefficients, since a fine estimate is too large to be held twice.</summary>
+    public void Clear()
+    {
+        long bytes = sizeof(float) * Sines.Concat(Cosines).SelectMany(layers => layers).Sum(layer => (long)layer.Mm.Length);
+        Array.ForEach(Sines, layers => layers.Clear());
+        Array.ForEach(Cosines, layers => layers.Clear());
+        LargeArrays.Release(bytes);
+    }
+
     /// <param name="asymmetric">Gets the sines times each scale's asymmetry.</param>
     public void AddTo(
         ref PerBand<float> sines, ref PerBand<float> cosines, ref PerBand<float> asymmetric, in SkyPoint point, Shrinkage shrinkage)
