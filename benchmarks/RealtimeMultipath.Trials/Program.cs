@@ -14,6 +14,7 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
 {
     ("speed", [] or [>= 10]) => folder => Speed.Measure(folder, numbers.FirstOrDefault(10)),
     ("real", []) => RealSites.Measure,
+    ("reflectors", []) => ReflectorGains.Measure,
     ("quality", []) => StationChecks.Measure,
     ("gains", _) when seeds.Min() >= 0 => folder => SimulatedGains.OnPlanes(folder, seeds),
     ("irregular", _) when seeds.Min() >= 0 => folder => SimulatedGains.OnIrregularSites(folder, seeds),
@@ -37,7 +38,7 @@ if (trial is null)
 {
     Console.Error.WriteLine(
         "Give a trial: relay [--help], corrector or cleaner [CAPTURE]..., start [ROUNDS [STATIONS]], soak [ROUNDS [SECONDS]], "
-        + "busy [ROUNDS], allocation, speed [DAYS], real, quality, alone-real, "
+        + "busy [ROUNDS], allocation, speed [DAYS], real, reflectors, quality, alone-real, "
         + "clean-harm [SEED]... [WORD OF A SCENE]..., "
         + "or gains, irregular, spots, harm, watch or alone with [SEED]...");
     return 2;

@@ -1,5 +1,7 @@
 using RealtimeMultipath.Accuracy;
 using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Evaluation;
+using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Maps;
 
@@ -49,6 +51,42 @@ internal static class RealSites
         Table.Head("Rosalia, all epochs, as evaluate gives them", "L1", "L2", "LW", "L0", "LI");
         Table.Row("none, in mm", Table.Cells(Wrapped(null).Evaluation.Systems[0].Signals.Select(signal => signal.BeforeMm)));
         Array.ForEach(maps, one => Table.Row(one.Name, Table.Cells(Wrapped(one.Map)[GnssSystem.Gps])));
+
+        // The second day has broadcast orbits of GPS alone.
+        string[] withAllOrbits = [.. hours, TestData.PathOf("networks/rosalia-2025-predicted/predicted_2025002.sp3.gz")];
+        Console.WriteLine();
+        PrintEverySystem(maps, withAllOrbits);
+        Console.WriteLine();
+        PrintRovers(whole.Map!, withAllOrbits);
+    }
+
+    private static void PrintEverySystem((string Name, MultipathMap Map)[] maps, string[] files)
+    {
+        Table.Head("Rosalia, all epochs, with predicted orbits", "Map", "Carriers", "First", "Second", "LW", "L0", "LI");
+        foreach ((string name, MultipathMap map) in maps)
+        {
+            var gains = Gains.Of(map, "RACT", "RREF", files);
+            foreach (SystemScatter scatter in gains.Evaluation.Systems)
+            {
+                string carriers = $"{scatter.Signals[0].Name}, {scatter.Signals[1].Name}";
+                Table.Row(scatter.System.Name(), name, carriers, Table.Cells(gains[scatter.System]));
+            }
+        }
+    }
+
+    private static void PrintRovers(MultipathMap map, string[] files)
+    {
+        Dictionary<string, MultipathMap> maps = new() { ["RACT"] = map };
+        BaselineEvaluation evaluation = Evaluator.RunWithRover(new Catalog(files, null, Gains.Quiet), "RACT", "RREF", maps, Gains.Quiet);
+        Table.Head("Rosalia, a rover's single epochs", "Epochs", "Raw east, mm", "North", "Up", "Gain east", "North", "Up");
+        foreach (RoverSolution rover in evaluation.Rover!.Solutions)
+        {
+            Table.Row(
+                rover.Name,
+                rover.Epochs,
+                Table.Cells(rover.Axes.Select(axis => axis.BeforeMm)),
+                Table.Cells(rover.Axes.Select(axis => -axis.ChangePercent)));
+        }
     }
 
     private static void OnRoof(string folder)
@@ -60,6 +98,8 @@ internal static class RealSites
         CalibrationOptions options = new() { Stations = ["MORP"] };
         Calibrated four = new(Days("032", "033", "034", "035"), "MORP", options, Path.Combine(folder, "four"));
         Calibrated one = new(Days("035"), "MORP", options, Path.Combine(folder, "one"));
+        Calibrated patches = new(
+            [Path.Combine(folder, "four", "days")], "MORP", options with { SearchesReflectors = false }, Path.Combine(folder, "patches"));
         Calibrated paper = new(
             [Path.Combine(folder, "four", "days")], "MORP", options with { Method = CalibrationMethod.Paper, AllCells = true }, folder);
 
@@ -68,6 +108,7 @@ internal static class RealSites
         foreach ((string name, MultipathMap? map) in (ReadOnlySpan<(string, MultipathMap?)>)
         [
             ("collocation, 4 days", four.Map),
+            ("collocation without reflectors, 4 days", patches.Map),
             ("smoother, 4 days", four.Smoothed(PlainSmoother.ForRoof(isShort: false))),
             ("paper with all cells, 4 days", paper.Map),
             ("collocation, 1 day", one.Map),
