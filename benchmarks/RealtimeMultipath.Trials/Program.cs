@@ -1,4 +1,5 @@
 using RealtimeMultipath.Trials;
+using RealtimeMultipath.Trials.Fixes;
 using RealtimeMultipath.Trials.Latency;
 
 // The relay trial starts this program again for its baseline.
@@ -15,6 +16,9 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
     ("speed", [] or [>= 10]) => folder => Speed.Measure(folder, numbers.FirstOrDefault(10)),
     ("real", []) => RealSites.Measure,
     ("reflectors", []) => ReflectorGains.Measure,
+    ("fixes", []) => ForestFixes.Measure,
+    ("fixes-served", []) => FixesThroughServe.Measure,
+    ("open-sites", []) => OpenSites.Measure,
     ("quality", []) => StationChecks.Measure,
     ("gains", _) when seeds.Min() >= 0 => folder => SimulatedGains.OnPlanes(folder, seeds),
     ("irregular", _) when seeds.Min() >= 0 => folder => SimulatedGains.OnIrregularSites(folder, seeds),
@@ -39,7 +43,7 @@ if (trial is null)
     Console.Error.WriteLine(
         "Give a trial: relay [--help], corrector or cleaner [CAPTURE]..., start [ROUNDS [STATIONS]], soak [ROUNDS [SECONDS]], "
         + "busy [ROUNDS], allocation, speed [DAYS], real, reflectors, quality, alone-real, "
-        + "clean-harm [SEED]... [WORD OF A SCENE]..., "
+        + "fixes, fixes-served, open-sites, clean-harm [SEED]... [WORD OF A SCENE]..., "
         + "or gains, irregular, spots, harm, watch or alone with [SEED]...");
     return 2;
 }

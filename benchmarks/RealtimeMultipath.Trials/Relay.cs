@@ -134,7 +134,7 @@ internal sealed class Relay : IDisposable
         _process.Dispose();
     }
 
-    private static HostPort FreeAddress()
+    public static HostPort FreeAddress()
     {
         using TcpListener probe = new(IPAddress.Loopback, 0);
         probe.Start();

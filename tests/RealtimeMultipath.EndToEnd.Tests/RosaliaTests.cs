@@ -62,6 +62,33 @@ public sealed class RosaliaTests(RosaliaTests.FirstDay first, ITestOutputHelper 
         Assert.InRange(after, Math.Max(0.03, 2 * before), 1);
     }
 
+    [Fact]
+    public async Task RTKLIB_fixes_on_the_cleaned_base_in_hours_that_nothing_was_tuned_on()
+    {
+        (string csv, SolvedDay day, _) = await first.Run;
+        string[] others = [Unpacked(Observations("rref"), "rover.obs"), Unpacked(Orbits, "orbits.nav")];
+        File.WriteAllLines(_scratch["rover.conf"], ["pos2-niter=2", "pos1-tropopt=saas", "pos1-ionoopt=brdc"]);
+        string map = Path.ChangeExtension(csv, null);
+
+        await Product.Output(["correct", Observations("ract"), "--map", map, "--nav", Orbits, "--clean", "-o", _scratch["clean.obs"]]);
+
+        var epochs = await Rtklib.Relative(
+            $"-k {_scratch["rover.conf"]} -p 2 -i -f 2 -m 15 -sys G -ts 2025/01/02 06:00:00",
+            day["RACT"]!.Facts.Position.ToString(),
+            others[0],
+            _scratch["clean.obs"],
+            others[1]);
+        double[] errorsMetres =
+        [
+            .. epochs.Where(epoch => epoch.IsFixed)
+                .Select(epoch => new Ecef(epoch.Position[0], epoch.Position[1], epoch.Position[2]).DistanceTo(day["RREF"]!.Facts.Position)),
+        ];
+        const double Epochs = 6 * 240;
+        Assert.InRange(errorsMetres.Count(metres => metres < 0.1) / Epochs, 0.3, 1);
+        Assert.InRange(errorsMetres.Count(metres => metres >= 0.1) / Epochs, 0, 0.01);
+        Assert.InRange(new FileInfo(map).Length, 0, 20e6);
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(-1)]

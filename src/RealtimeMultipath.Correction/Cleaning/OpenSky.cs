@@ -73,10 +73,10 @@ internal sealed class OpenSky(SignalName name)
         _time = time;
     }
 
-    /// <returns>Zero for a signal that is as strong as it can be, and while nothing is known.</returns>
+    /// <returns>Negative for a signal that is stronger than expected. Zero while nothing is known.</returns>
     public float LossDb(float strengthDbHz, float sinElevation)
     {
         float loss = LossPerDb * (_zenithDbHz - _commonFadeDb - AtZenith(strengthDbHz, sinElevation, LossPerDb));
-        return loss > 0 ? loss : 0;
+        return float.IsNaN(loss) ? 0 : loss;
     }
 }

@@ -11,34 +11,40 @@ internal struct StrengthHistory
     // Until a signal has shown otherwise, its ripple is taken for this share of its loss.
     private const float FirstRippleShare = 0.2f;
 
-    // At the zenith.
+    // What an open sky gives at most: the ripple at the zenith, and the loss that comes from the antenna or the satellite.
     private const float OpenRippleDb = 0.7f;
+    private const float OpenLossDb = 11;
 
     private bool _isKnown;
 
-    public float LossDb { get; private set; }
+    // A gain counts as a negative loss here, since it is part of the ripple.
+    private float _presentDb;
+    private float _recentDb;
 
-    public float RecentLossDb { get; private set; }
+    public readonly float LossDb => Math.Max(0, _presentDb);
+
+    public readonly float RecentLossDb => Math.Max(0, _recentDb);
 
     /// <summary>The mean distance of the loss from its recent mean. Reflections that move the phase move the strength too.</summary>
     public float RippleDb { get; private set; }
 
-    /// <summary>Whether it ripples more than under an open sky, where low signals are noisier too.</summary>
-    public readonly bool IsDisturbed(float sinElevation) => RippleDb * RippleDb * sinElevation > OpenRippleDb * OpenRippleDb;
+    /// <summary>Whether it is weaker, or ripples more, than under an open sky, where low signals are noisier too.</summary>
+    public readonly bool IsDisturbed(float sinElevation) =>
+        _recentDb > OpenLossDb || RippleDb * RippleDb * sinElevation > OpenRippleDb * OpenRippleDb;
 
     public void Add(float lossDb, float stepSeconds)
     {
         if (!_isKnown)
         {
             _isKnown = true;
-            LossDb = lossDb;
-            RecentLossDb = lossDb;
-            RippleDb = FirstRippleShare * lossDb;
+            _presentDb = lossDb;
+            _recentDb = lossDb;
+            RippleDb = FirstRippleShare * LossDb;
             return;
         }
 
-        LossDb = float.Lerp(LossDb, lossDb, Math.Min(1, stepSeconds / PresentSeconds));
-        RippleDb = float.Lerp(RippleDb, Math.Abs(LossDb - RecentLossDb), stepSeconds / (stepSeconds + RippleSeconds));
-        RecentLossDb = float.Lerp(RecentLossDb, LossDb, stepSeconds / (stepSeconds + RecentSeconds));
+        _presentDb = float.Lerp(_presentDb, lossDb, Math.Min(1, stepSeconds / PresentSeconds));
+        RippleDb = float.Lerp(RippleDb, Math.Abs(_presentDb - _recentDb), stepSeconds / (stepSeconds + RippleSeconds));
+        _recentDb = float.Lerp(_recentDb, _presentDb, stepSeconds / (stepSeconds + RecentSeconds));
     }
 }
