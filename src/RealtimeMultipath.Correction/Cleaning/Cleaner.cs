@@ -174,6 +174,7 @@ internal sealed class Cleaner
             ref readonly SignalReading reading = ref batch.Readings[i];
             signal.OpenSky.Settle(batch.Time);
             signal.Strength.Add(signal.IsLocated ? signal.OpenSky.LossDb(reading.StrengthDbHz, sight.SinElevation) : 0, signal.StepSeconds);
+            signal.IsDisturbed = signal.Strength.IsDisturbed(sight.SinElevation);
             signal.HasCode = !double.IsNaN(reading.CodeMetres);
             signal.CodeMisfitMetres = reading.CodeMetres - signal.Mapped.CodeMetres - rangeMetres;
             signal.Phase.Take(reading, signal, rangeMetres, _mapRevision);
@@ -210,10 +211,9 @@ internal sealed class Cleaner
 
         ReadOnlySpan<SignalState?> signals = _fresh.AsSpan(first..end);
         CarrierSteps steps = new(signals, clockStepMetres);
-        float sinElevation = batch.SightAt(satellite)?.SinElevation ?? 1;
         foreach (SignalState? signal in signals)
         {
-            signal?.Phase.Check(signal, steps, clockStepMetres, signal.Strength.IsDisturbed(sinElevation));
+            signal?.Phase.Check(signal, steps, clockStepMetres);
         }
     }
 

@@ -63,6 +63,10 @@ internal static class CodeCleaning
             }
 
             signal.Code.Doubt(DivergenceFactor * signal.Phase.JumpMetres);
+            if (!steps.HasTwoCarriers && !signal.IsDisturbed)
+            {
+                signal.Code.DoubtLag(signal.StepSeconds);
+            }
         }
     }
 

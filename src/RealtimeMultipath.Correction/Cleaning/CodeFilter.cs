@@ -77,6 +77,9 @@ internal struct CodeFilter
     /// <summary>For a change that the carriage cannot account for.</summary>
     public void Doubt(double metres) => _variance += metres * metres;
 
+    /// <summary>For a signal under an open sky, whose code keeps to one side of the estimate only if that lags the ionosphere.</summary>
+    public void DoubtLag(double stepSeconds) => _variance += _meanSurpriseMetres * _meanSurpriseMetres * stepSeconds / MeanSurpriseSeconds;
+
     /// <param name="misfitMetres">The code less the map's error, the range and the receiver's clock.</param>
     /// <param name="sigmaMetres">How far off such a code is likely to be.</param>
     public void Update(double misfitMetres, double sigmaMetres, float stepSeconds)

@@ -28,7 +28,7 @@ internal readonly record struct ErrorForecast(float LogCycles, HoldReason Cause)
 
     // Whatever moves the phase also moves the strength or the code. If both are steady, a weak signal is a good one all the same.
     private const float CyclesPerRippleDb = 0.055f;
-    private const float CyclesPerScatterMetre = 0.06f;
+    private const float CyclesPerScatterMetre = 0.035f;
 
     public static ErrorForecast Harmless => new(float.NegativeInfinity, HoldReason.None);
 

@@ -23,6 +23,9 @@ internal struct PhaseFollower
     // A smaller surprise is mostly noise, and may look like the ionosphere by chance.
     private const double MinIonosphereMetres = 0.02;
 
+    // A larger one is a slip that the receiver has not flagged, even in a storm.
+    private const double MaxAtmosphereMetres = 1;
+
     // The map's error is followed a little past half a cycle, so that one which hovers there does not restart the lock at every epoch.
     private const double MaxCorrectionCycles = 0.75;
 
@@ -49,7 +52,7 @@ internal struct PhaseFollower
     /// </summary>
     public double StepMetres { get; private set; }
 
-    /// <summary>The size of a step that was not sound; else zero.</summary>
+    /// <summary>The size of a step that was too large to be noise; else zero.</summary>
     public double JumpMetres { get; private set; }
 
     public double CorrectionMetres { get; private set; }
@@ -98,12 +101,13 @@ internal struct PhaseFollower
 
     /// <summary>Holds the step against the receiver's clock.</summary>
     /// <param name="steps">Those of all the satellite's carriers.</param>
-    /// <param name="isDisturbed">
+    /// <remarks>
     /// Only a signal that meets obstacles can wind. On any other, a surprise comes from the atmosphere or the satellite's clock, which
     /// a rover sees too.
-    /// </param>
-    public void Check(SignalState signal, in CarrierSteps steps, double clockStepMetres, bool isDisturbed)
+    /// </remarks>
+    public void Check(SignalState signal, in CarrierSteps steps, double clockStepMetres)
     {
+        bool isDisturbed = signal.IsDisturbed;
         JumpMetres = 0;
         if (!double.IsNaN(StepMetres))
         {
@@ -116,7 +120,7 @@ internal struct PhaseFollower
             bool isJump = Math.Abs(surpriseMetres) > MaxStepCycles * signal.WavelengthMetres;
             HasWound = _drift.Add(surpriseMetres, signal.StepSeconds, signal.WavelengthMetres, isJump, isDisturbed) && isDisturbed;
             JumpMetres = isJump ? surpriseMetres : 0;
-            StepMetres = isJump ? double.NaN : StepMetres;
+            StepMetres = isJump && (isDisturbed || Math.Abs(surpriseMetres) > MaxAtmosphereMetres) ? double.NaN : StepMetres;
         }
 
         HasWound |= IsUnbroken && Math.Abs(_mappedCycles) > MaxCorrectionCycles;

@@ -8,7 +8,10 @@ internal struct RangeDrift
 {
     private const double RateSeconds = 150;
 
-    // How far a step may pull the rate. Where obstacles could be at work, it is only about what the ionosphere does.
+    // Faster steps are added up first, so that the limits below mean the same at any rate of epochs.
+    private const double MinEvidenceSeconds = 14;
+
+    // How far such a step may pull the rate. Where obstacles could be at work, it is only about what the ionosphere does.
     private const double MaxOpenEvidenceMetres = 0.04;
     private const double MaxDisturbedEvidenceMetresPerSecond = 0.0004;
 
@@ -23,6 +26,8 @@ internal struct RangeDrift
     // Nor does a winding take the same step of several cycles twice running.
     private const double MaxWindingStepCycles = 2;
 
+    private double _evidenceMetres;
+    private double _evidenceSeconds;
     private double _sumMetres;
     private double _lastSurpriseMetres;
     private double _runMetres;
@@ -49,13 +54,27 @@ internal struct RangeDrift
             return true;
         }
 
-        double maxEvidenceMetres = isDisturbed ? MaxDisturbedEvidenceMetresPerSecond * Math.Max(stepSeconds, 5) : MaxOpenEvidenceMetres;
-        RateMetresPerSecond += Math.Clamp(surpriseMetres, -maxEvidenceMetres, maxEvidenceMetres) / Math.Max(RateSeconds, stepSeconds);
+        LearnRate(surpriseMetres, stepSeconds, isDisturbed);
         _sumMetres = (_sumMetres * SumSeconds / (SumSeconds + stepSeconds)) + surpriseMetres;
         bool isAlarm = isJump || Math.Abs(_sumMetres) > MaxSumCycles * wavelengthMetres;
         FollowRun(surpriseMetres, stepSeconds, isAlarm);
         _sumMetres = isAlarm ? 0 : _sumMetres;
         return isAlarm;
+    }
+
+    private void LearnRate(double surpriseMetres, double stepSeconds, bool isDisturbed)
+    {
+        _evidenceMetres += surpriseMetres;
+        _evidenceSeconds += stepSeconds;
+        if (_evidenceSeconds < MinEvidenceSeconds)
+        {
+            return;
+        }
+
+        double maxMetres = isDisturbed ? MaxDisturbedEvidenceMetresPerSecond * _evidenceSeconds : MaxOpenEvidenceMetres;
+        RateMetresPerSecond += Math.Clamp(_evidenceMetres, -maxMetres, maxMetres) / Math.Max(RateSeconds, _evidenceSeconds);
+        _evidenceMetres = 0;
+        _evidenceSeconds = 0;
     }
 
     private void FollowRun(double surpriseMetres, double stepSeconds, bool isAlarm)

@@ -35,6 +35,9 @@ internal sealed class SignalState(SignalName name, bool isLegacy, OpenSky openSk
 
     public bool IsLocated { get; private set; }
 
+    /// <summary>Its strength shows that it meets obstacles.</summary>
+    public bool IsDisturbed { get; set; }
+
     public bool HasCode { get; set; }
 
     /// <summary>Its code less the map's error and the known range, at the last epoch.</summary>

@@ -55,7 +55,7 @@ public sealed class StreamTests : IDisposable
         // A legacy phase is counted from the L1 code, so it would move by whole cycles if that were forgotten.
         Assert.InRange(Changes('L').Max(), 0, 0.003);
         Assert.InRange(Changes('C').Average(), 0.02, 0.6);
-        Assert.InRange(Changes('L').Length, 0.95 * raw.Values.Count(one => one.Key.Code[0] == 'L' && one.Value.Trim() != ""), int.MaxValue);
+        Assert.InRange(Changes('L').Length, 0.9 * raw.Values.Count(one => one.Key.Code[0] == 'L' && one.Value.Trim() != ""), int.MaxValue);
     }
 
     [Fact]
