@@ -1,6 +1,5 @@
 using RealtimeMultipath.Accuracy;
 using RealtimeMultipath.Calibration;
-using RealtimeMultipath.Calibration.Common;
 using RealtimeMultipath.Calibration.Layers;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Maps;
