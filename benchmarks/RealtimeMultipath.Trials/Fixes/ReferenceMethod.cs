@@ -85,11 +85,7 @@ internal sealed class ReferenceMethod
     /// <param name="differences">Of one epoch, the strongest first.</param>
     private void Learn(Band band, GpsResidual[] differences)
     {
-        if (!_maps.ContainsKey(band))
-        {
-            _maps[band] = (new SkyCloud(ErrorWidthDegrees), new SkyCloud(ErrorWidthDegrees), new SkyCloud(LossWidthDegrees));
-        }
-
+        _maps.TryAdd(band, (new SkyCloud(ErrorWidthDegrees), new SkyCloud(ErrorWidthDegrees), new SkyCloud(LossWidthDegrees)));
         double[] strongCodes = [.. differences.Take(ClockSignals).Select(one => one.CodeMetres).Order()];
         Complex phaseClock = differences.Where(one => double.IsFinite(one.PhaseCycles)).Take(ClockSignals)
             .Aggregate(Complex.Zero, (sum, one) => sum + Phasor(one.PhaseCycles));
