@@ -6,12 +6,13 @@ namespace RealtimeMultipath.EndToEnd.Tests;
 public sealed class SimulatedNetwork : IAsyncLifetime
 {
     public const string FirstDay = "2024-05-06";
+    public const string SecondDay = "2024-05-07";
     public const string LastDay = "2024-05-08";
 
     private readonly Scratch _scratch = new();
     private Task<string>? _maps;
 
-    /// <summary>The folder of the default method's maps from all days but the last.</summary>
+    /// <summary>The folder of the default method's map of DESS, from two neighbours and all days but the last.</summary>
     public Task<string> Maps => _maps ??= Calibrate();
 
     public string this[string name] => _scratch[name];
@@ -50,7 +51,8 @@ public sealed class SimulatedNetwork : IAsyncLifetime
 
     private async Task<string> Calibrate()
     {
-        await Product.Output(["calibrate", .. Directory.GetDirectories(this["rinex"]).Order().SkipLast(1), "-o", this["maps"]]);
+        string[] FilesOf(string day) => [Observations("DESS", day), Observations("BITT", day), Observations("LOBU", day), Orbits(day)];
+        await Product.Output(["calibrate", .. FilesOf(FirstDay), .. FilesOf(SecondDay), "--station", "DESS", "-o", this["maps"]]);
         return this["maps"];
     }
 }

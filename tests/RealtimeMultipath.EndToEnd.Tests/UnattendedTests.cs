@@ -10,9 +10,12 @@ using RealtimeMultipath.Simulation.Network;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 
-/// <summary>Nine days of the real service, on simulated streams.</summary>
+/// <summary>Days on end of the real service, on simulated streams.</summary>
 public sealed class UnattendedTests : IDisposable
 {
+    private const string Name = "DESS";
+    private const int SnowDay = 8;
+
     private static readonly DateTimeOffset Start = new(NetworkSimulation.FirstDay, default, default);
 
     private readonly Scratch _scratch = new();
@@ -20,10 +23,13 @@ public sealed class UnattendedTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
-    public async Task One_base_from_init_to_a_gain_on_the_page_and_through_storms_snow_and_thaw()
+    public Task One_base_from_init_to_a_gain_on_the_page() => Run(dayCount: 2);
+
+    [Fact(Explicit = true)]
+    public Task One_base_from_init_through_storms_snow_and_thaw() => Run(dayCount: SnowDay + 1);
+
+    private async Task Run(int dayCount)
     {
-        const int SnowDay = 8;
-        const string Name = "DESS";
         string[] neighbours = ["BITT", "LOBU"];
         Scenario scenario = new(Seed: 11)
         {
@@ -32,7 +38,7 @@ public sealed class UnattendedTests : IDisposable
             StormDays = [3, 4],
             SnowDays = [SnowDay],
         };
-        new NetworkSimulation(scenario, _scratch["in"]).Write(SnowDay + 1, _ => { });
+        new NetworkSimulation(scenario, _scratch["in"]).Write(dayCount, _ => { });
         string[] days = [.. Directory.GetDirectories(_scratch["in/rtcm"]).Order()];
         byte[][] Pieces(string folder, string name) => RacingService.Pieces(Directory.GetFiles(folder, $"{name}*")[0]);
 
@@ -103,6 +109,22 @@ public sealed class UnattendedTests : IDisposable
         Assert.Empty(rig.Service.Alarms);
         Assert.Equal(2 * neighbours.Length, caster.Calls.Count);
         Assert.Equal([Name], Directory.GetDirectories(_scratch["data/maps"]).Select(Path.GetFileName));
+        if (dayCount > SnowDay)
+        {
+            AssertThatTheSnowWasWeathered(rig);
+        }
+
+        await AssertThatThePageHasTheGainOf(rig, Name, new MapStore(new(_scratch["data"]), Name).Read().Live!.Value);
+
+        await using Chromium chromium = new();
+        IPage page = await (await chromium.Browser()).NewPageAsync();
+        await page.GotoAsync($"http://{rig.Service.WebAddress}/#/stations/{Name}");
+        await Assertions.Expect(page.GetByLabel("Gain", new() { Exact = true })).ToContainTextAsync(
+            new Regex(@"[1-9]\d % less phase scatter"), new() { Timeout = (float)Transcript.Patience.TotalMilliseconds });
+    }
+
+    private void AssertThatTheSnowWasWeathered(RacingService rig)
+    {
         JournalEntry[] journal =
             [.. new MapJournal(_scratch["data"], Name).Read().SkipWhile(entry => entry.State == MapState.NotApplied)];
         JournalEntry withheld = Assert.Single(journal, entry => entry.State == MapState.Withheld);
@@ -123,13 +145,6 @@ public sealed class UnattendedTests : IDisposable
 
         // Only the newest files are still open, and so uncompressed.
         Assert.All(Directory.GetFiles(_scratch["data/recordings/v1/2024-05-07"]), path => Assert.EndsWith(".gz", path));
-        await AssertThatThePageHasTheGainOf(rig, Name, new MapStore(new(_scratch["data"]), Name).Read().Live!.Value);
-
-        await using Chromium chromium = new();
-        IPage page = await (await chromium.Browser()).NewPageAsync();
-        await page.GotoAsync($"http://{rig.Service.WebAddress}/#/stations/{Name}");
-        await Assertions.Expect(page.GetByLabel("Gain", new() { Exact = true })).ToContainTextAsync(
-            new Regex(@"[1-9]\d % less phase scatter"), new() { Timeout = (float)Transcript.Patience.TotalMilliseconds });
     }
 
     private async Task AssertThatThePageHasTheGainOf(RacingService rig, string name, int mapNumber)

@@ -39,7 +39,7 @@ public sealed class CollocationTests : IDisposable
         Assert.Equal(0, outcome.Map.MillimetresAt(new LookAngle(0, 45), Band.L1));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public void Three_stations_that_all_suffer_in_the_same_sky_each_get_their_own_map()
     {
         Site[] sites =

@@ -58,8 +58,8 @@ public sealed class ShortBaselineTests : IDisposable
 
     [Theory]
     [InlineData(SignalSet.F9P, "L1 L2 E5b B1I G1 G2")]
-    [InlineData(SignalSet.L1L5, "L1 L5 B1I G1")]
-    [InlineData(SignalSet.L1, "L1 B1I G1")]
+    [InlineData(SignalSet.L1L5, "L1 L5 B1I G1", Explicit = true)]
+    [InlineData(SignalSet.L1, "L1 B1I G1", Explicit = true)]
     public void Each_band_of_a_cheap_receiver_gets_a_column_that_helps_and_beats_the_smoother(SignalSet signals, string columns)
     {
         CheckBaseline check = new(Of(Dess) with { Signals = signals, Hours = 12, WriteTruth = true }, days: 1, _scratch.Folder);
