@@ -4,8 +4,8 @@ namespace RealtimeMultipath.TestSupport;
 internal static class Obstruction
 {
     /// <summary>
-    /// The same epoch, with its first Galileo satellite at a low and unsteady strength. One of GPS might be kept all the same, since
-    /// rovers that use GPS alone need enough of those.
+    /// The same epoch, with its first Galileo satellite at a low and unsteady strength, and with a code that swings by metres. One of GPS
+    /// might be kept all the same, since rovers that use GPS alone need enough of those.
     /// </summary>
     public static byte[] Weakened(byte[] epoch, int number)
     {
@@ -16,12 +16,18 @@ internal static class Obstruction
         bool isExtended = phases[0].Width == 24;
         int strengthBits = isExtended ? 10 : 6;
         int dbHz = number % 2 == 0 ? 16 : 26;
+        int codeBits = isExtended ? 20 : 15;
+        double codeUnitMetres = 299_792.458 / (1 << (isExtended ? 29 : 24));
+        long codeError = (long)((number % 2 == 0 ? 8 : -8) / codeUnitMetres);
 
-        // The strengths follow all phases, lock times and half-cycle flags.
-        int first = FirstLockBit(frame) + (phases.Count * (LockBits(frame) + 1));
+        // The codes stand before all phases. The strengths follow all phases, lock times and half-cycle flags.
+        int firstCode = FirstLockBit(frame) - (phases.Count * (phases[0].Width + codeBits));
+        int firstStrength = FirstLockBit(frame) + (phases.Count * (LockBits(frame) + 1));
         for (int cell = 0; cell < phases.Count && phases[cell].Satellite == phases[0].Satellite; cell++)
         {
-            frame = frame.With(first + (cell * strengthBits), strengthBits, isExtended ? 16 * dbHz : dbHz);
+            int code = firstCode + (cell * codeBits);
+            frame = frame.With(code, codeBits, frame.Field(code, codeBits) + codeError);
+            frame = frame.With(firstStrength + (cell * strengthBits), strengthBits, isExtended ? 16 * dbHz : dbHz);
         }
 
         frame.Bytes.CopyTo(edited, start);

@@ -33,6 +33,11 @@ internal sealed class HoldPolicy
     private const float ReturnMarginLog = 0.15f;
     private static readonly TimeSpan MinAbsence = TimeSpan.FromSeconds(20);
 
+    // A rover that has had a phase for a while has learned its whole cycles, and loses that work when the signal is held back. So such a
+    // signal may be about twice as poor. One that slips has nothing to lose.
+    private const float OldLockMarginLog = 0.8f;
+    private static readonly TimeSpan OldLock = TimeSpan.FromMinutes(2);
+
     private const int MaxRanked = 64;
 
     // The scores of each system's satellites at its latest epoch, best first.
@@ -112,7 +117,7 @@ internal sealed class HoldPolicy
     {
         if (signal.Held == HoldReason.None)
         {
-            return signal.Forecast.LogCycles;
+            return signal.Forecast.LogCycles - (OldLockMarginLog * (float)Math.Min(1, signal.UnbrokenFlow / OldLock));
         }
 
         // The wait ranks it behind all that are not hopeless, and still lets it back when nothing else is left.

@@ -55,6 +55,9 @@ internal sealed class SignalState(SignalName name, bool isLegacy, OpenSky openSk
     /// <summary>Since when rovers have had its phase without a break; null while they have none.</summary>
     public GpsTime? FlowingSince { get; private set; }
 
+    /// <summary>How long rovers will have had its phase without a break, if it is sent at the last epoch too.</summary>
+    public TimeSpan UnbrokenFlow => FlowingSince is { } since && Phase.IsUnbroken && !Phase.HasWound ? Time - since : TimeSpan.Zero;
+
     /// <param name="previousEpoch">That of its system.</param>
     public void Advance(GpsTime time, GpsTime previousEpoch, double wavelengthMetres, bool isLocated)
     {

@@ -18,7 +18,7 @@ public sealed class CleanMountTests : ServiceRig
 {
     private const string Cleaned = $$""" {{Pushed}}, "CleanMount": "C", "NoDataTimeoutSeconds": 9999 """;
 
-    // From its tenth epoch on, one satellite is so weak that it is held back.
+    // From its tenth epoch on, one satellite is so poor that it is held back.
     private byte[][] Obstructed => [.. Epochs[..60].Select((epoch, i) => i < 10 ? epoch : Obstruction.Weakened(epoch, i))];
 
     [Fact]

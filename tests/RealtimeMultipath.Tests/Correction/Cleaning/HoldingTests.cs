@@ -30,11 +30,29 @@ public class HoldingTests
         Judged[] own = [.. judged.Where(one => one is { Number: 5, Band: Band.L1 })];
         int[] switches = [.. Enumerable.Range(1, own.Length - 1).Where(i => own[i].IsHeld != own[i - 1].IsHeld)];
         Assert.Equal(2, switches.Length);
-        Assert.InRange(switches[0], 300, 345);
+        Assert.InRange(switches[0], 300, 390);
         Assert.InRange(switches[1], 900, 1100);
         Assert.True(own[switches[1]].Verdict.RestartsLock);
         Assert.All(own[switches[1]..], one => Assert.Equal(one.Second - switches[1], one.Verdict.LockSeconds));
         Assert.DoesNotContain(judged, one => one.IsHeld && one.Number != 5);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_doubtful_signal_stays_if_rovers_know_its_ambiguity_and_goes_once_they_have_lost_it(bool slips)
+    {
+        Bench bench = new()
+        {
+            Faults = (number, second) => number == 5 && second >= 300
+                ? new Fault(2 * Math.Sin(second / 3.0), 0, Bench.Fading(second, 10), IsAbsent: slips && second == 500)
+                : default,
+        };
+
+        Judged[] own = [.. bench.Run(600).Where(one => one is { Number: 5, Band: Band.L1 })];
+
+        Assert.DoesNotContain(own, one => one.Second < 500 && one.IsHeld);
+        Assert.Equal(slips, own[^1].IsHeld);
     }
 
     [Fact]
