@@ -37,6 +37,7 @@ internal static class CleanHarm
         new("few satellites", null, FewSatellites),
         new("few satellites, foliage", Scene.Foliage, FewSatellites),
         new("forest", Scene.Forest),
+        new("forest, three systems", Scene.Forest, WithThreeSystems),
     ];
 
     /// <param name="arguments">Seeds, and words of which a scene's name must hold one.</param>

@@ -33,8 +33,8 @@ internal sealed class HoldPolicy
     private const float ReturnMarginLog = 0.15f;
     private static readonly TimeSpan MinAbsence = TimeSpan.FromSeconds(20);
 
-    // A rover that has had a phase for a while has learned its whole cycles, and loses that work when the signal is held back. So such a
-    // signal may be about twice as poor. One that slips has nothing to lose.
+    // A rover that has had a phase for a while has learned its whole cycles, and loses that work when the signal is held back. With GPS
+    // alone it has few to spare, so such a signal of GPS may be about twice as poor. A rover with more systems is better off without.
     private const float OldLockMarginLog = 0.8f;
     private static readonly TimeSpan OldLock = TimeSpan.FromMinutes(2);
 
@@ -117,7 +117,8 @@ internal sealed class HoldPolicy
     {
         if (signal.Held == HoldReason.None)
         {
-            return signal.Forecast.LogCycles - (OldLockMarginLog * (float)Math.Min(1, signal.UnbrokenFlow / OldLock));
+            double maturity = signal.Name.System == GnssSystem.Gps ? Math.Min(1, signal.UnbrokenFlow / OldLock) : 0;
+            return signal.Forecast.LogCycles - (OldLockMarginLog * (float)maturity);
         }
 
         // The wait ranks it behind all that are not hopeless, and still lets it back when nothing else is left.
