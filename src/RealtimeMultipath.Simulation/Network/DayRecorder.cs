@@ -24,7 +24,7 @@ internal sealed class DayRecorder(Receiver receiver, SystemDay[] sky, GpsTime st
     public void Run(Scenario scenario, Ecef statedPosition)
     {
         rinex!.WriteHeader(
-            receiver.Site.Name,
+            scenario.MarkerOf(receiver.Site),
             statedPosition,
             receiver.Antenna.Name,
             start,

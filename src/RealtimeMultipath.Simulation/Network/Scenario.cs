@@ -44,6 +44,9 @@ public sealed record Scenario(int Seed)
 
     public bool WriteTruth { get; init; } = true;
 
+    /// <summary>The RINEX files lie and are named as in a provider's archive: see <see cref="ArchiveNames"/>.</summary>
+    internal bool IsArchive { get; init; }
+
     /// <summary>The names of the sites that are also written as UBX logs.</summary>
     internal IReadOnlyList<string> UbxSites { get; init; } = [];
 
@@ -65,6 +68,9 @@ public sealed record Scenario(int Seed)
     internal DateOnly? FirstDay { get; init; }
 
     internal int Epochs => Hours * 3600 / IntervalSeconds;
+
+    /// <summary>A site's name in its RINEX files.</summary>
+    internal string MarkerOf(Site site) => IsArchive ? ArchiveNames.LongNameOf(site) : site.Name;
 
     internal SimulatedAntenna AntennaOf(Site site) =>
         MixedAntennas && site != Site.Check && Sites.ToList().IndexOf(site) % 3 == 0 ? SimulatedAntenna.Other : SimulatedAntenna.Plain;
