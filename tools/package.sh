@@ -35,6 +35,7 @@ for target in "${targets[@]}"; do
       # Native AOT cannot compile for another system. No ReadyToRun: it made the file larger, and the start no faster.
       dotnet publish "$cli" "${release[@]}" --output "$out/$target" --runtime "$target" --self-contained \
         -p:PublishSingleFile=true -p:IncludeNativeLibrariesForSelfExtract=true
+      [[ $target != win-* ]] || cp "$root"/tools/windows/*.cmd "$out/$target"
       ;;
   esac
 done

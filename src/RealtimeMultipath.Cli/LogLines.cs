@@ -8,10 +8,17 @@ namespace RealtimeMultipath.Cli;
 
 internal sealed class TextLogLines(bool timestamps) : ConsoleFormatter(nameof(TextLogLines))
 {
+    public static string Timestamp() => FormattableString.Invariant($"{DateTime.UtcNow:yyyy-MM-dd'T'HH:mm:ss'Z'}");
+
     public override void Write<TState>(in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
     {
-        string time = timestamps ? FormattableString.Invariant($"{DateTime.UtcNow:yyyy-MM-dd'T'HH:mm:ss'Z'} ") : "";
-        string level = logEntry.LogLevel >= LogLevel.Error ? "error: " : logEntry.LogLevel == LogLevel.Warning ? "warning: " : "";
+        string time = timestamps ? $"{Timestamp()} " : "";
+        string level = logEntry.LogLevel switch
+        {
+            >= LogLevel.Error => "error: ",
+            LogLevel.Warning => "warning: ",
+            _ => "",
+        };
         textWriter.WriteLine($"{time}{level}{logEntry.Formatter(logEntry.State, null)} {logEntry.Exception}".TrimEnd());
     }
 }

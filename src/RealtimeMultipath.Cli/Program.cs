@@ -28,12 +28,6 @@ catch (UsageException e)
 }
 catch (Exception e)
 {
-    string words = e switch
-    {
-        InputException or IOException or UnauthorizedAccessException => e.Message,
-        _ when MemoryShortage.Caused(e) => MemoryShortage.Words,
-        _ => $"an internal fault, which we ask you to report: {e.GetType().Name}: {e.Message}",
-    };
-    Console.Error.WriteLine($"error: {words}");
+    Console.Error.WriteLine($"error: {Failure.WordsFor(e)}");
     return 1;
 }

@@ -4,6 +4,10 @@ namespace RealtimeMultipath.Gnss;
 
 public static partial class AtomicFile
 {
+    private const int AttemptsOnWindows = 40;
+
+    private static readonly TimeSpan PauseBetweenAttempts = TimeSpan.FromMilliseconds(50);
+
     /// <exception cref="InputException">The file cannot be written.</exception>
     public static void WriteText(string path, Action<TextWriter> write) => InputException.Guard(path, () => Write(path, stream =>
     {
@@ -23,13 +27,33 @@ public static partial class AtomicFile
                 write(stream);
                 stream.Flush(flushToDisk: true);
             });
-            File.Move(temporary, path, overwrite: true);
+            Replace(path, temporary);
         }
         finally
         {
             if (File.Exists(temporary))
             {
                 File.Delete(temporary);
+            }
+        }
+    }
+
+    /// <summary>Puts the file <paramref name="with"/> in the place of <paramref name="path"/>, which need not exist.</summary>
+    /// <remarks>Windows refuses while any program has the old file open, as a reader or a virus scanner may for a moment.</remarks>
+    internal static void Replace(string path, string with)
+    {
+        int attemptsLeft = OperatingSystem.IsWindows() ? AttemptsOnWindows : 1;
+        while (true)
+        {
+            try
+            {
+                File.Move(with, path, overwrite: true);
+                return;
+            }
+            catch (Exception e) when (e is IOException or UnauthorizedAccessException && attemptsLeft > 1)
+            {
+                attemptsLeft--;
+                Thread.Sleep(PauseBetweenAttempts);
             }
         }
     }

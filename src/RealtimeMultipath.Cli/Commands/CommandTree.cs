@@ -25,6 +25,7 @@ internal static class CommandTree
             SimulateCommand.Create(),
             MapCommand.Create(),
             HashPasswordCommand.Create(),
+            WindowsServiceCommand.Create(),
         };
         HelpOption help = root.Options.OfType<HelpOption>().Single();
         help.Action = new HelpWithExamples((HelpAction)help.Action!);

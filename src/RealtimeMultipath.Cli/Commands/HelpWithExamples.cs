@@ -42,6 +42,7 @@ internal sealed class HelpWithExamples(HelpAction usual) : SynchronousCommandLin
         "map rollback rtmultipath.json ROOF",
         "map journal rtmultipath.json ROOF",
         "hash-password",
+        @"windows-service C:\ProgramData\rtmultipath\rtmultipath.json",
     ];
 
     private static readonly string[] FirstSteps = ["demo", "calibrate rinex/ -o maps", "init", "serve rtmultipath.json"];

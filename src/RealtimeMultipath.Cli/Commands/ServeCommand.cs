@@ -82,7 +82,7 @@ internal static class ServeCommand
             ServiceSettings settings = path is null ? FromFlags(call) : SettingsFile.Read(path);
             if (!call.GetValue(Check))
             {
-                await RunAsync(settings, call.GetValue(LogFormat) == "json");
+                await RunAsync(settings, call.GetValue(LogFormat) == "json", CancellationToken.None);
                 return;
             }
 
@@ -97,7 +97,8 @@ internal static class ServeCommand
         return command;
     }
 
-    private static async Task RunAsync(ServiceSettings settings, bool json)
+    /// <summary>Serves until a signal or <paramref name="stop"/> ends it.</summary>
+    public static async Task RunAsync(ServiceSettings settings, bool json, CancellationToken stop)
     {
         RelayService? running = null;
         if (RuntimeFeature.IsDynamicCodeCompiled)
@@ -135,7 +136,7 @@ internal static class ServeCommand
         }
 
         // Large maps may turn out unusable only after the start.
-        Task serving = host.Build().RunAsync(CancellationToken.None);
+        Task serving = host.Build().RunAsync(stop);
         await await Task.WhenAny(serving, service.WaitForMapsAsync());
         await serving;
     }

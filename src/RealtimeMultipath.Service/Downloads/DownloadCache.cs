@@ -206,7 +206,7 @@ internal sealed class DownloadCache(string folder, ArchiveClient client, long mi
 
         // The old receipt goes first, lest a crash leave it to vouch for the new file.
         CacheNotes.SetReceipt(entry.Path, Receipt.None);
-        File.Move(fresh, entry.Path, overwrite: true);
+        AtomicFile.Replace(entry.Path, with: fresh);
         return new CachedCopy(entry.DayOfContent, content, now, isIntact);
     }
 
