@@ -37,6 +37,10 @@ export const section = (title, ...content) => html('section', { 'aria-label': ti
 
 export const note = text => html('p', { class: 'faint' }, text);
 
+/** Names with their values. One without a value is left out. */
+export const facts = values => html('dl', { class: 'facts' }, Object.entries(values).filter(([, value]) => value).map(([name, value]) =>
+  html('div', { class: value.length > 16 ? 'wide' : null }, html('dt', null, name), html('dd', null, value))));
+
 /** A button that sets one key of the page's choices. */
 export const choice = (key, value, pressed, ...label) =>
   html('button', { type: 'button', 'data-key': key, 'data-value': value, 'aria-pressed': pressed }, label);

@@ -1,7 +1,8 @@
+import { ask } from './api.js';
 import { scheduleWords } from './calibration.js';
 import { choice, html, note, section, table } from './dom.js';
 import { network } from './network.js';
-import { badge, count, duration, gain, mapAge, percent, roleTag, sentence, states, stationLink, testedGain } from './words.js';
+import { badge, count, duration, gain, inRole, mapAge, percent, roleTag, sentence, states, stationLink, testedGain } from './words.js';
 
 const rowsAtOnce = 50;
 const names = new Intl.Collator('en', { numeric: true });
@@ -28,7 +29,7 @@ function columnsAt(now) {
   ];
 }
 
-export function overview(status, { search = '', state = '', sort = 'State', rows = rowsAtOnce }) {
+function overview(status, { search = '', state = '', sort = 'State', rows = rowsAtOnce }) {
   const [sortedBy, sign] = sort.startsWith('-') ? [sort.slice(1), -1] : [sort, 1];
   const columns = columnsAt(status.time).map(column => ({
     ...column,
@@ -63,4 +64,10 @@ export function overview(status, { search = '', state = '', sort = 'State', rows
           + 'and live, which takes up to 40 minutes of data.')),
       section('Network', network(found))),
   ];
+}
+
+export async function loadOverview(choices) {
+  const { body } = await ask('api/v1/status');
+  document.querySelector('#version').textContent = [body.role, body.version.split('+')[0]].filter(Boolean).join(' · ');
+  return () => overview({ ...body, stations: body.stations.map(inRole) }, choices);
 }

@@ -1,115 +1,20 @@
+// The order of the parts of a station's page, and which of them a station has.
 import { mapGain, progress } from './calibration.js';
 import { cleaning } from './clean.js';
-import { choice, html, note, section, svg, table } from './dom.js';
+import { html, section } from './dom.js';
+import { figures } from './figures.js';
 import { comparison, graphs } from './graphs.js';
+import { interference } from './interference.js';
 import { logs } from './logs.js';
+import { history } from './map-history.js';
 import { conversion, position } from './position.js';
 import { quality } from './quality.js';
-import { corrections, sharedName, strengths } from './signals.js';
-import { history, rovers } from './restricted.js';
-import { age, badge, coordinates, count, duration, fixed, isServed, mapAge, percent, roleTag, sentence } from './words.js';
-
-// Where the service's sky plots have their horizon.
-const plot = { width: 300, height: 360, x: 150, y: 172, radius: 128 };
-const verdicts = {
-  fits: 'The map fits.',
-  misfits: 'The map does not fit, and is out until it does.',
-  undecided: 'No verdict yet; the map stays in.',
-};
-
-const text = (title, cell) => ({ title, cell });
-const number = (title, cell) => ({ title, cell, isNumber: true });
-
-const facts = values => html('dl', { class: 'facts' }, Object.entries(values).filter(([, value]) => value).map(([name, value]) =>
-  html('div', { class: value.length > 16 ? 'wide' : null }, html('dt', null, name), html('dd', null, value))));
-
-const figures = ({ status, uptime, time: now }) => facts({
-  Rovers: status.rovers?.toLocaleString('en'),
-  'Phases corrected': percent(status.corrected_share),
-  'Latency, median': duration(status.latency_seconds?.median),
-  'Map age': duration(mapAge(status, now)),
-  'Streaming for': duration(age(uptime?.observing_since, now)),
-  [`Uptime over ${duration(uptime?.span_seconds)}`]: uptime?.span_seconds > 0 && fixed(100 * uptime.observing_share, 1, ' %'),
-});
-
-const stream = ({ status, ...detail }) => facts({
-  'Latency, 99 %': duration(status.latency_seconds?.p99),
-  'Age on arrival': duration(detail.age_seconds?.median),
-  Frames: detail.frames > 0 ? `${count(detail.frames)}, ${count(detail.damaged_frames)} damaged` : null,
-  Position: status.latitude_deg == null ? null : coordinates(status.latitude_deg, status.longitude_deg),
-  Antenna: detail.antenna,
-  Receiver: detail.receiver,
-  Source: detail.source,
-});
-
-function sky(detail, route, chosen) {
-  const band = detail.map_bands.includes(chosen) ? chosen : detail.map_bands[0];
-  const tracked = detail.satellites.filter(satellite => satellite.elevation_deg != null && band in satellite.corrections_mm);
-  const marks = tracked.map(satellite => {
-    const [reach, angle] = [plot.radius * (90 - Math.max(0, satellite.elevation_deg)) / 90, satellite.azimuth_deg * Math.PI / 180];
-    const [x, y] = [plot.x + reach * Math.sin(angle), plot.y - reach * Math.cos(angle)];
-    return svg('g', { transform: `translate(${x.toFixed(1)} ${y.toFixed(1)})` },
-      svg('circle', { r: 2.6 }), svg('text', { y: -4.5 }, satellite.name));
-  });
-  return [
-    html('div', { class: 'bar', role: 'group', 'aria-label': 'Band' },
-      detail.map_bands.map(name => choice('band', name, name === band, sharedName(name)))),
-    html('div', { class: 'sky' },
-      html('img', {
-        src: `${route}/sky/${band}.svg?${detail.status.map?.sha256 ?? ''}`,
-        width: plot.width,
-        height: plot.height,
-        alt: `The mapped multipath of ${band} over the sky`,
-      }),
-      svg('svg', { viewBox: `0 0 ${plot.width} ${plot.height}`, 'aria-hidden': true }, marks)),
-    note('The multipath that the map finds in the phase, with the satellites now tracked on this band. The zenith is in the middle.'),
-  ];
-}
-
-function reasons(outcomes) {
-  const rows = outcomes.filter(row => row.outcome !== 'corrected').sort((a, b) => b.recent - a.recent || b.total - a.total);
-  return rows.length === 0 ? note('None so far.') : table('Reasons', [
-    text('Why, and what to do', row => sentence(row.words)),
-    number('Of late', row => count(row.recent)),
-    number('In all', row => count(row.total)),
-  ], rows, true);
-}
-
-function watchdog({ status, watchdog_words: words }) {
-  return status.watchdog
-    ? html('p', null, html('b', null, verdicts[status.watchdog.verdict]), ` ${sentence(words)}`)
-    : note('It has tested nothing yet, or is switched off.');
-}
-
-function interference({ is_active: isActive, spells, faded_seconds: seconds, latest }, now) {
-  if (!latest) return note('No interference has been seen: the satellites have not faded together.');
-  const fade = `on ${latest.bands.join(', ')}, by up to ${fixed(latest.depth_db, 0, ' dB')}`;
-  const total = `Spells since the station started: ${count(spells)}, with ${duration(seconds)} of fading.`;
-  return isActive
-    ? html('p', { class: 'alarm' }, html('b', null, 'Interference: '),
-      `all satellites have faded together ${fade}. That is not multipath. Look for a transmitter nearby, or check the antenna and its `
-      + `cable. ${total}`)
-    : note(`The last interference was ${duration(age(latest.to, now))} ago, ${fade}.`
-      + `${latest.is_lasting ? ' The strength did not come back.' : ''} ${total}`);
-}
-
-const messages = rows => (rows.length === 0 ? note('None have come.') : table('Messages', [
-  text('Type', row => `${row.type}`),
-  number('Every', row => duration(row.period_seconds) ?? 'once so far'),
-], rows));
-
-const carried = row => (row.conversion ? `${row.kind === 'clean' ? 'clean, ' : ''}converted: ${row.conversion}` : row.kind);
-
-const mounts = rows => [
-  table('Mounts', [
-    text('Mount', row => row.name),
-    text('Stream', carried),
-    text('Messages', row => row.messages?.replaceAll(',', ', ') ?? ''),
-    number('bit/s', row => (row.bits_per_second ? count(row.bits_per_second) : '')),
-    number('Rovers', row => count(row.rovers)),
-  ], rows, true),
-  rows.flatMap(row => (row.left_out ?? []).map(words => note(`${row.name} has left out ${words}.`))),
-];
+import { rovers } from './rovers.js';
+import { corrections, strengths } from './signals.js';
+import { sky } from './sky.js';
+import { messages, mounts, reasons, stream } from './stream.js';
+import { watchdog } from './watchdog.js';
+import { badge, isServed, roleTag, sentence } from './words.js';
 
 export function station({ route, detail, maps, visitors, signals, past, span, days, place, handedIn }, choices) {
   const { status } = detail;
@@ -140,7 +45,7 @@ export function station({ route, detail, maps, visitors, signals, past, span, da
     part(isHere, 'History', () => graphs(past.body, span, served)),
     part(isHere && !isDemo, 'Site quality', () => quality(route, days, choices.system)),
     part(isHere && served && !isDemo, 'Position', () => position(place)),
-    part(served, 'Rovers', () => rovers(visitors, choices.refused)),
+    part(served, 'Rovers', () => rovers(visitors)),
     part(served && !isDemo, 'Map history', () => history(route, maps, visitors.ok, choices.outcome)),
     pair(
       part(hasMap, 'Corrections in mm', () => corrections(detail.satellites)),

@@ -1,8 +1,9 @@
-// The parts of a station's page that may need a login.
+// A station's stored maps, the actions on them, and the journal.
+import { shownMount, stationRoute } from './addresses.js';
+import { ask } from './api.js';
 import { html, note, table } from './dom.js';
-import { coordinates, count, duration, fixed, moment, sentence } from './words.js';
-
-const mostRovers = 200;
+import { choices, main, refresh } from './page.js';
+import { fixed, moment, sentence } from './words.js';
 
 const action = (path, label, question) => html('button', { type: 'button', 'data-action': path, 'data-question': question }, label);
 
@@ -48,26 +49,11 @@ export function history(route, maps, mayAct, outcome) {
   ];
 }
 
-export function rovers(answer, isRefused) {
-  if (answer.status === 401) {
-    const field = (name, label, type) =>
-      html('input', { name, type, placeholder: label, 'aria-label': label, autocomplete: name, required: '' });
-    return [
-      note('Rovers, logs and actions on maps need a login.'),
-      html('form', { class: 'bar' },
-        field('username', 'Name', 'text'), field('current-password', 'Password', 'password'), html('button', null, 'Sign in')),
-      html('p', { role: 'alert' }, isRefused && 'That name or password is wrong.'),
-    ];
-  }
-  if (!answer.ok) return note(answer.body.error);
-  return answer.body.length === 0 ? note('None are connected.') : [
-    table('Rovers', [
-      { title: 'Rover', cell: rover => [rover.user ?? 'No login', html('small', null, rover.agent)] },
-      { title: 'Address', cell: rover => rover.address },
-      { title: 'Mount', cell: rover => rover.mount },
-      { title: 'Position', isNumber: true, cell: ({ position: at }) => at && coordinates(at.latitude_degrees, at.longitude_degrees) },
-      { title: 'Connected', isNumber: true, cell: rover => duration(Math.max(1, rover.connected_seconds)) },
-    ], answer.body.slice(0, mostRovers), true),
-    answer.body.length > mostRovers && note(`The first ${mostRovers} of ${count(answer.body.length)}.`),
-  ];
-}
+main.addEventListener('click', async event => {
+  const { action: path, question } = event.target.closest('button')?.dataset ?? {};
+  if (!path || !confirm(question)) return;
+
+  choices.outcome = await ask(`${stationRoute(shownMount())}/maps/${path}`, { method: 'POST', signed: true })
+    .then(answer => answer.body.error, () => 'No answer came. The history shows whether it was done.');
+  refresh();
+});
