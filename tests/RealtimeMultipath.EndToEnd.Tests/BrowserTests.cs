@@ -11,20 +11,8 @@ using static Microsoft.Playwright.Assertions;
 namespace RealtimeMultipath.EndToEnd.Tests;
 
 /// <summary>The web page in Debian's Chromium.</summary>
-public sealed class BrowserTests(Chromium chromium) : WebRig, IAsyncLifetime, IClassFixture<Chromium>
+public sealed class BrowserTests(Chromium chromium) : BrowserRig(chromium)
 {
-    private readonly List<string> _faults = [];
-    private IBrowserContext? _window;
-
-    public ValueTask InitializeAsync() => default;
-
-    public async ValueTask DisposeAsync()
-    {
-        await (_window?.DisposeAsync() ?? default);
-        Dispose();
-        Assert.Empty(_faults);
-    }
-
     [Fact]
     public async Task The_overview_follows_a_source_that_goes_and_comes_back()
     {
@@ -75,10 +63,10 @@ public sealed class BrowserTests(Chromium chromium) : WebRig, IAsyncLifetime, IC
         await source.Say(NextEpoch());
         Own(await Peer.Call(
             Port, $"GET /ROOF HTTP/1.0\r\nUser-Agent: {Html}\r\n\r\n$GPGGA,120000,5130.0,N,01215.0,E,1,12,1.0,100,M,0,M,,\r\n"));
-        IPage page = await Open(width: 360);
+        IPage page = await Open(screen: Screen.Phone);
         await page.GetByLabel("Find a station").PressSequentiallyAsync("roo");
         await Expect(page.Locator("tbody tr")).ToHaveCountAsync(1);
-        Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"));
+        await AssertFitsTheScreen(page);
         await page.GetByRole(AriaRole.Table).GetByText("ROOF").PressAsync("Enter");
         await Streaming(Expect(page.Locator(".sky circle").Nth(5)).ToBeVisibleAsync(), source);
 
@@ -100,7 +88,7 @@ public sealed class BrowserTests(Chromium chromium) : WebRig, IAsyncLifetime, IC
         await Expect(page.GetByRole(AriaRole.Table, new() { Name = "Rovers" }))
             .ToContainTextAsync(new Regex($@"{Regex.Escape(Html)}127\.0\.0\.1.*51.5000°, 12.2500°"));
         await Expect(page.Locator("img[src=x]")).ToHaveCountAsync(0);
-        Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"));
+        await AssertFitsTheScreen(page);
     }
 
     [Fact]
@@ -160,8 +148,8 @@ public sealed class BrowserTests(Chromium chromium) : WebRig, IAsyncLifetime, IC
         await Start(UsualStations, rest: """ "Calibration": { "Scheduled": false }, """);
         Peer source = Own(await Peer.Source(Port, "ROOF"));
         Own(await Peer.Rover(Port, "ROOF"));
-        IPage page = await Open("#/stations/ROOF", width: 360);
-        ILocator Part(string name) => page.GetByLabel(name, new() { Exact = true });
+        IPage page = await Open("#/stations/ROOF", Screen.Phone);
+        ILocator Part(string name) => BrowserRig.Part(page, name);
         await Expect(Part("Gain")).ToContainTextAsync("20 % less phase scatterwith map 1, on 2026-01-02");
         await Expect(Part("Gain by signal").Locator("li"))
             .ToHaveTextAsync(["GPS L131 %", "Galileo E5a28 %", "BeiDou ionosphere-free12 %"]);
@@ -185,7 +173,7 @@ public sealed class BrowserTests(Chromium chromium) : WebRig, IAsyncLifetime, IC
         Assert.True(await HasLine(Part("Phases corrected")));
         await page.GetByText("Last 24 hours").ClickAsync();
         await Expect(Part("History").GetByLabel("Rovers")).ToContainTextAsync(new Regex(@"UTC\d\d:\d[05]:00Connected"));
-        Assert.True(await page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"));
+        await AssertFitsTheScreen(page);
 
         // This service has no schedule, so one is put into the answer on its way.
         (JsonNode maps, DateTimeOffset due) = (await Get("stations/ROOF/maps"), DateTimeOffset.UtcNow.AddHours(15.25));
@@ -232,19 +220,4 @@ public sealed class BrowserTests(Chromium chromium) : WebRig, IAsyncLifetime, IC
         canvas => canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data
           .some((red, i, all) => i % 4 === 0 && all[i + 3] > 200 && all[i + 2] - red > 150)
         """);
-
-    private async Task<IPage> Open(string place = "", int width = 1280, string? root = null)
-    {
-        root ??= Url;
-        SetDefaultExpectTimeout(60_000);
-        _window = await (await chromium.Browser()).NewContextAsync(new() { ViewportSize = new() { Width = width, Height = 800 } });
-        IPage page = await _window.NewPageAsync();
-        page.SetDefaultTimeout(60_000);
-        page.PageError += (_, error) => _faults.Add(error);
-        page.Request += (_, request) => _faults.AddRange(request.Url.StartsWith(root, StringComparison.Ordinal) ? [] : [request.Url]);
-        page.Console += (_, line) =>
-            _faults.AddRange(line.Text.Contains("default-src 'self'", StringComparison.Ordinal) ? [line.Text] : []);
-        await page.GotoAsync(root + place);
-        return page;
-    }
 }

@@ -6,31 +6,27 @@ using static Microsoft.Playwright.Assertions;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 
-public sealed class InterferencePageTests(Chromium chromium) : WebRig, IClassFixture<Chromium>
+public sealed class InterferencePageTests(Chromium chromium) : BrowserRig(chromium)
 {
-    private static readonly LocatorAssertionsToContainTextOptions Patiently = new() { Timeout = 60_000 };
-
     // On a half minute, and so far back that the last epoch is about now.
     private GpsTime _time = GpsTime.FromUtc(DateTimeOffset.UtcNow.AddMinutes(-17)).Nearest(default, TimeSpan.FromSeconds(30));
 
     [Fact]
     public async Task The_page_shows_interference_while_it_lasts_and_remembers_it()
     {
-        await using IBrowserContext window = await (await chromium.Browser()).NewContextAsync();
         await Start("""{ "Mount": "PLAIN", "SourcePassword": "pw" }""");
-        IPage page = await window.NewPageAsync();
-        await page.GotoAsync(Url);
+        IPage page = await Open();
         Peer source = Own(await Peer.Source(Port, "PLAIN"));
 
         await Send(source, epochs: 12, lossDb: 0);
         await Send(source, epochs: 8, lossDb: 7);
-        await Expect(page.Locator(".alarm")).ToContainTextAsync("Alarm, PLAIN, interference: all satellites have faded", Patiently);
+        await Expect(page.Locator(".alarm")).ToContainTextAsync("Alarm, PLAIN, interference: all satellites have faded");
         await page.Locator("tbody a", new() { HasText = "PLAIN" }).ClickAsync();
-        await Expect(page.Locator(".alarm")).ToContainTextAsync("by up to 7 dB. That is not multipath. Look for a transmitter", Patiently);
+        await Expect(page.Locator(".alarm")).ToContainTextAsync("by up to 7 dB. That is not multipath. Look for a transmitter");
 
         await Send(source, epochs: 14, lossDb: 0);
-        await Expect(page.Locator("body")).ToContainTextAsync("The last interference was", Patiently);
-        await Expect(page.Locator("body")).ToContainTextAsync("Spells since the station started: 1, with 4.0 min of fading.", Patiently);
+        await Expect(page.Locator("body")).ToContainTextAsync("The last interference was");
+        await Expect(page.Locator("body")).ToContainTextAsync("Spells since the station started: 1, with 4.0 min of fading.");
         await Expect(page.Locator(".alarm")).ToHaveCountAsync(0);
     }
 

@@ -18,4 +18,12 @@ internal static class Northumberland
 
     /// <summary>Writes MORP's map of the first four days, which is made once for all tests.</summary>
     public static async Task<string> WriteMap(Scratch scratch) => scratch.Write("maps/MORP.map.csv", await Calibrated.Value);
+
+    /// <summary>Calibrates NSLG on two days, into the folder "out".</summary>
+    /// <returns>The station's entry for a configuration, with that map.</returns>
+    public static async Task<string> CalibratedStation(Scratch scratch)
+    {
+        await Product.Output(["calibrate", .. Days("032", "033"), "--station", "NSLG", "--method", "paper", "-o", scratch["out"]]);
+        return """{ "Mount": "NSLG", "SourcePassword": "pw", "Map": "out/NSLG.map" }""";
+    }
 }

@@ -1,6 +1,4 @@
 using System.Text.Json.Nodes;
-using System.Text.RegularExpressions;
-using Microsoft.Playwright;
 using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Calibration.Watching;
 using RealtimeMultipath.Gnss;
@@ -23,7 +21,7 @@ public sealed class UnattendedTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
-    public Task One_base_from_init_to_a_gain_on_the_page() => Run(dayCount: 2);
+    public Task One_base_from_init_to_a_gain_in_the_API() => Run(dayCount: 2);
 
     [Fact(Explicit = true)]
     public Task One_base_from_init_through_storms_snow_and_thaw() => Run(dayCount: SnowDay + 1);
@@ -74,7 +72,7 @@ public sealed class UnattendedTests : IDisposable
         {
             if (index == 2)
             {
-                await AssertThatThePageHasTheGainOf(rig, Name, mapNumber: 1);
+                await AssertThatTheApiHasTheGainOf(rig, Name, mapNumber: 1);
             }
 
             // The first map comes from the settings that init wrote. Ordinary days need no new maps, and each day of a run takes seconds.
@@ -114,13 +112,7 @@ public sealed class UnattendedTests : IDisposable
             AssertThatTheSnowWasWeathered(rig);
         }
 
-        await AssertThatThePageHasTheGainOf(rig, Name, new MapStore(new(_scratch["data"]), Name).Read().Live!.Value);
-
-        await using Chromium chromium = new();
-        IPage page = await (await chromium.Browser()).NewPageAsync();
-        await page.GotoAsync($"http://{rig.Service.WebAddress}/#/stations/{Name}");
-        await Assertions.Expect(page.GetByLabel("Gain", new() { Exact = true })).ToContainTextAsync(
-            new Regex(@"[1-9]\d % less phase scatter"), new() { Timeout = (float)Transcript.Patience.TotalMilliseconds });
+        await AssertThatTheApiHasTheGainOf(rig, Name, new MapStore(new(_scratch["data"]), Name).Read().Live!.Value);
     }
 
     private void AssertThatTheSnowWasWeathered(RacingService rig)
@@ -147,7 +139,7 @@ public sealed class UnattendedTests : IDisposable
         Assert.All(Directory.GetFiles(_scratch["data/recordings/v1/2024-05-07"]), path => Assert.EndsWith(".gz", path));
     }
 
-    private async Task AssertThatThePageHasTheGainOf(RacingService rig, string name, int mapNumber)
+    private async Task AssertThatTheApiHasTheGainOf(RacingService rig, string name, int mapNumber)
     {
         using HttpClient http = new(new SocketsHttpHandler { UseProxy = false });
         JsonNode status = JsonNode.Parse(await http.GetStringAsync($"http://{rig.Service.WebAddress}/api/v1/stations/{name}"))!["status"]!;

@@ -10,6 +10,7 @@ public abstract class WebRig : IDisposable
 
     private readonly Belongings _owned = new();
     private readonly TestReceiver _receiver = TestReceiver.Live(seed: 1);
+    private Func<int, int, string> _configuration = null!;
 
     protected string Url { get; private set; } = "";
 
@@ -37,15 +38,20 @@ public abstract class WebRig : IDisposable
     }
 
     /// <param name="web">Keys beside Listen, each with its comma; <paramref name="rest"/> is the same for the top level.</param>
-    protected async Task Start(string stations, string web = "", string rest = "", string host = "127.0.0.1")
+    protected Task Start(string stations, string web = "", string rest = "", string host = "127.0.0.1")
     {
-        Service = Own(Product.Start(["serve", Scratch.Write("config.json", $$"""
-            { {{rest}} "Web": { {{web}} "Listen": "{{host}}:0" }, "Caster": { "Listen": "127.0.0.1:0" }, "Stations": [{{stations}}] }
-            """)]));
-        Url = $"http://127.0.0.1:{(await Service.Errors.Says(@"the page is at http://.*:(\d+)/")).Groups[1]}/";
-        (Http.BaseAddress, Port) = (new Uri(Url), await Service.Port());
-        await Poll.Until(async () => (await Http.GetAsync("health/ready")).IsSuccessStatusCode);
+        _configuration = (webPort, casterPort) => $$"""
+            { {{rest}} "Web": { {{web}} "Listen": "{{host}}:{{webPort}}" },
+              "Caster": { "Listen": "127.0.0.1:{{casterPort}}" }, "Stations": [{{stations}}] }
+            """;
+        return Launch(_configuration(0, 0));
     }
+
+    /// <summary>Stops the service as its host would.</summary>
+    protected Task Stop() => Service.Signal("TERM");
+
+    /// <summary>Starts a stopped service on the ports that it had, so that an open page finds it again.</summary>
+    protected Task StartAgain() => Launch(_configuration(new Uri(Url).Port, Port));
 
     protected async Task<JsonNode> Get(string path) => JsonNode.Parse(await Http.GetStringAsync($"api/v1/{path}"))!;
 
@@ -106,5 +112,14 @@ public abstract class WebRig : IDisposable
         Scratch.Write("data/quality/ROOF/2026-01-04.json", """{ "version": 1, "stations": [{ "name": "ROOF", "sig""");
         Scratch.Write("data/quality/ROOF/2026-01-05.json", """{ "version": 2 }""");
         Scratch.Write("data/quality/ROOF/latest.html", "<title>Quality</title><script>document.title = 'ran'</script>");
+    }
+
+    private async Task Launch(string configuration)
+    {
+        Service = Own(Product.Start(["serve", Scratch.Write("config.json", configuration)]));
+        Url = $"http://127.0.0.1:{(await Service.Errors.Says(@"the page is at http://.*:(\d+)/")).Groups[1]}/";
+        Port = await Service.Port();
+        Http.BaseAddress ??= new Uri(Url);
+        await Poll.Until(async () => (await Http.GetAsync("health/ready")).IsSuccessStatusCode);
     }
 }
