@@ -98,8 +98,8 @@ internal static class RealSites
         CalibrationOptions options = new() { Stations = ["MORP"] };
         Calibrated four = new(Days("032", "033", "034", "035"), "MORP", options, Path.Combine(folder, "four"));
         Calibrated one = new(Days("035"), "MORP", options, Path.Combine(folder, "one"));
-        Calibrated patches = new(
-            [Path.Combine(folder, "four", "days")], "MORP", options with { SearchesReflectors = false }, Path.Combine(folder, "patches"));
+        Calibrated diffuse = new(
+            [Path.Combine(folder, "four", "days")], "MORP", options with { SearchesReflectors = false }, Path.Combine(folder, "diffuse"));
         Calibrated paper = new(
             [Path.Combine(folder, "four", "days")], "MORP", options with { Method = CalibrationMethod.Paper, AllCells = true }, folder);
 
@@ -108,7 +108,7 @@ internal static class RealSites
         foreach ((string name, MultipathMap? map) in (ReadOnlySpan<(string, MultipathMap?)>)
         [
             ("collocation, 4 days", four.Map),
-            ("collocation without reflectors, 4 days", patches.Map),
+            ("collocation without reflectors, 4 days", diffuse.Map),
             ("smoother, 4 days", four.Smoothed(PlainSmoother.ForRoof(isShort: false))),
             ("paper with all cells, 4 days", paper.Map),
             ("collocation, 1 day", one.Map),

@@ -33,24 +33,24 @@ internal sealed class StationFit(StationSurvey station, bool isOwner, bool patte
     {
         _reflectors = searchesReflectors ? ReflectorSet.Fit(folds.Training, _reflectors, search: true) : [];
         Variogram[] variograms = Prepare(folds);
-        Patches Estimate(PatchCovariance covariance) =>
-            PatchFit.Run(folds.Training, covariance, Signal.LinkedBands(folds.Signals), start: null);
+        DiffuseField Estimate(DiffuseCovariance covariance) =>
+            DiffuseFit.Run(folds.Training, covariance, Signal.LinkedBands(folds.Signals), start: null);
         NoiseModel.Apply(variograms, null, folds.HeldOut);
-        Patches? patches = null;
-        if (PatchSizes.Learn(variograms) is { } learned)
+        DiffuseField? diffuse = null;
+        if (DiffuseScales.Learn(variograms) is { } learned)
         {
             NoiseModel.Apply(variograms, learned, folds.Training);
-            patches = Estimate(learned);
-            if (CovarianceBetweenBands(patches, folds) is { } joint)
+            diffuse = Estimate(learned);
+            if (CovarianceBetweenBands(diffuse, folds) is { } joint)
             {
-                patches.Clear();
-                patches = Estimate(joint);
+                diffuse.Clear();
+                diffuse = Estimate(joint);
             }
         }
 
-        StationModel model = new(_reflectors, patches, folds.Signals);
+        StationModel model = new(_reflectors, diffuse, folds.Signals);
         HeldOutTest test = new(folds, model);
-        if (!folds.HasCarriers && patches is not null && CarrierAsymmetry.Into(patches.Covariance, test.Shrinkage) is { } asymmetric)
+        if (!folds.HasCarriers && diffuse is not null && CarrierAsymmetry.Into(diffuse.Covariance, test.Shrinkage) is { } asymmetric)
         {
             model = new(_reflectors, Estimate(asymmetric), folds.Signals);
             test = new(folds, model);
@@ -74,29 +74,29 @@ internal sealed class StationFit(StationSurvey station, bool isOwner, bool patte
             variograms = Prepare(folds);
         }
 
-        Patches? patches = null;
-        if (tried.Patches is { } start)
+        DiffuseField? diffuse = null;
+        if (tried.Diffuse is { } start)
         {
             NoiseModel.Apply(variograms, start.Covariance, folds.All);
-            patches = PatchFit.Run(folds.All, start.Covariance, Signal.LinkedBands(folds.Signals), start);
+            diffuse = DiffuseFit.Run(folds.All, start.Covariance, Signal.LinkedBands(folds.Signals), start);
         }
 
-        return new StationModel(_reflectors, patches, folds.Signals) { Shrinkage = tried.Shrinkage };
+        return new StationModel(_reflectors, diffuse, folds.Signals) { Shrinkage = tried.Shrinkage };
     }
 
-    /// <param name="patches">With each band estimated by itself.</param>
+    /// <param name="diffuse">With each band estimated by itself.</param>
     /// <returns>Null if the bands do not covary.</returns>
-    private static PatchCovariance? CovarianceBetweenBands(Patches patches, Folds folds)
+    private static DiffuseCovariance? CovarianceBetweenBands(DiffuseField diffuse, Folds folds)
     {
-        if (CommonPart.FractionsIn(patches, folds.Training) is { } common)
+        if (CommonPart.FractionsIn(diffuse, folds.Training) is { } common)
         {
-            return patches.Covariance with { CommonFractions = common };
+            return diffuse.Covariance with { CommonFractions = common };
         }
 
-        return CarrierSharing.Helps(patches, folds.HeldOut) ? patches.Covariance with { SharesCarriers = true } : null;
+        return CarrierSharing.Helps(diffuse, folds.HeldOut) ? diffuse.Covariance with { SharesCarriers = true } : null;
     }
 
-    // Leaves in each series what the patches are to explain.
+    // Leaves in each series what the diffuse field is to explain.
     private Variogram[] Prepare(Folds folds)
     {
         StationModel reflectors = new(_reflectors, null, folds.Signals);

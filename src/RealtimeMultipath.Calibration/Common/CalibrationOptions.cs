@@ -20,7 +20,7 @@ public sealed record CalibrationOptions
     /// <summary>Where <see cref="Stations"/> names one station, it takes the multipath whose owner the data cannot show.</summary>
     internal bool LoneStationIsOwner { get; init; } = true;
 
-    /// <summary>False leaves all to collocation's patches, so that a trial can measure what the reflectors add.</summary>
+    /// <summary>False leaves all to collocation's diffuse field, so that a trial can measure what the reflectors add.</summary>
     internal bool SearchesReflectors { get; init; } = true;
 
     /// <summary>Marker positions by station.</summary>

@@ -81,7 +81,7 @@ internal static class CodeMinusCarrier
 
     private static Point PointAt(RangeModel model, SignalSeries series, Band? partner, in Sighting sighting)
     {
-        DayOrbits.Track satellite = model.Sky[sighting.Satellite]!;
+        DayOrbits.SatelliteOrbit satellite = model.Sky[sighting.Satellite]!;
         Carrier code = series.Read(sighting.Row).Carrier;
         Carrier own = model.CarrierOf(sighting, series.Name.Band);
         Carrier other = partner is { } band ? model.CarrierOf(sighting, band) : own;

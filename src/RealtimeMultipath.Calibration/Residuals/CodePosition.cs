@@ -106,7 +106,7 @@ internal static class CodePosition
         {
             double Code(Band band) =>
                 station.Model.CarrierOf(sighting, band) is { HasCode: true } carrier ? carrier.CodeMetres : double.NaN;
-            DayOrbits.Track track = station.Model.Sky[sighting.Satellite]!;
+            DayOrbits.SatelliteOrbit track = station.Model.Sky[sighting.Satellite]!;
             double metres = pairs[(int)sighting.Satellite.System] is var (first, second)
                 ? Combination.IonosphereFree(track.WavelengthMetres(first), track.WavelengthMetres(second)).Of(Code(first), Code(second))
                 : Code(station.Model.Observed.BandsOf(sighting.Satellite)[0]);

@@ -5,12 +5,12 @@ namespace RealtimeMultipath.Calibration.Residuals;
 /// <summary>Where each observed satellite was at each epoch: one answer for all stations, so that its errors cancel.</summary>
 internal sealed class DayOrbits
 {
-    private readonly Track?[] _tracks = new Track[Satellite.IndexCount];
+    private readonly SatelliteOrbit?[] _orbits = new SatelliteOrbit[Satellite.IndexCount];
 
     public DayOrbits(DateOnly date, StationDay[] stations, OrbitArchive orbits, RunLog log)
     {
         Satellite[] seen = [.. stations.SelectMany(station => station.Satellites).Distinct().OrderBy(satellite => satellite.Index)];
-        InParallel.ForEach(seen, satellite => _tracks[satellite.Index] = Follow(satellite, date, stations, orbits));
+        InParallel.ForEach(seen, satellite => _orbits[satellite.Index] = Follow(satellite, date, stations, orbits));
         log.Warn(stations.SelectMany(station => MeasuredChannel.Warnings(date, station, orbits)));
         foreach (IGrouping<GnssSystem, Satellite> system in seen.GroupBy(satellite => satellite.System))
         {
@@ -23,9 +23,9 @@ internal sealed class DayOrbits
         }
     }
 
-    public Track? this[Satellite satellite] => _tracks[satellite.Index];
+    public SatelliteOrbit? this[Satellite satellite] => _orbits[satellite.Index];
 
-    private static Track? Follow(Satellite satellite, DateOnly date, StationDay[] stations, OrbitArchive orbits)
+    private static SatelliteOrbit? Follow(Satellite satellite, DateOnly date, StationDay[] stations, OrbitArchive orbits)
     {
         int? channel = orbits.GlonassChannel(satellite, date, stations);
         bool IsSeen(int epoch) => stations.Any(station => station.RowOf(epoch * Day.IntervalSeconds) is >= 0 and int row
@@ -38,12 +38,12 @@ internal sealed class DayOrbits
         }
 
         return channel is { } known && hours.Any(hour => hour?.Any(state => state is not null) == true)
-            ? new Track(known, hours, (epoch, seconds) => orbits.StateAt(satellite, Day.TimeOf(date, epoch), seconds))
+            ? new SatelliteOrbit(known, hours, (epoch, seconds) => orbits.StateAt(satellite, Day.TimeOf(date, epoch), seconds))
             : null;
     }
 
     /// <param name="exact">The state some seconds after an epoch, by that epoch's orbit.</param>
-    public sealed class Track(int glonassChannel, SatelliteState?[]?[] hours, Func<int, double, SatelliteState?> exact)
+    public sealed class SatelliteOrbit(int glonassChannel, SatelliteState?[]?[] hours, Func<int, double, SatelliteState?> exact)
     {
         private const double EarthGravity = 3.986e14;
 

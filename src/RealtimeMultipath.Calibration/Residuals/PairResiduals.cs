@@ -40,7 +40,7 @@ internal sealed class PairResiduals
             state = ((short)(state.Count + (first.LostLock || second.LostLock || ranks != state.Ranks ? 1 : 0)), ranks);
             if (isComplete)
             {
-                DayOrbits.Track track = model.Sky[sighting.Satellite]!;
+                DayOrbits.SatelliteOrbit track = model.Sky[sighting.Satellite]!;
                 Wavelengths lengths = _wavelengths[sighting.Satellite.Index]
                     ??= new Wavelengths(track.WavelengthMetres(firstBand), track.WavelengthMetres(secondBand));
                 residuals.Add(new Residual(

@@ -12,7 +12,8 @@ internal static class ArcRegression
     private const double LeastSigma = 0.2;
 
     // From a calm atmosphere to a storm: periods of 60 down to 4 minutes.
-    private static readonly Detrender[] Detrenders = Array.ConvertAll([120, 60, 30, 15, 8], epochs => new Detrender(epochs, Track.Window));
+    private static readonly Detrender[] Detrenders =
+        Array.ConvertAll([120, 60, 30, 15, 8], epochs => new Detrender(epochs, PhaseHistory.Window));
 
     /// <summary>One satellite's scale factor, by the filter under which its data is likeliest.</summary>
     /// <param name="observed">Steps from epoch to epoch, in millimetres. Slips are cut out of it.</param>

@@ -40,7 +40,7 @@ internal sealed class Detrender
         Span<double> leftObserved,
         Span<double> leftPredicted)
     {
-        (Tracker y, Tracker x, int age, int count, double logs) = (default, default, 0, 0, 0);
+        (TrendFilter y, TrendFilter x, int age, int count, double logs) = (default, default, 0, 0, 0);
         for (int i = 0; i < observed.Length; i++)
         {
             if (float.IsNaN(observed[i] + predicted[i]))
@@ -58,7 +58,7 @@ internal sealed class Detrender
         return (count, logs);
     }
 
-    private struct Tracker
+    private struct TrendFilter
     {
         // The filter's value less the latest observation.
         private double _lead;

@@ -13,13 +13,13 @@ internal static class PhaseTest
     /// <summary>Needs no neighbour, but has the ionosphere to contend with.</summary>
     public static ScaleFactor GeometryFree(StationTracks station)
     {
-        Span<float> observed = stackalloc float[Track.Window], predicted = stackalloc float[Track.Window];
+        Span<float> observed = stackalloc float[PhaseHistory.Window], predicted = stackalloc float[PhaseHistory.Window];
         List<ScaleFactor> estimates = [];
-        foreach (Track track in station.Tracks.Values)
+        foreach (PhaseHistory track in station.Tracks.Values)
         {
-            for (int i = 0; i < Track.Window; i++)
+            for (int i = 0; i < PhaseHistory.Window; i++)
             {
-                (observed[i], _, _, predicted[i], _, _) = track[station.Latest - Track.Window + 1 + i];
+                (observed[i], _, _, predicted[i], _, _) = track[station.Latest - PhaseHistory.Window + 1 + i];
             }
 
             estimates.Add(ArcRegression.Of(observed, predicted, GeometryFreeSlipMm, amidWaves: true));
@@ -34,8 +34,8 @@ internal static class PhaseTest
     {
         (float Observed, float Mapped) Read(Step step) =>
             upperOnly ? (step.Upper, step.MapUpper) : (step.IonosphereFree, step.MapIonosphereFree);
-        List<(Track Own, Track Other)> pairs = [];
-        foreach ((Satellite satellite, Track track) in station.Tracks)
+        List<(PhaseHistory Own, PhaseHistory Other)> pairs = [];
+        foreach ((Satellite satellite, PhaseHistory track) in station.Tracks)
         {
             if (neighbour.Tracks.GetValueOrDefault(satellite) is { } other)
             {
@@ -43,26 +43,29 @@ internal static class PhaseTest
             }
         }
 
-        float[] buffer = ArrayPool<float>.Shared.Rent(2 * pairs.Count * Track.Window);
-        Span<float> observed = buffer.AsSpan(0, pairs.Count * Track.Window), predicted = buffer.AsSpan(observed.Length, observed.Length);
-        for (int i = 0; i < Track.Window; i++)
+        float[] buffer = ArrayPool<float>.Shared.Rent(2 * pairs.Count * PhaseHistory.Window);
+        Span<float> observed = buffer.AsSpan(0, pairs.Count * PhaseHistory.Window);
+        Span<float> predicted = buffer.AsSpan(observed.Length, observed.Length);
+        for (int i = 0; i < PhaseHistory.Window; i++)
         {
             for (int pair = 0; pair < pairs.Count; pair++)
             {
-                long epoch = station.Latest - Track.Window + 1 + i;
+                long epoch = station.Latest - PhaseHistory.Window + 1 + i;
                 ((float own, float ownMap), (float other, float otherMap)) = (Read(pairs[pair].Own[epoch]), Read(pairs[pair].Other[epoch]));
-                observed[(pair * Track.Window) + i] = own - other + (neighbourIsMapped ? otherMap : 0);
-                predicted[(pair * Track.Window) + i] = ownMap;
+                observed[(pair * PhaseHistory.Window) + i] = own - other + (neighbourIsMapped ? otherMap : 0);
+                predicted[(pair * PhaseHistory.Window) + i] = ownMap;
             }
 
             RemoveClock(observed, predicted, i, pairs);
         }
 
         List<ScaleFactor> estimates = [];
-        for (int start = 0; start < observed.Length; start += Track.Window)
+        for (int start = 0; start < observed.Length; start += PhaseHistory.Window)
         {
             estimates.Add(ArcRegression.Of(
-                observed.Slice(start, Track.Window), predicted.Slice(start, Track.Window), IonosphereFreeSlipMm, amidWaves: false));
+                observed.Slice(start, PhaseHistory.Window),
+                predicted.Slice(start, PhaseHistory.Window),
+                IonosphereFreeSlipMm, amidWaves: false));
         }
 
         ArrayPool<float>.Shared.Return(buffer);
@@ -70,11 +73,12 @@ internal static class PhaseTest
     }
 
     // The mean takes in some of the multipath too, so the prediction loses its mean likewise.
-    private static void RemoveClock(Span<float> observed, Span<float> predicted, int place, List<(Track Own, Track Other)> pairs)
+    private static void RemoveClock(
+        Span<float> observed, Span<float> predicted, int place, List<(PhaseHistory Own, PhaseHistory Other)> pairs)
     {
         Span<float> known = stackalloc float[pairs.Count];
         int count = 0;
-        for (int at = place; at < observed.Length; at += Track.Window)
+        for (int at = place; at < observed.Length; at += PhaseHistory.Window)
         {
             known[count] = observed[at];
             count += float.IsNaN(observed[at]) ? 0 : 1;
@@ -82,16 +86,16 @@ internal static class PhaseTest
 
         float median = Medians.Upper(known[..count]);
         (double weights, double clock, double mapped) = (0, 0, 0);
-        for (int at = place; at < observed.Length && count >= MinSatellites; at += Track.Window)
+        for (int at = place; at < observed.Length && count >= MinSatellites; at += PhaseHistory.Window)
         {
             if (Math.Abs(observed[at] - median) <= IonosphereFreeSlipMm)
             {
-                double weight = Math.Pow(double.SinPi(pairs[at / Track.Window].Own.Look.ElevationDegrees / 180), 2);
+                double weight = Math.Pow(double.SinPi(pairs[at / PhaseHistory.Window].Own.Look.ElevationDegrees / 180), 2);
                 (weights, clock, mapped) = (weights + weight, clock + (weight * observed[at]), mapped + (weight * predicted[at]));
             }
         }
 
-        for (int at = place; at < observed.Length; at += Track.Window)
+        for (int at = place; at < observed.Length; at += PhaseHistory.Window)
         {
             (observed[at], predicted[at]) = (observed[at] - (float)(clock / weights), predicted[at] - (float)(mapped / weights));
         }

@@ -44,13 +44,14 @@ internal sealed class PhaseVerdict(Verdict verdict)
             _earlier.Clear();
         }
 
-        while (_earlier.TryPeek(out (long Epoch, ScaleFactor) oldest) && Math.Abs(epoch - oldest.Epoch) > WindowsRemembered * Track.Window)
+        while (_earlier.TryPeek(out (long Epoch, ScaleFactor) oldest)
+            && Math.Abs(epoch - oldest.Epoch) > WindowsRemembered * PhaseHistory.Window)
         {
             _earlier.Dequeue();
         }
 
         ScaleFactor lasting =
-            ScaleFactor.Pool(_earlier.Where(old => old.Epoch <= epoch - Track.Window).Select(old => old.Estimate).Append(estimate));
+            ScaleFactor.Pool(_earlier.Where(old => old.Epoch <= epoch - PhaseHistory.Window).Select(old => old.Estimate).Append(estimate));
         ScaleFactor decisive = Indication(estimate) != Verdict.Undecided ? estimate : lasting;
         (Verdict indication, Verdict before) = (Indication(decisive), Finding.Verdict);
         _streak = (indication, _streak.Indication == indication ? _streak.Tests + 1 : 1);
@@ -61,7 +62,7 @@ internal sealed class PhaseVerdict(Verdict verdict)
             // They describe a roof that is no more.
             _earlier.Clear();
         }
-        else if (_earlier.All(old => old.Epoch <= epoch - Track.Window))
+        else if (_earlier.All(old => old.Epoch <= epoch - PhaseHistory.Window))
         {
             _earlier.Enqueue((epoch, estimate));
         }

@@ -14,15 +14,15 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
     private const double MaskDegrees = 8;
 
     private readonly Dictionary<Satellite, Reading> _readings = [];
-    private readonly Dictionary<Satellite, Track> _tracks = [];
+    private readonly Dictionary<Satellite, PhaseHistory> _tracks = [];
     private readonly List<(Satellite Satellite, Step Step, double UpperMm, Reading Reading, LookAngle Look)> _steps = [];
 
     // Satellites come and go for ever. Dropped, their tracks would pile up in the oldest generation, which is rarely collected.
-    private readonly Stack<Track> _spare = [];
+    private readonly Stack<PhaseHistory> _spare = [];
     private readonly EpochPicker _picker = new();
     private long _open;
 
-    public IReadOnlyDictionary<Satellite, Track> Tracks => _tracks;
+    public IReadOnlyDictionary<Satellite, PhaseHistory> Tracks => _tracks;
 
     /// <summary>If set, it is given each epoch's signals too.</summary>
     public PatternTest? Pattern { get; init; }
@@ -105,9 +105,9 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
     // Also those that lie ahead, since a stream may start over.
     private void DropEndedTracks()
     {
-        foreach ((Satellite satellite, Track track) in _tracks)
+        foreach ((Satellite satellite, PhaseHistory track) in _tracks)
         {
-            if (track.Latest >= _open || track.Latest < _open - Track.Window)
+            if (track.Latest >= _open || track.Latest < _open - PhaseHistory.Window)
             {
                 _tracks.Remove(satellite);
                 _spare.Push(track);
@@ -115,8 +115,9 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
         }
     }
 
-    private Track TrackOf(Satellite satellite) =>
-        CollectionsMarshal.GetValueRefOrAddDefault(_tracks, satellite, out _) ??= _spare.TryPop(out Track? spare) ? spare.Cleared() : new();
+    private PhaseHistory TrackOf(Satellite satellite) =>
+        CollectionsMarshal.GetValueRefOrAddDefault(_tracks, satellite, out _) ??=
+            _spare.TryPop(out PhaseHistory? spare) ? spare.Cleared() : new();
 
     private void NoteStep(Satellite satellite, Reading now, Orbit orbit, in Viewpoint viewpoint, MultipathMap? map)
     {

@@ -66,11 +66,11 @@ public class CovarianceTests
     [Theory]
     [InlineData(0.5f)]
     [InlineData(2)]
-    public void The_size_and_the_variance_of_patches_are_learned(float degrees)
+    public void The_size_and_the_variance_of_the_diffuse_field_are_learned(float degrees)
     {
         Pass[] passes = TestPasses.Of(TestPasses.L1, 60, 300, TestPasses.Field(new(degrees, degrees), sigmaMm: 5), noiseMm: 1);
 
-        PatchCovariance learned = PatchSizes.Learn(Variogram.Of(passes))!;
+        DiffuseCovariance learned = DiffuseScales.Learn(Variogram.Of(passes))!;
 
         double power = passes.SelectMany(pass => pass.Points()).Average(point => point.Read(learned.Power));
         (Scale scale, double mm2) = learned.Scales.MaxBy(one => one.Mm2);
@@ -79,7 +79,7 @@ public class CovarianceTests
     }
 
     [Fact]
-    public void What_shows_against_one_side_only_is_not_learned_as_patches()
+    public void What_shows_against_one_side_only_is_not_learned_as_a_diffuse_field()
     {
         // Side A has a multipath and side B none. The series is their mean, and the split their difference.
         Pass[] passes =
@@ -90,11 +90,11 @@ public class CovarianceTests
             }),
         ];
 
-        Assert.Null(PatchSizes.Learn(Variogram.Of(passes)));
+        Assert.Null(DiffuseScales.Learn(Variogram.Of(passes)));
     }
 
     [Fact]
-    public void The_fitted_noise_is_nowhere_below_what_the_patches_leave_of_the_variogram()
+    public void The_fitted_noise_is_nowhere_below_what_the_diffuse_field_leaves_of_the_variogram()
     {
         double[] seconds = [.. Enumerable.Range(0, Variogram.Lags).Select(lag => 30.0 * (1 << lag))];
         double[] noise = [.. seconds.Select(lag => 4 + (100 * (1 - Math.Exp(-lag / 900))))];
@@ -107,17 +107,17 @@ public class CovarianceTests
     }
 
     [Fact]
-    public void The_trend_takes_an_antenna_pattern_and_a_position_error_and_leaves_the_patches()
+    public void The_trend_takes_an_antenna_pattern_and_a_position_error_and_leaves_the_diffuse_field()
     {
-        Func<SkyPoint, Band, double> patches = TestPasses.Field(new(1, 1), sigmaMm: 3);
+        Func<SkyPoint, Band, double> diffuse = TestPasses.Field(new(1, 1), sigmaMm: 3);
         static double Broad(SkyPoint point) =>
             (8 * Math.Cos(point.ElevationDegrees / 15)) + (10 * point.Direction.X) - (20 * point.Direction.Z);
-        Pass[] passes = TestPasses.Of(TestPasses.L1, 60, 300, (point, band) => Broad(point) + patches(point, band), noiseMm: 0);
+        Pass[] passes = TestPasses.Of(TestPasses.L1, 60, 300, (point, band) => Broad(point) + diffuse(point, band), noiseMm: 0);
 
         Trend.Remove(passes, _ => true);
 
         double error = passes.SelectMany(pass => pass.Points().Zip(pass.Series[0].Left))
-            .Average(pair => Math.Pow(pair.Second - patches(pair.First, Band.L1), 2));
+            .Average(pair => Math.Pow(pair.Second - diffuse(pair.First, Band.L1), 2));
         Assert.InRange(Math.Sqrt(error), 0, 0.75);
     }
 }

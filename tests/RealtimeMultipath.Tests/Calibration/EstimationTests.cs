@@ -13,7 +13,7 @@ public class EstimationTests
 {
     private static readonly Scale Degree = new(1, 1);
 
-    private static readonly PatchCovariance Covariance = new(
+    private static readonly DiffuseCovariance Covariance = new(
         [(Degree, 9)], [.. Enumerable.Repeat(1f, SkyCells.Count)], [.. Bands.All.Select(band => Math.Pow(band.WavelengthOverL1(), 2))], 0);
 
     [Fact]
@@ -40,14 +40,14 @@ public class EstimationTests
 
     // The textbook form, C (C + R)⁻¹ y, with the Gaussian that the splines stand for.
     [Fact]
-    public void The_patches_are_those_of_least_squares_collocation()
+    public void The_diffuse_field_is_that_of_least_squares_collocation()
     {
         SkyPoint[] points = [.. Enumerable.Range(0, 120).Select(i => new SkyPoint(150 + (0.2f * i), 20 + (0.15f * i)))];
         Func<SkyPoint, Band, double> truth = TestPasses.Field(Degree, 3);
         Random random = new(3);
         Pass[] passes = [TestPasses.Along(points, 0, TestPasses.L1, point => truth(point, Band.L1) + (7 * (random.NextDouble() - 0.5)))];
 
-        StationModel model = new([], PatchFit.Run(passes.WithWhiteFilters(2), Covariance, [[Band.L1]], null), [TestPasses.L1]);
+        StationModel model = new([], DiffuseFit.Run(passes.WithWhiteFilters(2), Covariance, [[Band.L1]], null), [TestPasses.L1]);
 
         Matrix<double> signal = Matrix<double>.Build.Dense(points.Length, points.Length, (i, k) =>
             9 * Math.Exp(-0.75 * Math.Pow(double.RadiansToDegrees(Vector3.Distance(points[i].Direction, points[k].Direction)), 2)));
@@ -65,12 +65,12 @@ public class EstimationTests
     {
         Pass[] passes = TestPasses.Of(TestPasses.L1, 1, 200, TestPasses.Field(Degree, 3), noiseMm: 1).WithWhiteFilters(1);
 
-        Patches patches = PatchFit.Run(passes, Covariance with { SharesCarriers = true }, [[Band.L1], [Band.L2], [Band.B1I]], null);
+        DiffuseField diffuse = DiffuseFit.Run(passes, Covariance with { SharesCarriers = true }, [[Band.L1], [Band.L2], [Band.B1I]], null);
 
         const double Ratio = 1575.42 / 1561.098;
         double slope = Ratio * 0.95 * Math.Exp(-Math.Pow(15 * Math.Log(Ratio), 2));
-        StationModel shared = new([], patches, [TestPasses.L1]);
-        StationModel alone = new([], PatchFit.Run(passes, Covariance, [[Band.L1]], null), [TestPasses.L1]);
+        StationModel shared = new([], diffuse, [TestPasses.L1]);
+        StationModel alone = new([], DiffuseFit.Run(passes, Covariance, [[Band.L1]], null), [TestPasses.L1]);
         Assert.All(passes[0].Points(), point =>
         {
             float expected = alone.At(point)[(int)Band.L1];
@@ -84,7 +84,7 @@ public class EstimationTests
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public void Carriers_share_their_patches_only_where_held_out_passes_show_them_alike(bool areAlike)
+    public void Carriers_share_a_diffuse_field_only_where_held_out_passes_show_them_alike(bool areAlike)
     {
         Func<SkyPoint, Band, double> field = TestPasses.Field(Degree, 3);
         double Truth(SkyPoint point, Band band) => field(point, areAlike ? Band.L1 : band);
@@ -92,9 +92,9 @@ public class EstimationTests
         Pass[] training = TestPasses.Of(TestPasses.L1, 20, 200, Truth, noiseMm: 1).WithWhiteFilters(1);
         Pass[] heldOut = TestPasses.Of(beiDou, 20, 200, Truth, noiseMm: 1, seed: 5).WithWhiteFilters(3);
 
-        Patches patches = PatchFit.Run(training, Covariance, [[Band.L1], [Band.B1I]], null);
+        DiffuseField diffuse = DiffuseFit.Run(training, Covariance, [[Band.L1], [Band.B1I]], null);
 
-        Assert.Equal(areAlike, CarrierSharing.Helps(patches, heldOut));
+        Assert.Equal(areAlike, CarrierSharing.Helps(diffuse, heldOut));
     }
 
     [Fact]
@@ -102,7 +102,7 @@ public class EstimationTests
     {
         Pass[] passes = TestPasses.Of(TestPasses.L0, 1, 200, TestPasses.Field(Degree, 3), noiseMm: 1).WithWhiteFilters(1);
 
-        StationModel model = new([], PatchFit.Run(passes, Covariance, [[Band.L1, Band.L2]], null), [TestPasses.L0]);
+        StationModel model = new([], DiffuseFit.Run(passes, Covariance, [[Band.L1, Band.L2]], null), [TestPasses.L0]);
 
         // m1 : m2 = a λ1² : b λ2², and for L1 and L2 that is −1.
         PerBand<float>[] estimates = [.. passes[0].Points().Select(point => model.At(point))];
@@ -120,9 +120,9 @@ public class EstimationTests
         Pass[] passes = [TestPasses.Along(points, 0, TestPasses.L1, _ => count++ % 2 == 0 ? 70 : -90.3)];
         passes[0].Series[0].ToPhasor();
 
-        Patches patches = PatchFit.Run(passes.WithWhiteFilters(5), Covariance with { Scales = [(Degree, 900)] }, [[Band.L1]], null);
+        DiffuseField diffuse = DiffuseFit.Run(passes.WithWhiteFilters(5), Covariance with { Scales = [(Degree, 900)] }, [[Band.L1]], null);
 
-        Assert.Equal(85, new StationModel([], patches, [TestPasses.L1]).At(points[50])[(int)Band.L1], 2.0);
+        Assert.Equal(85, new StationModel([], diffuse, [TestPasses.L1]).At(points[50])[(int)Band.L1], 2.0);
     }
 
     [Fact]
@@ -147,6 +147,6 @@ public class EstimationTests
     }
 
     [Fact]
-    public void Patches_give_no_reflector() =>
+    public void A_diffuse_field_gives_no_reflector() =>
         Assert.Empty(ReflectorSet.Fit(TestPasses.Of(TestPasses.L0, 60, 400, TestPasses.Field(Degree, 3), noiseMm: 5), [], search: true));
 }

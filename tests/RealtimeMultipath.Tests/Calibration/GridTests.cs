@@ -14,13 +14,13 @@ public class GridTests
     [InlineData(1, 0.5, 0.5)]
     [InlineData(4, 2, 2)]
     [Trait("Speed", "Slow")]
-    public void The_grid_is_as_fine_as_the_patches_need(float patchDegrees, double azimuthStep, double elevationStep)
+    public void The_grid_is_as_fine_as_the_diffuse_field_needs(float scaleDegrees, double azimuthStep, double elevationStep)
     {
-        Scale scale = new(patchDegrees, patchDegrees);
+        Scale scale = new(scaleDegrees, scaleDegrees);
         Pass[] passes = TestPasses.Of(TestPasses.L1, 30, 300, TestPasses.Field(scale, 3), noiseMm: 1).WithWhiteFilters(1);
-        PatchCovariance covariance = new([(scale, 9)], [.. Enumerable.Repeat(1f, SkyCells.Count)], [.. Bands.All.Select(_ => 1.0)], 0);
+        DiffuseCovariance covariance = new([(scale, 9)], [.. Enumerable.Repeat(1f, SkyCells.Count)], [.. Bands.All.Select(_ => 1.0)], 0);
 
-        SkyGrid grid = MapGrid.Choose(new StationModel([], PatchFit.Run(passes, covariance, [[Band.L1]], null), [TestPasses.L1]), passes);
+        SkyGrid grid = MapGrid.Choose(new StationModel([], DiffuseFit.Run(passes, covariance, [[Band.L1]], null), [TestPasses.L1]), passes);
 
         Assert.InRange(grid.Azimuth.StepDegrees, 0.75 * azimuthStep, azimuthStep);
         Assert.InRange(grid.Elevation.StepDegrees, 0.5 * elevationStep, elevationStep);

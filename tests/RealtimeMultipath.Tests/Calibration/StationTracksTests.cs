@@ -16,18 +16,19 @@ public class StationTracksTests
         RecordingDecoder decoder = new(orbits, new(Today, true), Today, (time, signal) => signals.Add((time, signal)));
         decoder.Push(Simulate(Today, 720, 30).Joined());
         var epochs = signals.GroupBy(pair => pair.Time, pair => pair.Signal).ToList();
-        (Dictionary<Track, Satellite> owners, int mostAtOnce, int takeovers) = ([], 0, 0);
+        (Dictionary<PhaseHistory, Satellite> owners, int mostAtOnce, int takeovers) = ([], 0, 0);
 
         foreach (var epoch in epochs.Concat(epochs))
         {
             station.Add(epoch.Key, [.. epoch], Site, null);
             mostAtOnce = Math.Max(mostAtOnce, station.Tracks.Count);
-            foreach ((Satellite satellite, Track track) in station.Tracks)
+            foreach ((Satellite satellite, PhaseHistory track) in station.Tracks)
             {
                 if (owners.GetValueOrDefault(track, satellite) != satellite)
                 {
                     takeovers++;
-                    Assert.All(Enumerable.Range(0, Track.Window), age => Assert.True(float.IsNaN(track[track.Latest - age].GeometryFree)));
+                    Assert.All(
+                        Enumerable.Range(0, PhaseHistory.Window), age => Assert.True(float.IsNaN(track[track.Latest - age].GeometryFree)));
                 }
 
                 owners[track] = satellite;

@@ -49,9 +49,9 @@ public class ValidationTests
         Pass[] second = TestPasses.Of(L2, 30, 500, (_, _) => 0, noiseMm: 6);
         Folds folds = new([.. first.Zip(
             second, (a, b) => new Pass(a.Date, a.Satellite, a.Seconds, a.Azimuths, a.Elevations, [.. a.Series, .. b.Series]))]);
-        PatchCovariance covariance = new([(fine, 25)], [.. Enumerable.Repeat(1f, SkyCells.Count)], [.. Bands.All.Select(_ => 1.0)], 0);
+        DiffuseCovariance covariance = new([(fine, 25)], [.. Enumerable.Repeat(1f, SkyCells.Count)], [.. Bands.All.Select(_ => 1.0)], 0);
         StationModel model =
-            new([], PatchFit.Run(folds.Training.ToArray().WithWhiteFilters(1), covariance, [[Band.L1], [Band.L2]], null), folds.Signals);
+            new([], DiffuseFit.Run(folds.Training.ToArray().WithWhiteFilters(1), covariance, [[Band.L1], [Band.L2]], null), folds.Signals);
         folds.HeldOut.ToArray().WithWhiteFilters(5);
 
         BandVerdicts verdicts = new(new HeldOutTest(folds, model), days: 1, isOwner: true);

@@ -8,8 +8,8 @@ namespace RealtimeMultipath.Calibration.Collocation.Covariance;
 /// </summary>
 internal sealed class NoiseModel
 {
-    // The patches' size is known to about this fraction of the whole, so no less than that is left for the noise.
-    // A short baseline has no atmosphere, and what the patches miss there repeats as well as they do.
+    // The diffuse variance is known to about this fraction of the whole, so no less than that is left for the noise.
+    // A short baseline has no atmosphere, and what the diffuse field misses there repeats as well as the field does.
     private const double LeastFraction = 0.03;
     private const double LeastFractionOfCarrier = 0.01;
 
@@ -31,12 +31,12 @@ internal sealed class NoiseModel
     private readonly float[] _byStrength = new float[StrengthClasses];
     private readonly Dictionary<DateOnly, float> _byDay;
 
-    private NoiseModel(Variogram variogram, PatchCovariance? patches)
+    private NoiseModel(Variogram variogram, DiffuseCovariance? diffuse)
     {
         double[][] whole = variogram.MeanOf(increment => increment.Square), seconds = variogram.MeanOf(increment => increment.Seconds);
         _rings =
         [
-            .. PatchesIn(variogram, whole, patches)
+            .. DiffuseIn(variogram, whole, diffuse)
                 .Select((known, ring) => Fit(variogram.Signal, variogram.WhiteMm2[ring], whole[ring], known, seconds[ring])),
         ];
         _byDay = FactorsBy(variogram, whole, DayLag, (pass, _, _) => pass.Date).ToDictionary();
@@ -51,10 +51,10 @@ internal sealed class NoiseModel
     }
 
     /// <summary>Sets the filters of some passes.</summary>
-    /// <param name="patches">Null to count them as noise.</param>
-    public static void Apply(IEnumerable<Variogram> variograms, PatchCovariance? patches, IEnumerable<Pass> passes)
+    /// <param name="diffuse">Null to count the diffuse field as noise.</param>
+    public static void Apply(IEnumerable<Variogram> variograms, DiffuseCovariance? diffuse, IEnumerable<Pass> passes)
     {
-        Dictionary<Signal, NoiseModel> models = variograms.ToDictionary(one => one.Signal, one => new NoiseModel(one, patches));
+        Dictionary<Signal, NoiseModel> models = variograms.ToDictionary(one => one.Signal, one => new NoiseModel(one, diffuse));
         foreach (Pass pass in passes)
         {
             Array.ForEach(pass.Series, series => models[series.Signal].SetFilter(pass, series));
@@ -63,35 +63,35 @@ internal sealed class NoiseModel
 
     /// <summary>The least noise whose variogram is nowhere below the measured one: too much costs little, and too little harms.</summary>
     internal static (float WhiteMm2, float ProcessMm2, float Seconds) Fit(
-        Signal signal, double whiteMm2, double[] whole, double[] patches, double[] seconds)
+        Signal signal, double whiteMm2, double[] whole, double[] diffuse, double[] seconds)
     {
         double least = signal.Kind == SignalKind.Carrier ? LeastFractionOfCarrier : LeastFraction;
         double sill = signal.HoldsIonosphere ? IonosphereSillOverLongest : SillOverLongest;
-        double[] noise = [.. whole.Zip(patches, (all, known) => Math.Max(all - known, least * all))];
+        double[] noise = [.. whole.Zip(diffuse, (all, known) => Math.Max(all - known, least * all))];
         double white = Math.Max(LeastMm2, whiteMm2);
         double rate = noise.Zip(seconds, (mm2, lag) => (mm2 - white) / Math.Max(1, lag)).Max();
         double process = Math.Max(LeastMm2, sill * (noise.Max() - white));
         return ((float)white, (float)process, (float)(process / Math.Max(rate, LeastMm2 / Day.Seconds)));
     }
 
-    // The fraction of the station's own increments that the patches explain is pooled over the rings. Ring by ring, every misfit of
-    // the patches' model would count as noise.
-    private static double[][] PatchesIn(Variogram variogram, double[][] whole, PatchCovariance? patches)
+    // The fraction of the station's own increments that the diffuse field explains is pooled over the rings. Ring by ring, every misfit
+    // of its model would count as noise.
+    private static double[][] DiffuseIn(Variogram variogram, double[][] whole, DiffuseCovariance? diffuse)
     {
-        if (patches is null)
+        if (diffuse is null)
         {
             return Array.ConvertAll(whole, _ => new double[Variogram.Lags]);
         }
 
         double[][] own = [.. variogram.MeanOf(increment => increment.Product).Zip(variogram.WhiteMm2, (products, white) =>
-            Array.ConvertAll(products, product => Math.Max(0, product - (patches.WhiteFraction * white))))];
+            Array.ConvertAll(products, product => Math.Max(0, product - (diffuse.WhiteFraction * white))))];
         if (variogram.Signal.Kind == SignalKind.Carrier)
         {
-            return Array.ConvertAll(own, ring => Array.ConvertAll(ring, mm2 => patches.OwnFraction * mm2));
+            return Array.ConvertAll(own, ring => Array.ConvertAll(ring, mm2 => diffuse.OwnFraction * mm2));
         }
 
         (double[] explained, double[] all) = (new double[Variogram.Lags], new double[Variogram.Lags]);
-        Func<Increment, double> modelled = patches.VariogramOf(variogram.Signal);
+        Func<Increment, double> modelled = diffuse.VariogramOf(variogram.Signal);
         foreach (Increment increment in variogram.Increments)
         {
             double weight = 1 / (LeastMm2 + whole[increment.Ring][increment.Lag]);

@@ -14,7 +14,7 @@ internal readonly record struct Increment(
 /// <summary>How one signal changes along its passes, by elevation and lag. Every size in the model is learned from this.</summary>
 internal sealed class Variogram
 {
-    /// <summary>Up to an hour at 30 s, which is longer than any patch takes to cross.</summary>
+    /// <summary>Up to an hour at 30 s, which is longer than the broadest scale takes to cross.</summary>
     public const int Lags = 8;
 
     // Enough for each ring's variance to a tenth, and a bound on the time for many days.

@@ -7,7 +7,7 @@ namespace RealtimeMultipath.Calibration.Collocation.Differencing;
 /// <summary>A station's solved day satellite by satellite, less what is known of its multipath so far.</summary>
 internal sealed class CleanedStation
 {
-    private readonly Track?[] _tracks = new Track?[Satellite.IndexCount];
+    private readonly SatelliteSamples?[] _satellites = new SatelliteSamples?[Satellite.IndexCount];
 
     // The solved clock has taken in the weighted mean of each epoch's multipath.
     private readonly PerBand<float>[]?[] _clocks = new PerBand<float>[GnssSystems.Count][];
@@ -31,7 +31,8 @@ internal sealed class CleanedStation
             for (int i = 0; i < epoch.Count; i++)
             {
                 ref readonly Sample sample = ref station.Samples[epoch.Offset + i];
-                (_tracks[sample.Satellite.Index] ??= new Track(sample.Satellite)).Add(epoch.Offset + i, sample, clock, predicted[i]);
+                SatelliteSamples ofSatellite = _satellites[sample.Satellite.Index] ??= new SatelliteSamples(sample.Satellite);
+                ofSatellite.Add(epoch.Offset + i, sample, clock, predicted[i]);
             }
         }
     }
@@ -40,9 +41,9 @@ internal sealed class CleanedStation
 
     public StationModel? Model { get; }
 
-    public IEnumerable<Track> Tracks => _tracks.OfType<Track>();
+    public IEnumerable<SatelliteSamples> Satellites => _satellites.OfType<SatelliteSamples>();
 
-    public Track? this[Satellite satellite] => _tracks[satellite.Index];
+    public SatelliteSamples? this[Satellite satellite] => _satellites[satellite.Index];
 
     /// <summary>A sample with all of the station's multipath in it, also what the clock took.</summary>
     public float Whole(in Sample sample, Band band) =>
@@ -50,7 +51,7 @@ internal sealed class CleanedStation
 
     private static float WeightOf(float elevationDegrees) => (1 - float.CosPi(elevationDegrees / 90)) / 2;
 
-    public sealed class Track(Satellite satellite)
+    public sealed class SatelliteSamples(Satellite satellite)
     {
         private readonly short[] _datums = new short[Day.Epochs];
         private readonly float[]?[] _cleaned = new float[Bands.Count][];

@@ -34,7 +34,7 @@ internal sealed class PassBuilder
             builder.AddCarriers(near);
         }
 
-        foreach (IGrouping<GnssSystem, CleanedStation.Track> system in own.Tracks.GroupBy(track => track.Satellite.System))
+        foreach (IGrouping<GnssSystem, CleanedStation.SatelliteSamples> system in own.Satellites.GroupBy(track => track.Satellite.System))
         {
             builder.AddCombinations([.. system], near, [.. neighbours.Except(near)]);
         }
@@ -87,7 +87,7 @@ internal sealed class PassBuilder
     }
 
     /// <param name="tracks">Of one system.</param>
-    private void AddCombinations(CleanedStation.Track[] tracks, CleanedStation[] near, CleanedStation[] far)
+    private void AddCombinations(CleanedStation.SatelliteSamples[] tracks, CleanedStation[] near, CleanedStation[] far)
     {
         GnssSystem system = tracks[0].Satellite.System;
         int InCommon(CleanedStation other, CarrierPair pair) =>
@@ -145,7 +145,7 @@ internal sealed class PassBuilder
             (double squares, int count) = (0, 0);
             for (int k = 0; k < tracks.Length; k++)
             {
-                CleanedStation.Track? theirs = other[tracks[k][0].Satellite];
+                CleanedStation.SatelliteSamples? theirs = other[tracks[k][0].Satellite];
                 for (int i = 0; i < tracks[k].Length; i++)
                 {
                     float difference = differences[k][i] = own[k][i] - (theirs?.Cleaned(tracks[k][i], first, second) ?? float.NaN);

@@ -17,9 +17,9 @@ internal static class CommonPart
     private const double MaxFraction = 0.95;
 
     /// <summary>By scale, the correlation of the estimates on the best observed pair of a short baseline.</summary>
-    /// <param name="patches">With each band estimated by itself.</param>
+    /// <param name="diffuse">With each band estimated by itself.</param>
     /// <returns>Null if it is too low to matter.</returns>
-    public static double[]? FractionsIn(Patches patches, IEnumerable<Pass> passes)
+    public static double[]? FractionsIn(DiffuseField diffuse, IEnumerable<Pass> passes)
     {
         Dictionary<CarrierPair, int> counts = [];
         foreach (Pass pass in passes)
@@ -39,13 +39,13 @@ internal static class CommonPart
         }
 
         CarrierPair best = counts.MaxBy(entry => entry.Value).Key;
-        double[] fractions = Array.ConvertAll(patches.Sines, layers =>
+        double[] fractions = Array.ConvertAll(diffuse.Sines, layers =>
         {
             float[] upper = layers.Find(layer => layer.Band == (int)best.First).Mm;
             float[] lower = layers.Find(layer => layer.Band == (int)best.Second).Mm;
             double norms = TensorPrimitives.Norm(upper) * TensorPrimitives.Norm(lower);
             return norms > 0 ? Math.Clamp(TensorPrimitives.Dot(upper, lower) / norms, 0, MaxFraction) : 0;
         });
-        return fractions.Zip(patches.Covariance.Scales, (one, scale) => (one - MinFraction) * scale.Mm2).Sum() >= 0 ? fractions : null;
+        return fractions.Zip(diffuse.Covariance.Scales, (one, scale) => (one - MinFraction) * scale.Mm2).Sum() >= 0 ? fractions : null;
     }
 }

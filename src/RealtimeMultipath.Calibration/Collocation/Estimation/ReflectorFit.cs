@@ -107,7 +107,7 @@ internal sealed class ReflectorFit
                 : matrix[i, i].Real + (_clutter / (1e-9 + (variance * Square(i)))))
             .LU().Solve(MathNet.Numerics.LinearAlgebra.Vector<Complex>.Build.Dense(right)).AsArray();
 
-        // Bands this near in frequency see one echo alike. Where one shows much more, it has taken in a patch along its own tracks.
+        // Bands this near in frequency see one echo alike. Where one shows much more, it has taken in diffuse multipath on its own tracks.
         foreach (IGrouping<bool, int> half in _bands.GroupBy(band => CarrierPair.IsUpper((Band)band)))
         {
             double most = MaxOverMedian * half.Select(band => _amplitudes[band].Magnitude).Median();

@@ -43,7 +43,7 @@ internal sealed class ReflectorSearch
     private const float WindowRadians = 7 * MathF.PI / 180;
     private const float ReachRadians = 2.7f * WindowRadians;
 
-    // On L1. The spectrum then reaches to 9 m; what is further off is left to the patches.
+    // On L1. The spectrum then reaches to 9 m; what is further off is left to the diffuse field.
     private const float CellRadians = 2 * ReachRadians / Spectrum.Side;
     private const int Half = Spectrum.Side / 2;
 

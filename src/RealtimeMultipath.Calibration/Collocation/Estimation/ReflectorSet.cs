@@ -10,7 +10,7 @@ internal sealed class ReflectorSet
     // A day of four systems determines a reflector far better than a real one keeps to its model, so more would add only time.
     private const int MaxPoints = 110_000;
 
-    // These bound the time. What they leave goes to the patches.
+    // These bound the time. What they leave goes to the diffuse field.
     private const int MaxReflectors = 40;
     private const int MaxSearches = 4;
     private const int MaxFailures = 3;
@@ -18,10 +18,10 @@ internal sealed class ReflectorSet
     // Chance explains about 1 for each unknown, and the best of a search's hundred thousand tries counts as their logarithm more.
     private const int SearchFreedom = 12;
 
-    // Patches that happen to look like a wave reach 3 times what chance does.
+    // Diffuse multipath that happens to look like a wave reaches 3 times what chance does.
     private const double MinEvidence = 4;
 
-    // An echo that is three times as strong on one half of the bands is rather a patch on those. Half as much is worth a second try.
+    // An echo that is three times as strong on one half of the bands is rather diffuse on those. Half as much is worth a second try.
     private const double MaxImbalance = 3;
     private const double DoubtfulImbalance = 2;
 

@@ -5,7 +5,7 @@ using RealtimeMultipath.Calibration.Signals;
 namespace RealtimeMultipath.Calibration.Collocation.Estimation;
 
 /// <summary>How much of each part of an estimate is used. Validation sets these; 1 is all.</summary>
-/// <param name="OfScales">One for each scale of patches.</param>
+/// <param name="OfScales">One for each diffuse scale.</param>
 /// <param name="ReflectorSplit">How far the reflectors may depart from the split between the carriers that adds least.</param>
 internal sealed record Shrinkage(float OfReflectors, float[] OfScales, float ReflectorSplit, float[] OfBands)
 {
@@ -32,15 +32,15 @@ internal sealed record StationModel
     private readonly Band[][] _farGroups;
     private readonly PerBand<float> _unseen;
 
-    /// <param name="patches">Null if it has none.</param>
+    /// <param name="diffuse">Null if it has none.</param>
     /// <param name="signals">Those that it was estimated from.</param>
-    public StationModel(IReadOnlyList<Reflector> reflectors, Patches? patches, IReadOnlyList<Signal> signals)
+    public StationModel(IReadOnlyList<Reflector> reflectors, DiffuseField? diffuse, IReadOnlyList<Signal> signals)
     {
         bool[][] reaches = [.. reflectors.Select(reflector => reflector.Reach(1))];
         _reflectors = [.. Enumerable.Range(0, SkyCells.Count).Select(cell => reflectors.Where((_, i) => reaches[i][cell]).ToArray())];
         _farGroups = Array.FindAll(
             Signal.LinkedBands(signals), group => !signals.Any(signal => signal.Kind == SignalKind.Carrier && group.Contains(signal.Band)));
-        Patches = patches;
+        Diffuse = diffuse;
         Shrinkage = new Shrinkage(1, [.. Enumerable.Repeat(1f, Scales)], 1, [.. Bands.All.Select(_ => 1f)]);
 
         // The ionosphere-free phase shows about three fifths of an upper carrier's variance, and two fifths of a lower one's.
@@ -50,18 +50,18 @@ internal sealed record StationModel
         }
     }
 
-    public Patches? Patches { get; }
+    public DiffuseField? Diffuse { get; }
 
     public Shrinkage Shrinkage { get; init; }
 
-    public int Scales => Patches?.Covariance.Scales.Length ?? 0;
+    public int Scales => Diffuse?.Covariance.Scales.Length ?? 0;
 
     /// <param name="asSines">Gives what is estimated in the place of large angles, which is smooth.</param>
     public PerBand<float> At(in SkyPoint point, bool asSines = false)
     {
         PerBand<float> sum = Resplit(ReflectorsAt(point), Shrinkage.ReflectorSplit);
         PerBand<float> sines = default, cosines = default, asymmetric = default;
-        Patches?.AddTo(ref sines, ref cosines, ref asymmetric, point, Shrinkage);
+        Diffuse?.AddTo(ref sines, ref cosines, ref asymmetric, point, Shrinkage);
         if (_farGroups.Length > 0)
         {
             TensorPrimitives.MultiplyAdd<float>(sum, Shrinkage.OfReflectors * Shrinkage.ReflectorAsymmetry, asymmetric, asymmetric);
@@ -82,7 +82,7 @@ internal sealed record StationModel
     /// <summary>Of the error that remains, in mm².</summary>
     public PerBand<float> VarianceAt(in SkyPoint point)
     {
-        PerBand<float> sum = Patches?.VarianceAt(point, _unseen) ?? default;
+        PerBand<float> sum = Diffuse?.VarianceAt(point, _unseen) ?? default;
         foreach (Reflector reflector in _reflectors[point.Cell])
         {
             float error = EnvelopeError * point.Read(reflector.Envelope);

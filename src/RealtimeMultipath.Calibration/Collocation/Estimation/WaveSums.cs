@@ -48,7 +48,8 @@ internal sealed class WaveSums
     ];
 
     /// <summary>
-    /// What a longer and a shorter wave explain in a reflector's sky, over what noise would. Patches repeat from pass to pass, so
+    /// What a longer and a shorter wave explain in a reflector's sky, over what noise would.
+    /// Diffuse multipath repeats from pass to pass, so
     /// they look like more than the noise along one pass says. Neither wave is the reflector's on another band, nor its harmonic.
     /// </summary>
     public static double ClutterAround(ReflectorPass[] passes, (int First, int Second)[] pairs, Reflector reflector)

@@ -10,7 +10,7 @@ namespace RealtimeMultipath.Calibration.Collocation.Grid;
 /// </summary>
 internal sealed class PositionShift
 {
-    /// <summary>Enough that the fine patches average out to a tenth of the limits.</summary>
+    /// <summary>Enough that the finest detail averages out to a tenth of the limits.</summary>
     public const int Probes = 100_000;
 
     // A rover sees another sky and weighs it otherwise, so there is a margin to the promised 1 mm and 2 mm.

@@ -38,7 +38,7 @@ internal readonly struct SkyPoint
         _north);
 }
 
-/// <summary>Coarse square cells over a sky plot, for what varies slowly: a reflector's strength, the patches' power, a trend.</summary>
+/// <summary>Coarse square cells over a sky plot, for what varies slowly: a reflector's strength, the diffuse power, a trend.</summary>
 internal static class SkyCells
 {
     /// <summary>Half the period of the shallowest roof that matters, and well under the lobe of any reflector.</summary>

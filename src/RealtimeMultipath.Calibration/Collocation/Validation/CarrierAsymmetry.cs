@@ -18,7 +18,7 @@ internal static class CarrierAsymmetry
     // An antenna that lets in twice the echo on one half of the bands has about this asymmetry, in all of its multipath.
     private const double AntennaSigma = 0.4;
 
-    // Edges make broad patches and their fringes look like reflectors. Fine patches come from far away, and have only the antenna's.
+    // Edges make a broad field and their fringes look like reflectors. Fine scales come from far away, and have only the antenna's.
     private const float BroadDegrees = 1;
     private static readonly double[] KindSigmas = [0.5, 0.1, 1.5];
 
@@ -28,10 +28,10 @@ internal static class CarrierAsymmetry
 
     /// <summary>
     /// Where one half of the bands has most of the multipath, an asymmetry added afterwards leaves errors on the other that are as large as
-    /// its own multipath. The patches are then estimated again, with asymmetric variances.
+    /// its own multipath. The diffuse field is then estimated again, with asymmetric variances.
     /// </summary>
     /// <returns>Null if that is not so.</returns>
-    public static PatchCovariance? Into(PatchCovariance covariance, Shrinkage shrinkage)
+    public static DiffuseCovariance? Into(DiffuseCovariance covariance, Shrinkage shrinkage)
     {
         double[] weights = [.. covariance.Scales.Zip(shrinkage.OfScales, (scale, factor) => scale.Mm2 * factor)];
         double asymmetry = weights.Zip(shrinkage.ScaleAsymmetries, (weight, one) => weight * one).Sum() / weights.Sum();

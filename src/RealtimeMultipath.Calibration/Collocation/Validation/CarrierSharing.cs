@@ -6,7 +6,7 @@ using RealtimeMultipath.Calibration.Signals;
 namespace RealtimeMultipath.Calibration.Collocation.Validation;
 
 /// <summary>
-/// Tests whether carriers of nearly one frequency have like patches. They do where echoes are barely later than the signal, as behind
+/// Tests whether carriers of nearly one frequency have like fields. They do where echoes are barely later than the signal, as behind
 /// branches, and each band can then learn from the other systems' tracks. Among echoes that are metres late, that would harm.
 /// </summary>
 internal static class CarrierSharing
@@ -15,22 +15,22 @@ internal static class CarrierSharing
     private const double MinScaleFactor = 0.5;
     private const double Sigmas = 2;
 
-    /// <param name="patches">With each band estimated by itself.</param>
-    /// <param name="heldOut">Passes that they have not seen, with filters that count the patches as noise.</param>
-    public static bool Helps(Patches patches, IEnumerable<Pass> heldOut)
+    /// <param name="diffuse">With each band estimated by itself.</param>
+    /// <param name="heldOut">Passes that it has not seen, with filters that count the diffuse field as noise.</param>
+    public static bool Helps(DiffuseField diffuse, IEnumerable<Pass> heldOut)
     {
         HeldOutSums sums = new();
-        Band[] estimated = [.. patches.Sines[0].Select(layer => (Band)layer.Band)];
+        Band[] estimated = [.. diffuse.Sines[0].Select(layer => (Band)layer.Band)];
         foreach (Pass pass in heldOut)
         {
             Series[] carriers = Array.FindAll(pass.Series, series => series.Signal.Kind == SignalKind.Carrier);
-            float[][][] byScale = carriers.Length > 0 ? Along(pass, patches, estimated) : [];
+            float[][][] byScale = carriers.Length > 0 ? Along(pass, diffuse, estimated) : [];
             foreach (Series series in carriers)
             {
                 Band band = series.Signal.Band;
                 foreach (Band other in estimated.Where(other => other != band && CarrierPair.IsUpper(other) == CarrierPair.IsUpper(band)))
                 {
-                    sums.Add(pass.Satellite, series, [.. series.Left], [Predict(series, other, byScale, patches.Covariance)]);
+                    sums.Add(pass.Satellite, series, [.. series.Left], [Predict(series, other, byScale, diffuse.Covariance)]);
                 }
             }
         }
@@ -40,9 +40,9 @@ internal static class CarrierSharing
     }
 
     /// <returns>The estimates by scale, band and place in the pass.</returns>
-    private static float[][][] Along(Pass pass, Patches patches, Band[] bands)
+    private static float[][][] Along(Pass pass, DiffuseField diffuse, Band[] bands)
     {
-        float[][][] byScale = Array.ConvertAll(patches.Sines, _ => new float[Bands.Count][]);
+        float[][][] byScale = Array.ConvertAll(diffuse.Sines, _ => new float[Bands.Count][]);
         foreach (float[][] byBand in byScale)
         {
             foreach (Band band in bands)
@@ -53,16 +53,16 @@ internal static class CarrierSharing
 
         for (int place = 0; place < pass.Length; place++)
         {
-            patches.ReadScales(new SkyPoint(pass.Azimuths[place], pass.Elevations[place]), byScale, place);
+            diffuse.ReadScales(new SkyPoint(pass.Azimuths[place], pass.Elevations[place]), byScale, place);
         }
 
         return byScale;
     }
 
-    /// <summary>What another band's patches would say of a series, if the carriers were alike.</summary>
-    private static float[] Predict(Series series, Band other, float[][][] byScale, PatchCovariance covariance)
+    /// <summary>What another band's diffuse field would say of a series, if the carriers were alike.</summary>
+    private static float[] Predict(Series series, Band other, float[][][] byScale, DiffuseCovariance covariance)
     {
-        PatchCovariance shared = covariance with { SharesCarriers = true };
+        DiffuseCovariance shared = covariance with { SharesCarriers = true };
         float[] predicted = new float[series.Length];
         for (int scale = 0; scale < byScale.Length; scale++)
         {

@@ -14,7 +14,7 @@ internal sealed record BandTest(Band Band, ScaleFactor Evidence, ScaleFactor Own
 /// </summary>
 internal sealed class HeldOutTest
 {
-    // The parts: the reflectors as split in the way that adds least, their departure from that, and each scale of patches.
+    // The parts: the reflectors as split in the way that adds least, their departure from that, and each diffuse scale.
     private const int Reflectors = 0;
     private const int Departure = 1;
     private const int FirstScale = 2;
@@ -35,7 +35,7 @@ internal sealed class HeldOutTest
     // is better than between them, and the scales add up to the data however they share them.
     private readonly bool _isOffTrack;
 
-    /// <param name="folds">With the reflectors taken out of the held-out passes, and filters that count the patches as noise.</param>
+    /// <param name="folds">With the reflectors taken out of the held-out passes, and filters that count the diffuse field as noise.</param>
     public HeldOutTest(Folds folds, StationModel model)
     {
         HeldOutSums sums = new();
@@ -50,7 +50,7 @@ internal sealed class HeldOutTest
         Shrinkage shrinkage = TestParts(sums, model);
         float[] factors = [shrinkage.OfReflectors, shrinkage.OfReflectors * shrinkage.ReflectorSplit, .. shrinkage.OfScales];
         float[] asymmetries =
-            CarrierAsymmetry.Of(sums, [null, null, .. model.Patches?.Covariance.Scales.Select(scale => scale.Scale) ?? []], factors);
+            CarrierAsymmetry.Of(sums, [null, null, .. model.Diffuse?.Covariance.Scales.Select(scale => scale.Scale) ?? []], factors);
         Shrinkage = shrinkage with { ReflectorAsymmetry = asymmetries[Reflectors], ScaleAsymmetries = asymmetries[FirstScale..] };
 
         // The mean ionosphere repeats too, so only signals without it can prove a map.
@@ -127,7 +127,7 @@ internal sealed class HeldOutTest
                 (parts[Reflectors][(int)band][i], parts[Departure][(int)band][i]) = (least[(int)band], whole[(int)band] - least[(int)band]);
             }
 
-            model.Patches?.ReadScales(point, parts.AsSpan(FirstScale), i);
+            model.Diffuse?.ReadScales(point, parts.AsSpan(FirstScale), i);
         }
 
         foreach (Series series in pass.Series)

@@ -8,10 +8,10 @@ using RealtimeMultipath.Calibration.Signals;
 namespace RealtimeMultipath.Calibration.Collocation.Estimation;
 
 /// <summary>
-/// The best linear estimate of the patches on one group of bands. With G the splines times the root of the bands' covariance, and R
+/// The best linear estimate of the diffuse field on one group of bands. With G the splines times the root of the bands' covariance, and R
 /// the noise, it solves (I + Gᵀ R⁻¹ G) c = Gᵀ R⁻¹ y by conjugate gradients, so that no matrix is ever held.
 /// </summary>
-internal sealed class PatchFit
+internal sealed class DiffuseFit
 {
     // Of what all steps so far have explained. The rest changes a map's gain by under a tenth of a point.
     private const double Tolerance = 1e-3;
@@ -20,7 +20,7 @@ internal sealed class PatchFit
     // Conjugate gradients work on this many vectors of coefficients.
     private const int Vectors = 4;
 
-    private readonly PatchCovariance _covariance;
+    private readonly DiffuseCovariance _covariance;
 
     // Each band has a block of coefficients.
     private readonly Band[] _bands;
@@ -33,7 +33,7 @@ internal sealed class PatchFit
     private readonly float[][] _weighted;
     private readonly float[] _series;
 
-    private PatchFit(IEnumerable<Pass> passes, PatchCovariance covariance, Band[] bands, Predicate<Series> counts)
+    private DiffuseFit(IEnumerable<Pass> passes, DiffuseCovariance covariance, Band[] bands, Predicate<Series> counts)
     {
         (_covariance, _bands) = (covariance, bands);
         _passes =
@@ -59,35 +59,35 @@ internal sealed class PatchFit
     /// <param name="passes">With their filters set for the noise alone.</param>
     /// <param name="linked">See <see cref="Signal.LinkedBands"/>.</param>
     /// <param name="start">An estimate with the same covariance. It is emptied, since a fine one is too large to be held twice.</param>
-    public static Patches Run(IReadOnlyList<Pass> passes, PatchCovariance covariance, Band[][] linked, Patches? start)
+    public static DiffuseField Run(IReadOnlyList<Pass> passes, DiffuseCovariance covariance, Band[][] linked, DiffuseField? start)
     {
-        Patches patches = new(covariance);
+        DiffuseField diffuse = new(covariance);
         long bytesPerBand = sizeof(float) * covariance.Scales.Sum(scale => (long)Lattice.Of(scale.Scale).Nodes);
         foreach (Band[] bands in GroupsOf(linked, covariance))
         {
             Band[][] parts = covariance.SharesCarriers ? Array.FindAll(linked, part => bands.Contains(part[0])) : [bands];
-            AddGroup(patches, passes, parts, start);
+            AddGroup(diffuse, passes, parts, start);
             LargeArrays.Release(Vectors * bands.Length * bytesPerBand);
         }
 
-        return patches;
+        return diffuse;
     }
 
     /// <param name="parts">The group's bands, apart where only the sharing of carriers joins them.</param>
-    private static void AddGroup(Patches patches, IReadOnlyList<Pass> passes, Band[][] parts, Patches? start)
+    private static void AddGroup(DiffuseField diffuse, IReadOnlyList<Pass> passes, Band[][] parts, DiffuseField? start)
     {
-        PatchCovariance covariance = patches.Covariance;
+        DiffuseCovariance covariance = diffuse.Covariance;
         Band[] bands = [.. parts.SelectMany(part => part)];
         float[][] vectors = [.. Enumerable.Repeat<float[]>([], Vectors)];
-        PatchFit fit = new(passes, covariance, bands, _ => true);
+        DiffuseFit fit = new(passes, covariance, bands, _ => true);
         float[] diagonal = fit.Diagonal();
         float[] solution = fit.Solve(series => series.Left, diagonal, start?.Sines, vectors);
 
         // The stated error does not count on what a band learns from its neighbours in frequency.
         foreach (Band[] part in parts)
         {
-            float[] ofPart = parts.Length == 1 ? diagonal : new PatchFit(passes, covariance, part, _ => true).Diagonal();
-            fit.Store(solution, part, ofPart, patches.Sines);
+            float[] ofPart = parts.Length == 1 ? diagonal : new DiffuseFit(passes, covariance, part, _ => true).Diagonal();
+            fit.Store(solution, part, ofPart, diffuse.Sines);
         }
 
         foreach (Band[] part in covariance.SharesCarriers ? [bands] : bands.Chunk(1))
@@ -96,13 +96,13 @@ internal sealed class PatchFit
             if (fit._passes.Length > 0)
             {
                 float[] ofPart = part.Length == bands.Length ? diagonal : fit.Diagonal();
-                fit.Store(fit.Solve(series => series.Cosines!, ofPart, start?.Cosines, vectors), part, null, patches.Cosines);
+                fit.Store(fit.Solve(series => series.Cosines!, ofPart, start?.Cosines, vectors), part, null, diffuse.Cosines);
             }
         }
     }
 
-    /// <summary>Bands that covary are estimated together. The upper and the lower ones are too far apart to share their patches.</summary>
-    private static Band[][] GroupsOf(Band[][] linked, PatchCovariance covariance)
+    /// <summary>Bands that covary are estimated together. Upper and lower ones are too far apart to share a diffuse field.</summary>
+    private static Band[][] GroupsOf(Band[][] linked, DiffuseCovariance covariance)
     {
         Band[] all = [.. linked.SelectMany(group => group)];
         if (covariance.CommonFractions is not null)
@@ -128,7 +128,7 @@ internal sealed class PatchFit
         return new BandMixing(covariance, _starts[scale], _lattices[scale].Nodes);
     }
 
-    private void TakeStart(List<Patches.Layer>[] start, float[] millimetres)
+    private void TakeStart(List<DiffuseField.Layer>[] start, float[] millimetres)
     {
         for (int scale = 0; scale < _lattices.Length; scale++)
         {
@@ -143,7 +143,7 @@ internal sealed class PatchFit
 
     /// <param name="vectors">Room to work in, kept from one call to the next.</param>
     /// <returns>The coefficients in millimetres.</returns>
-    private float[] Solve(Func<Series, float[]> data, float[] diagonal, List<Patches.Layer>[]? start, float[][] vectors)
+    private float[] Solve(Func<Series, float[]> data, float[] diagonal, List<DiffuseField.Layer>[]? start, float[][] vectors)
     {
         for (int i = 0; i < vectors.Length; i++)
         {
@@ -204,7 +204,7 @@ internal sealed class PatchFit
     }
 
     /// <param name="diagonal">Null if the errors are not wanted.</param>
-    private void Store(float[] solution, Band[] bands, float[]? diagonal, List<Patches.Layer>[] layers)
+    private void Store(float[] solution, Band[] bands, float[]? diagonal, List<DiffuseField.Layer>[] layers)
     {
         for (int scale = 0; scale < _lattices.Length; scale++)
         {
@@ -213,7 +213,7 @@ internal sealed class PatchFit
             foreach (Band band in bands)
             {
                 float[] nodes = NodesOf(solution, Array.IndexOf(_bands, band), scale).ToArray();
-                layers[scale].Add(new Patches.Layer((int)band, nodes, unknown, _covariance.Mm2Of(scale, band)));
+                layers[scale].Add(new DiffuseField.Layer((int)band, nodes, unknown, _covariance.Mm2Of(scale, band)));
             }
         }
     }
@@ -325,7 +325,7 @@ internal sealed class PatchFit
         }
     }
 
-    /// <summary>Roughly each node's weight: one from the model, and what the data say of a wave as long as its patch.</summary>
+    /// <summary>Roughly each node's weight: one from the model, and what the data say of a wave as long as its scale.</summary>
     private float[] Diagonal()
     {
         float[] diagonal = new float[Nodes];
@@ -341,7 +341,7 @@ internal sealed class PatchFit
                 {
                     int seconds = Math.Min(pass.Seconds[series.At[1]] - pass.Seconds[series.At[0]], Day.IntervalSeconds);
                     float cosine =
-                        MathF.Cos(Math.Min(2, (float)PatchSizes.DegreesPerSecond * seconds / _covariance.Scales[scale].Scale.UpDegrees));
+                        MathF.Cos(Math.Min(2, (float)DiffuseScales.DegreesPerSecond * seconds / _covariance.Scales[scale].Scale.UpDegrees));
                     float variance = (float)(_covariance.FactorOf(series.Signal) * _covariance.Scales[scale].Mm2) / Lattice.Sigma;
                     for (int i = 0; i < series.Length; i++)
                     {

@@ -10,7 +10,7 @@ internal record struct Step(
 }
 
 /// <summary>One satellite's latest steps at one station. Steps know no ambiguities, and a slip spoils only one.</summary>
-internal sealed class Track
+internal sealed class PhaseHistory
 {
     /// <summary>Epochs that a verdict looks back: 40 minutes, or two waves of a roof 0.8 m down.</summary>
     public const int Window = 80;
@@ -30,7 +30,7 @@ internal sealed class Track
     public Step this[long epoch] => epoch <= Latest && epoch > Latest - Length ? _steps[epoch % Length] : Step.Missing;
 
     /// <summary>For use with another satellite. The next <see cref="Add"/> overwrites every step.</summary>
-    public Track Cleared()
+    public PhaseHistory Cleared()
     {
         Latest = 0;
         return this;

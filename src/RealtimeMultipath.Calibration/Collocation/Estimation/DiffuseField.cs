@@ -4,14 +4,14 @@ using RealtimeMultipath.Calibration.Collocation.Passes;
 
 namespace RealtimeMultipath.Calibration.Collocation.Estimation;
 
-/// <summary>A station's estimated patches: the coefficients of each scale's splines, on each band.</summary>
-internal sealed class Patches(PatchCovariance covariance)
+/// <summary>The multipath that no reflector explains, as the coefficients of each scale's splines on each band.</summary>
+internal sealed class DiffuseField(DiffuseCovariance covariance)
 {
     private readonly Lattice[] _lattices = Array.ConvertAll(covariance.Scales, scale => Lattice.Of(scale.Scale));
 
-    public PatchCovariance Covariance => covariance;
+    public DiffuseCovariance Covariance => covariance;
 
-    /// <summary>By scale: the patches themselves, or the sines of their angles if there are <see cref="Cosines"/>.</summary>
+    /// <summary>By scale: the field itself, or the sines of its angles if there are <see cref="Cosines"/>.</summary>
     public List<Layer>[] Sines { get; } = Array.ConvertAll(covariance.Scales, _ => new List<Layer>());
 
     /// <summary>See <see cref="Series.ToPhasor"/>.</summary>

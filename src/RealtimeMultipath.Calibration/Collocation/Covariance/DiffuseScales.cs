@@ -2,10 +2,10 @@ using RealtimeMultipath.Calibration.Collocation.Passes;
 
 namespace RealtimeMultipath.Calibration.Collocation.Covariance;
 
-/// <summary>Learns a <see cref="PatchCovariance"/>: variance components, fitted to the variograms by non-negative least squares.</summary>
-internal sealed class PatchSizes
+/// <summary>Learns a <see cref="DiffuseCovariance"/>: variance components, fitted to variograms by non-negative least squares.</summary>
+internal sealed class DiffuseScales
 {
-    // How fast a satellite moves. Patches finer than a step cannot be told from white noise.
+    // How fast a satellite moves. Detail finer than a step cannot be told from white noise.
     public const double DegreesPerSecond = 0.007;
 
     // A scale that adds less to the increments of its own size would gain under 1 % of their root mean square.
@@ -22,14 +22,14 @@ internal sealed class PatchSizes
     private float[] _power = [.. Enumerable.Repeat(1f, SkyCells.Count)];
     private double[] _sizes = [];
 
-    private PatchSizes(Variogram[] sources)
+    private DiffuseScales(Variogram[] sources)
     {
         _scales = Array.FindAll(Scale.All, scale => scale.UpDegrees >= DegreesPerSecond * sources.Min(source => source.StepSeconds));
         _rows = [.. sources.SelectMany(RowsOf)];
     }
 
-    /// <returns>Null if the station has no patches of its own.</returns>
-    public static PatchCovariance? Learn(Variogram[] variograms)
+    /// <returns>Null if the station has no diffuse multipath of its own.</returns>
+    public static DiffuseCovariance? Learn(Variogram[] variograms)
     {
         Variogram[] free = Array.FindAll(variograms, variogram => variogram.Signal.Kind == SignalKind.IonosphereFree);
         Variogram[] carriers = Array.FindAll(variograms, variogram => variogram.Signal.Kind == SignalKind.Carrier);
@@ -38,7 +38,7 @@ internal sealed class PatchSizes
             return null;
         }
 
-        PatchSizes fit = new(carriers.Length > 0 ? carriers : free);
+        DiffuseScales fit = new(carriers.Length > 0 ? carriers : free);
 
         // Multipath in a small part of the sky counts for little until its power there is known.
         fit.FitScales(leastFraction: 0);
@@ -51,7 +51,7 @@ internal sealed class PatchSizes
             .. fit._scales.Zip(fit._sizes, (scale, mm2) => (scale, own * mm2))
                 .Where(scale => scale.Item2 > 0),
         ];
-        return scales.Length == 0 ? null : new PatchCovariance(scales, fit._power, fit.FitBands(), fit._sizes[^1]) { OwnFraction = own };
+        return scales.Length == 0 ? null : new DiffuseCovariance(scales, fit._power, fit.FitBands(), fit._sizes[^1]) { OwnFraction = own };
     }
 
     // One near neighbour gives only the sum of both stations' multipath. The far ones tell how much of that is this station's.

@@ -2,11 +2,11 @@ using RealtimeMultipath.Calibration.Collocation.Passes;
 
 namespace RealtimeMultipath.Calibration.Collocation.Covariance;
 
-/// <summary>One size of patch, as the spacing of the splines that carry it.</summary>
+/// <summary>One size of detail in the diffuse field, as the spacing of the splines that carry it.</summary>
 /// <param name="AcrossDegrees">Along the almucantar, in degrees of a great circle.</param>
 internal readonly record struct Scale(float AcrossDegrees, float UpDegrees)
 {
-    /// <summary>Round patches in octaves, and the arcs of rings that level surfaces make.</summary>
+    /// <summary>Round scales in octaves, and the arcs of rings that level surfaces make.</summary>
     public static readonly Scale[] All =
     [
         .. ((float[])[0.125f, 0.25f, 0.5f, 1, 2, 4]).Select(degrees => new Scale(degrees, degrees)),
@@ -20,10 +20,10 @@ internal readonly record struct Scale(float AcrossDegrees, float UpDegrees)
             ? MathF.Exp(-exponent)
             : 0;
 
-    /// <summary>Of two bands' patches where carriers share them. A finer patch comes from a later echo, and is less alike.</summary>
+    /// <summary>Of two bands' fields where carriers share them. A finer scale comes from a later echo, and is less alike.</summary>
     public double CorrelationOf(Band one, Band other)
     {
-        // Patches of 1° keep 37 % of their correlation over this fraction of the frequency. It was tuned under Rosalia's trees.
+        // The scale of 1° keeps 37 % of its correlation over this fraction of the frequency. It was tuned under Rosalia's trees.
         const double BandwidthPerDegree = 1 / 15.0;
 
         // Some of each band is always its own.
@@ -33,12 +33,12 @@ internal readonly record struct Scale(float AcrossDegrees, float UpDegrees)
     }
 }
 
-/// <summary>The covariance of the multipath that no reflector explains: patches of several sizes.</summary>
+/// <summary>The covariance of the multipath that no reflector explains: a diffuse field with detail of several sizes.</summary>
 /// <param name="Scales">Each with its variance on L1, in mm², where the power is 1.</param>
 /// <param name="Power">How that varies over the sky, by <see cref="SkyCells"/>.</param>
 /// <param name="OfBands">Each band's variance over L1's.</param>
 /// <param name="WhiteFraction">How much of what looks white along a pass is the station's own noise.</param>
-internal sealed record PatchCovariance((Scale Scale, double Mm2)[] Scales, float[] Power, double[] OfBands, double WhiteFraction)
+internal sealed record DiffuseCovariance((Scale Scale, double Mm2)[] Scales, float[] Power, double[] OfBands, double WhiteFraction)
 {
     /// <summary>How much of what a short baseline shows is this station's, where far neighbours can tell.</summary>
     public double OwnFraction { get; init; } = 1;
@@ -46,12 +46,12 @@ internal sealed record PatchCovariance((Scale Scale, double Mm2)[] Scales, float
     /// <summary>By scale, the fraction of L1's variance that is one length on all bands, as behind an edge. Null if none.</summary>
     public double[]? CommonFractions { get; init; }
 
-    /// <summary>Carriers of nearly one frequency have like patches, so each learns from the others' tracks too.</summary>
+    /// <summary>Carriers of nearly one frequency have like fields, so each learns from the others' tracks too.</summary>
     public bool SharesCarriers { get; init; }
 
     public double FactorOf(Signal signal) => signal.Terms.Sum(term => term.Factor * term.Factor * OfBands[(int)term.Band]);
 
-    /// <summary>What the patches add to a signal's increments.</summary>
+    /// <summary>What the diffuse field adds to a signal's increments.</summary>
     public Func<Increment, double> VariogramOf(Signal signal)
     {
         double factor = FactorOf(signal);
