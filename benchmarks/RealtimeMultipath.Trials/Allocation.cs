@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Logging.Abstractions;
-using RealtimeMultipath.Load;
-using RealtimeMultipath.Ntrip;
+using RealtimeMultipath.Cli.Bench.Load;
+using RealtimeMultipath.Cli.Bench.Relays;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
 
@@ -14,20 +14,23 @@ internal static class Allocation
 
     public static void Measure(string folder)
     {
-        Measure(folder, RandomMaps.Write(folder, 1, 1), cleans: false);
-        Measure(folder, RandomMaps.WriteLayered(folder, 1, 1), cleans: true);
+        Measure(folder, TrialMaps.Write(folder, 1, 1), cleans: false);
+        Measure(folder, TrialMaps.WriteLayered(folder, 1, 1), cleans: true);
     }
 
     private static void Measure(string folder, string[] maps, bool cleans)
     {
         string kind = cleans ? "clean" : "ordinary";
         AllocationClock clock = new();
-        ServiceSettings settings = SettingsFile.Read(
-            Relay.Configure(maps, Path.Combine(folder, kind), new HostPort("127.0.0.1", 0), cleans));
+        ServiceSettings settings = SettingsFile.Read(new ServiceSetup(maps) { HasCleanMounts = cleans }.Write(Path.Combine(folder, kind)));
         RelayService service = new(settings, clock, NullLogger.Instance);
         service.StartAsync(default).GetAwaiter().GetResult();
         service.WaitForMapsAsync().GetAwaiter().GetResult();
-        LoadPlan plan = new(service.Addresses[0], 1, 10, Rate, Seconds) { WarmUpSeconds = 20, ReadsCleanMounts = cleans };
+        LoadPlan plan = new(service.Addresses[0], 1, 10, Rate, Seconds)
+        {
+            WarmUpSeconds = 20,
+            RoverMountSuffix = cleans ? ServiceSetup.CleanSuffix : "",
+        };
         using LoadRun run = new(plan, Script.Simulated());
         run.Begin();
         long before = clock.StreamBytes;

@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using System.Text.Json;
 using MathNet.Numerics.Statistics;
-using RealtimeMultipath.Load;
+using RealtimeMultipath.Cli.Bench.Load;
+using RealtimeMultipath.Cli.Bench.Relays;
 using RealtimeMultipath.Simulation.Network;
 
 namespace RealtimeMultipath.Trials;
@@ -34,7 +35,7 @@ internal static class Busy
         var script = Script.Simulated();
         LoadResult Load()
         {
-            using Relay relay = Relay.Product(RandomMaps.Write(folder, stations, 0.25), Path.Combine(folder, "data"));
+            using RelayProcess relay = Relays.Product(TrialMaps.Write(folder, stations, 0.25), Path.Combine(folder, "data"));
             relay.WaitForMaps();
             using LoadRun run = new(relay.Plan(stations, rovers, rate, 4), script);
             return run.Run();

@@ -2,13 +2,6 @@ using RealtimeMultipath.Trials;
 using RealtimeMultipath.Trials.Fixes;
 using RealtimeMultipath.Trials.Latency;
 
-// The relay trial starts this program again for its baseline.
-if (args is ["bare-relay", string port])
-{
-    BareRelay.Serve(int.Parse(port, provider: null));
-    return 0;
-}
-
 int[] numbers = [.. args.Skip(1).Select(text => int.TryParse(text, out int number) ? number : -1)];
 int[] seeds = numbers.Length > 0 ? numbers : [11, 12, 13];
 Action<string>? trial = (args.FirstOrDefault(), numbers) switch

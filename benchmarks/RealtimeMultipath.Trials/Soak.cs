@@ -1,4 +1,5 @@
-using RealtimeMultipath.Load;
+using RealtimeMultipath.Cli.Bench.Load;
+using RealtimeMultipath.Cli.Bench.Relays;
 
 namespace RealtimeMultipath.Trials;
 
@@ -10,11 +11,11 @@ internal static class Soak
     public static void Measure(string folder, int rounds, int seconds)
     {
         (int Stations, List<double[]> Rounds)[] sizes = [(100, []), (1000, [])];
-        string data = Path.Combine(RandomMaps.Folder(folder), "soak-data");
-        string[] maps = RandomMaps.Write(folder, sizes[^1].Stations, 0.5);
+        string data = Path.Combine(TrialMaps.Folder(folder), "soak-data");
+        string[] maps = TrialMaps.Write(folder, sizes[^1].Stations, 0.5);
 
         // Every round then starts from compiled maps.
-        using (Relay first = Relay.Product(maps, data))
+        using (RelayProcess first = Relays.Product(maps, data))
         {
             first.WaitForMaps();
         }
@@ -25,7 +26,7 @@ internal static class Soak
         {
             foreach ((int stations, List<double[]> results) in sizes)
             {
-                using Relay service = Relay.Product(maps[..stations], data);
+                using RelayProcess service = Relays.Product(maps[..stations], data);
                 results.Add(Play(service, service.Plan(stations, RoversEach, 1, seconds), script));
                 Table.Row($"{stations} x {RoversEach}, round {round}", Table.Cells(results[^1]));
             }
@@ -40,7 +41,7 @@ internal static class Soak
         Table.Row("Ratio", "", "", Table.Cells(medians[1].Zip(medians[0], (large, small) => large / small).Skip(2)));
     }
 
-    private static double[] Play(Relay service, LoadPlan plan, Script script)
+    private static double[] Play(RelayProcess service, LoadPlan plan, Script script)
     {
         // Until the map files have been checked too.
         service.WaitForMaps();
@@ -52,7 +53,7 @@ internal static class Soak
         List<(double Seconds, double Processor, double Anonymous, double Resident)> usage = [];
         using LoadRun run = new(plan, script);
         LoadResult result =
-            run.Run(_ => usage.Add((service.Seconds, service.ProcessorSeconds, service.AnonymousMegabytes, service.ResidentMegabytes)));
+            run.Run(() => usage.Add((service.Seconds, service.ProcessorSeconds, service.PrivateMegabytes, service.ResidentMegabytes)));
         return
         [
             result.BadBytes, 100 * result.ChangedShare, result.At(50) / 1e3, result.At(99) / 1e3,

@@ -1,5 +1,6 @@
 using System.Net.Sockets;
-using RealtimeMultipath.Load;
+using RealtimeMultipath.Cli.Bench.Load;
+using RealtimeMultipath.Cli.Bench.Relays;
 
 namespace RealtimeMultipath.Trials;
 
@@ -11,7 +12,7 @@ internal static class Starting
 
     public static void Measure(string folder, int rounds, int stations)
     {
-        (string[] maps, Script script) = (RandomMaps.Write(folder, stations, 0.25), Script.Simulated());
+        (string[] maps, Script script) = (TrialMaps.Write(folder, stations, 0.25), Script.Simulated());
         (string Name, List<double[]> Rounds)[] starts = [("First", []), ("After a kill", [])];
         Table.Head("Start", "Listening s", "All relayed s", "All maps applied s", "All corrected s", "Anonymous MB", "Resident MB");
         static void Row(string name, double[] figures) =>
@@ -21,7 +22,7 @@ internal static class Starting
             string data = Path.Combine(folder, "data");
             foreach ((string name, List<double[]> results) in starts)
             {
-                using Relay service = Relay.Product(maps, data);
+                using RelayProcess service = Relays.Product(maps, data);
                 results.Add(Play(service, script, stations));
                 Row($"{name}, round {round}", results[^1]);
             }
@@ -33,13 +34,12 @@ internal static class Starting
     }
 
     // At 1 Hz from the moment that it listens. A stream counts as corrected once an epoch comes back with other phases.
-    private static double[] Play(Relay service, Script script, int stations)
+    private static double[] Play(RelayProcess service, Script script, int stations)
     {
         LoadPlan plan = service.Plan(stations, 1, 1, 0);
         Socket[] sources = [.. Enumerable.Range(0, stations).Select(station => Handshake.Source(plan, station))];
         Socket[] rovers = [.. Enumerable.Range(0, stations).Select(station => Handshake.Rover(plan, station))];
-        Epoch preface = new(
-            [.. script.Preface.SelectMany(part => part.Bytes)], [.. script.Preface.SelectMany(part => part.FixedBits)]);
+        var preface = Epoch.Unchanging([.. script.Preface.SelectMany(part => part.Bytes)]);
         int CountChanged(Epoch epoch)
         {
             Array.ForEach(sources, source => source.Send(epoch.Bytes));
@@ -58,7 +58,7 @@ internal static class Starting
         {
             Thread.Sleep(TimeSpan.FromSeconds(Math.Max(0, relayed + i - service.Seconds)));
             corrected = CountChanged(script.Epochs[i]) == stations && double.IsNaN(corrected) ? service.Seconds : corrected;
-            (anonymous, resident) = (Math.Max(anonymous, service.AnonymousMegabytes), Math.Max(resident, service.ResidentMegabytes));
+            (anonymous, resident) = (Math.Max(anonymous, service.PrivateMegabytes), Math.Max(resident, service.ResidentMegabytes));
         }
 
         Array.ForEach([.. sources, .. rovers], socket => socket.Dispose());

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using RealtimeMultipath.Load;
+using RealtimeMultipath.Cli.Bench.Load;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 
@@ -8,21 +8,25 @@ public sealed class LoadTests : IDisposable
     private readonly Scratch _scratch = new();
     private readonly Script _script = new(TestReceiver.Recording());
 
-    public LoadTests() => Assert.SkipUnless(OperatingSystem.IsLinux(), "The load generator needs Linux.");
-
     public void Dispose() => _scratch.Dispose();
 
-    [Fact]
-    public async Task Every_byte_reaches_every_rover_with_only_phases_changed()
+    [Theory, InlineData(true), InlineData(false)]
+    public async Task Every_byte_reaches_every_rover_with_only_phases_changed(bool usesEpoll)
     {
+        Assert.SkipWhen(usesEpoll && !OperatingSystem.IsLinux(), "Only Linux has epoll.");
         using Child serve = Product.Start(["serve", _scratch.Write("c.json", JsonSerializer.Serialize(new
         {
             Caster = new { Listen = Product.AnyPort },
             Stations = Enumerable.Range(0, 4)
                 .Select(i => new { Mount = $"M{i}", SourcePassword = "secret", Map = i < 3 ? SlopedMap.Write(_scratch) : null }),
         }))]);
-        using LoadRun run =
-            new(new(new("127.0.0.1", await serve.Port()), 4, 5, 40, 0.25) { WarmUpSeconds = 0, LastWait = Transcript.Patience }, _script);
+        LoadPlan plan = new(new("127.0.0.1", await serve.Port()), Stations: 4, RoversEach: 5, EpochsPerSecond: 40, Seconds: 0.25)
+        {
+            WarmUpSeconds = 0,
+            LastWait = Transcript.Patience,
+            UsesEpoll = usesEpoll,
+        };
+        using LoadRun run = new(plan, _script);
         LoadResult result = run.Run();
         Assert.Equal((200, 0, 0, 0.75), (result.Microseconds.TotalCount, result.LostBytes, result.WrongBytes, result.ChangedShare));
     }

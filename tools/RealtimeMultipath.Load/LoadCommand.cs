@@ -1,10 +1,12 @@
 using System.CommandLine;
 using System.Net.Sockets;
+using RealtimeMultipath.Cli.Bench.Load;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip;
 
 namespace RealtimeMultipath.Load;
 
+/// <summary>Aims the stations and rovers of <c>rtmultipath bench</c> at a caster that is already running.</summary>
 internal static class LoadCommand
 {
     private static readonly Argument<string> Caster =
@@ -22,7 +24,7 @@ internal static class LoadCommand
 
     public static int Main(string[] arguments)
     {
-        RootCommand command = new("Loads an NTRIP caster, times each epoch, and checks each byte. For Linux.")
+        RootCommand command = new("Loads an NTRIP caster, times each epoch, and checks each byte.")
         {
             Caster, Stations, Rovers, Rate, Duration, Prefix, Password, Login, Sources, Capture,
         };
@@ -64,11 +66,8 @@ internal static class LoadCommand
             throw new FormatException("Counts must be positive, the rate at most 1000, and the duration at most a day.");
         }
 
-        using LoadRun run = OperatingSystem.IsLinux()
-            ? new(plan, call.GetValue(Capture) is { } path
-            ? new Script(InputException.Guard(path, () => File.ReadAllBytes(path)))
-            : Script.Simulated())
-            : throw new InputException("The load generator needs Linux.");
+        Script script = call.GetValue(Capture) is { } path ? Script.Read(path) : Script.Simulated();
+        using LoadRun run = new(plan, script);
         LoadResult result = run.Run();
         Console.WriteLine($"latency in µs: median {result.At(50)}, 90 % {result.At(90)}, 99 % {result.At(99)}, most {result.At(100)}");
         Console.WriteLine($"epochs: {result.Microseconds.TotalCount} timed, {result.ChangedShare:0.0 %} with changed phases");

@@ -47,7 +47,7 @@ internal static class FixesThroughServe
     {
         using TcpListener receiver = new(IPAddress.Loopback, 0);
         receiver.Start();
-        string caster = $"{Relay.FreeAddress()}";
+        string caster = $"127.0.0.1:{Relays.FreePort()}";
         string configuration = Path.Combine(folder, "serve.json");
         string address = $"tcp://{receiver.LocalEndpoint}";
         var station = new { Mount = Mounts[1], RawMount = Mounts[0], CleanMount = Mounts[2], Source = address, Map = map };

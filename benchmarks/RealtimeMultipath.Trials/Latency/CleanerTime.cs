@@ -1,10 +1,10 @@
 using System.Diagnostics;
 using MathNet.Numerics.Statistics;
+using RealtimeMultipath.Cli.Bench.Load;
 using RealtimeMultipath.Correction.Cleaning;
 using RealtimeMultipath.Correction.Decoding;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
-using RealtimeMultipath.Load;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
@@ -19,10 +19,10 @@ internal static class CleanerTime
     /// <param name="captures">RTCM 3 with orbits. A simulated stream is always measured.</param>
     public static void Measure(string folder, string[] captures)
     {
-        MultipathMap map = MapFile.Read(RandomMaps.WriteLayered(folder, 1, 1)[0]);
+        MultipathMap map = MapFile.Read(TrialMaps.WriteLayered(folder, 1, 1)[0]);
         GpsTime now = GpsTime.FromUtc(DateTimeOffset.UtcNow);
         Table.Head("Stream", "Signals", "Cleaning µs", "Rewriting alone µs", "Dating and locating alone µs", "Between epochs µs");
-        foreach ((string name, Script script) in captures.Select(path => (Path.GetFileName(path), new Script(File.ReadAllBytes(path))))
+        foreach ((string name, Script script) in captures.Select(path => (Path.GetFileName(path), Script.Read(path)))
             .Prepend(("simulated", Script.Simulated())))
         {
             StreamCleaner cleaner = new(new OrbitStore(), map, new());

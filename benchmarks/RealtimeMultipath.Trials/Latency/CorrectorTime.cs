@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using MathNet.Numerics.Statistics;
+using RealtimeMultipath.Cli.Bench.Load;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Gnss.Orbits;
-using RealtimeMultipath.Load;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Trials.Latency;
@@ -21,7 +21,7 @@ internal static class CorrectorTime
             new MapHeader(), SkyGrid.Regular(0.25, 0.25), Bands.All, (look, band) => 20 * Math.Sin(look.ElevationDegrees + (int)band));
         Table.Head(
             "Stream", "Bytes", "Phases", "Corrected", "Computed µs", "Prepared µs", "Its mean", "Between epochs µs", "Bytes allocated");
-        foreach ((string name, Script script) in captures.Select(path => (Path.GetFileName(path), new Script(File.ReadAllBytes(path))))
+        foreach ((string name, Script script) in captures.Select(path => (Path.GetFileName(path), Script.Read(path)))
             .Prepend(("simulated", Script.Simulated())))
         {
             (Corrector plain, Corrector prepared) = (new(new OrbitStore(), map, new()), new(new OrbitStore(), map, new()));

@@ -16,6 +16,7 @@ internal static class CommandTree
             InspectCommand.Create(),
             ReplayCommand.Create(),
             ProbeCommand.Create(),
+            BenchCommand.Create(),
             QualityCommand.Create(),
             CalibrateCommand.CreateDetect(),
             CalibrateCommand.Create(),

@@ -20,14 +20,24 @@ internal static class ProbeCommand
         {
             SourceAddress Address(Argument<string> argument) =>
                 UsageException.Guard(() => SourceAddress.Parse(call.GetRequiredValue(argument)));
-            (SourceAddress before, SourceAddress after, double seconds) =
-                (Address(raw), Address(corrected), call.GetValue(duration) ?? DefaultSeconds);
+            SourceAddress before = Address(raw);
+            SourceAddress after = Address(corrected);
+            double seconds = call.GetValue(duration) ?? DefaultSeconds;
             Console.Error.WriteLine($"Listening to {before} and {after} for {seconds} s.");
             await Terminal.UntilSignalAsync(async stop =>
             {
+                var host = HostLoad.Begin();
                 ProbeReport report = await Probe.RunAsync(before, after, TimeSpan.FromSeconds(seconds), TimeProvider.System, stop);
-                report.Interruptions.ToList().ForEach(Terminal.Warn);
+                if (LatencyCautions.BusyHost(host.OthersShare()) is { } busy)
+                {
+                    report = report with { Cautions = [.. report.Cautions, busy] };
+                }
+
                 Console.Out.Write(call.GetValue(Flags.Json) ? report.ToJson() : Text(report));
+                foreach (string warning in report.Interruptions.Concat(report.Cautions))
+                {
+                    Terminal.Warn(warning);
+                }
             });
         });
         return command;

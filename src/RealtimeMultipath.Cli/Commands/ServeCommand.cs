@@ -8,11 +8,8 @@ using RealtimeMultipath.Correction;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Ntrip.Client;
-using RealtimeMultipath.Rtcm.Converting;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
-using RealtimeMultipath.Service.Live.Stations;
-using RealtimeMultipath.Simulation;
 
 namespace RealtimeMultipath.Cli.Commands;
 
@@ -98,13 +95,15 @@ internal static class ServeCommand
     }
 
     /// <summary>Serves until a signal or <paramref name="stop"/> ends it.</summary>
-    public static async Task RunAsync(ServiceSettings settings, bool json, CancellationToken stop)
+    /// <param name="onCreated">Is given the service just before it starts.</param>
+    public static async Task RunAsync(ServiceSettings settings, bool json, CancellationToken stop, Action<RelayService>? onCreated = null)
     {
         RelayService? running = null;
         if (RuntimeFeature.IsDynamicCodeCompiled)
         {
             // A task, so that no failure of it can end the service: frames would only wait for the compiler themselves.
-            _ = Task.Factory.StartNew(() => CompileFramePath(settings), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            _ = Task.Factory.StartNew(
+                () => FramePathRehearsal.Run(settings), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         }
 
         // From the first moment: unhandled, the signal would end the process. On Windows it means that the console is closing.
@@ -121,10 +120,9 @@ internal static class ServeCommand
         await using RelayService service = running = new RelayService(
             settings, TimeProvider.System, log.CreateLogger(Terminal.LogCategory))
         {
-            OwnCommand = Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
-                ? [Environment.ProcessPath!, Environment.GetCommandLineArgs()[0]]
-                : [Environment.ProcessPath!],
+            OwnCommand = OwnProgram.Command,
         };
+        onCreated?.Invoke(service);
 
         // The host turns Ctrl-C and SIGTERM into an orderly stop, and tells systemd when the service is ready.
         HostApplicationBuilder host = Host.CreateEmptyApplicationBuilder(
@@ -139,18 +137,6 @@ internal static class ServeCommand
         Task serving = host.Build().RunAsync(stop);
         await await Task.WhenAny(serving, service.WaitForMapsAsync());
         await serving;
-    }
-
-    private static void CompileFramePath(ServiceSettings settings)
-    {
-        (SimulatedStation station, GpsTime now) = (SimulatedStation.Example(seed: 1), GpsTime.FromUtc(DateTimeOffset.UtcNow));
-        byte[][] epochs = [.. Enumerable.Range(0, 4).Select(second => station.NextEpoch(now.AddSeconds(second)))];
-        IEnumerable<FilteredSettings> filtered = settings.Stations.SelectMany(one => one.FilteredMounts);
-        WarmUp.Run(
-            epochs,
-            () => Thread.Sleep(5),
-            cleans: settings.Stations.Any(one => one.HasCleanMounts),
-            [.. filtered.Select(mount => mount.Conversion).OfType<ConversionOptions>()]);
     }
 
     private static ServiceSettings FromFlags(ParseResult call)

@@ -27,6 +27,7 @@ internal sealed class MetricsPage
         page.AddStatus(status.Stations);
         page.AddInterference(status.Stations);
         page.AddStreams([.. view.Stations.Stations], view.Now);
+        page.AddLatencies(view.Stations.Stations);
         page.AddCleaning(view.Stations.Stations);
         response.ContentType = PrometheusConstants.TextContentTypeWithVersionAndEncoding;
         return page._registry.CollectAndExportAsTextAsync(response.Body, response.HttpContext.RequestAborted);
@@ -115,6 +116,23 @@ internal sealed class MetricsPage
                 (Outcome.Corrected, corrector.Phases[Outcome.Corrected])))
             {
                 phases.WithLabels(mount, outcome.Key()).IncTo(count);
+            }
+        }
+    }
+
+    private void AddLatencies(IEnumerable<Station> stations)
+    {
+        Histogram histogram = _factory.CreateHistogram(
+            Prefix + "latency_seconds",
+            "From a frame's last byte in to the last socket, for each read from the source since the start.",
+            ["station"],
+            new HistogramConfiguration { Buckets = LatencyBuckets.UpperBoundsSeconds });
+        foreach (Station station in stations)
+        {
+            Histogram.Child ofStation = histogram.WithLabels(station.Settings.Mount);
+            foreach ((double meanSeconds, long count) in station.Pipeline.LatencyBuckets.Read())
+            {
+                ofStation.Observe(meanSeconds, count);
             }
         }
     }

@@ -75,6 +75,12 @@ internal sealed partial class StationPipeline : IStreamSink
     /// <summary>From a frame's last byte in to its hand-over to the last socket.</summary>
     public Timings Latency { get; } = new(TimeSpan.FromMicroseconds(1));
 
+    /// <summary>The same latencies, all since the start.</summary>
+    public LatencyBuckets LatencyBuckets { get; } = new();
+
+    /// <summary>Null unless a benchmark wants to know when each block passed each stage. Set before the source connects.</summary>
+    public StageLog? Stages { get; set; }
+
     /// <summary>From an epoch's time to its last byte in, by this machine's clock.</summary>
     public Timings Age { get; } = new(TimeSpan.FromMilliseconds(1));
 
@@ -259,8 +265,10 @@ internal sealed partial class StationPipeline : IStreamSink
         }
 
         _reporter.NoteStation(_corrector);
+        long correctedAt = Stages is null ? arrivedAt : _time.GetTimestamp();
         Output.Publish(ready, place, _corrector.Reported.Position);
-        _unreported = new Release(now, arrivedAt, ready.Edited.IsEmpty || broken ? null : _time.GetTimestamp());
+        long? sentAt = ready.Edited.IsEmpty || broken ? null : _time.GetTimestamp();
+        _unreported = new Release(now, arrivedAt, correctedAt, sentAt);
 
         // Last, so that the other mounts do not wait for it.
         _clean?.Process(data, clock, isEnd, _corrector.Reported.Position);
@@ -269,7 +277,7 @@ internal sealed partial class StationPipeline : IStreamSink
     // Left for an idle moment, so that the next station need not wait for it.
     private void Account()
     {
-        if (_unreported is not (GpsTime now, long arrivedAt, var sentAt))
+        if (_unreported is not (GpsTime now, long arrivedAt, long correctedAt, var sentAt))
         {
             return;
         }
@@ -277,7 +285,10 @@ internal sealed partial class StationPipeline : IStreamSink
         _unreported = null;
         if (sentAt is not null)
         {
-            Latency.Record(_time.GetElapsedTime(arrivedAt, sentAt.Value), now);
+            TimeSpan latency = _time.GetElapsedTime(arrivedAt, sentAt.Value);
+            Latency.Record(latency, now);
+            LatencyBuckets.Record(latency);
+            Stages?.Add(new BlockTimes(_corrector.Stream.Bytes, arrivedAt, correctedAt, sentAt.Value));
         }
 
         // A replayed recording has no age worth telling.
@@ -321,7 +332,7 @@ internal sealed partial class StationPipeline : IStreamSink
     private partial void LogFault(LogLevel level, string mount, Exception exception);
 
     /// <param name="SentAt">Null if nothing left.</param>
-    private readonly record struct Release(GpsTime Now, long ArrivedAt, long? SentAt);
+    private readonly record struct Release(GpsTime Now, long ArrivedAt, long CorrectedAt, long? SentAt);
 
     /// <param name="Data">Null marks the end of a connection.</param>
     private readonly record struct Arrival(byte[]? Data, long ArrivedAt);

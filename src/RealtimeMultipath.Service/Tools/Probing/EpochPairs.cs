@@ -42,16 +42,19 @@ internal sealed class EpochPairs(TimeProvider time)
         }
 
         _addedMicroseconds.Sort();
-        double At(double share) => Math.Round(_addedMicroseconds[Math.Max(0, (int)Math.Ceiling(share * _addedMicroseconds.Count) - 1)], 1);
-        GiveUp(endedAt, LastMoment + TimeSpan.FromMicroseconds(Math.Abs(At(0.5))));
-        return new ProbeReport(
-            _addedMicroseconds.Count,
-            _lost,
-            _extra,
-            damagedFrames,
-            new AddedLatency(At(0), At(0.5), At(0.9), At(0.99), At(1)),
-            [.. _bands.Select(pair => pair.Value.Report(pair.Key))],
-            interruptions);
+        AddedLatency added = Percentile.Summary(_addedMicroseconds);
+        GiveUp(endedAt, LastMoment + TimeSpan.FromMicroseconds(Math.Abs(added.MedianUs)));
+        int paired = _addedMicroseconds.Count;
+        string?[] cautions =
+        [
+            LatencyCautions.FewEpochs(paired, "Give a longer --duration."),
+            LatencyCautions.NegativeLatency(_addedMicroseconds.Count(microseconds => microseconds < 0), paired, added.MinUs),
+        ];
+        BandCorrections[] bands = [.. _bands.Select(pair => pair.Value.Report(pair.Key))];
+        return new ProbeReport(paired, _lost, _extra, damagedFrames, added, bands, interruptions)
+        {
+            Cautions = [.. cautions.OfType<string>()],
+        };
     }
 
     private void GiveUp(long now, TimeSpan maxWait)

@@ -32,6 +32,10 @@ public sealed record ProbeReport(
     IReadOnlyList<BandCorrections> Bands,
     IReadOnlyList<string> Interruptions)
 {
+    /// <summary>Reasons not to trust the latencies.</summary>
+    [JsonInclude]
+    internal IReadOnlyList<string> Cautions { get; init; } = [];
+
     public string ToJson() => JsonSerializer.Serialize(this, ProbeJson.Default.ProbeReport) + "\n";
 }
 

@@ -1,9 +1,8 @@
 using System.Net.Sockets;
 using System.Text;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Ntrip;
 
-namespace RealtimeMultipath.Load;
+namespace RealtimeMultipath.Cli.Bench.Load;
 
 /// <summary>NTRIP 1, which every caster speaks.</summary>
 internal static class Handshake
@@ -19,8 +18,7 @@ internal static class Handshake
         string login = plan.RoverLogin is { } text
             ? $"Authorization: Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes(text))}\r\n"
             : "";
-        string suffix = plan.ReadsCleanMounts ? "_CLEAN" : plan.ReadsConvertedMounts ? "_CONVERTED" : "";
-        string mount = $"{plan.MountPrefix}{station}{suffix}";
+        string mount = $"{plan.MountPrefix}{station}{plan.RoverMountSuffix}";
         return Open(plan.Caster, $"GET /{mount} HTTP/1.0\r\nUser-Agent: NTRIP load\r\n{login}\r\n");
     }
 
@@ -37,8 +35,7 @@ internal static class Handshake
         {
             NoDelay = true,
             ReceiveTimeout = PatienceMilliseconds,
-            SendTimeout =
-            PatienceMilliseconds
+            SendTimeout = PatienceMilliseconds,
         };
         socket.Connect(caster.Host, caster.Port);
         if (request is null)
@@ -50,8 +47,12 @@ internal static class Handshake
         byte[] reply = new byte[1024];
         string line = Encoding.Latin1.GetString(reply, 0, socket.Receive(reply)).Split('\r', '\n')[0];
         string mount = request.Split(' ', '\r').First(word => word.StartsWith('/'));
-        return line.StartsWith("ICY 200", StringComparison.Ordinal) || line == "OK"
-            ? socket
-            : throw new InputException($"{caster} answers '{line}' for {mount}. Check the mounts and passwords.");
+        if (line.StartsWith("ICY 200", StringComparison.Ordinal) || line == "OK")
+        {
+            return socket;
+        }
+
+        socket.Dispose();
+        throw new InputException($"{caster} answers '{line}' for {mount}. Check the mounts and passwords.");
     }
 }

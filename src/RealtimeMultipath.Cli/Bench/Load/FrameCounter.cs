@@ -1,6 +1,6 @@
 using RealtimeMultipath.Rtcm.Framing;
 
-namespace RealtimeMultipath.Load;
+namespace RealtimeMultipath.Cli.Bench.Load;
 
 /// <summary>Counts a stream's frames. A clean mount sends one for each that it gets, although they may be shorter.</summary>
 internal sealed class FrameCounter : IMessageHandler

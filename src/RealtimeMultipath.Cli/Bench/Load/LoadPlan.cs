@@ -1,6 +1,6 @@
 using RealtimeMultipath.Ntrip;
 
-namespace RealtimeMultipath.Load;
+namespace RealtimeMultipath.Cli.Bench.Load;
 
 /// <summary>A load on a caster whose mounts are named M0, M1 and so on.</summary>
 internal sealed record LoadPlan(HostPort Caster, int Stations, int RoversEach, double EpochsPerSecond, double Seconds)
@@ -13,13 +13,17 @@ internal sealed record LoadPlan(HostPort Caster, int Stations, int RoversEach, d
 
     public string MountPrefix { get; init; } = "M";
 
-    /// <summary>Rovers read M0_CLEAN and so on. Its messages are written anew, so only their number and checksums are checked.</summary>
-    public bool ReadsCleanMounts { get; init; }
+    /// <summary>If it is "_CLEAN", the rovers read M0_CLEAN and so on. That mount must send a frame for each that comes.</summary>
+    public string RoverMountSuffix { get; init; } = "";
 
-    /// <summary>Rovers read M0_CONVERTED and so on, which must send a frame for each that comes.</summary>
-    public bool ReadsConvertedMounts { get; init; }
+    /// <summary>A clean or converted mount writes its messages anew, so only their number and checksums can be checked.</summary>
+    public bool CountsFrames => RoverMountSuffix.Length > 0;
 
-    public bool CountsFrames => ReadsCleanMounts || ReadsConvertedMounts;
+    /// <summary>Whether every delivery is kept. Otherwise only their histogram is, whose size is fixed.</summary>
+    public bool KeepsDeliveries { get; init; }
+
+    /// <summary>Without epoll the run takes the way that every system has.</summary>
+    public bool UsesEpoll { get; init; } = OperatingSystem.IsLinux();
 
     public string SourcePassword { get; init; } = "secret";
 
