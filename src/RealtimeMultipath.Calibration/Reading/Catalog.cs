@@ -11,6 +11,7 @@ public sealed class Catalog
 {
     private readonly ConcurrentDictionary<string, IReadOnlyList<Antenna>> _antennas = [];
     private readonly Dictionary<string, Marker> _markers = [];
+    private readonly Dictionary<string, string> _stationsByAlias = [];
 
     /// <param name="date">For recordings that nothing else dates.</param>
     /// <exception cref="InputException">A path does not exist.</exception>
@@ -111,7 +112,7 @@ public sealed class Catalog
         StoredDays = storedDays ?? new Dictionary<DateOnly, string>();
     }
 
-    public IReadOnlyList<string> Stations { get; }
+    public IReadOnlyList<string> Stations { get; private set; }
 
     /// <summary>Whether a station's day counts. A file may run on into days that do not.</summary>
     internal Func<string, DateOnly, bool> Admits { get; } = (_, _) => true;
@@ -138,6 +139,7 @@ public sealed class Catalog
     {
         string name = Source.NameFrom(text);
         return Stations.Contains(name) ? name
+            : _stationsByAlias.TryGetValue(name, out string? station) ? station
             : Sources.Where(source => FileNames.CodeOf(source.Path) == name).Select(source => source.Station).Distinct().ToArray()
                 is [var only]
                 ? only
@@ -169,6 +171,20 @@ public sealed class Catalog
     /// <param name="overriding">They count before those of <see cref="AddCoordinates"/>.</param>
     internal Dictionary<string, Ecef> CoordinatesOn(DateOnly date, IReadOnlyDictionary<string, Ecef> overriding) =>
         overriding.UnionBy(_markers.Select(pair => KeyValuePair.Create(pair.Key, pair.Value.On(date))), pair => pair.Key).ToDictionary();
+
+    /// <summary>Gives files the names that their stations have elsewhere. Coordinates under the old names still find them.</summary>
+    /// <param name="aliases">Further names by which to find a station.</param>
+    internal void Rename(Func<Source, string> stationOf, IEnumerable<(string Alias, string Station)> aliases)
+    {
+        (string Alias, string Station)[] renamed = [.. Sources.Select(source => (source.Station, stationOf(source)))];
+        IEnumerable<string> onlyStored = Stations.Except(renamed.Select(one => one.Alias));
+        Stations = [.. renamed.Select(one => one.Station).Union(onlyStored).Order(StringComparer.Ordinal)];
+        Sources = [.. Sources.Zip(renamed, (source, name) => source with { Station = name.Station })];
+        foreach ((string alias, string station) in renamed.Concat(aliases).Where(one => Stations.Contains(one.Station)))
+        {
+            _stationsByAlias[Source.NameFrom(alias)] = station;
+        }
+    }
 
     /// <summary>From now on only the observations of that period are read.</summary>
     /// <exception cref="InputException">The input holds stored days, which cannot be cut.</exception>

@@ -99,6 +99,21 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
         }
     }
 
+    /// <summary>What helps two stations with nobody else near. AssumeCleanNeighbour does only if just one is calibrated.</summary>
+    internal static string AdviceForPair(string[] calibrated, string[] pair, bool assumesCleanNeighbour)
+    {
+        string third = $"two stations cannot show whose multipath it is; add a third within {Neighbours.ReachMetres / 1000} km or a helper";
+        if (calibrated.Length == 1)
+        {
+            return $"{third}, or set AssumeCleanNeighbour if you know that {pair.Except(calibrated).First()} is clean";
+        }
+
+        string both = string.Join(" and ", calibrated);
+        return assumesCleanNeighbour
+            ? $"{third}. AssumeCleanNeighbour has no effect while both {both} are calibrated: give the clean one \"Calibrate\": false"
+            : $"{third}. If you know that one of {both} is clean, give it \"Calibrate\": false, and set AssumeCleanNeighbour";
+    }
+
     private static string RemarkOf(StationOutcome outcome) =>
         outcome.Station.HelperCoverage is { } helper ? $"{outcome.Remark}. {helper.ToString().TrimEnd('.')}" : outcome.Remark;
 
@@ -136,7 +151,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             string advice = $"no neighbour within {Neighbours.ReachMetres / 1000} km has data; add some, or set up a helper";
             return group.Members.Length == 1
                 ? [CalibrateAlone(name, own, advice)]
-                : Nothing(group, "two stations cannot show whose multipath it is; add a third, or calibrate one with AssumeCleanNeighbour");
+                : Nothing(group, AdviceForPair(group.Core, group.Members, options.AssumeCleanNeighbour));
         }
 
         Catalog members = catalog.Only((station, day) => group.Members.Concat(helpers).Contains(station) && day <= options.Today);

@@ -48,6 +48,17 @@ internal static class InitCommand
         Description = "With --from, only this mount; * stands for any text. May be repeated.",
     };
 
+    private static readonly Option<string?> Maps =
+        Flags.PathOption("--maps", "DIR", "With --from, the folder in which each station finds the map that bears its name.");
+
+    private static readonly Option<string?> TrialMaps = Flags.PathOption(
+        "--trial-maps", "DIR", "With --from, give each station a trial mount, NAME_NEXT, which serves its map from this folder.");
+
+    private static readonly Option<bool> Update = new("--update")
+    {
+        Description = "With --from, add the caster's new stations and its login to an existing file, which keeps its comments.",
+    };
+
     private static readonly Option<string?> DataDirectory =
         Flags.PathOption("--data-directory", "DIR", "Where the service keeps its data.");
 
@@ -57,21 +68,29 @@ internal static class InitCommand
         file.Arity = ArgumentArity.ZeroOrOne;
         Command command = new("init", "Write a commented configuration for serve.")
         {
-            file, Source, Neighbours, Count, Flags.Position, Geodetic, Nav, From, Mounts, Flags.Listen, Flags.Web, WebUser, DataDirectory,
+            file, Source, Neighbours, Count, Flags.Position, Geodetic, Nav, From, Mounts, Maps, TrialMaps, Update,
+            Flags.Listen, Flags.Web, WebUser, DataDirectory,
         };
         command.SetAction(async (call, _) =>
         {
             RequireOneForm(call);
             string path = call.GetValue(file) ?? DefaultPath;
+            if (call.GetValue(Update))
+            {
+                await UpdateAsync(call, path, call.GetValue(From)!);
+                return;
+            }
+
             if (Path.Exists(path))
             {
-                throw new InputException($"{path}: it exists already, and is left alone. Name another file.");
+                string update = call.GetValue(From) is null ? "" : " To add the caster's new stations to it, give --update.";
+                throw new InputException($"{path}: it exists already, and is left alone. Name another file.{update}");
             }
 
             // Without the characters that are easily mistaken for each other.
             string password = RandomNumberGenerator.GetString("abcdefghjkmnpqrstuvwxyz23456789", 16);
             string? user = call.GetValue(WebUser);
-            TemplateOptions options = new()
+            TemplateOptions options = FoldersOf(call, path) with
             {
                 DataDirectory = call.GetValue(DataDirectory) is { } given ? Path.GetFullPath(given) : "data",
                 Listen = call.GetValue(Flags.Listen),
@@ -81,7 +100,7 @@ internal static class InitCommand
             (string text, IReadOnlyList<string> summary) =
                 call.GetValue(Source) is { } source ? await SetUpAsync(call, source, options)
                 : call.GetValue(From) is { } caster
-                    ? (SettingsTemplate.Write(options, caster, await ChooseAsync(caster, call.GetValue(Mounts) ?? [])), [])
+                    ? (SettingsTemplate.Write(options, caster, await ChooseAsync(call, caster)), [])
                 : (SettingsTemplate.Write(options), []);
             Save(path, text);
             if (call.GetValue(Source) is { } own)
@@ -105,14 +124,85 @@ internal static class InitCommand
         return command;
     }
 
+    private static async Task UpdateAsync(ParseResult call, string path, SourceAddress caster)
+    {
+        ServiceSettings settings = SettingsFile.Read(path);
+        string before = TextFile.Read(path);
+        SourceAddress called = SourceLogin.AddTo(caster, settings.SourceLogins);
+        IReadOnlyList<ListedMount> listed = await BaseSetup.ListAsync(called, TimeProvider.System);
+        ListedMount[] chosen = Choose(call, called, listed);
+        (string after, IReadOnlyList<string> remarks) =
+            new ConfigurationUpdate(before, settings, caster).Apply(listed, chosen, FoldersOf(call, path));
+        if (after != before)
+        {
+            Overwrite(path, after);
+        }
+
+        foreach (string remark in remarks)
+        {
+            Console.Out.WriteLine(remark);
+        }
+
+        Console.Out.WriteLine(after == before ? $"{path} is up to date." : $"Updated {path}. A running service follows within seconds.");
+    }
+
+    // The file is written in place, so that it keeps its owner and its rights, by which the service may read it. The new text is tried
+    // beside it first, and stays there if the writing fails.
+    private static void Overwrite(string path, string text)
+    {
+        string draft = $"{path}.{Environment.ProcessId}.new";
+        Save(draft, text);
+        try
+        {
+            SettingsFile.Read(draft);
+        }
+        catch (InputException e)
+        {
+            File.Delete(draft);
+            throw new InputException($"{path} is left alone, since it would not be valid after the update: {e.Message}", e);
+        }
+
+        try
+        {
+            File.WriteAllText(path, text);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"{path}: it cannot be written: {e.Message} The updated text is in {draft}.", e);
+        }
+
+        File.Delete(draft);
+    }
+
+    // A flag's path is relative to the working folder, and the file's are relative to the file.
+    private static TemplateOptions FoldersOf(ParseResult call, string path)
+    {
+        string beside = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        string? Folder(Option<string?> flag) => call.GetValue(flag) switch
+        {
+            null => null,
+            string given when Path.IsPathRooted(given) => given,
+            string given => Path.GetRelativePath(beside, Path.GetFullPath(given)),
+        };
+        return new TemplateOptions { Maps = Folder(Maps), TrialMaps = Folder(TrialMaps) };
+    }
+
     private static void RequireOneForm(ParseResult call)
     {
         bool Has(Option option) => call.GetResult(option) is { Implicit: false };
         (Option Flag, Option Needed)[] needs =
-            [(Mounts, From), (Neighbours, Source), (Count, Neighbours), (Flags.Position, Source), (Geodetic, Source), (Nav, Source)];
+        [
+            (Mounts, From), (Maps, From), (TrialMaps, From), (Update, From),
+            (Neighbours, Source), (Count, Neighbours), (Flags.Position, Source), (Geodetic, Source), (Nav, Source),
+        ];
         foreach ((Option flag, Option needed) in needs.Where(pair => Has(pair.Flag) && !Has(pair.Needed)))
         {
             throw new UsageException($"{flag.Name} needs {needed.Name}.");
+        }
+
+        if (Has(Update) && Array.Find<Option>([Flags.Listen, Flags.Web, WebUser, DataDirectory], Has) is { } other)
+        {
+            throw new UsageException($"--update leaves the setting of {other.Name} as it is. Change it in the file.");
         }
 
         if (Has(Flags.Position) && Has(Geodetic))
@@ -156,11 +246,19 @@ internal static class InitCommand
             ? caster with { Mount = "" }
             : throw new FormatException($"write {CasterSyntax}, without a mount.");
 
-    private static async Task<ListedMount[]> ChooseAsync(SourceAddress caster, string[] patterns)
+    private static async Task<ListedMount[]> ChooseAsync(ParseResult call, SourceAddress caster) =>
+        Choose(call, caster, await BaseSetup.ListAsync(caster, TimeProvider.System));
+
+    private static ListedMount[] Choose(ParseResult call, SourceAddress caster, IReadOnlyList<ListedMount> all)
     {
-        IReadOnlyList<ListedMount> all = await BaseSetup.ListAsync(caster, TimeProvider.System);
+        string[] patterns = call.GetValue(Mounts) ?? [];
         ListedMount[] chosen = RelayChoice.Choose(caster, all, patterns);
         Console.Error.WriteLine($"Taking {chosen.Length} of its {all.Count} streams.");
+        if (RelayChoice.Skipped(all, patterns, chosen) is { } skipped)
+        {
+            Console.Error.WriteLine(skipped);
+        }
+
         foreach (string warning in RelayChoice.Warnings(caster, all, chosen))
         {
             Terminal.Warn(warning);

@@ -17,8 +17,8 @@ internal sealed record BroadcastCoordinates(Ecef? Position, double? AntennaHeigh
     private const double MaxHeightMetres = 6.5535;
 
     /// <summary>
-    /// By mount, of those that have any. A station's values hold for its clean and filtered mounts too, so that its rovers agree with
-    /// each other. A raw mount stays as it came.
+    /// By mount, of those that have any. A station's values hold for its clean, trial and filtered mounts too, so that its rovers agree
+    /// with each other. A raw mount stays as it came.
     /// </summary>
     public static Dictionary<string, BroadcastCoordinates> ReadAll(Section station)
     {
@@ -35,6 +35,7 @@ internal sealed record BroadcastCoordinates(Ecef? Position, double? AntennaHeigh
 
         Add(station["Mount"], own);
         Add(station["CleanMount"], own);
+        Add(station["TrialMount"], own);
         foreach (Section filtered in station["FilteredMounts"].Items())
         {
             Add(filtered["Mount"], Read(filtered, own));

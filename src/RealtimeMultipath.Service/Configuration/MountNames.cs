@@ -4,9 +4,10 @@ using RealtimeMultipath.Ntrip.Mounts;
 namespace RealtimeMultipath.Service.Configuration;
 
 /// <summary>Turns other casters' mounts into names that are valid here, and distinct in the data directory.</summary>
-internal sealed class MountNames
+/// <param name="inUse">Names that are not to be given again.</param>
+internal sealed class MountNames(params IEnumerable<string> inUse)
 {
-    private readonly HashSet<string> _taken = [];
+    private readonly HashSet<string> _taken = [.. inUse.Select(SegmentName.StationOf)];
 
     public string Take(string wanted)
     {

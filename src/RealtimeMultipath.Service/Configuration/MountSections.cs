@@ -11,13 +11,17 @@ namespace RealtimeMultipath.Service.Configuration;
 
 /// <summary>The configuration's "Stations" and "NearestMounts", whose mounts share one set of names.</summary>
 /// <param name="commonFields">Sourcetable fields for every mount.</param>
-internal sealed class MountSections(Section commonFields)
+/// <param name="logins">For the sources that have none of their own.</param>
+internal sealed class MountSections(Section commonFields, IReadOnlyList<SourceLogin> logins)
 {
     private static readonly string[] OutputKeys =
         ["TcpListen", "PushTo", "StationMessagesFirst", "Sourcetable", .. AddedMessages.Keys, .. BroadcastCoordinates.Keys];
 
     private static readonly string[] KeysOfBase =
-        ["Fallbacks", "Map", "RawMount", "CleanMount", "FilteredMounts", .. OutputKeys, "Calibrate", "CorrectType20"];
+    [
+        "Fallbacks", "Map", "RawMount", "CleanMount", "TrialMount", "TrialMap", "FilteredMounts", .. OutputKeys, "Calibrate",
+        "CorrectType20",
+    ];
 
     // What a filter changes is not handed down to its mount.
     private static readonly StreamField[] OfContent =
@@ -40,7 +44,7 @@ internal sealed class MountSections(Section commonFields)
         station.WithKeys(
         [
             "Mount", "Role", "Source", "SourcePassword", "SourcePasswordHash", .. KeysOfBase, "Position", "Date", "NtripVersion", "SendGga",
-            "NoDataTimeoutSeconds", .. ReceiverKeys.Keys,
+            "NoDataTimeoutSeconds", "Aliases", .. ReceiverKeys.Keys,
         ]);
         string mount = station["Mount"].Parse(NewMount);
         StationRole role = ReadRole(station);
@@ -58,13 +62,15 @@ internal sealed class MountSections(Section commonFields)
             Role = role,
             RawMount = station["RawMount"].Exists ? station["RawMount"].Parse(NewMount) : null,
             CleanMount = station["CleanMount"].Exists ? station["CleanMount"].Parse(NewMount) : null,
+            Trial = TrialSettings.Read(station, NewMount),
+            Aliases = station["Aliases"].ParseAll(ParseAlias),
             Output = output,
             FilteredMounts = Array.ConvertAll(station["FilteredMounts"].Items(), filtered => ReadFiltered(filtered, output)),
             Broadcast = BroadcastCoordinates.ReadAll(station),
             LogFolder = ReceiverKeys.ReadLogs(station, role),
-            Source = station["Source"].Exists ? station["Source"].Parse(SourceAddress.Parse) : null,
+            Source = station["Source"].Exists ? station["Source"].Parse(ParseSource) : null,
             SourcePassword = password,
-            Fallbacks = station["Fallbacks"].ParseAll(SourceAddress.Parse),
+            Fallbacks = station["Fallbacks"].ParseAll(ParseSource),
             MapPath = station["Map"].FullPath(),
             Calibrate = station["Calibrate"].Flag() ?? isBase,
             Corrector = new CorrectorOptions
@@ -84,6 +90,26 @@ internal sealed class MountSections(Section commonFields)
             NoDataTimeout = station["NoDataTimeoutSeconds"].Seconds(1, 86_400)
                 ?? (isBase ? ClientOptions.DefaultNoDataTimeout : StationRoles.NoDataTimeout),
         };
+    }
+
+    /// <summary>With its caster's login, unless it has one of its own.</summary>
+    public SourceAddress ParseSource(string text) => SourceLogin.AddTo(SourceAddress.Parse(text), logins);
+
+    /// <summary>A name that two stations share would give the one the other's map and observations.</summary>
+    public static void RefuseSharedAliases(Section[] list, StationSettings[] stations)
+    {
+        ILookup<string, string> mountsByName = stations.SelectMany(station => station.AllNames, (station, name) => (station.Mount, name))
+            .ToLookup(one => StationMatcher.Normalise(one.name), one => one.Mount);
+        foreach ((Section section, StationSettings station) in list.Zip(stations))
+        {
+            foreach (string alias in station.Aliases)
+            {
+                if (mountsByName[StationMatcher.Normalise(alias)].FirstOrDefault(mount => mount != station.Mount) is { } other)
+                {
+                    throw section["Aliases"].Problem($"'{alias}' is also a name of the station {other}. A name can belong to only one.");
+                }
+            }
+        }
     }
 
     /// <summary>Somebody else's stream is taken only once.</summary>
@@ -118,6 +144,16 @@ internal sealed class MountSections(Section commonFields)
                 MaxDistanceMetres = nearest["MaxDistanceKm"].Number(0.001, 20_000) * 1000 ?? double.PositiveInfinity,
                 Sourcetable = ReadFields(nearest["Sourcetable"], _common),
             });
+    }
+
+    private static string ParseAlias(string text)
+    {
+        if (text.AsSpan().ContainsAny(",;*"))
+        {
+            throw new FormatException($"'{text}' is not one name. Write each in full, as in [\"DESS00DEU\", \"DESSAU-2\"].");
+        }
+
+        return text.Any(char.IsAsciiLetterOrDigit) ? text.Trim() : throw new FormatException($"'{text}' has no letter and no digit.");
     }
 
     private static StationRole ReadRole(Section station)

@@ -26,6 +26,21 @@ public sealed record ServiceSettings
     /// <summary>If null, nothing is kept across restarts.</summary>
     public string? DataDirectory { get; init; }
 
+    /// <summary>Where a station that names no map finds the one that bears its name.</summary>
+    internal string? MapsFolder { get; init; }
+
+    /// <summary>The same for trial mounts.</summary>
+    internal string? TrialMapsFolder { get; init; }
+
+    /// <summary>Remarks on those two folders as they were last listed.</summary>
+    internal IReadOnlyList<string> FolderWarnings { get; init; } = [];
+
+    /// <summary>For each station that gets no map from them because its name is ambiguous, a sentence that says so.</summary>
+    internal IReadOnlyList<string> MapsInDoubt { get; init; } = [];
+
+    /// <summary>They are part of the sources' addresses already.</summary>
+    internal IReadOnlyList<SourceLogin> SourceLogins { get; init; } = [];
+
     /// <summary>Navigation files and folders, which are watched.</summary>
     public IReadOnlyList<string> OrbitPaths { get; init; } = [];
 
@@ -60,7 +75,8 @@ public sealed record ServiceSettings
     internal FileStamp? Origin { get; init; }
 
     public IEnumerable<string> MountNames => Stations
-        .SelectMany(station => station.Outputs.Select(output => output.Mount).Append(station.RawMount).Append(station.CleanMount))
+        .SelectMany(station => station.Outputs.Select(output => output.Mount)
+            .Concat([station.RawMount, station.CleanMount, station.Trial?.Mount]))
         .OfType<string>()
         .Concat(NearestMounts.Select(nearest => nearest.Mount));
 }

@@ -8,8 +8,10 @@ public static class SettingsFile
     private static readonly string[] Keys =
     [
         "Stations", "NearestMounts", "Caster", "Orbits", "TrustedCertificates", "DataDirectory", "Web", "Watchdog", "Recording",
-        "Calibration", "Cluster", "DownloadLogins", "MapMemoryMB",
+        "Calibration", "Cluster", "DownloadLogins", "MapMemoryMB", "Maps", "TrialMaps", "SourceLogins",
     ];
+
+    private static readonly string[] KeysOfNode = ["Stations", "Orbits", "Recording", "Calibration", "Maps", "TrialMaps", "SourceLogins"];
 
     /// <exception cref="InputException">Names the line or the key that is wrong.</exception>
     public static ServiceSettings Read(string path)
@@ -20,9 +22,11 @@ public static class SettingsFile
         ClusterSettings? cluster = ClusterSettings.Read(root["Cluster"]);
         bool isEdge = cluster?.Role == ClusterRole.Edge;
         var caster = new CasterSection(root["Caster"]);
-        var mounts = new MountSections(caster.Sourcetable);
+        SourceLogin[] logins = SourceLogin.ReadAll(root["SourceLogins"]);
+        var mounts = new MountSections(caster.Sourcetable, logins);
         StationSettings[] stations = Array.ConvertAll(root["Stations"].Items(), mounts.ReadStation);
-        if (isEdge && Array.Find(["Stations", "Orbits", "Recording", "Calibration"], key => root[key].Exists) is { } misplaced)
+        MountSections.RefuseSharedAliases(root["Stations"].Items(), stations);
+        if (isEdge && Array.Find(KeysOfNode, key => root[key].Exists) is { } misplaced)
         {
             throw root[misplaced].Problem("belongs on a node. An edge only serves what the nodes publish.");
         }
@@ -40,12 +44,15 @@ public static class SettingsFile
 
         ILookup<bool, Section> isDownload = root["Orbits"].Items().ToLookup(item => DailyAddress.LooksLikeOne(item.RequiredText()));
         ILookup<bool, Section> orbits = isDownload[false].ToLookup(item => SettingValues.IsAddress(item.RequiredText()));
-        SourceAddress[] orbitStreams = [.. orbits[true].Select(item => item.Parse(SourceAddress.Parse))];
+        SourceAddress[] orbitStreams = [.. orbits[true].Select(item => item.Parse(mounts.ParseSource))];
         MountSections.RefuseSecondConnections(root["Stations"].Items(), stations, orbitStreams);
         (RecordingSettings? recording, CalibrationSettings? calibration) = UnattendedSections.Read(root, stations);
-        return new ServiceSettings
+        return FolderMaps.Assign(new ServiceSettings
         {
             Stations = stations,
+            MapsFolder = ReadFolder(root["Maps"]),
+            TrialMapsFolder = ReadFolder(root["TrialMaps"]),
+            SourceLogins = logins,
             Watchdog = root["Watchdog"].WithKeys("Enabled")["Enabled"].Flag() ?? true,
             Recording = isEdge ? null : recording,
             Calibration = isEdge ? null : calibration,
@@ -65,6 +72,12 @@ public static class SettingsFile
             OrbitPaths = [.. orbits[false].Select(item => item.FullPath()!)],
             Warnings = warnings,
             Origin = origin,
-        };
+        });
+    }
+
+    private static string? ReadFolder(Section folder)
+    {
+        string? path = folder.FullPath();
+        return File.Exists(path) ? throw folder.Problem("must be a folder. A single file is a station's Map or TrialMap.") : path;
     }
 }

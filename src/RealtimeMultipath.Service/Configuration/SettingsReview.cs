@@ -1,6 +1,7 @@
 using System.Globalization;
 using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Caster;
+using RealtimeMultipath.Ntrip.Client;
 
 namespace RealtimeMultipath.Service.Configuration;
 
@@ -47,6 +48,11 @@ internal static class SettingsReview
             yield return $"Calibration.Inputs: {path} does not exist yet.";
         }
 
+        foreach (string warning in settings.FolderWarnings.Concat(OfShadowMode(settings)).Concat(OfUnusedLogins(settings)))
+        {
+            yield return warning;
+        }
+
         if (AffordableConnections(settings) is var affordable && affordable < caster.Limits.Connections / 2)
         {
             yield return $"the limit on open files leaves room for only {affordable} connections. Raise it (ulimit -n, LimitNOFILE).";
@@ -64,5 +70,26 @@ internal static class SettingsReview
             && int.TryParse(soft, CultureInfo.InvariantCulture, out int files)
                 ? Math.Min(settings.Caster.Limits.Connections, Math.Max(16, files - SpareFiles - (2 * settings.Stations.Count)))
                 : settings.Caster.Limits.Connections;
+    }
+
+    // "Shadow" sounds as if no rover could notice anything, but it holds back only the maps that calibration makes.
+    private static IEnumerable<string> OfShadowMode(ServiceSettings settings)
+    {
+        string[] corrected = [.. settings.Stations.Where(station => station.MapPath is not null).Select(station => station.Mount)];
+        if (settings.Calibration?.Mode == PromotionMode.Shadow && corrected.Length > 0)
+        {
+            yield return "Calibration.Mode is shadow, which only keeps new maps from going live. A map in Map or Maps still corrects "
+                + $"the main mount of {NameList.Of(corrected)}. To try it without that, make it the TrialMap of a TrialMount.";
+        }
+    }
+
+    private static IEnumerable<string> OfUnusedLogins(ServiceSettings settings)
+    {
+        IEnumerable<SourceAddress> pulled = settings.Stations.SelectMany(station => station.Fallbacks.Append(station.Source))
+            .OfType<SourceAddress>()
+            .Concat(settings.OrbitStreams);
+        return settings.SourceLogins.Select(login => login.Server)
+            .Except(pulled.Where(address => address.Mount is not null).Select(SourceLogin.ServerOf))
+            .Select(server => $"SourceLogins: no stream is pulled from {server}. Scheme, host and port must be those of the Source.");
     }
 }

@@ -18,6 +18,12 @@ public sealed record TemplateOptions
 
     /// <summary>Who may sign in to the page.</summary>
     internal (string Name, string PasswordHash)? WebUser { get; init; }
+
+    /// <summary>The folder of the stations' maps, for a caster's stations.</summary>
+    internal string? Maps { get; init; }
+
+    /// <summary>The folder of maps on trial. With it, each of a caster's stations gets a trial mount.</summary>
+    internal string? TrialMaps { get; init; }
 }
 
 /// <summary>The commented configuration that <c>init</c> writes. It is valid as it stands.</summary>
@@ -55,30 +61,57 @@ public static class SettingsTemplate
     /// <summary>With a station for each of another caster's streams.</summary>
     public static string Write(TemplateOptions options, SourceAddress caster, IEnumerable<ListedMount> streams)
     {
-        MountNames names = new();
+        string[] lines = StationLines(caster, streams, new MountNames(), hasTrials: options.TrialMaps is not null);
+        string stations = "    // A station without a map is relayed as it is.\n"
+            + "    // Give rovers a CleanMount: code corrected too, and poor signals held back. Give VRS software a Mount.\n"
+            + string.Join('\n', lines.Select(line => $"    {line}"));
 
-        // All stations are named first, so that none loses its name to another's clean mount.
-        (ListedMount Stream, string Mount)[] stations = [.. streams.Select(stream => (stream, names.Take(stream.Mount)))];
-        string Line(ListedMount stream, string mount)
+        List<string> sections = [];
+        if (caster.Login is not null)
         {
-            string source = Quoted((caster with { Mount = stream.Mount }).ToStringWithLogin());
-            bool isRtcm2 = stream.Format.Replace(" ", "", StringComparison.Ordinal).StartsWith("RTCM2", StringComparison.OrdinalIgnoreCase);
-            string clean = isRtcm2 ? "" : $", \"CleanMount\": \"{names.Take($"{mount}_CLEAN")}\"";
-            string about = string.Join(", ", new[] { stream.Identifier, stream.Format }.Where(text => text.Length > 0));
-            return $$"""    { "Mount": "{{mount}}", "Source": {{source}}{{clean}} },""" + (about.Length > 0 ? $" // {about}" : "");
+            sections.Add($"  // The login for every Source on that caster.\n  \"SourceLogins\": [{LoginEntry(caster)}],");
         }
 
-        return Around(
-            options,
-            "    // Without a map a station is relayed as it is. Add \"Map\": \"maps/NAME.map\", or turn on Calibration below.\n"
-                + "    // Give rovers a CleanMount: code corrected too, and poor signals held back. Give VRS software a Mount.\n"
-                + string.Join('\n', stations.Select(station => Line(station.Stream, station.Mount))));
+        sections.Add("  // A station takes the map in this folder that bears its name, as soon as it is there.\n"
+            + (options.Maps is { } maps ? $"  \"Maps\": {Quoted(maps)}," : "  // \"Maps\": \"maps/\","));
+        if (options.TrialMaps is { } trials)
+        {
+            sections.Add("  // The same for each TrialMount, which is for a test copy of the VRS software.\n"
+                + $"  \"TrialMaps\": {Quoted(trials)},");
+        }
+
+        return Around(options, stations, string.Join("\n\n", sections.Append(Optional)));
     }
 
     /// <summary>Whether a listed stream can be a station of ours. RTKLIB's caster, for one, lists a name and no format.</summary>
     public static bool CanUse(ListedMount stream) =>
         (stream.Format.Length == 0 || stream.Format.Contains("RTCM", StringComparison.OrdinalIgnoreCase))
         && stream.Mount.AsSpan().IndexOfAny(" @?/") < 0;
+
+    /// <summary>A station for each stream, each with its comma and without a login.</summary>
+    internal static string[] StationLines(SourceAddress caster, IEnumerable<ListedMount> streams, MountNames names, bool hasTrials)
+    {
+        // All stations are named first, so that none loses its name to another's clean mount.
+        (ListedMount Stream, string Mount)[] stations = [.. streams.Select(stream => (stream, names.Take(stream.Mount)))];
+        string Line(ListedMount stream, string mount)
+        {
+            string source = Quoted($"{caster with { Mount = stream.Mount }}");
+            bool isRtcm2 = stream.Format.Replace(" ", "", StringComparison.Ordinal).StartsWith("RTCM2", StringComparison.OrdinalIgnoreCase);
+            string clean = isRtcm2 ? "" : $", \"CleanMount\": \"{names.Take($"{mount}_CLEAN")}\"";
+            string trial = hasTrials ? $", {TrialEntry(mount, names)}" : "";
+            string about = string.Join(", ", new[] { stream.Identifier, stream.Format }.Where(text => text.Length > 0));
+            return $$"""{ "Mount": "{{mount}}", "Source": {{source}}{{clean}}{{trial}} },""" + (about.Length > 0 ? $" // {about}" : "");
+        }
+
+        return [.. stations.Select(station => Line(station.Stream, station.Mount))];
+    }
+
+    internal static string TrialEntry(string mount, MountNames names) => $"\"TrialMount\": \"{names.Take($"{mount}_NEXT")}\"";
+
+    /// <summary>An element of "SourceLogins", for a caster whose address has a login.</summary>
+    internal static string LoginEntry(SourceAddress caster) =>
+        $"{{ \"Server\": {Quoted(SourceLogin.ServerOf(caster))}, "
+        + $"\"User\": {Quoted(caster.Login!.Name)}, \"Password\": {Quoted(caster.Login.Password)} }}";
 
     internal static string Quoted(string text) => $"\"{JsonEncodedText.Encode(text, Readable)}\"";
 

@@ -25,6 +25,12 @@ public sealed record StationSettings(string Mount)
     /// <summary>A mount for rovers, on which the code is corrected too, and signals that cannot be trusted are held back.</summary>
     internal string? CleanMount { get; init; }
 
+    /// <summary>Null if it has no trial mount.</summary>
+    internal TrialSettings? Trial { get; init; }
+
+    /// <summary>Its other names, in archives and on map files.</summary>
+    internal IReadOnlyList<string> Aliases { get; init; } = [];
+
     internal OutputSettings Output { get; init; } = new();
 
     internal IReadOnlyList<FilteredSettings> FilteredMounts { get; init; } = [];
@@ -46,6 +52,9 @@ public sealed record StationSettings(string Mount)
 
     public string? MapPath { get; init; }
 
+    /// <summary><see cref="MapPath"/> was sought in the folder Maps, and is sought again when that changes.</summary>
+    internal bool IsMapFromFolder { get; init; }
+
     /// <summary>What was read from <see cref="MapPath"/>, or a map that has no file.</summary>
     public MultipathMap? Map { get; init; }
 
@@ -66,6 +75,8 @@ public sealed record StationSettings(string Mount)
 
     /// <summary>Its name in the data directory and in calibration.</summary>
     internal string Name => SegmentName.StationOf(Mount);
+
+    internal IEnumerable<string> AllNames => Aliases.Prepend(Mount);
 
     internal Ecef? GgaPosition => SendGga ? Corrector.Assumed.Position ?? Map?.Header.Position : null;
 

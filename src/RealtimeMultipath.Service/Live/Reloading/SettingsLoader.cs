@@ -14,7 +14,7 @@ internal sealed record LoadedSettings(
     IReadOnlyList<string> Problems,
     IReadOnlyList<string> Changes)
 {
-    /// <summary>By mount, for the stations whose map has a file.</summary>
+    /// <summary>By mount, for the stations and trial mounts whose map has a file.</summary>
     public IReadOnlyDictionary<string, StationMap> Maps { get; init; } = new Dictionary<string, StationMap>();
 
     /// <summary>Why maps have failed since the start; null after a reload.</summary>
@@ -45,6 +45,12 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
     {
         _certificates.Begin(retryFailures: true);
         _authorities.Begin(retryFailures: true);
+        foreach (string folder in new[] { settings.MapsFolder, settings.TrialMapsFolder }.OfType<string>())
+        {
+            watch.NoteMapFolder(folder);
+        }
+
+        settings = FolderMaps.Assign(settings, running?.Settings);
         LoadedSettings mapped = WithMaps(settings, running, retryFailures);
         if (mapped.FatalError is { } fatal)
         {
@@ -144,9 +150,33 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
             return (maps[station.Mount] = map.Settle()).ApplyTo(station);
         }
 
+        // A candidate that cannot be read is no reason not to start.
+        StationSettings WithTrialOutcome(StationSettings station)
+        {
+            if (station.Trial is not { Mount: var mount }
+                || maps.GetValueOrDefault(mount) is not { Wanted: { IsDone: true } job } map
+                || !isDue(map))
+            {
+                return station;
+            }
+
+            if (job.Problem is { } problem && (map.IsAwaited || map.InUse is null))
+            {
+                string instead = map.InUse is null ? $"It carries the same as {station.Mount}." : Instead(map);
+                problems.Add($"{mount}: {problem} {instead}");
+            }
+            else if (job.Problem is null && job != map.InUse)
+            {
+                changes.Add($"{mount}: {job.Stamp.Path} is on trial");
+            }
+
+            maps[mount] = map.Settle();
+            return maps[mount].ApplyToTrialOf(station);
+        }
+
         return loaded with
         {
-            Settings = loaded.Settings with { Stations = [.. loaded.Settings.Stations.Select(WithOutcome)] },
+            Settings = loaded.Settings with { Stations = [.. loaded.Settings.Stations.Select(WithOutcome).Select(WithTrialOutcome)] },
             Maps = maps,
             Problems = problems,
             Changes = changes,
@@ -162,7 +192,7 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
             settings.MapMemoryBytes / Math.Max(1, settings.Stations.Count(station => station.IsServed)),
             retryFailures);
         Dictionary<string, StationMap> maps = [];
-        List<string> problems = [], failures = [];
+        List<string> problems = [.. settings.MapsInDoubt], failures = [];
         StationSettings WithMap(StationSettings station)
         {
             (string? path, StoredMap? stored, string? problem, bool isNew) = Choose(settings, station);
@@ -190,13 +220,47 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
             return (maps[station.Mount] = new StationMap(wanted, stored, old?.Settled, old?.InUse, old?.Origin)).ApplyTo(station);
         }
 
-        LoadedSettings chosen = new(settings with { Stations = [.. settings.Stations.Select(WithMap)] }, null, problems, [])
+        StationSettings WithCandidate(StationSettings station)
+        {
+            if (station.Trial is not { } trial)
+            {
+                return station;
+            }
+
+            (string? path, StoredMap? stored) = ChooseCandidate(settings, station, trial);
+            if (path is null)
+            {
+                return station with { Trial = trial with { Candidate = null, Origin = null } };
+            }
+
+            StationMap? old = running?.Maps.GetValueOrDefault(trial.Mount) is { InUse.IsStale: not true } good ? good : null;
+            MapJob wanted = _maps.Get(path, mustBeWhole: running is not null || stored is not null);
+            maps[trial.Mount] = new StationMap(wanted, stored, old?.Settled, old?.InUse, old?.Origin);
+            return maps[trial.Mount].ApplyToTrialOf(station);
+        }
+
+        StationSettings[] stations = [.. settings.Stations.Select(WithMap).Select(WithCandidate)];
+        LoadedSettings chosen = new(settings with { Stations = stations }, null, problems, [])
         {
             Maps = maps,
             FailuresAtStart = running is null ? failures : null,
         };
         _maps.Load(isStart: running is null);
         return Settle(chosen, _ => true, isQuiet: running is null);
+    }
+
+    /// <summary>A file that the user wants tried comes before the map that calibration has waiting.</summary>
+    private (string? Path, StoredMap? Stored) ChooseCandidate(ServiceSettings settings, StationSettings station, TrialSettings trial)
+    {
+        if (trial.MapPath is not null || MapStore.Find(settings, station) is not { } store)
+        {
+            return (trial.MapPath, null);
+        }
+
+        // A history that cannot be read has been reported for the station itself.
+        MapHistory? history = _histories.Get([store.HistoryPath], store.Read).Value;
+        StoredMap? waiting = history is null ? null : TrialSettings.WaitingIn(history.Maps, history.Live);
+        return waiting is null ? default : (store.PathOf(waiting.Number), waiting);
     }
 
     /// <summary>What calibration has made live takes the place of the configured map.</summary>

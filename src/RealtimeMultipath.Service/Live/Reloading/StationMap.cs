@@ -11,7 +11,8 @@ internal sealed record StationMap(MapJob? Wanted, StoredMap? Stored, MapJob? Set
 {
     public bool IsAwaited => Wanted is not null && Wanted != Settled;
 
-    private ulong MapKey => Origin is null ? 0 : BitConverter.ToUInt64(Convert.FromHexString(Origin.Sha256));
+    /// <summary>What tells a map from any other across restarts.</summary>
+    public static ulong KeyOf(MapOrigin? origin) => origin is null ? 0 : BitConverter.ToUInt64(Convert.FromHexString(origin.Sha256));
 
     /// <summary>With the outcome of the wanted one, which is done.</summary>
     public StationMap Settle() => Wanted!.Origin is { } origin
@@ -22,6 +23,10 @@ internal sealed record StationMap(MapJob? Wanted, StoredMap? Stored, MapJob? Set
     {
         Map = InUse?.Map ?? station.Map,
         MapOrigin = Origin ?? station.MapOrigin,
-        Corrector = station.Corrector with { IsMapLoading = IsAwaited && InUse is null, MapKey = MapKey },
+        Corrector = station.Corrector with { IsMapLoading = IsAwaited && InUse is null, MapKey = KeyOf(Origin) },
     };
+
+    /// <summary>For the map of the station's trial mount.</summary>
+    public StationSettings ApplyToTrialOf(StationSettings station) =>
+        station with { Trial = station.Trial! with { Candidate = InUse?.Map, Origin = Origin } };
 }

@@ -4,12 +4,13 @@ using RealtimeMultipath.Service.Cluster;
 
 namespace RealtimeMultipath.Service.Live.Stations;
 
-/// <summary>Which of a station's three streams a mount carries.</summary>
+/// <summary>Which of a station's streams a mount carries.</summary>
 internal enum StreamKind
 {
     Corrected,
     Raw,
     Clean,
+    Trial,
 }
 
 /// <summary>One of a station's mounts, and what it carries.</summary>

@@ -49,6 +49,11 @@ internal sealed class MountPlanner(
             mounts.Add(Plan(clean, TwinOf(settings.Output, StreamKind.Clean), StreamKind.Clean));
         }
 
+        if (settings.Trial is { } trial)
+        {
+            mounts.Add(Plan(trial.Mount, TwinOf(settings.Output, StreamKind.Trial), StreamKind.Trial));
+        }
+
         foreach (FilteredSettings filtered in settings.FilteredMounts)
         {
             StreamKind kind = filtered.IsClean ? StreamKind.Clean : StreamKind.Corrected;
@@ -63,6 +68,7 @@ internal sealed class MountPlanner(
     public static string IdentifierOf(string station, MountFeed feed) => feed switch
     {
         { Kind: StreamKind.Raw } => $"{station} uncorrected",
+        { Kind: StreamKind.Trial } => $"{station} trial",
         { Kind: StreamKind.Clean, Converted: not null } => $"{station} cleaned and converted",
         { Kind: StreamKind.Clean } => $"{station} cleaned",
         { Converted: not null } => $"{station} converted",

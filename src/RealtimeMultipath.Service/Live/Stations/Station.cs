@@ -7,6 +7,7 @@ using RealtimeMultipath.Ntrip;
 using RealtimeMultipath.Ntrip.Client;
 using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Rtcm.Stations;
+using RealtimeMultipath.Service.Live.Reloading;
 using RealtimeMultipath.Service.Storage.Corrections;
 
 namespace RealtimeMultipath.Service.Live.Stations;
@@ -25,6 +26,7 @@ internal sealed class Station : IAsyncDisposable
     private readonly TimeProvider _time;
     private readonly ILogger _logger;
     private readonly StationPipeline _pipeline;
+    private readonly TrialTap _tap;
     private readonly SourceSelector _sources;
     private readonly Lock _configuring = new();
     private Task? _running;
@@ -45,7 +47,8 @@ internal sealed class Station : IAsyncDisposable
             _pipeline.Corrector.Resume(last);
         }
 
-        Converter = new SourceConverter(() => Settings, _pipeline, alarms, logger);
+        _tap = new TrialTap(_pipeline);
+        Converter = new SourceConverter(() => Settings, _tap, alarms, logger);
         _sources = new SourceSelector(settings.Mount, Converter, time, logger);
     }
 
@@ -57,6 +60,12 @@ internal sealed class Station : IAsyncDisposable
     public StationPipeline Pipeline => _pipeline;
 
     public SourceConverter Converter { get; }
+
+    /// <summary>Null if it has no trial mount.</summary>
+    public StationPipeline? TrialPipeline => _tap.Branch?.Pipeline;
+
+    /// <summary>All mounts, with the station's own first. For any thread.</summary>
+    public MountFeed[] Feeds => [.. _pipeline.Feeds, .. TrialPipeline?.Feeds ?? []];
 
     /// <inheritdoc cref="SourceSelector.Words"/>
     public string SourceWords =>
@@ -108,7 +117,7 @@ internal sealed class Station : IAsyncDisposable
             }
 
             _withdrawn = new Withdrawal(IdentityOf(Settings), isWhole, finding.Changed);
-            _pipeline.Reconfigure(AppliedMap(Settings), OptionsOf(Settings));
+            ReconfigurePipelines();
             return before;
         }
     }
@@ -124,7 +133,7 @@ internal sealed class Station : IAsyncDisposable
 
     /// <summary>It changes nothing.</summary>
     public PlannedMount[] Plan(StationSettings settings) =>
-        new MountPlanner(_pipeline.Feeds, _sources.Pushed, Describe, _orbits, _time).Plan(settings);
+        new MountPlanner(Feeds, _sources.Pushed, Describe, _orbits, _time).Plan(settings);
 
     /// <param name="dialler">If null, no source is called yet, and only a pushing one is taken.</param>
     public async Task ApplyAsync(StationSettings settings, PlannedMount[] plan, CopyTargets copies, Dialler? dialler)
@@ -135,9 +144,10 @@ internal sealed class Station : IAsyncDisposable
             planned.Feed.Kept = planned.Kept;
         }
 
-        ILookup<bool, MountFeed> isClean = plan.Select(planned => planned.Feed).ToLookup(feed => feed.Kind == StreamKind.Clean);
-        _pipeline.Output.Feeds = [.. isClean[false]];
-        SetCleanFeeds([.. isClean[true]]);
+        MountFeed[] feeds = Array.ConvertAll(plan, planned => planned.Feed);
+        _pipeline.Output.Feeds = Array.FindAll(feeds, feed => feed.Kind is StreamKind.Corrected or StreamKind.Raw);
+        SetCleanFeeds(Array.FindAll(feeds, feed => feed.Kind == StreamKind.Clean));
+        await SetTrialFeedAsync(Array.Find(feeds, feed => feed.Kind == StreamKind.Trial));
         _running ??= Task.Run(_pipeline.RunAsync);
         await CallAsync(dialler);
     }
@@ -155,6 +165,7 @@ internal sealed class Station : IAsyncDisposable
         await _sources.DisposeAsync();
         _pipeline.Complete();
         await (_running ?? Task.CompletedTask);
+        await SetTrialFeedAsync(null);
         _pipeline.Clean?.Retire();
         Converter.Retire();
         HasEnded = true;
@@ -168,8 +179,64 @@ internal sealed class Station : IAsyncDisposable
         {
             Finding = settings.Map == Settings.Map && copies.Watchdog is not null ? Finding : null;
             (Settings, _pipeline.Output.Copier.Targets, _withdrawn) = (settings, copies, copies.Watchdog is null ? default : _withdrawn);
-            _pipeline.Reconfigure(AppliedMap(settings), OptionsOf(settings));
+            ReconfigurePipelines();
         }
+    }
+
+    private void ReconfigurePipelines()
+    {
+        _pipeline.Reconfigure(AppliedMap(Settings), OptionsOf(Settings));
+        TrialPipeline?.Reconfigure(TrialMap(), TrialOptions());
+    }
+
+    // Without a candidate the trial mount follows the main one, so that the two never differ by more than the map on trial.
+    private MultipathMap? TrialMap() => TrialState.HasCandidate(Settings) ? Settings.Trial!.Candidate : AppliedMap(Settings);
+
+    private CorrectorOptions TrialOptions()
+    {
+        // One that starts in mid-stream need not wait for the station to repeat its position.
+        CorrectorOptions options = OptionsOf(Settings) with { Assumed = Info, IsSecondDecoder = true };
+        return TrialState.HasCandidate(Settings)
+            ? options with { Withheld = false, IsMapLoading = false, MapKey = StationMap.KeyOf(Settings.Trial!.Origin) }
+            : options;
+    }
+
+    /// <param name="feed">Null if the station is to have no trial mount.</param>
+    private async Task SetTrialFeedAsync(MountFeed? feed)
+    {
+        if (_tap.Branch is { } old && old.Mount != feed?.Mount.Name)
+        {
+            _tap.Branch = null;
+            await old.EndAsync();
+        }
+
+        if (feed is null)
+        {
+            return;
+        }
+
+        lock (_configuring)
+        {
+            TrialBranch branch = _tap.Branch ?? StartTrial(feed.Mount.Name);
+            branch.Pipeline.Output.Feeds = [feed];
+            if (_tap.Branch is null)
+            {
+                _tap.Branch = branch;
+            }
+        }
+    }
+
+    // It remembers its corrections under its own name, so that a restart steps its phases no more than the main mount's.
+    private TrialBranch StartTrial(string mount)
+    {
+        Corrector corrector = new(_orbits, TrialMap(), TrialOptions());
+        StationMemory? memory = _pipeline.Memory?.OfTrialMount?.Invoke(mount);
+        if (memory?.Recall() is { } last)
+        {
+            corrector.Resume(last);
+        }
+
+        return new TrialBranch(mount, new StationPipeline(mount, corrector, _time, _logger) { Memory = memory }, _logger);
     }
 
     // Cleaning costs time, so a station does it only while it has a clean mount.
@@ -227,9 +294,15 @@ internal sealed class Station : IAsyncDisposable
     {
         Geodetic site = Info.Position is { } position ? Geodetic.From(position) : default;
         StreamEntry content = (feed.Converted?.Profile ?? _pipeline.Output.Profile).Describe(feed.Kept);
+        string identifier = MountPlanner.IdentifierOf(Settings.Mount, feed);
+        if (feed.Kind == StreamKind.Trial)
+        {
+            identifier += TrialState.HasCandidate(Settings) ? " of a candidate map" : " without a candidate map";
+        }
+
         return Converter.Describe(content with
         {
-            Identifier = MountPlanner.IdentifierOf(Settings.Mount, feed),
+            Identifier = identifier,
             LatitudeDegrees = site.LatitudeDegrees,
             LongitudeDegrees = site.LongitudeDegrees,
             Generator = Reported.Receiver,

@@ -64,7 +64,7 @@ internal sealed partial class CorrectionKeeper : IDisposable
                 last = new Resumption(earlier, Recall.Exact);
             }
 
-            StationMemory memory = new(mount, last, Wake);
+            StationMemory memory = new(mount, last, Wake) { OfTrialMount = trial => Of(trial, hasMap: true, earlier: null) };
             _stations = [.. _stations, memory];
             _mustOpen = true;
             return memory;

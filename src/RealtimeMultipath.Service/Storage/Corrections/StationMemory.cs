@@ -17,6 +17,9 @@ internal sealed class StationMemory(string mount, Resumption? restored, Action c
 
     public bool IsRestored => restored is not null;
 
+    /// <summary>Gives the memory of the station's trial mount, by that mount's name.</summary>
+    public Func<string, StationMemory>? OfTrialMount { get; init; }
+
     /// <summary>Where a new corrector of this mount goes on from; null if nothing has been sent on it.</summary>
     public Resumption? Recall()
     {

@@ -35,7 +35,7 @@ internal sealed partial record Listing(ListedMount Stream, Ecef? Position, doubl
         : Position is null && !IsBare ? "no position listed"
         : Position is not null && DistanceMetres > Neighbours.ReachMetres ? TooFar
         : IsSurelyVirtual ? Virtual
-        : !ListsPhases && (Stream.Carrier == 0 || Stream.Messages.Count > 0) ? NoPhases
+        : LacksPhases(Stream) ? NoPhases
         : Stream.Carrier == 1 || (ListsPhases && !Stream.Messages.Any(HasPair)) ? OneFrequency
         : ListsPhases && !Stream.Messages.Any(HasReadablePair) ? NoWholeRanges
         : null;
@@ -46,6 +46,10 @@ internal sealed partial record Listing(ListedMount Stream, Ecef? Position, doubl
     // Either mark by itself is found on physical stations too.
     private bool IsSurelyVirtual =>
         IsNamedVirtual(Stream) || (Stream is { IsNetworkSolution: true, NeedsPosition: true } && !Habits.MarksAll);
+
+    /// <summary>Its entry says so. One that says nothing of its content may have them.</summary>
+    public static bool LacksPhases(ListedMount stream) =>
+        !stream.Messages.Any(HasPhases) && (stream.Carrier == 0 || stream.Messages.Count > 0);
 
     // The remarks of a real station may well name the VRS service that it belongs to.
     public static bool IsNamedVirtual(ListedMount stream) =>

@@ -21,10 +21,14 @@ internal static class RelayChoice
         // Some casters mark real stations as wanting a position, so a mount that is named is taken whatever its marks.
         if (patterns.Length > 0)
         {
-            return Array.FindAll(usable, stream => patterns.Any(pattern => Matches(pattern, stream)));
+            ListedMount[] named = Array.FindAll(usable, stream => patterns.Contains(stream.Mount)
+                || (patterns.Any(pattern => Matches(pattern, stream)) && !LacksObservations(stream)));
+            return named.Length > 0
+                ? named
+                : throw new InputException($"{caster}: it lists no carrier phases for those streams. A full name takes one anyway.");
         }
 
-        ListedMount[] stations = Array.FindAll(usable, MayBeStation);
+        ListedMount[] stations = Array.FindAll(usable, stream => MayBeStation(stream) && !LacksObservations(stream));
         if (stations.Length > 0)
         {
             return stations;
@@ -35,11 +39,27 @@ internal static class RelayChoice
             : $"{caster}: it lists no RTCM stream of a physical station. --mount takes one anyway.");
     }
 
+    /// <summary>Names the streams that would have been taken if they had observations, such as those of ephemerides alone.</summary>
+    /// <returns>Null if there is none.</returns>
+    public static string? Skipped(IReadOnlyList<ListedMount> all, string[] patterns, ListedMount[] chosen)
+    {
+        bool IsWanted(ListedMount stream) => patterns.Length > 0 ? patterns.Any(pattern => Matches(pattern, stream)) : MayBeStation(stream);
+        string[] skipped =
+        [
+            .. all.Where(stream => SettingsTemplate.CanUse(stream) && IsWanted(stream) && LacksObservations(stream))
+                .Select(stream => stream.Mount)
+                .Except(chosen.Select(stream => stream.Mount)),
+        ];
+        return skipped.Length == 0
+            ? null
+            : $"Left out, since the sourcetable lists no carrier phases for them: {NameList.Of(skipped)}. --mount NAME takes one anyway.";
+    }
+
     public static IEnumerable<string> Warnings(SourceAddress caster, IReadOnlyList<ListedMount> all, ListedMount[] chosen)
     {
         if (caster.Login is null && chosen.Any(stream => stream.NeedsLogin))
         {
-            yield return "the caster wants a login for its streams. Put USER:PASSWORD@ before the host in each Source.";
+            yield return "the caster wants a login for its streams. Run this again with --update, and USER:PASSWORD@ before the host.";
         }
 
         if (all.Count > 1 && TableHabits.Of(all).MarksAll && !CasterAdvice.HasMailAddress(caster))
@@ -58,6 +78,10 @@ internal static class RelayChoice
             yield return $"these stations take {chosen.Length} connections at once. Some casters allow only one for each address or login.";
         }
     }
+
+    // An entry without a format is a bare name, whose other fields are only the caster's defaults. RTCM 2's type 20 has phases too.
+    private static bool LacksObservations(ListedMount stream) =>
+        stream.Format.Length > 0 && Listing.LacksPhases(stream) && !stream.Messages.Contains(20);
 
     // A stream that needs no position is the same for all, even if the table calls it a network's solution.
     private static bool MayBeStation(ListedMount stream) =>

@@ -39,5 +39,6 @@ export const mounts = rows => [
     number('bit/s', row => (row.bits_per_second ? count(row.bits_per_second) : '')),
     number('Rovers', row => count(row.rovers)),
   ], rows, true),
+  rows.filter(row => row.trial).map(row => note(`${row.name} is for a test copy of the VRS software, and not for surveys: ${row.trial}.`)),
   rows.flatMap(row => (row.left_out ?? []).map(words => note(`${row.name} has left out ${words}.`))),
 ];

@@ -46,7 +46,7 @@ internal sealed record StationDetail(
     public IReadOnlyList<OutcomeRow> Outcomes { get; init; } = [];
 }
 
-/// <param name="Kind">corrected, raw, clean, filtered, converted, or remote. A converted mount of the clean stream is clean.</param>
+/// <param name="Kind">corrected, raw, clean, trial, filtered, converted, or remote. A converted mount of the clean stream is clean.</param>
 internal sealed record MountRow(string Name, string Kind, int Rovers)
 {
     /// <summary>As in the sourcetable.</summary>
@@ -56,6 +56,9 @@ internal sealed record MountRow(string Name, string Kind, int Rovers)
 
     /// <summary>What it is converted to, in words; null unless it is converted.</summary>
     public string? Conversion { get; init; }
+
+    /// <summary>Which map it carries, in words; null unless it is a trial mount.</summary>
+    public string? Trial { get; init; }
 
     /// <summary>What the conversion has had to leave out since it began.</summary>
     public IReadOnlyList<string> LeftOut { get; init; } = [];
