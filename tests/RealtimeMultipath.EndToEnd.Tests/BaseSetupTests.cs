@@ -156,18 +156,13 @@ public sealed class BaseSetupTests : IAsyncDisposable
     }
 
     [Theory]
-    [InlineData("helper, 1 day", 100)]
-    [InlineData("far, 1 day", 30_000)]
-    [InlineData("far, 5 days", 30_000)]
-    public void The_gain_to_expect_is_the_manuals(string row, double metres)
+    [InlineData("A station alone cannot be mapped")]
+    [InlineData("shows the multipath of each carrier", 100.0, 80_000.0)]
+    [InlineData("Only one of yours is within that range", 30_000.0, 80_000.0)]
+    [InlineData("No gain has been measured", 60_000.0, 80_000.0)]
+    public void What_a_base_is_told_to_expect_depends_on_its_neighbours(string expected, params double[] distancesMetres)
     {
-        int[] shares =
-        [
-            .. Regex.Matches(File.ReadAllText(Outside.InRepository("docs/accuracy.md")), $@"\|{row} \|(\d+) \(")
-                .Select(match => (int)Rtklib.Number(match.Groups[1].Value)),
-        ];
-
-        Assert.Contains($"{shares.Min()} to {shares.Max()} %", string.Concat(GainForecast.Of([metres, metres], _clock.GetUtcNow())));
+        Assert.Contains(expected, string.Concat(GainForecast.Of(distancesMetres, _clock.GetUtcNow())));
     }
 
     private string HomeUrl => $"{_caster.Url}/HOME";

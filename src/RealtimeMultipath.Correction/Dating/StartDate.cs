@@ -18,16 +18,26 @@ public readonly partial record struct StartDate(GpsTime Middle, bool HasHour)
     {
         text = DayOfYear().Replace(text.Trim().ToUpperInvariant().TrimEnd('Z').Replace(' ', 'T'), AsCalendarDay);
         bool hasHour = DateTime.TryParseExact(text, TimeFormats, CultureInfo.InvariantCulture, DateTimeStyles.None, out DateTime start);
-        if ((!hasHour && !DateTime.TryParseExact(text, DayFormats, CultureInfo.InvariantCulture, DateTimeStyles.None, out start))
-            || start.Year is < 1981 or > 2200)
+        bool isRead = hasHour || DateTime.TryParseExact(text, DayFormats, CultureInfo.InvariantCulture, DateTimeStyles.None, out start);
+        if (!isRead || start.Year is < 1981 or > 2200)
         {
             date = default;
             return false;
         }
 
-        // A full hour names the hour in which the recording starts, however late in it.
-        date = new StartDate(GpsTime.FromCalendar(start.AddMinutes(!hasHour ? 720 : start.Minute == 0 ? 30 : 0)), hasHour);
+        date = new StartDate(GpsTime.FromCalendar(MiddleOf(start, hasHour)), hasHour);
         return true;
+    }
+
+    private static DateTime MiddleOf(DateTime start, bool hasHour)
+    {
+        if (!hasHour)
+        {
+            return start.AddHours(12);
+        }
+
+        // A full hour names the hour in which the recording starts, however late in it.
+        return start.Minute == 0 ? start.AddMinutes(30) : start;
     }
 
     private static string AsCalendarDay(Match match)

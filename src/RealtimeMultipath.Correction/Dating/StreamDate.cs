@@ -2,36 +2,20 @@ using RealtimeMultipath.Rtcm.Observations;
 
 namespace RealtimeMultipath.Correction.Dating;
 
-/// <summary>What a stream's date rests on.</summary>
-public enum DateSource
-{
-    /// <summary>The clock's date cannot be this stream's, and there is no other.</summary>
-    Unknown,
-
-    /// <summary>The clock, although nothing shows that the stream is live.</summary>
-    Assumed,
-
-    /// <summary>The clock, which the stream's time tags follow.</summary>
-    Clock,
-
-    /// <summary>The one week in which the known orbits fit the observed ranges.</summary>
-    Ranges,
-
-    /// <summary>The stream's own ephemerides, or RTCM 2 type 14.</summary>
-    Stream,
-
-    /// <summary>The user.</summary>
-    Given,
-}
-
 /// <summary>
-/// Gives time tags their date. It keeps an estimate of the stream's present, which follows the tags, and runs on while the stream is
+/// Gives time tags their date. A tag says only where in a week, a day or an hour an observation lies. This class keeps an estimate of the
+/// stream's present, and takes a tag for the instant nearest to that. The estimate follows the tags, and runs on while the stream is
 /// silent. Once the date is confirmed, setting the host's clock does not move it.
 /// </summary>
+/// <param name="given">The start that the user named, which nothing overturns.</param>
+/// <param name="isRecording">The host's clock then says nothing about the stream's hour.</param>
 internal sealed class StreamDate(StartDate? given, bool isRecording)
 {
-    private const int VotesToOverturn = 3;
+    // After this many frames without GPS, another system's tags move the stream's present.
     private const int LeadFrames = 32;
+    private const int HoursPerWeek = 168;
+
+    // A tag this near to an estimate of the present is taken to follow it.
     private static readonly TimeSpan LiveTolerance = TimeSpan.FromMinutes(5);
     private static readonly TimeSpan SmallestClockStep = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan SearchInterval = TimeSpan.FromMinutes(1);
@@ -39,8 +23,8 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     private ClockReading? _clock;
     private bool _wasClockSet;
 
-    // The stream's present if the time since its last tag has been misjudged: the clock was set, or the host has slept.
-    private GpsTime _otherNow;
+    // Now advances by the host's uptime, which stands still while the host sleeps. This second estimate advances by its clock.
+    private GpsTime _nowByClock;
     private GpsTime _lastTagTime;
 
     // In the stream's time: when orbits last fitted the ranges, when other weeks were last tried, and when the date was last chosen.
@@ -50,13 +34,16 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
 
     private GpsTime _lastGps;
     private int _framesSinceGps = LeadFrames;
-    private bool _beiDouInOwnTime;
+    private BeiDouTags _beiDouTags;
+
+    // The satellite whose ephemeris set the date. It is no second witness to it.
     private Satellite _founder;
-    private Evidence _evidence;
-    private (int Count, Satellite Last, GpsTime Time) _votes;
+    private DateEvidence _evidence;
+    private Dissent _dissent;
 
     public DateSource Source { get; private set; } = given is null ? DateSource.Assumed : DateSource.Given;
 
+    /// <summary>The date rests on evidence. Until then it follows the host's clock.</summary>
     public bool IsConfirmed => Source > DateSource.Assumed;
 
     /// <summary>The stream has sent an ephemeris.</summary>
@@ -88,18 +75,19 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
 
     private GpsTime Clock => _clock.GetValueOrDefault().Time;
 
+    /// <summary>Lets the stream's present run on by the time that has passed on the host.</summary>
     public void SetClock(ClockReading clock)
     {
         if (_clock is not { } before)
         {
             Now = given?.Middle ?? clock.Time;
-            _otherNow = Now;
+            _nowByClock = Now;
         }
         else if (clock.Uptime - before.Uptime is { } passed && IsConfirmed)
         {
             TimeSpan moved = clock.Time - before.Time;
             Now += passed;
-            _otherNow += moved;
+            _nowByClock += moved;
             _wasClockSet |= (moved - passed).Duration() > SmallestClockStep;
         }
         else
@@ -110,12 +98,15 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         _clock = clock;
     }
 
+    /// <summary>The instant that an observation's tag means. The stream's present moves with it.</summary>
     public GpsTime Resolve(TimeTag tag)
     {
-        bool hourOnly = tag.Period == TimeTag.Hour;
-        if (hourOnly && LastTag is null && Source != DateSource.Stream && given is not { HasHour: true })
+        // RTCM 2 tags only the time within the hour. A live stream takes the hour from the clock, but a recording has to be told.
+        bool isHourMissing = tag.Period == TimeTag.Hour && Source != DateSource.Stream && given is not { HasHour: true };
+        if (isHourMissing && LastTag is null)
         {
-            Source = isRecording || given is not null ? DateSource.Unknown : DateSource.Clock;
+            bool isLive = !isRecording && given is null;
+            Source = isLive ? DateSource.Clock : DateSource.Unknown;
         }
 
         if (IsConfirmed && LastTag is not null && tag.System != GnssSystem.Sbas && !Follows(tag, Now))
@@ -126,16 +117,18 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         GpsTime time = tag.Near(Now);
         if (tag.System == GnssSystem.Gps)
         {
-            (_lastGps, _framesSinceGps) = (time, 0);
+            _lastGps = time;
+            _framesSinceGps = 0;
         }
         else
         {
             _framesSinceGps = Math.Min(_framesSinceGps + 1, LeadFrames);
-            time = tag.System == GnssSystem.BeiDou ? MendBeiDou(time) : time;
+            time = tag.System == GnssSystem.BeiDou ? _beiDouTags.Mend(time, _lastGps) : time;
         }
 
-        // Real streams carry tags that are days off, so GPS leads where it flows, and SBAS never does.
-        if (tag.System == GnssSystem.Gps || (_framesSinceGps == LeadFrames && tag.System != GnssSystem.Sbas))
+        // Real streams carry other systems' tags that are days off. So GPS alone moves the present while it flows, and SBAS never does.
+        bool isGpsAbsent = _framesSinceGps == LeadFrames;
+        if (tag.System == GnssSystem.Gps || (isGpsAbsent && tag.System != GnssSystem.Sbas))
         {
             Lead(tag, time);
             return Now;
@@ -147,7 +140,8 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     /// <summary>What <see cref="Resolve"/> will make of a tag while <see cref="Now"/> stays near it; null if that is not sure.</summary>
     public GpsTime? Predict(TimeTag tag)
     {
-        bool isSure = IsConfirmed && !_wasClockSet && !IsSearchDue(tag) && (tag.System != GnssSystem.BeiDou || _beiDouInOwnTime);
+        bool mayNeedMending = tag.System == GnssSystem.BeiDou && !_beiDouTags.AreInOwnTime;
+        bool isSure = IsConfirmed && !_wasClockSet && !IsSearchDue(tag) && !mayNeedMending;
         return isSure ? tag.Near(Now) : null;
     }
 
@@ -169,12 +163,14 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         return true;
     }
 
-    /// <summary>Real streams carry single tags that are days off.</summary>
+    /// <summary>Whether a time is within ten minutes of the present. Real streams carry single tags that are days off.</summary>
     public bool IsNear(GpsTime time) => time.DistanceTo(Now).Ticks < 10 * TimeSpan.TicksPerMinute;
 
+    /// <summary>Sets the date, and forgets all that spoke for or against the one before.</summary>
     public void Settle(GpsTime now, DateSource source)
     {
-        if (source == DateSource.Ranges && IsConfirmed && IsNear(now))
+        bool rangesOnlyBearOut = source == DateSource.Ranges && IsConfirmed && IsNear(now);
+        if (rangesOnlyBearOut)
         {
             NoteFit();
             return;
@@ -182,13 +178,13 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
 
         Now = now;
         Source = source;
-        _otherNow = now;
+        _nowByClock = now;
         _lastTagTime = now;
         _searchedAt = now;
         _settledAt = now;
         _fittedAt = null;
-        _votes = default;
-        _evidence = source == DateSource.Stream ? Evidence.None : Evidence.Other;
+        _dissent = default;
+        _evidence = source == DateSource.Stream ? DateEvidence.None : DateEvidence.Other;
         Revision++;
     }
 
@@ -201,37 +197,30 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         }
     }
 
-    /// <summary>Weighs an ephemeris that is fresh and whose week is not in doubt.</summary>
-    /// <param name="agrees">Its time is the one that <see cref="Now"/> would give it.</param>
-    public void Weigh(Satellite satellite, GpsTime stated, bool agrees)
+    /// <summary>Acts on what <see cref="EphemerisVote.ResultAgainst"/> decides.</summary>
+    public void Weigh(EphemerisVote vote)
     {
         if (Source == DateSource.Given)
         {
             return;
         }
 
-        Evidence weight = satellite.System == GnssSystem.Gps ? Evidence.Gps : Evidence.Other;
-        if (IsConfirmed && agrees)
+        StandingDate standing = new(Now, IsConfirmed, HasObservations: LastTag is not null, _evidence, _dissent);
+        switch (vote.ResultAgainst(standing))
         {
-            (_evidence, _votes) = (satellite != _founder && weight > _evidence ? weight : _evidence, default);
-            Now = LastTag is null && stated > Now + TimeTag.Day ? stated : Now;
-            return;
-        }
-
-        // Galileo and BeiDou count their weeks with more bits, so they show up an era that a clock far in the future has chosen.
-        if (IsConfirmed && stated.DistanceTo(Now - WeekEras.Length) < TimeTag.Day && WeekEras.IsInLikeliest(stated))
-        {
-            Settle(Now - WeekEras.Length, DateSource.Stream);
-            return;
-        }
-
-        // One stale or garbled ephemeris, or one constellation with a wrong week count, must not move a settled date.
-        bool sameStory = stated.DistanceTo(_votes.Time) < TimeTag.Day;
-        _votes = (sameStory ? _votes.Count + (satellite != _votes.Last ? 1 : 0) : 1, satellite, stated);
-        if (!IsConfirmed || (_votes.Count >= VotesToOverturn && (weight > _evidence || LastTag is null)))
-        {
-            _founder = satellite;
-            Settle(LastTag?.Near(stated) ?? stated, DateSource.Stream);
+            case VoteResult.Supports:
+                TakeSupport(vote);
+                break;
+            case VoteResult.MovesBackAnEra:
+                Settle(Now - WeekEras.Length, DateSource.Stream);
+                break;
+            case VoteResult.SetsDate:
+                _founder = vote.Satellite;
+                Settle(LastTag?.Near(vote.Stated) ?? vote.Stated, DateSource.Stream);
+                break;
+            case VoteResult.Dissents:
+                _dissent = _dissent.With(vote.Satellite, vote.Stated);
+                break;
         }
     }
 
@@ -239,43 +228,71 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     public void WeighHour(int weekModulo1024, int hourOfWeek, TimeSpan withinHour)
     {
         // Around the full hour, the message and its header may disagree on which hour it is.
-        if (Source != DateSource.Given && hourOfWeek < 168 && withinHour.TotalMinutes is > 1 and < 59)
+        bool isClearOfFullHour = withinHour.TotalMinutes is > 1 and < 59;
+        if (Source == DateSource.Given || hourOfWeek >= HoursPerWeek || !isClearOfFullHour)
         {
-            GpsTime stated =
-                GpsTime.FromWeek(weekModulo1024 + ((Latest.Week - weekModulo1024) / 1024 * 1024), hourOfWeek * 3600) + withinHour;
-            if (Source != DateSource.Stream || stated.DistanceTo(Now) > LiveTolerance)
-            {
-                Settle(stated, DateSource.Stream);
-            }
+            return;
+        }
+
+        int wholeEras = (Latest.Week - weekModulo1024) / 1024;
+        GpsTime stated = GpsTime.FromWeek(weekModulo1024 + (wholeEras * 1024), hourOfWeek * 3600) + withinHour;
+        bool isNews = Source != DateSource.Stream || stated.DistanceTo(Now) > LiveTolerance;
+        if (isNews)
+        {
+            Settle(stated, DateSource.Stream);
         }
     }
 
     private static bool Follows(TimeTag tag, GpsTime present) => tag.Near(present).DistanceTo(present) < LiveTolerance;
 
+    private void TakeSupport(EphemerisVote vote)
+    {
+        if (vote.Satellite != _founder && vote.Weight > _evidence)
+        {
+            _evidence = vote.Weight;
+        }
+
+        _dissent = default;
+
+        // Without observations, ephemerides are all that moves the present on. The first may have been an old one.
+        if (LastTag is null && vote.Stated > Now + TimeTag.Day)
+        {
+            Now = vote.Stated;
+        }
+    }
+
     private bool IsSearchDue(TimeTag tag)
     {
         bool isSearchable = tag.Period == GpsTime.WeekLength && tag.System is GnssSystem.Gps or GnssSystem.Galileo;
-        if (!isSearchable || Source == DateSource.Given || Now.DistanceTo(_fittedAt.GetValueOrDefault()) <= SearchInterval)
+        if (!isSearchable || Source == DateSource.Given)
         {
             return false;
         }
 
-        // A clock that is off by whole weeks agrees with the tags too, so at first its word is tested at every epoch. A stream with
-        // ephemerides corrects such a date by their votes, which is safer: at a week's end they may fit the wrong week's ranges.
+        bool haveOrbitsFittedLately = Now.DistanceTo(_fittedAt.GetValueOrDefault()) <= SearchInterval;
+        if (haveOrbitsFittedLately)
+        {
+            return false;
+        }
+
+        // A clock that is off by whole weeks agrees with the tags too, so for its first minute such a date is tested at every epoch.
+        // A stream with ephemerides is left to their votes. That is safer, since at a week's end a search may fit the wrong week.
         bool isFreshFromClock = Source == DateSource.Clock && !HasEphemerides && Now.DistanceTo(_settledAt) <= SearchInterval;
         return isFreshFromClock || Now.DistanceTo(_searchedAt) > SearchInterval;
     }
 
-    /// <summary>For a tag that is not where the time that has passed would put it. A stream that simply goes on is believed.</summary>
+    /// <summary>For a tag that is not where the host's uptime would put it: tries the two other explanations.</summary>
     private void ReconsiderPresent(TimeTag tag)
     {
-        if (Follows(tag, _otherNow))
+        if (Follows(tag, _nowByClock))
         {
-            Now = _otherNow;
+            // The host has slept, and its clock knows for how long.
+            Now = _nowByClock;
             Revision++;
         }
         else if (Follows(tag, _lastTagTime) && tag.Period == GpsTime.WeekLength)
         {
+            // The stream goes on where it was, so it is the host's time that has jumped.
             Now = _lastTagTime;
             Revision++;
         }
@@ -292,11 +309,11 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
 
         if (hasJumped && LastTag is not null)
         {
-            _evidence = Evidence.None;
+            _evidence = DateEvidence.None;
             _fittedAt = null;
         }
 
-        // A stream that has dated itself gets a minute for its ephemerides to fit.
+        // The first search of other weeks comes a minute after the first observation, so that the stream's ephemerides can fit first.
         if (LastTag is null)
         {
             _searchedAt = time;
@@ -304,7 +321,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
 
         Now = time;
         LastTag = tag;
-        _otherNow = time;
+        _nowByClock = time;
         _lastTagTime = time;
         if (!IsConfirmed && tag.Period == GpsTime.WeekLength && Follows(tag, Clock))
         {
@@ -318,28 +335,20 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         _wasClockSet = false;
     }
 
-    /// <summary>Whether a clock that has just been set mends what it had itself got wrong before.</summary>
+    /// <summary>Whether a clock that has just been set mends a date that it had itself got wrong before.</summary>
     private bool IsBetterByClock(TimeTag tag)
     {
-        TimeSpan change = tag.Near(Clock) - Now;
+        // A tag within the hour fits any clock. One within the week shows whether the stream is live by the new clock.
         bool isLiveByClock = tag.Period == TimeTag.Hour || (tag.Period == GpsTime.WeekLength && Follows(tag, Clock));
-        bool restsOnClockAlone = Source == DateSource.Clock && _fittedAt is null;
-        bool wasInOtherEra = Source != DateSource.Given && change.Duration() == WeekEras.Length && WeekEras.IsInLikeliest(Clock);
-        return isLiveByClock && change.Duration() > LiveTolerance && (restsOnClockAlone || wasInOtherEra);
-    }
+        TimeSpan change = (tag.Near(Clock) - Now).Duration();
+        if (!isLiveByClock || change <= LiveTolerance)
+        {
+            return false;
+        }
 
-    // Early receivers tagged BeiDou in GPS time, which would move its satellites by 0.1°.
-    private GpsTime MendBeiDou(GpsTime time)
-    {
-        _beiDouInOwnTime |= time.DistanceTo(_lastGps) < GpsTime.BeiDouLag / 2;
-        return !_beiDouInOwnTime && time - _lastGps == GpsTime.BeiDouLag ? _lastGps : time;
-    }
-
-    /// <summary>What has borne the date out since the stream's time last jumped. Only something weightier overturns it.</summary>
-    private enum Evidence
-    {
-        None,
-        Other,
-        Gps,
+        // The old clock is to blame if it was the date's only witness, or if it chose the era of 1024 weeks, which no ephemeris states.
+        bool restedOnClockAlone = Source == DateSource.Clock && _fittedAt is null;
+        bool wasInOtherEra = Source != DateSource.Given && change == WeekEras.Length && WeekEras.IsInLikeliest(Clock);
+        return restedOnClockAlone || wasInOtherEra;
     }
 }

@@ -9,6 +9,7 @@ namespace RealtimeMultipath.Correction.Dating;
 /// One stream's view of the orbits. Its ephemerides go into the shared store only when their date is sure, its ranges fit them, and they
 /// agree with what is there. The others serve this stream alone, so it can neither spoil its neighbours nor be spoilt by them.
 /// </summary>
+/// <param name="authoritative">The user named this stream as a source of orbits, so it overrules stations, and needs no ranges.</param>
 /// <param name="onlyReads">Nothing is added to the store. What it lacks serves this stream alone.</param>
 internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool authoritative, bool onlyReads)
 {
@@ -16,7 +17,9 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
     private const double SameOrbitMetres = 1000;
 
     private const int MaxRemembered = 1024;
-    private static readonly TimeSpan FreshSpan = TimeSpan.FromHours(12);
+
+    // A GLONASS day number repeats every four years. The one within two years of the present is meant.
+    private static readonly TimeSpan HalfGlonassCycle = TimeTag.Day * 730;
 
     private readonly EphemerisReader _reader = new();
     private readonly HashSet<(uint Crc, GpsTime Time, bool Shared)> _seen = [];
@@ -25,6 +28,7 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
     private int _dateRevision;
     private int _changes;
 
+    /// <summary>Why an ephemeris is kept here, and not simply in the store.</summary>
     private enum Standing
     {
         /// <summary>Its date is in doubt, or the store disagrees.</summary>
@@ -35,6 +39,8 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
 
         /// <summary>Shared, since the stream had no ranges to check it by. Whoever uses it does so against their own.</summary>
         Unchecked,
+
+        /// <summary>The ranges have contradicted it. It is shared if they fit it after all.</summary>
         Refuted,
     }
 
@@ -108,68 +114,84 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
         _seen.Clear();
         foreach (Private? own in _private)
         {
-            if (own is { Standing: not Standing.Unchecked } && new Message(own.Format, own.Data) is var message && _reader.TryRead(message))
+            if (own is null || own.Standing == Standing.Unchecked)
+            {
+                continue;
+            }
+
+            Message message = new(own.Format, own.Data);
+            if (_reader.TryRead(message))
             {
                 Keep(message);
             }
         }
     }
 
-    // An ephemeris for the first moments of a week or day is sent in the one before, and many receivers number it so.
-    private static bool OpensPeriod(TimeTag tag) => tag.Offset < tag.Period / 100;
+    /// <summary>The time of the ephemeris that has just been read.</summary>
+    private EphemerisTime TimeOfLastRead()
+    {
+        GpsTime latest = _reader.Tag.Period == GpsTime.WeekLength ? date.Latest : date.Now + HalfGlonassCycle;
+        return new EphemerisTime(_reader.Tag, _reader.StatedTime(latest), date.Now);
+    }
 
     private void OfferAsEvidence()
     {
-        TimeTag tag = _reader.Tag;
-        if (tag.Period != GpsTime.WeekLength
-            || OpensPeriod(tag)
-            || _reader.StatedTime(date.Latest) is not { } stated
-            || stated > date.Latest)
+        if (TimeOfLastRead().AsVote(_reader.Satellite, date.Latest, date.LastTag) is { } vote)
         {
-            return;
-        }
-
-        // Across a week change, some receivers stamp old ephemerides with the new week.
-        GpsTime nearest = tag.Near(date.Now);
-        if (date.LastTag?.Period != GpsTime.WeekLength || (nearest.DistanceTo(date.Now) < FreshSpan && nearest.Week == date.Now.Week))
-        {
-            date.Weigh(
-                _reader.Satellite,
-                stated,
-                agrees: stated == nearest || (date.LastTag is null && stated == nearest + tag.Period && nearest.Week < date.Now.Week));
+            date.Weigh(vote);
         }
     }
 
     private void Keep(in Message message)
     {
-        (GpsTime time, bool sure) = Place();
+        bool isTimeOfDayKnown = date.LastTag is not null || date.Source != DateSource.Given;
+        (GpsTime time, bool sure) = TimeOfLastRead().Place(date.IsConfirmed, isTimeOfDayKnown);
         if (_seen.Count == MaxRemembered)
         {
             _seen.Clear();
         }
 
         // A repeat is taken again only if the store has dropped it since.
-        if (!_seen.Add((Crc24Q.Compute(message.Body), time, sure)) && Find(_reader.Satellite, time) is not null)
+        bool isRepeat = !_seen.Add((Crc24Q.Compute(message.Body), time, sure));
+        if (isRepeat && Find(_reader.Satellite, time) is not null)
         {
             return;
         }
 
         Ephemeris ephemeris = _reader.ToEphemeris(time);
-        if (ephemeris.IsPlausible())
+        if (!ephemeris.IsPlausible())
         {
-            bool waits = _isCheckable[(int)ephemeris.Satellite.System] && !authoritative;
-            Standing? standing = !sure ? Standing.Own
-                : waits ? Standing.Waiting
-                : Share(ephemeris, authoritative) switch
-                {
-                    OrbitVerdict.Disputed => Standing.Own,
-                    OrbitVerdict.Added when !authoritative => Standing.Unchecked,
-                    _ => null,
-                };
-            Set(
-                ephemeris.Satellite,
-                standing is { } kept ? new Private(new Orbit(ephemeris), message.Format, message.Data.ToArray(), kept) : null);
+            return;
         }
+
+        Private? own = null;
+        if (ShareIfAllowed(ephemeris, sure) is { } standing)
+        {
+            own = new Private(new Orbit(ephemeris), message.Format, message.Data.ToArray(), standing);
+        }
+
+        Set(ephemeris.Satellite, own);
+    }
+
+    /// <returns>Why this stream has to keep the ephemeris itself; null if the store has it, and nothing is left to check.</returns>
+    private Standing? ShareIfAllowed(Ephemeris ephemeris, bool isTimeSure)
+    {
+        if (!isTimeSure)
+        {
+            return Standing.Own;
+        }
+
+        if (_isCheckable[(int)ephemeris.Satellite.System] && !authoritative)
+        {
+            return Standing.Waiting;
+        }
+
+        return Share(ephemeris, overrules: authoritative) switch
+        {
+            OrbitVerdict.Disputed => Standing.Own,
+            OrbitVerdict.Added when !authoritative => Standing.Unchecked,
+            _ => null,
+        };
     }
 
     private OrbitVerdict Share(Ephemeris ephemeris, bool overrules)
@@ -186,40 +208,14 @@ internal sealed class StreamOrbits(OrbitStore store, StreamDate date, bool autho
         return isKnown ? OrbitVerdict.AlreadyKnown : OrbitVerdict.Disputed;
     }
 
-    private void Set(Satellite satellite, Private? own) => (_private[satellite.Index], _changes) = (own, _changes + 1);
+    private void Set(Satellite satellite, Private? own)
+    {
+        _private[satellite.Index] = own;
+        _changes++;
+    }
 
     private Private? OwnOf(Orbit orbit) =>
         _private[orbit.Ephemeris.Satellite.Index] is { } own && ReferenceEquals(own.Orbit.Ephemeris, orbit.Ephemeris) ? own : null;
-
-    private (GpsTime Time, bool Sure) Place()
-    {
-        TimeTag tag = _reader.Tag;
-        GpsTime nearest = tag.Near(date.Now);
-
-        // A GLONASS date repeats every four years, so the nearest is meant.
-        if (_reader.StatedTime(tag.Period == GpsTime.WeekLength ? date.Latest : date.Now + (TimeTag.Day * 730)) is not { } stated)
-        {
-            // A date that the user gave is good to half a day, too little to place a time of day.
-            return (nearest, date.IsConfirmed && (date.LastTag is not null || date.Source != DateSource.Given));
-        }
-
-        if (!date.IsConfirmed)
-        {
-            return (nearest, stated == nearest && nearest.DistanceTo(date.Now) < TimeTag.Hour);
-        }
-
-        // The message may count the week or day in which it was sent, and not the one that it describes.
-        bool miscounted =
-            (stated == nearest + tag.Period && stated > date.Now + FreshSpan) || (stated == nearest - tag.Period && OpensPeriod(tag));
-        if (stated == nearest || miscounted)
-        {
-            return (nearest, true);
-        }
-
-        // Receivers repeat the last ephemeris of a satellite that has long set.
-        bool stale = stated < nearest && (tag.Period == GpsTime.WeekLength || nearest - stated < GpsTime.WeekLength);
-        return stale ? (stated, true) : (nearest, false);
-    }
 
     private sealed record Private(Orbit Orbit, RtcmFormat Format, byte[] Data, Standing Standing);
 }

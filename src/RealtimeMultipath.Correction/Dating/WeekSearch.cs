@@ -10,6 +10,9 @@ namespace RealtimeMultipath.Correction.Dating;
 internal static class WeekSearch
 {
     private const int MinSatellites = 5;
+
+    // The weeks to try are those for which any of the message's first few satellites has an orbit.
+    private const int SatellitesThatProposeWeeks = 3;
     private const double ToleranceMetres = 3000;
     private const double TravelSeconds = 0.075;
 
@@ -20,7 +23,7 @@ internal static class WeekSearch
             return;
         }
 
-        foreach (SatelliteSlots slots in index.Satellites[..Math.Min(3, index.Satellites.Length)])
+        foreach (SatelliteSlots slots in index.Satellites[..Math.Min(SatellitesThatProposeWeeks, index.Satellites.Length)])
         {
             GpsTime tried = default;
             foreach (Orbit orbit in slots.Satellite is { } satellite ? store.Of(satellite) : [])
@@ -54,20 +57,39 @@ internal static class WeekSearch
         int count = 0;
         for (int i = 0; i < index.Satellites.Length; i++)
         {
-            if (index.Satellites[i].Satellite is { } satellite && satellite.System == index.Tag.System
-                && store.Find(satellite, time)?.Ephemeris is { } ephemeris && index.RoughRangeMetres(body, i) is { } range)
+            if (index.Satellites[i].Satellite is not { } satellite || satellite.System != index.Tag.System)
             {
-                residuals[count++] = range - ephemeris.PositionAt(time.AddSeconds(-TravelSeconds)).DistanceTo(station)
-                    + (ephemeris.ClockBiasSeconds * Physics.LightMetresPerSecond);
+                continue;
+            }
+
+            if (store.Find(satellite, time)?.Ephemeris is { } ephemeris && index.RoughRangeMetres(body, i) is { } observedMetres)
+            {
+                double computedMetres = ephemeris.PositionAt(time.AddSeconds(-TravelSeconds)).DistanceTo(station);
+                residuals[count++] = observedMetres - computedMetres + (ephemeris.ClockBiasSeconds * Physics.LightMetresPerSecond);
             }
         }
 
-        // The receiver's clock is common to all, so the residuals need only agree with each other.
+        if (count < MinSatellites)
+        {
+            return null;
+        }
+
+        int agreeing = LargestAgreeingGroup(residuals[..count]);
+        bool areThreeQuarters = agreeing * 4 >= count * 3;
+        return agreeing >= MinSatellites && areThreeQuarters;
+    }
+
+    /// <summary>
+    /// The receiver's clock error is in every residual, so they need only agree with each other. Some messages leave out a range's
+    /// whole milliseconds, so those are ignored.
+    /// </summary>
+    private static int LargestAgreeingGroup(ReadOnlySpan<double> residualsMetres)
+    {
         int best = 0;
-        foreach (double anchor in residuals[..count])
+        foreach (double anchor in residualsMetres)
         {
             int agreeing = 0;
-            foreach (double residual in residuals[..count])
+            foreach (double residual in residualsMetres)
             {
                 agreeing += Math.Abs(Math.IEEERemainder(residual - anchor, Physics.LightMillisecondMetres)) < ToleranceMetres ? 1 : 0;
             }
@@ -75,6 +97,6 @@ internal static class WeekSearch
             best = Math.Max(best, agreeing);
         }
 
-        return count < MinSatellites ? null : best >= MinSatellites && best * 4 >= count * 3;
+        return best;
     }
 }

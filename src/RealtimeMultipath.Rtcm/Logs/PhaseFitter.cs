@@ -19,62 +19,62 @@ internal sealed class PhaseFitter(bool restartsLocks)
     // A step of the clock moves code and phase alike. If they part by more than the code's noise, the phase has not followed.
     private const double MaxPartingAtClockResetMetres = 30;
 
-    private readonly Dictionary<int, Track> _tracks = new(256);
+    private readonly Dictionary<int, FittedPhase> _phases = new(256);
 
     /// <param name="trackId">Names the satellite and the signal.</param>
     /// <param name="rangeMetres">The code of the satellite's first signal.</param>
     public ObservedSignal Fit(int trackId, in ObservedSignal signal, double rangeMetres, LogEpoch epoch)
     {
-        ref Track track = ref CollectionsMarshal.GetValueRefOrAddDefault(_tracks, trackId, out bool isKnown);
+        ref FittedPhase phase = ref CollectionsMarshal.GetValueRefOrAddDefault(_phases, trackId, out bool isKnown);
         if (!isKnown && restartsLocks)
         {
-            track.ShiftedAt = epoch.Time;
+            phase.ShiftedAt = epoch.Time;
         }
 
         double lockMilliseconds = signal.LockMilliseconds > 0 ? signal.LockMilliseconds : 0;
-        if (lockMilliseconds < track.LockMilliseconds || lockMilliseconds == 0)
+        if (lockMilliseconds < phase.LockMilliseconds || lockMilliseconds == 0)
         {
-            track.HasPhase = false;
+            phase.HasPhase = false;
         }
 
-        track.LockMilliseconds = lockMilliseconds;
+        phase.LockMilliseconds = lockMilliseconds;
         if (!double.IsNaN(signal.PhaseMetres))
         {
-            Follow(ref track, signal, signal.PhaseMetres - rangeMetres, epoch);
+            Follow(ref phase, signal, signal.PhaseMetres - rangeMetres, epoch);
         }
 
-        if (track.ShiftedAt is { } shiftedAt)
+        if (phase.ShiftedAt is { } shiftedAt)
         {
             lockMilliseconds = Math.Clamp((epoch.Time - shiftedAt).TotalMilliseconds, 0, lockMilliseconds);
         }
 
-        return signal with { PhaseMetres = signal.PhaseMetres - track.ShiftMetres, LockMilliseconds = lockMilliseconds };
+        return signal with { PhaseMetres = signal.PhaseMetres - phase.ShiftMetres, LockMilliseconds = lockMilliseconds };
     }
 
-    private static void Follow(ref Track track, in ObservedSignal signal, double aboveCodeMetres, LogEpoch epoch)
+    private static void Follow(ref FittedPhase phase, in ObservedSignal signal, double aboveCodeMetres, LogEpoch epoch)
     {
-        bool hasParted = epoch.IsClockReset && Math.Abs(aboveCodeMetres - track.AboveCodeMetres) > MaxPartingAtClockResetMetres;
-        bool mustBreak = track.HasPhase && (hasParted || !(Math.Abs(aboveCodeMetres - track.ShiftMetres) <= MaxMetres));
-        if (mustBreak || !track.HasPhase)
+        bool hasParted = epoch.IsClockReset && Math.Abs(aboveCodeMetres - phase.AboveCodeMetres) > MaxPartingAtClockResetMetres;
+        bool mustBreak = phase.HasPhase && (hasParted || !(Math.Abs(aboveCodeMetres - phase.ShiftMetres) <= MaxMetres));
+        if (mustBreak || !phase.HasPhase)
         {
             double wavelength = signal.WavelengthMetres;
             double shiftMetres = Math.Abs(aboveCodeMetres) <= MaxAtStartMetres ? 0 : Math.Round(aboveCodeMetres / wavelength) * wavelength;
 
             // A first shift restarts the lock too: whoever read the file before this one has seen the phase with another shift.
-            if (mustBreak || shiftMetres != track.ShiftMetres)
+            if (mustBreak || shiftMetres != phase.ShiftMetres)
             {
-                track.ShiftedAt = epoch.Time;
-                track.ShiftMetres = shiftMetres;
+                phase.ShiftedAt = epoch.Time;
+                phase.ShiftMetres = shiftMetres;
             }
         }
 
         // Where a log goes back in time, the count must not rest at zero until it has caught up.
-        track.ShiftedAt = track.ShiftedAt > epoch.Time ? epoch.Time : track.ShiftedAt;
-        track.AboveCodeMetres = aboveCodeMetres;
-        track.HasPhase = true;
+        phase.ShiftedAt = phase.ShiftedAt > epoch.Time ? epoch.Time : phase.ShiftedAt;
+        phase.AboveCodeMetres = aboveCodeMetres;
+        phase.HasPhase = true;
     }
 
-    private struct Track
+    private struct FittedPhase
     {
         public bool HasPhase;
         public double LockMilliseconds;

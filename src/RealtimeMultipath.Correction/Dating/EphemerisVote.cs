@@ -1,0 +1,83 @@
+using RealtimeMultipath.Rtcm.Observations;
+
+namespace RealtimeMultipath.Correction.Dating;
+
+/// <summary>What an ephemeris does to the date of the stream that sent it.</summary>
+internal enum VoteResult
+{
+    /// <summary>It agrees with a confirmed date.</summary>
+    Supports,
+
+    /// <summary>It shows that the date is right but for one era of 1024 weeks too many.</summary>
+    MovesBackAnEra,
+
+    /// <summary>Its own date becomes the stream's.</summary>
+    SetsDate,
+
+    /// <summary>It contradicts a confirmed date, and is only counted.</summary>
+    Dissents,
+}
+
+/// <summary>The ephemerides in a row that have contradicted a stream's date, and agree with each other on another.</summary>
+/// <param name="Count">How many. A satellite that repeats itself counts once.</param>
+/// <param name="Last">The satellite of the latest.</param>
+/// <param name="Time">The time that the latest stated.</param>
+internal readonly record struct Dissent(int Count, Satellite Last, GpsTime Time)
+{
+    public Dissent With(Satellite satellite, GpsTime stated)
+    {
+        bool namesSameDate = stated.DistanceTo(Time) < TimeTag.Day;
+        if (!namesSameDate)
+        {
+            return new Dissent(1, satellite, stated);
+        }
+
+        return new Dissent(satellite == Last ? Count : Count + 1, satellite, stated);
+    }
+}
+
+/// <summary>A stream's date as it stands before an ephemeris is weighed.</summary>
+/// <param name="Now">The stream's present by that date.</param>
+/// <param name="IsConfirmed">The date rests on more than the assumption that the host's clock is right for it.</param>
+/// <param name="HasObservations">The stream has sent observations, and not only ephemerides.</param>
+internal readonly record struct StandingDate(GpsTime Now, bool IsConfirmed, bool HasObservations, DateEvidence Evidence, Dissent Dissent);
+
+/// <summary>
+/// An ephemeris as a witness to the date. Observations give only the time within the week, whereas an ephemeris also states its week.
+/// </summary>
+/// <param name="Stated">Its reference time, by the week number that it states.</param>
+/// <param name="Agrees">The stream's present date would give it the same time.</param>
+internal readonly record struct EphemerisVote(Satellite Satellite, GpsTime Stated, bool Agrees)
+{
+    private const int VotesToOverturn = 3;
+
+    public DateEvidence Weight => Satellite.System == GnssSystem.Gps ? DateEvidence.Gps : DateEvidence.Other;
+
+    public VoteResult ResultAgainst(StandingDate date)
+    {
+        if (!date.IsConfirmed)
+        {
+            return VoteResult.SetsDate;
+        }
+
+        if (Agrees)
+        {
+            return VoteResult.Supports;
+        }
+
+        // A host's clock that is decades ahead puts a GPS week into the next era of 1024 weeks. Galileo and BeiDou count their weeks
+        // with more bits, so their ephemerides then lie one era before the stream's present.
+        bool isOneEraEarlier = Stated.DistanceTo(date.Now - WeekEras.Length) < TimeTag.Day;
+        if (isOneEraEarlier && WeekEras.IsInLikeliest(Stated))
+        {
+            return VoteResult.MovesBackAnEra;
+        }
+
+        // One stale or garbled ephemeris must not move a confirmed date, so several satellites have to agree on another. Nor must one
+        // constellation with a wrong week count, so they also have to outweigh what has supported the date. Before the first
+        // observation nothing has relied on the date, and their number is enough.
+        bool areEnough = date.Dissent.With(Satellite, Stated).Count >= VotesToOverturn;
+        bool outweigh = Weight > date.Evidence || !date.HasObservations;
+        return areEnough && outweigh ? VoteResult.SetsDate : VoteResult.Dissents;
+    }
+}
