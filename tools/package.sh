@@ -32,9 +32,9 @@ for target in "${targets[@]}"; do
       install -D "$build/$target/rtmultipath" "$out/$target/rtmultipath"
       ;;
     *)
-      # Native AOT cannot compile for another system. No ReadyToRun: it made the file larger, and the start no faster.
-      dotnet publish "$cli" "${release[@]}" --output "$out/$target" --runtime "$target" --self-contained \
-        -p:PublishSingleFile=true -p:IncludeNativeLibrariesForSelfExtract=true
+      # Native AOT cannot compile for another system. It is a folder and not one file, since that is the form which runs under Wine,
+      # where check-windows.sh tries it.
+      dotnet publish "$cli" "${release[@]}" --output "$out/$target" --runtime "$target" --self-contained
       [[ $target != win-* ]] || cp "$root"/tools/windows/*.cmd "$out/$target"
       ;;
   esac

@@ -1,5 +1,5 @@
 @echo off
-rem Installs rtmultipath.exe from this folder as a Windows service, or upgrades it. See docs/install.md.
+rem Installs this folder as a Windows service, or upgrades it. See docs/install.md.
 rem Run it as an administrator. An existing configuration and the data directory are kept.
 setlocal
 set "programs=%ProgramFiles%\rtmultipath"
@@ -23,6 +23,7 @@ if errorlevel 1 goto failed
 
 net stop rtmultipath >nul 2>&1
 call :copy_program
+if /i "%~dp0"=="%programs%\" exit /b 0
 if errorlevel 1 goto failed
 
 sc query rtmultipath >nul 2>&1
@@ -38,11 +39,12 @@ if errorlevel 1 goto failed
 echo The service runs. Its log is %home%\rtmultipath.log
 exit /b 0
 
-rem A service reports that it has stopped a moment before its process lets go of the file.
+rem A service reports that it has stopped a moment before its process lets go of its files.
 :copy_program
+if /i "%~dp0"=="%programs%\" exit /b 0
 set attempts=0
 :copy_again
-copy /y "%~dp0rtmultipath.exe" "%program%" >nul 2>&1
+xcopy "%~dp0*" "%programs%" /e /i /q /y >nul 2>&1
 if not errorlevel 1 exit /b 0
 set /a attempts+=1
 if %attempts% geq 10 goto not_copied
