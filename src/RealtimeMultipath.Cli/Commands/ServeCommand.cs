@@ -41,6 +41,11 @@ internal static class ServeCommand
         Description = "Read the configuration, its maps, orbits and certificates, and exit. No port is opened.",
     };
 
+    private static readonly Option<bool> Print = new("--print")
+    {
+        Description = "With --check, print the settings as they were understood: with defaults and full paths, and without secrets.",
+    };
+
     private static readonly Option<string?> LogFormat = Flags.Parsed<string?>(
         "--log-format",
         "text|json",
@@ -64,14 +69,20 @@ internal static class ServeCommand
             Nav,
             DataDirectory,
             Check,
+            Print,
             LogFormat,
         }.With(Flags.OfCorrector);
         command.SetAction(async (call, _) =>
         {
             string? path = call.GetValue(configuration);
+            if (call.GetValue(Print) && !call.GetValue(Check))
+            {
+                throw new UsageException("--print needs --check.");
+            }
+
             if (path is not null
                 && command.Options.FirstOrDefault(option =>
-                    option != Check && option != LogFormat && call.GetResult(option) is { Implicit: false }) is { } extra)
+                    option != Check && option != Print && option != LogFormat && call.GetResult(option) is { Implicit: false }) is { } extra)
             {
                 throw new UsageException($"{extra.Name} cannot be combined with a configuration file. Put the setting in the file.");
             }
@@ -81,6 +92,12 @@ internal static class ServeCommand
             {
                 await RunAsync(settings, call.GetValue(LogFormat) == "json", CancellationToken.None);
                 return;
+            }
+
+            // First, since they help most when the check fails.
+            if (call.GetValue(Print))
+            {
+                Console.Out.Write(SettingsListing.Of(settings));
             }
 
             using (ILoggerFactory log = Terminal.CreateLog(timestamps: false, LogLevel.Warning))

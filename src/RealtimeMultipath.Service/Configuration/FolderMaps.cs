@@ -66,7 +66,8 @@ internal sealed class FolderMaps
         }
 
         string? kept = earlier is { IsMapFromFolder: true } ? earlier.MapPath : null;
-        return station with { MapPath = _directory is null ? kept : Find(station, "Map"), IsMapFromFolder = true };
+        FoundMap found = _directory is null ? new FoundMap(kept, null) : Find(station, "Map");
+        return station with { MapPath = found.Path, MapDoubt = found.Doubt?.TrimEnd('.'), IsMapFromFolder = true };
     }
 
     private StationSettings WithTrialMap(StationSettings station, TrialSettings? earlier)
@@ -78,12 +79,12 @@ internal sealed class FolderMaps
         }
 
         string? kept = earlier is { IsMapFromFolder: true } ? earlier.MapPath : null;
-        string? path = _directory is null ? kept : Find(station, "TrialMap");
+        string? path = _directory is null ? kept : Find(station, "TrialMap").Path;
         return station with { Trial = trial with { MapPath = path, IsMapFromFolder = true } };
     }
 
     /// <param name="ownKey">The station's key that would settle a doubt.</param>
-    private string? Find(StationSettings station, string ownKey)
+    private FoundMap Find(StationSettings station, string ownKey)
     {
         (string? path, string? doubt) = _directory!.Find(station.AllNames, _warnings.Add);
         string? name = path is null ? null : MapDirectory.NameOf(path);
@@ -97,11 +98,11 @@ internal sealed class FolderMaps
         {
             _doubts.Add($"{station.Mount}: {doubt} It takes none from {_key}. "
                 + $"Give it a {ownKey}, or its name in the folder as one of its Aliases.");
-            return null;
+            return new FoundMap(null, doubt);
         }
 
         _taken.Add(name);
-        return path;
+        return new FoundMap(path, null);
     }
 
     private IEnumerable<string> Warnings()

@@ -55,6 +55,9 @@ public sealed record StationSettings(string Mount)
     /// <summary><see cref="MapPath"/> was sought in the folder Maps, and is sought again when that changes.</summary>
     internal bool IsMapFromFolder { get; init; }
 
+    /// <summary>Why it takes no map from that folder though some fit its name, for the page. Null if there is no doubt.</summary>
+    internal string? MapDoubt { get; init; }
+
     /// <summary>What was read from <see cref="MapPath"/>, or a map that has no file.</summary>
     public MultipathMap? Map { get; init; }
 
