@@ -185,7 +185,7 @@ public sealed class MapCache(string? folder, Action<string> warn)
         Attempt(() =>
         {
             FileInfo link = new(path);
-            if (folder is not null && (link.LinkTarget is null ? link : link.ResolveLinkTarget(true)) is FileInfo { Exists: true } file)
+            if (folder is not null && FileLinks.Follow(link) is { Exists: true } file)
             {
                 byte[] hash = XxHash128.Hash(Encoding.UTF8.GetBytes($"{file.FullName}\n{file.Length}\n{file.LastWriteTimeUtc.Ticks}"));
                 stamp = Path.Combine(folder, $"{Convert.ToHexStringLower(hash)}.v{CompiledFile.Version}{StampExtension}");

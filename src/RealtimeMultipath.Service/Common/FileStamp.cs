@@ -8,8 +8,7 @@ internal readonly record struct FileStamp(string Path, long Length, DateTime Wri
     {
         try
         {
-            FileInfo file = new(path);
-            file = file.LinkTarget is null ? file : (FileInfo)file.ResolveLinkTarget(returnFinalTarget: true)!;
+            FileInfo file = FileLinks.Follow(new FileInfo(path));
             return file.Exists ? new FileStamp(path, file.Length, file.LastWriteTimeUtc) : new FileStamp(path, -1, default);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)

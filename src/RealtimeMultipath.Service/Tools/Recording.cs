@@ -92,7 +92,7 @@ public static class Recording
     private static bool IsPipe(string path) =>
         path == StandardStream
         || (new FileInfo(Decompression.FileOf(path)) is var file
-            && (file.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? file) is { Exists: false } or { Length: 0 });
+            && FileLinks.Follow(file) is { Exists: false } or { Length: 0 });
 
     private sealed class NoEdits : IMessageHandler
     {

@@ -118,7 +118,7 @@ internal sealed class LogFolder(string path, string station, DataFolder data)
     private LogFile? Describe(FileInfo file)
     {
         // A link's own length and time say nothing of what it leads to.
-        FileInfo content = file.LinkTarget is null ? file : (FileInfo)file.ResolveLinkTarget(returnFinalTarget: true)!;
+        FileInfo content = FileLinks.Follow(file);
         string name = Path.GetRelativePath(path, file.FullName).Replace(Path.DirectorySeparatorChar, '/');
         return content.Exists ? new LogFile(name, file.FullName, content.Length, content.LastWriteTimeUtc) : null;
     }
