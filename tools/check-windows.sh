@@ -25,8 +25,8 @@ fail() {
 
 # Waits until the service's log has had a line so many times.
 await() {
-  for _ in {1..1800}; do
-    (($(grep -c -- "$1" "$log" 2>/dev/null || true) >= ${2:-1})) && return
+  for _ in {1..600}; do
+    [[ -f $log ]] && (($(grep -c -- "$1" "$log" || true) >= ${2:-1})) && return
     sleep 0.1
   done
   fail "the log never said '$1'."

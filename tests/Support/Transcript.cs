@@ -6,8 +6,12 @@ namespace RealtimeMultipath.TestSupport;
 /// <summary>Collects what a peer, a log or a program says, and lets a test wait for it without sleeping.</summary>
 internal sealed class Transcript
 {
-    /// <summary>Only a failing test ever waits this long.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
+    /// <summary>
+    /// Only a failing test ever waits this long for one thing, so a hang costs no more. A study, or a very busy host, may need longer, and
+    /// then sets RTMULTIPATH_TEST_PATIENCE_MINUTES.
+    /// </summary>
+    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(
+        int.TryParse(Environment.GetEnvironmentVariable("RTMULTIPATH_TEST_PATIENCE_MINUTES"), out int minutes) ? minutes : 3);
 
     private readonly List<byte> _bytes = [];
     private TaskCompletionSource _changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
