@@ -21,6 +21,8 @@ internal sealed record Parser(string Name, Func<byte[]> Sample, Action<byte[]> C
     [
         OfText("rinex", () => Samples.Rinex(epochs: 2) + Samples.Rinex(["L2W", "C1C", "L1C"], 1), CheckRinex),
         OfText("hatanaka", () => CompactRinex.Pack(Samples.Rinex(epochs: 5)), CheckRinex),
+        OfText("hatanaka-writer", () => Samples.Rinex(epochs: 5), HatanakaCopies.Check),
+        OfText("hatanaka-writer2", HatanakaCopies.Version2, HatanakaCopies.Check),
         OfText("navigation", () => Samples.Navigation, CheckNavigation),
         OfText("sp3", () => Samples.Sp3(), CheckSp3),
         OfText("antex", () => Samples.Antex, CheckAntex),

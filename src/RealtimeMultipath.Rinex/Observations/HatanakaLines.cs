@@ -16,7 +16,7 @@ internal sealed class HatanakaLines(LineReader source, ObservationHeader header,
     private readonly List<byte> _epoch = [];
     private readonly List<byte> _picoseconds = [];
     private readonly byte[] _line = new byte[4096];
-    private Dictionary<string, Track> _tracks = [];
+    private Dictionary<string, SatelliteDifferences> _tracks = [];
     private Series _clock = new();
     private int _handedOut;
 
@@ -103,12 +103,13 @@ internal sealed class HatanakaLines(LineReader source, ObservationHeader header,
             list.Length == 3 * epoch.Count ? list : throw new FormatException("the satellite list is cut short."));
 
         // A satellite that missed an epoch starts afresh.
-        Dictionary<string, Track> tracks = new(epoch.Count);
+        Dictionary<string, SatelliteDifferences> tracks = new(epoch.Count);
         for (; !list.IsEmpty; list = list[3..])
         {
             string name = Encoding.Latin1.GetString(list[..3]);
             int types = header.TypesOf(GnssSystems.FromLetter(name[0]) ?? GnssSystem.Gps).Length;
-            tracks[name] = _tracks.GetValueOrDefault(name) is { } known && known.Values.Length == types ? known : new Track(types);
+            SatelliteDifferences? known = _tracks.GetValueOrDefault(name);
+            tracks[name] = known?.Values.Length == types ? known : new SatelliteDifferences(types);
             EmitSatellite(list[..3], tracks[name], Required());
         }
 
@@ -147,7 +148,7 @@ internal sealed class HatanakaLines(LineReader source, ObservationHeader header,
         }
     }
 
-    private void EmitSatellite(ReadOnlySpan<byte> name, Track track, ReadOnlySpan<byte> data)
+    private void EmitSatellite(ReadOnlySpan<byte> name, SatelliteDifferences track, ReadOnlySpan<byte> data)
     {
         Span<byte> line = _line.AsSpan(0, 3 + (16 * track.Values.Length));
         line.Fill((byte)' ');
@@ -196,7 +197,7 @@ internal sealed class HatanakaLines(LineReader source, ObservationHeader header,
         _expanded.Write("\n"u8);
     }
 
-    private sealed class Track(int types)
+    private sealed class SatelliteDifferences(int types)
     {
         public Series[] Values { get; } = [.. Enumerable.Range(0, types).Select(_ => new Series())];
 

@@ -46,6 +46,12 @@ public sealed class ObservationReader
 
     public FileProblems Problems { get; }
 
+    /// <summary>Whether the records of the latest header are stored in Hatanaka's form.</summary>
+    internal bool IsHatanaka => _source is HatanakaLines;
+
+    /// <summary>The line of the stored file that was read last.</summary>
+    internal int LineNumber => _source.LineNumber;
+
     /// <summary>Fills <see cref="Record"/>; false at the end.</summary>
     public bool Read()
     {
