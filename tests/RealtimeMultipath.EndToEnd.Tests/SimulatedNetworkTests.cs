@@ -238,7 +238,7 @@ public sealed class SimulatedNetworkTests(SimulatedNetwork network, ITestOutputH
             Assert.Equal(SlopedMap.Millimetres(phase.Band, azimuth, elevation), phase.Millimetres, 0.25);
         });
         string[] Header(string path) => [.. File.ReadLines(path).TakeWhile(line => line[0] != '>')];
-        Assert.Matches("sloped.map.csv +COMMENT", Assert.Single(Header(_scratch["out.obs"]).Except(Header(raw))));
+        Assert.Contains($"{"MAP sloped.map.csv",-60}COMMENT", Header(_scratch["out.obs"]).Except(Header(raw)));
         Assert.Equal(File.ReadAllText(_scratch["out.obs"]), piped.Output.Text);
         Assert.Equal((1, false), (again.ExitCode, File.Exists(_scratch["twice.obs"])));
         Assert.Contains("already corrected", again.Errors.Text);

@@ -14,80 +14,118 @@ internal static class CorrectCommand
 {
     public static Command Create()
     {
-        Argument<string> input = Flags.PathArgument(
-            "INPUT", "RTCM 2 or 3, UBX, SBF or RINEX, plain or compressed, or - for standard input.");
-        Option<string?> output = Flags.Output("OUTPUT", "The corrected file, or - for standard output.");
-        Option<string?> map = Flags.PathOption("--map", "FILE", "The station's multipath map. Only --clean does without.");
+        Argument<string[]> inputs = Flags.OfPaths(new Argument<string[]>("INPUT")
+        {
+            Description = "One file of RTCM 2 or 3, UBX, SBF or RINEX, plain or compressed, or - for standard input. "
+                + "Or the folders of a RINEX archive, with its navigation or SP3 files.",
+            Arity = ArgumentArity.OneOrMore,
+        });
+        Option<string?> output = Flags.Output(
+            "OUTPUT", "The corrected file, packed as its name says, or - for standard output. For an archive, a folder.");
+        Option<string?> map = Flags.PathOption("--map", "FILE", "For one file: the station's multipath map. Only --clean does without.");
+        Option<string?> maps = Flags.PathOption(
+            "--maps", "DIR", "For an archive: a folder of maps, or the service's data directory, for the map that was live at each epoch.");
         Option<bool> clean = new("--clean")
         {
             Description = "Do what a clean mount does: correct the code too, and hold back signals that cannot be trusted.",
         };
 
-        Command command = new Command("correct", "Correct a recording or a RINEX file.") { input, output, map, clean, Flags.Nav }.With(
-            Flags.OfCorrector);
-        command.SetAction(call =>
+        Command command = new("correct", "Correct a recording, a RINEX file, or a whole RINEX archive.")
         {
-            (string path, string target, string? mapPath) = (call.GetRequiredValue(input), call.GetValue(output)!, call.GetValue(map));
-            if (mapPath is null && !call.GetValue(clean))
+            inputs, output, map, maps, clean, Flags.Nav,
+        };
+        command.With(Flags.OfCorrector).SetAction(async (call, _) =>
+        {
+            CorrectCall asked = new(
+                call.GetRequiredValue(inputs), call.GetValue(output)!, call.GetValue(map), call.GetValue(maps), call.GetValue(clean));
+            if (asked.IsArchive)
             {
-                throw new UsageException("Option '--map' is required. Only --clean works without a map.");
+                await CorrectArchive.RunAsync(asked, call);
             }
-
-            MultipathMap? loaded = mapPath is null ? null : StreamInput.LoadMap(mapPath);
-            OrbitStore orbits = StreamInput.LoadOrbits(call);
-            CorrectorOptions options = Flags.CorrectorOptionsOf(call) with { IsRecording = path != Recording.StandardStream };
-            bool hasOrbits = call.GetValue(Flags.Nav) is [_, ..];
-            using FileCorrection file = new(path) { LogOptions = new() { Position = options.Assumed.Position, Orbits = orbits } };
-            if (file.IsRinex && !hasOrbits)
+            else
             {
-                throw new UsageException($"{path}: RINEX observations hold no orbits. Give a navigation file with --nav.");
+                CorrectFile(asked, call);
             }
-
-            if (call.GetValue(clean))
-            {
-                Clean(file, target, orbits, loaded, Path.GetFileName(mapPath), options);
-                return;
-            }
-
-            if (file.IsRinex)
-            {
-                RinexCorrector rinex = new(orbits, loaded!, Path.GetFileName(mapPath)!, options.Assumed.Position);
-                WarnOfCopied(file.RunRinex(target, rinex));
-                Count("RINEX", rinex.Phases, rinex.Explain);
-                WarnOf(rinex.RefusedOrbits);
-                return;
-            }
-
-            Corrector corrector = new(orbits, loaded, options);
-            file.RunRtcm(target, corrector, TimeProvider.System, vet: () =>
-            {
-                // With orbits given, the hour is all that stands between the user and a corrected file.
-                if (hasOrbits && corrector is { DateSource: DateSource.Unknown, Stream.Format: RtcmFormat.Rtcm2 })
-                {
-                    throw new UsageException(
-                        $"{path}: RTCM 2 tells only the time within the hour. Give the hour too: --date YYYY-MM-DDTHH:MM.");
-                }
-            });
-            Describe(file.Log);
-            Summarise(corrector, isCopy: file.Log is null);
         });
         return command;
     }
 
-    private static void Clean(
-        FileCorrection file, string target, OrbitStore orbits, MultipathMap? map, string? mapName, CorrectorOptions options)
+    private static void CorrectFile(CorrectCall asked, ParseResult call)
     {
-        if (file.IsRinex)
+        if (asked.MapsFolder is not null)
         {
-            RinexCleaner rinex = new(orbits, map, mapName, options.Assumed.Position);
-            WarnOfCopied(file.CleanRinex(target, rinex));
-            CleanSummary.Print("RINEX", rinex.Counts, map, rinex.Station);
-            WarnOf(rinex.OrbitEvidence);
-            WarnOf(rinex.RefusedOrbits);
-            return;
+            throw new UsageException($"--maps is for an archive, and {asked.Inputs[0]} is no folder. For one file, give --map FILE.");
         }
 
-        StreamCleaner cleaner = new(orbits, map, options);
+        if (asked.MapPath is null && !asked.IsClean)
+        {
+            throw new UsageException("Option '--map' is required. Only --clean works without a map.");
+        }
+
+        string path = asked.Inputs[0];
+        NamedMap? map = asked.MapPath is null ? null : NamedMap.Read(asked.MapPath, Terminal.Warn);
+        CorrectorOptions options = Flags.CorrectorOptionsOf(call) with { IsRecording = path != Recording.StandardStream };
+        bool hasOrbits = StreamInput.OrbitPaths(call).Length > 0;
+        OrbitStore orbits = new();
+        using FileCorrection file = new(path) { LogOptions = new() { Position = options.Assumed.Position, Orbits = orbits } };
+        StreamInput.LoadOrbits(call, orbits, takesSp3: file.IsRinex);
+        if (file.IsRinex && !hasOrbits)
+        {
+            throw new UsageException($"{path}: RINEX observations hold no orbits. Give a navigation or SP3 file with --nav.");
+        }
+
+        if (file.IsRinex && asked.IsClean)
+        {
+            CleanRinex(file, asked.Output, orbits, map, options.Assumed.Position);
+        }
+        else if (file.IsRinex)
+        {
+            CorrectRinex(file, asked.Output, orbits, map, options.Assumed.Position);
+        }
+        else if (asked.IsClean)
+        {
+            CleanRecording(file, asked.Output, new StreamCleaner(orbits, map?.Map, options), map?.Map);
+        }
+        else
+        {
+            CorrectRecording(file, asked, new Corrector(orbits, map?.Map, options), hasOrbits);
+        }
+    }
+
+    private static void CorrectRinex(FileCorrection file, string target, OrbitStore orbits, NamedMap? map, Ecef? position)
+    {
+        RinexCorrector rinex = new(_ => orbits, new MapInForce(map).Always, position);
+        WarnOfCopied(file.RunRinex(target, rinex));
+        Count("RINEX", rinex.Phases, rinex.Explain);
+        WarnOf(rinex.RefusedOrbits);
+    }
+
+    private static void CleanRinex(FileCorrection file, string target, OrbitStore orbits, NamedMap? map, Ecef? position)
+    {
+        RinexCleaner rinex = new(_ => orbits, new MapInForce(map).Always, position);
+        WarnOfCopied(file.CleanRinex(target, rinex));
+        CleanSummary.Print("RINEX", rinex.Counts, map?.Map, rinex.Station);
+        WarnOf(rinex.OrbitEvidence);
+        WarnOf(rinex.RefusedOrbits);
+    }
+
+    private static void CorrectRecording(FileCorrection file, CorrectCall asked, Corrector corrector, bool hasOrbits)
+    {
+        file.RunRtcm(asked.Output, corrector, TimeProvider.System, vet: () =>
+        {
+            // With orbits given, the hour is all that stands between the user and a corrected file.
+            if (hasOrbits && corrector is { DateSource: DateSource.Unknown, Stream.Format: RtcmFormat.Rtcm2 })
+            {
+                throw new UsageException(
+                    $"{asked.Inputs[0]}: RTCM 2 tells only the time within the hour. Give the hour too: --date YYYY-MM-DDTHH:MM.");
+            }
+        });
+        Describe(file.Log);
+        Summarise(corrector, isCopy: file.Log is null);
+    }
+
+    private static void CleanRecording(FileCorrection file, string target, StreamCleaner cleaner, MultipathMap? map)
+    {
         file.CleanRtcm(target, cleaner, TimeProvider.System);
         Describe(file.Log);
         CleanSummary.Print($"{cleaner.Stream.Frames} frames", cleaner.Counts, map, cleaner.Station);

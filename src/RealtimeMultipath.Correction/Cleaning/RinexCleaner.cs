@@ -2,19 +2,21 @@ using RealtimeMultipath.Correction.Decoding;
 using RealtimeMultipath.Correction.Orbits;
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Maps;
+using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rinex.Observations;
 using RealtimeMultipath.Rtcm.Stations;
 
 namespace RealtimeMultipath.Correction.Cleaning;
 
 /// <summary>Does to a RINEX file what a clean mount does to a stream. The values of a signal that is held back are left blank.</summary>
-/// <param name="map">Null to clean by what the station itself shows.</param>
+/// <param name="orbitsAt">Asked at each epoch.</param>
+/// <param name="mapAt">Asked at each epoch. Without a map, the cleaning goes by what the station itself shows.</param>
 /// <param name="position">Replaces the header's, which may be missing or far off.</param>
-internal sealed class RinexCleaner(OrbitStore orbits, MultipathMap? map, string? mapName, Ecef? position)
+internal sealed class RinexCleaner(Func<GpsTime, OrbitStore> orbitsAt, Func<GpsTime, MapInForce> mapAt, Ecef? position)
 {
     private static readonly GnssSystem[] Systems = [.. Enum.GetValues<GnssSystem>().Where(Cleaner.Handles)];
 
-    private readonly RinexSky _sky = new(orbits, position);
+    private readonly RinexSky _sky = new(orbitsAt, position);
     private readonly Cleaner _cleaner = new();
     private readonly SkyRanges _ranges = new();
     private readonly SignalBatch _batch = new();
@@ -26,7 +28,16 @@ internal sealed class RinexCleaner(OrbitStore orbits, MultipathMap? map, string?
     private readonly List<ObservedValue> _restarted = [];
     private Outcome _whyUnlocated = Outcome.Corrected;
 
+    /// <summary>For one map, or none, and one store of orbits.</summary>
+    public RinexCleaner(OrbitStore orbits, MultipathMap? map, string? mapName, Ecef? position)
+        : this(_ => orbits, new MapInForce(map is null ? null : new NamedMap(map, mapName ?? "")).Always, position)
+    {
+    }
+
     public CleanCounts Counts => _cleaner.Counts;
+
+    /// <summary>All phases of the input, those that were held back included.</summary>
+    public long Phases { get; private set; }
 
     /// <summary>Why the map was not used at the last epoch, or <see cref="Outcome.Corrected"/> if it was.</summary>
     public Outcome MapOutcome { get; private set; }
@@ -40,25 +51,12 @@ internal sealed class RinexCleaner(OrbitStore orbits, MultipathMap? map, string?
     public OrbitEvidence OrbitEvidence => _sky.OrbitEvidence;
 
     /// <exception cref="InputException">The file was corrected before, or nothing in it can be judged.</exception>
-    public void Run(ObservationReader input, Stream output)
+    public void Run(ObservationReader input, Stream output) => Write(input, new CopyTarget(output));
+
+    /// <inheritdoc cref="Run"/>
+    public void Write(ObservationReader input, CopyTarget target)
     {
-        WriteHeader(input, output);
-        while (input.Read())
-        {
-            if (input.Record.IsHeader)
-            {
-                WriteHeader(input, output);
-                continue;
-            }
-
-            if (input.Record.Time is { } time)
-            {
-                Clean(input.Header, input.Record, time);
-            }
-
-            output.Write(input.Record.Text);
-        }
-
+        RinexPass.Run(input, target, isCleaned: true, (time, mark) => CleanAndCount(input.Header, input.Record, time, mark));
         if (OrbitEvidence.HasOnlyContradictions)
         {
             throw new InputException($"{input.Problems.FileName}: nothing could be cleaned: {OutcomeText.NoOrbitFits}.");
@@ -76,12 +74,37 @@ internal sealed class RinexCleaner(OrbitStore orbits, MultipathMap? map, string?
     private static double ValueOf(ReadOnlySpan<ObservedValue> values, int column) =>
         column < 0 || values[column].Value == 0 ? double.NaN : values[column].Value;
 
-    private void WriteHeader(ObservationReader input, Stream output) =>
-        RinexMark.WriteHeader(input, output, mapName is null ? "CLEANED, NO MAP" : $"CLEANED, MAP {mapName}", keepsCounts: false);
+    private static int CountPhases(ObservationHeader header, ObservationRecord record)
+    {
+        int phases = 0;
+        for (int i = 0; i < record.SatelliteCount; i++)
+        {
+            ObservationType[] types = header.TypesOf(record.SatelliteAt(i).System);
+            ReadOnlySpan<ObservedValue> values = record.ValuesAt(i);
+            for (int column = 0; column < types.Length; column++)
+            {
+                phases += types[column].IsPhase && values[column].Value != 0 ? 1 : 0;
+            }
+        }
+
+        return phases;
+    }
+
+    private void CleanAndCount(ObservationHeader header, ObservationRecord record, GpsTime time, RinexMark mark)
+    {
+        NamedMap? map = mapAt(time).Map;
+        FollowStation(map?.Map, _sky.StationOf(header));
+        int phases = CountPhases(header, record);
+        long correctedBefore = Counts.PhasesCorrected;
+        long heldBefore = Counts.Held;
+        Clean(header, record, time);
+        Phases += phases;
+        NamedMap? used = MapOutcome == Outcome.Corrected ? map : null;
+        mark.AddEpoch(time, used, phases, Counts.PhasesCorrected - correctedBefore, Counts.Held - heldBefore);
+    }
 
     private void Clean(ObservationHeader header, ObservationRecord record, GpsTime time)
     {
-        FollowStation(_sky.StationOf(header));
         ReadOnlySpan<Sighting> sightings = _sky.Locate(header, record, time);
         _restarted.Clear();
         foreach (GnssSystem system in Systems)
@@ -109,7 +132,7 @@ internal sealed class RinexCleaner(OrbitStore orbits, MultipathMap? map, string?
         }
     }
 
-    private void FollowStation(StationInfo station)
+    private void FollowStation(MultipathMap? map, StationInfo station)
     {
         Station = station;
         MapOutcome = MapFit.Judge(map, station);
@@ -124,9 +147,17 @@ internal sealed class RinexCleaner(OrbitStore orbits, MultipathMap? map, string?
     {
         Satellite satellite = record.SatelliteAt(index);
         ReadOnlySpan<ObservedValue> values = record.ValuesAt(index);
-        int channel = sighting.Orbit?.GlonassChannel ?? header.GlonassChannels.GetValueOrDefault(satellite);
-        _batch.AddSatellite(satellite, sighting.IsLocated ? _ranges.Sight(sighting.Orbit!.Ephemeris, _batch.Time) : null);
-        _whyUnlocated = sighting.IsLocated ? _whyUnlocated : sighting.Outcome;
+        int? channel = RinexSky.GlonassChannelOf(satellite, sighting, header);
+
+        // Judging a signal takes its exact wavelength and the satellite's clock, and an SP3 orbit may come without either.
+        bool lacksClock = sighting.Orbit?.Ephemeris is PreciseEphemeris { ClockBiasSeconds: 0 };
+        bool canJudge = sighting.IsLocated && channel is not null && !lacksClock;
+        _batch.AddSatellite(satellite, canJudge ? _ranges.Sight(sighting.Orbit!.Ephemeris, _batch.Time) : null);
+        if (!canJudge)
+        {
+            _whyUnlocated = sighting.IsLocated ? Outcome.NoOrbit : sighting.Outcome;
+        }
+
         foreach (RinexColumns columns in ColumnsOf(satellite.System, header))
         {
             double codeMetres = ValueOf(values, columns.Code);
@@ -137,7 +168,7 @@ internal sealed class RinexCleaner(OrbitStore orbits, MultipathMap? map, string?
             }
 
             int flags = columns.Phase < 0 ? 0 : values[columns.Phase].LockFlags;
-            double wavelengthMetres = columns.Name.Band.WavelengthMetres(channel);
+            double wavelengthMetres = columns.Name.Band.WavelengthMetres(channel ?? 0);
             _places.Add((index, columns));
             _batch.AddSignal(new SignalReading
             {

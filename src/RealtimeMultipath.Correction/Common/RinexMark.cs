@@ -1,39 +1,108 @@
-using System.Text;
+using System.Globalization;
 using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rinex.Observations;
 
 namespace RealtimeMultipath.Correction;
 
-/// <summary>The header comment by which a RINEX file says that we have corrected it.</summary>
-internal static class RinexMark
+/// <summary>The header comments by which a RINEX file says what we have done to it: see docs/archive.md.</summary>
+internal sealed class RinexMark(bool isCleaned)
 {
-    private const string Mark = "MULTIPATH REMOVED BY RTMULTIPATH";
+    private const string Mark = "RTMULTIPATH CORRECTED";
+    private const string MarkOfEarlierReleases = "MULTIPATH REMOVED BY RTMULTIPATH";
     private const int CommentColumns = 60;
 
-    public static bool IsIn(ObservationHeader header) =>
-        header.Comments.Any(comment => comment.StartsWith(Mark, StringComparison.Ordinal));
+    // All 64 do not fit on the line.
+    private const int HashDigits = 40;
 
-    /// <summary>Copies the header that was last read, with our comment before its last line.</summary>
-    /// <param name="detail">Follows the mark, such as the name of the map.</param>
-    /// <param name="keepsCounts">False if observations are taken out, which makes the header's counts of them untrue.</param>
-    /// <exception cref="InputException">The header has the mark already.</exception>
-    public static void WriteHeader(ObservationReader input, Stream output, string detail, bool keepsCounts = true)
+    private readonly List<MapUse> _uses = [];
+    private long _phases;
+    private long _corrected;
+    private long _heldBack;
+
+    public static bool IsIn(ObservationHeader header) => header.Comments.Any(comment =>
+        comment.StartsWith(Mark, StringComparison.Ordinal) || comment.StartsWith(MarkOfEarlierReleases, StringComparison.Ordinal));
+
+    /// <summary>In per cent with one decimal. It is rounded down, so that 100.0 means every single one.</summary>
+    public static string Share(long part, long whole)
     {
-        if (IsIn(input.Header))
+        long tenths = whole == 0 ? 0 : part * 1000 / whole;
+        return FormattableString.Invariant($"{tenths / 10}.{tenths % 10} %");
+    }
+
+    /// <param name="map">The one that corrected the phases; null if none did.</param>
+    /// <param name="heldBack">Signals that cleaning has left blank.</param>
+    public void AddEpoch(GpsTime time, NamedMap? map, long phases, long corrected, long heldBack = 0)
+    {
+        _phases += phases;
+        _corrected += corrected;
+        _heldBack += heldBack;
+        if (map is null)
         {
-            throw new InputException(
-                $"{input.Problems.FileName}: its header says that it is already corrected. "
-                + "A second correction would add the error back; use the original.");
+            return;
         }
 
-        IReadOnlyList<string> lines = [.. input.HeaderLines.Where(line => keepsCounts || !IsCount(line))];
+        if (_uses is not [.., var latest] || latest.Name != map.Name || latest.Sha256 != map.Sha256)
+        {
+            latest = new MapUse(map.Name, map.Sha256, DaysOf(map), time);
+            _uses.Add(latest);
+        }
+
+        latest.Last = time;
+    }
+
+    /// <summary>The header's lines, with our comments before the last.</summary>
+    public IEnumerable<string> AddTo(IReadOnlyList<string> headerLines)
+    {
+        // Cleaning takes observations out, which makes the header's counts of them untrue.
+        string[] lines = [.. headerLines.Where(line => !(isCleaned && IsCount(line)))];
         string end = lines[^1].EndsWith("\r\n", StringComparison.Ordinal) ? "\r\n" : "\n";
-        string printable = string.Concat(detail.Select(c => c is >= ' ' and <= '~' ? c : '?'));
-        IEnumerable<string> comments = $"{Mark}, {printable}"
-            .Chunk(CommentColumns)
+        IEnumerable<string> comments = Comments()
+            .SelectMany(comment => Printable(comment).Chunk(CommentColumns))
             .Select(text => HeaderLine.Of($"{new string(text)}", "COMMENT") + end);
-        output.Write(Encoding.Latin1.GetBytes(string.Concat([.. lines.SkipLast(1), .. comments, lines[^1]])));
+        return [.. lines[..^1], .. comments, lines[^1]];
     }
 
     private static bool IsCount(string line) => Columns.Label(line.TrimEnd()) is "PRN / # OF OBS" or "# OF SATELLITES";
+
+    private static string Printable(string text) => string.Concat(text.Select(c => c is >= ' ' and <= '~' ? c : '?'));
+
+    private static string Text(GpsTime time) => time.Calendar.ToString("yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
+
+    // Calibration lists them in a map's header as YYYY-MM-DD, which sorts by date.
+    private static string[] DaysOf(NamedMap map)
+    {
+        string listed = map.Map.Header.Notes.FirstOrDefault(note => note.Key == "days").Value ?? "";
+        return [.. Columns.Words(listed).Order(StringComparer.Ordinal)];
+    }
+
+    private IEnumerable<string> Comments()
+    {
+        yield return $"{Mark} {Share(_corrected, _phases)} OF THE PHASES";
+        if (isCleaned)
+        {
+            yield return $"CLEANED, {_heldBack} SIGNALS HELD BACK{(_uses.Count == 0 ? ", NO MAP" : "")}";
+        }
+
+        foreach (MapUse use in _uses)
+        {
+            yield return $"MAP {use.Name}";
+            if (use.Sha256 is { } sha256)
+            {
+                yield return $"MAP SHA-256 {sha256[..HashDigits]}";
+            }
+
+            if (use.Days is [var first, ..])
+            {
+                yield return $"MAP MADE FROM DATA OF {first} TO {use.Days[^1]}";
+            }
+
+            yield return $"MAP APPLIED {Text(use.First)} TO {Text(use.Last)} GPS";
+        }
+    }
+
+    /// <summary>One map, from the first epoch that it corrected to the last before another took over.</summary>
+    private sealed record MapUse(string Name, string? Sha256, string[] Days, GpsTime First)
+    {
+        public GpsTime Last { get; set; }
+    }
 }

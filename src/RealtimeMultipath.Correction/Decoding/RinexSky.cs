@@ -6,12 +6,13 @@ using RealtimeMultipath.Rtcm.Stations;
 namespace RealtimeMultipath.Correction.Decoding;
 
 /// <summary>Finds the satellites of a RINEX file's epochs in its station's sky, with the same checks as a stream's get.</summary>
+/// <param name="orbitsAt">Asked at each epoch.</param>
 /// <param name="position">Replaces the header's, which may be missing or far off.</param>
-internal sealed class RinexSky(OrbitStore orbits, Ecef? position)
+internal sealed class RinexSky(Func<GpsTime, OrbitStore> orbitsAt, Ecef? position)
 {
     private static readonly GnssSystem[] Systems = Enum.GetValues<GnssSystem>();
 
-    private readonly OrbitChooser _chooser = new(orbits);
+    private readonly OrbitChooser _chooser = new(new OrbitStore());
     private OrbitChoice[] _choices = [];
     private OrbitChoice[] _ofSystem = [];
     private Sighting[] _sightings = [];
@@ -24,6 +25,22 @@ internal sealed class RinexSky(OrbitStore orbits, Ecef? position)
 
     public OrbitEvidence OrbitEvidence => _chooser.Evidence;
 
+    /// <returns>By the broadcast orbit, or else by the header; null if neither tells. It is 0 for the other systems.</returns>
+    public static int? GlonassChannelOf(Satellite satellite, in Sighting sighting, ObservationHeader header)
+    {
+        if (satellite.System != GnssSystem.Glonass)
+        {
+            return 0;
+        }
+
+        if (sighting.Orbit?.Ephemeris is StateEphemeris broadcast)
+        {
+            return broadcast.GlonassChannel;
+        }
+
+        return header.GlonassChannels.TryGetValue(satellite, out int stated) ? stated : null;
+    }
+
     /// <summary>Ask at each epoch, since an event within the file may name another site or antenna.</summary>
     public StationInfo StationOf(ObservationHeader header) => new(position ?? header.Position, header.Antenna);
 
@@ -32,6 +49,7 @@ internal sealed class RinexSky(OrbitStore orbits, Ecef? position)
     public ReadOnlySpan<Sighting> Locate(
         ObservationHeader header, ObservationRecord record, GpsTime time, Outcome obstacle = Outcome.Corrected)
     {
+        _chooser.Store = orbitsAt(time);
         FollowStation(header);
         MakeRoom(record.SatelliteCount);
         Span<Sighting> sightings = _sightings.AsSpan(0, record.SatelliteCount);

@@ -46,6 +46,9 @@ internal sealed class OrbitChooser(OrbitStore store)
     private readonly Dictionary<Ephemeris, GpsTime> _failed = [];
     private volatile ImmutableList<RefusedOrbit> _refused = [];
 
+    /// <summary>A file of several days gets another for each.</summary>
+    public OrbitStore Store { get; set; } = store;
+
     /// <summary>The latest ones, for any thread.</summary>
     public IReadOnlyList<RefusedOrbit> Refused => _refused;
 
@@ -63,7 +66,7 @@ internal sealed class OrbitChooser(OrbitStore store)
         {
             ref OrbitChoice choice = ref satellites[i];
             Orbit? orbit = choice.Satellite is not { } satellite ? null
-                : own is null ? store.Find(satellite, time)
+                : own is null ? Store.Find(satellite, time)
                 : own.Find(satellite, time);
             choice.Misfits = false;
             residuals[i] = Try(ref choice, orbit, time, station);
@@ -282,7 +285,7 @@ internal sealed class OrbitChooser(OrbitStore store)
         for (int attempt = 0; attempt < MaxTried; attempt++)
         {
             (Orbit? next, TimeSpan nearest) = (null, TimeSpan.MaxValue);
-            foreach (Orbit orbit in store.Of(choice.Satellite!.Value))
+            foreach (Orbit orbit in Store.Of(choice.Satellite!.Value))
             {
                 TimeSpan age = orbit.Ephemeris.ReferenceTime.DistanceTo(time);
                 bool isNext = orbit != failed && age > tried && age < nearest && orbit.IsUsableAt(time);

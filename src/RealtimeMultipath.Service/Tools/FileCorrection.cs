@@ -1,6 +1,7 @@
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Correction.Cleaning;
 using RealtimeMultipath.Rinex;
+using RealtimeMultipath.Rinex.Archives;
 using RealtimeMultipath.Rinex.Observations;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Logs;
@@ -8,7 +9,9 @@ using RealtimeMultipath.Rtcm.Logs;
 namespace RealtimeMultipath.Service.Tools;
 
 /// <summary>Corrects a recording or a RINEX file. The output is replaced only if all goes well, so it may be the input itself.</summary>
-/// <remarks>A receiver's log is written as RTCM, so it is never replaced.</remarks>
+/// <remarks>
+/// The output's name gives its form, such as gzip or Hatanaka's. A receiver's log is written as RTCM, so it is never replaced.
+/// </remarks>
 public sealed class FileCorrection : IDisposable
 {
     private readonly string _input;
@@ -17,7 +20,11 @@ public sealed class FileCorrection : IDisposable
     private RtcmInput? _rtcm;
 
     /// <exception cref="InputException">The input is unreadable.</exception>
-    public FileCorrection(string input) => (_input, _content) = (input, Recording.Open(input, out _kind));
+    public FileCorrection(string input)
+    {
+        _input = input;
+        _content = Recording.Open(input, out _kind);
+    }
 
     public bool IsRinex => _kind == FileKind.Observations;
 
@@ -58,7 +65,7 @@ public sealed class FileCorrection : IDisposable
 
     /// <returns>The damaged lines, which are copied as they are.</returns>
     /// <exception cref="InputException">The input cannot be corrected or copied whole, or the output cannot be written.</exception>
-    public IEnumerable<string> RunRinex(string output, RinexCorrector corrector) => RewriteRinex(output, corrector.Run);
+    public IEnumerable<string> RunRinex(string output, RinexCorrector corrector) => RewriteRinex(output, corrector.Write);
 
     public void Dispose() => _content.Dispose();
 
@@ -97,28 +104,43 @@ public sealed class FileCorrection : IDisposable
     });
 
     /// <inheritdoc cref="RunRinex"/>
-    internal IEnumerable<string> CleanRinex(string output, RinexCleaner cleaner) => RewriteRinex(output, cleaner.Run);
+    internal IEnumerable<string> CleanRinex(string output, RinexCleaner cleaner) => RewriteRinex(output, cleaner.Write);
+
+    /// <exception cref="InputException">Some of the input could not even be expanded.</exception>
+    internal static void RefuseLostContent(FileProblems problems)
+    {
+        if (problems.ContentLost)
+        {
+            throw new InputException($"{string.Join(' ', problems.Messages)} A corrected copy would lack part of the file.");
+        }
+    }
 
     private IEnumerable<ReadOnlyMemory<byte>> ReadRtcm(string output)
     {
         _rtcm = Recording.AsRtcm(_content, _kind, _input, LogOptions);
-        return _rtcm.IsLog && IsInput(output)
-            ? throw new InputException($"{output}: a receiver's log is written as RTCM, which holds less than it. Give another output.")
-            : Recording.Blocks(_rtcm, _input);
+        if (Packing.IsHatanakaName(output))
+        {
+            throw new InputException($"{output}: this is the name of a Hatanaka file, but a recording is written as RTCM. Give another.");
+        }
+
+        if (_rtcm.IsLog && IsInput(output))
+        {
+            throw new InputException($"{output}: a receiver's log is written as RTCM, which holds less than it. Give another output.");
+        }
+
+        return Recording.Blocks(_rtcm, _input);
     }
 
-    private IEnumerable<string> RewriteRinex(string output, Action<ObservationReader, Stream> rewrite)
+    private IEnumerable<string> RewriteRinex(string output, Action<ObservationReader, CopyTarget> rewrite)
     {
         ObservationReader reader = new(_content, Recording.NameOf(_input));
+
+        // The output's disk has room for the file, and the system's temporary folder may not.
+        string? spoolFolder = OutputFile.IsStream(output) ? null : Path.GetDirectoryName(OutputFile.RealPathOf(output));
         WriteTo(output, target =>
         {
-            BufferedStream buffered = new(target, 1 << 16);
-            rewrite(reader, buffered);
-            buffered.Flush();
-            if (reader.Problems.ContentLost)
-            {
-                throw new InputException($"{string.Join(' ', reader.Problems.Messages)} A corrected copy would lack part of the file.");
-            }
+            rewrite(reader, new CopyTarget(target, Packing.IsHatanakaName(output), spoolFolder));
+            RefuseLostContent(reader.Problems);
         });
         return reader.Problems.Messages;
     }

@@ -1,4 +1,5 @@
 using RealtimeMultipath.Rinex;
+using RealtimeMultipath.Rinex.Archives;
 
 namespace RealtimeMultipath.Service.Tools;
 
@@ -8,6 +9,9 @@ internal static class OutputFile
     private const int BufferBytes = 1 << 16;
     private const int MostLinks = 40;
 
+    private static readonly StringComparison PathComparison =
+        OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
+
     /// <exception cref="InputException">The output is one of the inputs, under whatever name.</exception>
     public static void RefuseInputs(string output, IEnumerable<string> inputs)
     {
@@ -16,14 +20,13 @@ internal static class OutputFile
             return;
         }
 
-        StringComparison comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
         string target = InputException.Guard(output, () => RealPathOf(output));
         foreach (string input in inputs)
         {
             string path = input == Recording.StandardStream ? "/dev/stdin" : Decompression.FileOf(input);
             string source = InputException.Guard(input, () => RealPathOf(path));
-            bool isInFolder = File.Exists(target) && target.StartsWith(source + Path.DirectorySeparatorChar, comparison);
-            if (target.Equals(source, comparison) || isInFolder)
+            bool isInFolder = File.Exists(target) && IsWithin(target, source);
+            if (target.Equals(source, PathComparison) || isInFolder)
             {
                 throw new InputException($"{output}: this is an input, which a conversion never replaces. Give another output.");
             }
@@ -43,21 +46,24 @@ internal static class OutputFile
     });
 
     /// <summary>For what may be live, where a reader of the pipe must not wait for a buffer to fill.</summary>
+    /// <remarks>The content is packed as the output's name says, as for .gz.</remarks>
     /// <exception cref="InputException">It cannot be written.</exception>
     public static void WriteUnbuffered(string output, Action<Stream> write) => InputException.Guard(output, () =>
     {
+        Compression compression = Packing.OfName(output);
+        void WritePacked(Stream target) => Packing.Write(target, compression, output, write);
         if (output == Recording.StandardStream || IsSpecial(output))
         {
             using Stream target = output == Recording.StandardStream
                 ? Console.OpenStandardOutput()
                 : new FileStream(output, FileMode.Create, FileAccess.Write, FileShare.ReadWrite);
-            write(target);
+            WritePacked(target);
         }
         else
         {
             string path = RealPathOf(output);
             AtomicFile.ClearLeftovers(Path.GetDirectoryName(path), name: Path.GetFileName(path));
-            AtomicFile.Write(path, write);
+            AtomicFile.Write(path, WritePacked);
         }
     });
 
@@ -68,8 +74,17 @@ internal static class OutputFile
 
     public static bool IsSameFile(string one, string other) => RealPathOf(one) == RealPathOf(other);
 
-    // Any folder on the way may be a link too.
-    private static string RealPathOf(string path, int links = 0)
+    /// <summary>Whether one real path is the other, or lies below it.</summary>
+    public static bool IsWithin(string realPath, string realFolder)
+    {
+        string prefix = Path.EndsInDirectorySeparator(realFolder) ? realFolder : realFolder + Path.DirectorySeparatorChar;
+        return realPath.Equals(realFolder, PathComparison) || realPath.StartsWith(prefix, PathComparison);
+    }
+
+    /// <summary>The full path with every link followed, those among its folders too. It need not exist.</summary>
+    public static string RealPathOf(string path) => RealPathOf(path, links: 0);
+
+    private static string RealPathOf(string path, int links)
     {
         string full = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
         if (Path.GetDirectoryName(full) is not { } folder || links > MostLinks)

@@ -1,3 +1,4 @@
+using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Correction.Decoding;
 using RealtimeMultipath.Gnss.Orbits;
@@ -17,6 +18,9 @@ public sealed partial class OrbitFiles(IReadOnlyList<string> paths, OrbitStore s
     private static readonly EnumerationOptions Everything = new() { RecurseSubdirectories = true, MaxRecursionDepth = 4 };
 
     private Dictionary<string, FileStamp> _read = [];
+
+    /// <summary>Where the positions of SP3 files go. Without it such files are refused, since streams need broadcast orbits.</summary>
+    internal List<PrecisePoint>? PrecisePoints { get; init; }
 
     /// <summary>The first reading. A path that ends in a slash is a folder, which may appear later.</summary>
     /// <exception cref="InputException">A file that was named is missing or holds no orbits.</exception>
@@ -104,6 +108,11 @@ public sealed partial class OrbitFiles(IReadOnlyList<string> paths, OrbitStore s
 
     private void ReadMember(string path)
     {
+        if (PrecisePoints is not null && TryReadPrecise(path, PrecisePoints))
+        {
+            return;
+        }
+
         NavigationFile file;
         try
         {
@@ -131,6 +140,25 @@ public sealed partial class OrbitFiles(IReadOnlyList<string> paths, OrbitStore s
         }
 
         LogRead(usable, path, file.Problems.Count + file.Ephemerides.Count - usable);
+    }
+
+    private bool TryReadPrecise(string path, List<PrecisePoint> points)
+    {
+        // Looking at the start of a pipe would use it up.
+        if (FileStamp.Of(Decompression.FileOf(path)).Length <= 0 || FileKinds.Of(InputFiles.StartOf(path)) != FileKind.PreciseOrbits)
+        {
+            return false;
+        }
+
+        var file = Sp3File.Read(path);
+        foreach (string problem in file.Problems.Messages)
+        {
+            LogProblem(problem);
+        }
+
+        points.AddRange(file.Points);
+        LogRead(file.Points.Count, path, 0);
+        return true;
     }
 
     // A recorded ephemeris stream serves as well, and so does a receiver's log.
