@@ -16,6 +16,11 @@ internal sealed record DataFolder(string Root)
     /// <summary>Stored days that had a helper. Unlike those in <see cref="Calibration"/>, they cannot be made again.</summary>
     public string HelperDays => Path.Combine(Root, "helpers");
 
+    public string Journals => Path.Combine(Root, "journal");
+
+    /// <summary>Exists while the service runs, and after a crash.</summary>
+    public string SignOfLife => Path.Combine(Journals, "running.json");
+
     public string Calibration => Path.Combine(Root, "calibration");
 
     public string Schedule => Path.Combine(Calibration, "schedule.json");
@@ -33,7 +38,12 @@ internal sealed record DataFolder(string Root)
 
     public string MapsOf(string station) => Path.Combine(Root, "maps", station);
 
-    public string JournalOf(string station) => Path.Combine(Root, "journal", $"{station}.jsonl");
+    /// <summary>Copies of the configured maps that have been live.</summary>
+    public string ConfiguredMapsOf(string station) => Path.Combine(MapsOf(station), "configured");
+
+    public string JournalOf(string station) => Path.Combine(Journals, $"{station}.jsonl");
+
+    public string PhaseCountsOf(string station) => Path.Combine(Journals, "counts", $"{station}.jsonl");
 
     public string QualityOf(string station, DateOnly day) => Path.Combine(Root, "quality", station, $"{NameOf(day)}.json");
 

@@ -14,6 +14,8 @@ internal static class JournalTimes
     {
         DateTimeOffset[] times = [.. entries.Select(entry => entry.StreamTime ?? entry.Time)];
         List<int> possible = [.. Enumerable.Range(0, entries.Count).Where(place => times[place] - now <= MaxAhead)];
+
+        // A stream's time cannot be stepped, so those entries are the anchors, and the others must fit between them.
         List<int> ofStreams = LongestInOrder(possible.FindAll(place => entries[place].StreamTime is not null), times);
         List<int> sound = LongestInOrder(possible.FindAll(place => FitsBetween(place, ofStreams, times)), times);
 
@@ -21,7 +23,12 @@ internal static class JournalTimes
         DateTimeOffset latest = sound.Count > 0 ? times[sound[0]] : now;
         for (int place = 0; place < entries.Count; place++)
         {
-            latest = sound.BinarySearch(place) >= 0 ? times[place] : latest;
+            bool isSound = sound.BinarySearch(place) >= 0;
+            if (isSound)
+            {
+                latest = times[place];
+            }
+
             repaired[place] = entries[place] with { Time = latest };
         }
 

@@ -1,86 +1,98 @@
-using System.Text;
-using System.Text.Json;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Service.Promotion;
 
-/// <summary>Which map was applied to a station, and when.</summary>
+/// <summary>Which map was applied to a station and when, and who decided so.</summary>
 public sealed class MapJournal(string dataDirectory, string mount)
 {
-    // It is never shortened. This holds decades of a station that fails every hour.
-    private static readonly FileLimit Limit = new("a journal", 256, HasLines: false);
+    // Room for far more entries than the page shows.
+    private const int LatestBytes = 256 << 10;
 
     private static readonly TimeSpan DisturbedAfter = TimeSpan.FromHours(3);
 
-    private readonly string _path = new DataFolder(dataDirectory).JournalOf(SegmentName.StationOf(mount));
+    private readonly JsonLines<JournalEntry> _lines = new(
+        new DataFolder(dataDirectory).JournalOf(SegmentName.StationOf(mount)),
+        StoredJson.Default.JournalEntry,
+        entry => entry.Version == JournalEntry.CurrentVersion);
 
     /// <param name="warn">Told of lines that cannot be read.</param>
-    public IReadOnlyList<JournalEntry> Read(Action<string>? warn = null)
-    {
-        List<JournalEntry> entries = [];
-        string[] lines = File.Exists(_path) ? TextFile.Lines(TextFile.Decode(Limit.Read(_path))) : [];
-        foreach ((int index, string line) in lines.Index().Where(pair => !string.IsNullOrWhiteSpace(pair.Item)))
-        {
-            try
-            {
-                entries.Add(
-                    JsonSerializer.Deserialize(line, StoredJson.Default.JournalEntry) is { Version: JournalEntry.CurrentVersion } entry
-                    ? entry
-                    : throw new JsonException());
-            }
-            catch (JsonException)
-            {
-                warn?.Invoke($"{_path}, line {index + 1}: damaged, or of a newer format. It is skipped.");
-            }
-        }
-
-        return entries.FindAll(entry => entry.Mount == mount);
-    }
+    public IReadOnlyList<JournalEntry> Read(Action<string>? warn = null) => _lines.Read(warn).FindAll(entry => entry.Mount == mount);
 
     /// <summary>The days on which the watchdog had the map, or a part of it, out for hours.</summary>
     internal static HashSet<DateOnly> DisturbedDays(IReadOnlyList<JournalEntry> entries, DateTimeOffset now)
     {
-        Dictionary<DateOnly, TimeSpan> withheld = [];
-        foreach ((int index, JournalEntry entry) in entries.Index()
-            .Where(pair => pair.Item is { State: MapState.Withheld } or { State: MapState.Applied, ChangedSky: not null }))
+        Dictionary<DateOnly, TimeSpan> outByDay = [];
+        foreach ((int index, JournalEntry entry) in entries.Index())
         {
+            bool isOut = entry is { State: MapState.Withheld } or { State: MapState.Applied, ChangedSky: not null };
+            if (!isOut)
+            {
+                continue;
+            }
+
             DateTime end = (index + 1 < entries.Count ? entries[index + 1].Time : now).UtcDateTime;
             for (DateTime from = entry.Time.UtcDateTime; from < end; from = from.Date.AddDays(1))
             {
+                DateTime midnight = from.Date.AddDays(1);
+                DateTime until = end < midnight ? end : midnight;
                 var day = DateOnly.FromDateTime(from);
-                withheld[day] = withheld.GetValueOrDefault(day) + (new[] { end, from.Date.AddDays(1) }.Min() - from);
+                outByDay[day] = outByDay.GetValueOrDefault(day) + (until - from);
             }
         }
 
-        return [.. withheld.Where(day => day.Value > DisturbedAfter).Select(day => day.Key)];
+        return [.. outByDay.Where(day => day.Value > DisturbedAfter).Select(day => day.Key)];
     }
 
     /// <summary>Since when a part of the sky has been out without a break; null unless a part, and not all, is out now.</summary>
-    internal static DateTimeOffset? PartlyOutSince(IReadOnlyList<JournalEntry> entries) =>
-        LastWithdrawal(entries) is { IsWhole: false, Changed.IsEmpty: false }
-            ? entries.Reverse().Where(entry => entry.State is MapState.Applied or MapState.Withheld)
-                .TakeWhile(entry => entry.ChangedSky is not null).LastOrDefault()?.Time
-            : null;
+    internal static DateTimeOffset? PartlyOutSince(IReadOnlyList<JournalEntry> entries)
+    {
+        Withdrawal now = LastWithdrawal(entries);
+        if (now.IsWhole || now.Changed.IsEmpty)
+        {
+            return null;
+        }
+
+        IEnumerable<JournalEntry> newestFirst = entries.Reverse().Where(IsWatched);
+        return newestFirst.TakeWhile(entry => entry.ChangedSky is not null).LastOrDefault()?.Time;
+    }
 
     /// <summary>What the watchdog had out when it last spoke.</summary>
-    internal static Withdrawal LastWithdrawal(IReadOnlyList<JournalEntry> entries) =>
-        (entries.LastOrDefault(entry => entry.State is MapState.Applied or MapState.Withheld) is { State: MapState.Withheld } whole
-            ? whole
-            : entries.LastOrDefault(entry => entry.State != MapState.Stopped && entry.Sha256 is not null)) is { } last
-            ? new Withdrawal(last.Sha256, last.State == MapState.Withheld, SkyPart.Of(last.ChangedSky ?? []))
-            : default;
-
-    internal void Append(JournalEntry entry)
+    internal static Withdrawal LastWithdrawal(IReadOnlyList<JournalEntry> entries)
     {
-        // A power cut may have left half a line.
-        string lead = EndsMidLine() ? "\n" : "";
-        Appender.Append(_path, Encoding.UTF8.GetBytes($"{lead}{JsonSerializer.Serialize(entry, StoredJson.Default.JournalEntry)}\n"));
+        // An entry about missing orbits or observations does not say whether the whole map is out, so it cannot bring one back.
+        JournalEntry? last = entries.LastOrDefault(IsWatched);
+        if (last is not { State: MapState.Withheld })
+        {
+            last = entries.LastOrDefault(entry => entry.State != MapState.Stopped && entry.Sha256 is not null);
+        }
+
+        return last is null
+            ? default
+            : new Withdrawal(last.Sha256, IsWhole: last.State == MapState.Withheld, SkyPart.Of(last.ChangedSky ?? []));
     }
 
-    private bool EndsMidLine()
+    /// <summary>Those of a history's changes that came after the last one that the journal has.</summary>
+    internal static MapChange[] NotYetJournalled(IReadOnlyList<MapChange> changes, IEnumerable<MapChange?> journalled)
     {
-        using FileStream? file = File.Exists(_path) ? File.Open(_path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite) : null;
-        return file is { Length: > 0 } && file.Seek(-1, SeekOrigin.End) >= 0 && file.ReadByte() != '\n';
+        HashSet<MapChange?> known = [.. journalled];
+        return [.. changes.Reverse().TakeWhile(change => !known.Contains(change)).Reverse()];
     }
+
+    /// <summary>The newest first. It reads only the file's end, so that a page may ask often.</summary>
+    internal JournalEntry[] ReadLatest(int count) =>
+        [.. _lines.ReadEnd(LatestBytes).Where(entry => entry.Mount == mount).Reverse().Take(count)];
+
+    /// <summary>For a name from an archive, whose case may differ from the mount's.</summary>
+    internal IReadOnlyList<JournalEntry> ReadIgnoringCase(Action<string>? warn)
+    {
+        List<JournalEntry> all = _lines.Read(warn);
+        string? spelling = all.Exists(entry => entry.Mount == mount) ? mount : all.LastOrDefault()?.Mount;
+        return all.FindAll(entry => entry.Mount == spelling);
+    }
+
+    internal void Append(JournalEntry entry) => _lines.Append(entry);
+
+    /// <summary>Only in these states does an entry tell the watchdog's verdict.</summary>
+    private static bool IsWatched(JournalEntry entry) => entry.State is MapState.Applied or MapState.Withheld;
 }

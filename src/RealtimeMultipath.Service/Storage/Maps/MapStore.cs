@@ -14,7 +14,11 @@ public sealed class MapStore
     private readonly string _folder;
     private readonly string _station;
 
-    internal MapStore(DataFolder data, string station) => (_folder, _station) = (data.MapsOf(station), station);
+    internal MapStore(DataFolder data, string station)
+    {
+        _folder = data.MapsOf(station);
+        _station = station;
+    }
 
     internal string HistoryPath => Path.Combine(_folder, "history.json");
 
@@ -40,15 +44,7 @@ public sealed class MapStore
 
         try
         {
-            using var document =
-                JsonDocument.Parse(TextFile.Read(HistoryPath));
-            return document.RootElement.GetProperty("version").GetInt32() is > MapHistory.CurrentVersion and int version
-                ? throw new InputException($"{HistoryPath}: it has format {version}, from a newer rtmultipath. Upgrade.")
-                : document.Deserialize(StoredJson.Default.MapHistory) is { } history
-                    && history.Maps.All(map => map is { Number: > 0 })
-                    && history.Applied.All(number => number == MapHistory.NoMap || history.Find(number) is not null)
-                    ? history
-                    : throw new JsonException();
+            return HeldBackWinner.BringUpToDate(Parse(TextFile.Read(HistoryPath)));
         }
         catch (Exception e) when (e is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
@@ -56,33 +52,35 @@ public sealed class MapStore
         }
     }
 
-    /// <summary>Makes a map live, by default the newest that waits, and lets calibration carry on from it.</summary>
-    public MapHistory Approve(int? number) => Change(history => history.WithLive(Checked(
-        history,
-        number ?? history.Maps.LastOrDefault(map => map.Status == MapStatus.Waiting && !(map.Number < history.Live))?.Number
-            ?? throw new InputException($"{_station}: no map waits for approval."))) with
-    { Pinned = false });
+    /// <summary>Makes a map live, by default the newest that waits. It lifts a pin, so that calibration carries on from there.</summary>
+    public MapHistory Approve(int? number) => ActAsLibrary(new MapRequest(MapAction.Approve, number));
 
     /// <summary>Makes a map live, by default the present one, and keeps it so.</summary>
-    public MapHistory Pin(int? number) =>
-        Change(history => (number is { } chosen ? history.WithLive(Checked(history, chosen)) : history) with { Pinned = true });
+    public MapHistory Pin(int? number) => ActAsLibrary(new MapRequest(MapAction.Pin, number));
 
-    public MapHistory Unpin() => Change(history => history with { Pinned = false });
+    public MapHistory Unpin() => ActAsLibrary(new MapRequest(MapAction.Unpin));
 
     /// <summary>Returns to what was live before. It pins, or the next run would undo it.</summary>
-    public MapHistory RollBack() => Change(history =>
-    {
-        MapHistory earlier = history.Applied.Count > 0
-            ? history with { Applied = [.. history.Applied.SkipLast(1)], Pinned = true }
-            : throw new InputException($"{_station}: there is nothing to roll back.");
-        Checked(earlier, earlier.Live ?? MapHistory.NoMap);
-        return earlier;
-    });
+    public MapHistory RollBack() => ActAsLibrary(new MapRequest(MapAction.Rollback));
 
     internal static MapStore? Find(ServiceSettings settings, StationSettings station) =>
         settings is { Calibration: not null, DataDirectory: { } root } && station.Calibrate
             ? new MapStore(new DataFolder(root), station.Name)
             : null;
+
+    /// <summary>The request is judged under the history's lock, so of two that were made in view of one state, only one is met.</summary>
+    /// <exception cref="InputException">It cannot be met, and nothing has changed.</exception>
+    internal MapHistory Act(MapRequest request, Actor actor) => Change(before =>
+    {
+        MapHistory after = MapActions.Apply(before, request, _station);
+        if (MapActions.ChoosesMap(request) && after.Live is int number and not MapHistory.NoMap)
+        {
+            // Reading it is the test: a damaged map must not go live.
+            MapFile.Read(PathOf(number), mustBeWhole: true);
+        }
+
+        return HeldBackWinner.BringUpToDate(after.WithChangeNoted(before, request.Action, actor));
+    });
 
     /// <summary>For use within <see cref="Change"/>. A file that a crash has left unnamed keeps its number.</summary>
     internal int Save(MultipathMap map, MapHistory history)
@@ -102,7 +100,8 @@ public sealed class MapStore
     {
         using IDisposable turn = FileLock.Take(Path.Combine(_folder, "history.lock"), MaxWait)
             ?? throw new InputException($"{HistoryPath}: another process is changing it. Try again.");
-        MapHistory before = Read(), after = change(before);
+        MapHistory before = Read();
+        MapHistory after = change(before);
         AtomicFile.WriteText(HistoryPath, text => text.Write(JsonSerializer.Serialize(after, StoredJson.Default.MapHistory) + "\n"));
         foreach (string path in before.Maps.Where(map => after.Find(map.Number) is null).Select(map => PathOf(map.Number)))
         {
@@ -110,20 +109,33 @@ public sealed class MapStore
             onDeleted?.Invoke(path);
         }
 
-        Array.ForEach(Directory.GetFiles(_folder, "*.tmp"), File.Delete);
+        foreach (string leftover in Directory.GetFiles(_folder, "*.tmp"))
+        {
+            File.Delete(leftover);
+        }
+
         return after;
     }
 
-    private string PackedPathOf(int number) => Path.Combine(_folder, $"{number}.map");
+    private static bool IsConsistent(MapHistory history) =>
+        history.Maps.All(map => map is { Number: > 0 })
+        && history.Applied.All(number => number == MapHistory.NoMap || history.Find(number) is not null)
+        && (history.Changes ?? []).All(change => change is not null);
 
-    private int Checked(MapHistory history, int number)
+    private MapHistory Parse(string text)
     {
-        if (number != MapHistory.NoMap)
+        using var document = JsonDocument.Parse(text);
+        int version = document.RootElement.GetProperty("version").GetInt32();
+        if (version > MapHistory.CurrentVersion)
         {
-            _ = history.Find(number) ?? throw new InputException($"{_station} has no map {number}. 'rtmultipath map list' shows its maps.");
-            MapFile.Read(PathOf(number), mustBeWhole: true);
+            throw new InputException($"{HistoryPath}: it has format {version}, from a newer rtmultipath. Upgrade.");
         }
 
-        return number;
+        MapHistory? history = document.Deserialize(StoredJson.Default.MapHistory);
+        return history is not null && IsConsistent(history) ? history : throw new JsonException();
     }
+
+    private MapHistory ActAsLibrary(MapRequest request) => Act(request, Actor.OfThisProcess(ChangeChannel.Library, TimeProvider.System));
+
+    private string PackedPathOf(int number) => Path.Combine(_folder, $"{number}.map");
 }

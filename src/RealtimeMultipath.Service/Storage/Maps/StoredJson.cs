@@ -14,5 +14,7 @@ internal sealed record SavedSchedule(int Version, DateTimeOffset LastSuccess);
     Converters = [typeof(SnakeCase<MapStatus>), typeof(SnakeCase<MapState>)])]
 [JsonSerializable(typeof(MapHistory))]
 [JsonSerializable(typeof(JournalEntry))]
+[JsonSerializable(typeof(PhaseCount))]
+[JsonSerializable(typeof(SignOfLife))]
 [JsonSerializable(typeof(SavedSchedule))]
 internal sealed partial class StoredJson : JsonSerializerContext;

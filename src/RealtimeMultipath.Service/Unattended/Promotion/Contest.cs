@@ -7,7 +7,7 @@ namespace RealtimeMultipath.Service.Promotion;
 
 /// <summary>A map that is live, or might be.</summary>
 /// <param name="Map">Null for no map at all, and for one that is unreadable or does not fit the station.</param>
-/// <param name="ChangePercent">Of the held-out day's scatter, against no map.</param>
+/// <param name="ChangePercent">Of the held-out day's scatter, against no map. It is negative if the map helps.</param>
 internal sealed record Contender(int Number, MultipathMap? Map, double ChangePercent)
 {
     // Chance gains less than this.
@@ -19,67 +19,72 @@ internal sealed record Contender(int Number, MultipathMap? Map, double ChangePer
 
     public bool HasPhase => Map is { Bands.Count: > 0 };
 
+    /// <summary>Beside the phase: those that only a clean mount uses.</summary>
     public bool HasLayers => Map is { Header.Layers.IsEmpty: false };
 }
 
-/// <summary>The rules by which a station's live map gives way to another: see docs/unattended.md. It stores nothing.</summary>
-/// <param name="day">Null for a lone station, which has nothing to judge a phase by.</param>
-/// <param name="rover">Null if no receiver is near enough to fix on.</param>
+/// <summary>A new map, without the layers that the held-out day speaks against.</summary>
+/// <param name="Map">Null if nothing is left.</param>
+/// <param name="IsPhaseStripped">Its phase gained nothing.</param>
+/// <param name="RoverTrial">What a rover said of each layer. Null if there was no rover.</param>
+internal sealed record SiftedMap(MultipathMap? Map, bool IsPhaseStripped, LayerTrial? RoverTrial);
+
+/// <summary>The rules by which a station's live map gives way to another: see docs/unattended.md. It stores and words nothing.</summary>
+/// <param name="day">The held-out day, which no new map was made from. Null for a lone station, whose phase cannot be judged.</param>
+/// <param name="rover">A receiver that serves as a rover on that day. Null if none is near enough to fix on.</param>
 /// <param name="wasDisturbed">The watchdog had the live map out on that day, and will bring it back by itself.</param>
 internal sealed class Contest(HeldOutDay? day, HeldOutRover? rover, bool wasDisturbed)
 {
+    /// <summary>The held-out day's scatter without any map.</summary>
     public double? PlainMm { get; } = day?.ScatterMm(null);
 
+    /// <summary>Measures what a map does to the held-out day's scatter.</summary>
     public Contender Enter(int number, MultipathMap? map)
     {
         if (map is null || day is null)
         {
-            return new Contender(number, map, 0);
+            return new Contender(number, map, ChangePercent: 0);
         }
 
-        return MapFit.Judge(map, day.Station) == Outcome.Corrected
-            ? new Contender(number, map, Math.Round(100 * ((day.ScatterMm(map) / PlainMm!.Value) - 1), 2))
-            : new Contender(number, null, 0);
+        bool fitsStation = MapFit.Judge(map, day.Station) == Outcome.Corrected;
+        if (!fitsStation)
+        {
+            return new Contender(number, Map: null, ChangePercent: 0);
+        }
+
+        double ratio = day.ScatterMm(map) / PlainMm!.Value;
+        return new Contender(number, map, Math.Round(100 * (ratio - 1), 2));
     }
 
-    /// <summary>Takes from a new map what the held-out day speaks against.</summary>
-    /// <returns>The map is null if nothing is left. The proof is in words, for the journal.</returns>
-    public (MultipathMap? Map, string? Proof) Sift(MultipathMap map)
+    public SiftedMap Sift(MultipathMap map)
     {
-        // A phase that gains nothing must not ride in on the other layers. One that harms shows a changed site, and sinks them too.
-        bool isIdle = Enter(0, map) is { HasPhase: true, HasLayers: true, Gains: false, Harms: false };
-        string dropped = isIdle ? "its phase gains nothing, and is stripped; " : "";
-        map = isIdle ? LayerTrial.WithoutGrid(map) : map;
+        // A phase that gains nothing is stripped, or it would go live on the merit of the other layers.
+        // A phase that harms is left in: it shows that the site has changed, and then the whole map should lose.
+        bool isPhaseIdle = Enter(MapHistory.NoMap, map) is { HasPhase: true, HasLayers: true, Gains: false, Harms: false };
+        MultipathMap rest = isPhaseIdle ? LayerTrial.WithoutGrid(map) : map;
         if (rover is null)
         {
-            string phase = map.Bands.Count > 0 ? "scatter decides its phase, and " : "";
-            string proof = $"{dropped}no rover is near enough to fix on, so {phase}its layers rest on calibration's own held-out test";
-            return (map, map.Header.Layers.IsEmpty ? "no rover is near enough to fix on, so scatter decides" : proof);
+            return new SiftedMap(rest, isPhaseIdle, RoverTrial: null);
         }
 
-        var trial = LayerTrial.Run(map, rover);
-        return (trial.Map, $"{dropped}{rover.Name} as a rover on {day!.Date:yyyy-MM-dd}, in percent of epochs fixed rightly/wrongly, "
-            + $"without and with each layer: {string.Join("; ", trial.Verdicts)}");
+        var trial = LayerTrial.Run(rest, rover);
+        return new SiftedMap(trial.Map, isPhaseIdle, trial);
     }
 
-    /// <returns>Null without a rover.</returns>
-    public string? Compare(Contender fresh, Contender live) => rover is null
-        ? null
-        : $"from {(live.Map is null ? "no map" : "the live map")} to this one: "
-            + $"ordinary mount {rover.OnOrdinaryMount(live.Map)} to {rover.OnOrdinaryMount(fresh.Map)}; "
-            + $"clean mount {rover.OnCleanMount(live.Map)} to {rover.OnCleanMount(fresh.Map)}";
-
+    /// <param name="fresh">This run's map, if it made one.</param>
     /// <param name="earlier">Maps that have been live before.</param>
     /// <returns>The number of the map that is to be live, which may be <see cref="MapHistory.NoMap"/>; null if nothing changes.</returns>
     public int? Choose(Contender live, Contender? fresh, IEnumerable<Contender> earlier)
     {
-        Contender? byPhase = earlier.Prepend(fresh).OfType<Contender>()
-            .Where(one => one.Gains && one.ChangePercent < live.ChangePercent)
-            .OrderBy(one => one.ChangePercent)
-            .FirstOrDefault(one => !DoesWorse(one.Map, live.Map));
-        if (byPhase is not null || wasDisturbed)
+        if (BestByPhase(live, earlier.Prepend(fresh).OfType<Contender>()) is { } best)
         {
-            return byPhase?.Number;
+            return best.Number;
+        }
+
+        // On such a day the live map looks bad through no lasting fault of its own. Only a better phase may replace it.
+        if (wasDisturbed)
+        {
+            return null;
         }
 
         if (fresh is not null && WinsByLayers(fresh, live))
@@ -87,23 +92,51 @@ internal sealed class Contest(HeldOutDay? day, HeldOutRover? rover, bool wasDist
             return fresh.Number;
         }
 
-        return live.Harms || (live.Map is not null && DoesWorse(live.Map, null)) ? MapHistory.NoMap : null;
+        bool isWorseThanNoMap = live.Harms || (live.Map is not null && FixesWorse(live.Map, than: null));
+        return isWorseThanNoMap ? MapHistory.NoMap : null;
     }
 
+    /// <summary>The one with the least scatter, of those that beat the live map and cost the rover no fixes.</summary>
+    private Contender? BestByPhase(Contender live, IEnumerable<Contender> challengers) => challengers
+        .Where(challenger => challenger.Gains && challenger.ChangePercent < live.ChangePercent)
+        .OrderBy(challenger => challenger.ChangePercent)
+        .FirstOrDefault(challenger => !FixesWorse(challenger.Map, than: live.Map));
+
+    /// <summary>Whether a map whose phase is no better should go live for its other layers.</summary>
     private bool WinsByLayers(Contender fresh, Contender live)
     {
-        bool keepsPhaseGain = day is null
-            ? !live.HasPhase
-            : (fresh.Gains || !fresh.HasPhase) && fresh.ChangePercent < live.ChangePercent + Contender.MarginPercent;
-        if (!fresh.HasLayers || !keepsPhaseGain || DoesWorse(fresh.Map, live.Map))
+        if (!fresh.HasLayers || !KeepsPhaseGain(fresh, live) || FixesWorse(fresh.Map, than: live.Map))
         {
             return false;
         }
 
-        // Tracks drift, so where nothing else tells two maps apart, the one from later days is the better.
-        bool isLater = !live.HasPhase && live.Map?.DaysText() != fresh.Map!.DaysText();
-        return !live.HasLayers || isLater || rover?.OnCleanMount(fresh.Map).IsBetterThan(rover.OnCleanMount(live.Map)) == true;
+        if (!live.HasLayers)
+        {
+            return true;
+        }
+
+        // Satellites' tracks drift, so of two maps without a phase, the one from later days is the better.
+        bool isFromLaterDays = live.Map?.DaysText() != fresh.Map!.DaysText();
+        if (!live.HasPhase && isFromLaterDays)
+        {
+            return true;
+        }
+
+        return rover is not null && rover.OnCleanMount(fresh.Map).IsBetterThan(rover.OnCleanMount(live.Map));
     }
 
-    private bool DoesWorse(MultipathMap? with, MultipathMap? than) => rover?.DoesWorse(with, than) == true;
+    private bool KeepsPhaseGain(Contender fresh, Contender live)
+    {
+        // Without a held-out day no gain can be measured, so a live phase is never given up.
+        if (day is null)
+        {
+            return !live.HasPhase;
+        }
+
+        bool hasNoIdlePhase = fresh.Gains || !fresh.HasPhase;
+        bool isAboutAsGood = fresh.ChangePercent < live.ChangePercent + Contender.MarginPercent;
+        return hasNoIdlePhase && isAboutAsGood;
+    }
+
+    private bool FixesWorse(MultipathMap? map, MultipathMap? than) => rover is not null && rover.DoesWorse(map, than);
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Common;
 using RealtimeMultipath.Calibration.Outcomes;
@@ -7,109 +6,100 @@ using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Service.Promotion;
 
-/// <summary>Decides on held-out data which of a station's maps is to be live.</summary>
+/// <summary>
+/// Takes one station's proposal through a run's last steps: it reads the maps that compete, and stores the result.
+/// <see cref="Contest"/> and <see cref="PromotionRules"/> decide, and <see cref="PromotionWords"/> puts that into words.
+/// </summary>
 /// <param name="configuredPath">The map of the configuration, which is live until another is.</param>
 internal sealed class Promoter(MapStore store, string? configuredPath, CalibrationSettings settings, DateTimeOffset now, RunLog log)
 {
-    // After a long snow, an earlier map is right at once, and a new one only when the window has cleared.
-    private const int EarlierCandidates = 3;
-
     /// <param name="wasDisturbed">The watchdog had the live map out on the held-out day, and will bring it back by itself.</param>
     /// <returns>The outcome in words.</returns>
     public string Judge(Proposal proposal, bool wasDisturbed)
     {
         if (proposal is { Trial: null, Map: null })
         {
-            return Record(proposal, history => (history, proposal.Remark));
+            return Record(proposal, history => new RunResult(history, proposal.Remark));
         }
 
-        // This takes seconds, for which the history need not be locked.
-        Contest contest = new(proposal.Trial, proposal.FindRover(), wasDisturbed);
-        (MultipathMap? map, string? proof) = proposal.Map is null ? default : contest.Sift(proposal.Map);
-        Proposal sifted = proposal.Map is not null && map is null
-            ? proposal with { Map = null, Remark = "every layer makes a rover's fixes worse" }
-            : proposal with { Map = map };
-        return Record(proposal, history => Compare(history, sifted, proof, contest, wasDisturbed));
+        // This takes seconds, so it is done before the history is locked.
+        Trial trial = Prepare(proposal, wasDisturbed);
+        return Record(proposal, history => Compete(history, trial));
     }
 
-    private static string Words(double percent) => FormattableString.Invariant($"{percent:+0.0;-0.0;0.0} %");
-
-    // A lone station's map is tested on one of its own days, and stands for the day after the last of them.
-    private DateOnly DayOf(Proposal proposal, MultipathMap map) => proposal.Trial?.Date
-        ?? (DateOnly.TryParse(map.DaysText()?.Split(' ')[^1], CultureInfo.InvariantCulture, out DateOnly last)
-            ? last.AddDays(1)
-            : DateOnly.FromDateTime(now.UtcDateTime));
-
-    private string Record(Proposal proposal, Func<MapHistory, (MapHistory After, string Outcome)> decide)
+    private static Trial Prepare(Proposal proposal, bool wasDisturbed)
     {
-        MapHistory Decide(MapHistory history)
+        HeldOutRover? rover = proposal.FindRover();
+        Contest contest = new(proposal.Trial, rover, wasDisturbed);
+        if (proposal.Map is null)
         {
-            (MapHistory after, string outcome) = decide(history);
-            LastRun run = new(now, outcome, proposal.Report ?? history.LastRun?.Report);
-
-            // Every step of the clock can start a run. One that has no new day to show must not push older maps out.
-            bool hasNewDay = after.Maps.Any(map => history.Maps.All(earlier => earlier.HeldOutDay != map.HeldOutDay));
-            return after.Trimmed(settings.KeepMaps, onlyRepeats: !hasNewDay) with { LastRun = run };
+            return new Trial(proposal, contest, rover, wasDisturbed, LayerProof: null);
         }
 
-        return store.Change(Decide, path => log.ReportDeleted(path, $"Calibration.KeepMaps is {settings.KeepMaps}")).LastRun!.Outcome;
+        SiftedMap sifted = contest.Sift(proposal.Map);
+        string remark = sifted.Map is null ? PromotionWords.EveryLayerHarms : proposal.Remark;
+        string proof = PromotionWords.LayerProof(sifted, rover, proposal.Trial);
+        return new Trial(proposal with { Map = sifted.Map, Remark = remark }, contest, rover, wasDisturbed, proof);
     }
 
-    private (MapHistory, string) Compare(MapHistory history, Proposal proposal, string? proof, Contest contest, bool wasDisturbed)
+    /// <summary>Holds the history's lock from reading to writing, so that nobody's pin or approval is lost in between.</summary>
+    private string Record(Proposal proposal, Func<MapHistory, RunResult> run)
     {
-        Contender Stored(int number) => contest.Enter(number, Load(store.PathOf(number)));
-        Contender live = history.Live switch
+        MapHistory WithRun(MapHistory before)
         {
-            null => contest.Enter(MapHistory.NoMap, Load(configuredPath)),
-            MapHistory.NoMap => contest.Enter(MapHistory.NoMap, null),
-            int number => Stored(number),
-        };
-        Contender[] earlier =
-        [
-            .. history.Applied.Reverse().Distinct().Skip(1).Where(number => number != MapHistory.NoMap)
-                .Take(live.Gains || wasDisturbed || proposal.Trial is null ? 0 : EarlierCandidates).Select(Stored),
-        ];
+            RunResult result = run(before);
+            LastRun lastRun = new(now, result.Outcome, proposal.Report ?? before.LastRun?.Report);
+            return PromotionRules.Trim(before, result.History, settings.KeepMaps) with { LastRun = lastRun };
+        }
+
+        MapHistory after = store.Change(WithRun, path => log.ReportDeleted(path, $"Calibration.KeepMaps is {settings.KeepMaps}"));
+        return after.LastRun!.Outcome;
+    }
+
+    private RunResult Compete(MapHistory history, Trial trial)
+    {
+        Proposal proposal = trial.Proposal;
+        Contest contest = trial.Contest;
+        Contender live = EnterLive(contest, history);
+        int[] earlierNumbers =
+            PromotionRules.EarlierCandidates(history, live.Gains, trial.WasDisturbed, hasHeldOutDay: proposal.Trial is not null);
+        Contender[] earlier = [.. earlierNumbers.Select(number => EnterStored(contest, number))];
+
         Contender? fresh = null;
-        string made = $"no new map: {proposal.Remark}";
+        string? proof = trial.LayerProof;
         if (proposal.Map is { } map)
         {
-            // Judged as read back, so what goes live is what was tested.
-            fresh = Stored(store.Save(map, history));
-            proof = contest.Compare(fresh, live) is { } comparison ? $"{proof}; {comparison}" : proof;
-            DateOnly day = DayOf(proposal, map);
+            // It is judged as read back from its file, so what goes live is what was tested.
+            fresh = EnterStored(contest, store.Save(map, history));
+            if (trial.Rover is { } rover)
+            {
+                proof = $"{proof}; {PromotionWords.FixComparison(rover, fresh, live)}";
+            }
+
+            DateOnly day = proposal.Trial?.Date ?? PromotionRules.DayOfLoneMap(map.DaysText(), now);
             StoredMap stored = new(fresh.Number, now, MapStatus.Rejected, day, fresh.ChangePercent, proposal.Remark) { Proof = proof };
             history = history with { Maps = [.. history.Maps, stored] };
-            made = $"map {fresh.Number} changes it by {Words(fresh.ChangePercent)}";
         }
 
         int? winner = contest.Choose(live, fresh, earlier);
-        (history, string decision) = winner is { } chosen ? Promote(history, chosen) : (history, "nothing changes");
-        string present = live.ChangePercent == 0 ? "" : $", the live map by {Words(live.ChangePercent)}";
-        string figures = proposal.Trial is { } trial
-            ? FormattableString.Invariant($"On {trial.Date:yyyy-MM-dd} the scatter is {contest.PlainMm:0.0} mm; {made}{present}")
-            : $"Map {fresh?.Number} is {proposal.Remark}";
-        return (history, proof is null ? $"{decision}. {figures}" : $"{decision}. {figures}; {proof}");
+        WinnerFate fate = PromotionRules.Decide(winner, settings.Mode, history.Pinned);
+
+        string figures = PromotionWords.Figures(proposal, contest.PlainMm, fresh, live);
+        string outcome = PromotionWords.Outcome(PromotionWords.Decision(fate, winner), figures, proof);
+        return new RunResult(PromotionRules.Apply(history, fate, winner, now), outcome);
     }
 
-    private (MapHistory, string) Promote(MapHistory history, int number)
+    // The configured map has no number. It needs none, since the live map is never chosen anew.
+    private Contender EnterLive(Contest contest, MapHistory history) => history.Live switch
     {
-        string winner = number == MapHistory.NoMap ? "no map at all" : $"map {number}";
-        if (settings.Mode == PromotionMode.Automatic && !history.Pinned)
-        {
-            return (history.WithLive(number), number == MapHistory.NoMap ? "the live map harms, and is retired" : $"{winner} goes live");
-        }
+        null => contest.Enter(MapHistory.NoMap, Load(configuredPath)),
+        MapHistory.NoMap => contest.Enter(MapHistory.NoMap, map: null),
+        int number => EnterStored(contest, number),
+    };
 
-        MapStatus status = settings.Mode == PromotionMode.Shadow ? MapStatus.Shadow : MapStatus.Waiting;
-        return (
-            history with
-            {
-                Maps = [.. history.Maps.Select(map =>
-                    map.Number == number && map.Status == MapStatus.Rejected ? map with { Status = status } : map)],
-            },
-            $"{winner} is best, but "
-                + (status == MapStatus.Shadow ? "this is shadow mode" : history.Pinned ? "the station is pinned" : "waits for approval"));
-    }
+    private Contender EnterStored(Contest contest, int number) => contest.Enter(number, Load(store.PathOf(number)));
 
+    /// <returns>Null for a map that cannot be read, which then competes as no map.</returns>
     private MultipathMap? Load(string? path)
     {
         try
@@ -122,4 +112,11 @@ internal sealed class Promoter(MapStore store, string? configuredPath, Calibrati
             return null;
         }
     }
+
+    /// <summary>All that can be worked out without the history.</summary>
+    /// <param name="Proposal">Its map has only the layers that passed.</param>
+    /// <param name="LayerProof">Null if the run made no map.</param>
+    private sealed record Trial(Proposal Proposal, Contest Contest, HeldOutRover? Rover, bool WasDisturbed, string? LayerProof);
+
+    private sealed record RunResult(MapHistory History, string Outcome);
 }
