@@ -45,6 +45,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private readonly ClusterConnection? _cluster;
     private readonly Node? _node;
     private readonly Edge? _edge;
+    private readonly HistoryKeeper _histories;
     private readonly ServiceView _view;
     private readonly TaskCompletionSource _started = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -74,7 +75,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         }
 
         _orbitDownloads = new OrbitDownloads(_orbits, _dialler, time, logger);
-        _view = new ServiceView(() => Settings, _stations, _edge, _caster, _unattended, time);
+        _histories = new HistoryKeeper(settings.DataDirectory, time, logger);
+        _view = new ServiceView(() => Settings, _stations, _edge, _caster, _unattended, _histories, time);
         _orbitStreams = new TaskSet<SourceAddress>((address, stop) => new ReconnectingClient("orbits", OrbitClient(address), time, logger)
             .PullAsync(new OrbitStream(_orbits, time), stop), time, logger);
     }
@@ -131,6 +133,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _unattended.Start(OwnCommand);
         if (_web is not null)
         {
+            _ = _sampling.RunAsync(_histories.Restore);
             _sampling.Repeat(StationHistory.Interval, _view.Sample);
         }
 
@@ -170,7 +173,12 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     internal async Task SettleAsync()
     {
         await _orbitDownloads.SettleAsync();
-        await _sampling.RunAsync(_view.Sample);
+        if (_web is not null)
+        {
+            await _sampling.RunAsync(_view.Sample);
+            await _histories.SettleAsync();
+        }
+
         await _unattended.SettleAsync();
         await _jobs.RunAsync(CleanUp);
         SaveCorrections();
@@ -180,6 +188,9 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         await _jobs.RunAsync(_reloader.FollowFiles);
         await Task.WhenAny(_reloader.MapsLoaded, _stopped.Task);
     }
+
+    /// <summary>Completes once the samples that are due have been taken.</summary>
+    internal Task SampledAsync() => _sampling.RunAsync(() => { });
 
     /// <summary>Notes the corrections of all that has been sent, without waiting for the thread that does so by itself.</summary>
     internal void SaveCorrections()
@@ -196,6 +207,7 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     private async Task StopInOrderAsync()
     {
         _view.IsServing = false;
+        ValueTask sampled = _sampling.DisposeAsync();
         await _jobs.DisposeAsync();
         _stopped.SetResult();
         await _caster.StopInputAsync();
@@ -204,7 +216,6 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         await _stations.DisposeAsync();
         await (_cluster?.DisposeAsync() ?? default);
         await _caster.DisposeAsync();
-        await _sampling.DisposeAsync();
         await _unattended.DisposeAsync();
         await (_web?.DisposeAsync() ?? default);
         _accessLog.Dispose();
@@ -214,7 +225,9 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
             CleanUp();
         }
 
-        // Last, since it may have to wait for the disk.
+        // Last, since they may have to wait for the disk.
+        await sampled;
+        await _histories.DisposeAsync();
         await _mapQueue.DisposeAsync();
     }
 

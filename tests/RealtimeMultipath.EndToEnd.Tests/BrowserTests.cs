@@ -152,7 +152,7 @@ public sealed class BrowserTests(Chromium chromium) : BrowserRig(chromium)
         ILocator Part(string name) => BrowserRig.Part(page, name);
         await Expect(Part("Gain")).ToContainTextAsync("20 % less phase scatterwith map 1, on 2026-01-02");
         await Expect(Part("Gain by signal").Locator("li"))
-            .ToHaveTextAsync(["GPS L131 %", "Galileo E5a28 %", "BeiDou ionosphere-free12 %"]);
+            .ToHaveTextAsync(["GPS L131 % less", "Galileo E5a28 % less", "BeiDou ionosphere-free12 % less"]);
         await Expect(Part("Calibration")).ToContainTextAsync(new Regex("Not scheduled.*A map of G1, G2: unproved.*Map 2 waits"));
 
         await Expect(Part("Site quality")).ToContainTextAsync(new Regex(

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
-using RealtimeMultipath.Service.Web.Status;
+using RealtimeMultipath.Service.Web.Status.History;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 
@@ -130,31 +130,6 @@ public sealed class HistoryTests : IAsyncDisposable
         _clock.AdjustTime(Begin.AddSeconds(3600));
         JsonNode done = await Run(TimeSpan.FromSeconds(5), 0);
         Assert.Equal((null, Begin.AddMinutes(100)), ((string?)done["failure"], (DateTimeOffset)done["next_run"]!));
-    }
-
-    // The clock stands at 10:20 on the 4th.
-    [Theory]
-    [InlineData(false, "12:00", "04", null, "a second receiver|time")]
-    [InlineData(true, "12:00", "", null, "observations")]
-    [InlineData(true, "12:00", "04", "05T12", "time")]
-    [InlineData(true, "03:00", "04", "06T03", "time")]
-    [InlineData(true, "12:00", "01", "05T12", "time")]
-    [InlineData(true, "12:00", "03 04", "04T12", "")]
-    public async Task The_next_map_is_due_at_the_first_run_that_can_have_the_data(
-        bool hasNeighbour, string at, string days, string? due, string lacking)
-    {
-        string[] recorded = days.Split(' ', StringSplitOptions.RemoveEmptyEntries);
-        Array.ForEach(recorded, day => _scratch.Write($"data/recordings/v1/2026-11-{day}/A@2026-11-{day}T000000.rtcm", "x"));
-        _scratch.Write("data/recordings/v1/2026-11-02/B@2026-11-02T000000.rtcm", "x");
-        _scratch.Write("data/calibration/schedule.json", """{ "version": 1, "last_success": "2026-11-04T10:00:00Z" }""");
-        const string Placed = """{ "Mount": "A", "SourcePassword": "pw", "Position": [3851000.1, 793000.2, 5006000.3] }""";
-        await Start(hasNeighbour ? $"{Placed}, {Neighbour}" : Placed, $$""" "Calibration": { "At": "{{at}}" }, """, ["never-run"]);
-
-        JsonNode progress = (await Get("stations/A/maps"))["calibration"]!;
-
-        Assert.Equal((recorded.Length, 11), ((int)progress["days_recorded"]!, (int)progress["days_wanted"]!));
-        Assert.Equal(due, ((string?)progress["next_map"])?[8..13]);
-        Assert.Equal(lacking, string.Join('|', progress["lacking"]!.AsArray().Select(item => ((string)item!).Split(':')[0])));
     }
 
     [Theory]

@@ -79,6 +79,18 @@ internal sealed class RacingService(Scratch scratch, DateTimeOffset start, param
     /// <returns>What the rovers got.</returns>
     public async Task<byte[][]> Play(byte[][] pieces)
     {
+        byte[][] heard = await Send(pieces);
+
+        // Without firing each timer hundreds of times.
+        Clock.AdjustTime(Clock.GetUtcNow().AddMinutes(10));
+        await Service.SettleAsync();
+        return heard;
+    }
+
+    /// <summary>Sends a piece for each station, while the clock stands still.</summary>
+    /// <returns>What the rovers got.</returns>
+    public async Task<byte[][]> Send(byte[][] pieces)
+    {
         List<byte[]> heard = [];
         foreach ((string name, byte[] piece) in names.Zip(pieces))
         {
@@ -89,9 +101,6 @@ internal sealed class RacingService(Scratch scratch, DateTimeOffset start, param
             _peers[name] = (source, rover, sent + piece.Length);
         }
 
-        // Without firing each timer hundreds of times.
-        Clock.AdjustTime(Clock.GetUtcNow().AddMinutes(10));
-        await Service.SettleAsync();
         return [.. heard];
     }
 

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using RealtimeMultipath.Cli.Demo;
+using RealtimeMultipath.Service.Promotion;
 
 namespace RealtimeMultipath.Cli.Commands;
 
@@ -26,7 +27,8 @@ internal static class DemoCommand
                     Console.WriteLine("\nA simulated rover 1 km away, on the day after the map's:\n");
                     Console.WriteLine(EvaluationText.Streams(site.Rover, [.. site.Rover.Streams]));
                     await using var rig = new DemoRig(TimeProvider.System, log.CreateLogger(Terminal.LogCategory));
-                    await rig.StartAsync(call.GetValue(Flags.Listen), call.GetValue(Flags.Web), site.Map);
+                    var fixes = RoverFixes.Of("a simulated receiver 1 km away", site.Rover);
+                    await rig.StartAsync(call.GetValue(Flags.Listen), call.GetValue(Flags.Web), site.Map, fixes);
                     await DemoDisplay.ShowAsync(
                         rig.Address,
                         rig.WebAddress,

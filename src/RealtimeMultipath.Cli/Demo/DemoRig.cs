@@ -10,6 +10,7 @@ using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Service;
 using RealtimeMultipath.Service.Configuration;
+using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Status;
 using RealtimeMultipath.Simulation;
 
@@ -41,8 +42,10 @@ internal sealed class DemoRig(TimeProvider time, ILogger logger) : IAsyncDisposa
 
     /// <param name="listen">If null, the usual port, or any if that is taken.</param>
     /// <param name="web">Likewise.</param>
-    public async Task StartAsync(HostPort? listen, HostPort? web, MultipathMap map)
+    /// <param name="fixes">What a rover gains from the map, for the page.</param>
+    public async Task StartAsync(HostPort? listen, HostPort? web, MultipathMap map, RoverFixes? fixes = null)
     {
+        _comparison.Fixes = fixes;
         _receiver.SetOnline(true);
         _receiverCaster = new NtripCaster(time, logger);
         await _receiverCaster.ConfigureAsync(new CasterOptions { Listen = [AnyPort] }, [new Offer(_receiver)]);

@@ -124,6 +124,11 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
     {
         lock (_sending)
         {
+            if (isConnected && !_supply.IsConnected)
+            {
+                Liveness.NoteConnection();
+            }
+
             _supply.SetConnected(isConnected);
             UpdateOnline();
         }

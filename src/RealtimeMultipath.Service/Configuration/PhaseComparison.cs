@@ -1,3 +1,5 @@
+using RealtimeMultipath.Service.Promotion;
+
 namespace RealtimeMultipath.Service.Configuration;
 
 /// <summary>One phase's error against the truth, on the raw mount and on the corrected one.</summary>
@@ -15,6 +17,9 @@ public sealed class PhaseComparison
     private const int MaxEpochs = 300;
 
     internal ComparisonView View { get; private set; } = new([], []);
+
+    /// <summary>What a simulated rover has made of the station's streams, if one was tried.</summary>
+    internal RoverFixes? Fixes { get; set; }
 
     public void Add(DateTimeOffset time, IReadOnlyList<ComparedPhase> phases)
     {

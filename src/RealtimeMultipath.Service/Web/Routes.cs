@@ -91,8 +91,8 @@ internal sealed partial class Routes(ServiceView view, WebAccess access, TimePro
 
     private IResult History(Station station, HttpContext context) => (string?)context.Request.Query["span"] switch
     {
-        null or "hour" => Json(view.HistoryOf(station).Read(wholeDay: false)),
-        "day" => Json(view.HistoryOf(station).Read(wholeDay: true)),
+        null or "hour" => Json(view.HistoryOf(station, wholeDay: false)),
+        "day" => Json(view.HistoryOf(station, wholeDay: true)),
         _ => Error(StatusCodes.Status400BadRequest, "The span is hour or day."),
     };
 

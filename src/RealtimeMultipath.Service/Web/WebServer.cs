@@ -51,6 +51,7 @@ internal sealed partial class WebServer : IAsyncDisposable
             (compression.MimeTypes, compression.EnableForHttps) = ([.. ResponseCompressionDefaults.MimeTypes, "image/svg+xml"], true));
         (_app, _access, _logger) = (builder.Build(), new WebAccess(() => view.Settings.Web!, time), logger);
         _app.UseResponseCompression().Use(SurroundAsync);
+        _app.Use((context, next) => IsTooEarly(context, view) ? AskToWaitAsync(context) : next(context));
         new Routes(view, _access, time, logger).Map(_app);
         MapAssets();
     }
@@ -91,6 +92,16 @@ internal sealed partial class WebServer : IAsyncDisposable
         await _app.StopAsync(new CancellationToken(canceled: true));
         await _app.DisposeAsync();
         _access.Dispose();
+    }
+
+    // Until the stations are set up, each would pass for one that does not exist.
+    private static bool IsTooEarly(HttpContext context, ServiceView view) =>
+        view.IsStarting && context.Request.Path.StartsWithSegments("/api/v1/stations", StringComparison.OrdinalIgnoreCase);
+
+    private static Task AskToWaitAsync(HttpContext context)
+    {
+        context.Response.Headers.RetryAfter = "2";
+        return Routes.Error(StatusCodes.Status503ServiceUnavailable, "The service is starting. Try again in a moment.").ExecuteAsync(context);
     }
 
     private static HostPort AddressOf(ListenOptions listener) => new($"{listener.IPEndPoint!.Address}", listener.IPEndPoint.Port);

@@ -10,6 +10,9 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
     private const int NoFramesBytes = 16_384;
     private const Outcome Unknown = (Outcome)(-1);
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(10);
+
+    // Two of the slowest stream's intervals, and a little more.
+    private static readonly TimeSpan LongestWaitForPhases = TimeSpan.FromSeconds(65);
     private static readonly Outcome[] Outcomes = Enum.GetValues<Outcome>();
 
     // The counts at the last look, and at the one before.
@@ -17,6 +20,7 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
     private readonly long[] _earlier = new long[Outcomes.Length];
     private volatile Snapshot _snapshot = new(default(StationInfo));
     private volatile Outcome _state = Unknown;
+    private long _countedTotal;
     private long _refusedOrbits;
     private GpsTime? _judgedAt;
     private bool _warnedOfNoFrames;
@@ -68,9 +72,15 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
 
         bool hasResumed = _state != Outcome.Corrected && corrector.StationOutcome == Outcome.Corrected
             && corrector.Phases[Outcome.Corrected] > _counted[(int)Outcome.Corrected];
-        if (now.DistanceTo(_judgedAt ??= now) >= Interval || hasResumed)
+        _judgedAt ??= now;
+
+        // A slow stream sends other messages between its epochs. A look at those alone would leave it with no recent phases.
+        bool hasNewPhases = corrector.Phases.Total != _countedTotal;
+        bool isDue = now.DistanceTo(_judgedAt.Value) >= (hasNewPhases ? Interval : LongestWaitForPhases);
+        if (isDue || hasResumed)
         {
             _judgedAt = now;
+            _countedTotal = corrector.Phases.Total;
             Judge(corrector);
             JudgeOrbits(corrector.OrbitEvidence);
         }
@@ -97,17 +107,25 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
     // Correcting, if anything was corrected since the last look; otherwise the commonest reason.
     private void Judge(Corrector corrector)
     {
-        (Outcome Outcome, long Count) leader = default;
+        Outcome leader = default;
+        long leaderCount = 0;
         foreach (Outcome outcome in Outcomes)
         {
-            long count = corrector.Phases[outcome] - _counted[(int)outcome];
-            (_earlier[(int)outcome], _counted[(int)outcome]) = (_counted[(int)outcome], corrector.Phases[outcome]);
-            leader = count > leader.Count && leader is not (Outcome.Corrected, > 0) ? (outcome, count) : leader;
+            int place = (int)outcome;
+            _earlier[place] = _counted[place];
+            _counted[place] = corrector.Phases[outcome];
+            long count = _counted[place] - _earlier[place];
+            bool isCorrecting = leader == Outcome.Corrected && leaderCount > 0;
+            if (count > leaderCount && !isCorrecting)
+            {
+                leader = outcome;
+                leaderCount = count;
+            }
         }
 
-        if (leader.Count > 0 && !IsCertain(corrector.StationOutcome))
+        if (leaderCount > 0 && !IsCertain(corrector.StationOutcome))
         {
-            Enter(leader.Outcome, corrector);
+            Enter(leader, corrector);
         }
     }
 

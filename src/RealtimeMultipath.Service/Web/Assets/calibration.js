@@ -1,87 +1,120 @@
-// What the map in use gains, and how far the next one is.
-import { html, note, svg } from './dom.js';
-import { bandName, systems } from './signals.js';
-import { count, duration, fixed, gain, moment, sentence } from './words.js';
+// How far a station's next map is, and what is lacking for it.
+import { html, note, table } from './dom.js';
+import { candidate } from './gain.js';
+import { count, duration, fixed, moment, sentence } from './words.js';
 
-const modes = { manual: 'A map that wins waits for your approval.', shadow: 'In shadow mode no map goes live.' };
+export { mapGain } from './gain.js';
 
-const effect = percent => `${fixed(Math.abs(percent), 0, ' %')} ${percent > 0 ? 'more' : 'less'} phase scatter`;
+const modes = {
+  manual: 'A map that wins goes live only when you approve it.',
+  shadow: 'In shadow mode no map goes live.',
+};
+
+const feeds = {
+  recording: 'being recorded',
+  offline: 'offline',
+  silent: 'no observations',
+  undated: 'not dated yet',
+  not_recorded: 'not being recorded',
+};
+
+const lead = text => html('b', { class: 'lead' }, text);
+
+const secondsUntil = (time, now) => (Date.parse(time) - Date.parse(now)) / 1000;
 
 function when(time, now) {
-  const seconds = (Date.parse(time) - Date.parse(now)) / 1000;
+  const seconds = secondsUntil(time, now);
   return seconds < 1 ? 'now' : `in ${duration(seconds)}, at ${moment(time)} UTC`;
-}
-
-function signalWords(name) {
-  const [system, band] = name.split(' ');
-  const letter = Object.keys(systems).find(key => systems[key] === system);
-  return band === 'L0' ? `${system} ionosphere-free` : `${system} ${bandName(letter, band)}`;
-}
-
-function gainBar({ name, change_percent: change }) {
-  return html('li', null,
-    html('span', null, signalWords(name)),
-    svg('svg', { height: 12, 'aria-hidden': true },
-      svg('rect', { class: 'track', width: '100%', height: 12 }),
-      svg('rect', { class: 'series0', width: `${Math.min(100, Math.max(0, -change))}%`, height: 12 })),
-    html('b', null, fixed(-change, 0, ' %')));
-}
-
-export function mapGain({ status, held_out: signals }) {
-  const [stored, live] = [status.map?.stored, gain(status)];
-  return [
-    status.state !== 'correcting' && html('p', { class: 'alarm' }, 'Rovers do not get this gain now, since nothing is being corrected.'),
-    stored && html('p', null,
-      html('b', { class: 'lead' }, effect(stored.change_percent)),
-      `with map ${stored.number}, on ${stored.held_out_day}: a day that it was not made from.`),
-    signals.length > 0 && [
-      html('ul', { class: 'gains', 'aria-label': 'Gain by signal' }, signals.map(gainBar)),
-      note('By how much each signal\'s scatter fell, on data that calibration held out.'
-        + (signals.some(({ name }) => name.endsWith(' L0'))
-          ? ' Distant neighbours can test a system\'s two main carriers only together, as the ionosphere-free phase.' : '')),
-    ],
-    !stored && signals.length === 0 && note('This map does not say how it was tested. "rtmultipath evaluate" measures its gain.'),
-    live != null && html('p', null, `On the live stream, the watchdog measures ${effect(-100 * live)}.`),
-  ];
 }
 
 /** Of the whole service. */
 export function scheduleWords(schedule, now) {
-  return schedule.running_since
-    ? `Calibrating since ${moment(schedule.running_since)} UTC. ${sentence(schedule.step) ?? ''}`
-    : `The next calibration is ${when(schedule.next_run, now)}.`;
+  if (schedule.running_since) return `Calibrating since ${moment(schedule.running_since)} UTC. ${sentence(schedule.step) ?? ''}`;
+  return `The next calibration is ${when(schedule.next_run, now)}.`;
 }
 
-function headline({ schedule, next_map: next }, isFirst, now) {
-  if (!schedule) return [html('b', { class: 'lead' }, 'Not scheduled'), 'It runs when you call "rtmultipath recalibrate".'];
-  if (next && next === schedule.running_since) {
-    return [html('b', { class: 'lead' }, 'Calibrating now'), `Since ${moment(schedule.running_since)} UTC. `, sentence(schedule.step)];
+function due({ schedule, next_map: next, data_ready: ready }, isFirst, now) {
+  if (next === schedule.running_since) {
+    return [lead('Calibrating now'), `Since ${moment(schedule.running_since)} UTC. `, sentence(schedule.step)];
   }
-  if (!next) return [html('b', { class: 'lead' }, 'No map can be made yet'), scheduleWords(schedule, now)];
-  const seconds = (Date.parse(next) - Date.parse(now)) / 1000;
+
+  const seconds = secondsUntil(next, now);
+  const needsMoreData = secondsUntil(ready, now) >= 1;
   return [
-    html('b', { class: 'lead' }, `${isFirst ? 'First' : 'Next'} map due ${seconds < 1 ? 'now' : `in ${duration(seconds)}`}`),
-    `At ${moment(next)} UTC. It goes live only if it proves ${isFirst ? 'itself' : 'better'}.`,
+    lead(`${isFirst ? 'First' : 'Next'} map due ${seconds < 1 ? 'now' : `in ${duration(seconds)}`}`),
+    `At ${moment(next)} UTC${needsMoreData ? ', if the streams go on' : ''}. `,
+    `It goes live only if it proves ${isFirst ? 'itself' : 'better'}.`,
     schedule.running_since && ` ${scheduleWords(schedule, now)}`,
   ];
 }
 
+function headline(calibration, isFirst, now) {
+  const { schedule, outlook } = calibration;
+  if (!schedule) return [lead('Not scheduled'), 'It runs when you call "rtmultipath recalibrate".'];
+  if (calibration.next_map) return due(calibration, isFirst, now);
+
+  const nextRun = scheduleWords(schedule, now);
+  switch (outlook) {
+    case 'refused':
+      return [lead('The last run could make no map'), `It gives its reason below. Each run tries again. ${nextRun}`];
+    case 'unknown':
+      return [lead('The next run will tell'), `A map depends on the files of Calibration.Inputs, which only a run reads. ${nextRun}`];
+    case 'counting':
+      return [lead('Counting the recordings'), nextRun];
+    default:
+      return [lead(isFirst ? 'No phase map can be made yet' : 'No new phase map can be made'), 'Waiting alone will not bring one.'];
+  }
+}
+
+function recorded({ outlook, days_recorded: days, days_wanted: wanted, hours_recorded: hours }) {
+  if (days == null || outlook === 'counting') return null;
+
+  return html('label', { class: 'days' },
+    `${count(days, 'usable day')} so far, from ${fixed(hours, 1)} hours of recordings. `,
+    `A day counts from four hours on. Two can give a map, and up to ${wanted} are used.`,
+    html('progress', { value: days, max: wanted }));
+}
+
+function partners({ outlook, partners: rows }) {
+  if (rows.length === 0 || outlook === 'counting') return null;
+
+  return table('Compared with', [
+    { title: 'Compared with', cell: row => `${row.mount}${row.role === 'helper' ? ', a helper' : ''}: ${feeds[row.feed]}` },
+    { title: 'Distance', isNumber: true, cell: row => fixed(row.distance_km, row.distance_km < 1 ? 2 : 0, ' km') ?? 'unknown' },
+    { title: 'In common', isNumber: true, cell: row => fixed(row.hours_in_common, 1, ' h') },
+  ], rows, true);
+}
+
+function lacking(items) {
+  if (items.length === 0) return null;
+
+  return [
+    html('h3', null, 'Still lacking'),
+    html('ul', { 'aria-label': 'Still lacking' }, items.map(words => html('li', null, sentence(words)))),
+  ];
+}
+
+function lastRun(run) {
+  if (!run) return [html('h3', null, 'Last run'), html('p', null, 'None has finished yet.')];
+  return [html('h3', null, `Last run, ${moment(run.time)} UTC`), html('p', null, sentence(run.outcome))];
+}
+
 export function progress(maps, now) {
   if (!maps.ok) return note(maps.body.error);
-  const { calibration: own, history } = maps.body;
-  if (!own) return note('This service does not calibrate the station. "Calibration" in the configuration turns that on.');
+
+  const { calibration, history } = maps.body;
+  if (!calibration) return note('This service does not calibrate the station. "Calibration" in the configuration turns that on.');
+
+  const failure = calibration.schedule?.failure;
+  const restriction = history.pinned ? 'The live map is pinned, so no new one replaces it.' : modes[calibration.mode];
   return [
-    html('p', null, headline(own, history.maps.length === 0, now)),
-    own.schedule?.failure && html('p', { class: 'alarm' }, `The last run failed: ${own.schedule.failure}`),
-    history.pinned ? note('The live map is pinned, so no new one replaces it.') : modes[own.mode] && note(modes[own.mode]),
-    own.days_recorded != null && html('label', { class: 'days' },
-      `Data from ${count(own.days_recorded, 'day')} so far. Two can give a map, and up to ${own.days_wanted} are used.`,
-      html('progress', { value: own.days_recorded, max: own.days_wanted })),
-    own.lacking.length > 0 && [
-      html('h3', null, 'Still lacking'),
-      html('ul', { 'aria-label': 'Still lacking' }, own.lacking.map(words => html('li', null, sentence(words)))),
-    ],
-    html('h3', null, own.last_run ? `Last run, ${moment(own.last_run.time)} UTC` : 'Last run'),
-    html('p', null, own.last_run ? sentence(own.last_run.outcome) : 'None has finished yet.'),
+    html('p', null, headline(calibration, history.maps.length === 0, now)),
+    failure && html('p', { class: 'alarm' }, `The last run failed: ${failure}`),
+    lacking(calibration.lacking),
+    restriction && note(restriction),
+    recorded(calibration),
+    partners(calibration),
+    candidate(history),
+    lastRun(calibration.last_run),
   ];
 }

@@ -1,6 +1,7 @@
 // Asks the service for all that a station's page shows.
 import { stationRoute } from './addresses.js';
 import { ask, askEvery } from './api.js';
+import { stopIfStarting } from './contact.js';
 import { html } from './dom.js';
 import { currentLogin, noteRefusal } from './session.js';
 import { station } from './station.js';
@@ -19,6 +20,8 @@ export async function loadStation(mount, choices) {
     askEvery(60000, `${route}/quality`),
     askEvery(5000, `${route}/position`),
   ]);
+  stopIfStarting(detail, maps, visitors, signals, past, days, place);
+
   const handedIn = maps.body.calibration?.takes_logs ? await ask(`${route}/logs`, { signed: true }) : null;
   if (visitors.status === 401) noteRefusal(offered);
 

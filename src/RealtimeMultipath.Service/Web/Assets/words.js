@@ -5,6 +5,7 @@ export const states = {
   offline: { label: 'Offline', shape: 'M-5-3l2-2 3 3 3-3 2 2-3 3 3 3-2 2-3-3-3 3-2-2 3-3z' },
   silent: { label: 'No observations', shape: 'M-4.5-5h3.5v10h-3.5zM1-5h3.5v10H1z' },
   not_correcting: { label: 'Not correcting', shape: 'M0-5.5L5.5 5h-11z' },
+  awaiting: { label: 'No observations yet', shape: 'M-4.5-5h9L0 0l4.5 5h-9L0 0z' },
   relaying: { label: 'Relaying', shape: 'M-4-4h8v8h-8z' },
   correcting: { label: 'Correcting', shape: 'M-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0' },
   receiving: { label: 'Receiving', shape: 'M0-5.5L5.5 0 0 5.5-5.5 0z' },
@@ -13,14 +14,15 @@ export const states = {
 /** A neighbour or a helper is only listened to. */
 export const isServed = station => (station.role ?? 'base') === 'base';
 
-/** Such a station relays nothing, and needs no map. */
-export const inRole = station => (isServed(station) ? station : {
-  ...station,
-  rovers: null,
-  corrected_share: null,
-  latency_seconds: null,
-  ...(station.state === 'relaying' && { state: 'receiving', reason: 'it serves to calibrate and check your stations' }),
-});
+/** The API has fewer states than the page tells apart. And a station that is not served has no figures of serving. */
+export function inRole(station) {
+  const shown = station.is_awaiting_epoch ? { ...station, state: 'awaiting' } : station;
+  if (isServed(station)) return shown;
+
+  const listenedTo = { ...shown, rovers: null, corrected_share: null, latency_seconds: null };
+  if (station.state !== 'relaying') return listenedTo;
+  return { ...listenedTo, state: 'receiving', reason: 'it serves to calibrate and check your stations' };
+}
 
 export const roleTag = station => !isServed(station) && html('span', { class: 'tag' }, station.role);
 
@@ -61,6 +63,6 @@ export const mapAge = (station, now) => age(station.map?.written, now);
 export const gain = station => (station.watchdog?.change_percent == null ? null : -station.watchdog.change_percent / 100);
 
 /** The same, on the day that calibration held out. */
-export const testedGain = station => (station.map?.stored ? -station.map.stored.change_percent / 100 : null);
+export const testedGain = station => (station.gain?.less_scatter_percent == null ? null : station.gain.less_scatter_percent / 100);
 
 export const stationLink = mount => `#/stations/${encodeURIComponent(mount)}`;

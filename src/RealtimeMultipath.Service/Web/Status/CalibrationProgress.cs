@@ -1,14 +1,19 @@
 using System.Text.Json;
-using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Unattended;
 
 namespace RealtimeMultipath.Service.Web.Status;
 
+/// <summary>A receiver that a base is compared with.</summary>
+/// <param name="Role">helper or neighbour.</param>
+/// <param name="Feed">Whether it is being recorded, or else why not.</param>
+/// <param name="HoursInCommon">With the base, in the recordings that a run would read.</param>
+internal sealed record PartnerRow(string Mount, string Role, double? DistanceKm, string Feed, double HoursInCommon);
+
 /// <summary>How far a station is on the way to its next map: see docs/api.md.</summary>
 /// <param name="Schedule">Null if calibration runs only by command.</param>
-/// <param name="DaysRecorded">Up to <paramref name="DaysWanted"/>; null if recording is off.</param>
-/// <param name="NextMap">The first run that can have enough data; null if none is scheduled, or more than time is lacking.</param>
+/// <param name="DaysRecorded">Those with enough data, up to <paramref name="DaysWanted"/>; null if recording is off.</param>
+/// <param name="NextMap">The first run that can have enough data; null if none is scheduled, or no map is due.</param>
 internal sealed record CalibrationProgress(
     string Mode,
     ScheduleStatus? Schedule,
@@ -18,87 +23,48 @@ internal sealed record CalibrationProgress(
     IReadOnlyList<string> Lacking,
     LastRun? LastRun)
 {
-    // Of the day that a map is tested on: see docs/unattended.md.
-    private static readonly TimeSpan HeldOut = TimeSpan.FromHours(4);
-
     /// <summary>It has a folder for a helper's logs.</summary>
     public bool TakesLogs { get; init; }
 
-    /// <returns>Null unless the station is calibrated.</returns>
-    /// <exception cref="InputException">Its history cannot be read.</exception>
-    public static CalibrationProgress? Of(
-        ServiceSettings settings, Station station, LogsView? logs, ScheduleStatus? schedule, DateTimeOffset now)
+    public required string Outlook { get; init; }
+
+    /// <summary>When the data for the next map is expected to be complete; null unless one is due.</summary>
+    public DateTimeOffset? DataReady { get; init; }
+
+    /// <summary>Of the base itself, in the recordings that a run would read; null if recording is off.</summary>
+    public double? HoursRecorded { get; init; }
+
+    public IReadOnlyList<PartnerRow> Partners { get; init; } = [];
+
+    /// <summary>The first scheduled run that begins when the data is there.</summary>
+    /// <param name="ready">By the host's clock, like the schedule.</param>
+    public static DateTimeOffset FirstRunFrom(DateTimeOffset ready, DateTimeOffset now, ScheduleStatus schedule, CalibrationSettings times)
     {
-        StationSettings own = station.Settings;
-        if (settings is not { Calibration: { } calibration, DataDirectory: { } root }
-            || MapStore.Find(settings, own)?.Read() is not { } history)
+        if (ready <= now)
         {
-            return null;
+            return schedule.RunningSince ?? schedule.NextRun;
         }
 
-        int wanted = calibration.WindowDays + 1;
-        DateTimeOffset[]? days = settings.Recording is null ? null : RecordedDays(new DataFolder(root), own.Name, wanted, now);
-        List<string> lacking = [];
-        if (settings.Stations.Count == 1 && calibration.Inputs.Count + calibration.Downloads.Count == 0 && logs?.IsEnough != true)
-        {
-            lacking.Add(own.LogFolder is null
-                ? "a second receiver: add a neighbour or a helper to Stations, or its files to Calibration.Inputs"
-                : "a second receiver: hand in two days of your rover's logs below, or add a neighbour to Stations");
-        }
-
-        if (days is [])
-        {
-            lacking.Add("observations: none have been recorded, which takes a stream with a position and orbits");
-        }
-        else if (days is not null && station.Info.Position is null && calibration.CoordinatesPath is null)
-        {
-            lacking.Add("the station's position: turn on message 1005 in the receiver, or set Position");
-        }
-
-        bool isOnlyWaiting = lacking.Count == 0;
-        DateTimeOffset ready = days switch
-        {
-            [var first] => (first.AddDays(1) > now ? first.AddDays(1) : now) + HeldOut,
-            [_, var second, ..] => second + HeldOut,
-            _ => now,
-        };
-        if (ready > now)
-        {
-            lacking.Add("time: it takes one recorded day to make a map, and four hours of the next to test it");
-        }
-
-        DateTimeOffset? next = !isOnlyWaiting || schedule is null ? null
-            : ready <= (schedule.RunningSince ?? schedule.NextRun) || ready <= now ? schedule.RunningSince ?? schedule.NextRun
-            : calibration.LastDue(ready.AddTicks(-1)) + calibration.Every;
-        lacking.AddRange(history.LastRun?.Report is null ? [] : MissingBands(StationViews.ReportPath(settings, own), own.Name));
-        return new CalibrationProgress(calibration.Mode.Key(), schedule, days?.Length, wanted, next, lacking, history.LastRun)
-        {
-            TakesLogs = own.LogFolder is not null,
-        };
+        return ready <= schedule.NextRun ? schedule.NextRun : times.LastDue(ready.AddTicks(-1)) + times.Every;
     }
 
-    // The starts of the days that a run would read, oldest first.
-    private static DateTimeOffset[] RecordedDays(DataFolder data, string name, int wanted, DateTimeOffset now) =>
-    [
-        .. data.RecordedDays()
-            .Select(recorded => (Start: new DateTimeOffset(recorded.Day, default, TimeSpan.Zero), recorded.Folder))
-            .Where(day => day.Start <= now)
-            .TakeLast(wanted)
-            .Where(day => day.Folder.EnumerateFiles($"{name}@*").Any())
-            .Select(day => day.Start),
-    ];
-
-    // The report names the bands that got no map, each with what would help.
-    private static string[] MissingBands(string? report, string name)
+    /// <summary>The bands that got no map in a run, each with what would help.</summary>
+    /// <param name="report">The path of that run's report.html; null if it has none.</param>
+    public static string[] MissingBands(string? report, string station)
     {
+        if (report is null)
+        {
+            return [];
+        }
+
         try
         {
-            using JsonDocument? document = report is null ? null : JsonDocument.Parse(TextFile.Read(Path.ChangeExtension(report, ".json")));
-            return document is null ? [] :
+            using var document = JsonDocument.Parse(TextFile.Read(Path.ChangeExtension(report, ".json")));
+            return
             [
                 .. document.RootElement.GetProperty("stations").EnumerateArray()
-                    .Where(station => station.GetProperty("name").ValueEquals(name))
-                    .SelectMany(station => station.GetProperty("missing_bands").EnumerateArray())
+                    .Where(entry => entry.GetProperty("name").ValueEquals(station))
+                    .SelectMany(entry => entry.GetProperty("missing_bands").EnumerateArray())
                     .GroupBy(band => band.GetProperty("reason").GetString(), band => band.GetProperty("band").GetString())
                     .Select(bands => $"a map of {string.Join(", ", bands)}: {bands.Key}"),
             ];

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using RealtimeMultipath.Calibration.Common;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Service.Live.Stations;
@@ -14,7 +15,12 @@ internal sealed record LogRow(
     string Name, long Bytes, string State, string? Format, string? Found, string Next, IReadOnlyList<LogDayRow> Days);
 
 /// <param name="BaseHours">Of those hours, how many the base's recordings have.</param>
-internal sealed record LogDayRow(DateOnly Date, double Hours, double BaseHours, int? BaseIntervalSeconds, bool Counts, string Next);
+internal sealed record LogDayRow(DateOnly Date, double Hours, double BaseHours, int? BaseIntervalSeconds, bool Counts, string Next)
+{
+    /// <summary>No calibration has had it yet.</summary>
+    [JsonIgnore]
+    public bool IsNew { get; init; }
+}
 
 /// <summary>The logs that a base's helper has handed in: see docs/api.md.</summary>
 /// <param name="IsEnough">They can give a map without any neighbour.</param>
@@ -26,6 +32,10 @@ internal sealed record LogsView(string Folder, long MaxUploadBytes, bool IsEnoug
 
     // Of the day that a map is tested on: see docs/unattended.md.
     private const int HeldOutHours = 4;
+
+    /// <summary>Then the last run's outcome says nothing of the next.</summary>
+    [JsonIgnore]
+    public bool HasNewDay => Files.SelectMany(file => file.Days).Any(day => day.Counts && day.IsNew);
 
     /// <returns>Null unless the station takes logs.</returns>
     public static LogsView? Of(ServiceSettings settings, Station station, LogWatch watch, ScheduleStatus? schedule, DateTimeOffset now)
@@ -111,7 +121,10 @@ internal sealed record LogsView(string Folder, long MaxUploadBytes, bool IsEnoug
                 _ => (false, LogWords.Obstacle(overlap, Settings)!),
             };
             double hours = Math.Round((double)day.HalfMinutes / Day.EpochsPerHour, 2);
-            return new LogDayRow(day.Date, hours, Math.Round(overlap.Hours, 2), overlap.IntervalSeconds, counts, next);
+            return new LogDayRow(day.Date, hours, Math.Round(overlap.Hours, 2), overlap.IntervalSeconds, counts, next)
+            {
+                IsNew = !wasOffered,
+            };
         }
     }
 }

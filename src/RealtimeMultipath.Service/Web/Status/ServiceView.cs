@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Reflection;
 using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Service.Cluster;
@@ -13,11 +12,21 @@ namespace RealtimeMultipath.Service.Web.Status;
 /// <param name="Schedule">Of calibration; null if it has none.</param>
 internal sealed record ServiceStatus(
     string Version, DateTimeOffset Time, string? Role, bool IsReady, int Rovers, IReadOnlyList<Alarm> Alarms,
-    double UptimeSeconds, ScheduleStatus? Schedule, IReadOnlyList<StationStatus> Stations);
+    double UptimeSeconds, ScheduleStatus? Schedule, IReadOnlyList<StationStatus> Stations)
+{
+    /// <summary>Its stations are not set up yet, so the list says nothing of them.</summary>
+    public bool IsStarting { get; init; }
+}
 
 /// <summary>What the web page, the API and the metrics may see of a running service. For any thread.</summary>
 internal sealed class ServiceView(
-    Func<ServiceSettings> settings, StationSet stations, Edge? edge, NtripCaster caster, UnattendedJobs unattended, TimeProvider time)
+    Func<ServiceSettings> settings,
+    StationSet stations,
+    Edge? edge,
+    NtripCaster caster,
+    UnattendedJobs unattended,
+    HistoryKeeper histories,
+    TimeProvider time)
 {
     private static readonly string Version =
         typeof(ServiceView).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
@@ -25,10 +34,23 @@ internal sealed class ServiceView(
     // Not by the clock, which a machine without a battery sets after the start.
     private readonly long _started = time.GetTimestamp();
     private readonly QualityHistory _quality = new();
-    private readonly ConcurrentDictionary<string, StationHistory> _histories = [];
+    private readonly Forecaster _forecaster = new(stations, unattended, time);
+    private volatile bool _isServing;
+    private volatile bool _hasServed;
 
     /// <summary>The caster has started, and is not stopping.</summary>
-    public bool IsServing { get; set; }
+    public bool IsServing
+    {
+        get => _isServing;
+        set
+        {
+            _hasServed |= value;
+            _isServing = value;
+        }
+    }
+
+    /// <summary>The page is served from before the stations are set up, and an edge learns of its mounts only through the cluster.</summary>
+    public bool IsStarting => !_hasServed || (edge is { IsReady: false } && Remote.Count == 0);
 
     public bool IsReady => IsServing && edge?.IsReady != false;
 
@@ -40,15 +62,20 @@ internal sealed class ServiceView(
     {
         get
         {
+            // Asked first, or a start that ends meanwhile would pass for a service without stations.
+            bool isStarting = IsStarting;
             GpsTime now = Now;
             StationStatus[] all =
             [
-                .. stations.Stations.Select(station => WithInterference(station.Status(now), station)),
+                .. stations.Stations.Select(station => Completed(station.Status(now), station)),
                 .. Remote.Select(remote => remote.Status()),
             ];
             return new ServiceStatus(
                 Version, time.GetUtcNow(), Settings.Cluster?.Role.Key(), IsReady, all.Sum(one => one.Rovers), unattended.Alarms.Standing,
-                Math.Round(time.GetElapsedTime(_started).TotalSeconds), unattended.ScheduleStatus, all);
+                Math.Round(time.GetElapsedTime(_started).TotalSeconds), unattended.ScheduleStatus, all)
+            {
+                IsStarting = isStarting,
+            };
         }
     }
 
@@ -56,45 +83,50 @@ internal sealed class ServiceView(
 
     private IReadOnlyList<RemoteMount> Remote => edge?.Mounts ?? [];
 
-    public StationDetail? Detail(string mount) =>
-        stations.Find(mount) is { } station && station.Detail(Now) is var detail
-            ? detail with
-            {
-                Status = WithInterference(detail.Status, station),
-                Time = time.GetUtcNow(),
-                Uptime = HistoryOf(station).Uptime,
-                HeldOut = HeldOutGain.Of(station.Settings.Map),
-                Comparison = Settings.Web?.Comparison?.View,
-            }
-            : Remote.FirstOrDefault(remote => remote.Mount.Name == mount)?.Detail();
+    /// <returns>Null if there is no such station.</returns>
+    public StationDetail? Detail(string mount)
+    {
+        if (stations.Find(mount) is not { } station)
+        {
+            return Remote.FirstOrDefault(remote => remote.Mount.Name == mount)?.Detail();
+        }
 
-    public StationHistory HistoryOf(Station station) => _histories.GetOrAdd(station.Settings.Mount, _ => new StationHistory());
+        StationDetail detail = station.Detail(Now);
+        return detail with
+        {
+            Status = Completed(detail.Status, station),
+            Time = time.GetUtcNow(),
+            Uptime = histories.Of(mount).Uptime,
+            HeldOut = HeldOutGain.Of(station.Settings.Map),
+            Comparison = Settings.Web?.Comparison?.View,
+        };
+    }
+
+    public HistoryView HistoryOf(Station station, bool wholeDay) => histories.Read(station.Settings.Mount, wholeDay);
 
     /// <summary>Adds to the stations' histories, by reading their counters as the page does.</summary>
     public void Sample()
     {
-        (DateTimeOffset now, IReadOnlyCollection<Station> all) = (time.GetUtcNow(), stations.Stations);
-        foreach (Station station in all)
+        DateTimeOffset now = time.GetUtcNow();
+        List<StationSample> samples = [];
+        foreach (Station station in stations.Stations)
         {
-            HistoryOf(station).Add(now, station.Status(GpsTime.FromUtc(now)), station.Pipeline.Corrector.Stream.Bytes);
+            samples.Add(SampleOf(station, now));
             station.Pipeline.Output.Profile.EndIdleWatch(now);
         }
 
-        foreach (string gone in _histories.Keys.Except(all.Select(station => station.Settings.Mount)))
-        {
-            _histories.TryRemove(gone, out _);
-        }
+        histories.Add(now, samples);
     }
 
     /// <inheritdoc cref="StreamProfile.WatchStrengths"/>
-    public IReadOnlyList<StrengthRow> StrengthsOf(Station station) =>
-        station.Pipeline.Output.Profile.WatchStrengths(time.GetUtcNow()) is var rows && station.Status(Now).State > StationState.Silent
-            ? rows
-            : [];
+    public IReadOnlyList<StrengthRow> StrengthsOf(Station station)
+    {
+        StrengthRow[] rows = station.Pipeline.Output.Profile.WatchStrengths(time.GetUtcNow());
+        return station.Status(Now).State > StationState.Silent ? rows : [];
+    }
 
-    /// <inheritdoc cref="CalibrationProgress.Of"/>
-    public CalibrationProgress? ProgressOf(Station station) =>
-        CalibrationProgress.Of(Settings, station, LogsOf(station), unattended.ScheduleStatus, time.GetUtcNow());
+    /// <inheritdoc cref="Forecaster.ProgressOf"/>
+    public CalibrationProgress? ProgressOf(Station station) => _forecaster.ProgressOf(Settings, station, LogsOf(station));
 
     /// <inheritdoc cref="LogsView.Of"/>
     public LogsView? LogsOf(Station station) =>
@@ -107,6 +139,30 @@ internal sealed class ServiceView(
             ? [.. caster.Rovers.Where(rover => names.Contains(rover.ServedFrom)).OrderByDescending(rover => rover.ConnectedSeconds)]
             : null;
 
-    private StationStatus WithInterference(StationStatus status, Station station) =>
-        status with { Interference = unattended.Interference.StatusOf(station) };
+    private StationSample SampleOf(Station station, DateTimeOffset now)
+    {
+        StationStatus status = station.Status(GpsTime.FromUtc(now));
+
+        // After a start, a slow stream loses no uptime while its first epoch is not due. Later waits do count, or a source that only
+        // ever connects and hangs up would keep its uptime.
+        bool isFirstWait = status.IsAwaitingEpoch && time.GetElapsedTime(_started) <= StreamPace.LongestPatience;
+        bool? isObserving = isFirstWait ? null : status.State > StationState.Silent;
+        return new StationSample(status.Mount, isObserving, status.Rovers, station.Pipeline.Corrector.Stream.Bytes)
+        {
+            LatencySeconds = status.LatencySeconds,
+            CorrectedShare = status.CorrectedShare,
+        };
+    }
+
+    // With what the station itself does not know.
+    private StationStatus Completed(StationStatus status, Station station)
+    {
+        status = status with { Interference = unattended.Interference.StatusOf(station) };
+        if (status.Gain is { } gain && Settings.Web?.Comparison?.Fixes is { } demoFixes)
+        {
+            status = status with { Gain = gain with { Fixes = demoFixes } };
+        }
+
+        return status;
+    }
 }

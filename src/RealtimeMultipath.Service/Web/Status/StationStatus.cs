@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using RealtimeMultipath.Calibration.Watching;
+using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Stations;
 using RealtimeMultipath.Service.Unattended;
 
@@ -43,6 +44,14 @@ public sealed record StationStatus(string Mount, StationState State, string? Rea
 
     /// <summary>Its verdict on the map, and the gain that it measures; null until it has seen data.</summary>
     public Finding? Watchdog { get; init; }
+
+    /// <summary>What a rover gains from its map; null without one.</summary>
+    [JsonInclude]
+    internal MapGain? Gain { get; init; }
+
+    /// <summary>It is silent only because its source has just connected.</summary>
+    [JsonInclude]
+    internal bool IsAwaitingEpoch { get; init; }
 
     /// <summary>Null until its stream has given a signal strength.</summary>
     [JsonInclude]

@@ -18,32 +18,19 @@ internal static class StationViews
     {
         StationPipeline pipeline = station.Pipeline;
         pipeline.Idle();
-        MountFeed[] feeds = pipeline.Feeds;
-        long phases = Outcomes.Sum(pipeline.RecentCount);
         (StationSettings settings, Outcome fit) = station.Fit;
-        Outcome outcome = fit != Outcome.Corrected || pipeline.RecentCount(fit) > 0 ? fit : Outcomes.MaxBy(pipeline.RecentCount);
-        (StationState state, string? reason) =
-            !pipeline.Output.IsOnline ? (StationState.Offline, station.SourceWords)
-            : !feeds[0].Mount.IsAlive || phases == 0
-                ? (StationState.Silent, "the source is connected, but sends no RTCM phases; check the receiver's output")
-            : !settings.IsServed ? (StationState.Relaying, $"a {settings.Role.Key()}: it helps to make and check maps, and is not served")
-            : outcome == Outcome.Corrected ? (StationState.Correcting, null)
-            : outcome == Outcome.BandNotMapped && settings.Map is { Bands.Count: 0 }
-                ? (StationState.Relaying, outcome.ExplainFor(settings.Map))
-            : outcome != Outcome.NoMap ? (StationState.NotCorrecting, outcome.Explain())
-            : settings.MapPath is null ? (StationState.Relaying, "no map is set, or has been made live by calibration")
-            : (StationState.NotCorrecting, "its map is not in use: it cannot be read, as the log explains, or calibration has retired it");
+        var condition = StationCondition.Of(station, settings, fit);
         Geodetic? site = station.Info.Position is { } position ? Geodetic.From(position) : null;
-        return new StationStatus(settings.Mount, state, reason, feeds.Sum(feed => feed.Mount.RoverCount))
+        return new StationStatus(settings.Mount, condition.State, condition.Reason, station.Feeds.Sum(feed => feed.Mount.RoverCount))
         {
             Role = settings.Role.Key(),
-            CorrectedShare = state > StationState.Silent && settings.IsServed
-                ? Math.Round(Math.Min(1, (double)pipeline.RecentCount(Outcome.Corrected) / phases), 4)
-                : null,
+            IsAwaitingEpoch = condition.IsAwaitingEpoch,
+            CorrectedShare = condition.CorrectedShare,
             LatencySeconds = pipeline.Latency.Read(now),
             LatitudeDeg = Rounded(site?.LatitudeDegrees, 5),
             LongitudeDeg = Rounded(site?.LongitudeDegrees, 5),
             Map = settings.MapOrigin,
+            Gain = MapGain.Of(settings.Map, settings.MapOrigin?.Stored),
             Watchdog = station.Finding,
         };
     }
@@ -51,10 +38,12 @@ internal static class StationViews
     public static StationStatus Status(this RemoteMount remote)
     {
         MountNotice notice = remote.Notice;
-        (StationState state, string reason) =
-            !notice.IsOnline ? (StationState.Offline, "no node has its stream; see the nodes' own pages")
-            : !notice.IsAlive ? (StationState.Silent, "its node gets no observations")
-            : (StationState.Relaying, "served as its node publishes it");
+        (StationState state, string reason) = notice switch
+        {
+            { IsOnline: false } => (StationState.Offline, "no node has its stream; see the nodes' own pages"),
+            { IsAlive: false } => (StationState.Silent, "its node gets no observations"),
+            _ => (StationState.Relaying, "served as its node publishes it"),
+        };
         return new StationStatus(notice.Name, state, reason, remote.Mount.RoverCount)
         {
             LatitudeDeg = notice.IsLocated ? Rounded(notice.Entry.LatitudeDegrees, 5) : null,
@@ -67,8 +56,13 @@ internal static class StationViews
 
     public static StationDetail Detail(this Station station, GpsTime now)
     {
-        (StationPipeline pipeline, StationStatus status) = (station.Pipeline, station.Status(now));
+        StationPipeline pipeline = station.Pipeline;
         Corrector corrector = pipeline.Corrector;
+        StationStatus status = station.Status(now);
+        bool isFlowing = status.State > StationState.Silent;
+        OutcomeRow RowOfOutcome(Outcome outcome) =>
+            new(outcome.Key(), isFlowing ? pipeline.RecentCount(outcome) : 0, corrector.Phases[outcome], outcome.Explain());
+
         return new StationDetail(
             status,
             status.State == StationState.Offline ? null : station.SourceWords,
@@ -82,17 +76,11 @@ internal static class StationViews
         {
             SourceConversion = station.Converter.Conversion,
             MapBands = [.. station.Settings.Map?.Bands.Select(band => $"{band}") ?? []],
-            Mounts = station.Settings.IsServed ? [.. pipeline.Feeds.Select(RowOf)] : [],
-            Clean = pipeline.Clean is { } clean ? CleanView.Of(clean, isFlowing: status.State > StationState.Silent) : null,
-            Satellites = status.State > StationState.Silent ? [.. corrector.ViewSky().Select(RowOf)] : [],
+            Mounts = station.Settings.IsServed ? [.. station.Feeds.Select(feed => RowOf(feed, station))] : [],
+            Clean = pipeline.Clean is { } clean ? CleanView.Of(clean, isFlowing) : null,
+            Satellites = isFlowing ? [.. corrector.ViewSky().Select(RowOf)] : [],
             Messages = [.. pipeline.Output.Profile.Messages.Select(message => new MessageRow(message.Type, message.Period?.TotalSeconds))],
-            Outcomes =
-            [
-                .. Outcomes.Where(outcome => corrector.Phases[outcome] > 0).Select(outcome => new OutcomeRow(
-                    outcome.Key(), status.State > StationState.Silent
-                        ? pipeline.RecentCount(outcome)
-                        : 0, corrector.Phases[outcome], outcome.Explain())),
-            ],
+            Outcomes = [.. Outcomes.Where(outcome => corrector.Phases[outcome] > 0).Select(RowOfOutcome)],
         };
     }
 
@@ -120,7 +108,7 @@ internal static class StationViews
         _ => feed.Kind.Key(),
     };
 
-    private static MountRow RowOf(MountFeed feed)
+    private static MountRow RowOf(MountFeed feed, Station station)
     {
         StreamEntry? entry = feed.Mount.Describe?.Invoke();
         return new MountRow(feed.Mount.Name, KindOf(feed), feed.Mount.RoverCount)
@@ -128,6 +116,7 @@ internal static class StationViews
             Messages = entry?.Messages,
             BitsPerSecond = entry?.BitsPerSecond,
             Conversion = feed.Converted?.Options.Describe(),
+            Trial = feed.Kind == StreamKind.Trial ? TrialState.Describe(station.Settings, station.Info) : null,
             LeftOut = [.. feed.Converted?.Converter.Omissions.Describe() ?? []],
         };
     }

@@ -1,0 +1,1 @@
+global using RealtimeMultipath.Service.Web.Status.History;
