@@ -25,7 +25,7 @@ public sealed class RealNetworkTests : IDisposable
         Assert.InRange(report.FixedShare(), 0.9, 1);
         Assert.InRange((double)report.Station("NSLG")["stated_position_error_m"]!, 2.5, 2.75);
         Assert.Equal(
-            ["MORP.map", "MORP.map.csv", "report.html", "report.json"],
+            ["MORP.map", "MORP.map.csv", "ranking.csv", "report.html", "report.json"],
             Directory.GetFiles(_scratch["out"]).Select(Path.GetFileName).Order(StringComparer.Ordinal));
         Assert.DoesNotMatch("(src|href)=\"(?!#|data:)", File.ReadAllText(_scratch["out/report.html"]));
     }

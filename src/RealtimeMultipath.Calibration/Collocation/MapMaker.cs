@@ -17,6 +17,18 @@ internal static class MapMaker
     private static readonly string Unobserved = "no neighbour has it in common with an orbit, or it lacks a second carrier against the "
         + $"ionosphere; a receiver within {ShortBaseline.MaxMetres / 1000} km that tracks it would map it";
 
+    private static readonly Objection TooFewObservations = new(
+        MapRefusal.TooLittleData, "too few observations in common with neighbours; it takes some hours, and a whole day is better");
+
+    private static readonly Objection TooFewHeldOut = new(
+        MapRefusal.TooLittleData, "too few of its observations were held out to test it; more days would");
+
+    private static readonly Objection TooLittleMultipath = new(
+        MapRefusal.NothingToGain,
+        $"no band gains, since the station's own multipath is under {2 * MinGainPercent} % of the residuals' variance");
+
+    private static readonly Objection TooLittleGain = new(MapRefusal.NothingToGain, $"no band gains {MinGainPercent} % on held-out data");
+
     public static StationOutcome Make(StationFit fit, IReadOnlyList<Pass> passes, RunLog log)
     {
         StationSurvey station = fit.Station;
@@ -25,46 +37,45 @@ internal static class MapMaker
             day => $"{station.Name}, {day.Text()}: left out, since its multipath disagrees with the other days', as under snow."));
         Folds folds = new([.. passes.Where(pass => !odd.Contains(pass.Date))]);
         Band[] observed = [.. folds.All.SelectMany(pass => pass.Bands).Distinct().Order()];
-        StationOutcome Outcome(
-            MultipathMap? map, string remark, SignalChange[] changes, Func<Band, string> whyNot, PositionShift? shift = null) =>
-            new(station, map, remark)
+
+        MapEvidence EvidenceOf(IReadOnlyList<Band> mapped, SignalChange[] changes, Func<Band, Objection> whyNot)
+        {
+            MissingBand Missing(Band band) => new(band, observed.Contains(band) ? whyNot(band).Words : Unobserved);
+            return new MapEvidence(folds.HeldOutDays, Named(changes), [.. observed.Except(mapped)], odd, Shift: null)
             {
-                Evidence = new MapEvidence(
-                    folds.HeldOutDays, Named(changes), [.. observed.Except(map?.Bands ?? [])], odd, shift?.Remaining)
-                {
-                    MissingBands =
-                        [.. station.Tracked.Except(map?.Bands ?? [])
-                            .Select(band => new MissingBand(band, observed.Contains(band) ? whyNot(band) : Unobserved))],
-                },
+                MissingBands = [.. station.Tracked.Except(mapped).Select(Missing)],
             };
-        StationOutcome None(string reason, SignalChange[]? changes = null) => Outcome(null, reason, changes ?? [], _ => reason);
+        }
+
+        StationOutcome Refuse(Objection objection, SignalChange[] changes, Func<Band, Objection>? whyNot = null)
+        {
+            MapEvidence evidence = EvidenceOf(mapped: [], changes, whyNot ?? (_ => objection));
+            return new StationOutcome(station, null, objection.Words) { Evidence = evidence with { Refusal = objection.Kind } };
+        }
 
         if (!folds.CanTest)
         {
-            return None("too few observations in common with neighbours; it takes some hours, and a whole day is better");
+            return Refuse(TooFewObservations, []);
         }
 
         // A fraction of the variance is half as much of the root mean square.
-        if (OwnScatter.Of(folds.All) is var scatter && scatter.Smooth < 2 * MinGainPercent / 100 * scatter.Whole)
+        var scatter = OwnScatter.Of(folds.All);
+        if (scatter.Smooth < 2 * MinGainPercent / 100 * scatter.Whole)
         {
-            return None($"no band gains, since the station's own multipath is under {2 * MinGainPercent} % of the residuals' variance");
+            return Refuse(TooLittleMultipath, []);
         }
 
         HeldOutFit tested = fit.Try(folds);
-        string WhyNot(Band band) =>
-            tested.Verdicts.Reasons.GetValueOrDefault(band, "too few of its observations were held out to test it; more days would");
+        Objection WhyNot(Band band) => tested.Verdicts.Reasons.GetValueOrDefault(band, TooFewHeldOut);
         if (tested.Model is not { } tried)
         {
-            return Outcome(null, observed.CountBy(WhyNot).MaxBy(reason => reason.Value).Key, [], WhyNot);
+            return Refuse(observed.CountBy(WhyNot).MaxBy(reason => reason.Value).Key, [], WhyNot);
         }
 
         SignalChange[] changes = ExpectedGain.Of(folds, tried);
-
-        // GLONASS's float ambiguities take in each arc's mean of an antenna's pattern. What that leaves repeats, and is no multipath.
-        bool IsSure(Signal signal) => signal.System != GnssSystem.Glonass || changes.All(other => other.Signal.System == signal.System);
-        if (!changes.Any(change => change.Percent <= -MinGainPercent && IsSure(change.Signal)))
+        if (LeadOf(changes) is not { } lead)
         {
-            return None($"no band gains {MinGainPercent} % on held-out data", changes);
+            return Refuse(TooLittleGain, changes);
         }
 
         StationModel model = fit.Finish(tested);
@@ -73,11 +84,36 @@ internal static class MapMaker
             .WithHeldOut(Named(changes));
         MultipathMap map =
             MapGrid.Sample(model, shift, MapGrid.Choose(model, folds.All), folds.All.Min(pass => pass.Elevations.Min()), header);
+        return new StationOutcome(station, map, RemarkOf(lead, changes))
+        {
+            Evidence = EvidenceOf(map.Bands, changes, WhyNot) with { Shift = shift.Remaining, Residuals = lead.Residuals },
+        };
+    }
 
-        // A system's first signal stands for it: its first carrier, or over long baselines its ionosphere-free phase.
-        IEnumerable<string> gains =
-            changes.DistinctBy(change => change.Signal.System).Select(change => $"{change.Name} {change.Percent:+0;-0;0} %");
-        return Outcome(map, $"on held-out data, {string.Join(", ", gains)}", changes, WhyNot, shift);
+    /// <summary>The signal whose gain stands for the map's: the first that surely gains, and not the best. Null if none does.</summary>
+    private static SignalChange? LeadOf(SignalChange[] changes)
+    {
+        // GLONASS's float ambiguities take in each arc's mean of an antenna's pattern. What that leaves repeats, and is no multipath.
+        bool isGlonassAlone = changes.All(change => change.Signal.System == GnssSystem.Glonass);
+        foreach (SignalChange change in changes)
+        {
+            bool isSure = isGlonassAlone || change.Signal.System != GnssSystem.Glonass;
+            if (isSure && change.Percent <= -MinGainPercent)
+            {
+                return change;
+            }
+        }
+
+        return null;
+    }
+
+    // Each other system is told by its first signal: its first carrier, or over long baselines its ionosphere-free phase.
+    private static string RemarkOf(SignalChange lead, SignalChange[] changes)
+    {
+        IEnumerable<string> gains = changes.Prepend(lead)
+            .DistinctBy(change => change.Signal.System)
+            .Select(change => $"{GainText.OfChange(change.Percent)} in {change.Name}");
+        return $"on held-out data, {string.Join(", ", gains)}";
     }
 
     private static (string, double)[] Named(SignalChange[] changes) => Array.ConvertAll(changes, change => (change.Name, change.Percent));

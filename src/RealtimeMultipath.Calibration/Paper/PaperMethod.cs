@@ -36,7 +36,8 @@ internal static class PaperMethod
     private static StationOutcome OutcomeOf(StationSurvey station, CellMeans? means, CalibrationOptions options) => means switch
     {
         null when options.Helpers.Contains(station.Name) => new(station, null, "it is a helper"),
-        null => new(station, null, options.Stations.Count > 0 ? "not asked for" : "too little multipath was detected"),
+        null when options.Stations.Count > 0 => new(station, null, "not asked for"),
+        null => new(station, null, "the paper's test flags too few of its blocks; the default method maps weaker multipath too"),
         { Kept: 0 } when !options.AllCells => new(
             station,
             null,

@@ -77,6 +77,7 @@ internal static class QualityJson
     private static JsonObject Verdict(SiteVerdict verdict) => new()
     {
         ["class"] = JsonReport.NameOf(verdict.Class),
+        ["judged"] = verdict.IsJudged,
         ["text"] = verdict.Text,
         ["directions"] = List(verdict.Directions, direction => direction),
         ["provisional"] = verdict.IsProvisional,

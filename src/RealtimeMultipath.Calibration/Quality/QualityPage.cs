@@ -1,4 +1,4 @@
-using RealtimeMultipath.Calibration.Reports;
+using RealtimeMultipath.Calibration.Ranking;
 using RealtimeMultipath.Calibration.SignalStrength;
 using RealtimeMultipath.Maps.Plots;
 using static RealtimeMultipath.Calibration.Reports.Html;
@@ -14,9 +14,6 @@ internal static class QualityPage
         .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(16rem, 1fr)); gap: .6rem; margin: .6rem 0; }
         svg { width: 100%; height: auto; border-radius: .4rem; }
         summary { cursor: pointer; }
-        .verdict { padding: .6rem 1rem; border-left: .4rem solid #2e8540; background: #8882; }
-        .some { border-color: #d98e04; }
-        .severe { border-color: #b5172f; }
         """;
 
     private const string Unknown = "–";
@@ -26,18 +23,22 @@ internal static class QualityPage
     private static readonly ColourScale PercentScale = new(0, 100, "%");
     private static readonly ColourScale BreakScale = new(0, 20, "% of epochs");
 
-    public static string Of(QualityReport report) => $"""
-        {Head("Station quality", Style)}
-        {(report.Stations.Count > 1 ? Table(["Station", "Multipath"], report.Stations.Select(Link)) : "")}
-        {(report.Warnings.Count > 0 ? "<h2>What was left out, and other warnings</h2>" : "")}
-        <ul>{string.Concat(report.Warnings.Select(warning => $"<li>{Text(warning)}</li>"))}</ul>
-        {string.Join('\n', report.Stations.Select(Section))}
-        </html>
+    /// <param name="input">The files and flags of this run as they were typed, for the command that the page suggests.</param>
+    public static string Of(QualityReport report, string input = NextCommand.AnyInput)
+    {
+        NextCommand next = QualitySummary.Next(report.Stations, input);
+        return $"""
+            {Head("Station quality", Style)}
+            {Verdict(QualitySummary.Verdict(report.Stations), QualitySummary.Gain, next.Purpose, next.Command)}
+            {(report.Stations.Count > 1 ? Table(["Station", "Verdict"], report.Stations.Select(Link)) : "")}
+            {(report.Warnings.Count > 0 ? Warnings(report.Warnings) : "")}
+            {string.Join('\n', report.Stations.Select(Section))}
+            </html>
 
-        """;
+            """;
+    }
 
-    private static string[] Link(StationQuality station) =>
-        [$"""<a href="#{Text(station.Name)}">{Text(station.Name)}</a>""", JsonReport.NameOf(station.Verdict.Class)];
+    private static string[] Link(StationQuality station) => [LinkTo(station.Name), station.Verdict.Label];
 
     private static string Section(StationQuality station)
     {
@@ -48,15 +49,16 @@ internal static class QualityPage
             station.Signals.Select(Row));
         return $"""
             <h2 id="{Text(station.Name)}">{Text(station.Name)}</h2>
+            <p>{Text(station.Verdict.Text)}</p>
             <p>{days}: {Number(station.Hours, "0.#")} h, in {station.Epochs} epochs of {station.IntervalSeconds} s, {missing}.
             Antenna: {Text(station.Antenna ?? "unknown")}. SBAS, NavIC and GLONASS G3 are not checked.</p>
             <h3>Signals above 10°</h3>
+            <p>Code multipath is the scatter of the code about the phase. Ripple is the swing of the signal strength about its trend.
+            Complete is the share that was observed, of all that stood above 10°.</p>
             {signals}
             {(station.Signals.All(signal => signal.IsMasked) ? "" : "<p>* Without orbits, so at all elevations.</p>")}
             {(station.Sky.HasOrbits ? Sky(station) : "<p>Sky plots and the obstruction mask need orbits.</p>")}
             {Interference(station.Fades)}
-            <h3>Verdict</h3>
-            <p class="verdict {JsonReport.NameOf(station.Verdict.Class)}">{Text(station.Verdict.Text)}</p>
             """;
     }
 
@@ -103,7 +105,7 @@ internal static class QualityPage
         string[] signals = InParallel.Map([.. station.Signals.Where(signal => signal.IsMasked)], Details);
         return $"""
             <h3>The sky, by each system's first signal</h3>
-            <p>Echoes make the signal strength ripple, and each dB of that goes with about 3.5 mm of phase multipath on L1.
+            <p>Echoes make the signal strength ripple, so the ripple shows from which directions they come.
             The blue line is the obstruction mask, below which most is not tracked. Grey has no data.</p>
             <div class="plots">
             {Plot("Ripple of signal strength", sky.Cells, cell => cell.SquareRippleDb.Root, new ColourScale(0, 3, "dB"), [])}

@@ -1,3 +1,4 @@
+using RealtimeMultipath.Calibration.Ranking;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Reports;
 
@@ -36,5 +37,8 @@ public sealed class QualityReport
     public void WriteJson(string path) => ResultFile.Save(path, file => file.Write(QualityJson.Of(this)));
 
     /// <exception cref="InputException">The file cannot be written.</exception>
-    public void WritePage(string path) => ResultFile.Save(path, file => file.Write(QualityPage.Of(this)));
+    public void WritePage(string path) => WritePage(path, NextCommand.AnyInput);
+
+    /// <param name="input">The files and flags of this run as they were typed, for the command that the page suggests.</param>
+    internal void WritePage(string path, string input) => ResultFile.Save(path, file => file.Write(QualityPage.Of(this, input)));
 }

@@ -1,5 +1,6 @@
 using RealtimeMultipath.Calibration.Detection;
 using RealtimeMultipath.Calibration.Outcomes;
+using RealtimeMultipath.Calibration.Ranking;
 using RealtimeMultipath.Maps.Plots;
 using static RealtimeMultipath.Calibration.Reports.Html;
 
@@ -8,135 +9,200 @@ namespace RealtimeMultipath.Calibration.Reports;
 /// <summary>A calibration for people, as one page that loads nothing.</summary>
 internal static class HtmlReport
 {
-    private const string Style = """
-        th, td { padding: .25rem 1.2rem .25rem 0; text-align: left; border-bottom: 1px solid #8884; white-space: nowrap; }
-        .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(14rem, 1fr)); gap: .6rem; margin-bottom: .6rem; }
-        svg { width: 100%; height: auto; border-radius: .4rem; }
-        .network { max-width: 32rem; }
+    private const string Terms = $"""
+        <h2>How to read this report</h2>
+        <dl>
+        <dt>Residual, scatter</dt>
+        <dd>A residual is what is left of a phase, less the neighbours' phases, once distances, clocks and whole cycles are taken out.
+        It holds multipath, noise and some of the atmosphere. Scatter is the root mean square of residuals.</dd>
+        <dt>L0</dt>
+        <dd>{RankingText.L0Meaning}</dd>
+        <dt>LW, LI</dt>
+        <dd>LW is the widelane of two carriers, with which rovers fix their ambiguities. LI is their geometry-free combination, from which
+        a network estimates the ionosphere.</dd>
+        <dt>The paper's test</dt>
+        <dd>Wanninger and May (2000) cut the residuals of low satellites into blocks, and flag those that scatter very widely. That finds
+        the worst parts of a sky. It misses weaker multipath, which a map can still take off, so the ranking does not use it.</dd>
+        </dl>
         """;
 
     public static string Of(CalibrationResult result)
     {
-        Survey survey = result.Survey;
-        string days = Period(survey.Days);
-        string stations = Table(
-            ["Station", "Multipath", "Blocks detected", "Sky covered", "Stated position off by", "Antenna", "Map"],
-            result.Outcomes.Select(outcome => Row(outcome, result.PositionOf(outcome.Station))));
-        string baselines = Table(
-            ["Baseline", "Length", "Arcs over 30 minutes", "Fixed to integers"],
-            survey.Baselines.Select(line => new[]
-            {
-                    Text($"{line.From} to {line.To}"),
-                    $"{line.Kilometres:0.0} km",
-                    $"{line.LongArcs}",
-                    $"{line.FixedLongArcs / Math.Max(1.0, line.LongArcs):0.0 %}",
-                }));
+        // Helpers have no rank, and come last.
+        List<string> order = [.. result.Ranking.Stations.Select(station => station.Name)];
+        StationOutcome[] outcomes =
+            [.. result.Outcomes.OrderBy(outcome => order.IndexOf(outcome.Station.Name) is >= 0 and int place ? place : order.Count)];
         return $"""
-            {Head("Multipath calibration", Style)}
-            <p>{survey.Stations.Count} stations, {days}. Method: {result.Method}. Maps made: {result.Outcomes.Count(outcome =>
-                outcome.Map is not null)}.</p>
-            {stations}
-            <h2>What was left out, and other warnings</h2>
-            {(
-                result.Warnings.Count == 0
-                    ? "<p>Nothing.</p>"
-                    : $"<ul>{string.Concat(result.Warnings.Select(warning => $"<li>{Text(warning)}</li>"))}</ul>")}
-            <h2>Network</h2>
-            <div class="network">{NetworkPlot.Draw(survey)}</div>
-            {baselines}
-            {string.Join('\n', result.Outcomes.Select(outcome => Section(outcome, result.PositionOf(outcome.Station))))}
+            {Head("Multipath calibration", RankingHtml.Style)}
+            {RankingHtml.Opening(result.Ranking, result.Next)}
+            <h2>Ranking</h2>
+            <p>From {Period(result.Survey.Days)}. Method: {result.Method}.</p>
+            {RankingHtml.Ranking(result.Ranking, [.. outcomes.Select(outcome => outcome.Station.Name)], result.IsUnattended)}
+            {Warnings(result.Warnings)}
+            {Terms}
+            {string.Join('\n', outcomes.Select(outcome => Section(outcome, result)))}
+            {RankingHtml.Network(result.Survey, result.Ranking)}
+            {Table(["Station", "Sky covered", "Stated position off by", "Antenna"], outcomes.Select(outcome => Row(outcome, result)))}
             {Orbits(result.Orbits)}
             </html>
 
             """;
     }
 
-    private static string[] Row(StationOutcome outcome, PositionCheck? position)
+    private static string[] Row(StationOutcome outcome, CalibrationResult result)
     {
         StationSurvey station = outcome.Station;
-        DetectionGrid detection = station.Detection;
-        return
-        [
-            $"""<a href="#{Text(station.Name)}">{Text(station.Name)}</a>""",
-            detection.TestedBlocks == 0 ? "not tested" : JsonReport.NameOf(detection.Class),
-            $"{detection.DetectedShare:0.0 %} of {detection.TestedBlocks}",
-            $"{station.Coverage.Share:0 %}",
-            position is null ? "it moves"
-            : position.Stated is null ? "none stated"
-            : position.DistanceMetres is { } error ? $"{error:0.00} m"
-            : "not checked",
-            Text(station.Antenna ?? "unknown"),
-            outcome.Map is null ? "none" : Text(MapFolder.FileNameOf(station.Name)),
-        ];
+        string positionError = result.PositionOf(station) switch
+        {
+            null => "it moves",
+            { Stated: null } => "none stated",
+            { DistanceMetres: { } metres } => $"{metres:0.00} m",
+            _ => "not checked",
+        };
+        return [LinkTo(station.Name), $"{station.Coverage.Share:0 %}", positionError, Text(station.Antenna ?? "unknown")];
     }
 
-    private static string Section(StationOutcome outcome, PositionCheck? position)
+    private static string Section(StationOutcome outcome, CalibrationResult result)
     {
         StationSurvey station = outcome.Station;
-        string detection = SkyPlot.Draw("Detected, L0", station.Detection.MillimetresAt, new ColourScale(0, 30, "mm"));
-        string coverage = SkyPlot.Draw(
-            "Coverage",
-            look => station.Coverage.SamplesAt(look) is > 0 and int samples ? samples : null,
-            new ColourScale(0, 10 * station.Days.Count, "samples"));
-        string spots = station.HelperCoverage is { } helper
-            ? SkyPlot.Draw("Seen by a helper", helper.SpotsAt, new ColourScale(0, HelperCoverage.EnoughSpots, "spots"))
-            : "";
-        IEnumerable<string> rows = outcome.Map is null
-            ? []
-            : MapPlots.RowsOf(outcome.Map).Select(row => $"""<div class="plots">{string.Concat(row)}</div>""");
+        string file = result.IsUnattended ? "Mapped" : MapFolder.FileNameOf(station.Name);
         return $"""
             <h2 id="{Text(station.Name)}">{Text(station.Name)}</h2>
-            <p>{(outcome.Map is null ? "No map" : "Mapped")}: {Text(outcome.Remark)}.</p>
+            {Standing(result.Ranking.Find(station.Name), result.IsUnattended)}
+            <p>{Text(outcome.Map is null ? "No map" : file)}: {Text(outcome.Remark)}.</p>
             {string.Concat(outcome.Notes.Select(note => $"<p>{Text(note)}</p>"))}
-            {(outcome.Evidence is { } evidence ? Evidence(evidence) : "")}
-            {(position is null ? "" : Position(position))}
-            <div class="plots">{detection}{coverage}{spots}</div>
-            {string.Join('\n', rows)}
+            {Residuals(outcome.Evidence)}
+            {Evidence(outcome.Evidence)}
+            {Map(outcome)}
+            {Sky(station)}
+            {Position(result.PositionOf(station))}
             """;
     }
 
-    private static string Position(PositionCheck check)
+    private static string Standing(RankedStation? station, bool isUnattended) => station is null
+        ? ""
+        : $"<p><b>Multipath:</b> {Text(RankingText.Multipath(station))}. <b>Next step:</b> {RankingText.Step(station, isUnattended)}</p>";
+
+    private static string Residuals(MapEvidence? evidence)
     {
+        if (evidence?.Residuals is not { } residuals)
+        {
+            return "";
+        }
+
+        string heldOut = evidence.HeldOutDays.Count > 0
+            ? $"The test is on {string.Join(", ", evidence.HeldOutDays.Select(Day.Text))}, with a map made from the other days."
+            : "With one day, the test is on a third of the satellites, with a map made from the others. For GPS, it counts the places "
+                + "where they cross a mapped track, since each satellite follows its own track tomorrow. A second day is a surer test.";
+        string worst = residuals.Worst is null
+            ? ""
+            : "The plot in time shows the held-out stretch that scatters most without the map, whatever the map makes of it.";
+        return $"""
+            <h3>Residuals before and after</h3>
+            <p>In {residuals.Signal}, the scatter falls from {residuals.Scatter.BeforeMm:0.0} mm to {residuals.Scatter.AfterMm:0.0} mm.
+            {heldOut} {worst}</p>
+            <div class="residuals">
+            {(residuals.ByElevation.Length == 0 ? "" : ResidualPlots.ByElevation(residuals))}
+            {(residuals.Worst is { } stretch ? ResidualPlots.InTime(residuals.Signal, stretch) : "")}
+            </div>
+            """;
+    }
+
+    private static string Evidence(MapEvidence? evidence)
+    {
+        List<string> facts = [];
+        if (evidence is { Changes.Count: > 1 })
+        {
+            IEnumerable<string> gains = evidence.Changes.Select(change => $"{GainText.OfChange(change.Percent)} in {change.Name}");
+            facts.Add($"All signals that were tested: {string.Join(", ", gains)}.");
+        }
+
+        if (evidence is { DaysLeftOut.Count: > 0 })
+        {
+            facts.Add($"Days that disagree with the rest: {string.Join(", ", evidence.DaysLeftOut.Select(Day.Text))}.");
+        }
+
+        if (evidence?.Shift is var (horizontalMm, upMm))
+        {
+            facts.Add($"The map moves the station by {horizontalMm:0.0} mm horizontally and {upMm:0.0} mm in height.");
+        }
+
+        return facts.Count == 0 ? "" : Bullets(facts);
+    }
+
+    private static string Map(StationOutcome outcome)
+    {
+        if (outcome.Map is not { Bands.Count: > 0 } map)
+        {
+            return "";
+        }
+
+        return $"""
+            <h3>The map</h3>
+            <p>Each plot is the sky from above, with the zenith in the middle. The colour is the multipath that is taken off the phase.</p>
+            {string.Join('\n', MapPlots.RowsOf(map).Select(row => $"""<div class="plots">{string.Concat(row)}</div>"""))}
+            """;
+    }
+
+    private static string Sky(StationSurvey station)
+    {
+        DetectionGrid detection = station.Detection;
+        List<string> plots =
+        [
+            SkyPlot.Draw(
+                "Coverage",
+                look => station.Coverage.SamplesAt(look) is > 0 and int samples ? samples : null,
+                new ColourScale(0, 10 * station.Days.Count, "samples")),
+        ];
+        if (station.HelperCoverage is { } helper)
+        {
+            plots.Add(SkyPlot.Draw("Seen by a helper", helper.SpotsAt, new ColourScale(0, HelperCoverage.EnoughSpots, "spots")));
+        }
+
+        string test = "The paper's test could not be run on this station.";
+        if (detection.TestedBlocks > 0)
+        {
+            plots.Add(SkyPlot.Draw("Flagged by the paper's test, L0", detection.MillimetresAt, new ColourScale(0, 30, "mm")));
+            test = $"The paper's test flags {detection.DetectedShare:0.0 %} of {detection.TestedBlocks} blocks.";
+        }
+
+        return $"""
+            <h3>The data</h3>
+            <p>Coverage is how often a satellite was seen in each direction. {test}</p>
+            <div class="plots">{string.Concat(plots)}</div>
+            """;
+    }
+
+    private static string Position(PositionCheck? check)
+    {
+        if (check is null)
+        {
+            return "";
+        }
+
         string solved = check.Witnesses.Count > 0 ? $" The solved position of the antenna is {check.Solved} (ECEF)." : "";
         string words = $"{PositionText.Finding(check)}{solved} {PositionText.RestsOn(check)} {PositionText.Limits(check)}";
         return $"<p><b>Position.</b> {Text(words)}</p>";
     }
 
-    private static string Evidence(MapEvidence evidence)
-    {
-        string heldOut =
-            evidence.HeldOutDays.Count > 0 ? string.Join(", ", evidence.HeldOutDays.Select(Day.Text)) : "a third of the satellites";
-        string changes = string.Join(", ", evidence.Changes.Select(change => $"{change.Name} {change.Percent:+0.0;-0.0;0.0}&nbsp;%"));
-        string?[] facts =
-        [
-            evidence.Changes.Count > 0 ? $"Tested on {heldOut}, with a map made from the rest: {changes}." : null,
-            evidence.DaysLeftOut.Count > 0
-                ? $"Days that disagree with the rest: {string.Join(", ", evidence.DaysLeftOut.Select(Day.Text))}."
-                : null,
-            evidence.Shift is var (horizontal, up)
-                ? $"The map moves the station by {horizontal:0.0} mm horizontally and {up:0.0} mm in height."
-                : null,
-        ];
-        return $"<ul>{string.Concat(facts.OfType<string>().Select(fact => $"<li>{fact}</li>"))}</ul>";
-    }
-
     private static string Orbits(OrbitRepeats? orbits)
     {
+        if (orbits is null)
+        {
+            return "";
+        }
+
         string[] drifting =
         [
-            .. orbits
-                ?.Satellites.Where(repeat => repeat.Drifts)
-                .Select(repeat => $"{repeat.Satellite} ({repeat.DriftDegreesPerDay:+0.00;-0.00}° a day)") ?? [],
+            .. orbits.Satellites.Where(repeat => repeat.Drifts)
+                .Select(repeat => $"{repeat.Satellite} ({repeat.DriftDegreesPerDay:+0.00;-0.00}° a day)"),
         ];
-        return orbits is null
-            ? ""
-            : $"""
-                <h2>Orbits</h2>
-                <p>GPS satellites come {orbits.MedianOffsetSeconds:0.0} s earlier each day (median of {orbits.Satellites.Count}).
-                {(
-                    drifting.Length == 0
-                        ? "None drifts across the sky."
-                        : $"These drift across the sky, into cells that may not be mapped yet: {string.Join(", ", drifting)}.")}</p>
-                """;
+        string drift = drifting.Length == 0
+            ? "None drifts across the sky."
+            : $"These drift across the sky, into cells that may not be mapped yet: {string.Join(", ", drifting)}.";
+        return $"""
+            <h2>Orbits</h2>
+            <p>GPS satellites come {orbits.MedianOffsetSeconds:0.0} s earlier each day (median of {orbits.Satellites.Count}). {drift}</p>
+            """;
     }
 }

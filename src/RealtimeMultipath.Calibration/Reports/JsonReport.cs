@@ -11,6 +11,9 @@ public static class JsonReport
 {
     private const int FormatVersion = 1;
 
+    private const string ClassMeaning = "A class tells only how many blocks the test of Wanninger and May (2000) flags. That test misses "
+        + "weaker multipath, so a station of the class clean can gain much from a map. Compare stations by the ranking.";
+
     public static string NameOf(StationClass stationClass) => stationClass.ToString().ToLowerInvariant();
 
     public static string OfEvaluation(BaselineEvaluation evaluation, IReadOnlyList<string> warnings) => Text(new JsonObject
@@ -39,32 +42,35 @@ public static class JsonReport
         return Text(json);
     }
 
-    internal static string OfDetection(Survey survey, IReadOnlyList<string> warnings) =>
-        Text(
-            Network(
-                survey,
-                survey.Stations.Select(station =>
-                {
-                    JsonObject json = Station(station);
-                    json["cells"] = List(
-                        Enumerable.Range(0, DetectionGrid.Grid.Cells)
-                            .Select(DetectionGrid.Grid.Centre)
-                            .Where(look => station.Detection.MillimetresAt(look) > 0),
-                        look => new JsonObject
-                        {
-                            ["azimuth_deg"] = look.AzimuthDegrees,
-                            ["elevation_deg"] = look.ElevationDegrees,
-                            ["L0_mm"] = Round(station.Detection.MillimetresAt(look), 1),
-                        });
-                    return json;
-                }), warnings));
+    internal static string OfDetection(DetectionResult result)
+    {
+        JsonObject json = Network(result.Survey, result.Survey.Stations.Select(StationWithCells), result.Warnings);
+        json.Insert(json.IndexOf("stations"), "ranking", RankingFiles.ToJson(result.Ranking, isUnattended: false));
+        return Text(json);
+    }
 
     internal static string OfCalibration(CalibrationResult result)
     {
         JsonObject json = Network(result.Survey, result.Outcomes.Select(outcome => Outcome(outcome, result)), result.Warnings);
         json.Insert(1, "method", result.Method);
+        json.Insert(json.IndexOf("stations"), "ranking", RankingFiles.ToJson(result.Ranking, result.IsUnattended));
         json["orbits"] = result.Orbits is null ? null : Orbits(result.Orbits);
         return Text(json);
+    }
+
+    private static JsonObject StationWithCells(StationSurvey station)
+    {
+        IEnumerable<LookAngle> flagged = Enumerable.Range(0, DetectionGrid.Grid.Cells)
+            .Select(DetectionGrid.Grid.Centre)
+            .Where(look => station.Detection.MillimetresAt(look) > 0);
+        JsonObject json = Station(station);
+        json["cells"] = List(flagged, look => new JsonObject
+        {
+            ["azimuth_deg"] = look.AzimuthDegrees,
+            ["elevation_deg"] = look.ElevationDegrees,
+            ["L0_mm"] = Round(station.Detection.MillimetresAt(look), 1),
+        });
+        return json;
     }
 
     private static JsonObject Outcome(StationOutcome outcome, CalibrationResult result)
@@ -107,6 +113,7 @@ public static class JsonReport
         ["version"] = FormatVersion,
         ["days"] = List(survey.Days, day => day.Text()),
         ["stations"] = List(stations, station => station),
+        ["class_meaning"] = ClassMeaning,
         ["baselines"] = List(survey.Baselines, baseline => new JsonObject
         {
             ["from"] = baseline.From,
@@ -121,7 +128,7 @@ public static class JsonReport
     private static JsonObject Station(StationSurvey station) => new()
     {
         ["name"] = station.Name,
-        ["class"] = NameOf(station.Detection.Class),
+        ["class"] = station.Detection.TestedBlocks == 0 ? "untested" : NameOf(station.Detection.Class),
         ["tested_blocks"] = station.Detection.TestedBlocks,
         ["detected_blocks"] = station.Detection.DetectedBlocks,
         ["position_ecef_m"] = List([station.Position.X, station.Position.Y, station.Position.Z], metres => Round(metres, 4)),

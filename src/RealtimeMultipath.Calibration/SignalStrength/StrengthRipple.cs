@@ -18,9 +18,6 @@ internal static class StrengthRipple
     private const double MinStepInUsualSteps = 6;
     private const int MinSatellites = 3;
 
-    /// <summary>The phase multipath on L1 that goes with a ripple.</summary>
-    public static double MillimetresOf(double rippleDb) => rippleDb * Math.Log(10) / 20 * 190.3 / Math.Tau;
-
     /// <summary>The power of the ripple at each epoch, in dB². Single values are noisy, and their mean is the ripple's square.</summary>
     /// <param name="strengthsDbHz">One signal of all its satellites, on the same epochs. NaN stands for what is missing.</param>
     /// <returns>In the same shape.</returns>

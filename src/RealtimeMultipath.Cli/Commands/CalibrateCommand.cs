@@ -1,5 +1,6 @@
 using RealtimeMultipath.Calibration;
 using RealtimeMultipath.Calibration.Outcomes;
+using RealtimeMultipath.Calibration.Ranking;
 using RealtimeMultipath.Calibration.Reports;
 
 namespace RealtimeMultipath.Cli.Commands;
@@ -7,15 +8,21 @@ namespace RealtimeMultipath.Cli.Commands;
 /// <summary><c>calibrate</c>, and <c>detect</c>, which is its first half.</summary>
 internal static class CalibrateCommand
 {
+    // With more stations, their details would push the ranking off the screen.
+    private const int MostStationsInDetail = 12;
+
     public static Command CreateDetect()
     {
-        Command command = new Command("detect", "Find which stations of a network suffer from multipath.") { NetworkInput.Paths }
+        Command command = new Command("detect", "Rank a network's stations by their multipath.") { NetworkInput.Paths }
             .With(CalibrationFlags.OfDetect);
         command.SetAction(call =>
         {
-            (NetworkInput input, CalibrationOptions options) = CalibrationFlags.Read(call);
-            Survey survey = Calibrator.Detect(input.Catalog, options, call.GetValue(CalibrationFlags.Folder)!, input.Log);
-            Console.Out.Write(TextTable.Of(["Station", "Class", "Blocks detected"], survey.Stations.Select(Row)));
+            (NetworkInput input, CalibrationOptions options) = CalibrationFlags.Read(call, takesLoneStation: false);
+            string folder = call.GetValue(CalibrationFlags.Folder)!;
+            string typed = TypedInput.Of(call, without: CalibrationFlags.Folder);
+            DetectionResult result = Calibrator.Rank(input.Catalog, options, folder, input.Log, typed);
+            PrintRanking(result.Ranking);
+            PrintVerdict(result.Ranking, result.Next, folder, "detection.html");
         });
         return command;
     }
@@ -26,24 +33,54 @@ internal static class CalibrateCommand
             .With(CalibrationFlags.OfCalibrate);
         command.SetAction(call =>
         {
-            (NetworkInput input, CalibrationOptions options) = CalibrationFlags.Read(call);
+            (NetworkInput input, CalibrationOptions options) = CalibrationFlags.Read(call, takesLoneStation: true);
             string folder = call.GetValue(CalibrationFlags.Folder)!;
-            IReadOnlyList<StationOutcome> outcomes = Calibrator.Calibrate(input.Catalog, options, folder, input.Log);
-            Console.Out.Write(TextTable.Of(["Station", "Class", "Blocks detected", "Map"], outcomes.Select(Row)));
-            foreach (StationOutcome outcome in outcomes)
-            {
-                Console.Out.Write(string.Concat(outcome.Notes.Select(note => $"{outcome.Station.Name}: {note}{Environment.NewLine}")));
-            }
-
-            Console.Out.WriteLine($"The report is {Path.Combine(folder, "report.html")}");
+            CalibrationResult result = Calibrator.Run(input.Catalog, options, folder, input.Log, saveMaps: true);
+            PrintRanking(result.Ranking);
+            PrintParagraph(result.Outcomes.Count <= MostStationsInDetail ? Details(result.Outcomes) : Caveats(result.Outcomes));
+            PrintVerdict(result.Ranking, result.Next, folder, "report.html");
         });
         return command;
     }
 
-    private static string[] Row(StationOutcome outcome) =>
-        [.. Row(outcome.Station), $"{(outcome.Map is null ? "none" : MapFolder.FileNameOf(outcome.Station.Name))}: {outcome.Remark}"];
+    private static void PrintRanking(NetworkRanking ranking)
+    {
+        Console.Out.Write(TextTable.Of(RankingText.Headings, ranking.Stations.Select(station => RankingText.Row(station))));
+        List<string> legend = [.. RankingText.Legend(ranking)];
+        if (ranking.Stations.Any(station => station.Tested is { IsIonosphereFree: true }))
+        {
+            legend.Add(RankingText.L0Meaning);
+        }
 
-    private static string[] Row(StationSurvey station) => station.Detection is { TestedBlocks: > 0 } detection
-        ? [station.Name, JsonReport.NameOf(detection.Class), $"{detection.DetectedShare:0.0 %} of {detection.TestedBlocks}"]
-        : [station.Name, "not tested", ""];
+        PrintParagraph(legend);
+    }
+
+    private static IEnumerable<string> Details(IEnumerable<StationOutcome> outcomes)
+    {
+        foreach (StationOutcome outcome in outcomes)
+        {
+            string name = outcome.Station.Name;
+            yield return $"{(outcome.Map is null ? $"{name} has no map" : MapFolder.FileNameOf(name))}: {outcome.Remark}.";
+            foreach (string note in outcome.Notes)
+            {
+                yield return $"{name}: {note}";
+            }
+        }
+    }
+
+    private static IEnumerable<string> Caveats(IEnumerable<StationOutcome> outcomes) => outcomes
+        .Where(outcome => outcome.Caveat is not null)
+        .Select(outcome => $"{outcome.Station.Name}: {outcome.Caveat}")
+        .Append("The report says of each station what its map holds and lacks, or why it has none.");
+
+    private static void PrintVerdict(NetworkRanking ranking, NextCommand next, string folder, string report) => PrintParagraph(
+    [
+        RankingText.Verdict(ranking),
+        RankingText.Gain(ranking),
+        $"The report is {Path.Combine(folder, report)}, and the table {Path.Combine(folder, RankingFiles.CsvName)}.",
+        next.Purpose,
+        $"  {next.Command}",
+    ]);
+
+    private static void PrintParagraph(IEnumerable<string> lines) => Console.Out.Write($"\n{string.Join('\n', lines)}\n");
 }

@@ -1,10 +1,14 @@
 using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Reading;
 
 namespace RealtimeMultipath.Cli.Commands;
 
 /// <summary>The flags of <c>calibrate</c> and <c>detect</c>.</summary>
 internal static class CalibrationFlags
 {
+    private const string PaperOnly = "Only with --method paper:";
+    private const string PapersTest = "For the paper's test, not the ranking:";
+
     private static readonly CalibrationOptions Defaults = new();
     public static readonly Option<string?> Folder = Flags.Output("DIR", "The folder for the results.");
 
@@ -20,34 +24,43 @@ internal static class CalibrationFlags
         Description = "A receiver that is set up only to calibrate others; may be repeated. It gets no map, and may be moved at any time.",
     };
 
-    private static readonly Option<double?> Block =
-        Flags.Number("--block-minutes", "MINUTES", $"The length of a tested block. The default is {Defaults.BlockMinutes}.", 5, 240);
+    private static readonly Option<double?> Block = Flags.Number(
+        "--block-minutes", "MINUTES", $"{PapersTest} the length of a block. The default is {Defaults.BlockMinutes}.", 5, 240);
 
     private static readonly Option<double?> Elevation = Flags.Number(
         "--elevation-limit",
         "DEGREES",
-        $"Satellites below it are tested; those above are references. The default is {Defaults.ElevationLimitDegrees}.",
+        $"{PapersTest} satellites below it are tested against those above. The default is {Defaults.ElevationLimitDegrees}.",
         15,
         85);
 
     private static readonly Option<double?> Detection = Flags.Number(
-        "--detection-mm", "MM", $"The ionosphere-free scatter that counts as multipath. The default is {Defaults.DetectionMm}.", 0, 1000);
+        "--detection-mm",
+        "MM",
+        $"{PapersTest} the ionosphere-free scatter that flags a block. The default is {Defaults.DetectionMm}.",
+        0,
+        1000);
 
-    private static readonly Option<double?> Correlation =
-        Flags.Number("--correlation", "R", $"How alike most baselines must be. The default is {Defaults.Correlation}.", -1, 1);
+    private static readonly Option<double?> Correlation = Flags.Number(
+        "--correlation", "R", $"{PapersTest} how alike most baselines must be. The default is {Defaults.Correlation}.", -1, 1);
 
     private static readonly Option<double?> Reference = Flags.Number(
-        "--reference-mm", "MM", $"A station is a reference where it shows less. The default is {Defaults.ReferenceMm}.", 0.1, 1000);
+        "--reference-mm",
+        "MM",
+        $"{PaperOnly} a station is a reference where it shows less. The default is {Defaults.ReferenceMm}.",
+        0.1,
+        1000);
 
     private static readonly Option<double?> Cell = Flags.Number(
         "--cell-degrees",
         "DEGREES",
-        $"The size of a map's cells. The default is {Defaults.CellDegrees}.",
+        $"{PaperOnly} the size of a map's cells. The default is {Defaults.CellDegrees}.",
         0.1,
         10);
+
     private static readonly Option<bool> AllCells = new("--all-cells")
     {
-        Description = "Correct every cell below the elevation limit, not only the detected ones.",
+        Description = $"{PaperOnly} correct every cell below the elevation limit, not only the detected ones.",
     };
 
     private static readonly Option<CalibrationMethod?> Method = Flags.Parsed<CalibrationMethod?>(
@@ -66,7 +79,8 @@ internal static class CalibrationFlags
 
     public static Option[] OfCalibrate => [Method, .. OfDetect, Reference, Cell, AllCells];
 
-    public static (NetworkInput Input, CalibrationOptions Options) Read(ParseResult call)
+    /// <param name="takesLoneStation">The command can use one station alone, as the default method does for a map of the code.</param>
+    public static (NetworkInput Input, CalibrationOptions Options) Read(ParseResult call, bool takesLoneStation)
     {
         double cell = call.GetValue(Cell) ?? Defaults.CellDegrees;
         if (Math.Abs(Math.IEEERemainder(90, cell)) > 1e-9)
@@ -82,7 +96,11 @@ internal static class CalibrationFlags
         }
 
         NetworkInput input = new(call, call.GetValue(Helpers));
-        input.RequireTwoStations();
+        if (!takesLoneStation || method == CalibrationMethod.Paper || !IsLoneWithTwoDays(input.Catalog))
+        {
+            input.RequireTwoStations();
+        }
+
         string[] stations = [.. (call.GetValue(Stations) ?? []).Select(text => input.Station("--station", text)).Distinct()];
         string[] helpers = [.. (call.GetValue(Helpers) ?? []).SelectMany(text => input.Stations("--helper", text)).Distinct()];
         if (stations.Intersect(helpers).FirstOrDefault() is { } both)
@@ -117,4 +135,8 @@ internal static class CalibrationFlags
             AllCells = call.GetValue(AllCells),
         });
     }
+
+    // One day proves no map of the code, and more likely means that a neighbour's files are missing.
+    private static bool IsLoneWithTwoDays(Catalog catalog) =>
+        catalog is { Stations: [var only], StoredDays.Count: 0 } && catalog.DaysOf(only).Distinct().Count() > 1;
 }

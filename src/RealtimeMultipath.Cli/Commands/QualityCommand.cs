@@ -1,4 +1,5 @@
 using RealtimeMultipath.Calibration.Quality;
+using RealtimeMultipath.Calibration.Ranking;
 
 namespace RealtimeMultipath.Cli.Commands;
 
@@ -23,8 +24,16 @@ internal static class QualityCommand
 
             string page = Path.Combine(call.GetValue(folder)!, QualityReport.PageName);
             report.WriteJson(Path.Combine(call.GetValue(folder)!, QualityReport.JsonName));
-            report.WritePage(page);
-            Console.Out.Write($"{string.Concat(report.Stations.Select(Text))}The report is {page}\n");
+            string typed = TypedInput.Of(call, without: folder);
+            report.WritePage(page, typed);
+            Console.Out.Write(string.Concat(report.Stations.Select(Text)));
+            if (report.Stations.Count > 1)
+            {
+                Console.Out.Write($"{QualitySummary.Verdict(report.Stations)}\n");
+            }
+
+            NextCommand next = QualitySummary.Next(report.Stations, typed);
+            Console.Out.Write($"{QualitySummary.Gain}\nThe report is {page}\n{next.Purpose}\n  {next.Command}\n");
         });
         return command;
     }

@@ -1,4 +1,9 @@
+using RealtimeMultipath.Calibration.Outcomes;
+
 namespace RealtimeMultipath.Calibration.Collocation.Validation;
+
+/// <summary>Why something is not mapped, as a kind and in words that say what would help.</summary>
+internal readonly record struct Objection(MapRefusal Kind, string Words);
 
 /// <summary>Decides which bands have earned a column, and says of the others what would help.</summary>
 internal sealed class BandVerdicts
@@ -10,7 +15,10 @@ internal sealed class BandVerdicts
     // Beyond a month, roofs and vegetation change.
     private const int MaxDays = 30;
 
-    private readonly Dictionary<Band, string> _reasons = [];
+    // With fewer days than this, a lack of evidence says little.
+    private const int TellingDays = 3;
+
+    private readonly Dictionary<Band, Objection> _reasons = [];
 
     /// <param name="days">How many the model was made from and tested on.</param>
     /// <param name="isOwner">A side that is over twice as unsure as the other then need not prove the map.</param>
@@ -20,20 +28,18 @@ internal sealed class BandVerdicts
             test.Sides.Where(side => !isOwner || side.Sigma <= 2 * test.Sides.Min(other => other.Sigma)).Min(side => side.Sigmas);
 
         // What shows against one side only is a neighbour's.
-        float own = test.Sides.Length > 1 ? test.Sides.Min(test.FactorFor) / Math.Max(0.01f, test.Sides.Max(test.FactorFor)) : 1;
+        float ownShare = test.Sides.Length > 1 ? test.Sides.Min(test.FactorFor) / Math.Max(0.01f, test.Sides.Max(test.FactorFor)) : 1;
         foreach ((Band band, ScaleFactor evidence, ScaleFactor ofBand) in test.OfBands)
         {
-            float factor = own * test.FactorFor(ofBand);
-            string? reason = own < 0.5 ? "what repeats shows against only some neighbours, so it is theirs"
-                : sigmas < StationSigmas ? Unproved(sigmas, StationSigmas, days)
-                : evidence.Sigmas < BandSigmas ? Unproved(evidence.Sigmas, BandSigmas, days)
-                : ofBand.Value < factor / 2 || factor == 0
-                    ? "its own part of the map does not show in held-out data; a receiver nearby would map it directly"
-                : null;
-            Factors[(int)band] = reason is null ? factor : 0;
-            if (reason is not null)
+            float factor = ownShare * test.FactorFor(ofBand);
+            bool lacksOwnPart = ofBand.Value < factor / 2 || factor == 0;
+            if (ObjectionTo(ownShare, sigmas, evidence.Sigmas, lacksOwnPart, days) is { } objection)
             {
-                _reasons[band] = reason;
+                _reasons[band] = objection;
+            }
+            else
+            {
+                Factors[(int)band] = factor;
             }
         }
     }
@@ -42,15 +48,55 @@ internal sealed class BandVerdicts
     public float[] Factors { get; } = new float[Bands.Count];
 
     /// <summary>Of the tested bands that get no column.</summary>
-    public IReadOnlyDictionary<Band, string> Reasons => _reasons;
+    public IReadOnlyDictionary<Band, Objection> Reasons => _reasons;
+
+    internal static string Unproved(double sigmas, double needed, int days) => ForLackOfProof(sigmas, needed, days).Words;
+
+    /// <param name="ownShare">How much of what repeats shows against all neighbours, from 0 to 1.</param>
+    /// <param name="stationSigmas">How many standard deviations the evidence for the whole map is above zero.</param>
+    /// <param name="bandSigmas">The same for the signals that hold this band.</param>
+    /// <param name="lacksOwnPart">The band's combinations gain, but its own share of them does not show.</param>
+    /// <returns>Null if the band has earned its column.</returns>
+    private static Objection? ObjectionTo(float ownShare, double stationSigmas, double bandSigmas, bool lacksOwnPart, int days)
+    {
+        if (ownShare < 0.5)
+        {
+            return new Objection(MapRefusal.NothingToGain, "what repeats shows against only some neighbours, so it is theirs");
+        }
+
+        if (stationSigmas < StationSigmas)
+        {
+            return ForLackOfProof(stationSigmas, StationSigmas, days);
+        }
+
+        if (bandSigmas < BandSigmas)
+        {
+            return ForLackOfProof(bandSigmas, BandSigmas, days);
+        }
+
+        const string NoOwnPart = "its own part of the map does not show in held-out data; a receiver nearby would map it directly";
+        return lacksOwnPart ? new Objection(MapRefusal.DoesNotRepeat, NoOwnPart) : null;
+    }
 
     // Both the map and the test gain from more days, so the evidence grows at least with their root.
-    internal static string Unproved(double sigmas, double needed, int days)
+    private static Objection ForLackOfProof(double sigmas, double needed, int days)
     {
         double more = Math.Ceiling(days * (Math.Pow(needed / Math.Max(sigmas, 1), 2) - 1));
         string count = $"{more} more day{(more == 1 ? "" : "s")}";
-        return sigmas >= 1 && more <= MaxDays ? $"not proved yet; about {count} of data would likely prove it"
-            : days < 3 ? $"no band gains on held-out data so far; if its multipath is weak or very fine, about {count} would show it"
-            : "no band gains on held-out data; more days are unlikely to change that, but a receiver nearby would see more";
+        if (sigmas >= 1 && more <= MaxDays)
+        {
+            return new Objection(MapRefusal.TooLittleData, $"not proved yet; about {count} of data would likely prove it");
+        }
+
+        if (days < TellingDays)
+        {
+            return new Objection(
+                MapRefusal.TooLittleData,
+                $"no band gains on held-out data so far; if its multipath is weak or very fine, about {count} would show it");
+        }
+
+        return new Objection(
+            MapRefusal.DoesNotRepeat,
+            "no band gains on held-out data; more days are unlikely to change that, but a receiver nearby would see more");
     }
 }

@@ -1,15 +1,18 @@
 using RealtimeMultipath.Calibration.Baselines;
 using RealtimeMultipath.Calibration.Collocation.Estimation;
 using RealtimeMultipath.Calibration.Collocation.Passes;
+using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Collocation.Validation;
 
-/// <param name="Percent">Of the root mean square; negative if the map helps.</param>
-internal readonly record struct SignalChange(Signal Signal, double Percent)
+internal readonly record struct SignalChange(Signal Signal, HeldOutResiduals Residuals)
 {
     public string Name => Signal.Name;
+
+    /// <summary>Of the root mean square; negative if the map helps.</summary>
+    public double Percent => -Residuals.Scatter.GainPercent;
 }
 
 /// <summary>What a model does to the held-out samples that are placed as the next day's will be.</summary>
@@ -26,7 +29,7 @@ internal static class ExpectedGain
     {
         // Tomorrow a GPS satellite repeats its own track. Of one day's other satellites, only those that cross a track are as near to one.
         HashSet<(int Cell, Band Band)> tracks = folds.HeldOutDays.Count > 0 ? [] : [.. folds.Training.SelectMany(CellsOf)];
-        Dictionary<Signal, (SquareSums All, SquareSums OnTrack)> signals = [];
+        Dictionary<Signal, Tally> signals = [];
 
         // A geostationary satellite's multipath cannot be told from its own constant.
         foreach (Pass pass in folds.HeldOut.Where(pass => !ShortBaseline.IsGeostationary(pass.Satellite)))
@@ -34,27 +37,41 @@ internal static class ExpectedGain
             PerBand<float>[] predicted = Array.ConvertAll(pass.Points(), point => model.At(point));
             foreach (Series series in pass.Series.Where(series => !series.Signal.HoldsIonosphere))
             {
-                (SquareSums all, SquareSums onTrack) = signals.GetValueOrDefault(series.Signal);
-                bool repeats = tracks.Count > 0 && series.Signal.System == GnssSystem.Gps;
-                for (int i = 0; i < series.Length; i++)
-                {
-                    float left = LeftOf(series, i, predicted[series.At[i]]);
-                    SquareSums squares = new(series.Mm[i] * series.Mm[i], left * left);
-                    all += squares;
-                    onTrack += repeats && tracks.Contains(CellOf(pass, series, i)) ? squares : default;
-                }
-
-                signals[series.Signal] = (all, onTrack);
+                signals.TryAdd(series.Signal, new Tally());
+                Add(signals[series.Signal], pass, series, predicted, tracks);
             }
         }
 
         return
         [
-            .. signals.Where(entry => entry.Value.All.Count >= MinSamples)
+            .. signals.Where(entry => entry.Value.All.Total.Count >= MinSamples)
                 .OrderBy(entry => (entry.Key.System, entry.Key.Kind, !CarrierPair.IsUpper(entry.Key.Band), entry.Key.Band))
-                .Select(entry => new SignalChange(
-                    entry.Key, (entry.Value.OnTrack.Count >= MinSamples ? entry.Value.OnTrack : entry.Value.All).ChangePercent ?? 0)),
+                .Select(entry => ChangeOf(entry.Key, entry.Value)),
         ];
+    }
+
+    private static void Add(Tally tally, Pass pass, Series series, PerBand<float>[] predicted, HashSet<(int Cell, Band Band)> tracks)
+    {
+        bool repeats = tracks.Count > 0 && series.Signal.System == GnssSystem.Gps;
+        var residuals = new Residual[series.Length];
+        for (int i = 0; i < series.Length; i++)
+        {
+            int place = series.At[i];
+            residuals[i] = new Residual(pass.Seconds[place], series.Mm[i], LeftOf(series, i, predicted[place]));
+            tally.All.Add(pass.Elevations[place], residuals[i]);
+            if (repeats && tracks.Contains(CellOf(pass, series, i)))
+            {
+                tally.OnTrack.Add(pass.Elevations[place], residuals[i]);
+            }
+        }
+
+        tally.Worst.Offer(pass, residuals);
+    }
+
+    private static SignalChange ChangeOf(Signal signal, Tally tally)
+    {
+        ResidualSums sums = tally.OnTrack.Total.Count >= MinSamples ? tally.OnTrack : tally.All;
+        return new SignalChange(signal, new HeldOutResiduals(signal.Name, Scatter.Of(sums.Total), sums.ByElevation, tally.Worst.Stretch));
     }
 
     // A rover's ambiguity takes up whole cycles.
@@ -73,4 +90,14 @@ internal static class ExpectedGain
 
     private static IEnumerable<(int, Band)> CellsOf(Pass pass) => pass.Series.Where(series => !series.Signal.HoldsIonosphere)
         .SelectMany(series => Enumerable.Range(0, series.Length), (series, i) => CellOf(pass, series, i));
+
+    private sealed class Tally
+    {
+        public ResidualSums All { get; } = new();
+
+        /// <summary>Of the samples that lie on a track which the map was made from.</summary>
+        public ResidualSums OnTrack { get; } = new();
+
+        public WorstStretch Worst { get; } = new();
+    }
 }
