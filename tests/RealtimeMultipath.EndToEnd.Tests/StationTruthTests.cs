@@ -94,6 +94,7 @@ public sealed class StationTruthTests : IAsyncDisposable
 
     [Theory]
     [InlineData("# held_out_change_percent: GPS L0 -18.2, Galileo L0 -9.0\n", "map_header", 18.2)]
+    [InlineData("# held_out_change_percent: GPS L0 -0.2, GLONASS L0 -30.0, Galileo L0 -9.0\n", "map_header", 9.0)]
     [InlineData("", "untested", null)]
     public async Task A_configured_map_has_the_gain_that_its_header_states(string header, string basis, double? lessPercent)
     {

@@ -21,6 +21,9 @@ internal sealed record MapGain(string Basis, double? LessScatterPercent)
 
     public const string Untested = "untested";
 
+    // Chance gains less than this.
+    private const double SureGainPercent = 1;
+
     /// <summary>The test day, if the service has made the map.</summary>
     public DateOnly? Day { get; init; }
 
@@ -49,13 +52,22 @@ internal sealed record MapGain(string Basis, double? LessScatterPercent)
             return new MapGain(TestDay, AsGain(stored.ChangePercent)) { Day = stored.HeldOutDay, Fixes = stored.Fixes };
         }
 
-        // Calibration lists first the signal that a rover leans on most: GPS L1, or with distant neighbours its ionosphere-free phase.
-        if (HeldOutGain.Of(map) is [HeldOutGain first, ..])
+        if (LeadOf(HeldOutGain.Of(map)) is { } lead)
         {
-            return new MapGain(MapHeader, AsGain(first.ChangePercent)) { Signal = first.Name };
+            return new MapGain(MapHeader, AsGain(lead.ChangePercent)) { Signal = lead.Name };
         }
 
         return new MapGain(Untested, LessScatterPercent: null);
+    }
+
+    /// <summary>
+    /// The signal that <c>calibrate</c> and its report lead with: the first that surely gains, and not the best. GLONASS comes last, since
+    /// part of what repeats in its phase is no multipath.
+    /// </summary>
+    private static HeldOutGain? LeadOf(HeldOutGain[] signals)
+    {
+        HeldOutGain[] ordered = [.. signals.OrderBy(signal => signal.Name.StartsWith("GLONASS", StringComparison.Ordinal))];
+        return ordered.FirstOrDefault(signal => signal.ChangePercent <= -SureGainPercent) ?? ordered.FirstOrDefault();
     }
 
     // Subtracting, unlike negating, never gives the "-0" that JSON would show.

@@ -62,7 +62,7 @@ function headline(calibration, isFirst, now) {
     case 'counting':
       return [lead('Counting the recordings'), nextRun];
     default:
-      return [lead(isFirst ? 'No phase map can be made yet' : 'No new phase map can be made'), 'Waiting alone will not bring one.'];
+      return [lead(isFirst ? 'No phase map can be made yet' : 'No new phase map can be made'), 'Calibration lacks what is listed below.'];
   }
 }
 
