@@ -34,6 +34,7 @@ internal sealed record Announcement(string Node, IReadOnlyList<MountNotice> Moun
 /// <param name="IsAlive">Observations come at their usual pace.</param>
 /// <param name="IsLocated">The station messages hold a position.</param>
 /// <param name="IsClean">It carries a clean stream. Older nodes do not say.</param>
+/// <param name="IsNew">Its source has connected so lately that a slow pace may not be known yet. Older nodes do not say.</param>
 internal sealed record MountNotice(
     string Name,
     bool IsStation,
@@ -44,7 +45,8 @@ internal sealed record MountNotice(
     IReadOnlyDictionary<StreamField, string> Overrides,
     byte[] StationMessages,
     bool StationMessagesFirst,
-    bool IsClean = false);
+    bool IsClean = false,
+    bool IsNew = false);
 
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,

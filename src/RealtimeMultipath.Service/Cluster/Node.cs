@@ -9,9 +9,12 @@ namespace RealtimeMultipath.Service.Cluster;
 /// <param name="IsStation">It is a station's main mount, and neither raw nor filtered.</param>
 internal sealed record PublishedMount(Mount Mount, Offer Offer, bool IsStation, bool IsClean)
 {
+    // A stream of 30 s epochs has shown its pace by its third.
+    private static readonly TimeSpan TimeToLearnPace = TimeSpan.FromSeconds(95);
+
     public MountNotice Notice => new(
         Mount.Name, IsStation, Mount.IsSupplied, Mount.IsAlive, Mount.Location is not null, Mount.Entry, Offer.Overrides,
-        Mount.StationMessages, Offer.StationMessagesFirst, IsClean);
+        Mount.StationMessages, Offer.StationMessagesFirst, IsClean, IsNew: Mount.Liveness.SinceConnection <= TimeToLearnPace);
 }
 
 /// <summary>Publishes this service's mounts for the edges. A slow or missing NATS never holds up a station.</summary>

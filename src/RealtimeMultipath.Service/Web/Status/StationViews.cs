@@ -41,11 +41,13 @@ internal static class StationViews
         (StationState state, string reason) = notice switch
         {
             { IsOnline: false } => (StationState.Offline, "no node has its stream; see the nodes' own pages"),
+            { IsAlive: false, IsNew: true } => (StationState.Silent, "its source has just connected, and its node waits for an epoch"),
             { IsAlive: false } => (StationState.Silent, "its node gets no observations"),
             _ => (StationState.Relaying, "served as its node publishes it"),
         };
         return new StationStatus(notice.Name, state, reason, remote.Mount.RoverCount)
         {
+            IsAwaitingEpoch = state == StationState.Silent && notice.IsNew,
             LatitudeDeg = notice.IsLocated ? Rounded(notice.Entry.LatitudeDegrees, 5) : null,
             LongitudeDeg = notice.IsLocated ? Rounded(notice.Entry.LongitudeDegrees, 5) : null,
         };
