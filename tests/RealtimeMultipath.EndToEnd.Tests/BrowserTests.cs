@@ -156,7 +156,7 @@ public sealed class BrowserTests(Chromium chromium) : BrowserRig(chromium)
         await Expect(Part("Calibration")).ToContainTextAsync(new Regex("Not scheduled.*A map of G1, G2: unproved.*Map 2 waits"));
 
         await Expect(Part("Site quality")).ToContainTextAsync(new Regex(
-            $"01-04.json: it is damaged.*01-05.json: it has format 2.*Severe multipathOn 2026-01-03. See {Regex.Escape(Html)}"));
+            $"01-04.json: it is damaged.*01-05.json: it has format 2.*Strong signs of multipathOn 2026-01-03. See {Regex.Escape(Html)}"));
         await Expect(Part("Verdicts by day").GetByTitle("2026-01-01: Clean")).ToBeVisibleAsync();
         await Expect(Part("Code multipath")).ToContainTextAsync("L1 (1C)0.87 m");
         await Part("System").GetByText("Galileo").ClickAsync();

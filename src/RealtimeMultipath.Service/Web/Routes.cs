@@ -18,12 +18,15 @@ internal sealed partial class Routes(ServiceView view, WebAccess access, TimePro
 
     private static readonly FileLimit ReportLimit = new("a report", 256, HasLines: false);
 
+    private readonly ServiceRanking _ranking = new();
+
     public static IResult Error(int status, string words) => Results.Json(new ApiError(words), ApiJson.Default, statusCode: status);
 
     public void Map(IEndpointRouteBuilder routes)
     {
         const string Station = "/api/v1/stations/{mount}";
         routes.MapGet("/api/v1/status", context => Json(view.Status).ExecuteAsync(context));
+        routes.MapGet("/api/v1/ranking", Answer(_ => Ranking()));
         routes.MapGet(Station, Answer(context => Json(view.Detail(Mount(context)))));
         routes.MapGet($"{Station}/maps", OfStation((station, _) => Maps(station)));
         routes.MapGet($"{Station}/history", OfStation(History));
@@ -83,6 +86,9 @@ internal sealed partial class Routes(ServiceView view, WebAccess access, TimePro
 
     private RequestDelegate OfStation(Func<Station, HttpContext, IResult> answer) =>
         Answer(context => view.Stations.Find(Mount(context)) is { } station ? answer(station, context) : NoStation());
+
+    private IResult Ranking() =>
+        Results.Json(_ranking.Read(view.Settings, [.. view.Stations.Stations.Select(station => station.Settings)]), RankingJson.Default);
 
     private IResult Maps(Station station) =>
         Json(StationViews.Maps(view.Settings, station.Settings) with { Calibration = view.ProgressOf(station) });

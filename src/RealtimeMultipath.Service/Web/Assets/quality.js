@@ -5,13 +5,15 @@ import { signalName, systems } from './signals.js';
 import { fixed, rounded, sentence } from './words.js';
 
 const daySeconds = 86400;
-const classes = { clean: 'Clean', some: 'Some multipath', severe: 'Severe multipath' };
+const classes = { clean: 'Few signs of multipath', some: 'Signs of multipath', severe: 'Strong signs of multipath' };
+
+const label = verdict => (verdict.judged ? classes[verdict.class] ?? verdict.class : 'Not judged');
 
 const seconds = day => Date.parse(day.date) / 1000;
 
 function verdicts(days) {
   return html('ol', { class: 'verdicts', 'aria-label': 'Verdicts by day' }, days.filter(day => day.verdict).map(({ date, verdict }) => {
-    const words = `${date}: ${classes[verdict.class] ?? verdict.class}`;
+    const words = `${date}: ${label(verdict)}`;
     return html('li', { class: classes[verdict.class] && verdict.class, title: words, 'aria-label': words });
   }));
 }
@@ -48,12 +50,12 @@ export function quality(route, answer, chosen) {
     problems.map(problem => html('p', { class: 'alarm' }, problem)),
     !latest && note('No day has been checked yet. It takes a recorded day, which "Recording" or "Calibration" in the configuration gives.'),
     latest?.verdict && html('p', null,
-      html('b', { class: 'lead' }, classes[latest.verdict.class] ?? latest.verdict.class),
+      html('b', { class: 'lead' }, label(latest.verdict)),
       `On ${latest.date}. `, sentence(latest.verdict.text)),
     hasReport && html('p', null, html('a', { href: `${route}/quality/report` }, 'The latest quality report, with sky plots')),
     days.length > 1 && [
       verdicts(days),
-      note(`The verdicts from ${days[0].date} to ${latest.date}. The taller the bar, the more multipath.`),
+      note(`The verdicts from ${days[0].date} to ${latest.date}. The taller the bar, the stronger the signs of multipath.`),
     ],
     system && [
       html('div', { class: 'bar', role: 'group', 'aria-label': 'System' },

@@ -9,7 +9,8 @@ internal sealed record QualityView(IReadOnlyList<QualityDayRow> Days, IReadOnlyL
 
 internal sealed record QualityDayRow(DateOnly Date, QualityVerdictRow? Verdict, IReadOnlyList<QualitySignalRow> Signals);
 
-internal sealed record QualityVerdictRow(string Class, string Text);
+/// <param name="Judged">False if the data were too poor to judge by, whatever the class.</param>
+internal sealed record QualityVerdictRow(string Class, string Text, bool Judged);
 
 internal sealed record QualitySignalRow(
     string System, string Code, double? CodeMultipathM, double? SignalStrengthDbhz, double? Slips, double? Completeness);
@@ -77,7 +78,8 @@ internal sealed class QualityHistory
                 new QualityDayRow(
                     date,
                     Optional(station, "verdict") is { } verdict
-                        ? new QualityVerdictRow(Text(verdict, "class"), Text(verdict, "text"))
+                        ? new QualityVerdictRow(
+                            Text(verdict, "class"), Text(verdict, "text"), Optional(verdict, "judged")?.GetBoolean() ?? true)
                         : null,
                     [
                         .. station.GetProperty("signals").EnumerateArray().Take(MaxSignals).Select(signal => new QualitySignalRow(
