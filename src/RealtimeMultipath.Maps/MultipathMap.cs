@@ -146,8 +146,9 @@ public sealed unsafe class MultipathMap
     /// <summary>The part of the sky that <see cref="Without"/> took away. The header's layers do not hold there either.</summary>
     internal SkyPart Withdrawn => _without;
 
-    internal MultipathMap With(MapLayers layers) =>
-        new(Header with { Layers = layers }, Grid, [.. Bands], Values, _sigmas, _samples, _present, _without);
+    internal MultipathMap With(MapLayers layers) => WithHeader(Header with { Layers = layers });
+
+    internal MultipathMap WithHeader(MapHeader header) => new(header, Grid, [.. Bands], Values, _sigmas, _samples, _present, _without);
 
     internal bool Holds(LookAngle look) => IsPresent(Grid.CellOf(look));
 

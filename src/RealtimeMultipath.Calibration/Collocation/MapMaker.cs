@@ -79,14 +79,13 @@ internal static class MapMaker
         }
 
         StationModel model = fit.Finish(tested);
-        PositionShift shift = new(MapGrid.ProbesOf(folds.All, PositionShift.Probes), point => model.At(point));
         MapHeader header = Provenance.HeaderOf(station, "collocation", folds.All.Select(pass => pass.Date).Distinct())
             .WithHeldOut(Named(changes));
-        MultipathMap map =
-            MapGrid.Sample(model, shift, MapGrid.Choose(model, folds.All), folds.All.Min(pass => pass.Elevations.Min()), header);
-        return new StationOutcome(station, map, RemarkOf(lead, changes))
+        var gridded = GriddedMap.Of(model, folds.All, hasShortBaseline: folds.HasCarriers, header);
+        log.Warn(gridded.Warnings);
+        return new StationOutcome(station, gridded.Map, RemarkOf(lead, changes))
         {
-            Evidence = EvidenceOf(map.Bands, changes, WhyNot) with { Shift = shift.Remaining, Residuals = lead.Residuals },
+            Evidence = EvidenceOf(gridded.Map.Bands, changes, WhyNot) with { Shift = gridded.LargestFixedShift, Residuals = lead.Residuals },
         };
     }
 

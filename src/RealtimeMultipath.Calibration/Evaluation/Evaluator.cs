@@ -3,6 +3,7 @@ using RealtimeMultipath.Calibration.Network;
 using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Residuals;
+using RealtimeMultipath.Calibration.Shifts;
 using RealtimeMultipath.Calibration.Signals;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Maps;
@@ -22,6 +23,9 @@ public sealed record BaselineEvaluation(
 {
     /// <summary>The same in a rover's terms; null unless it was asked for.</summary>
     public RoverEvaluation? Rover { get; init; }
+
+    /// <summary>How far the maps move a daily solution of <see cref="To"/>, as the mean of the days. Only beside a rover.</summary>
+    internal IReadOnlyList<RoverShift> DailyShifts { get; init; } = [];
 }
 
 /// <summary>Solves one baseline with and without maps: the paper's sections 7 and 8.</summary>
@@ -60,6 +64,7 @@ public static class Evaluator
         CalibrationOptions options = new() { Coordinates = coordinates };
         NetworkSolver plain = new(catalog, options, log), corrected = new(catalog, options, log, maps);
         List<DayEvaluation> days = [];
+        List<RoverShift> shifts = [];
         double kilometres = 0;
         Source[] sources = [.. catalog.Sources.Where(source => source.Station == from || source.Station == to)];
         NetworkSolver[] solvers = HasPhase(maps) ? [plain, corrected] : [plain];
@@ -99,6 +104,10 @@ public static class Evaluator
             days.Add(new DayEvaluation(date, used, Compare(before, differences)));
             RoverDay? Observe() => RoverDay.Of(catalog, before, everySignal.Take(date), from, to, maps.GetValueOrDefault(to));
             rover?.Add(before, differences, Observe);
+            if (rover is not null)
+            {
+                shifts.AddRange(BaselineShifts.OfDay(before, from, to, maps));
+            }
         }
 
         SystemScatter[] totals =
@@ -108,8 +117,16 @@ public static class Evaluator
                 .OrderBy(system => system.Key.System)
                 .Select(SystemScatter.Pool),
         ];
-        return totals.Length > 0 ? new BaselineEvaluation(from, to, kilometres, totals, days) { Rover = rover?.Result() }
-            : throw new InputException($"{from} and {to} have no usable observations in common. See the warnings above.");
+        if (totals.Length == 0)
+        {
+            throw new InputException($"{from} and {to} have no usable observations in common. See the warnings above.");
+        }
+
+        return new BaselineEvaluation(from, to, kilometres, totals, days)
+        {
+            Rover = rover?.Result(),
+            DailyShifts = BaselineShifts.MeanOf(shifts),
+        };
     }
 
     // The same observations count on both sides.

@@ -12,10 +12,38 @@ public sealed record RoverEvaluation(IReadOnlyList<RoverSolution> Solutions, IRe
     /// <summary>Without one, the phase-corrected stream is the raw one.</summary>
     internal bool HasPhaseMap { get; init; } = true;
 
+    /// <summary>
+    /// The positions of all streams refer to one point, so their means can be compared. Over a long baseline each stream has its own
+    /// daily solution, which has taken in the mean.
+    /// </summary>
+    internal bool SharesOrigin { get; init; }
+
+    /// <returns>Empty unless <see cref="SharesOrigin"/>.</returns>
+    internal MeanShift[] MeanShifts()
+    {
+        List<MeanShift> shifts = [];
+        foreach (RoverSolution solution in SharesOrigin ? Solutions : [])
+        {
+            StreamFigures[] streams = Shown(solution);
+            foreach (StreamFigures stream in streams.Skip(1))
+            {
+                if (stream.MeanMm - streams[0].MeanMm is { } mm)
+                {
+                    shifts.Add(new MeanShift(solution.Name, stream.Name, mm.X, mm.Y, mm.Z));
+                }
+            }
+        }
+
+        return [.. shifts];
+    }
+
     /// <summary>The streams of a solution that are worth showing to people.</summary>
     internal StreamFigures[] Shown(RoverSolution solution) =>
         [.. solution.Streams.Where(figures => HasPhaseMap || figures.Stream != BaseStream.PhaseCorrected)];
 }
+
+/// <summary>How far a rover's single epochs on one stream lie from those on the raw stream, on average.</summary>
+internal sealed record MeanShift(string Rover, string Stream, double EastMm, double NorthMm, double UpMm);
 
 /// <summary>One satellite's difference between two solved stations, without and with the maps.</summary>
 internal readonly record struct SolvedDifference(
@@ -30,11 +58,13 @@ internal sealed class Rover(MultipathMap? baseMap, bool hasPhaseMap)
     private readonly StreamRecord[] _ofGps = [new(), new(), new()];
     private readonly SortedSet<GnssSystem> _systems = [];
     private readonly SortedSet<string> _notes = new(StringComparer.Ordinal);
+    private bool _isAlwaysShort = true;
 
     /// <param name="observe">Asked only on a baseline that is short enough.</param>
     public void Add(SolvedDay day, IEnumerable<SolvedDifference> differences, Func<RoverDay?> observe)
     {
         bool isShort = day.ShortBaselines.Length > 0;
+        _isAlwaysShort &= isShort;
         bool canFix = day.Baselines[0].Kilometres <= RoverDay.MaxKilometres;
         RoverDay? observed = isShort || canFix ? observe() : null;
         ILookup<int, SolvedDifference> solved = differences.ToLookup(one => one.Second);
@@ -88,7 +118,7 @@ internal sealed class Rover(MultipathMap? baseMap, bool hasPhaseMap)
         ];
         string[] notes =
             solutions.Length > 0 ? [.. _notes] : ["No positions: they need five well spread satellites above 15°, GLONASS aside."];
-        return new RoverEvaluation(solutions, notes) { HasPhaseMap = hasPhaseMap };
+        return new RoverEvaluation(solutions, notes) { HasPhaseMap = hasPhaseMap, SharesOrigin = _isAlwaysShort };
     }
 
     private static RoverSignal[][]? OfGps(RoverSignal[][]? epochs) => epochs is null ? null : Array.ConvertAll(epochs, RoverSignals.OfGps);

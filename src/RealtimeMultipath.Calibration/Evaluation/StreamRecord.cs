@@ -30,6 +30,9 @@ internal sealed class StreamRecord
 /// <param name="ScatterMm">Their standard deviations, with east, north and up for X, Y and Z.</param>
 internal sealed record StreamFigures(BaseStream Stream, FixRates? Fixes, FirstFixes? FirstFixes, Ecef[]? Positions, Ecef? ScatterMm)
 {
+    /// <summary>The mean of the positions, with east, north and up for X, Y and Z.</summary>
+    public Ecef? MeanMm => Positions is [_, ..] all ? all.Aggregate((sum, position) => sum + position) * (1000.0 / all.Length) : null;
+
     public string Name => Stream switch
     {
         BaseStream.Raw => "raw",

@@ -22,7 +22,7 @@ internal enum MapRefusal
 /// <param name="Changes">On the held-out data, by a map made without it.</param>
 /// <param name="BandsAtZero">Observed, but not shown to gain.</param>
 /// <param name="DaysLeftOut">Their multipath disagrees with that of the others.</param>
-/// <param name="Shift">How far the map moves the station; null without a map.</param>
+/// <param name="Shift">The most that the map moves any fixed daily solution; null without a map.</param>
 internal sealed record MapEvidence(
     IReadOnlyList<DateOnly> HeldOutDays,
     IReadOnlyList<(string Name, double Percent)> Changes,

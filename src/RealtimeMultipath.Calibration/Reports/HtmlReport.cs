@@ -124,7 +124,8 @@ internal static class HtmlReport
 
         if (evidence?.Shift is var (horizontalMm, upMm))
         {
-            facts.Add($"The map moves the station by {horizontalMm:0.0} mm horizontally and {upMm:0.0} mm in height.");
+            facts.Add($"A rover's fixed daily solution moves by at most {horizontalMm:0.0} mm horizontally and {upMm:0.0} mm in height. "
+                + "Float solutions and shorter sessions can move further.");
         }
 
         return facts.Count == 0 ? "" : Bullets(facts);

@@ -24,6 +24,7 @@ public static class JsonReport
         ["systems"] = List(evaluation.Systems, Scatter),
         ["rover"] = evaluation.Rover is not { } rover ? null
             : new JsonObject { ["solutions"] = List(rover.Solutions, Solution), ["notes"] = List(rover.Notes, note => note) },
+        ["mean_shift"] = ShiftJson.Of(evaluation),
         ["days"] = List(evaluation.Days, day => new JsonObject
         {
             ["date"] = day.Date.Text(),

@@ -106,6 +106,7 @@ internal sealed class Receiver(Site site, SimulatedAntenna antenna, Weather weat
             bool faded = received.Magnitude < Weakest;
             cycles[index] += faded || (slips && (flagged || index == epoch % 2)) ? random.Next(-4, 5) : 0;
             double errorCycles = Roof.Canopy is null ? received.Phase / Math.Tau : Wind(source.Satellite, band, received);
+            errorCycles = Traits.HasPhaseMultipath ? errorCycles : 0;
             SignalMeasurement signal = new(
                 range + delay + random.Gaussian(0.3 * noise),
                 range

@@ -21,4 +21,7 @@ internal sealed record ReceiverTraits
 
     /// <summary>Only the code shows those jumps, and the phase runs on.</summary>
     public bool PhaseHidesClockJumps { get; init; }
+
+    /// <summary>False gives the very same day, with its noise, fades and slips, but with no multipath in the phase.</summary>
+    public bool HasPhaseMultipath { get; init; } = true;
 }

@@ -44,20 +44,4 @@ public class GridTests
             elevations.Sum(up => Wave(up) * map.MillimetresAt(new LookAngle(100, up), Band.L1)) / elevations.Sum(up => Wave(up) * Wave(up));
         Assert.InRange(kept, 0.98, 1.01);
     }
-
-    [Fact]
-    public void A_pattern_that_would_move_the_station_is_cut_back()
-    {
-        var grid = SkyGrid.Regular(10, 5);
-        SkyPoint[] sky = [.. Enumerable.Range(0, grid.Cells).Select(grid.Centre)
-            .Select(look => new SkyPoint((float)look.AzimuthDegrees, (float)look.ElevationDegrees))];
-        static PerBand<float> Height(SkyPoint point) => OnBands((Band.L1, 10 * point.Direction.Z), (Band.L2, point.Direction.Z));
-
-        PositionShift shift = new(sky.Select(point => (point, new[] { Band.L1, Band.L2 })), Height);
-
-        // In the ionosphere-free phase that is 2.546 × 10 − 1.546 mm of height, of which 1 mm may stay.
-        SkyPoint probe = new(101, 30);
-        Assert.Equal((0, 1), (Math.Round(shift.Remaining.HorizontalMm, 2), Math.Round(shift.Remaining.UpMm, 2)));
-        Assert.Equal(5 / 23.91, Height(probe)[(int)Band.L1] - shift.ExcessAt(probe, Band.L1), 0.01);
-    }
 }

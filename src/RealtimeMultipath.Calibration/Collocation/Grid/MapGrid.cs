@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using RealtimeMultipath.Calibration.Collocation.Estimation;
 using RealtimeMultipath.Calibration.Collocation.Passes;
+using RealtimeMultipath.Calibration.Shifts;
 using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.Collocation.Grid;
@@ -21,7 +22,7 @@ internal static class MapGrid
     private static readonly double[] StepsDegrees = [2, 1, 0.5, 0.4, 0.25, 0.2, 0.1];
 
     /// <summary>Evenly along the passes, since that is where satellites will be.</summary>
-    public static (SkyPoint Point, Band[] Bands)[] ProbesOf(IReadOnlyList<Pass> passes, int count)
+    private static (SkyPoint Point, Band[] Bands)[] ProbesOf(IReadOnlyList<Pass> passes, int count)
     {
         int stride = 1 + (passes.Sum(pass => pass.Length) / count);
         return
@@ -59,18 +60,34 @@ internal static class MapGrid
             StepsDegrees.FirstOrDefault(step => LossAt(0, (float)step) <= MaxLoss, StepsDegrees[^1]));
     }
 
-    /// <param name="lowestDegrees">The lowest elevation that has data.</param>
-    public static MultipathMap Sample(StationModel model, PositionShift shift, SkyGrid grid, double lowestDegrees, MapHeader header)
+    /// <summary>The bands that get a column.</summary>
+    public static Band[] BandsOf(StationModel model) => [.. Bands.All.Where(band => model.Shrinkage.OfBands[(int)band] > 0)];
+
+    /// <summary>What a map of the model would hold in one direction; null if it would have no cell there.</summary>
+    public static PerBand<float>? ValuesAt(StationModel model, LookAngle look)
     {
-        Band[] bands = [.. Bands.All.Where(band => model.Shrinkage.OfBands[(int)band] > 0)];
-        double[] limits = Array.ConvertAll(bands, band => Math.Floor(MapBuilder.LimitMm(band) / ResolutionMm) * ResolutionMm);
+        PerBand<float> mm = model.At(new SkyPoint((float)look.AzimuthDegrees, (float)look.ElevationDegrees));
+        foreach (Band band in Bands.All)
+        {
+            mm[(int)band] = (float)Math.Clamp(mm[(int)band], -LimitMm(band), LimitMm(band));
+        }
+
+        return IsWorthACell(mm) ? mm : null;
+    }
+
+    /// <summary>The model on a grid, less what would move a position too far.</summary>
+    /// <param name="lowestDegrees">The lowest elevation that has data.</param>
+    public static MultipathMap Sample(StationModel model, ShiftLimiter limiter, SkyGrid grid, double lowestDegrees, MapHeader header)
+    {
+        Band[] bands = BandsOf(model);
+        double[] limits = Array.ConvertAll(bands, LimitMm);
         MapBuilder map = new(grid, bands);
 
         // One degree more, so that the lowest data lie between cells.
         int lowestRing = grid.CellOf(new LookAngle(0, lowestDegrees - 1)) / grid.Azimuth.Count;
         foreach ((int cell, PerBand<float> mm) in Sharpened(grid, lowestRing, point => model.At(point)))
         {
-            if (TensorPrimitives.MaxMagnitude<float>(mm) is > -ResolutionMm and < ResolutionMm)
+            if (!IsWorthACell(mm))
             {
                 continue;
             }
@@ -78,10 +95,11 @@ internal static class MapGrid
             LookAngle look = grid.Centre(cell);
             SkyPoint point = new((float)look.AzimuthDegrees, (float)look.ElevationDegrees);
             PerBand<float> variances = model.VarianceAt(point);
+            PerBand<float> excess = limiter.ExcessAt(look);
             for (int i = 0; i < bands.Length; i++)
             {
                 // Diffraction can add more than a map may hold.
-                double value = Math.Clamp(mm[(int)bands[i]] - shift.ExcessAt(point, bands[i]), -limits[i], limits[i]);
+                double value = Math.Clamp(mm[(int)bands[i]] - excess[(int)bands[i]], -limits[i], limits[i]);
                 double sigma = Math.Sqrt(variances[(int)bands[i]]);
                 map.Set(cell, bands[i], Math.Round(value, 1), Math.Max(ResolutionMm, Math.Round(sigma, sigma < 3 ? 1 : 0)));
             }
@@ -89,6 +107,10 @@ internal static class MapGrid
 
         return map.Build(header);
     }
+
+    private static double LimitMm(Band band) => Math.Floor(MapBuilder.LimitMm(band) / ResolutionMm) * ResolutionMm;
+
+    private static bool IsWorthACell(in PerBand<float> mm) => Math.Abs(TensorPrimitives.MaxMagnitude<float>(mm)) >= ResolutionMm;
 
     /// <summary>
     /// The values whose bilinear interpolation is nearest to a field. A chord cuts every curve short, on average by a twelfth of the
