@@ -8,7 +8,7 @@ work=$(mktemp -d)
 trap 'wineserver --kill || true; kill $(jobs -p) 2>/dev/null || true; rm -rf "$work"' EXIT
 cd "$work"
 
-# Wine 8 cannot free the memory that the runtime maps twice for its generated code.
+# Wine 8 cannot free the memory that the runtime maps twice for its generated code. A service takes the setting from the registry.
 export WINEPREFIX=$work/wine WINEDEBUG=-all DOTNET_EnableWriteXorExecute=0
 caster_port=${CASTER_PORT:-42101}
 web_port=${WEB_PORT:-48080}
@@ -32,10 +32,12 @@ await() {
   fail "the log never said '$1'."
 }
 
-# Wine ends its services with its last ordinary program, so one has to stay.
 wineboot --init >/dev/null 2>&1
+windows reg add 'HKLM\System\CurrentControlSet\Control\Session Manager\Environment' /v DOTNET_EnableWriteXorExecute /d 0 /f >/dev/null
 wineserver --wait
-wine cmd < <(sleep 3600) >/dev/null 2>&1 &
+
+# Wine would otherwise end its services with its last ordinary program.
+wineserver --persistent
 
 echo '== Commands'
 rtmultipath simulate -o network --days 1 --hours 6 --stations DESS,HELP >/dev/null 2>&1

@@ -48,7 +48,8 @@ xcopy "%~dp0*" "%programs%" /e /i /q /y >nul 2>&1
 if not errorlevel 1 exit /b 0
 set /a attempts+=1
 if %attempts% geq 10 goto not_copied
-timeout /t 1 /nobreak >nul
+rem This waits a second, also where the script has no keyboard and the timeout command would fail.
+ping -n 2 127.0.0.1 >nul
 goto copy_again
 :not_copied
 echo error: %program% cannot be replaced. Close any other rtmultipath that runs from it, and try again.
