@@ -4,6 +4,7 @@ using RealtimeMultipath.Ntrip.Caster;
 using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Status;
+using RealtimeMultipath.Service.Web.Sky;
 using RealtimeMultipath.Service.Web.Status;
 
 namespace RealtimeMultipath.Service.Web;
@@ -20,6 +21,10 @@ internal sealed record ApiError(string Error);
 [JsonSerializable(typeof(IReadOnlyList<StrengthRow>))]
 [JsonSerializable(typeof(HistoryView))]
 [JsonSerializable(typeof(QualityView))]
+[JsonSerializable(typeof(SkyView))]
+[JsonSerializable(typeof(SkyPicture))]
+[JsonSerializable(typeof(SkyCell))]
+[JsonSerializable(typeof(IReadOnlyList<WaitingMap>))]
 [JsonSerializable(typeof(PositionView))]
 [JsonSerializable(typeof(LogsView))]
 [JsonSerializable(typeof(UploadReceipt))]

@@ -6,6 +6,7 @@ using RealtimeMultipath.Maps.Plots;
 using RealtimeMultipath.Ntrip.Access;
 using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Promotion;
+using RealtimeMultipath.Service.Web.Sky;
 using RealtimeMultipath.Service.Web.Status;
 
 namespace RealtimeMultipath.Service.Web;
@@ -19,6 +20,8 @@ internal sealed partial class Routes(ServiceView view, WebAccess access, TimePro
     private static readonly FileLimit ReportLimit = new("a report", 256, HasLines: false);
 
     private readonly ServiceRanking _ranking = new();
+    private readonly SkyRoutes _sky = new(view, time);
+    private readonly WaitingMaps _waitingMaps = new();
 
     public static IResult Error(int status, string words) => Results.Json(new ApiError(words), ApiJson.Default, statusCode: status);
 
@@ -27,6 +30,7 @@ internal sealed partial class Routes(ServiceView view, WebAccess access, TimePro
         const string Station = "/api/v1/stations/{mount}";
         routes.MapGet("/api/v1/status", context => Json(view.Status).ExecuteAsync(context));
         routes.MapGet("/api/v1/ranking", Answer(_ => Ranking()));
+        routes.MapGet("/api/v1/waiting-maps", Answer(_ => Json(_waitingMaps.Of(view.Settings))));
         routes.MapGet(Station, Answer(context => Json(view.Detail(Mount(context)))));
         routes.MapGet($"{Station}/maps", OfStation((station, _) => Maps(station)));
         routes.MapGet($"{Station}/history", OfStation(History));
@@ -34,6 +38,9 @@ internal sealed partial class Routes(ServiceView view, WebAccess access, TimePro
         routes.MapGet($"{Station}/quality", OfStation((station, _) => Json(view.QualityOf(station))));
         routes.MapGet($"{Station}/quality/report", OfStation((station, context) => Document(
             QualityHistory.ReportPath(view.Settings, station.Settings), context, "No day of this station has been checked yet.")));
+        routes.MapGet($"{Station}/sky", OfStation((station, _) => Json(SkyView.Of(view.Settings, station))));
+        routes.MapGet($"{Station}/sky/picture", _sky.PictureAsync);
+        routes.MapGet($"{Station}/sky/cell", _sky.CellAsync);
         routes.MapGet($"{Station}/sky/{{band}}.svg", OfStation(Sky));
         routes.MapGet($"{Station}/report", OfStation((station, context) => Document(
             StationViews.ReportPath(view.Settings, station.Settings), context, "No calibration has left a report for this station.")));
