@@ -68,16 +68,15 @@ public sealed class BrowserTests(Chromium chromium) : BrowserRig(chromium)
         await Expect(page.Locator("tbody tr")).ToHaveCountAsync(1);
         await AssertFitsTheScreen(page);
         await page.GetByRole(AriaRole.Table).GetByText("ROOF").PressAsync("Enter");
-        await Streaming(Expect(page.Locator(".sky circle").Nth(5)).ToBeVisibleAsync(), source);
+        await Streaming(Expect(page.Locator(".sky .overlay .satellite").Nth(5)).ToBeVisibleAsync(), source);
 
         // The focus outlasts updates.
-        ILocator band = page.GetByRole(AriaRole.Button, new() { Name = "L2" });
-        await band.PressAsync("Space");
-        await page.WaitForFunctionAsync(
-            "() => [...document.images].some(image => image.src.includes('/L2.svg') && image.naturalWidth > 0)");
+        ILocator layer = Part(page, "Layer");
+        await layer.PressAsync("ArrowDown");
+        await Expect(Part(page, "Legend")).ToContainTextAsync("Phase: L2");
         ILocator figures = page.GetByLabel("Stream");
         await Streaming(Expect(figures).Not.ToHaveTextAsync((await figures.TextContentAsync())!), source);
-        await Expect(band).ToBeFocusedAsync();
+        await Expect(layer).ToBeFocusedAsync();
         await Expect(page.GetByRole(AriaRole.Table, new() { Name = "Messages" })).ToContainTextAsync("10761.0 s");
 
         // A mount's name cannot hold HTML. What a station calls itself in its stream can.
@@ -99,7 +98,7 @@ public sealed class BrowserTests(Chromium chromium) : BrowserRig(chromium)
         await Expect(page.Locator("tbody tr")).ToHaveCountAsync(50);
         await page.GetByText("Show more").ClickAsync();
         await Expect(page.Locator("tbody tr")).ToHaveCountAsync(100);
-        await page.GetByRole(AriaRole.Button, new() { Name = "State" }).ClickAsync();
+        await Button(page, "State ↑").ClickAsync();
         await Expect(page.Locator("tbody a").First).ToHaveTextAsync("S999");
         await page.GetByLabel("Find a station").FillAsync("s987");
         await Expect(page.Locator("tbody a")).ToHaveTextAsync(["S987"]);
@@ -110,7 +109,7 @@ public sealed class BrowserTests(Chromium chromium) : BrowserRig(chromium)
             ($"S987{Html}", 50, 10);
         await page.RouteAsync("**/status", route => route.FulfillAsync(new() { Body = status.ToJsonString() }));
         await Expect(page.Locator("tbody a")).ToHaveTextAsync([$"S987{Html}"]);
-        await Expect(page.Locator(".network a text")).ToHaveTextAsync([$"S987{Html}"]);
+        await Expect(page.Locator(".network a title")).ToHaveTextAsync([$"S987{Html}: Offline"]);
     }
 
     [Fact]
@@ -157,7 +156,7 @@ public sealed class BrowserTests(Chromium chromium) : BrowserRig(chromium)
 
         await Expect(Part("Site quality")).ToContainTextAsync(new Regex(
             $"01-04.json: it is damaged.*01-05.json: it has format 2.*Strong signs of multipathOn 2026-01-03. See {Regex.Escape(Html)}"));
-        await Expect(Part("Verdicts by day").GetByTitle("2026-01-01: Clean")).ToBeVisibleAsync();
+        await Expect(Part("Verdicts by day").GetByTitle("2026-01-01: Few signs of multipath")).ToBeVisibleAsync();
         await Expect(Part("Code multipath")).ToContainTextAsync("L1 (1C)0.87 m");
         await Part("System").GetByText("Galileo").ClickAsync();
         await Expect(Part("Mean signal strength")).ToContainTextAsync("E5a (5Q)47.5 dB-Hz");

@@ -1,6 +1,7 @@
 // The bases in the order of their multipath, as calibration measured it.
 import { askEvery } from './api.js';
 import { html, note, table } from './dom.js';
+import { latestListAddress } from './list-address.js';
 import { count, fixed, stationLink } from './words.js';
 
 const refreshMs = 10000;
@@ -52,6 +53,6 @@ export async function loadRanking() {
   return () => [
     html('h1', null, 'Ranking by multipath'),
     ok ? ranking(body) : html('p', { class: 'alarm' }, body.error),
-    html('a', { href: '#/' }, 'All stations'),
+    html('a', { href: latestListAddress() }, 'All stations'),
   ];
 }

@@ -4,6 +4,7 @@ import { ask, askEvery } from './api.js';
 import { stopIfStarting } from './contact.js';
 import { html } from './dom.js';
 import { currentLogin, noteRefusal } from './session.js';
+import { loadSky } from './sky-answers.js';
 import { station } from './station.js';
 import { inRole } from './words.js';
 
@@ -19,6 +20,7 @@ export async function loadStation(mount, choices) {
     askEvery(5000, `${route}/history?span=${span}`),
     askEvery(60000, `${route}/quality`),
     askEvery(5000, `${route}/position`),
+    loadSky(mount, choices),
   ]);
   stopIfStarting(detail, maps, visitors, signals, past, days, place);
 

@@ -1,46 +1,59 @@
 // The order of the parts of a station's page, and which of them a station has.
-import { mapGain, progress } from './calibration.js';
+import { progress } from './calibration.js';
 import { cleaning } from './clean.js';
 import { html, section } from './dom.js';
 import { figures } from './figures.js';
+import { mapGain } from './gain.js';
 import { comparison, graphs } from './graphs.js';
 import { interference } from './interference.js';
+import { latestListAddress } from './list-address.js';
 import { logs } from './logs.js';
 import { history } from './map-history.js';
 import { conversion, position } from './position.js';
 import { quality } from './quality.js';
 import { rovers } from './rovers.js';
 import { corrections, strengths } from './signals.js';
-import { sky } from './sky.js';
+import { hasSky, sky } from './sky.js';
 import { messages, mounts, reasons, stream } from './stream.js';
 import { watchdog } from './watchdog.js';
 import { badge, isServed, roleTag, sentence } from './words.js';
 
+const pair = (...parts) => html('div', { class: 'columns even' }, parts);
+
+const stack = (...parts) => html('div', { class: 'stack' }, parts);
+
 export function station({ route, detail, maps, visitors, signals, past, span, days, place, handedIn }, choices) {
   const { status } = detail;
 
-  // An edge has only the mounts, a neighbour has no rovers and no map, and the demo has no data directory.
+  // An edge of a cluster has only the mounts, a neighbour has no rovers and no map, and the demo has no data directory.
   const isHere = signals.ok && past.ok;
-  const [served, hasMap, isDemo] = [isServed(status), detail.map_bands.length > 0, !!detail.comparison];
-  const titles = [];
-  const part = (isShown, title, content) => isShown && titles.push(title) && section(title, content());
-  const pair = (...parts) => html('div', { class: 'columns even' }, parts);
-  const stack = (...parts) => html('div', { class: 'stack' }, parts);
+  const served = isServed(status);
+  const hasPhaseMap = detail.map_bands.length > 0;
+  const isDemo = !!detail.comparison;
+
+  // The content is built only for a part that is shown, since the others' answers may be errors.
+  const linkedTitles = [];
+  function part(isShown, title, content) {
+    if (!isShown) return null;
+    linkedTitles.push(title);
+    return section(title, content());
+  }
+
   const parts = [
-    part(isDemo, 'Raw against corrected', () => comparison(detail.comparison)),
     pair(
-      part(hasMap, 'Gain', () => mapGain(detail)),
+      part(!!status.gain, 'Gain', () => mapGain(detail)),
       part(isHere && served && !isDemo, 'Calibration', () => progress(maps, detail.time))),
+    part(isDemo, 'Raw against corrected', () => comparison(detail.comparison)),
     part(!!handedIn, 'Helper\'s logs', () => logs(handedIn, choices.upload)),
     pair(
-      part(hasMap, 'Map', () => sky(detail, route, choices.band)),
+      part(hasSky(), 'Map', () => sky(detail)),
       stack(
         part(isHere, 'Signal strength', () => [
           strengths(signals.body, detail.satellites),
           status.interference && !status.interference.is_active && interference(status.interference, detail.time),
         ]),
-        hasMap && section('Watchdog', watchdog(detail)),
-        hasMap && section('Phases left uncorrected', reasons(detail.outcomes)))),
+        hasPhaseMap && section('Watchdog', watchdog(detail)),
+        hasPhaseMap && section('Phases left uncorrected', reasons(detail.outcomes)))),
     part(!!detail.clean, 'Clean mount', () => cleaning(detail)),
     part(isHere, 'History', () => graphs(past.body, span, served)),
     part(isHere && !isDemo, 'Site quality', () => quality(route, days, choices.system)),
@@ -48,20 +61,20 @@ export function station({ route, detail, maps, visitors, signals, past, span, da
     part(served, 'Rovers', () => rovers(visitors)),
     part(served && !isDemo, 'Map history', () => history(route, maps, visitors.ok, choices.outcome)),
     pair(
-      part(hasMap, 'Corrections in mm', () => corrections(detail.satellites)),
+      part(hasPhaseMap, 'Corrections in mm', () => corrections(detail.satellites)),
       stack(
         part(detail.frames > 0 || status.latitude_deg != null, 'Stream', () => stream(detail)),
         isHere && section('Messages', messages(detail.messages)),
         served && section('Mounts', mounts(detail.mounts)))),
   ];
   return [
-    html('a', { href: '#/' }, '← All stations'),
+    html('a', { href: latestListAddress() }, '← All stations'),
     html('h1', null, status.mount, roleTag(status)),
     html('p', { role: 'status' }, badge(status.state), status.reason && ` ${sentence(status.reason)}`),
     detail.source_conversion && conversion(detail.source_conversion),
     status.interference?.is_active && interference(status.interference, detail.time),
     html('nav', { class: 'bar', 'aria-label': 'On this page' },
-      titles.map(title => html('button', { type: 'button', 'data-jump': title }, title))),
+      linkedTitles.map(title => html('button', { type: 'button', 'data-jump': title }, title))),
     html('section', { 'aria-label': 'Figures' }, figures(detail)),
     parts,
   ];

@@ -59,10 +59,4 @@ export const age = (time, now) => (time == null ? null : Math.max(1, (Date.parse
 
 export const mapAge = (station, now) => age(station.map?.written, now);
 
-/** By how much the map lowers the scatter, from 0 to 1. */
-export const gain = station => (station.watchdog?.change_percent == null ? null : -station.watchdog.change_percent / 100);
-
-/** The same, on the day that calibration held out. */
-export const testedGain = station => (station.gain?.less_scatter_percent == null ? null : station.gain.less_scatter_percent / 100);
-
 export const stationLink = mount => `#/stations/${encodeURIComponent(mount)}`;
