@@ -3,5 +3,5 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # Days of a service take longer than the tests that always run may wait.
-export RTMULTIPATH_TEST_PATIENCE_MINUTES=30
+export TEST_PATIENCE_MINUTES=30
 dotnet test "$@" -- xUnit.Explicit=only

@@ -8,10 +8,10 @@ internal sealed class Transcript
 {
     /// <summary>
     /// Only a failing test ever waits this long for one thing, so a hang costs no more. A study, or a very busy host, may need longer, and
-    /// then sets RTMULTIPATH_TEST_PATIENCE_MINUTES.
+    /// then sets TEST_PATIENCE_MINUTES.
     /// </summary>
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(
-        int.TryParse(Environment.GetEnvironmentVariable("RTMULTIPATH_TEST_PATIENCE_MINUTES"), out int minutes) ? minutes : 3);
+        int.TryParse(Environment.GetEnvironmentVariable("TEST_PATIENCE_MINUTES"), out int minutes) ? minutes : 3);
 
     private readonly List<byte> _bytes = [];
     private TaskCompletionSource _changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
