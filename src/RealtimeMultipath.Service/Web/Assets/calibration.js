@@ -3,8 +3,6 @@ import { html, note, table } from './dom.js';
 import { candidate } from './gain.js';
 import { count, duration, fixed, moment, sentence } from './words.js';
 
-export { mapGain } from './gain.js';
-
 const modes = {
   manual: 'A map that wins goes live only when you approve it.',
   shadow: 'In shadow mode no map goes live.',
