@@ -1,22 +1,41 @@
 using RealtimeMultipath.Rtcm.Converting;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Live.Stations;
+using RealtimeMultipath.Service.Unattended;
 using RealtimeMultipath.Simulation;
 
 namespace RealtimeMultipath.Cli;
 
-/// <summary>Gives <see cref="WarmUp"/> simulated epochs, and tells it which kinds of mount the service has.</summary>
+/// <summary>Gives the service's warm-ups simulated epochs, and tells them which kinds of mount it has.</summary>
 internal static class FramePathRehearsal
 {
+    // The runtime optimises for the branches that it has seen taken, so most of these should be ordinary epochs and not a stream's first.
+    private const int FrameEpochs = 12;
+
+    // Enough for the watchdog to collect a stretch of a satellite's pass, and to test it.
+    private const int WatchedEpochs = 30;
+
     public static void Run(ServiceSettings settings)
     {
-        (SimulatedStation station, GpsTime now) = (SimulatedStation.Example(seed: 1), GpsTime.FromUtc(DateTimeOffset.UtcNow));
-        byte[][] epochs = [.. Enumerable.Range(0, 4).Select(second => station.NextEpoch(now.AddSeconds(second)))];
         IEnumerable<FilteredSettings> filtered = settings.Stations.SelectMany(one => one.FilteredMounts);
         WarmUp.Run(
-            epochs,
-            () => Thread.Sleep(5),
+            RecentEpochs(FrameEpochs, stepSeconds: 1),
+            Pause,
             cleans: settings.Stations.Any(one => one.HasCleanMounts),
             [.. filtered.Select(mount => mount.Conversion).OfType<ConversionOptions>()]);
+        BackgroundWarmUp.Run(EpochsToWatch(), Pause);
+    }
+
+    public static byte[][] EpochsToWatch() => RecentEpochs(WatchedEpochs, BackgroundWarmUp.EpochSeconds);
+
+    private static void Pause() => Thread.Sleep(5);
+
+    // They lie on whole multiples of the step, and end at the present.
+    private static byte[][] RecentEpochs(int count, int stepSeconds)
+    {
+        var station = SimulatedStation.Example(seed: 1);
+        long stepTicks = stepSeconds * TimeSpan.TicksPerSecond;
+        long lastStep = GpsTime.FromUtc(DateTimeOffset.UtcNow).Ticks / stepTicks;
+        return [.. Enumerable.Range(1 - count, count).Select(step => station.NextEpoch(new GpsTime((lastStep + step) * stepTicks)))];
     }
 }

@@ -82,6 +82,8 @@ internal sealed class Reactor
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Run()
     {
+        // An epoch is dealt with in microseconds, and should not wait for whatever runs on this core.
+        TimeSlice.Request(TimeSlice.Short);
         byte[] buffer = new byte[BufferBytes];
         Queue<Watch> handled = new(64);
         for (int timeout = Timeout.Infinite; ;)

@@ -1,3 +1,5 @@
+using RealtimeMultipath.Ntrip.Wire;
+
 namespace RealtimeMultipath.Service.Common;
 
 /// <summary>Jobs that may wait for a disk. It runs one job at a time on a thread of its own, and so takes none from the streams.</summary>
@@ -70,6 +72,8 @@ internal sealed partial class JobQueue(TimeProvider time, ILogger logger) : IAsy
 
     private void Work()
     {
+        // No job is as urgent as a thread that wakes for an epoch, be it ours or that of a rover on this machine.
+        TimeSlice.Request(TimeSlice.Long);
         while (Take() is { } job)
         {
             try

@@ -94,6 +94,7 @@ internal sealed class Comparison(IReadOnlyList<string> ownCommand, string folder
             BenchChild.Watch(relay, SpareBlocksFactor * (script.Preface.Length + shape.Epochs));
         }
 
+        double startSeconds = relay.Seconds;
         LoadPlan plan = relay.Plan(shape.Stations, shape.RoversEach, shape.EpochsPerSecond, shape.Seconds) with
         {
             WarmUpSeconds = 0,
@@ -103,16 +104,17 @@ internal sealed class Comparison(IReadOnlyList<string> ownCommand, string folder
         using LoadRun run = new(plan, script, stop);
         run.Begin(shape.SendsPreface);
 
-        double startSeconds = relay.Seconds;
+        double secondsBefore = relay.Seconds;
         double processorBefore = relay.ProcessorSeconds;
         var host = HostLoad.Begin();
         run.Play(shape.Seconds, timed: true);
         double processorSeconds = relay.ProcessorSeconds - processorBefore;
-        double seconds = relay.Seconds - startSeconds;
+        double seconds = relay.Seconds - secondsBefore;
         double? othersShare = host.OthersShare(processorSeconds);
 
         return new Turn(run.Result)
         {
+            StartSeconds = startSeconds,
             ProcessorShare = processorSeconds / seconds,
             OthersShare = othersShare,
             PrivateMegabytes = relay.PrivateMegabytes,

@@ -9,6 +9,9 @@ internal sealed record Turn(LoadResult Load)
     /// <summary>The latency of every delivery, in ascending order.</summary>
     public double[] SortedMicroseconds { get; } = [.. Load.Deliveries.Select(delivery => delivery.Microseconds).Order()];
 
+    /// <summary>From the start of the process until the stations began to connect.</summary>
+    public double StartSeconds { get; init; }
+
     /// <summary>Of one core, while the timed epochs flowed.</summary>
     public double ProcessorShare { get; init; }
 

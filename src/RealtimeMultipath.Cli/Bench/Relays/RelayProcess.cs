@@ -8,7 +8,7 @@ using RealtimeMultipath.Ntrip;
 
 namespace RealtimeMultipath.Cli.Bench.Relays;
 
-/// <summary>A caster under test, in a process of its own and on loopback. It listens once it is made, and is killed when disposed.</summary>
+/// <summary>A caster under test on loopback, in its own process. It listens once it is made, and is killed when disposed.</summary>
 internal sealed partial class RelayProcess : IDisposable
 {
     private const int QuotedLogLines = 5;

@@ -42,6 +42,7 @@ internal sealed record StageLatencies(AddedLatency ToService, AddedLatency Corre
 
 /// <summary>What a relay has delivered over all rounds, and what it took in the median round.</summary>
 /// <param name="LateEpochs">The sender could not keep the rate.</param>
+/// <param name="StartS">Seconds from its start until the stations began to connect.</param>
 /// <param name="ProcessorShare">Of one core.</param>
 internal sealed record RelayAccount(
     long Samples,
@@ -50,6 +51,7 @@ internal sealed record RelayAccount(
     long WrongBytes,
     double CorrectedShare,
     int LateEpochs,
+    double StartS,
     double ProcessorShare,
     double PrivateMb,
     double ResidentMb,
@@ -67,6 +69,7 @@ internal sealed record RelayAccount(
             series.Turns.Sum(turn => turn.Load.WrongBytes),
             Math.Round(series.CorrectedShare, 4),
             series.Turns.Sum(turn => turn.Load.LateEpochs),
+            Usual(turn => turn.StartSeconds, 1),
             Usual(turn => turn.ProcessorShare, 4),
             Usual(turn => turn.PrivateMegabytes, 1),
             Usual(turn => turn.ResidentMegabytes, 1),

@@ -85,6 +85,7 @@ internal static class BenchText
             Row("Bytes received", relay => $"{relay.ReceivedBytes}"),
             Row("Bytes lost", relay => $"{relay.LostBytes}"),
             Row("Bytes wrong", relay => $"{relay.WrongBytes}"),
+            Row("Stations connected after", relay => $"{relay.StartS:0.0} s"),
             Row("Processor, of one core", relay => $"{relay.ProcessorShare:0.0 %}"),
             Row("Private memory", relay => $"{relay.PrivateMb:0} MB"),
             Row("Resident memory", relay => $"{relay.ResidentMb:0} MB"),

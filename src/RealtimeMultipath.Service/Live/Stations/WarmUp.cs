@@ -1,6 +1,4 @@
-using System.Diagnostics.CodeAnalysis;
-using System.Reflection;
-using System.Runtime.CompilerServices;
+using System.Runtime;
 using Microsoft.Extensions.Logging.Abstractions;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Gnss.Orbits;
@@ -8,31 +6,26 @@ using RealtimeMultipath.Maps;
 using RealtimeMultipath.Ntrip.Mounts;
 using RealtimeMultipath.Rtcm.Converting;
 using RealtimeMultipath.Rtcm.Filtering;
-using RealtimeMultipath.Rtcm.Framing;
+using RealtimeMultipath.Service.Storage.Corrections;
 
 namespace RealtimeMultipath.Service.Live.Stations;
 
-/// <summary>Has the runtime compile the frame path before a frame waits for it. A native build needs none of this.</summary>
+/// <summary>
+/// Has the runtime compile the frame path before a frame waits for it, by playing epochs through a station of its own. A native build
+/// needs none of this.
+/// </summary>
+/// <remarks>
+/// The runtime compiles a method three times: quickly at its first call, with counters after thirty calls, and optimised after thirty
+/// more. The last two happen on a thread of the runtime's, which takes a core for about a second in all. Whatever the warm-up leaves
+/// undone is done while the first real epochs flow, and delays some of them by milliseconds.
+/// </remarks>
 public static class WarmUp
 {
-    private const BindingFlags Declared =
-        BindingFlags.DeclaredOnly | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static;
+    // More than the thirty calls after which the runtime takes up a method again.
+    internal const int PlaysWithoutCompiling = 40;
 
-    internal static readonly Assembly[] Assemblies =
-        [typeof(Mount).Assembly, typeof(WarmUp).Assembly, typeof(Corrector).Assembly, typeof(Message).Assembly, typeof(GpsTime).Assembly];
-
-    internal static readonly string[] Folders =
-    [
-        ".Gnss.Orbits", ".Rtcm.Framing", ".Rtcm.Observations", ".Rtcm.Ephemerides", ".Correction.Dating", ".Correction.Orbits",
-        ".Correction.Preparing",
-    ];
-
-    // With the types nested in them.
-    internal static readonly string[] OtherTypes =
-    [
-        "Reactor", "SinkWriter", "SocketStream", "ChunkDecoder", "SourceSession", "ReconnectingClient", "ObservedSink", "SourceSelector",
-        "NoDataTimer", "Rover", "Connection", "GpsTime", "LeapSeconds", "Ecef",
-    ];
+    // The count of compiled methods is that of all threads, so in a busy service it may never stand still.
+    internal const int MostPlays = 300;
 
     /// <param name="epochs">A few of the present, with a position and orbits.</param>
     /// <param name="pause">Gives the runtime a few milliseconds to compile in.</param>
@@ -42,38 +35,34 @@ public static class WarmUp
     /// <param name="conversions">Those of the converted mounts.</param>
     internal static void Run(byte[][] epochs, Action pause, bool cleans, params ConversionOptions[] conversions)
     {
-        // The runtime optimises a method after thirty calls. Short of that, a station's first epoch takes twice as long.
-        const int Repeats = 40;
-        Play(epochs, cleans, conversions);
-        CompileTheRest();
-        for (int i = 0; i < Repeats; i++)
+        var map = MultipathMap.Sample(new MapHeader(), SkyGrid.Regular(90, 45), Bands.All, (_, _) => 1);
+
+        // The first real frame may come at any moment, so everything is compiled once before anything is optimised.
+        Play(epochs, map, cleans, conversions);
+        UnplayedCode.Compile();
+        RepeatUntilCompiled(
+            () =>
+            {
+                pause();
+                Play(epochs, map, cleans, conversions);
+            },
+            countCompiledMethods: () => JitInfo.GetCompiledMethodCount());
+    }
+
+    internal static void RepeatUntilCompiled(Action play, Func<long> countCompiledMethods)
+    {
+        int calmPlays = 0;
+        for (int plays = 0; plays < MostPlays && calmPlays < PlaysWithoutCompiling; plays++)
         {
-            pause();
-            Play(epochs, cleans, conversions);
+            long before = countCompiledMethods();
+            play();
+            calmPlays = countCompiledMethods() == before ? calmPlays + 1 : 0;
         }
     }
 
-    // Through a station of its own, which shares nothing with the service.
-    private static void Play(byte[][] epochs, bool cleans, ConversionOptions[] conversions)
+    private static void Play(byte[][] epochs, MultipathMap map, bool cleans, ConversionOptions[] conversions)
     {
-        MultipathMap map = MultipathMap.Sample(new MapHeader(), SkyGrid.Regular(90, 45), Bands.All, (_, _) => 1);
-        OrbitStore orbits = new();
-        StationPipeline pipeline = new("A", new Corrector(orbits, map, new()), TimeProvider.System, NullLogger.Instance);
-        pipeline.Output.Feeds =
-        [
-            new MountFeed(new Mount("A", TimeProvider.System)),
-            .. conversions.DistinctBy(options => options.Format).Select(options => new MountFeed(
-                new Mount("C", TimeProvider.System),
-                Converted: new ConvertedStream(options with { Interval = null }, new MessageSet(_ => true), orbits))),
-        ];
-        pipeline.Output.Copier.Targets = new CopyTargets(Recorder: new CopyQueue(new CopyBudget()), Everything: true);
-        if (cleans)
-        {
-            Alarms alarms = new(TimeProvider.System, NullLogger.Instance);
-            pipeline.Clean = new CleanBranch("A", orbits, map, new(), alarms, NullLogger.Instance);
-            pipeline.Clean.Output.Feeds = [new MountFeed(new Mount("B", TimeProvider.System), StreamKind.Clean)];
-        }
-
+        StationPipeline pipeline = CreateStation(map, cleans, conversions);
         foreach (byte[] epoch in epochs)
         {
             pipeline.WriteAsync(epoch).AsTask().Wait();
@@ -81,39 +70,31 @@ public static class WarmUp
         }
     }
 
-    // The sockets' side, and the systems and message families that those epochs lack.
-    [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "What is trimmed needs no compiling.")]
-    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "What is trimmed needs no compiling.")]
-    private static void CompileTheRest()
+    // It shares nothing with the service, and writes no file.
+    private static StationPipeline CreateStation(MultipathMap map, bool cleans, ConversionOptions[] conversions)
     {
-        foreach (Assembly assembly in Assemblies)
+        OrbitStore orbits = new();
+        MountFeed ConvertedFeed(ConversionOptions options) => new(
+            new Mount("C", TimeProvider.System),
+            Converted: new ConvertedStream(options with { Interval = null }, new MessageSet(_ => true), orbits));
+        StationPipeline pipeline = new("A", new Corrector(orbits, map, new()), TimeProvider.System, NullLogger.Instance)
         {
-            foreach (Type type in assembly.GetTypes())
-            {
-                if (!type.ContainsGenericParameters && !type.IsSubclassOf(typeof(Delegate)) && IsOnFramePath(type))
-                {
-                    Compile([.. type.GetMethods(Declared), .. type.GetConstructors(Declared)]);
-                }
-            }
-        }
-    }
-
-    // What an async method does, it has done by the time that a source is connected.
-    private static bool IsOnFramePath(Type type) => !type.IsAssignableTo(typeof(IAsyncStateMachine))
-        && (OtherTypes.Contains((type.DeclaringType ?? type).Name)
-            || Folders.Any(folder => type.Namespace?.EndsWith(folder, StringComparison.Ordinal) == true));
-
-    private static void Compile(MethodBase[] methods)
-    {
-        foreach (MethodBase method in methods)
+            Memory = new StationMemory("A", restored: null, changed: () => { }),
+        };
+        pipeline.Output.Feeds =
+        [
+            new MountFeed(new Mount("A", TimeProvider.System)),
+            .. conversions.DistinctBy(options => options.Format).Select(ConvertedFeed),
+        ];
+        CopyBudget budget = new();
+        pipeline.Output.Copier.Targets = new CopyTargets(new CopyQueue(budget), Recorder: new CopyQueue(budget), Everything: true);
+        if (cleans)
         {
-            if (!method.IsAbstract && !method.ContainsGenericParameters
-                && method.Name is not ("ToString" or "PrintMembers" or "op_Equality" or "op_Inequality" or "<Clone>$"))
-            {
-                // The runtime passes over a virtual method that has no entry point yet.
-                _ = method.MethodHandle.GetFunctionPointer();
-                RuntimeHelpers.PrepareMethod(method.MethodHandle);
-            }
+            Alarms alarms = new(TimeProvider.System, NullLogger.Instance);
+            pipeline.Clean = new CleanBranch("A", orbits, map, new(), alarms, NullLogger.Instance);
+            pipeline.Clean.Output.Feeds = [new MountFeed(new Mount("B", TimeProvider.System), StreamKind.Clean)];
         }
+
+        return pipeline;
     }
 }
