@@ -137,10 +137,11 @@ public sealed class SkyPlotTests(Chromium chromium) : BrowserRig(chromium)
         await Expect(Part(page, "Map")).Not.ToContainTextAsync("tries again");
     }
 
-    [Fact]
-    public async Task The_finest_map_is_read_cell_by_cell_and_never_sent_whole()
+    [Theory]
+    [MemberData(nameof(Screens))]
+    public async Task The_finest_map_is_read_cell_by_cell_and_never_sent_whole(Screen screen)
     {
-        IPage page = await OpenWith(SkyMaps.Finest(), Screen.Desktop);
+        IPage page = await OpenWith(SkyMaps.Finest(), screen);
         ConcurrentQueue<IResponse> pictures = [];
         page.Response += (_, response) =>
         {
@@ -198,7 +199,35 @@ public sealed class SkyPlotTests(Chromium chromium) : BrowserRig(chromium)
         (double east, double south) = PlaceOf(look);
         float x = box.X + (box.Width * (float)(1 + east) / 2);
         float y = box.Y + (box.Height * (float)(1 + south) / 2);
-        await (screen == Screen.Phone ? page.Touchscreen.TapAsync(x, y) : page.Mouse.MoveAsync(x, y));
+        if (screen == Screen.Desktop)
+        {
+            await page.Mouse.MoveAsync(x, y);
+            return;
+        }
+
+        await page.Touchscreen.TapAsync(x, y);
+        await StepFromTheNextCell(page, look);
+    }
+
+    /// <summary>On a phone a cell of 1° is hardly wider than a pixel, so a tap may hit the next one, and no other.</summary>
+    private static async Task StepFromTheNextCell(IPage page, LookAngle wanted)
+    {
+        ILocator cell = Part(page, "Cell");
+        await Expect(cell).ToContainTextAsync("Azimuth");
+        MatchCollection degrees = Regex.Matches(await cell.InnerTextAsync(), @"[\d.]+(?=°)");
+        double azimuthMiss = Rtklib.Number(degrees[0].Value) - wanted.AzimuthDegrees;
+        double elevationMiss = Rtklib.Number(degrees[1].Value) - wanted.ElevationDegrees;
+        Assert.InRange(azimuthMiss, -1, 1);
+        Assert.InRange(elevationMiss, -1, 1);
+        if (azimuthMiss != 0)
+        {
+            await Press(page, azimuthMiss > 0 ? "ArrowLeft" : "ArrowRight");
+        }
+
+        if (elevationMiss != 0)
+        {
+            await Press(page, elevationMiss > 0 ? "ArrowDown" : "ArrowUp");
+        }
     }
 
     private static async Task Press(IPage page, params string[] keys)

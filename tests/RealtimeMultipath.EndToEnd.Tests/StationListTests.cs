@@ -13,7 +13,7 @@ public sealed class StationListTests(Chromium chromium) : BrowserRig(chromium)
     private static readonly string Stations = string.Join(
         ',',
         Enumerable.Range(1, 198).Select(number => $"S{number}").Append(LongName).Append("ROOF")
-            .Select(name => $$"""{ "Mount": "{{name}}", "SourcePassword": "pw" }"""));
+            .Select(name => $$"""{ "Mount": "{{name}}", "SourcePassword": "pw", "NoDataTimeoutSeconds": 3600 }"""));
 
     [Theory]
     [MemberData(nameof(Screens))]

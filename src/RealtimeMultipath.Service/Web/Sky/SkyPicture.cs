@@ -44,8 +44,7 @@ internal sealed record SkyPicture(
     // The wildest fiftieth is left beyond the scale, since it would wash out the rest.
     private const double ShareWithinScale = 0.98;
 
-    private static readonly double[] RoundLimits =
-        [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10, 15, 20, 30, 50, 70, 100, 300, 1000];
+    private static readonly double[] RoundLimits = [0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10, 15, 20, 30, 50, 70, 100, 300, 1000];
 
     public static SkyPicture Of(SkyReader reader, SkyShown shown, SkyWindow window)
     {
