@@ -15,10 +15,14 @@ internal readonly record struct ScaleFactor(double Value, double Sigma, SquareSu
     /// <summary>The weighted mean of independent estimates.</summary>
     public static ScaleFactor Pool(IEnumerable<ScaleFactor> estimates)
     {
-        (double weight, double sum, SquareSums squares) = (0, 0, default);
+        double weight = 0;
+        double sum = 0;
+        SquareSums squares = default;
         foreach (ScaleFactor estimate in estimates)
         {
-            (weight, sum, squares) = (weight + estimate.Weight, sum + (estimate.Weight * estimate.Value), squares + estimate.Squares);
+            weight += estimate.Weight;
+            sum += estimate.Weight * estimate.Value;
+            squares += estimate.Squares;
         }
 
         return weight > 0 ? new ScaleFactor(sum / weight, 1 / Math.Sqrt(weight), squares) : Unknown;

@@ -17,7 +17,11 @@ public sealed class HeldOutDay
 
     private readonly List<Difference[]> _epochs = [];
 
-    private HeldOutDay(DateOnly date, StationFacts station) => (Date, Station) = (date, new StationInfo(station.Position, station.Antenna));
+    private HeldOutDay(DateOnly date, StationFacts station)
+    {
+        Date = date;
+        Station = new StationInfo(station.Position, station.Antenna);
+    }
 
     public DateOnly Date { get; }
 
@@ -26,17 +30,22 @@ public sealed class HeldOutDay
     /// <summary>The root mean square that is left with a map, or with none.</summary>
     public double ScatterMm(MultipathMap? map)
     {
-        (double squares, int freedom) = (0, 0);
+        double squares = 0;
+        int freedom = 0;
         foreach (Difference[] epoch in _epochs)
         {
-            (double sum, double square) = (0, 0);
-            foreach ((LookAngle look, (Band Band, double Factor)[] terms, double millimetres) in epoch)
+            double sum = 0;
+            double sumOfSquares = 0;
+            foreach (Difference difference in epoch)
             {
-                double left = millimetres - (map is null ? 0 : terms.Sum(term => term.Factor * map.MillimetresAt(look, term.Band)));
-                (sum, square) = (sum + left, square + (left * left));
+                double left = difference.Mm - difference.PredictedBy(map);
+                sum += left;
+                sumOfSquares += left * left;
             }
 
-            (squares, freedom) = (squares + square - (sum * sum / epoch.Length), freedom + epoch.Length - 1);
+            // An epoch's mean is the receivers' clock. Taking it out uses up one degree of freedom.
+            squares = squares + sumOfSquares - (sum * sum / epoch.Length);
+            freedom += epoch.Length - 1;
         }
 
         return Math.Sqrt(squares / freedom);
@@ -76,19 +85,31 @@ public sealed class HeldOutDay
         foreach (ArraySegment<Sample> epoch in station.Epochs())
         {
             GnssSystem system = epoch[0].Satellite.System;
-            if (pairs[(int)system] is { } pair)
+            if (pairs[(int)system] is not { } pair)
             {
-                (Band Band, double Factor)[] terms = Combination.IonosphereFreeTerms(pair.First, pair.Second);
-                yield return
-                [
-                    .. epoch.Select(sample => neighbour.DifferenceTo(sample, pair, system.HasIntegers()) is var (first, second)
-                            ? new Difference(sample.Look, terms, (terms[0].Factor * first) + (terms[1].Factor * second))
-                            : default)
-                        .Where(difference => difference.Terms is not null),
-                ];
+                continue;
             }
+
+            (Band Band, double Factor)[] terms = Combination.IonosphereFreeTerms(pair.First, pair.Second);
+            List<Difference> differences = [];
+            foreach (Sample sample in epoch)
+            {
+                if (neighbour.DifferenceTo(sample, pair, mustBeFixed: system.HasIntegers()) is var (firstMm, secondMm))
+                {
+                    differences.Add(new Difference(sample.Look, terms, (terms[0].Factor * firstMm) + (terms[1].Factor * secondMm)));
+                }
+            }
+
+            yield return [.. differences];
         }
     }
 
-    private readonly record struct Difference(LookAngle Look, (Band Band, double Factor)[] Terms, double Mm);
+    private readonly record struct Difference(LookAngle Look, (Band Band, double Factor)[] Terms, double Mm)
+    {
+        public double PredictedBy(MultipathMap? map)
+        {
+            LookAngle look = Look;
+            return map is null ? 0 : Terms.Sum(term => term.Factor * map.MillimetresAt(look, term.Band));
+        }
+    }
 }

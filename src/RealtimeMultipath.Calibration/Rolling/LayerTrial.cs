@@ -7,6 +7,7 @@ namespace RealtimeMultipath.Calibration.Rolling;
 /// <param name="Without">Those with the same map, less that layer.</param>
 internal sealed record LayerVerdict(string Layer, FixSeries With, FixSeries Without)
 {
+    /// <summary>A layer need not prove a gain here. It goes only if it clearly does harm.</summary>
     public bool IsStripped => With.IsWorseThan(Without);
 
     public override string ToString() => $"{Layer} {Without} to {With}, {(IsStripped ? "stripped" : "kept")}";
@@ -16,7 +17,7 @@ internal sealed record LayerVerdict(string Layer, FixSeries With, FixSeries With
 /// <param name="Map">Null if nothing is left of it.</param>
 internal sealed record LayerTrial(MultipathMap? Map, IReadOnlyList<LayerVerdict> Verdicts)
 {
-    // Trust comes last, since it forecasts what the others leave.
+    // Trust comes last, since it says how large an error the other layers leave.
     private static readonly Layer[] Layers =
     [
         new("phase", IsOrdinary: true, map => map.Bands.Count > 0, WithoutGrid),
@@ -25,22 +26,30 @@ internal sealed record LayerTrial(MultipathMap? Map, IReadOnlyList<LayerVerdict>
         new("trust", IsOrdinary: false, map => map.Header.Layers.Trust.Count > 0, map => map.With(map.Header.Layers with { Trust = [] })),
     ];
 
+    /// <summary>Tries each layer in turn: the map as it stands by then, against the same map without that layer.</summary>
     public static LayerTrial Run(MultipathMap map, HeldOutRover rover)
     {
         List<LayerVerdict> verdicts = [];
+        MultipathMap kept = map;
         foreach (Layer layer in Layers)
         {
-            if (layer.IsIn(map))
+            if (!layer.IsIn(kept))
             {
-                MultipathMap without = layer.Strip(map);
-                Func<MultipathMap, FixSeries> fixes = layer.IsOrdinary ? rover.OnOrdinaryMount : rover.OnCleanMount;
-                LayerVerdict verdict = new(layer.Name, fixes(map), fixes(without));
-                verdicts.Add(verdict);
-                map = verdict.IsStripped ? without : map;
+                continue;
+            }
+
+            MultipathMap without = layer.Strip(kept);
+            Func<MultipathMap, FixSeries> fixesWith = layer.IsOrdinary ? rover.OnOrdinaryMount : rover.OnCleanMount;
+            LayerVerdict verdict = new(layer.Name, With: fixesWith(kept), Without: fixesWith(without));
+            verdicts.Add(verdict);
+            if (verdict.IsStripped)
+            {
+                kept = without;
             }
         }
 
-        return new LayerTrial(Array.Exists(Layers, layer => layer.IsIn(map)) ? map : null, verdicts);
+        bool hasAnyLayer = Array.Exists(Layers, layer => layer.IsIn(kept));
+        return new LayerTrial(hasAnyLayer ? kept : null, verdicts);
     }
 
     public static MultipathMap WithoutGrid(MultipathMap map) => MultipathMap.WithoutPhase(map.Header);

@@ -142,11 +142,12 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
     private Proposal[] Calibrate(Neighbourhood group)
     {
         bool isOwner = options.AssumeCleanNeighbour && group.Core.Length == 1;
-        string name = group.Core[0], own = Path.Combine(folder, name);
+        string name = group.Core[0];
+        string own = Path.Combine(folder, name);
 
         // Only the data tell where a helper stands, so every neighbourhood tries it.
         string[] helpers = [.. Helpers.Intersect(catalog.Stations)];
-        if (helpers is [] && group.Members.Length < (isOwner ? 2 : 3))
+        if (!WindowRules.CanTellOwner(group.Members.Length, hasHelper: helpers.Length > 0, assumesCleanNeighbour: isOwner))
         {
             string advice = $"no neighbour within {Neighbours.ReachMetres / 1000} km has data; add some, or set up a helper";
             return group.Members.Length == 1
@@ -176,19 +177,26 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             Solving with { Stations = group.Core, LoneStationIsOwner = isOwner },
             own,
             log.Fresh(), saveMaps: false);
-        return
-        [
-            .. group.Core.Zip(testDays, (station, testDay) =>
-                (testDay, outcomes.FirstOrDefault(outcome => outcome.Station.Name == station)) switch
+
+        Proposal ProposalOf(string station, HeldOutDay? testDay)
+        {
+            if (testDay is null)
             {
-                (null, _) => new Proposal(station, $"too little data on {heldOut.Text()} to test a map", Report: name),
-                (_, null) => new Proposal(station, "no usable day to make a map from", null, testDay, name),
-                (_, var outcome) => new Proposal(station, RemarkOf(outcome), outcome.Map, testDay, name)
-                {
-                    FindRover = () => HeldOutRover.Find(members, SourcesOf(members, heldOut), solved, station),
-                },
-            }),
-        ];
+                return new Proposal(station, $"too little data on {heldOut.Text()} to test a map", Report: name);
+            }
+
+            if (outcomes.FirstOrDefault(one => one.Station.Name == station) is not { } outcome)
+            {
+                return new Proposal(station, "no usable day to make a map from", Map: null, testDay, name);
+            }
+
+            return new Proposal(station, RemarkOf(outcome), outcome.Map, testDay, name)
+            {
+                FindRover = () => HeldOutRover.Find(members, SourcesOf(members, heldOut), solved, station),
+            };
+        }
+
+        return [.. group.Core.Zip(testDays, ProposalOf)];
     }
 
     // A code map needs no neighbour. Calibration proves it on a day of its own, so none is held out here.
@@ -236,20 +244,19 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
     private Catalog Window(Catalog members, Neighbourhood group, DateOnly heldOut)
     {
         Dictionary<string, DateOnly> firstDays = new(options.FirstDays);
-        bool IsInWindow(DateOnly day) => day < heldOut && (day >= heldOut.AddDays(-options.WindowDays) || options.LoggedDays.Contains(day));
+        bool IsInWindow(DateOnly day) => WindowRules.IsInWindow(day, heldOut, options.WindowDays, options.LoggedDays.Contains(day));
         Catalog window = members.Only((station, day) => IsInWindow(day) && day >= options.FirstDays.GetValueOrDefault(station));
         HashSet<(string, DateOnly)> disturbed = [];
         foreach (IGrouping<string, DateOnly> days in window.Sources.GroupBy(source => source.Station, source => source.FirstDay))
         {
-            // Where most days are odd, the roof has changed for good.
-            DateOnly[] odd = [.. days.Distinct().Where(day => options.WasDisturbed(days.Key, day))];
-            if (2 * odd.Length > days.Distinct().Count())
+            DateOnly[] dates = [.. days.Distinct()];
+            DisturbedDays found = WindowRules.Judge(dates.Length, Array.FindAll(dates, day => options.WasDisturbed(days.Key, day)));
+            if (found.NewFirstDay is { } first)
             {
-                firstDays[days.Key] = odd.Min();
-                continue;
+                firstDays[days.Key] = first;
             }
 
-            foreach (DateOnly day in odd)
+            foreach (DateOnly day in found.LeftOut)
             {
                 disturbed.Add((days.Key, day));
                 log.Progress($"{days.Key}, {day.Text()}: left out, since the watchdog had the map out.");

@@ -27,12 +27,18 @@ internal static class ArcRegression
         }
 
         StepOutliers.Cut(observed, slipMm);
-        Span<double> y = stackalloc double[observed.Length], x = stackalloc double[observed.Length];
-        (ScaleFactor best, double least) = (ScaleFactor.Unknown, double.PositiveInfinity);
+
+        // The observed and the predicted values without their trend.
+        Span<double> y = stackalloc double[observed.Length];
+        Span<double> x = stackalloc double[observed.Length];
+        ScaleFactor best = ScaleFactor.Unknown;
+        double leastMisfit = double.PositiveInfinity;
         foreach (Detrender detrender in Detrenders)
         {
             (int count, double logSpread) = detrender.Run(observed, predicted, y, x);
-            (double yy, double xy, double xx) = (Dot(y[..count], y[..count]), Dot(x[..count], y[..count]), Dot(x[..count], x[..count]));
+            double yy = Dot(y[..count], y[..count]);
+            double xy = Dot(x[..count], y[..count]);
+            double xx = Dot(x[..count], x[..count]);
             if (count < MinEpochs || xx <= 0)
             {
                 return ScaleFactor.Unknown;
@@ -43,11 +49,12 @@ internal static class ArcRegression
             TensorPrimitives.MultiplyAdd(x[..count], -Math.Clamp(xy / xx, -1, 1), noise, noise);
             double variance = Math.Max(1e-6, Dot(noise, noise) / (count - 1));
             double misfit = (count * Math.Log(variance)) + logSpread;
-            if (misfit < least)
+            if (misfit < leastMisfit)
             {
                 double spread = Math.Max(variance * xx, amidWaves ? SpreadOfShifted(noise, x[..count]) : 0) / (xx * xx);
                 SquareSums squares = new(yy, yy - (2 * xy) + xx, count);
-                (best, least) = (new ScaleFactor(xy / xx, Math.Sqrt(spread + (LeastSigma * LeastSigma)), squares), misfit);
+                best = new ScaleFactor(xy / xx, Math.Sqrt(spread + (LeastSigma * LeastSigma)), squares);
+                leastMisfit = misfit;
             }
         }
 

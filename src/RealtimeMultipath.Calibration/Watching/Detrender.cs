@@ -40,19 +40,31 @@ internal sealed class Detrender
         Span<double> leftObserved,
         Span<double> leftPredicted)
     {
-        (TrendFilter y, TrendFilter x, int age, int count, double logs) = (default, default, 0, 0, 0);
+        TrendFilter ofObserved = default;
+        TrendFilter ofPredicted = default;
+        int age = 0;
+        int count = 0;
+        double logs = 0;
         for (int i = 0; i < observed.Length; i++)
         {
             if (float.IsNaN(observed[i] + predicted[i]))
             {
-                (y, x, age) = (default, default, 0);
+                ofObserved = default;
+                ofPredicted = default;
+                age = 0;
                 continue;
             }
 
             (double value, double rate, double acceleration, double scale, double logSpread) = _gains[++age];
-            leftObserved[count] = scale * y.Next(observed[i], value, rate, acceleration);
-            leftPredicted[count] = scale * x.Next(predicted[i], value, rate, acceleration);
-            (count, logs) = age >= Order ? (count + 1, logs + logSpread) : (count, logs);
+            leftObserved[count] = scale * ofObserved.Next(observed[i], value, rate, acceleration);
+            leftPredicted[count] = scale * ofPredicted.Next(predicted[i], value, rate, acceleration);
+
+            // An arc's first values only start the filters, and are overwritten.
+            if (age >= Order)
+            {
+                count++;
+                logs += logSpread;
+            }
         }
 
         return (count, logs);

@@ -32,17 +32,31 @@ public sealed record Finding(
     /// <summary>The fraction of the satellites in view that are on a track of that pattern. Null without one.</summary>
     public double? PatternCoverage { get; init; }
 
-    public string Explain() =>
-        Changed.IsEmpty ? PhaseWords
-        : Changed == SkyPart.Whole ? "the pattern of signal strength or code multipath is no longer the one that the map was made with"
-        : $"the pattern of signal strength or code multipath has changed in {Changed}, where the map is not applied"
-            + (Share is null ? "" : $"; {PhaseWords}");
+    public string Explain()
+    {
+        if (Changed.IsEmpty)
+        {
+            return ExplainPhase();
+        }
 
-    private string PhaseWords => Share is null
-        ? Verdict == Verdict.Misfits ? "it did not fit when it was last tested" : "there is too little data yet"
-        : string.Create(
-            CultureInfo.InvariantCulture,
-            $"the data holds {100 * Share:0} ± {100 * ShareSigma:0} % of what the map predicts ({Basis})");
+        if (Changed == SkyPart.Whole)
+        {
+            return "the pattern of signal strength or code multipath is no longer the one that the map was made with";
+        }
 
-    private string Basis => Neighbours > 0 ? "against neighbours" : "geometry-free";
+        string ofZones = $"the pattern of signal strength or code multipath has changed in {Changed}, where the map is not applied";
+        return Share is null ? ofZones : $"{ofZones}; {ExplainPhase()}";
+    }
+
+    private string ExplainPhase()
+    {
+        if (Share is null)
+        {
+            return Verdict == Verdict.Misfits ? "it did not fit when it was last tested" : "there is too little data yet";
+        }
+
+        string basis = Neighbours > 0 ? "against neighbours" : "geometry-free";
+        return string.Create(
+            CultureInfo.InvariantCulture, $"the data holds {100 * Share:0} ± {100 * ShareSigma:0} % of what the map predicts ({basis})");
+    }
 }

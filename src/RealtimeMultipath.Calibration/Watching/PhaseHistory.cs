@@ -43,7 +43,10 @@ internal sealed class PhaseHistory
             _steps[skipped % Length] = Step.Missing;
         }
 
-        (_steps[epoch % Length], Latest, Reading, Look) = (step, epoch, reading, look);
+        _steps[epoch % Length] = step;
+        Latest = epoch;
+        Reading = reading;
+        Look = look;
     }
 }
 

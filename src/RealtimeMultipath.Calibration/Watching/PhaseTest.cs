@@ -19,7 +19,9 @@ internal static class PhaseTest
         {
             for (int i = 0; i < PhaseHistory.Window; i++)
             {
-                (observed[i], _, _, predicted[i], _, _) = track[station.Latest - PhaseHistory.Window + 1 + i];
+                Step step = track[station.Latest - PhaseHistory.Window + 1 + i];
+                observed[i] = step.GeometryFree;
+                predicted[i] = step.MapGeometryFree;
             }
 
             estimates.Add(ArcRegression.Of(observed, predicted, GeometryFreeSlipMm, amidWaves: true));
@@ -51,7 +53,8 @@ internal static class PhaseTest
             for (int pair = 0; pair < pairs.Count; pair++)
             {
                 long epoch = station.Latest - PhaseHistory.Window + 1 + i;
-                ((float own, float ownMap), (float other, float otherMap)) = (Read(pairs[pair].Own[epoch]), Read(pairs[pair].Other[epoch]));
+                (float own, float ownMap) = Read(pairs[pair].Own[epoch]);
+                (float other, float otherMap) = Read(pairs[pair].Other[epoch]);
                 observed[(pair * PhaseHistory.Window) + i] = own - other + (neighbourIsMapped ? otherMap : 0);
                 predicted[(pair * PhaseHistory.Window) + i] = ownMap;
             }
@@ -65,14 +68,16 @@ internal static class PhaseTest
             estimates.Add(ArcRegression.Of(
                 observed.Slice(start, PhaseHistory.Window),
                 predicted.Slice(start, PhaseHistory.Window),
-                IonosphereFreeSlipMm, amidWaves: false));
+                IonosphereFreeSlipMm,
+                amidWaves: false));
         }
 
         ArrayPool<float>.Shared.Return(buffer);
         return ScaleFactor.Pool(estimates);
     }
 
-    // The mean takes in some of the multipath too, so the prediction loses its mean likewise.
+    // The receivers' clock at one epoch is the weighted mean of the satellites that have not slipped. That mean takes in some of the
+    // multipath too, so the prediction loses its mean likewise.
     private static void RemoveClock(
         Span<float> observed, Span<float> predicted, int place, List<(PhaseHistory Own, PhaseHistory Other)> pairs)
     {
@@ -85,19 +90,25 @@ internal static class PhaseTest
         }
 
         float median = Medians.Upper(known[..count]);
-        (double weights, double clock, double mapped) = (0, 0, 0);
+        double weights = 0;
+        double clock = 0;
+        double mapped = 0;
         for (int at = place; at < observed.Length && count >= MinSatellites; at += PhaseHistory.Window)
         {
             if (Math.Abs(observed[at] - median) <= IonosphereFreeSlipMm)
             {
                 double weight = Math.Pow(double.SinPi(pairs[at / PhaseHistory.Window].Own.Look.ElevationDegrees / 180), 2);
-                (weights, clock, mapped) = (weights + weight, clock + (weight * observed[at]), mapped + (weight * predicted[at]));
+                weights += weight;
+                clock += weight * observed[at];
+                mapped += weight * predicted[at];
             }
         }
 
+        // With too few satellites there are no weights, and the epoch becomes NaN, which stands for missing.
         for (int at = place; at < observed.Length; at += PhaseHistory.Window)
         {
-            (observed[at], predicted[at]) = (observed[at] - (float)(clock / weights), predicted[at] - (float)(mapped / weights));
+            observed[at] -= (float)(clock / weights);
+            predicted[at] -= (float)(mapped / weights);
         }
     }
 }

@@ -122,20 +122,29 @@ internal sealed class StationTracks(OrbitStore orbits, Func<Orbit, long, StateVe
     private void NoteStep(Satellite satellite, Reading now, Orbit orbit, in Viewpoint viewpoint, MultipathMap? map)
     {
         (double range, LookAngle look) = PathAt(_open, now, orbit, viewpoint);
-        (Step step, double upper) = (Step.Missing, double.NaN);
+        Step step = Step.Missing;
+        double upper = double.NaN;
         if (_tracks.GetValueOrDefault(satellite) is { } track && track.Latest == _open - 1)
         {
-            (Band first, Band second) = (now.First.Band, now.Second.Band);
-            (double one, double two) = (first.WavelengthMetres(orbit.GlonassChannel), second.WavelengthMetres(orbit.GlonassChannel));
-            double factor = now.Second.Rank > 0 ? -Combination.IonosphereFree(one, two).Second : double.NaN;
-            (double a, double b) = (now.First.MetresSince(track.Reading.First, one), now.Second.MetresSince(track.Reading.Second, two));
+            double upperWavelength = now.First.Band.WavelengthMetres(orbit.GlonassChannel);
+            double lowerWavelength = now.Second.Band.WavelengthMetres(orbit.GlonassChannel);
+            double factor = now.Second.Rank > 0 ? -Combination.IonosphereFree(upperWavelength, lowerWavelength).Second : double.NaN;
+            double upperMetres = now.First.MetresSince(track.Reading.First, upperWavelength);
+            double lowerMetres = now.Second.MetresSince(track.Reading.Second, lowerWavelength);
             double MapStepMm(Band band) => map is null ? 0 : map.MillimetresAt(look, band) - map.MillimetresAt(track.Look, band);
-            (double mapA, double mapB) = (MapStepMm(first), MapStepMm(second));
-            upper = 1000 * (a - range + PathAt(_open - 1, track.Reading, orbit, viewpoint).Metres);
+            double mapUpperMm = MapStepMm(now.First.Band);
+            upper = 1000 * (upperMetres - range + PathAt(_open - 1, track.Reading, orbit, viewpoint).Metres);
 
             // The ionosphere-free phase is the upper carrier, which is added with the clock, and a fraction of the geometry-free one.
-            (double apart, double mapApart) = (1000 * (a - b), mapA - mapB);
-            step = new Step((float)apart, (float)(factor * apart), 0, (float)mapApart, (float)(mapA + (factor * mapApart)), (float)mapA);
+            double apartMm = 1000 * (upperMetres - lowerMetres);
+            double mapApartMm = mapUpperMm - MapStepMm(now.Second.Band);
+            step = new Step(
+                GeometryFree: (float)apartMm,
+                IonosphereFree: (float)(factor * apartMm),
+                Upper: 0,
+                MapGeometryFree: (float)mapApartMm,
+                MapIonosphereFree: (float)(mapUpperMm + (factor * mapApartMm)),
+                MapUpper: (float)mapUpperMm);
         }
 
         if (look.ElevationDegrees >= MaskDegrees)

@@ -11,6 +11,9 @@ namespace RealtimeMultipath.Calibration.Watching;
 /// <summary>Tests whether maps still fit their stations' raw streams: see docs/watchdog.md. For one thread at a time.</summary>
 public sealed class Watchdog(OrbitStore orbits)
 {
+    // A station that states a position further from its last one starts its phase history afresh.
+    private const double MaxMoveMetres = 1;
+
     private readonly Dictionary<string, Watched> _stations = [];
     private readonly Dictionary<(Orbit, long Epoch), StateVector> _states = [];
     private readonly PhaseIndex _index = new();
@@ -27,15 +30,16 @@ public sealed class Watchdog(OrbitStore orbits)
     /// <param name="changed">As <see cref="Finding.Changed"/> last was.</param>
     public void Resume(string name, Ecef position, MultipathMap? map, Verdict verdict, SkyPart changed)
     {
-        if (_stations.GetValueOrDefault(name) is not { } known || known.Map != map || known.Position.DistanceTo(position) > 1)
+        Watched? known = _stations.GetValueOrDefault(name);
+        if (known is null || known.Map != map)
         {
-            // What the pattern took out, the pattern brings back: a lone station's phase may be too faint ever to do so.
-            (PhaseVerdict phase, PatternTest? pattern) = _stations.GetValueOrDefault(name) is { } moved && moved.Map == map
-                ? (moved.Phase, moved.Tracks.Pattern)
-                : map?.Header.Pattern is { } learnt
-                    ? (new PhaseVerdict(changed == SkyPart.Whole ? Verdict.Undecided : verdict), new PatternTest(learnt, changed))
-                    : (new PhaseVerdict(verdict), null);
-            _stations[name] = new Watched(position, map, new StationTracks(orbits, StateAt) { Pattern = pattern }, phase);
+            _stations[name] = Start(position, map, verdict, changed);
+        }
+        else if (known.Position.DistanceTo(position) > MaxMoveMetres)
+        {
+            // The latest phases were reduced to the old position, but the verdicts are of the map, and stay.
+            StationTracks tracks = new(orbits, StateAt) { Pattern = known.Tracks.Pattern };
+            _stations[name] = new Watched(position, map, tracks, known.Phase);
         }
     }
 
@@ -66,49 +70,72 @@ public sealed class Watchdog(OrbitStore orbits)
         }
     }
 
+    private Watched Start(Ecef position, MultipathMap? map, Verdict verdict, SkyPart changed)
+    {
+        if (map?.Header.Pattern is not { } learnt)
+        {
+            return new Watched(position, map, new StationTracks(orbits, StateAt), new PhaseVerdict(verdict));
+        }
+
+        StationTracks tracks = new(orbits, StateAt) { Pattern = new PatternTest(learnt, changed) };
+        return new Watched(position, map, tracks, new PhaseVerdict(JointRules.PhaseVerdictOnResuming(verdict, changed)));
+    }
+
     private void Test(Watched station)
+    {
+        bool wasOut = station.Phase.Finding.Verdict == Verdict.Misfits;
+        station.Phase.Test(station.TestedAt, MeasurePhase(station));
+        station.Tracks.Pattern?.Test(station.TestedAt);
+
+        // The map is back, as after a thaw. What the pattern test found meanwhile was of the passing cause.
+        if (wasOut && JointRules.IsConfirmedByNeighbours(station.Phase.Finding))
+        {
+            station.Tracks.Pattern?.Verdict.Reset();
+        }
+    }
+
+    private PhaseEvidence MeasurePhase(Watched station)
     {
         IEnumerable<Watched> current =
             _stations.Values.Where(other => Math.Abs(other.Tracks.Latest - station.TestedAt) <= PhaseVerdict.Interval);
-        ScaleFactor[] differences =
+        ScaleFactor[] ascending =
         [
             .. Neighbours.Nearest(station.Position, current, other => other.Position)
                 .Select(other => Against(station, other))
                 .Where(estimate => estimate.Weight > 0)
                 .OrderBy(estimate => estimate.Value),
         ];
-
-        // The median, since a neighbour with a like roof can hide the station's multipath. All share its noise, so none adds weight.
-        ScaleFactor typical = differences.Length switch
+        if (ascending.Length > 0)
         {
-            0 => PhaseTest.GeometryFree(station.Tracks),
-            2 => ScaleFactor.Pool(differences) with { Sigma = differences.Min(estimate => estimate.Sigma) },
-            int count => differences[count / 2],
-        };
-
-        // A neighbour with poor data cannot keep a map in.
-        ScaleFactor highest = differences.LastOrDefault(estimate => estimate.Sigma <= 2 * typical.Sigma, typical);
-        bool wasOut = station.Phase.Finding.Verdict == Verdict.Misfits;
-        station.Phase.Test(station.TestedAt, typical, highest, differences.Length);
-        station.Tracks.Pattern?.Test(station.TestedAt);
-        if (wasOut && station.Phase.Finding is { Verdict: Verdict.Fits, Neighbours: > 0 })
-        {
-            station.Tracks.Pattern?.Verdict.Reset();
+            return PhaseRules.EvidenceOf(ascending);
         }
+
+        ScaleFactor alone = PhaseTest.GeometryFree(station.Tracks);
+        return new PhaseEvidence(Typical: alone, Highest: alone, Neighbours: 0);
     }
 
     private static ScaleFactor Against(Watched station, Watched other)
     {
         bool isMapped = other.Phase.Finding.Verdict != Verdict.Misfits;
-        ScaleFactor estimate = PhaseTest.Difference(station.Tracks, other.Tracks, isMapped, upperOnly: false);
-        return estimate.Weight == 0 && station.Position.DistanceTo(other.Position) <= ShortBaseline.MaxMetres
+        ScaleFactor ionosphereFree = PhaseTest.Difference(station.Tracks, other.Tracks, isMapped, upperOnly: false);
+
+        // Receivers with one carrier have no ionosphere-free phase, and on a short baseline need none.
+        bool isShort = station.Position.DistanceTo(other.Position) <= ShortBaseline.MaxMetres;
+        return ionosphereFree.Weight == 0 && isShort
             ? PhaseTest.Difference(station.Tracks, other.Tracks, isMapped, upperOnly: true)
-            : estimate;
+            : ionosphereFree;
     }
 
-    private StateVector StateAt(Orbit orbit, long epoch) => _states.TryGetValue((orbit, epoch), out StateVector state)
-        ? state
-        : _states[(orbit, epoch)] = orbit.Ephemeris.StateAt(StationTracks.TimeOf(epoch));
+    private StateVector StateAt(Orbit orbit, long epoch)
+    {
+        if (!_states.TryGetValue((orbit, epoch), out StateVector state))
+        {
+            state = orbit.Ephemeris.StateAt(StationTracks.TimeOf(epoch));
+            _states[(orbit, epoch)] = state;
+        }
+
+        return state;
+    }
 
     private sealed class Watched(Ecef position, MultipathMap? map, StationTracks tracks, PhaseVerdict phase)
     {
@@ -129,12 +156,10 @@ public sealed class Watchdog(OrbitStore orbits)
                     return phase.Finding;
                 }
 
-                // Neighbours measure what the map does to the phase, and the pattern only suggests it.
-                bool isLost = pattern.Verdict.IsLost && phase.Finding is not { Verdict: Verdict.Fits, Neighbours: > 0 };
-                SkyPart changed = isLost ? SkyPart.Whole : phase.Finding.Verdict == Verdict.Misfits ? default : pattern.Verdict.Changed;
+                SkyPart changed = JointRules.OutByPattern(phase.Finding, pattern.Verdict.IsLost, pattern.Verdict.Changed);
                 return phase.Finding with
                 {
-                    Verdict = changed == SkyPart.Whole ? Verdict.Misfits : phase.Finding.Verdict,
+                    Verdict = JointRules.VerdictOf(phase.Finding.Verdict, changed),
                     Changed = changed,
                     PatternShare = pattern.Verdict.Factor,
                     PatternCoverage = pattern.Coverage,

@@ -26,53 +26,91 @@ internal static class OddDays
             return [];
         }
 
-        double[] scatters = Array.ConvertAll(days, day => OwnScatter.Of(day) is var scatter ? scatter.Own / Math.Max(1, scatter.Count) : 0);
-        Dictionary<Signal, (float Sum, int Count)[]> sums = [];
-        Visit(passes, sums, (cells, cell, mm, _) => cells[cell] = (cells[cell].Sum + mm, cells[cell].Count + 1));
-        (double Value, double Sigma)[] factors = Array.ConvertAll(days, day => RegressOnOthers([.. day], sums));
-        (double scatter, double usual) = (scatters.Median(), factors.Select(one => one.Value).Median());
-        DateOnly[] odd =
-        [
-            .. days.Where((_, i) => (scatter > 0 && scatters[i] > MaxScatterRatio * scatter)
-                    || (factors[i].Value < MinFraction * usual && usual - Math.Max(0, factors[i].Value) > MinSigmas * factors[i].Sigma))
-                .Select(day => day.Key),
-        ];
+        double[] variances = [.. days.Select(day => OwnScatter.Of(day)).Select(scatter => scatter.Own / Math.Max(1, scatter.Count))];
+        CellSums sums = new();
+        sums.Add(passes, sign: 1);
+        ScaleFactor[] factors = Array.ConvertAll(days, day => RegressOnOthers([.. day], sums));
+        double usualVariance = variances.Median();
+        double usualFactor = factors.Select(factor => factor.Value).Median();
+        DateOnly[] odd = [.. days.Where((_, i) => IsOdd(variances[i], usualVariance, factors[i], usualFactor)).Select(day => day.Key)];
+
+        // If half of the days or more are odd, none can be called usual.
         return 2 * odd.Length < days.Length ? odd : [];
     }
 
+    /// <summary>A day is odd if it has far more multipath than usual, or clearly lacks the other days' multipath.</summary>
+    /// <param name="factor">How much of the other days' multipath it contains, where 1 is all.</param>
+    private static bool IsOdd(double variance, double usualVariance, ScaleFactor factor, double usualFactor)
+    {
+        bool hasFarMore = usualVariance > 0 && variance > MaxScatterRatio * usualVariance;
+        bool lacksTheUsual = factor.Value < MinFraction * usualFactor;
+        bool isBeyondChance = usualFactor - Math.Max(0, factor.Value) > MinSigmas * factor.Sigma;
+        return hasFarMore || (lacksTheUsual && isBeyondChance);
+    }
+
     // How much of the other days' cell means a day contains, with the error that its satellites' disagreement gives.
-    private static (double Value, double Sigma) RegressOnOthers(Pass[] day, Dictionary<Signal, (float Sum, int Count)[]> sums)
+    private static ScaleFactor RegressOnOthers(Pass[] day, CellSums sums)
     {
         var satellites = new (double Product, double Square)[Satellite.IndexCount];
-        Visit(day, sums, (cells, cell, mm, _) => cells[cell] = (cells[cell].Sum - mm, cells[cell].Count - 1));
-        Visit(day, sums, (cells, cell, mm, satellite) =>
+        sums.Add(day, sign: -1);
+        foreach (CellSample sample in SamplesOf(day))
         {
-            double others = cells[cell].Sum / (cells[cell].Count + 1);
-            satellites[satellite] = (satellites[satellite].Product + (others * mm), satellites[satellite].Square + (others * others));
-        });
-        Visit(day, sums, (cells, cell, mm, _) => cells[cell] = (cells[cell].Sum + mm, cells[cell].Count + 1));
-        double squares = 1e-9 + satellites.Sum(one => one.Square), factor = satellites.Sum(one => one.Product) / squares;
-        return (factor, squares < 1
-            ? double.PositiveInfinity
-            : Math.Sqrt(satellites.Sum(one => Math.Pow(one.Product - (factor * one.Square), 2))) / squares);
+            double others = sums.MeanAt(sample);
+            satellites[sample.Satellite.Index].Product += others * sample.Mm;
+            satellites[sample.Satellite.Index].Square += others * others;
+        }
+
+        sums.Add(day, sign: 1);
+        double squares = 1e-9 + satellites.Sum(one => one.Square);
+        double factor = satellites.Sum(one => one.Product) / squares;
+        double disagreement = satellites.Sum(one => Math.Pow(one.Product - (factor * one.Square), 2));
+        bool othersPredictNothing = squares < 1;
+        return new ScaleFactor(factor, othersPredictNothing ? double.PositiveInfinity : Math.Sqrt(disagreement) / squares);
     }
 
     // Every third sample, since a cell holds about that many of a pass.
-    private static void Visit(
-        IEnumerable<Pass> passes,
-        Dictionary<Signal, (float Sum, int Count)[]> sums,
-        Action<(float Sum, int Count)[], int, float, int> visit)
+    private static IEnumerable<CellSample> SamplesOf(IEnumerable<Pass> passes)
     {
         foreach (Pass pass in passes)
         {
             foreach (Series series in pass.Series.Where(series => series.Signal.IsDifference && !series.Signal.HoldsIonosphere))
             {
-                (float, int)[] cells = sums.GetValueOrDefault(series.Signal) ?? (sums[series.Signal] = new (float, int)[Cells.Cells]);
                 for (int i = 0; i < series.Length; i += 3)
                 {
-                    visit(cells, Cells.CellOf(pass.LookAt(series.At[i])), series.Mm[i], pass.Satellite.Index);
+                    yield return new CellSample(series.Signal, pass.Satellite, Cells.CellOf(pass.LookAt(series.At[i])), series.Mm[i]);
                 }
             }
+        }
+    }
+
+    private readonly record struct CellSample(Signal Signal, Satellite Satellite, int Cell, float Mm);
+
+    /// <summary>Each signal's residuals, summed by cell of the sky.</summary>
+    private sealed class CellSums
+    {
+        private readonly Dictionary<Signal, (float Sum, int Count)[]> _bySignal = [];
+
+        /// <param name="sign">−1 takes the passes out again.</param>
+        public void Add(IEnumerable<Pass> passes, int sign)
+        {
+            foreach (CellSample sample in SamplesOf(passes))
+            {
+                if (!_bySignal.TryGetValue(sample.Signal, out (float Sum, int Count)[]? cells))
+                {
+                    cells = new (float, int)[Cells.Cells];
+                    _bySignal[sample.Signal] = cells;
+                }
+
+                cells[sample.Cell].Sum += sign * sample.Mm;
+                cells[sample.Cell].Count += sign;
+            }
+        }
+
+        /// <summary>With one more sample of zero, which draws a cell with few samples towards zero.</summary>
+        public float MeanAt(CellSample sample)
+        {
+            (float sum, int count) = _bySignal[sample.Signal][sample.Cell];
+            return sum / (count + 1);
         }
     }
 }

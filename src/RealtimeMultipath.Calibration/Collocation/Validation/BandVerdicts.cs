@@ -5,13 +5,9 @@ namespace RealtimeMultipath.Calibration.Collocation.Validation;
 /// <summary>Why something is not mapped, as a kind and in words that say what would help.</summary>
 internal readonly record struct Objection(MapRefusal Kind, string Words);
 
-/// <summary>Decides which bands have earned a column, and says of the others what would help.</summary>
+/// <summary>Which bands have earned a column in a map, and what would help the others. <see cref="BandRules"/> decides.</summary>
 internal sealed class BandVerdicts
 {
-    // One clean station in a thousand passes by chance. A band of a station that has passed needs less.
-    private const double StationSigmas = 3;
-    private const double BandSigmas = 2;
-
     // Beyond a month, roofs and vegetation change.
     private const int MaxDays = 30;
 
@@ -21,25 +17,22 @@ internal sealed class BandVerdicts
     private readonly Dictionary<Band, Objection> _reasons = [];
 
     /// <param name="days">How many the model was made from and tested on.</param>
-    /// <param name="isOwner">A side that is over twice as unsure as the other then need not prove the map.</param>
+    /// <param name="isOwner">Multipath whose owner the data cannot show is put on this station.</param>
     public BandVerdicts(HeldOutTest test, int days, bool isOwner)
     {
-        double sigmas =
-            test.Sides.Where(side => !isOwner || side.Sigma <= 2 * test.Sides.Min(other => other.Sigma)).Min(side => side.Sigmas);
-
-        // What shows against one side only is a neighbour's.
-        float ownShare = test.Sides.Length > 1 ? test.Sides.Min(test.FactorFor) / Math.Max(0.01f, test.Sides.Max(test.FactorFor)) : 1;
-        foreach ((Band band, ScaleFactor evidence, ScaleFactor ofBand) in test.OfBands)
+        double stationSigmas = BandRules.StationSigmasOf(test.Sides, isOwner);
+        float ownShare = BandRules.OwnShareOf(Array.ConvertAll(test.Sides, test.FactorFor));
+        foreach (BandTest band in test.OfBands)
         {
-            float factor = ownShare * test.FactorFor(ofBand);
-            bool lacksOwnPart = ofBand.Value < factor / 2 || factor == 0;
-            if (ObjectionTo(ownShare, sigmas, evidence.Sigmas, lacksOwnPart, days) is { } objection)
+            float usedShare = ownShare * test.FactorFor(band.Own);
+            BandRuling ruling = BandRules.Judge(ownShare, stationSigmas, band.Evidence.Sigmas, band.Own.Value, usedShare);
+            if (ruling == BandRuling.Proved)
             {
-                _reasons[band] = objection;
+                Factors[(int)band.Band] = usedShare;
             }
             else
             {
-                Factors[(int)band] = factor;
+                _reasons[band.Band] = ObjectionOf(ruling, stationSigmas, band.Evidence.Sigmas, days);
             }
         }
     }
@@ -52,31 +45,14 @@ internal sealed class BandVerdicts
 
     internal static string Unproved(double sigmas, double needed, int days) => ForLackOfProof(sigmas, needed, days).Words;
 
-    /// <param name="ownShare">How much of what repeats shows against all neighbours, from 0 to 1.</param>
-    /// <param name="stationSigmas">How many standard deviations the evidence for the whole map is above zero.</param>
-    /// <param name="bandSigmas">The same for the signals that hold this band.</param>
-    /// <param name="lacksOwnPart">The band's combinations gain, but its own share of them does not show.</param>
-    /// <returns>Null if the band has earned its column.</returns>
-    private static Objection? ObjectionTo(float ownShare, double stationSigmas, double bandSigmas, bool lacksOwnPart, int days)
+    private static Objection ObjectionOf(BandRuling ruling, double stationSigmas, double bandSigmas, int days) => ruling switch
     {
-        if (ownShare < 0.5)
-        {
-            return new Objection(MapRefusal.NothingToGain, "what repeats shows against only some neighbours, so it is theirs");
-        }
-
-        if (stationSigmas < StationSigmas)
-        {
-            return ForLackOfProof(stationSigmas, StationSigmas, days);
-        }
-
-        if (bandSigmas < BandSigmas)
-        {
-            return ForLackOfProof(bandSigmas, BandSigmas, days);
-        }
-
-        const string NoOwnPart = "its own part of the map does not show in held-out data; a receiver nearby would map it directly";
-        return lacksOwnPart ? new Objection(MapRefusal.DoesNotRepeat, NoOwnPart) : null;
-    }
+        BandRuling.NeighboursOwn => new(MapRefusal.NothingToGain, "what repeats shows against only some neighbours, so it is theirs"),
+        BandRuling.StationUnproved => ForLackOfProof(stationSigmas, BandRules.StationSigmas, days),
+        BandRuling.BandUnproved => ForLackOfProof(bandSigmas, BandRules.BandSigmas, days),
+        _ => new(
+            MapRefusal.DoesNotRepeat, "its own part of the map does not show in held-out data; a receiver nearby would map it directly"),
+    };
 
     // Both the map and the test gain from more days, so the evidence grows at least with their root.
     private static Objection ForLackOfProof(double sigmas, double needed, int days)

@@ -7,6 +7,7 @@ namespace RealtimeMultipath.Calibration.Collocation.Validation;
 
 /// <summary>
 /// Over long baselines, how much more of the ionosphere-free multipath is the upper carrier's than in the split that adds least.
+/// The upper carrier is the one near 1.6 GHz. An asymmetry of 0 is that split, and at −1 the upper carrier has no multipath.
 /// Only the carriers' mean shows it, where it is small beside the ionosphere, so it is one number for a whole kind of multipath.
 /// </summary>
 internal static class CarrierAsymmetry
@@ -18,13 +19,25 @@ internal static class CarrierAsymmetry
     // An antenna that lets in twice the echo on one half of the bands has about this asymmetry, in all of its multipath.
     private const double AntennaSigma = 0.4;
 
-    // Edges make a broad field and their fringes look like reflectors. Fine scales come from far away, and have only the antenna's.
+    // Beyond the antenna's, each kind of multipath may have this much of its own. An edge delays all carriers alike, and shows as a broad
+    // field with fringes that look like reflectors. A fine field comes from far echoes, which have hardly any asymmetry of their own.
+    private const double ReflectorSigma = 0.5;
+    private const double FineSigma = 0.1;
+    private const double BroadSigma = 1.5;
     private const float BroadDegrees = 1;
-    private static readonly double[] KindSigmas = [0.5, 0.1, 1.5];
 
-    // Less is as well added afterwards. Beyond the second, the lower carriers' multipath is rather the upper ones' than none.
+    // A smaller asymmetry can be added to the finished estimate with no loss.
     private const double MinInCovariance = 0.3;
+
+    // A larger one means that the carriers share their multipath, as behind an edge. Unequal variances cannot describe that.
     private const double MaxInCovariance = 0.8;
+
+    private enum Kind
+    {
+        Reflectors,
+        Fine,
+        Broad,
+    }
 
     /// <summary>
     /// Where one half of the bands has most of the multipath, an asymmetry added afterwards leaves errors on the other that are as large as
@@ -35,6 +48,8 @@ internal static class CarrierAsymmetry
     {
         double[] weights = [.. covariance.Scales.Zip(shrinkage.OfScales, (scale, factor) => scale.Mm2 * factor)];
         double asymmetry = weights.Zip(shrinkage.ScaleAsymmetries, (weight, one) => weight * one).Sum() / weights.Sum();
+
+        // The upper carrier's share of the ionosphere-free variance. Each carrier keeps some.
         double upper = Math.Clamp(CarrierPair.UpperFraction * (1 + asymmetry), 0.05, 0.95);
         double FactorOf(Band band) =>
             CarrierPair.IsUpper(band) ? upper / CarrierPair.UpperFraction : (1 - upper) / (1 - CarrierPair.UpperFraction);
@@ -61,15 +76,27 @@ internal static class CarrierAsymmetry
     /// <param name="factors">How much of each part is used.</param>
     public static float[] Of(HeldOutSums sums, Scale?[] scales, float[] factors)
     {
-        int[] kinds = Array.ConvertAll(scales, scale => scale is null ? 0 : scale.Value.UpDegrees < BroadDegrees ? 1 : 2);
-        Regressor OfKind(int kind) => (signal, part, band, _) => signal.HoldsIonosphere && kinds[part] == kind
+        Kind[] kinds = Array.ConvertAll(scales, KindOf);
+        Regressor OfKind(Kind kind) => (signal, part, band, _) => signal.HoldsIonosphere && kinds[part] == kind
             ? factors[part] * (EffectOn(signal, band, signal.Pair.First) + EffectOn(signal, band, signal.Pair.Second))
             : 0;
-        ScaleFactor[] asymmetries = sums.RegressJointly(
-            [OfKind(0), OfKind(1), OfKind(2)], expected: 0, AntennaSigma, KindSigmas, less: (_, part, _, factor) => factors[part] * factor);
-
-        // Most sites have none, so an asymmetry that is no larger than its own error counts half.
-        return Array.ConvertAll(
-            kinds, kind => (float)Math.Clamp(asymmetries[kind].Value / (1 + Math.Pow(asymmetries[kind].Sigmas, -2)), Least, Most));
+        ScaleFactor[] estimates = sums.RegressJointly(
+            [OfKind(Kind.Reflectors), OfKind(Kind.Fine), OfKind(Kind.Broad)],
+            expected: 0,
+            shared: AntennaSigma,
+            own: [ReflectorSigma, FineSigma, BroadSigma],
+            less: (_, part, _, factor) => factors[part] * factor);
+        return Array.ConvertAll(kinds, kind => AsymmetryToUse(estimates[(int)kind]));
     }
+
+    private static Kind KindOf(Scale? scale) => scale switch
+    {
+        null => Kind.Reflectors,
+        { UpDegrees: < BroadDegrees } => Kind.Fine,
+        _ => Kind.Broad,
+    };
+
+    // Most sites have none, so an estimate is drawn towards zero: one that is as large as its own error counts half.
+    private static float AsymmetryToUse(ScaleFactor estimate) =>
+        (float)Math.Clamp(estimate.Value / (1 + Math.Pow(estimate.Sigmas, -2)), Least, Most);
 }

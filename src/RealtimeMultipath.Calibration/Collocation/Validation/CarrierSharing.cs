@@ -35,9 +35,11 @@ internal static class CarrierSharing
             }
         }
 
-        ScaleFactor found = sums.Regress((_, _, _, factor) => factor);
-        return found.Value - (Sigmas * found.Sigma) > MinScaleFactor;
+        return ClearlyHelps(sums.Regress((_, _, _, factor) => factor));
     }
+
+    /// <param name="ofOtherBands">How much of what the other bands predict for a band its held-out data contain, where 1 is all.</param>
+    private static bool ClearlyHelps(ScaleFactor ofOtherBands) => ofOtherBands.Value - (Sigmas * ofOtherBands.Sigma) > MinScaleFactor;
 
     /// <returns>The estimates by scale, band and place in the pass.</returns>
     private static float[][][] Along(Pass pass, DiffuseField diffuse, Band[] bands)

@@ -21,13 +21,13 @@ internal static class ExpectedGain
     // Fewer leave the figure uncertain by over ten points.
     private const int MinSamples = 50;
 
-    // By equation 3, a GPS satellite that keeps its station comes back within 15 s of the rest, which is 0.06° off its track.
-    // Two samples in one such cell are about as near.
+    // A GPS satellite comes back each day to within about 0.06° of its track. Two samples in one such cell are about as near.
     private static readonly SkyGrid Repeat = SkyGrid.Regular(0.2, 0.125);
 
     public static SignalChange[] Of(Folds folds, StationModel model)
     {
-        // Tomorrow a GPS satellite repeats its own track. Of one day's other satellites, only those that cross a track are as near to one.
+        // Tomorrow a GPS satellite repeats its own track. With one day, other satellites are held out instead, and they show what tomorrow
+        // will bring only where they cross a track that the model was made from.
         HashSet<(int Cell, Band Band)> tracks = folds.HeldOutDays.Count > 0 ? [] : [.. folds.Training.SelectMany(CellsOf)];
         Dictionary<Signal, Tally> signals = [];
 

@@ -2,7 +2,10 @@ using RealtimeMultipath.Calibration.Collocation.Passes;
 
 namespace RealtimeMultipath.Calibration.Collocation.Validation;
 
-/// <summary>Up to a third of a station's passes is held out: whole days, counted back from the last, or with one day, satellites.</summary>
+/// <summary>
+/// Divides a station's passes into those that a model is trained on and those that are held out to test it. About a third is held out:
+/// whole days, counted back from the last, or with only one day, satellites.
+/// </summary>
 internal sealed class Folds
 {
     // With more parts, one day leaves too few satellites to judge their disagreement by; with fewer, too few to learn from.
@@ -13,18 +16,14 @@ internal sealed class Folds
 
     public Folds(IReadOnlyList<Pass> passes)
     {
-        // A day with under half the data of the fullest could be a poor test, or leave too little to learn from.
-        Dictionary<DateOnly, int> points =
+        Dictionary<DateOnly, int> pointsByDay =
             passes.GroupBy(pass => pass.Date).ToDictionary(day => day.Key, day => day.Sum(pass => pass.Length));
-        DateOnly[] full = [.. points.Keys.Where(day => 2 * points[day] >= points.Values.Max()).OrderDescending()];
-        int total = 0;
-        HeldOutDays =
-            [.. full.Where((day, age) => full.Length > 1 && age % Parts == 0 && ((total += points[day]) <= MaxHeldOutPoints || age == 0))
-                .Order()];
-        ILookup<bool, Pass> folds =
-            passes.ToLookup(pass => HeldOutDays.Count > 0 ? HeldOutDays.Contains(pass.Date) : pass.Satellite.Number % Parts == Parts - 1);
-        (Training, HeldOut) = ([.. folds[false]], [.. folds[true]]);
-        (All, Days, Signals) = (passes, points.Count, [.. passes.SelectMany(pass => pass.Series, (_, series) => series.Signal).Distinct()]);
+        HeldOutDays = DaysToHoldOut(pointsByDay);
+        All = passes;
+        Training = [.. passes.Where(pass => !IsHeldOut(pass, HeldOutDays))];
+        HeldOut = [.. passes.Where(pass => IsHeldOut(pass, HeldOutDays))];
+        Days = pointsByDay.Count;
+        Signals = [.. passes.SelectMany(pass => pass.Series, (_, series) => series.Signal).Distinct()];
     }
 
     /// <summary>Empty if satellites are held out.</summary>
@@ -43,4 +42,33 @@ internal sealed class Folds
     public IReadOnlyList<Pass> Training { get; }
 
     public IReadOnlyList<Pass> HeldOut { get; }
+
+    /// <summary>The latest full day, and every third full day before it while there is room.</summary>
+    /// <returns>In order. Empty if there are not two full days.</returns>
+    internal static DateOnly[] DaysToHoldOut(IReadOnlyDictionary<DateOnly, int> pointsByDay)
+    {
+        // A day with under half the data of the fullest could be a poor test, or leave too little to learn from.
+        DateOnly[] latestFirst = [.. pointsByDay.Keys.Where(day => 2 * pointsByDay[day] >= pointsByDay.Values.Max()).OrderDescending()];
+        if (latestFirst.Length < 2)
+        {
+            return [];
+        }
+
+        List<DateOnly> heldOut = [];
+        int points = 0;
+        for (int age = 0; age < latestFirst.Length; age += Parts)
+        {
+            points += pointsByDay[latestFirst[age]];
+            if (age == 0 || points <= MaxHeldOutPoints)
+            {
+                heldOut.Add(latestFirst[age]);
+            }
+        }
+
+        return [.. heldOut.Order()];
+    }
+
+    // With no day to hold out, every third satellite is, by its number.
+    private static bool IsHeldOut(Pass pass, IReadOnlyList<DateOnly> heldOutDays) =>
+        heldOutDays.Count > 0 ? heldOutDays.Contains(pass.Date) : pass.Satellite.Number % Parts == Parts - 1;
 }

@@ -4,6 +4,7 @@ using RealtimeMultipath.Calibration.Collocation.Passes;
 
 namespace RealtimeMultipath.Calibration.Collocation.Validation;
 
+/// <summary>Which of the neighbours a station is compared with. Its own multipath shows against both sides.</summary>
 internal enum Side
 {
     Both,
@@ -32,16 +33,23 @@ internal sealed class HeldOutSums
         (Signal, Satellite, bool) key = (series.Signal, satellite, series.Split.Length > 0);
         Block block = _blocks.GetValueOrDefault(key) ?? (_blocks[key] = new Block(series.Signal, predicted.Length));
         float[] split = series.Split.Length > 0 ? [.. series.Split] : new float[series.Length];
-        Array.ForEach([.. predicted, observed, split], values => series.Filter.Whiten(values));
+        foreach (float[] values in predicted.Append(observed).Append(split))
+        {
+            series.Filter.Whiten(values);
+        }
+
         for (int i = 0; i < predicted.Length; i++)
         {
-            (double mean, double apart) = (TensorPrimitives.Dot(predicted[i], observed), TensorPrimitives.Dot(predicted[i], split));
+            // The series is a weighted mean of the two sides, and the split is side A less side B.
+            double mean = TensorPrimitives.Dot(predicted[i], observed);
+            double apart = TensorPrimitives.Dot(predicted[i], split);
             block.Right[(int)Side.Both][i] += mean;
             block.Right[(int)Side.A][i] += mean + ((1 - series.WeightOfA) * apart);
             block.Right[(int)Side.B][i] += mean - (series.WeightOfA * apart);
             for (int k = 0; k <= i; k++)
             {
-                block.Products[k, i] = block.Products[i, k] += TensorPrimitives.Dot(predicted[i], predicted[k]);
+                block.Products[i, k] += TensorPrimitives.Dot(predicted[i], predicted[k]);
+                block.Products[k, i] = block.Products[i, k];
             }
         }
     }
@@ -50,22 +58,14 @@ internal sealed class HeldOutSums
     /// <param name="less">What is taken out of the data first.</param>
     public ScaleFactor Regress(Regressor regressor, Regressor? less = null, Side side = Side.Both)
     {
-        (double Product, double Square)[] satellites =
-        [
-            .. _blocks.Where(entry => side != Side.B || entry.Key.HasSideB)
-                .GroupBy(entry => entry.Key.Satellite, entry => entry.Value)
-                .Select(blocks => (
-                    blocks.Sum(block => block.Product(side, regressor) - (less is null ? 0 : block.Form(regressor, less))),
-                    blocks.Sum(block => block.Form(regressor, regressor))))
-                .Where(satellite => satellite.Item2 > 0),
-        ];
-        double squares = satellites.Sum(satellite => satellite.Square), estimate = satellites.Sum(satellite => satellite.Product) / squares;
+        SatelliteSums SumsOf(IEnumerable<Block> blocks) => new(
+            Product: blocks.Sum(block => block.Product(side, regressor) - (less is null ? 0 : block.Form(regressor, less))),
+            Square: blocks.Sum(block => block.Form(regressor, regressor)));
 
-        // The noise model may be wrong, so the satellites' disagreement counts where it is greater. Few of them can agree by chance.
-        double scatter = satellites.Sum(satellite => Math.Pow(satellite.Product - (estimate * satellite.Square), 2));
-        double count = squares * squares / satellites.Sum(satellite => satellite.Square * satellite.Square);
-        double sigma = Math.Sqrt(Math.Max(squares, scatter * count / (count - 2))) / squares;
-        return count > 2 ? new ScaleFactor(estimate, sigma) : ScaleFactor.Unknown;
+        IEnumerable<SatelliteSums> satellites = _blocks.Where(entry => side != Side.B || entry.Key.HasSideB)
+            .GroupBy(entry => entry.Key.Satellite, entry => entry.Value)
+            .Select(SumsOf);
+        return ScaleFactorOf([.. satellites.Where(satellite => satellite.Square > 0)]);
     }
 
     /// <summary>The scale factors on several regressors together, given what is expected of them.</summary>
@@ -77,7 +77,8 @@ internal sealed class HeldOutSums
         double Sum(Signal signal, int part, Band band, double factor) => regressors.Sum(regressor => regressor(signal, part, band, factor));
         Matrix<double> normals =
             (Matrix<double>.Build.DenseOfDiagonalArray(Array.ConvertAll(own, sigma => sigma * sigma)) + (shared * shared)).Inverse();
-        (Vector<double> right, int count) = (expected * normals.RowSums(), regressors.Length);
+        Vector<double> right = expected * normals.RowSums();
+        int count = regressors.Length;
         foreach (IGrouping<Signal, Block> blocks in _blocks.Values.GroupBy(block => block.Signal))
         {
             // Each signal's noise is raised to what its satellites show.
@@ -93,6 +94,27 @@ internal sealed class HeldOutSums
         return [.. (covariance * right).Select((value, i) => new ScaleFactor(value, Math.Sqrt(covariance[i, i])))];
     }
 
+    /// <summary>The least-squares scale factor of all satellites together; unknown if no more than two of them really count.</summary>
+    private static ScaleFactor ScaleFactorOf(SatelliteSums[] satellites)
+    {
+        double squares = satellites.Sum(satellite => satellite.Square);
+        double estimate = satellites.Sum(satellite => satellite.Product) / squares;
+
+        // The number of equally weighted satellites that would say as much.
+        double effectiveCount = squares * squares / satellites.Sum(satellite => satellite.Square * satellite.Square);
+
+        // By the noise model the products' sum has the variance of the squares. That model may be wrong, so the satellites' disagreement
+        // counts where it is greater. It is raised for few satellites, which can agree by chance.
+        double disagreement = satellites.Sum(satellite => Math.Pow(satellite.Product - (estimate * satellite.Square), 2));
+        double variance = Math.Max(squares, disagreement * effectiveCount / (effectiveCount - 2));
+        return effectiveCount > 2 ? new ScaleFactor(estimate, Math.Sqrt(variance) / squares) : ScaleFactor.Unknown;
+    }
+
+    /// <param name="Product">The sum of prediction times data.</param>
+    /// <param name="Square">The sum of the squared prediction.</param>
+    private readonly record struct SatelliteSums(double Product, double Square);
+
+    /// <summary>The sums of one signal of one satellite, with a row for each part of the model on each of the signal's bands.</summary>
     private sealed class Block(Signal signal, int size)
     {
         private readonly (Band Band, float Factor)[] _terms = signal.Terms;
@@ -115,10 +137,15 @@ internal sealed class HeldOutSums
             return total;
         }
 
+        /// <summary>The sum of a prediction times the data.</summary>
         public double Product(Side side, Regressor regressor) => Right[(int)side] * FactorsOf(regressor);
 
-        public double Form(Regressor left, Regressor right) =>
-            FactorsOf(left) is var factors && factors.AbsoluteMaximum() > 0 ? factors * (Products * FactorsOf(right)) : 0;
+        /// <summary>The sum of one prediction times another.</summary>
+        public double Form(Regressor left, Regressor right)
+        {
+            Vector<double> factors = FactorsOf(left);
+            return factors.AbsoluteMaximum() > 0 ? factors * (Products * FactorsOf(right)) : 0;
+        }
 
         private Vector<double> FactorsOf(Regressor regressor) =>
             Vector<double>.Build.Dense(

@@ -1,0 +1,82 @@
+namespace RealtimeMultipath.Calibration.Collocation.Validation;
+
+internal enum BandRuling
+{
+    Proved,
+
+    /// <summary>What repeats belongs to a neighbour.</summary>
+    NeighboursOwn,
+
+    /// <summary>The map as a whole could be chance.</summary>
+    StationUnproved,
+
+    /// <summary>What it predicts for the signals with this band could be chance.</summary>
+    BandUnproved,
+
+    /// <summary>The band's combinations gain, but correcting this band by itself would not.</summary>
+    OwnPartMissing,
+}
+
+/// <summary>
+/// Decides whether a band gets a column in a map. The evidence is scale factors from data that the map has not seen: how much of its
+/// prediction those data contain, where 1 is all and 0 is none. The neighbours form one or two sides, each with its own scale factor.
+/// </summary>
+internal static class BandRules
+{
+    /// <summary>Standard deviations above zero. One clean station in a thousand gets this far by chance.</summary>
+    public const double StationSigmas = 3;
+
+    /// <summary>A band of a station that has passed needs less.</summary>
+    public const double BandSigmas = 2;
+
+    private const double MinOwnShare = 0.5;
+
+    /// <summary>How many standard deviations the whole map's scale factor is above zero, against the side that shows it least.</summary>
+    /// <param name="isOwner">
+    /// Multipath whose owner the data cannot show is put on this station. A side that is over twice as unsure as the other then need
+    /// not prove the map.
+    /// </param>
+    public static double StationSigmasOf(ScaleFactor[] sides, bool isOwner)
+    {
+        double surest = sides.Min(side => side.Sigma);
+        IEnumerable<ScaleFactor> mustProve = isOwner ? sides.Where(side => side.Sigma <= 2 * surest) : sides;
+        return mustProve.Min(side => side.Sigmas);
+    }
+
+    /// <summary>The station's own multipath shows equally against both sides. What shows against one only is a neighbour's.</summary>
+    /// <param name="sharesBySide">How much of the prediction each side supports, from 0 to 1.</param>
+    /// <returns>From 0 to 1. With one side nothing can be told, and all counts as the station's.</returns>
+    public static float OwnShareOf(float[] sharesBySide)
+    {
+        // It only keeps the divisor from zero.
+        const float LeastShare = 0.01f;
+        return sharesBySide.Length > 1 ? sharesBySide.Min() / Math.Max(LeastShare, sharesBySide.Max()) : 1;
+    }
+
+    /// <param name="ownShare">From <see cref="OwnShareOf"/>.</param>
+    /// <param name="stationSigmas">From <see cref="StationSigmasOf"/>.</param>
+    /// <param name="bandSigmas">The same for the signals that hold this band.</param>
+    /// <param name="bandFactor">The scale factor of this band's own part of the prediction.</param>
+    /// <param name="usedShare">How much of that part would go into the map.</param>
+    public static BandRuling Judge(float ownShare, double stationSigmas, double bandSigmas, double bandFactor, float usedShare)
+    {
+        if (ownShare < MinOwnShare)
+        {
+            return BandRuling.NeighboursOwn;
+        }
+
+        if (stationSigmas < StationSigmas)
+        {
+            return BandRuling.StationUnproved;
+        }
+
+        if (bandSigmas < BandSigmas)
+        {
+            return BandRuling.BandUnproved;
+        }
+
+        // Subtracting more than twice what the data contain raises their scatter.
+        bool wouldHarm = bandFactor < usedShare / 2;
+        return wouldHarm || usedShare == 0 ? BandRuling.OwnPartMissing : BandRuling.Proved;
+    }
+}

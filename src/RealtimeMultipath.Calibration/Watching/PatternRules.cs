@@ -1,0 +1,132 @@
+using System.Numerics;
+using RealtimeMultipath.Maps;
+
+namespace RealtimeMultipath.Calibration.Watching;
+
+/// <summary>What the pattern test remembers of one of the sky's zones. Times are in epochs of 30 s.</summary>
+internal struct ZoneHistory
+{
+    /// <summary>When a satellite last found it unlike the pattern.</summary>
+    public long DifferedAt;
+
+    /// <summary>When it last came back into use; null if it never has.</summary>
+    public long? ReturnedAt;
+
+    /// <summary>It went out again soon after it had come back.</summary>
+    public bool HasRelapsed;
+
+    /// <summary>The first satellite to find it like the pattern since it last differed.</summary>
+    public Satellite? FirstToMatch;
+}
+
+/// <summary>
+/// The decisions of the watchdog's pattern test. A map stores the waves that reflections put into signal strength and code along the
+/// satellites' tracks: its pattern. Every five minutes each satellite's latest half hour is compared with it. A changed object shows
+/// in some zones of the sky, and the map is then not applied there. Snow or a moved antenna takes the whole pattern away.
+/// <see cref="PatternVerdict"/> keeps what lasts between tests.
+/// </summary>
+internal static class PatternRules
+{
+    /// <summary>Two comparisons that end this far apart share no sample, so one brief disturbance does not spoil both.</summary>
+    public const int EpochsApart = ArcWindow.Epochs;
+
+    /// <summary>How long a mismatch counts. That is well under a day, after which a flaw in the pattern would show again.</summary>
+    public const int MismatchEpochs = 3 * Day.EpochsPerHour;
+
+    /// <summary>How many tests in a row must find the whole pattern lost, or found again, before the verdict turns.</summary>
+    public const int TestsToTurn = 3;
+
+    // Within 30°.
+    private const float NearCosine = 0.866f;
+
+    // A change may leave some tracks through its zone as they were. So a zone that has relapsed waits until all have come round.
+    private const int QuietEpochs = 2 * Day.EpochsPerHour;
+    private const int QuietEpochsAfterRelapse = 25 * Day.EpochsPerHour;
+
+    // A scale factor says how much of the stored waves the live ones contain. With less than half, a map would do harm.
+    private const double BreakEven = 0.5;
+    private const double Sigmas = 2;
+    private const int MinSatellites = 3;
+
+    // A scale factor with a larger standard deviation is not worth showing.
+    private const double LargestSigmaShown = 0.25;
+
+    /// <summary>Whether two mismatches are near enough in the sky to have one cause.</summary>
+    public static bool AreNear(Vector3 direction, Vector3 other) => Vector3.Dot(direction, other) > NearCosine;
+
+    /// <summary>Mismatches in one part of the sky show a change once two of them rest on different samples.</summary>
+    public static bool ConfirmChange(long earliestEpoch, long latestEpoch) => latestEpoch - earliestEpoch >= EpochsApart;
+
+    /// <summary>A mismatch from before its zone came back has been answered, and cannot take the zone out again.</summary>
+    public static bool IsAnswered(long mismatchEpoch, ZoneHistory zone) => zone.ReturnedAt is { } returned && mismatchEpoch <= returned;
+
+    /// <summary>Whether a zone that goes out now had only just come back.</summary>
+    public static bool IsRelapse(long epoch, ZoneHistory zone) =>
+        zone.ReturnedAt is { } returned && epoch - returned < QuietEpochsAfterRelapse;
+
+    /// <summary>A zone comes back when a second satellite finds it like the pattern, and none has differed for long enough.</summary>
+    public static bool Returns(long epoch, Satellite matching, ZoneHistory zone)
+    {
+        bool isSecondSatellite = zone.FirstToMatch is { } first && first != matching;
+        int quietEpochs = zone.HasRelapsed ? QuietEpochsAfterRelapse : QuietEpochs;
+        return isSecondSatellite && epoch - zone.DifferedAt >= quietEpochs;
+    }
+
+    /// <summary>Whether the pattern as a whole has gone.</summary>
+    /// <param name="latest">Each satellite's comparison in this test.</param>
+    /// <param name="earlier">Those of the last test that shares no sample with it; empty if there is none.</param>
+    public static bool ShowsLoss(IReadOnlyList<PatternComparison> latest, IReadOnlyList<PatternComparison> earlier)
+    {
+        PatternComparison[] onTracks = OnTracks(latest, earlier);
+
+        // Any channel that still holds the pattern shows that the roof is the same. The others may be of another signal now, or be
+        // smoothed otherwise than when the pattern was learnt.
+        if (FactorsOf(onTracks).Any(factor => factor.Value - factor.Sigma > BreakEven))
+        {
+            return false;
+        }
+
+        // Receivers smooth their code as their settings say, so the code rejects a map only where there is no signal strength.
+        bool hasStrength = onTracks.Any(comparison => comparison.HasStrength);
+        int[] judged = hasStrength
+            ? [PatternComparison.UpperStrength, PatternComparison.LowerStrength]
+            : [PatternComparison.UpperCode, PatternComparison.LowerCode];
+        return judged.Any(channel => IsGone(channel, latest, earlier));
+    }
+
+    /// <summary>Whether a lost pattern is back. One channel that clearly holds it is enough.</summary>
+    public static bool ShowsRecovery(IReadOnlyList<PatternComparison> latest, IReadOnlyList<PatternComparison> earlier) =>
+        FactorsOf(OnTracks(latest, earlier)).Any(factor => factor.Value - (Sigmas * factor.Sigma) > BreakEven);
+
+    /// <summary>The scale factor of the surest channel; null if even that one is too unsure.</summary>
+    public static double? FactorToShow(IReadOnlyList<PatternComparison> latest, IReadOnlyList<PatternComparison> earlier)
+    {
+        ScaleFactor surest = FactorsOf(OnTracks(latest, earlier)).MinBy(factor => factor.Sigma);
+        return surest.Sigma < LargestSigmaShown ? surest.Value : null;
+    }
+
+    private static bool IsGone(int channel, IReadOnlyList<PatternComparison> latest, IReadOnlyList<PatternComparison> earlier)
+    {
+        PatternComparison[] onTracks = OnTracks(latest, earlier);
+        ScaleFactor pooled = FactorOf(onTracks, channel);
+        bool isClearlyLow = pooled.Value + (Sigmas * pooled.Sigma) < BreakEven;
+
+        // Neither one disturbed half hour nor one odd satellite may decide.
+        bool isLowInBothTests = IsLow(FactorOf(latest, channel)) && IsLow(FactorOf(earlier, channel));
+        int lowSatellites = onTracks.Where(one => IsLow(one.Factors![channel])).DistinctBy(one => one.Satellite).Count();
+        return isClearlyLow && isLowInBothTests && lowSatellites >= MinSatellites;
+    }
+
+    // A scale factor without weight is unknown, and not low.
+    private static bool IsLow(ScaleFactor factor) => factor.Weight > 0 && factor.Value < BreakEven;
+
+    // Only a satellite on a stored track gives scale factors.
+    private static PatternComparison[] OnTracks(IEnumerable<PatternComparison> latest, IEnumerable<PatternComparison> earlier) =>
+        [.. latest.Concat(earlier).Where(comparison => comparison.Factors is not null)];
+
+    private static IEnumerable<ScaleFactor> FactorsOf(PatternComparison[] comparisons) =>
+        Enumerable.Range(0, SignalPass.Channels).Select(channel => FactorOf(comparisons, channel));
+
+    private static ScaleFactor FactorOf(IEnumerable<PatternComparison> comparisons, int channel) =>
+        ScaleFactor.Pool(comparisons.Select(comparison => comparison.Factors?[channel] ?? ScaleFactor.Unknown));
+}
