@@ -18,6 +18,9 @@ internal static class RankingText
     public const string GainMeaning =
         "A gain is how much less the phase residuals scatter with the map, in held-out data: data that it was not made from.";
 
+    public const string RoverMeaning =
+        "What a rover gains differs, since it has errors of its own and combines many satellites. The command evaluate measures that.";
+
     public const string OrderMeaning =
         "A map takes off only what repeats, and what the days so far can prove, so the gains need not follow the ranks.";
 
@@ -73,6 +76,7 @@ internal static class RankingText
         if (ranking.BestMapped is not null)
         {
             yield return GainMeaning;
+            yield return RoverMeaning;
         }
 
         if (ranking.BestMapped is not null && ranking.Stations.Count(station => station.Rank is not null) > 1)

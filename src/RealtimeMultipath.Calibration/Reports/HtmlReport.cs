@@ -36,7 +36,7 @@ internal static class HtmlReport
             {Head("Multipath calibration", RankingHtml.Style)}
             {RankingHtml.Opening(result.Ranking, result.Next)}
             <h2>Ranking</h2>
-            <p>From {Period(result.Survey.Days)}. Method: {result.Method}.</p>
+            <p>Data: {Period(result.Survey.Days)}. Method: {result.Method}.</p>
             {RankingHtml.Ranking(result.Ranking, [.. outcomes.Select(outcome => outcome.Station.Name)], result.IsUnattended)}
             {Warnings(result.Warnings)}
             {Terms}

@@ -21,7 +21,7 @@ internal static class RankingHtml
         {Head("Multipath ranking", Style)}
         {Opening(result.Ranking, result.Next)}
         <h2>Ranking</h2>
-        <p>From {Period(result.Survey.Days)}.</p>
+        <p>Data: {Period(result.Survey.Days)}.</p>
         {Ranking(result.Ranking, linked: [], isUnattended: false)}
         {Warnings(result.Warnings)}
         {Network(result.Survey, result.Ranking)}

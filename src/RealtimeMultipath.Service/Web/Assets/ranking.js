@@ -16,8 +16,8 @@ const columns = [
   { title: 'Station', cell: station => html('a', { href: stationLink(station.mount) }, station.mount) },
   { title: 'Rank', isNumber: true, cell: station => station.rank },
   { title: 'Multipath', isNumber: true, cell: multipath },
-  { title: 'Gain of a map', cell: station => station.gain_text },
-  { title: 'Data until', cell: station => station.last_day },
+  { title: 'Gain of a map', isNumber: true, cell: station => station.gain_text },
+  { title: 'Data until', isNumber: true, cell: station => station.last_day },
   { title: 'Next step', cell: station => station.next_step_text },
 ];
 
