@@ -35,7 +35,7 @@ internal sealed record StepFacts
 
 internal static class NextSteps
 {
-    /// <summary>The air above a simulated station without any multipath makes it measure 0.2 to 0.5 mm.</summary>
+    /// <summary>The air above a simulated station without any multipath makes it measure up to about this much.</summary>
     public const double NoticeableMm = 0.5;
 
     /// <summary>About what the maps of stations at that limit gain.</summary>

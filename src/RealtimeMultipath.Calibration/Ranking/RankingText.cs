@@ -13,7 +13,7 @@ internal static class RankingText
         "Multipath is the station's own phase error from reflections: its root mean square over the sky, scaled to L1.";
 
     public const string EstimateMeaning =
-        "\"Up to\" is what a perfect map would gain. A real one gains less, and only calibration tells how much.";
+        "\"Up to\" estimates what a perfect map would gain. A real one usually gains less, and only calibration tells how much.";
 
     public const string GainMeaning =
         "A gain is how much less the phase residuals scatter with the map, in held-out data: data that it was not made from.";

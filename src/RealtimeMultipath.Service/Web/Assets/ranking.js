@@ -44,7 +44,7 @@ function ranking({ stations, problems }) {
     note('Multipath is the station\'s own phase error from reflections, before any correction: its root mean square over the sky, '
       + 'scaled to L1. The gain is that of the latest calibration: how much less the phase residuals scatter with its map, in data '
       + 'that the map was not made from. A rover\'s gain is on the station\'s page, and differs, since a rover has errors of its own. '
-      + '"Up to" is what a perfect map would gain. A map takes off only what repeats, so the gains need not follow the ranks.'),
+      + '"Up to" estimates what a perfect map would gain. A map takes off only what repeats, so gains need not follow the ranks.'),
   ];
 }
 
