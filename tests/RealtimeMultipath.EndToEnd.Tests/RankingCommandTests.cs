@@ -18,13 +18,15 @@ public sealed class RankingCommandTests : WebRig
         JsonNode[] after = Results.Read(Scratch["maps/report.json"]).All("ranking");
         string Standing(JsonNode station) => $"{station["rank"]},{station["name"]},{station["multipath_mm"]},";
         Assert.Equal(before.Select(Standing), after.Select(Standing));
-        Assert.All(after.Zip(File.ReadLines(Scratch["maps/ranking.csv"]).Skip(1)), row => Assert.StartsWith(Standing(row.First), row.Second));
+        IEnumerable<string> csv = File.ReadLines(Scratch["maps/ranking.csv"]).Skip(1);
+        Assert.All(after.Zip(csv), row => Assert.StartsWith(Standing(row.First), row.Second));
         Assert.All(
             after.Where(station => station["gain_percent"] is not null),
             station => Assert.InRange((double)station["gain_percent"]!, 1, (double)station["best_gain_percent"]!));
         Assert.All(before, station => Assert.Equal("calibrate", (string?)station["next_step"]));
         Assert.Matches(@"ZEGV +1\.\d mm +2\d % less scatter +Evaluate its map", calibrated);
         Assert.DoesNotMatch(@"clean(?! mount)|-\d+ %", detected + calibrated);
+        Assert.Matches(@"held out, GPS L0 +2\d % less scatter", await Product.Output("map", "show", Scratch["maps/ZEGV.map"]));
     }
 
     [Fact]
@@ -58,8 +60,8 @@ public sealed class RankingCommandTests : WebRig
     {
         static string Line(string name, double mm, string step) => FormattableString.Invariant(
             $$"""{ "name": "{{name}}", "multipath_mm": {{mm}}, "gain_text": "", "next_step": "{{step}}", "next_step_text": "" }""");
-        void Report(string folder, string lines) =>
-            Scratch.Write($"data/calibration/{folder}/report.json", $$"""{ "version": 1, "days": ["2026-01-02"], "ranking": [{{lines}}] }""");
+        void Report(string folder, string lines) => Scratch.Write(
+            $"data/calibration/{folder}/report.json", $$"""{ "version": 1, "days": ["2026-01-02"], "ranking": [{{lines}}] }""");
         Report("ROOF", $"{Line("ROOF", 1.2, "more_days")}, {Line("PLAIN", 9, "calibrate")}");
         Report("PLAIN", $"{Line("PLAIN", 2.5, "use_helper")}, {Line("ROOF", 9, "calibrate")}, {Line("ELSE", 5, "use_map")}");
         Report("CUT", """{ "name": 5 }""");

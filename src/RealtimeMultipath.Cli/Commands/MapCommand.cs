@@ -1,6 +1,8 @@
+using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Maps.Plots;
 using RealtimeMultipath.Service;
+using RealtimeMultipath.Service.Live.Stations;
 
 namespace RealtimeMultipath.Cli.Commands;
 
@@ -129,7 +131,8 @@ internal static class MapCommand
             ["position", header.Position?.ToString() ?? "not stated"],
             ["antenna", header.Antenna ?? "not stated"],
             ["cells", map.Bands.Count == 0 ? "none" : $"{map.CountCells()}, of {steps}; lookup {header.Lookup.Key()}"],
-            .. header.Notes.Select(note => new[] { note.Key, note.Value }),
+            .. header.Notes.Where(note => note.Key != HeldOutGain.Key).Select(note => new[] { note.Key, note.Value }),
+            .. HeldOutGain.Of(map).Select(gain => new[] { $"held out, {gain.Name}", GainText.OfChange(gain.ChangePercent) }),
         ];
         string bands = map.Bands.Count == 0
             ? "It has no phase grid, so it changes nothing on an ordinary mount.\n"

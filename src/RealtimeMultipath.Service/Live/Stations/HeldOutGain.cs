@@ -8,7 +8,7 @@ namespace RealtimeMultipath.Service.Live.Stations;
 /// <param name="ChangePercent">Of the scatter; negative if the map helps.</param>
 internal sealed record HeldOutGain(string Name, double ChangePercent)
 {
-    private const string Key = "held_out_change_percent";
+    public const string Key = "held_out_change_percent";
 
     /// <summary>From a note such as "GPS L1 -41.2, GPS L2 -38.0". Items of another form are left out.</summary>
     public static HeldOutGain[] Of(MultipathMap? map)

@@ -90,7 +90,8 @@ internal sealed class ServiceRanking
     {
         try
         {
-            RankedReport report = JsonSerializer.Deserialize(Limit.Read(path), RankingJson.Default.RankedReport) ?? throw new JsonException();
+            RankedReport report = JsonSerializer.Deserialize(Limit.Read(path), RankingJson.Default.RankedReport)
+                ?? throw new JsonException();
             if (report.Version > KnownVersion)
             {
                 return new Report(stamp, [], $"{path}: it has format {report.Version}, from a newer rtmultipath. Upgrade.");
