@@ -64,6 +64,12 @@ public sealed record StationSettings(string Mount)
     /// <summary>Null for a map that has no file.</summary>
     internal MapOrigin? MapOrigin { get; init; }
 
+    /// <summary>Why the map that should be live cannot be read. <see cref="Map"/> is then the last good one, or null.</summary>
+    internal string? MapProblem { get; init; }
+
+    /// <summary>The latest decisions in its history of maps, oldest first.</summary>
+    internal IReadOnlyList<MapChange> MapChanges { get; init; } = [];
+
     /// <summary>Whether calibration makes maps for it, which then take the place of <see cref="MapPath"/>.</summary>
     public bool Calibrate { get; init; } = true;
 

@@ -1,6 +1,5 @@
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Service.Live.Stations;
-using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Storage.Maps;
 
 namespace RealtimeMultipath.Service.Unattended;
@@ -35,20 +34,6 @@ internal static class BroadcastJournal
         IEnumerable<string> parts =
             entries.GroupBy(Describe, (words, same) => $"{string.Join(", ", same.Select(one => one.Mount))}: {words}");
         return string.Join("; ", parts) + (stated is { } position ? $"; the base states {position}" : "");
-    }
-
-    /// <summary>After a crash, the last entry goes on saying that coordinates are set, though they may since have been removed.</summary>
-    public static bool WasLeftSet(string dataDirectory, string mount)
-    {
-        try
-        {
-            return new MapJournal(dataDirectory, mount).Read() is [.., { Broadcast: not null }];
-        }
-        catch (InputException)
-        {
-            // The start has told of it.
-            return false;
-        }
     }
 
     private static string Describe(BroadcastEntry entry)

@@ -1,6 +1,7 @@
 using RealtimeMultipath.Gnss.Orbits;
 using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Storage.HelperLogs;
+using RealtimeMultipath.Service.Unattended.Journalling;
 using RealtimeMultipath.Service.Unattended.Recordings;
 
 namespace RealtimeMultipath.Service.Unattended;
@@ -22,6 +23,7 @@ internal sealed class UnattendedJobs : IAsyncDisposable
     private readonly Recorder _recorder;
     private readonly RecordingCleaner _cleaner;
     private readonly JournalWriter _journal;
+    private readonly MapCopier _copier;
     private readonly Scheduler _scheduler;
     private readonly JobQueue _judging;
     private readonly JobQueue _writing;
@@ -42,6 +44,7 @@ internal sealed class UnattendedJobs : IAsyncDisposable
         _recorder = new Recorder(orbits, files, Alarms, time);
         _cleaner = new RecordingCleaner(files, Alarms, time, logger);
         _journal = new JournalWriter(Alarms, time);
+        _copier = new MapCopier(Alarms, logger);
         _scheduler = new Scheduler(Alarms, time, logger);
         Logs = new LogWatch(Alarms, time, logger);
         _reading = new JobQueue(time, logger);
@@ -93,6 +96,7 @@ internal sealed class UnattendedJobs : IAsyncDisposable
         _cleaning.Repeat(ScheduleInterval, Schedule);
         _cleaning.Repeat(CleanInterval, CleanUp);
         _reading.Repeat(Interval, ReadLogs);
+        _reading.Repeat(ScheduleInterval, CopyMaps);
     }
 
     /// <summary>Does now all that is waiting or due, calibration included. With a clock that races, nothing else keeps pace.</summary>
@@ -101,6 +105,7 @@ internal sealed class UnattendedJobs : IAsyncDisposable
         await _judging.RunAsync(Judge);
         await _writing.RunAsync(Write);
         await _reading.RunAsync(ReadLogs);
+        await _reading.RunAsync(CopyMaps);
         await _cleaning.RunAsync(CleanUp);
         await _cleaning.RunAsync(Schedule);
         await _scheduler.Running;
@@ -159,6 +164,12 @@ internal sealed class UnattendedJobs : IAsyncDisposable
     }
 
     private void ReadLogs() => Logs.Run(_plan.Settings, _stop.Token);
+
+    private void CopyMaps()
+    {
+        Plan plan = _plan;
+        _copier.Run(plan.Settings, plan.Stations);
+    }
 
     private void Schedule() => _scheduler.Poll(_plan.Settings, _command);
 

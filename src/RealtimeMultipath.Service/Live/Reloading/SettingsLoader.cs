@@ -147,7 +147,8 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
                 changes.Add($"{station.Mount}: new map");
             }
 
-            return (maps[station.Mount] = map.Settle()).ApplyTo(station);
+            maps[station.Mount] = map.Settle();
+            return maps[station.Mount].ApplyTo(station) with { MapProblem = job.Problem };
         }
 
         // A candidate that cannot be read is no reason not to start.
@@ -196,6 +197,7 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
         StationSettings WithMap(StationSettings station)
         {
             (string? path, StoredMap? stored, string? problem, bool isNew) = Choose(settings, station);
+            station = station with { MapProblem = problem, MapChanges = ChangesOf(settings, station) };
             StationMap? old = running?.Maps.GetValueOrDefault(station.Mount);
             if (old is { InUse.IsStale: true })
             {
@@ -262,6 +264,9 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
         StoredMap? waiting = history is null ? null : TrialSettings.WaitingIn(history.Maps, history.Live);
         return waiting is null ? default : (store.PathOf(waiting.Number), waiting);
     }
+
+    private IReadOnlyList<MapChange> ChangesOf(ServiceSettings settings, StationSettings station) =>
+        MapStore.Find(settings, station) is { } store ? _histories.Get([store.HistoryPath], store.Read).Value?.Changes ?? [] : [];
 
     /// <summary>What calibration has made live takes the place of the configured map.</summary>
     private (string? Path, StoredMap? Stored, string? Problem, bool IsNew) Choose(ServiceSettings settings, StationSettings station) =>

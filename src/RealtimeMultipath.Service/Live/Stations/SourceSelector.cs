@@ -54,6 +54,9 @@ internal sealed partial class SourceSelector : IAsyncDisposable
         ? "the receiver is not pushing; check its caster address, mount and password"
         : $"{input.Name}: {input.Failure ?? "not connected yet"}"));
 
+    /// <summary>The address in use, without its login, unless that is the first source. For any thread.</summary>
+    public string? Fallback => _active is { } active && Rank(active) > 0 ? active.Name : null;
+
     /// <summary>Sources that stay keep their connections.</summary>
     /// <param name="pushed">A pushing source ranks before all <paramref name="pulls"/>.</param>
     /// <param name="maxWait">With more than one source, one that sends no useful RTCM for this long has failed.</param>

@@ -71,6 +71,9 @@ internal sealed class Station : IAsyncDisposable
     public string SourceWords =>
         WaitsForPosition ? "its source is called once the map is loaded, whose position it is sent" : _sources.Words;
 
+    /// <inheritdoc cref="SourceSelector.Fallback"/>
+    public string? Fallback => _sources.Fallback;
+
     /// <summary><see cref="Reported"/>, with gaps filled from the settings and from before the last stop.</summary>
     public StationInfo Info => Reported.Or(Assumed(Settings));
 

@@ -73,11 +73,9 @@ public sealed class MapJournal(string dataDirectory, string mount)
     }
 
     /// <summary>Those of a history's changes that came after the last one that the journal has.</summary>
-    internal static MapChange[] NotYetJournalled(IReadOnlyList<MapChange> changes, IEnumerable<MapChange?> journalled)
-    {
-        HashSet<MapChange?> known = [.. journalled];
-        return [.. changes.Reverse().TakeWhile(change => !known.Contains(change)).Reverse()];
-    }
+    /// <param name="lastJournalled">If the history does not have it, the history was begun anew, and all of it is news.</param>
+    internal static MapChange[] NotYetJournalled(IReadOnlyList<MapChange> changes, MapChange? lastJournalled) =>
+        [.. changes.Reverse().TakeWhile(change => change != lastJournalled).Reverse()];
 
     /// <summary>The newest first. It reads only the file's end, so that a page may ask often.</summary>
     internal JournalEntry[] ReadLatest(int count) =>

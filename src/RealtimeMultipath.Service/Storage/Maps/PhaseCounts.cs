@@ -46,6 +46,14 @@ internal sealed record SignOfLife(int Version, IReadOnlyList<PhaseCount> Station
         }
     }
 
+    public static void Delete(DataFolder data)
+    {
+        if (File.Exists(data.SignOfLife))
+        {
+            File.Delete(data.SignOfLife);
+        }
+    }
+
     public PhaseCount? Of(string mount) => Stations.FirstOrDefault(count => count.Mount == mount);
 
     public void Write(DataFolder data)
@@ -70,7 +78,7 @@ internal sealed class PhaseCountFile(DataFolder data, string mount)
         IEnumerable<PhaseCount> counts = _lines.Read(warn).Concat(SignOfLife.Read(data).Stations).Where(count => count.Mount == mount);
 
         // A count can be there both unfinished and finished. The larger is the later.
-        return [.. counts.GroupBy(count => count.Began, (_, copies) => copies.MaxBy(count => count.Phases.Values.Sum())!)];
+        return [.. counts.GroupBy(count => (count.Began, count.Sha256), (_, copies) => copies.MaxBy(count => count.Phases.Values.Sum())!)];
     }
 
     public void Append(PhaseCount count) => _lines.Append(count);
