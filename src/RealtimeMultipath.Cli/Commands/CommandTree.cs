@@ -25,6 +25,7 @@ internal static class CommandTree
             OrbitsCommand.Create(),
             SimulateCommand.Create(),
             MapCommand.Create(),
+            AuditCommand.Create(),
             HashPasswordCommand.Create(),
             WindowsServiceCommand.Create(),
         };

@@ -45,6 +45,7 @@ internal sealed class HelpWithExamples(HelpAction usual) : SynchronousCommandLin
         "map unpin rtmultipath.json ROOF",
         "map rollback rtmultipath.json ROOF",
         "map journal rtmultipath.json ROOF",
+        "audit rtmultipath.json ROOF --from 2024-05-01 --to 2024-05-31 -o audit",
         "hash-password",
         @"windows-service C:\ProgramData\rtmultipath\rtmultipath.json",
     ];

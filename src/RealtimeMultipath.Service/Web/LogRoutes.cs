@@ -1,7 +1,6 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Routing;
-using RealtimeMultipath.Ntrip.Access;
 using RealtimeMultipath.Service.Storage.HelperLogs;
 using RealtimeMultipath.Service.Web.Status;
 
@@ -86,7 +85,7 @@ internal sealed partial class LogRoutes(ServiceView view, TimeProvider time, ILo
 
         context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = bytes;
         string stored = await LogUpload.SaveAsync(folder, name, context.Request.Body, time, context.RequestAborted);
-        LogUploaded(folder.Station, stored, context.Items[typeof(User)] is User user ? user.Name : "this machine");
+        LogUploaded(folder.Station, stored, WebAccess.UserOf(context) ?? "this machine");
         return Results.Json(new UploadReceipt(stored, bytes), ApiJson.Default);
     }
 

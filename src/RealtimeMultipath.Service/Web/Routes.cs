@@ -1,9 +1,7 @@
-using System.Globalization;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using RealtimeMultipath.Maps.Plots;
-using RealtimeMultipath.Ntrip.Access;
 using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Web.Sky;
@@ -32,7 +30,7 @@ internal sealed partial class Routes(ServiceView view, WebAccess access, TimePro
         routes.MapGet("/api/v1/ranking", Answer(_ => Ranking()));
         routes.MapGet("/api/v1/waiting-maps", Answer(_ => Json(_waitingMaps.Of(view.Settings))));
         routes.MapGet(Station, Answer(context => Json(view.Detail(Mount(context)))));
-        routes.MapGet($"{Station}/maps", OfStation((station, _) => Maps(station)));
+        routes.MapGet($"{Station}/maps", MapsAsync);
         routes.MapGet($"{Station}/history", OfStation(History));
         routes.MapGet($"{Station}/signals", OfStation((station, _) => Json(view.StrengthsOf(station))));
         routes.MapGet($"{Station}/quality", OfStation((station, _) => Json(view.QualityOf(station))));
@@ -49,6 +47,7 @@ internal sealed partial class Routes(ServiceView view, WebAccess access, TimePro
         routes.MapPost($"{Station}/logs", access.Guard(new LogRoutes(view, time, logger).UploadAsync));
         routes.MapGet($"{Station}/rovers", access.Guard(Answer(context => Json(view.RoversOf(Mount(context))))));
         routes.MapPost($"{Station}/maps/{{action}}", access.Guard(OfStation(Act)));
+        access.MapSessionRoutes(routes);
         routes.MapGet("/metrics", context => MetricsPage.WriteAsync(view, context.Response));
         routes.MapGet("/health/live", context => context.Response.WriteAsync("live\n"));
         routes.MapGet("/health/ready", context =>
@@ -97,8 +96,14 @@ internal sealed partial class Routes(ServiceView view, WebAccess access, TimePro
     private IResult Ranking() =>
         Results.Json(_ranking.Read(view.Settings, [.. view.Stations.Stations.Select(station => station.Settings)]), RankingJson.Default);
 
-    private IResult Maps(Station station) =>
-        Json(StationViews.Maps(view.Settings, station.Settings) with { Calibration = view.ProgressOf(station) });
+    private async Task MapsAsync(HttpContext context)
+    {
+        bool maySeeNames = await access.IsTrustedAsync(context);
+        await OfStation((station, _) => Json(maySeeNames ? Maps(station) : MapRoutes.WithoutNames(Maps(station))))(context);
+    }
+
+    private StationMaps Maps(Station station) =>
+        StationViews.Maps(view.Settings, station.Settings) with { Calibration = view.ProgressOf(station) };
 
     private IResult Logs(Station station) => view.LogsOf(station) is { } logs ? Json(logs) : LogRoutes.NoFolder();
 
@@ -111,25 +116,16 @@ internal sealed partial class Routes(ServiceView view, WebAccess access, TimePro
 
     private IResult Act(Station station, HttpContext context)
     {
-        (string action, string? text) = ((string)context.GetRouteValue("action")!, context.Request.Query["number"]);
-        int? number = int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int given) ? given : null;
-        Func<MapStore, MapHistory>? change = (action, text is null || number is not null) switch
+        if (MapRoutes.RequestOf(context) is not { } request)
         {
-            ("approve", true) => store => store.Approve(number),
-            ("pin", true) => store => store.Pin(number),
-            ("unpin", _) when text is null => store => store.Unpin(),
-            ("rollback", _) when text is null => store => store.RollBack(),
-            _ => null,
-        };
-        if (change is null)
-        {
-            return Error(
-                StatusCodes.Status400BadRequest, "The actions are approve and pin, which may have ?number=N, and unpin and rollback.");
+            return Error(StatusCodes.Status400BadRequest, MapRoutes.Usage);
         }
 
-        MapHistory history = change(MapStore.Of(view.Settings, station.Settings));
-        LogAction(station.Settings.Mount, action, history.Live, context.Items[typeof(User)] is User user ? user.Name : "this machine");
-        return Maps(station);
+        Actor actor = new(ChangeChannel.Web, WebAccess.UserOf(context), time.GetUtcNow());
+        MapHistory history = MapStore.Of(view.Settings, station.Settings).Act(request, actor);
+        string action = request.Action.Key();
+        LogAction(station.Settings.Mount, action, history.Live, actor.User ?? "this machine");
+        return Json(Maps(station));
     }
 
     [LoggerMessage(LogLevel.Information, "{Mount}: {Action} on the web page by {User}; live map: {Live}")]

@@ -113,11 +113,41 @@ public sealed class JournalTests : JournalRig
 
         Assert.Equal((JournalEvent.MapProblem, MapState.Applied, good), (Journal[^1].Event, Journal[^1].State, Journal[^1].Sha256));
         Assert.Contains("a.csv", Journal[^1].MapProblem);
+        Assert.Matches("cannot be read: .*a.csv.*The map that was read before stays in use", Service.Status[0].Reason);
 
         Scratch.Write("a.csv", MapText(12.5));
         await Play(2);
 
         Assert.Equal((JournalEvent.Map, null), (Journal[^1].Event, Journal[^1].MapProblem));
+    }
+
+    [Fact]
+    public async Task A_fallback_is_entered_and_shown_without_its_password()
+    {
+        using Switchboard spare = new();
+        Scratch.Write("a.csv", MapText(10));
+        await Start($$"""{ {{Pushed}}, "Map": "a.csv", "Fallbacks": ["ntrip://me:secret@127.0.0.1:{{spare.Port}}/X"] }""");
+        using Peer fallback = await spare.Grant();
+        await Log.Lines.Says("using the fallback");
+        using Peer rover = await Peer.Rover(Port, "A");
+        await fallback.Say(Epochs[0]);
+        await rover.Stream(Epochs[0].Length);
+        await Service.SettleAsync();
+
+        string address = $"ntrip://127.0.0.1:{spare.Port}/X";
+        Assert.Single(Journal, entry => entry.What!.Contains($"went over to the fallback {address}", StringComparison.Ordinal));
+        Assert.Equal((MapState.Applied, address), (Journal[^1].State, Journal[^1].Fallback));
+        Assert.Equal($"its first source has failed, so it is on the fallback {address}", Service.Status[0].Reason);
+    }
+
+    [Fact]
+    public async Task A_copied_map_is_as_old_as_its_data()
+    {
+        Scratch.Write("a.csv", $"# days: 2024-05-05 2024-05-06\n{MapText(10)}");
+
+        await StartCorrecting();
+
+        Assert.Equal(new DateTimeOffset(2024, 5, 7, 0, 0, 0, default), Service.Status[0].MapDated);
     }
 
     [Fact]

@@ -26,7 +26,7 @@ internal sealed class StationJournal
     private string? _coordinates;
     private long _lastEntryAt;
     private bool _hasLooked;
-    private bool _hasEntries;
+    private bool _hasJournal;
 
     /// <param name="earlier">The journal so far.</param>
     public StationJournal(
@@ -47,13 +47,14 @@ internal sealed class StationJournal
         _outage = new OutageWatch(time);
         _counter = new PhaseCounter(_mount, KeepIfJournalled);
         _lastOfEarlierRun = earlier.Count > 0 ? earlier[^1] : null;
+        _hasJournal = earlier.Count > 0;
         _lastChange = earlier.LastOrDefault(entry => entry.Change is not null)?.Change;
     }
 
     public Station Station { get; }
 
     /// <summary>Null for a station that has never had anything to say, such as a neighbour.</summary>
-    public PhaseCount? OpenCount() => _hasEntries ? _counter.Open : null;
+    public PhaseCount? OpenCount() => _hasJournal ? _counter.Open : null;
 
     /// <summary>If the last run did not end its journal, that would go on saying "applied" through all the time since.</summary>
     /// <param name="lastSign">What that run last wrote of this station, if anything.</param>
@@ -64,8 +65,13 @@ internal sealed class StationJournal
             return;
         }
 
-        // Earlier releases wrote no end for a station without a map.
-        if (last is { State: MapState.None, Event: null })
+        if (lastSign is { Phases.Count: > 0 })
+        {
+            _keepCount(lastSign);
+        }
+
+        // Without a map nothing is claimed that a crash could make untrue.
+        if (last.State == MapState.None)
         {
             return;
         }
@@ -75,11 +81,6 @@ internal sealed class StationJournal
             News undated = new(JournalEvent.UndatedCrash, "the service had ended without warning, at an unknown time before this");
             _keepEntry(Stopped(_clock.Now, undated));
             return;
-        }
-
-        if (lastSign.Phases.Count > 0)
-        {
-            _keepCount(lastSign);
         }
 
         Moment end = lastSign.Time > last.Time ? new Moment(lastSign.Time, lastSign.StreamTime) : new Moment(last.Time, last.StreamTime);
@@ -129,7 +130,7 @@ internal sealed class StationJournal
         Follow(Station.Settings);
         _counter.Finish();
         _alarms.Set($"{_mount}, coordinates", null);
-        if (_hasEntries)
+        if (_situation != default || _coordinates is not null)
         {
             _keepEntry(Stopped(_clock.Now, new News(JournalEvent.Stop, "the service stopped, or dropped the station")));
         }
@@ -171,7 +172,7 @@ internal sealed class StationJournal
         }
 
         // A station that never had a map needs no journal. One that had must say so if it now starts without.
-        bool needsStart = news.Count > 0 || hasChanges || _lastOfEarlierRun is not null;
+        bool needsStart = news.Count > 0 || hasChanges || _lastOfEarlierRun is { State: not MapState.None };
         if (!_hasLooked && needsStart)
         {
             news.RemoveAll(one => one.Event == JournalEvent.State);
@@ -184,7 +185,7 @@ internal sealed class StationJournal
     /// <summary>Each decision gets an entry of its own. What else is new goes into the last.</summary>
     private void Keep(JournalEntry entry, MapChange[] changes, List<News> news)
     {
-        _hasEntries = true;
+        _hasJournal = true;
         if (changes.Length == 0)
         {
             _keepEntry(entry with { Event = news[0].Event, What = Joined(news.Select(one => one.What)) });
@@ -204,7 +205,7 @@ internal sealed class StationJournal
 
     private void KeepIfJournalled(PhaseCount count)
     {
-        if (_hasEntries)
+        if (_hasJournal)
         {
             _keepCount(count);
         }

@@ -16,7 +16,8 @@ internal static class CalibrationInputs
     public static string[] Gather(
         ServiceSettings settings, DateOnly today, TimeProvider time, RunLog log, IReadOnlySet<DateOnly>? loggedDays = null)
     {
-        (DataFolder data, CalibrationSettings calibration) = (new DataFolder(settings.DataDirectory!), settings.Calibration!);
+        DataFolder data = new(settings.DataDirectory!);
+        CalibrationSettings calibration = settings.Calibration!;
         int span = calibration.WindowDays + SpareDays;
         (DateOnly Day, DirectoryInfo Folder)[] recorded = Array.FindAll(data.RecordedDays(), one => one.Day <= today);
         DateOnly first = recorded.Length > 0 ? recorded[^1].Day.AddDays(-span) : DateOnly.MinValue;
@@ -33,7 +34,16 @@ internal static class CalibrationInputs
             DateOnly.FromDateTime(File.GetLastWriteTimeUtc(path)) >= first || window.IsMatch(path) || InputFiles.HoldsAntennas(path);
         string[] inputs = [.. calibration.Inputs.Where(Path.Exists).SelectMany(InputFiles.In).Where(MayCount)];
         DailyAddress[] addresses = InputDownloads.Addresses(settings);
-        DateOnly last = recorded.Length > 0 ? recorded[^1].Day : addresses.Length > 0 ? LastDayIn(inputs, settings, today) : today;
+        DateOnly last = today;
+        if (recorded.Length > 0)
+        {
+            last = recorded[^1].Day;
+        }
+        else if (addresses.Length > 0)
+        {
+            last = LastDayIn(inputs, settings, today);
+        }
+
         DateOnly[] days = [.. Enumerable.Range(-span, span + 1).Select(last.AddDays)];
         DateOnly[] kept = [.. days, .. InputDownloads.OrbitDays(settings, time.GetUtcNow())];
         foreach (string deleted in InputException.Guard(data.Downloads, () => DownloadCache.Keep(data.Downloads, addresses, kept)))
@@ -60,7 +70,8 @@ internal static class CalibrationInputs
     // The stations' own data may be files of any age. The run itself tells what is wrong with them.
     private static DateOnly LastDayIn(string[] inputs, ServiceSettings settings, DateOnly today)
     {
-        Catalog catalog = new(inputs, null, new RunLog(_ => { }, _ => { }));
+        Catalog catalog = new(inputs, null, RunLog.Silent);
+        InputNames.Join(catalog, settings.Stations, [], RunLog.Silent);
         return settings.Stations.Where(station => station.Calibrate).SelectMany(station => catalog.DaysOf(station.Name))
             .Where(day => day <= today).DefaultIfEmpty(today).Max();
     }

@@ -39,6 +39,7 @@ public static class CalibrationJob
         var logs = HandedInLogs.Gather(settings, now, time, log);
         string[] inputs = [.. CalibrationInputs.Gather(settings, date.Today, time, log, logs.Days), .. logs.OrbitFiles];
         Catalog catalog = new(inputs, logs.Named, [.. logs.Helpers], null, log);
+        var names = InputNames.Join(catalog, settings.Stations, logs.Helpers, log);
         logs.SplitByDay(catalog);
         if (calibration.CoordinatesPath is { } path && catalog.AddCoordinates(path).Except(logs.Helpers).ToArray() is [_, ..] lacking)
         {
@@ -73,11 +74,10 @@ public static class CalibrationJob
             try
             {
                 Promoter promoter = new(store, station.MapPath, calibration, now, log);
-                Proposal offered = ReasonToWait(station.Name, store.Read(), changes, date) is { } reason
-                    ? new Proposal(station.Name, reason) { Report = proposal.Report }
-                    : proposal;
-                tell(station.Mount,
-                    promoter.Judge(offered, proposal.Trial is { } trial && options.WasDisturbed(station.Name, trial.Date)));
+                string? reasonToWait = ReasonToWait(station.Name, store.Read(), changes, date);
+                Proposal offered = reasonToWait is null ? proposal : new Proposal(station.Name, reasonToWait) { Report = proposal.Report };
+                bool wasDisturbed = proposal.Trial is { } trial && changes.WasDisturbed(station.Name, trial.Date);
+                tell(station.Mount, promoter.Judge(offered, wasDisturbed));
                 reports.Add(store.Read().LastRun?.Report);
             }
             catch (InputException e)
@@ -86,6 +86,7 @@ public static class CalibrationJob
             }
         }
 
+        names.RequireAMatch(calibration);
         if (failures.Count > 0)
         {
             throw new InputException(string.Join(Environment.NewLine, failures));

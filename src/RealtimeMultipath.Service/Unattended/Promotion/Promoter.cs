@@ -77,7 +77,14 @@ internal sealed class Promoter(MapStore store, string? configuredPath, Calibrati
             }
 
             DateOnly day = proposal.Trial?.Date ?? PromotionRules.DayOfLoneMap(map.DaysText(), now);
-            StoredMap stored = new(fresh.Number, now, MapStatus.Rejected, day, fresh.ChangePercent, proposal.Remark) { Proof = proof };
+            StoredMap stored = new(fresh.Number, now, MapStatus.Rejected, day, fresh.ChangePercent, proposal.Remark)
+            {
+                Proof = proof,
+                Fixes = RoverFixes.Of(trial.Rover, fresh.Map),
+                Against = proposal.Trial is null
+                    ? null
+                    : new LiveRival(HasMap: live.Map is not null, live.ChangePercent, history.Live, RoverFixes.Of(trial.Rover, live.Map)),
+            };
             history = history with { Maps = [.. history.Maps, stored] };
         }
 

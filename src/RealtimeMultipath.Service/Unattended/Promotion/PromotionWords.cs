@@ -1,4 +1,5 @@
 using RealtimeMultipath.Calibration.Common;
+using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Calibration.Rolling;
 
 namespace RealtimeMultipath.Service.Promotion;
@@ -28,11 +29,17 @@ internal static class PromotionWords
             return $"Map {fresh?.Number} is {proposal.Remark}";
         }
 
-        string ofNewMap = fresh is null
-            ? $"no new map: {proposal.Remark}"
-            : $"map {fresh.Number} changes it by {Signed(fresh.ChangePercent)}";
-        string ofLiveMap = live.ChangePercent == 0 ? "" : $", the live map by {Signed(live.ChangePercent)}";
-        return FormattableString.Invariant($"On {day.Date.Text()} the scatter is {plainMm:0.0} mm; {ofNewMap}{ofLiveMap}");
+        string plain = FormattableString.Invariant($"On {day.Date.Text()}, the test day, phases scatter by {plainMm:0.0} mm without a map");
+        string liveGain = GainText.OfChange(live.ChangePercent);
+        bool hasLiveFigure = live.ChangePercent != 0;
+        if (fresh is null)
+        {
+            string ofLiveMap = hasLiveFigure ? $"The live map gives {liveGain}. " : "";
+            return $"{plain}. {ofLiveMap}There is no new map: {proposal.Remark}";
+        }
+
+        string ofNewMap = $"Map {fresh.Number} gives {GainText.OfChange(fresh.ChangePercent)}";
+        return hasLiveFigure ? $"{plain}. {ofNewMap}, and the live map {liveGain}" : $"{plain}. {ofNewMap}";
     }
 
     /// <summary>What a new map's layers rest on.</summary>
@@ -63,6 +70,4 @@ internal static class PromotionWords
 
     public static string Outcome(string decision, string figures, string? proof) =>
         proof is null ? $"{decision}. {figures}" : $"{decision}. {figures}; {proof}";
-
-    private static string Signed(double percent) => FormattableString.Invariant($"{percent:+0.0;-0.0;0.0} %");
 }

@@ -4,12 +4,10 @@ import { loginHeaders } from './session.js';
 const patienceMs = 10000;
 const kept = new Map();
 
-export const headersOf = signed => ({ 'X-Requested-With': 'page', ...(signed && loginHeaders()) });
+export const headersOf = () => ({ 'X-Requested-With': 'page', ...loginHeaders() });
 
-export async function ask(path, { method = 'GET', signed = false } = {}) {
-  const headers = headersOf(signed);
-  const credentials = signed ? 'omit' : 'same-origin';
-  const response = await fetch(path, { method, headers, credentials, signal: AbortSignal.timeout(patienceMs) });
+export async function ask(path, { method = 'GET' } = {}) {
+  const response = await fetch(path, { method, headers: headersOf(), signal: AbortSignal.timeout(patienceMs) });
   return { ok: response.ok, status: response.status, body: await response.json() };
 }
 

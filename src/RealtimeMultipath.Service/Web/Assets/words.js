@@ -57,6 +57,7 @@ export const moment = time => time.slice(0, 16).replace('T', ' ');
 
 export const age = (time, now) => (time == null ? null : Math.max(1, (Date.parse(now) - Date.parse(time)) / 1000));
 
-export const mapAge = (station, now) => age(station.map?.written, now);
+/** Null if the map does not say when it was made. Its file's date would make a copy look new. */
+export const mapAge = (station, now) => age(station.map_dated, now);
 
 export const stationLink = mount => `#/stations/${encodeURIComponent(mount)}`;

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Storage.Maps;
-using RealtimeMultipath.Service.Unattended;
+using RealtimeMultipath.Service.Unattended.Journalling;
 
 namespace RealtimeMultipath.Service.Web.Status;
 

@@ -20,6 +20,20 @@ internal sealed record StationCondition(StationState State, string? Reason)
     /// <param name="fit">Whether the map suits the station at all.</param>
     public static StationCondition Of(Station station, StationSettings settings, Outcome fit)
     {
+        StationCondition condition = OfStream(station, settings, fit);
+        string? instead = settings.Map is null ? null : " The map that was read before stays in use.";
+        string?[] reasons =
+        [
+            condition.Reason,
+            station.Fallback is { } fallback ? $"its first source has failed, so it is on the fallback {fallback}" : null,
+            settings.MapProblem is { } problem ? $"the map that should be live cannot be read: {problem}{instead}" : null,
+        ];
+        string all = string.Join("; ", reasons.OfType<string>());
+        return condition with { Reason = all.Length > 0 ? all : null };
+    }
+
+    private static StationCondition OfStream(Station station, StationSettings settings, Outcome fit)
+    {
         StationPipeline pipeline = station.Pipeline;
         if (!pipeline.Output.IsOnline)
         {
@@ -60,9 +74,9 @@ internal sealed record StationCondition(StationState State, string? Reason)
         Outcome.Corrected => new(StationState.Correcting, null),
         Outcome.BandNotMapped when settings.Map is { Bands.Count: 0 } => new(StationState.Relaying, outcome.ExplainFor(settings.Map)),
         Outcome.NoMap when settings.MapDoubt is { } doubt => new(StationState.NotCorrecting, doubt),
+        Outcome.NoMap when settings.MapProblem is not null => new(StationState.NotCorrecting, "it has no map in use"),
         Outcome.NoMap when settings.MapPath is null => new(StationState.Relaying, "no map is set, or has been made live by calibration"),
-        Outcome.NoMap => new(
-            StationState.NotCorrecting, "its map is not in use: it cannot be read, as the log explains, or calibration has retired it"),
+        Outcome.NoMap => new(StationState.NotCorrecting, "its map is not in use: it was retired or taken out, as the journal tells"),
         _ => new(StationState.NotCorrecting, outcome.Explain()),
     };
 

@@ -80,4 +80,7 @@ internal sealed record StationMaps(MapHistory? History, IReadOnlyList<JournalEnt
 {
     /// <summary>Null unless it is calibrated.</summary>
     public CalibrationProgress? Calibration { get; init; }
+
+    /// <summary>Null unless it is calibrated.</summary>
+    public MapChoices? Choices { get; init; }
 }

@@ -42,6 +42,18 @@ public sealed record StationStatus(string Mount, StationState State, string? Rea
 
     public MapOrigin? Map { get; init; }
 
+    /// <summary>When calibration made its map, or else the end of the last day that the map was made from. Null if it does not say.</summary>
+    [JsonInclude]
+    internal DateTimeOffset? MapDated { get; init; }
+
+    /// <summary>Why the map that should be live cannot be read.</summary>
+    [JsonInclude]
+    internal string? MapProblem { get; init; }
+
+    /// <summary>The address of the fallback that is in use. Null while the station is on its first source, or has none.</summary>
+    [JsonInclude]
+    internal string? Fallback { get; init; }
+
     /// <summary>Its verdict on the map, and the gain that it measures; null until it has seen data.</summary>
     public Finding? Watchdog { get; init; }
 

@@ -1,4 +1,7 @@
+using System.Globalization;
+using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Correction;
+using RealtimeMultipath.Maps;
 using RealtimeMultipath.Ntrip.Tables;
 using RealtimeMultipath.Service.Cluster;
 using RealtimeMultipath.Service.Live.Stations;
@@ -30,6 +33,9 @@ internal static class StationViews
             LatitudeDeg = Rounded(site?.LatitudeDegrees, 5),
             LongitudeDeg = Rounded(site?.LongitudeDegrees, 5),
             Map = settings.MapOrigin,
+            MapDated = settings.MapOrigin?.Stored?.Made ?? EndOfLastDay(settings.Map),
+            MapProblem = settings.MapProblem,
+            Fallback = station.Fallback,
             Gain = MapGain.Of(settings.Map, settings.MapOrigin?.Stored),
             Watchdog = station.Finding,
         };
@@ -87,11 +93,15 @@ internal static class StationViews
     }
 
     /// <exception cref="InputException">Its history cannot be read.</exception>
-    public static StationMaps Maps(ServiceSettings settings, StationSettings station) =>
-        new(
-            MapStore.Find(settings, station)?.Read(),
-            settings.DataDirectory is { } root ? [.. new MapJournal(root, station.Mount).Read().Reverse().Take(JournalEntries)] : [],
-            ReportPath(settings, station) is not null);
+    public static StationMaps Maps(ServiceSettings settings, StationSettings station)
+    {
+        MapHistory? history = MapStore.Find(settings, station)?.Read();
+        JournalEntry[] journal = settings.DataDirectory is { } root ? new MapJournal(root, station.Mount).ReadLatest(JournalEntries) : [];
+        return new StationMaps(history, journal, HasReport: ReportPath(settings, station) is not null)
+        {
+            Choices = history is null ? null : MapChoices.Of(history, hasConfiguredMap: station.MapPath is not null),
+        };
+    }
 
     /// <summary>That of the last scheduled calibration, or else the one that <c>calibrate</c> left beside the map.</summary>
     public static string? ReportPath(ServiceSettings settings, StationSettings station) =>
@@ -102,6 +112,12 @@ internal static class StationViews
                 : null,
             Path.GetDirectoryName(station.MapPath),
         }.OfType<string>().Select(place => Path.GetFullPath(Path.Combine(place, "report.html"))).FirstOrDefault(File.Exists);
+
+    // The file's own date would make a copy look new.
+    private static DateTimeOffset? EndOfLastDay(MultipathMap? map) =>
+        DateOnly.TryParse(map?.DaysText()?.Split(' ')[^1], CultureInfo.InvariantCulture, out DateOnly last) && last < DateOnly.MaxValue
+            ? new DateTimeOffset(last.AddDays(1), default, TimeSpan.Zero)
+            : null;
 
     private static string KindOf(MountFeed feed) => feed switch
     {

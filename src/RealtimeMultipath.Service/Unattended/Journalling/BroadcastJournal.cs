@@ -2,7 +2,7 @@ using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Storage.Maps;
 
-namespace RealtimeMultipath.Service.Unattended;
+namespace RealtimeMultipath.Service.Unattended.Journalling;
 
 /// <summary>What the journal says about coordinates that the user has set. Surveys must be traceable to them.</summary>
 internal static class BroadcastJournal
