@@ -7,7 +7,8 @@ namespace RealtimeMultipath.EndToEnd.Tests;
 /// <summary>Signing in, acting on maps, the journal and the audit, in a browser.</summary>
 public sealed class MapActionPageTests(Chromium chromium) : BrowserRig(chromium)
 {
-    private const string Users = """ "Users": [{ "Name": "anna", "Password": "pw of anna" }, { "Name": "ben", "Password": "pw of ben" }], """;
+    private const string Users =
+        """ "Users": [{ "Name": "anna", "Password": "pw of anna" }, { "Name": "ben", "Password": "pw of ben" }], """;
     private const string Calibrated = """ "Calibration": { "Scheduled": false }, """;
 
     [Theory]
@@ -31,8 +32,8 @@ public sealed class MapActionPageTests(Chromium chromium) : BrowserRig(chromium)
 
         await Expect(Part(ben, "Map history")).ToContainTextAsync(new Regex("nothing was done.*by anna.*Map 1 is live, and pinned"));
         Assert.Equal("[1]", (await Get("stations/ROOF/maps"))["history"]!["applied"]!.ToJsonString());
-        await Expect(Part(ben, "Journal"))
-            .ToContainTextAsync(new Regex("Rolled back from map 2 to map 1, and pinned that.By anna.*Approved map 2 in place of map 1.By anna"));
+        await Expect(Part(ben, "Journal")).ToContainTextAsync(
+            new Regex("Rolled back from map 2 to map 1, and pinned that.By anna.*Approved map 2 in place of map 1.By anna"));
         await AssertFitsTheScreen(ben);
         await Photograph(ben, "two-users");
 
@@ -85,7 +86,8 @@ public sealed class MapActionPageTests(Chromium chromium) : BrowserRig(chromium)
     {
         await Start(UsualStations, Users);
         IPage page = await Open("#/stations/ROOF", screen);
-        await page.RouteAsync("**/session", route => route.FulfillAsync(new() { Status = 429, Body = """{ "error": "Too many attempts." }""" }));
+        RouteFulfillOptions throttled = new() { Status = 429, Body = """{ "error": "Too many attempts." }""" };
+        await page.RouteAsync("**/session", route => route.FulfillAsync(throttled));
 
         await TypeLogin(page, "anna", "pw of anna");
 
@@ -109,7 +111,7 @@ public sealed class MapActionPageTests(Chromium chromium) : BrowserRig(chromium)
         await Expect(page.GetByRole(AriaRole.Status).First).ToContainTextAsync(new Regex("cannot be read: .*1.map.csv"));
         await Stop();
 
-        await Product.Run("audit", Scratch["config.json"], "ROOF", "-o", Scratch["audit"]);
+        await Product.Output("audit", Scratch["config.json"], "ROOF", "-o", Scratch["audit"]);
 
         IPage report = await Open("audit.html", screen, root: new Uri(Scratch["audit"] + Path.DirectorySeparatorChar).AbsoluteUri);
         await Expect(Part(report, "Verdict")).ToContainTextAsync(new Regex("(?s)ROOF was corrected for .* with 1 map.*20 % less scatter"));

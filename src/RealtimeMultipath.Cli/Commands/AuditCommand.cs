@@ -36,10 +36,13 @@ internal static class AuditCommand
         return command;
     }
 
-    private static Option<DateOnly?> DayOption(string name, string description) => Flags.Parsed<DateOnly?>(name, "DATE", description, text =>
+    private static Option<DateOnly?> DayOption(string name, string description) =>
+        Flags.Parsed<DateOnly?>(name, "DATE", description, ParseDay);
+
+    private static DateOnly? ParseDay(string text) =>
         DateOnly.TryParseExact(text, "yyyy-MM-dd", CultureInfo.InvariantCulture, default, out DateOnly day)
             ? day
-            : throw new FormatException($"'{text}' is no date. Write it like 2024-05-06."));
+            : throw new FormatException($"'{text}' is no date. Write it like 2024-05-06.");
 
     private static string DataDirectoryOf(string source) =>
         Path.GetFullPath(Directory.Exists(source) ? source : SettingsFile.Read(source).DataDirectory!);

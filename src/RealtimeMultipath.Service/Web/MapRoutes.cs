@@ -39,9 +39,10 @@ internal static class MapRoutes
     {
         static MapChange Nameless(MapChange change) => change.User is null ? change : change with { User = "a user" };
 
+        IReadOnlyList<MapChange>? changes = maps.History?.Changes?.Select(Nameless).ToArray();
         return maps with
         {
-            History = maps.History is { Changes: { } changes } history ? history with { Changes = [.. changes.Select(Nameless)] } : maps.History,
+            History = maps.History is { } history ? history with { Changes = changes } : null,
             Journal = [.. maps.Journal.Select(entry => entry.Change is { } change ? entry with { Change = Nameless(change) } : entry)],
         };
     }

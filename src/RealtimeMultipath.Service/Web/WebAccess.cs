@@ -66,9 +66,11 @@ internal sealed class WebAccess(Func<WebSettings> settings, TimeProvider time) :
 
     private static IResult Answer(SessionView session) => Results.Json(session, SessionJson.Default.SessionView);
 
-    private static IResult? CrossSiteRefusal(HttpRequest request) => HttpMethods.IsGet(request.Method) || request.Headers.ContainsKey(ActionHeader)
-        ? null
-        : Routes.Error(StatusCodes.Status403Forbidden, $"An action needs the header {ActionHeader}, with any value.");
+    private static IResult? CrossSiteRefusal(HttpRequest request)
+    {
+        bool isSafe = HttpMethods.IsGet(request.Method) || request.Headers.ContainsKey(ActionHeader);
+        return isSafe ? null : Routes.Error(StatusCodes.Status403Forbidden, $"An action needs the header {ActionHeader}, with any value.");
+    }
 
     private static bool IsFromThisMachine(HttpRequest request, WebSettings web)
     {

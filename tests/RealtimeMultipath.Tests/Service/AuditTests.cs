@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
+using RealtimeMultipath.Calibration.Shifts;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Unattended.Audit;
 
@@ -74,7 +75,9 @@ public sealed class AuditTests : JournalRig
     [Fact]
     public void A_wrong_host_clock_does_not_move_a_period()
     {
-        Write(Entry(0, MapState.Applied) with { Time = Midnight.AddYears(-20) }, Entry(6, MapState.Stopped) with { Time = Midnight.AddYears(9) });
+        Write(
+            Entry(0, MapState.Applied) with { Time = Midnight.AddYears(-20) },
+            Entry(6, MapState.Stopped) with { Time = Midnight.AddYears(9) });
 
         Assert.Equal(TimeSpan.FromHours(6), Audit(May6, May6).Corrected);
     }
@@ -85,7 +88,7 @@ public sealed class AuditTests : JournalRig
         Dictionary<string, string> notes = new()
         {
             ["held_out_change_percent"] = "GPS L0 -21.0",
-            ["rover_shift_mm"] = $"GPS L0 {RealtimeMultipath.Calibration.Shifts.Processing.Named.First(one => one.IsFixed).Key} 0.30 -0.40 -1.20",
+            ["rover_shift_mm"] = $"GPS L0 {Processing.Named.First(one => one.IsFixed).Key} 0.30 -0.40 -1.20",
         };
         Write(Entry(0, MapState.Applied) with { MapFacts = new MapFacts(notes, HasPhase: true) }, Entry(6, MapState.Stopped));
 
@@ -98,7 +101,8 @@ public sealed class AuditTests : JournalRig
     [Fact]
     public void A_released_journal_is_audited_with_its_limits_named()
     {
-        Scratch.Write("data/journal/DESS.jsonl", File.ReadAllText(Outside.InRepository("tests/Released/version-1/data/journal/DESS.jsonl")));
+        string released = Outside.InRepository("tests/Released/version-1/data/journal/DESS.jsonl");
+        Scratch.Write("data/journal/DESS.jsonl", File.ReadAllText(released));
 
         AuditReport report = Auditor.Audit(Scratch["data"], "DESS", null, null, new DateTimeOffset(2027, 1, 1, 0, 0, 0, default));
 

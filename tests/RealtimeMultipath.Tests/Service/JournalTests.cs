@@ -95,7 +95,9 @@ public sealed class JournalTests : JournalRig
     [Fact]
     public async Task A_crash_of_an_earlier_release_is_entered_as_undated()
     {
-        Scratch.Write("data/journal/A.jsonl", """{"version":1,"time":"2020-01-01T00:00:00Z","mount":"A","state":"applied","sha256":"ab"}""");
+        Scratch.Write("data/journal/A.jsonl", """
+            {"version":1,"time":"2020-01-01T00:00:00Z","mount":"A","state":"applied","sha256":"ab"}
+            """);
 
         await StartCorrecting();
 

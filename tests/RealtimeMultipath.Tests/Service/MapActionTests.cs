@@ -23,7 +23,9 @@ public sealed class MapActionTests : JournalRig
             Task.Run(() => Record.Exception(() => Store.Act(request, new Actor(ChangeChannel.Web, $"user{user}", default))))));
 
         Assert.Single(failures, failure => failure is null);
-        Assert.All(failures.OfType<Exception>(), failure => Assert.Matches("nothing was done.*rolled back from map 3 to map 2", failure.Message));
+        Assert.All(
+            failures.OfType<Exception>(),
+            failure => Assert.Matches("nothing was done.*rolled back from map 3 to map 2", failure.Message));
         Assert.Equal([1, 2], Store.Read().Applied);
     }
 
@@ -64,16 +66,16 @@ public sealed class MapActionTests : JournalRig
     }
 
     [Theory]
-    [InlineData(null, PromotionMode.Automatic, false, "nothing changes")]
-    [InlineData(2, PromotionMode.Automatic, false, "map 2 goes live")]
-    [InlineData(0, PromotionMode.Automatic, false, "the live map harms, and is retired")]
-    [InlineData(2, PromotionMode.Automatic, true, "map 2 is best, but the station is pinned")]
-    [InlineData(2, PromotionMode.Manual, false, "map 2 is best, but waits for approval")]
-    [InlineData(0, PromotionMode.Manual, false, "no map at all is best, but waits for approval")]
-    [InlineData(2, PromotionMode.Manual, true, "map 2 is best, but the station is pinned")]
-    [InlineData(2, PromotionMode.Shadow, true, "map 2 is best, but this is shadow mode")]
-    public void The_mode_and_the_pin_decide_a_winners_fate(int? winner, PromotionMode mode, bool isPinned, string words) =>
-        Assert.Equal(words, PromotionWords.Decision(PromotionRules.Decide(winner, mode, isPinned), winner));
+    [InlineData(null, "Automatic", false, "nothing changes")]
+    [InlineData(2, "Automatic", false, "map 2 goes live")]
+    [InlineData(0, "Automatic", false, "the live map harms, and is retired")]
+    [InlineData(2, "Automatic", true, "map 2 is best, but the station is pinned")]
+    [InlineData(2, "Manual", false, "map 2 is best, but waits for approval")]
+    [InlineData(0, "Manual", false, "no map at all is best, but waits for approval")]
+    [InlineData(2, "Manual", true, "map 2 is best, but the station is pinned")]
+    [InlineData(2, "Shadow", true, "map 2 is best, but this is shadow mode")]
+    public void The_mode_and_the_pin_decide_a_winners_fate(int? winner, string mode, bool isPinned, string words) =>
+        Assert.Equal(words, PromotionWords.Decision(PromotionRules.Decide(winner, Enum.Parse<PromotionMode>(mode), isPinned), winner));
 
     [Theory]
     [InlineData("service", null, "service")]

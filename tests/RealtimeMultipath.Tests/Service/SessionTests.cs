@@ -55,7 +55,8 @@ public sealed class SessionTests : ServiceRig
         }
 
         // Attempts now get a turn each second, and the clock stands still. So the fifth finds no turn within four seconds.
-        Task<HttpStatusCode>[] attempts = [.. Enumerable.Range(0, 5).Select(_ => StatusOf(HttpMethod.Post, "session", FromPage, Login("right")))];
+        Task<HttpStatusCode>[] attempts =
+            [.. Enumerable.Range(0, 5).Select(_ => StatusOf(HttpMethod.Post, "session", FromPage, Login("right")))];
 
         Assert.Equal(HttpStatusCode.TooManyRequests, await await Task.WhenAny(attempts));
         await Clock.RunUntil(Task.WhenAll(attempts));

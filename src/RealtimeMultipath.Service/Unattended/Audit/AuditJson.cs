@@ -32,8 +32,9 @@ internal static class AuditJson
 
     private static double Seconds(TimeSpan length) => Math.Round(length.TotalSeconds, 3);
 
-    private static JsonObject Phases(PhaseSum phases) =>
-        new(phases.ByOutcome.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)pair.Value)));
+    private static JsonObject Phases(PhaseSum phases) => new(phases.ByOutcome
+        .OrderBy(pair => pair.Key, StringComparer.Ordinal)
+        .Select(pair => KeyValuePair.Create(pair.Key, (JsonNode?)pair.Value)));
 
     private static JsonObject Change(AuditedChange change) => new()
     {

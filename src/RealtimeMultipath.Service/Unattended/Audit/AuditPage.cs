@@ -69,9 +69,10 @@ internal static class AuditPage
         string Bar(AuditPeriod period)
         {
             string known = period.IsCorrected ? "corrected" : "uncorrected";
+            string kind = period.Entry is null ? "unknown" : known;
             double left = 100 * (period.Time.From - report.Span.From).TotalSeconds / seconds;
             double width = 100 * period.Time.Length.TotalSeconds / seconds;
-            return Invariant($"""<rect class="{(period.Entry is null ? "unknown" : known)}" x="{left:0.###}%" width="{width:0.###}%" height="100%"/>""");
+            return Invariant($"""<rect class="{kind}" x="{left:0.###}%" width="{width:0.###}%" height="100%"/>""");
         }
 
         TimeSpan uncorrected = report.Span.Length - report.Corrected - report.Unknown;
@@ -93,7 +94,8 @@ internal static class AuditPage
 
     private static string Amounts(AuditReport report)
     {
-        string days = Cards("Days", ["Day", "Corrected for", "Not known for", "Phases counted", "Of those, corrected"], report.Days.Select(Row));
+        string[] headings = ["Day", "Corrected for", "Not known for", "Phases counted", "Of those, corrected"];
+        string days = Cards("Days", headings, report.Days.Select(Row));
         IEnumerable<string> reasons = report.Phases.ByOutcome.Where(pair => pair.Key != PhaseSum.CorrectedKey)
             .OrderByDescending(pair => pair.Value)
             .Select(pair => Invariant($"{pair.Value:N0}: {Explain(pair.Key)}"));
@@ -110,13 +112,16 @@ internal static class AuditPage
         day.Phases.CorrectedShare is { } share ? AuditWords.Percent(share) : "–",
     ];
 
-    private static string Explain(string outcomeKey) =>
-        Enum.GetValues<Outcome>().Where(outcome => outcome.Key() == outcomeKey).Select(outcome => outcome.Explain()).FirstOrDefault(outcomeKey);
+    private static string Explain(string outcomeKey) => Enum.GetValues<Outcome>()
+        .Where(outcome => outcome.Key() == outcomeKey)
+        .Select(outcome => outcome.Explain())
+        .FirstOrDefault(outcomeKey);
 
     private static string Map(AuditedMap map)
     {
         static string Fact(string name, string? text) => text is null ? "" : $"<dt>{name}</dt><dd>{Html.Text(text)}</dd>\n";
 
+        string live = $"Between {AuditWords.Of(map.Live.From)} and {AuditWords.Of(map.Live.To)}";
         string? phases = map.Phases.CorrectedShare is { } share ? $" It corrected {AuditWords.Percent(share)} of the phases." : null;
         string? watchdog = map.WatchdogGainPercent is { } percent
             ? $"{GainText.OfGain(percent)}, as the median of hourly figures. That test takes other signals and days than the one above."
@@ -125,7 +130,7 @@ internal static class AuditPage
             <h3>{Html.Text(AuditWords.Sentence(AuditWords.NameOf(map)))}</h3>
             <dl><dt>SHA-256</dt><dd><code>{Html.Text(map.Sha256)}</code></dd>
             {Fact("File", map.File is { } file ? $"{file}, which has this hash" : $"It was {map.RecordedPath}. No copy is left.")}
-            {Fact("Live", $"Between {AuditWords.Of(map.Live.From)} and {AuditWords.Of(map.Live.To)}, and applied for {AuditWords.Of(map.Applied)}.{phases}")}
+            {Fact("Live", $"{live}, and applied for {AuditWords.Of(map.Applied)}.{phases}")}
             {Fact("Made from", map.Days)}
             {Fact("Gain", $"It {AuditWords.Gain(map.Gain)}. Scatter is that of the phase residuals against neighbouring receivers.")}
             {Fact("A rover's fixes", Fixes(map.Gain?.Fixes))}

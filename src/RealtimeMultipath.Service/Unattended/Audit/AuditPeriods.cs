@@ -27,7 +27,8 @@ internal static class AuditPeriods
             periods.AddRange(OfLastEntry(entries[^1], lastSignOfLife, span.To));
         }
 
-        return [.. periods.Select(period => period with { Time = period.Time.Within(span) }).Where(period => period.Time.Length > default(TimeSpan))];
+        IEnumerable<AuditPeriod> withinSpan = periods.Select(period => period with { Time = period.Time.Within(span) });
+        return [.. withinSpan.Where(period => period.Time.Length > TimeSpan.Zero)];
     }
 
     public static TimeSpan TimeOf(IEnumerable<AuditPeriod> periods) => new(periods.Sum(period => period.Time.Length.Ticks));

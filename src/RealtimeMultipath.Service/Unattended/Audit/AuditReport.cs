@@ -48,8 +48,10 @@ internal sealed record PhaseSum(IReadOnlyDictionary<string, long> ByOutcome)
     /// <summary>Null if none were counted.</summary>
     public double? CorrectedShare => Total > 0 ? (double)Corrected / Total : null;
 
-    public static PhaseSum Of(IEnumerable<PhaseCount> counts) => new(
-        counts.SelectMany(count => count.Phases).GroupBy(pair => pair.Key).ToDictionary(same => same.Key, same => same.Sum(one => one.Value)));
+    public static PhaseSum Of(IEnumerable<PhaseCount> counts) => new(counts
+        .SelectMany(count => count.Phases)
+        .GroupBy(pair => pair.Key)
+        .ToDictionary(same => same.Key, same => same.Sum(one => one.Value)));
 }
 
 /// <summary>A map that was live in the span.</summary>

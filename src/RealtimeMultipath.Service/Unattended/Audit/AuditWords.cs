@@ -48,8 +48,10 @@ internal static class AuditWords
     {
         null => "has left no record of its gain",
         { Basis: MapGain.NoPhase } => "has no phase corrections, and serves only clean mounts",
-        { LessScatterPercent: { } percent, Day: { } day } => $"gave {GainText.OfGain(percent)} on {day.Text()}, a day that it was not made from",
-        { LessScatterPercent: { } percent } => $"gave {GainText.OfGain(percent)} in {SignalName(gain.Signal!)}, on data that it was not made from",
+        { LessScatterPercent: { } percent, Day: { } day } =>
+            $"gave {GainText.OfGain(percent)} on {day.Text()}, a day that it was not made from",
+        { LessScatterPercent: { } percent } =>
+            $"gave {GainText.OfGain(percent)} in {SignalName(gain.Signal!)}, on data that it was not made from",
         _ => "does not say how it was tested, so its gain is not known",
     };
 

@@ -115,6 +115,7 @@ internal static class Auditor
 
         string[] others = MapTimeline.StationsIn(dataDirectory);
         string hint = others.Length == 0 ? "No station has one there." : $"These have one: {string.Join(", ", others)}.";
-        return new InputException($"{dataDirectory}: {mount} has no journal, so no service has corrected it with this data directory. {hint}");
+        return new InputException(
+            $"{dataDirectory}: {mount} has no journal, so no service has corrected it with this data directory. {hint}");
     }
 }

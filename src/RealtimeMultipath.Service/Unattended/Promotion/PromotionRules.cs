@@ -28,7 +28,7 @@ internal static class PromotionRules
     /// right at once, while a new one is right only when the snowy days have left the window.
     /// </summary>
     /// <param name="liveMapGains">Then nothing is amiss, and no earlier map is needed.</param>
-    /// <param name="wasDisturbed">The watchdog had the live map out on the held-out day, so that day says little of the lasting site.</param>
+    /// <param name="wasDisturbed">The watchdog had the live map out on the held-out day, which is thus no ordinary day.</param>
     public static int[] EarlierCandidates(MapHistory history, bool liveMapGains, bool wasDisturbed, bool hasHeldOutDay)
     {
         if (liveMapGains || wasDisturbed || !hasHeldOutDay)

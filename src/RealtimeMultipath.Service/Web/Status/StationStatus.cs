@@ -42,7 +42,7 @@ public sealed record StationStatus(string Mount, StationState State, string? Rea
 
     public MapOrigin? Map { get; init; }
 
-    /// <summary>When calibration made its map, or else the end of the last day that the map was made from. Null if it does not say.</summary>
+    /// <summary>When calibration made its map, or else the end of the map's last day of data. Null if the map does not say.</summary>
     [JsonInclude]
     internal DateTimeOffset? MapDated { get; init; }
 
