@@ -46,8 +46,12 @@ internal sealed record NextCommand(string Purpose, string Command)
     {
         if ((ranking.BestMapped ?? ranking.Stations.FirstOrDefault(station => station.HasPhaseMap)) is { } mapped)
         {
+            // The map holds the one neighbour's multipath too, and so gains more against that receiver than a rover would.
+            string caution = mapped.Multipath is { HoldsNeighbours: true }
+                ? $"A test against {mapped.Neighbour} at the same spot flatters the map, so name another receiver if you have one. "
+                : "";
             return new NextCommand(
-                "To see what a rover gains, with the files of a later day as LATER:",
+                $"{caution}To see what a rover gains, with the files of a later day as LATER:",
                 $"rtmultipath evaluate LATER --maps {Quoted(folder)} --baseline {Quoted($"{mapped.Name},{mapped.Neighbour}")}");
         }
 
