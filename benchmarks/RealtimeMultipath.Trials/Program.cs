@@ -7,6 +7,7 @@ int[] seeds = numbers.Length > 0 ? numbers : [11, 12, 13];
 Action<string>? trial = (args.FirstOrDefault(), numbers) switch
 {
     ("speed", [] or [>= 10]) => folder => Speed.Measure(folder, numbers.FirstOrDefault(10)),
+    ("archive", []) => ArchiveSpeed.Measure,
     ("logs", []) => LogSpeed.Measure,
     ("real", []) => RealSites.Measure,
     ("reflectors", []) => ReflectorGains.Measure,
@@ -36,7 +37,7 @@ if (trial is null)
 {
     Console.Error.WriteLine(
         "Give a trial: relay [--help], corrector or cleaner [CAPTURE]..., start [ROUNDS [STATIONS]], soak [ROUNDS [SECONDS]], "
-        + "busy [ROUNDS], allocation, speed [DAYS], logs, real, reflectors, quality, alone-real, "
+        + "busy [ROUNDS], allocation, speed [DAYS], archive, logs, real, reflectors, quality, alone-real, "
         + "fixes, fixes-served, open-sites, clean-harm [SEED]... [WORD OF A SCENE]..., "
         + "or gains, irregular, spots, harm, watch or alone with [SEED]...");
     return 2;

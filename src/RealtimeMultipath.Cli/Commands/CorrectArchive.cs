@@ -12,6 +12,7 @@ internal static class CorrectArchive
         RefuseFlagsOfOneFile(asked, call);
         ArchiveJob job = new(asked.Inputs, asked.Output, asked.MapsFolder, asked.IsClean)
         {
+            Now = TimeProvider.System.GetUtcNow(),
             OrbitPaths = StreamInput.OrbitPaths(call),
             OnStep = Console.Error.WriteLine,
             OnWarning = Terminal.Warn,

@@ -70,7 +70,7 @@ internal static class OutputFile
     /// <summary>Devices and named pipes must not be replaced, or opened twice. They have no length, and nor has an empty file.</summary>
     public static bool IsSpecial(string path) =>
         new FileInfo(path) is { Exists: true } file
-        && (file.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? file) is { Exists: false } or { Length: 0 };
+        && FileLinks.Follow(file) is { Exists: false } or { Length: 0 };
 
     public static bool IsSameFile(string one, string other) => RealPathOf(one) == RealPathOf(other);
 
@@ -94,6 +94,6 @@ internal static class OutputFile
 
         string parent = RealPathOf(folder, links);
         string place = Path.Combine(parent, Path.GetFileName(full));
-        return new FileInfo(place).LinkTarget is { } target ? RealPathOf(Path.Combine(parent, target), links + 1) : place;
+        return FileLinks.TargetOf(new FileInfo(place)) is { } target ? RealPathOf(Path.Combine(parent, target), links + 1) : place;
     }
 }

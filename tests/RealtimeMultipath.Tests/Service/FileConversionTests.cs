@@ -19,6 +19,18 @@ public sealed class FileConversionTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
+    public void An_output_is_packed_as_its_name_says_and_a_Hatanaka_name_is_refused()
+    {
+        string input = _scratch.Write("roof.rtcm3", Stream);
+
+        Convert(input, "roof.obs.gz");
+
+        Assert.All(["roof.obs.gz", "roof.nav.gz"], name => Assert.Equal([0x1F, 0x8B], File.ReadAllBytes(_scratch[name])[..2]));
+        Assert.NotEmpty(NavigationFile.Read(_scratch["roof.nav.gz"]).Ephemerides);
+        Assert.Contains("Hatanaka", Assert.Throws<InputException>(() => Convert(input, "roof.crx.gz")).Message);
+    }
+
+    [Fact]
     public void RINEX_has_the_station_the_strength_the_Doppler_and_the_slips()
     {
         byte[] Epoch(int second, double lockSeconds) => ConverterBench.Frame(

@@ -38,7 +38,7 @@ internal sealed class ArchiveCorrection
         tree.RefuseForeignOutput();
 
         // Wrong maps should be refused before the survey, which may take minutes.
-        _ = new ArchiveMaps(job.Maps, [], job.OnWarning);
+        _ = new ArchiveMaps(job, stations: []);
         using ArchiveLedger ledger = new(job.Output);
         job.OnStep($"Sorting {tree.Files.Count} files.");
         FileRecord?[] surveyed = InParallel.Map(tree.Files, file => stop.IsCancellationRequested ? null : Survey(file, ledger, job));
@@ -51,7 +51,7 @@ internal sealed class ArchiveCorrection
         ArchiveOrbits orbits = new([.. files, .. SurveyOrbits(orbitFiles, job)], DaysAtOnce);
         string[] stations = [.. files.SelectMany(file => file.Record.Observations ?? []).Select(part => part.Station).Distinct()];
         RefuseWithoutWork(job, files, orbits);
-        ArchiveMaps maps = new(job.Maps, stations, job.OnWarning);
+        ArchiveMaps maps = new(job, stations);
         return new ArchiveCorrection(job, tree, ledger, orbits, maps).Mirror(files, stop);
     }
 

@@ -8,6 +8,9 @@ internal sealed record ArchiveJob(IReadOnlyList<string> Inputs, string Output, s
     /// <summary>Files and folders with further orbits. They are not copied to the output.</summary>
     public IReadOnlyList<string> OrbitPaths { get; init; } = [];
 
+    /// <summary>A journal's entry from days after this was written under a wrong clock.</summary>
+    public required DateTimeOffset Now { get; init; }
+
     /// <summary>Told of each file with observations that has been dealt with, by one thread at a time.</summary>
     public Action<ArchiveProgress> OnFile { get; init; } = _ => { };
 

@@ -2,6 +2,8 @@ using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Correction;
+using RealtimeMultipath.Maps;
+using RealtimeMultipath.Service.Promotion;
 
 namespace RealtimeMultipath.Service.Tools.Archives;
 
@@ -15,35 +17,20 @@ internal sealed class ArchiveMaps
     private readonly ConcurrentDictionary<string, bool> _warned = [];
     private readonly RecentlyUsed<MapReference, NamedMap> _loaded;
 
-    /// <param name="folder">A folder of maps, or a service's data directory. Null for no maps at all.</param>
     /// <param name="stations">All that will ask, since a short name may fit several of them.</param>
-    /// <exception cref="InputException">The folder is missing, or holds no maps.</exception>
-    public ArchiveMaps(string? folder, IReadOnlyCollection<string> stations, Action<string> warn)
+    /// <exception cref="InputException">The job's folder of maps is missing, or holds neither maps nor journals.</exception>
+    public ArchiveMaps(ArchiveJob job, IReadOnlyCollection<string> stations)
     {
-        _warn = warn;
+        _warn = job.OnWarning;
         _loaded = new RecentlyUsed<MapReference, NamedMap>(Environment.ProcessorCount + 1, Load);
-        _lack = $"{folder} has no map of its station";
-        if (folder is null)
+        _lack = $"{job.Maps} has no map of its station";
+        _scheduleOf = job.Maps switch
         {
-            _scheduleOf = _ => null;
-            return;
-        }
-
-        MapDirectory maps = new(folder, stations);
-        _scheduleOf = station => InFolder(maps, station);
-        if (maps.Names.Count == 0)
-        {
-            throw new InputException(
-                $"{folder}: it holds no NAME.map or NAME.map.csv, and is no data directory with a journal. "
-                + "Give the folder that 'rtmultipath calibrate' wrote.");
-        }
+            null => _ => null,
+            string folder when MapTimeline.IsDataDirectory(folder) => new JournalSchedules(folder, stations, job.Now, WarnOnce).Of,
+            string folder => SchedulesIn(folder, stations),
+        };
     }
-
-    public static string Sha256Of(string path) => InputException.Guard(path, () =>
-    {
-        using FileStream file = File.OpenRead(path);
-        return Convert.ToHexStringLower(SHA256.HashData(file));
-    });
 
     /// <summary>By the marker's name, or else by the file's.</summary>
     /// <exception cref="InputException">The station's map or journal cannot be read.</exception>
@@ -67,6 +54,25 @@ internal sealed class ArchiveMaps
 
             return inForce;
         };
+    }
+
+    private static string Sha256Of(string path) => InputException.Guard(path, () =>
+    {
+        using FileStream file = MapSource.Open(path);
+        return Convert.ToHexStringLower(SHA256.HashData(file));
+    });
+
+    private Func<string, MapSchedule?> SchedulesIn(string folder, IReadOnlyCollection<string> stations)
+    {
+        MapDirectory maps = new(folder, stations);
+        if (maps.Names.Count == 0)
+        {
+            throw new InputException(
+                $"{folder}: it holds no NAME.map or NAME.map.csv, and no service's journal. "
+                + "Give the folder that 'rtmultipath calibrate' wrote, or the service's data directory.");
+        }
+
+        return station => InFolder(maps, station);
     }
 
     private MapInForce InForce(MapSpan span)
@@ -101,22 +107,23 @@ internal sealed class ArchiveMaps
             return null;
         }
 
-        MapReference map = new(path, Path.GetFileName(path), Sha256Of(path));
+        MapReference map = new(Path.GetFileName(path), Sha256Of(path), FindFile: () => path);
         return new MapSchedule([new MapSpan(MapSchedule.Always, map)], _lack);
     }
 
     private NamedMap Load(MapReference reference)
     {
-        if (reference.Path is null)
+        if (reference.FindFile() is not { } path)
         {
             throw new InputException(
-                $"the map that was live, {reference.Name} with the SHA-256 {reference.Sha256[..12]}, is gone or has changed. Restore it.");
+                $"the map that was live, {reference.Name} with the SHA-256 {reference.Sha256}, is gone or has changed. "
+                + "Restore it from a backup, or give a folder of maps instead.");
         }
 
-        var map = NamedMap.Read(reference.Path, WarnOnce);
+        var map = NamedMap.Read(path, WarnOnce);
         return map.Sha256 == reference.Sha256
             ? map with { Name = reference.Name }
-            : throw new InputException($"{reference.Path}: the map changed while the archive was being corrected. Run the command again.");
+            : throw new InputException($"{path}: the map changed while the archive was being corrected. Run the command again.");
     }
 
     // A map is read again for each week of an archive.

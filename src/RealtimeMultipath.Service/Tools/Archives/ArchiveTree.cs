@@ -103,7 +103,7 @@ internal sealed class ArchiveTree
     private void Add(string source, string path, string[] realFoldersAbove)
     {
         bool isFolder = Directory.Exists(source);
-        bool mayLeadElsewhere = isFolder || realFoldersAbove.Length == 0 || new FileInfo(source).LinkTarget is not null;
+        bool mayLeadElsewhere = isFolder || realFoldersAbove.Length == 0 || FileLinks.TargetOf(new FileInfo(source)) is not null;
         string real = mayLeadElsewhere ? OutputFile.RealPathOf(source) : "";
         if (mayLeadElsewhere)
         {

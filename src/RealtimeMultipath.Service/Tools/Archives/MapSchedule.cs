@@ -4,9 +4,9 @@ using RealtimeMultipath.Maps;
 namespace RealtimeMultipath.Service.Tools.Archives;
 
 /// <summary>A map's file, as a schedule names it.</summary>
-/// <param name="Path">Null if the file is gone.</param>
 /// <param name="Name">What the header of a corrected file calls it.</param>
-internal sealed record MapReference(string? Path, string Name, string Sha256);
+/// <param name="FindFile">Asked only when the map is needed. It gives null if the file is gone.</param>
+internal sealed record MapReference(string Name, string Sha256, Func<string?> FindFile);
 
 /// <summary>What holds for a station from one time until the next span begins.</summary>
 /// <param name="Map">Null if none is applied.</param>

@@ -10,7 +10,7 @@ namespace RealtimeMultipath.Service.Tools.Archives;
 internal sealed class PartCorrector(ArchiveOrbits orbits, ArchiveMaps maps, bool isClean, Action<string> warn)
 {
     /// <summary>Reasons that lie in the maps. An archive may well be older than its station's antenna, or its first map.</summary>
-    public static bool IsLackOfMap(Outcome outcome) =>
+    private static bool IsLackOfMap(Outcome outcome) =>
         outcome is Outcome.NoMap or Outcome.Withheld or Outcome.WrongAntenna or Outcome.WrongPosition or Outcome.BandNotMapped;
 
     /// <summary>Decides what can be decided without reading the observations.</summary>
@@ -87,6 +87,7 @@ internal sealed class PartCorrector(ArchiveOrbits orbits, ArchiveMaps maps, bool
         string Explain(Outcome reason) => reason switch
         {
             Outcome.NoMap => schedule.Lack,
+            Outcome.Withheld => "the watchdog had the map out at that time",
             Outcome.NoOrbit => "the archive has no orbit for the satellite at that time; add a navigation or SP3 file of that day",
             Outcome.NoPosition => "the header has no position; correct the file by itself, with --position",
             _ => corrector.Explain(reason),

@@ -2,6 +2,7 @@ using System.Text.RegularExpressions;
 using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Gnss.Orbits;
+using RealtimeMultipath.Rinex.Archives;
 using RealtimeMultipath.Rinex.Observations;
 using RealtimeMultipath.Rtcm;
 using RealtimeMultipath.Rtcm.Converting;
@@ -54,6 +55,11 @@ internal sealed partial class FileConversion
     public static ConversionReport Run(ConversionJob job, TimeProvider time)
     {
         OutputFile.RefuseInputs(job.Output, [job.Input, .. job.OrbitPaths]);
+        if (Packing.IsHatanakaName(job.Output))
+        {
+            throw new InputException($"{job.Output}: this is the name of a Hatanaka file, which convert does not write. Give another.");
+        }
+
         using ConversionInput input = new(job.Input, new LogOptions { Position = job.Known.Assumed.Position, Orbits = job.Orbits });
         FileConversion conversion = new(job, input, time.GetUtcNow());
         if (job.Options.Format is null)
@@ -71,6 +77,12 @@ internal sealed partial class FileConversion
     /// <summary>Where the orbits go, by the usual names of RINEX files.</summary>
     public static string NavigationPathOf(string observations)
     {
+        if (Packing.OfName(observations) != Compression.None)
+        {
+            string ending = Path.GetExtension(observations);
+            return NavigationPathOf(observations[..^ending.Length]) + ending;
+        }
+
         if (LongName().Match(observations) is { Success: true } name)
         {
             return name.Result("$`_MN$1");

@@ -27,7 +27,11 @@ internal sealed class SmallArchive : IDisposable
     /// <summary>The paths of the files with observations that the latest run has worked on.</summary>
     public List<string> WorkedOn { get; } = [];
 
-    public ArchiveJob Job => new([this["raw"]], this["out"], this["maps"]) { OnFile = progress => WorkedOn.Add(progress.File.Path) };
+    public ArchiveJob Job => new([this["raw"]], this["out"], this["maps"])
+    {
+        Now = new DateTimeOffset(2025, 1, 1, 0, 0, 0, TimeSpan.Zero),
+        OnFile = progress => WorkedOn.Add(progress.File.Path),
+    };
 
     public string this[string name] => _scratch[name];
 
