@@ -20,7 +20,11 @@ internal sealed class AxisCentres
     public int Add(double degrees)
     {
         // Rows mostly come in order.
-        _last = Holds(_last, degrees) ? _last : Holds(_last + 1, degrees) ? _last + 1 : PlaceOf(degrees);
+        if (!Holds(_last, degrees))
+        {
+            _last = Holds(_last + 1, degrees) ? _last + 1 : PlaceOf(degrees);
+        }
+
         CollectionsMarshal.AsSpan(_centres)[_last].Rows++;
         Rows++;
         return _last;

@@ -13,6 +13,8 @@ public sealed class BandSplit
     private readonly (float[] Shares, float Prior)[] _combinations;
     private readonly float[] _millimetres;
     private readonly float[,] _covariance;
+
+    // The covariance of each band with the combination that is being observed.
     private readonly float[] _lever;
 
     /// <param name="combinations">Their terms of other bands count as zero.</param>
@@ -22,7 +24,9 @@ public sealed class BandSplit
         _combinations = [.. combinations.Select(terms => (
             Array.ConvertAll(bands, band => (float)terms.Where(term => term.Band == band).Sum(term => term.Share)),
             (float)terms.Sum(term => Math.Pow(term.Share * term.Band.WavelengthOverL1(), 2))))];
-        (_millimetres, _lever, _covariance) = (new float[bands.Length], new float[bands.Length], new float[bands.Length, bands.Length]);
+        _millimetres = new float[bands.Length];
+        _lever = new float[bands.Length];
+        _covariance = new float[bands.Length, bands.Length];
     }
 
     public float MillimetresOf(int column) => _millimetres[column];
@@ -38,7 +42,8 @@ public sealed class BandSplit
         Array.Clear(_covariance);
         for (int i = 0; i < _priors.Length; i++)
         {
-            (_millimetres[i], _covariance[i, i]) = (0, _priors[i]);
+            _millimetres[i] = 0;
+            _covariance[i, i] = _priors[i];
         }
     }
 
@@ -48,6 +53,7 @@ public sealed class BandSplit
     {
         (float[] shares, float prior) = _combinations[combination];
         float variance = LeastNoise + (prior * (1 - gain) / gain);
+        float unexplainedMm = millimetres;
         for (int i = 0; i < shares.Length; i++)
         {
             _lever[i] = 0;
@@ -56,12 +62,13 @@ public sealed class BandSplit
                 _lever[i] += _covariance[i, k] * shares[k];
             }
 
-            (variance, millimetres) = (variance + (shares[i] * _lever[i]), millimetres - (shares[i] * _millimetres[i]));
+            variance += shares[i] * _lever[i];
+            unexplainedMm -= shares[i] * _millimetres[i];
         }
 
         for (int i = 0; i < shares.Length; i++)
         {
-            _millimetres[i] += _lever[i] * millimetres / variance;
+            _millimetres[i] += _lever[i] * unexplainedMm / variance;
             for (int k = 0; k < shares.Length && _lever[i] != 0; k++)
             {
                 _covariance[i, k] -= _lever[i] * _lever[k] / variance;

@@ -6,8 +6,13 @@ public sealed class CachedMap
     private readonly CompiledFile _file;
     private readonly string _name;
 
-    internal CachedMap(CompiledFile file, string name, string? entry, string? stamp = null) =>
-        (_file, _name, Entry, Stamp) = (file, name, entry, stamp);
+    internal CachedMap(CompiledFile file, string name, string? entry, string? stamp = null)
+    {
+        _file = file;
+        _name = name;
+        Entry = entry;
+        Stamp = stamp;
+    }
 
     /// <summary>Of the map file, in lower-case hex.</summary>
     public string Sha256 => _file.Sha256;
@@ -26,7 +31,11 @@ public sealed class CachedMap
     /// <exception cref="InputException">It looks cut short, and must be whole.</exception>
     public MultipathMap Accept(Action<string> warn, bool mustBeWhole)
     {
-        _file.Warnings.ToList().ForEach(warning => warn(_name + warning));
+        foreach (string warning in _file.Warnings)
+        {
+            warn(_name + warning);
+        }
+
         return _file.Parsed.Accept(_name, warn, mustBeWhole);
     }
 

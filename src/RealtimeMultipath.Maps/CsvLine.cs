@@ -20,32 +20,9 @@ public static partial class CsvLine
             return line.Replace("\"", "", StringComparison.Ordinal).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
         }
 
-        if (!line.Contains('"', StringComparison.Ordinal))
-        {
-            return line.Split(separator, StringSplitOptions.TrimEntries);
-        }
-
-        List<string> fields = [];
-        StringBuilder field = new();
-        bool quoted = false;
-        for (int i = 0; i <= line.Length; i++)
-        {
-            if (i == line.Length || (line[i] == separator && !quoted))
-            {
-                fields.Add(field.ToString().Trim());
-                field.Clear();
-            }
-            else if (line[i] != '"' || (quoted && i + 1 < line.Length && line[i + 1] == '"' && ++i > 0))
-            {
-                field.Append(line[i]);
-            }
-            else
-            {
-                quoted = !quoted;
-            }
-        }
-
-        return [.. fields];
+        return line.Contains('"', StringComparison.Ordinal)
+            ? SplitQuoted(line, separator)
+            : line.Split(separator, StringSplitOptions.TrimEntries);
     }
 
     /// <summary>Lower-case letters and digits only, so that <c>L1 (mm)</c> is <c>l1_mm</c>.</summary>
@@ -68,19 +45,58 @@ public static partial class CsvLine
             CultureInfo.InvariantCulture,
             out value) && double.IsFinite(value));
 
+    private static string[] SplitQuoted(string line, char separator)
+    {
+        List<string> fields = [];
+        StringBuilder field = new();
+        bool isInQuotes = false;
+        for (int i = 0; i <= line.Length; i++)
+        {
+            if (i == line.Length || (line[i] == separator && !isInQuotes))
+            {
+                fields.Add(field.ToString().Trim());
+                field.Clear();
+            }
+            else if (line[i] != '"')
+            {
+                field.Append(line[i]);
+            }
+            else if (isInQuotes && line.AsSpan(i + 1).StartsWith('"'))
+            {
+                // Within quotes, two of them stand for one.
+                field.Append('"');
+                i++;
+            }
+            else
+            {
+                isInQuotes = !isInQuotes;
+            }
+        }
+
+        return [.. fields];
+    }
+
     // Nearly every field of a map is like -12.34. Up to 15 digits, one division gives exactly what the general parser does.
     private static bool TryPlainNumber(ReadOnlySpan<char> field, out double value)
     {
-        (long digits, long scale, int count, value) = (0, 0, 0, 0);
-        foreach (char next in field is ['-', .. var rest] ? rest : field)
+        const int MaxDigits = 15;
+        bool isNegative = field.StartsWith('-');
+        bool isPastPoint = false;
+        long digits = 0;
+        long divisor = 1;
+        int count = 0;
+        value = 0;
+        foreach (char next in isNegative ? field[1..] : field)
         {
-            if (char.IsAsciiDigit(next) && ++count <= 15)
+            if (char.IsAsciiDigit(next) && count < MaxDigits)
             {
-                (digits, scale) = ((digits * 10) + (next - '0'), scale * 10);
+                digits = (digits * 10) + (next - '0');
+                divisor *= isPastPoint ? 10 : 1;
+                count++;
             }
-            else if (next == '.' && scale == 0)
+            else if (next == '.' && !isPastPoint)
             {
-                scale = 1;
+                isPastPoint = true;
             }
             else
             {
@@ -88,7 +104,7 @@ public static partial class CsvLine
             }
         }
 
-        value = (field is ['-', ..] ? -1.0 : 1.0) * digits / Math.Max(1, scale);
+        value = (isNegative ? -1.0 : 1.0) * digits / divisor;
         return count > 0;
     }
 

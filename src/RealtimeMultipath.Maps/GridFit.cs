@@ -66,10 +66,16 @@ internal static class GridFit
     }
 
     // Cell edges or centres usually fall on zero. Otherwise the rows set the offset.
-    private static double Anchor(AxisCentres centres, double step) =>
-        centres.CountRows(centre => IsWhole((centre / step) - 0.5)) * 2 >= centres.Rows ? step / 2
-        : centres.CountRows(centre => IsWhole(centre / step)) * 2 >= centres.Rows ? 0
-        : centres[0];
+    private static double Anchor(AxisCentres centres, double step)
+    {
+        bool HoldsForHalfTheRows(Func<double, bool> condition) => centres.CountRows(condition) * 2 >= centres.Rows;
+        if (HoldsForHalfTheRows(centre => IsWhole((centre / step) - 0.5)))
+        {
+            return step / 2;
+        }
+
+        return HoldsForHalfTheRows(centre => IsWhole(centre / step)) ? 0 : centres[0];
+    }
 
     private static double FirstAtOrAbove(double floor, double anchor, double step) =>
         anchor - (Math.Floor(((anchor - floor) / step) + Tolerance) * step);

@@ -32,8 +32,13 @@ public sealed class MapCache(string? folder, Action<string> warn)
         CachedMap? found = null;
         Attempt(() =>
         {
-            if (StampOf(path) is { } stamp && new FileInfo(stamp) is { Exists: true, Length: KeyBytes }
-                && Convert.ToHexStringLower(File.ReadAllBytes(stamp)) is var key && CompiledFile.Open(EntryOf(key), key) is { } file)
+            if (StampOf(path) is not { } stamp || new FileInfo(stamp) is not { Exists: true, Length: KeyBytes })
+            {
+                return;
+            }
+
+            string key = Convert.ToHexStringLower(File.ReadAllBytes(stamp));
+            if (CompiledFile.Open(EntryOf(key), key) is { } file)
             {
                 found = new CachedMap(file, path, EntryOf(key), stamp);
             }
@@ -61,10 +66,20 @@ public sealed class MapCache(string? folder, Action<string> warn)
         Attempt(() =>
         {
             string? stamp = StampOf(path);
-            if (Files(Extension).Any() && KeyOf(path, cancel) is { } key && EntryOf(key) is var entry && File.Exists(entry))
+
+            // Hashing the map file is not worth it while the folder is empty.
+            if (!Files(Extension).Any() || KeyOf(path, cancel) is not { } key || !File.Exists(EntryOf(key)))
             {
-                found = CompiledFile.Open(entry, key) is { } file ? Noted(file, path, stamp) : null;
-                (found is null ? warn : null)?.Invoke($"{entry}: damaged, and made anew from {path}.");
+                return;
+            }
+
+            if (CompiledFile.Open(EntryOf(key), key) is { } file)
+            {
+                found = Noted(file, path, stamp);
+            }
+            else
+            {
+                warn($"{EntryOf(key)}: damaged, and made anew from {path}.");
             }
         });
         return found;
@@ -77,7 +92,8 @@ public sealed class MapCache(string? folder, Action<string> warn)
         string? stamp = StampOf(path);
         using ScratchList<short> scratch = new();
         using var sha256 = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        (XxHash128 key, List<string> warnings) = (new(), []);
+        XxHash128 key = new();
+        List<string> warnings = [];
         bool IsStored(int length) => folder is not null && length >= MinValues;
         MapValues Allocate(int length) => IsStored(length) ? MapValues.In(scratch, length) : MapValues.OnHeap(length);
         MapSource source = new(path, withEvidence: false, Allocate)
@@ -97,12 +113,23 @@ public sealed class MapCache(string? folder, Action<string> warn)
             },
         };
         ParsedMap parsed = Read(source, warnings);
+
+        // They are kept without the file's name, since a file of another name may share the entry.
         warnings = warnings.ConvertAll(text => text.StartsWith(path, StringComparison.Ordinal) ? text[path.Length..] : $": {text}");
         CompiledFile file =
             new(Convert.ToHexStringLower(key.GetCurrentHash()), Convert.ToHexStringLower(sha256.GetCurrentHash()), parsed, warnings);
-        return !IsStored(parsed.Map.Values.Length) ? new CachedMap(file, path, null)
-            : Store(file) is { } stored ? Noted(stored, path, stamp)
-            : new CachedMap(file with { Parsed = parsed with { Map = parsed.Map.CopyToHeap() } }, path, null);
+        if (!IsStored(parsed.Map.Values.Length))
+        {
+            return new CachedMap(file, path, entry: null);
+        }
+
+        if (Store(file) is { } stored)
+        {
+            return Noted(stored, path, stamp);
+        }
+
+        // The values lie in the scratch list, which is about to be freed.
+        return new CachedMap(file with { Parsed = parsed with { Map = parsed.Map.CopyToHeap() } }, path, entry: null);
     });
 
     /// <summary>Deletes the entries that no process has made or <see cref="CachedMap.Renew">renewed</see> for an hour.</summary>
@@ -171,7 +198,11 @@ public sealed class MapCache(string? folder, Action<string> warn)
         }
         catch (InputException)
         {
-            warnings.ForEach(warn);
+            foreach (string warning in warnings)
+            {
+                warn(warning);
+            }
+
             throw;
         }
     }
@@ -194,7 +225,7 @@ public sealed class MapCache(string? folder, Action<string> warn)
         return stamp;
     }
 
-    // A torn note names no entry, so it needs no care in writing.
+    // A stamp that is only half written has the wrong length and is ignored, so a plain write will do.
     private CachedMap Noted(CompiledFile file, string path, string? stamp)
     {
         if (stamp is not null && stamp == StampOf(path))
@@ -209,7 +240,8 @@ public sealed class MapCache(string? folder, Action<string> warn)
 
     private CompiledFile? Store(CompiledFile file)
     {
-        (string entry, CompiledFile? stored) = (EntryOf(file.Key), null);
+        string entry = EntryOf(file.Key);
+        CompiledFile? stored = null;
         lock (_writing)
         {
             string? problem = Attempt(() =>

@@ -14,9 +14,12 @@ internal sealed class MapColumns
 
     private MapColumns(string[] names, char separator)
     {
-        (Names, Separator) = (names, separator);
+        Names = names;
+        Separator = separator;
         _keys = Array.ConvertAll(names, CsvLine.Key);
-        (Azimuth, Elevation, Samples) = (PlaceOf("azimuthdeg"), PlaceOf("elevationdeg"), PlaceOf("samples"));
+        Azimuth = PlaceOf("azimuthdeg");
+        Elevation = PlaceOf("elevationdeg");
+        Samples = PlaceOf("samples");
         Bands = [.. Gnss.Bands.All
             .Select(band => (Band: band, Key: KeysOf(band).FirstOrDefault(key => PlaceOf(key + "mm") >= 0, KeyOf(band))))
             .Select(name => (name.Band, Value: PlaceOf(name.Key + "mm"), Sigma: PlaceOf(name.Key + "sigmamm")))
@@ -60,7 +63,12 @@ internal sealed class MapColumns
     /// <summary>Null unless the line names both angles. The separator is whichever reveals them.</summary>
     public static MapColumns? TryRead(string line)
     {
-        foreach (char separator in line.Contains("azimuth", StringComparison.OrdinalIgnoreCase) ? CsvLine.Separators : [])
+        if (!line.Contains("azimuth", StringComparison.OrdinalIgnoreCase))
+        {
+            return null;
+        }
+
+        foreach (char separator in CsvLine.Separators)
         {
             var columns = new MapColumns(CsvLine.Split(line, separator), separator);
             if (columns.Azimuth >= 0 && columns.Elevation >= 0)

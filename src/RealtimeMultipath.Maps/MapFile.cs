@@ -86,7 +86,8 @@ public static class MapFile
     private static void WriteRows(MultipathMap map, TextWriter output)
     {
         static string[] CentresOf(GridAxis axis) => [.. Enumerable.Range(0, axis.Count).Select(index => Degrees(axis.Centre(index)))];
-        (string[] azimuths, string[] elevations) = (CentresOf(map.Grid.Azimuth), CentresOf(map.Grid.Elevation));
+        string[] azimuths = CentresOf(map.Grid.Azimuth);
+        string[] elevations = CentresOf(map.Grid.Elevation);
         double[] limits = [.. map.Bands.Select(WrittenLimitMm)];
         StringBuilder row = new();
         foreach (int cell in Enumerable.Range(0, map.Grid.Cells).Where(map.IsPresent))
@@ -115,12 +116,27 @@ public static class MapFile
     private static void AppendField(StringBuilder row, double? value)
     {
         row.Append(',');
-        if (value is { } number)
+        if (value is not { } number)
         {
-            long hundredths = (long)Math.Round(number * 100);
-            (long whole, long rest) = Math.DivRem(Math.Abs(hundredths), 100);
-            row.Append('-', hundredths < 0 ? 1 : 0).Append(whole).Append('.', Math.Sign(rest));
-            row.Append((char)('0' + (rest / 10)), Math.Sign(rest)).Append((char)('0' + (rest % 10)), Math.Sign(rest % 10));
+            return;
+        }
+
+        long hundredths = (long)Math.Round(number * 100);
+        if (hundredths < 0)
+        {
+            row.Append('-');
+        }
+
+        (long whole, long fraction) = Math.DivRem(Math.Abs(hundredths), 100);
+        row.Append(whole);
+        if (fraction != 0)
+        {
+            row.Append('.').Append(fraction / 10);
+        }
+
+        if (fraction % 10 != 0)
+        {
+            row.Append(fraction % 10);
         }
     }
 

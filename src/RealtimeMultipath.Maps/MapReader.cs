@@ -37,7 +37,7 @@ internal sealed class MapReader(string fileName, Action<string>? warn, bool with
             }
 
             text = text[length..];
-            text = text[(text switch { [] => 0, [13, 13, 10, ..] => 3, [13, 10, ..] => 2, _ => 1 })..];
+            text = text[LineEndLength(text)..];
         }
     }
 
@@ -58,13 +58,25 @@ internal sealed class MapReader(string fileName, Action<string>? warn, bool with
 
     private static string Show(double value) => MapRows.Show(value);
 
+    // A Windows file that was converted to Windows line ends once more has two returns.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int LineEndLength(ReadOnlySpan<byte> text) => text switch
+    {
+        [] => 0,
+        [(byte)'\r', (byte)'\r', (byte)'\n', ..] => 3,
+        [(byte)'\r', (byte)'\n', ..] => 2,
+        _ => 1,
+    };
+
     /// <returns>The row's length, or −1 if <see cref="TakeLine"/> must judge it.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int TakePlainRow(ReadOnlySpan<byte> text, MapColumns columns)
     {
-        (double[] fields, float[] values) = (_fields, _values);
+        double[] fields = _fields;
+        float[] values = _values;
         int length = PlainRow.Read(text, columns.Separator, columns.Samples, fields);
-        (double azimuth, double elevation) = (fields[columns.Azimuth], fields[columns.Elevation]);
+        double azimuth = fields[columns.Azimuth];
+        double elevation = fields[columns.Elevation];
         bool isPlain = length >= 0 && azimuth is >= -180 and <= 360 && elevation is >= -90 and <= 90;
         for (int i = 0; i < _limitsMm.Length && isPlain; i++)
         {
@@ -88,28 +100,47 @@ internal sealed class MapReader(string fileName, Action<string>? warn, bool with
         string text = line.TrimStart('\uFEFF');
         if (_columns is null)
         {
-            _firstText ??= text.Trim() is [not '#', ..] ? _line : null;
-
-            // NumPy writes the column names as a comment. Other text above them is a title.
-            _columns = text.Contains(':', StringComparison.Ordinal) && text.Contains('#', StringComparison.Ordinal)
-                ? null
-                : MapColumns.TryRead(text.TrimStart('#'));
-            if (_columns is null)
-            {
-                _keys.Read(text, _line);
-                return;
-            }
-
-            Check(_columns);
-            Band[] bands = [.. _columns.Bands.Select(column => column.Band)];
-            (_fields, _values) = (new double[_columns.Names.Length], new float[2 * bands.Length]);
-            (_rows, _limitsMm) = (new MapRows(fileName, bands, withEvidence), Array.ConvertAll(bands, MapBuilder.LimitMm));
+            TakeLineAboveRows(text);
+            return;
         }
-        else if (!_keys.Read(text, _line) && CsvLine.Split(text, _columns.Separator) is var fields
-            && fields.Any(field => field.Length > 0) && !fields.AsSpan().SequenceEqual(_columns.Names))
+
+        bool isComment = _keys.Read(text, _line);
+        if (isComment)
+        {
+            return;
+        }
+
+        // Files that were joined repeat the column names.
+        string[] fields = CsvLine.Split(text, _columns.Separator);
+        bool isBlank = fields.All(field => field.Length == 0);
+        if (!isBlank && !fields.AsSpan().SequenceEqual(_columns.Names))
         {
             TakeRow(fields, _columns);
         }
+    }
+
+    // NumPy writes the column names as a comment. Other text above them is a title.
+    private void TakeLineAboveRows(string text)
+    {
+        if (text.Trim() is [not '#', ..])
+        {
+            _firstText ??= _line;
+        }
+
+        bool isKey = text.Contains(':', StringComparison.Ordinal) && text.Contains('#', StringComparison.Ordinal);
+        _columns = isKey ? null : MapColumns.TryRead(text.TrimStart('#'));
+        if (_columns is null)
+        {
+            _keys.Read(text, _line);
+            return;
+        }
+
+        Check(_columns);
+        Band[] bands = [.. _columns.Bands.Select(column => column.Band)];
+        _fields = new double[_columns.Names.Length];
+        _values = new float[2 * bands.Length];
+        _rows = new MapRows(fileName, bands, withEvidence);
+        _limitsMm = Array.ConvertAll(bands, MapBuilder.LimitMm);
     }
 
     private void Check(MapColumns columns)
@@ -149,10 +180,17 @@ internal sealed class MapReader(string fileName, Action<string>? warn, bool with
                 + "With decimal commas, separate fields by semicolons.");
         }
 
-        double? Number(int place) =>
-            place < 0 || place >= fields.Length || CsvLine.IsMissing(fields[place]) ? null
-            : CsvLine.TryNumber(fields[place], out double value) ? value
-            : throw Problem($"'{fields[place]}' in column {columns.Names[place]} is not a number.");
+        double? Number(int place)
+        {
+            if (place < 0 || place >= fields.Length || CsvLine.IsMissing(fields[place]))
+            {
+                return null;
+            }
+
+            return CsvLine.TryNumber(fields[place], out double value)
+                ? value
+                : throw Problem($"'{fields[place]}' in column {columns.Names[place]} is not a number.");
+        }
 
         double Angle(int place, double lowest, double highest) => Number(place) is { } angle && angle >= lowest && angle <= highest
             ? angle
@@ -162,7 +200,8 @@ internal sealed class MapReader(string fileName, Action<string>? warn, bool with
         double elevation = Angle(columns.Elevation, -90, 90);
         foreach ((int i, (Band band, int place, int sigmaPlace)) in columns.Bands.Index())
         {
-            (_values[2 * i], _values[(2 * i) + 1]) = ((float)(Number(place) ?? 0), (float)(Number(sigmaPlace) ?? double.NaN));
+            _values[2 * i] = (float)(Number(place) ?? 0);
+            _values[(2 * i) + 1] = (float)(Number(sigmaPlace) ?? double.NaN);
             if (Math.Abs(_values[2 * i]) > _limitsMm[i])
             {
                 throw Problem(
@@ -198,8 +237,13 @@ internal sealed class MapReader(string fileName, Action<string>? warn, bool with
     private SignalPattern? ReadPattern()
     {
         SignalPattern? pattern = SignalPatternText.Read(_keys.PatternLines, out string problem);
-        (pattern is null ? warn : null)?.Invoke(
-            $"{fileName}: its '# {SignalPatternText.Key}' {problem}, so the watchdog tests only the phase. Calibrate again for a new one.");
+        if (pattern is null)
+        {
+            warn?.Invoke(
+                $"{fileName}: its '# {SignalPatternText.Key}' {problem}, so the watchdog tests only the phase. "
+                + "Calibrate again for a new one.");
+        }
+
         return pattern;
     }
 

@@ -97,7 +97,8 @@ internal sealed class MapRows(string fileName, Band[] bands, bool withEvidence) 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Fill(SkyGrid grid, Span<short> counts, float[]? sigmas, int[]? samples, bool[]? present)
     {
-        (int width, Tiling tiling) = (bands.Length, new Tiling(grid, bands.Length));
+        int width = bands.Length;
+        Tiling tiling = new(grid, bands.Length);
         int?[] sectors =
             [.. _azimuths.Degrees.Select(centre => (GridFit.IndexOf(grid.Azimuth, centre) + grid.Azimuth.Count) % grid.Azimuth.Count)];
         int?[] rings = [.. _elevations.Degrees.Select(centre => GridFit.IndexOf(grid.Elevation, centre))];
@@ -119,8 +120,13 @@ internal sealed class MapRows(string fileName, Band[] bands, bool withEvidence) 
             }
 
             int cell = (ring * grid.Azimuth.Count) + sector;
-            taken[cell] = taken[cell] == 0 ? index + 1 : taken[cell];
-            if (rows[taken[cell] - 1] is var first && first.Hash != row.Hash)
+            if (taken[cell] == 0)
+            {
+                taken[cell] = index + 1;
+            }
+
+            Row first = rows[taken[cell] - 1];
+            if (first.Hash != row.Hash)
             {
                 throw InputException.At(
                     fileName, row.Line, $"this cell already has other values, on line {first.Line}. Remove one of the rows.");

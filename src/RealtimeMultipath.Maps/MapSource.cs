@@ -43,7 +43,10 @@ internal sealed class MapSource(string name, bool withEvidence, Func<int, MapVal
             }
             finally
             {
-                warnings.ForEach(warning => warn?.Invoke(warning));
+                foreach (string warning in warnings)
+                {
+                    warn?.Invoke(warning);
+                }
             }
         }
 
@@ -59,9 +62,13 @@ internal sealed class MapSource(string name, bool withEvidence, Func<int, MapVal
             return PackedMap.Read(content.ToArray(), name, warn, withEvidence, allocate);
         }
 
-        ReadOnlySpan<byte> text = content is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..]
-            ? throw new InputException($"{name}: this is a workbook or an archive. Save the map as plain CSV.")
-            : IsOrdinary(content) ? WithoutMark(content) : Encoding.UTF8.GetBytes(TextFile.Decode(content));
+        // The starts of zip (as in .xlsx and .ods), of the old .xls, and of gzip.
+        if (content is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..])
+        {
+            throw new InputException($"{name}: this is a workbook or an archive. Save the map as plain CSV.");
+        }
+
+        ReadOnlySpan<byte> text = IsOrdinary(content) ? WithoutMark(content) : Encoding.UTF8.GetBytes(TextFile.Decode(content));
         using MapReader reader = new(name, warn, withEvidence);
         reader.Take(text.TrimEnd("\x1A\0"u8));
         return reader.Finish(text is [.., (byte)'\n' or (byte)'\r'], allocate);
@@ -72,12 +79,18 @@ internal sealed class MapSource(string name, bool withEvidence, Func<int, MapVal
 
     private static ReadOnlySpan<byte> WithoutMark(ReadOnlySpan<byte> text) => text.StartsWith(ByteOrderMark) ? text[3..] : text;
 
+    /// <returns>Null if the file has to be read whole instead.</returns>
     private ParsedMap? TryStream(FileStream file, Action<string> warn)
     {
         using MapReader reader = new(name, warn, withEvidence);
         byte[] block = new byte[FileLimit.MaxLineBytes];
-        (int held, long total, bool endsWithLineEnd) = (0, 0, false);
-        for (bool isLast = false; !isLast;)
+
+        // The bytes of an unfinished line are held at the start of the block.
+        int held = 0;
+        long total = 0;
+        bool endsWithLineEnd = false;
+        bool isLast = false;
+        while (!isLast)
         {
             int count = file.ReadAtLeast(block.AsSpan(held), block.Length - held, throwOnEndOfStream: false);
             if (total == 0 && SectionFile.Recognises(block.AsSpan(0, count)))
@@ -95,7 +108,8 @@ internal sealed class MapSource(string name, bool withEvidence, Func<int, MapVal
 
             reader.Take(total == 0 ? WithoutMark(lines) : lines);
             endsWithLineEnd = lines.IsEmpty ? endsWithLineEnd : lines[^1] is (byte)'\n' or (byte)'\r';
-            (held, total) = (held + count - lines.Length, total + count);
+            held += count - lines.Length;
+            total += count;
             block.AsSpan(lines.Length, held).CopyTo(block);
         }
 

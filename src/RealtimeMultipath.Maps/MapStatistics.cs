@@ -20,13 +20,14 @@ public static class MapStatistics
         foreach (Band band in first.Bands.Union(second.Bands).Order())
         {
             double Rms(MultipathMap map) => Over(looks, band, look => map.MillimetresAt(look, band)).RmsMm;
-            (double a, double b) = (Rms(first), Rms(second));
+            double firstRms = Rms(first);
+            double secondRms = Rms(second);
             BandStatistics difference = Over(looks, band, look => second.MillimetresAt(look, band) - first.MillimetresAt(look, band));
-            yield return new BandDifference(
-                a,
-                b,
-                difference,
-                a * b > 0 ? ((a * a) + (b * b) - Math.Pow(difference.RmsMm, 2)) / (2 * a * b) : null);
+
+            // The mean square of a difference is that of each map, less twice their mean product.
+            double twiceMeanProduct = (firstRms * firstRms) + (secondRms * secondRms) - Math.Pow(difference.RmsMm, 2);
+            double? correlation = firstRms * secondRms > 0 ? twiceMeanProduct / (2 * firstRms * secondRms) : null;
+            yield return new BandDifference(firstRms, secondRms, difference, correlation);
         }
     }
 
@@ -39,12 +40,21 @@ public static class MapStatistics
 
     private static BandStatistics Over(LookAngle[] looks, Band band, Func<LookAngle, double> millimetres)
     {
-        (double squares, double area, double peak, LookAngle peakAt) = (0, 0, 0, looks.FirstOrDefault());
+        double squares = 0;
+        double area = 0;
+        double peak = 0;
+        LookAngle peakAt = looks.FirstOrDefault();
         foreach (LookAngle look in looks)
         {
-            (double value, double weight) = (millimetres(look), double.CosPi(look.ElevationDegrees / 180));
-            (squares, area) = (squares + (weight * value * value), area + weight);
-            (peak, peakAt) = Math.Abs(value) > Math.Abs(peak) ? (value, look) : (peak, peakAt);
+            double value = millimetres(look);
+            double weight = double.CosPi(look.ElevationDegrees / 180);
+            squares += weight * value * value;
+            area += weight;
+            if (Math.Abs(value) > Math.Abs(peak))
+            {
+                peak = value;
+                peakAt = look;
+            }
         }
 
         return new BandStatistics(band, area > 0 ? Math.Sqrt(squares / area) : 0, peak, peakAt);

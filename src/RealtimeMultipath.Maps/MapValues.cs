@@ -16,7 +16,8 @@ internal sealed unsafe partial class MapValues
 
     private MapValues(object owner, void* first, int length)
     {
-        (_owner, Length) = (owner, length);
+        _owner = owner;
+        Length = length;
         First = (short*)first;
     }
 

@@ -22,7 +22,7 @@ public sealed unsafe class MultipathMap
     /// <summary>Values are kept as 16-bit counts, which hold a quarter of the longest wavelength, and a file's 0.01 mm exactly.</summary>
     internal const float CountsPerMillimetre = 500;
 
-    // Those of Values, which a lookup then need not touch. A missing cell holds zeros.
+    // The address and length of Values, kept here to save each lookup a step. A missing cell holds zeros.
     private readonly short* _counts;
     private readonly int _length;
     private readonly Tiling _tiling;
@@ -41,15 +41,28 @@ public sealed unsafe class MultipathMap
         MapHeader header,
         SkyGrid grid,
         Band[] bands,
-        MapValues values, float[]? sigmas, int[]? samples, bool[]? present,
+        MapValues values,
+        float[]? sigmas,
+        int[]? samples,
+        bool[]? present,
         SkyPart without = default)
     {
-        (Header, Grid, Bands, Values) = (header, grid, bands, values);
+        Header = header;
+        Grid = grid;
+        Bands = bands;
+        Values = values;
         _counts = values.First;
-        (_length, _tiling, _without) = (values.Length, new Tiling(grid, bands.Length), without);
-        (_sigmas, _samples, _present) = (sigmas, samples, present);
-        (_azimuth, _elevation, _bandCount) = (grid.Azimuth, grid.Elevation, bands.Length);
-        (_cellsPerDegree, _isByCell) = ((1 / _azimuth.StepDegrees, 1 / _elevation.StepDegrees), header.Lookup == MapLookup.Cell);
+        _length = values.Length;
+        _tiling = new Tiling(grid, bands.Length);
+        _without = without;
+        _sigmas = sigmas;
+        _samples = samples;
+        _present = present;
+        _azimuth = grid.Azimuth;
+        _elevation = grid.Elevation;
+        _bandCount = bands.Length;
+        _cellsPerDegree = (1 / _azimuth.StepDegrees, 1 / _elevation.StepDegrees);
+        _isByCell = header.Lookup == MapLookup.Cell;
         _columns = [.. Gnss.Bands.All.Select(band => Array.IndexOf(bands, band))];
     }
 
@@ -119,19 +132,26 @@ public sealed unsafe class MultipathMap
             (direction.ElevationDegrees - _elevation.FirstDegrees) * _cellsPerDegree.Elevation, _elevation.Count - 1);
         if (_isByCell)
         {
-            (x, y) = (Math.Floor(x + 0.5), Math.Floor(y + 0.5));
+            x = Math.Floor(x + 0.5);
+            y = Math.Floor(y + 0.5);
         }
 
-        double floorX = Math.Floor(x), floorY = Math.Floor(y);
-        float east = (float)(x - floorX), up = (float)(y - floorY);
+        double floorX = Math.Floor(x);
+        double floorY = Math.Floor(y);
+        float east = (float)(x - floorX);
+        float up = (float)(y - floorY);
+
+        // Sectors wrap at north. The test spares nearly every lookup the two divisions.
         int left = double.ConvertToIntegerNative<int>(floorX);
         left = (uint)left < (uint)_azimuth.Count ? left : ((left % _azimuth.Count) + _azimuth.Count) % _azimuth.Count;
         int right = left + 1 == _azimuth.Count ? 0 : left + 1;
 
         // Rings below the lowest count as zero.
         int ring = double.ConvertToIntegerNative<int>(floorY);
-        float lowerWeight = ring >= 0 ? 1 - up : 0, upperWeight = ring >= -1 ? up : 0;
-        int lower = Math.Max(ring, 0), upper = Math.Clamp(ring + 1, 0, _elevation.Count - 1);
+        float lowerWeight = ring >= 0 ? 1 - up : 0;
+        float upperWeight = ring >= -1 ? up : 0;
+        int lower = Math.Max(ring, 0);
+        int upper = Math.Clamp(ring + 1, 0, _elevation.Count - 1);
         return new MapPoint(
             OffsetOf(left, lower), OffsetOf(right, lower), OffsetOf(left, upper), OffsetOf(right, upper),
             lowerWeight * (1 - east), lowerWeight * east, upperWeight * (1 - east), upperWeight * east);

@@ -10,7 +10,12 @@ internal sealed record ParsedMap(MultipathMap Map, int Rows, int? DeclaredRows, 
         if (DeclaredRows is { } declared && (Rows < declared || (mustBeWhole && !EndsWithLineEnd)))
         {
             string problem = $"{name}: it seems cut short, at row {Rows} of {declared}. If that is meant, delete its '# rows' line.";
-            (mustBeWhole ? throw new InputException(problem) : warn)?.Invoke(problem);
+            if (mustBeWhole)
+            {
+                throw new InputException(problem);
+            }
+
+            warn?.Invoke(problem);
         }
 
         return Map;

@@ -17,27 +17,26 @@ internal static class PlainRow
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int Read(ReadOnlySpan<byte> text, char separator, int wholePlace, Span<double> fields)
     {
-        int otherMark = separator == ',' ? '.' : ',', at = 0;
-        for (int place = 0; place < fields.Length && (uint)at < (uint)text.Length; place++, at++)
+        // A comma is a decimal mark too, unless it separates the fields.
+        int otherMark = separator == ',' ? '.' : ',';
+        int at = 0;
+        for (int place = 0; place < fields.Length && (uint)at < (uint)text.Length; place++)
         {
             // No branch on the sign, which is as good as random.
-            int minus = text[at] == '-' ? 1 : 0, start = at += minus, decimals = 0, marks = 0;
+            int minus = text[at] == '-' ? 1 : 0;
+            at += minus;
             long digits = 0;
-            for (; (uint)at < (uint)text.Length && text[at] - '0' is >= 0 and <= 9 and int digit; at++)
+            int wholeDigits = ReadDigits(text, ref at, ref digits);
+            int decimals = 0;
+            bool hasMark = (uint)at < (uint)text.Length && (text[at] == '.' || text[at] == otherMark) && place != wholePlace;
+            if (hasMark)
             {
-                digits = (digits * 10) + digit;
+                at++;
+                decimals = ReadDigits(text, ref at, ref digits);
             }
 
-            if ((uint)at < (uint)text.Length && (text[at] == '.' || text[at] == otherMark) && place != wholePlace)
-            {
-                for (at++, marks = 1; (uint)at < (uint)text.Length && text[at] - '0' is >= 0 and <= 9 and int digit; at++, decimals++)
-                {
-                    digits = (digits * 10) + digit;
-                }
-            }
-
-            int count = at - start - marks;
-            if ((uint)at >= (uint)text.Length || count > MaxDigits || (count == 0 && minus + marks > 0))
+            int count = wholeDigits + decimals;
+            if ((uint)at >= (uint)text.Length || count > MaxDigits || (count == 0 && (minus == 1 || hasMark)))
             {
                 return -1;
             }
@@ -45,10 +44,28 @@ internal static class PlainRow
             fields[place] = count == 0 ? double.NaN : (1.0 - (2 * minus)) * digits / Scales[decimals];
             if (text[at] != separator)
             {
-                return place == fields.Length - 1 && text[at] is (byte)'\n' or (byte)'\r' ? at : -1;
+                bool endsRow = place == fields.Length - 1 && text[at] is (byte)'\n' or (byte)'\r';
+                return endsRow ? at : -1;
             }
+
+            at++;
         }
 
         return -1;
+    }
+
+    /// <summary>Appends the digits that follow to a number.</summary>
+    /// <returns>How many they were.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int ReadDigits(ReadOnlySpan<byte> text, ref int at, ref long number)
+    {
+        int start = at;
+        while ((uint)at < (uint)text.Length && text[at] - '0' is >= 0 and <= 9 and int digit)
+        {
+            number = (number * 10) + digit;
+            at++;
+        }
+
+        return at - start;
     }
 }

@@ -18,8 +18,10 @@ public static class PrideFile
             throw InputException.At(path, 1, "not a map of PRIDE PPP-AR, which starts with 'MHM Model'.");
         }
 
-        List<((Band First, Band Second) Pair, Dictionary<int, (double Mm, int Samples)> Cells)> sections = [];
-        (string? station, bool open, int[]? columns) = (null, false, null);
+        List<Section> sections = [];
+        string? station = null;
+        bool isInSection = false;
+        int[]? columns = null;
         foreach ((int index, string line) in lines.Index())
         {
             switch (CsvLine.Split(line.ToUpperInvariant(), CsvLine.Blanks))
@@ -28,58 +30,73 @@ public static class PrideFile
                     station = name;
                     break;
                 case ["START", "OF", _, var carriers, ..]:
-                    sections.Add(
-                        (PairOf(carriers) ?? throw InputException.At(path, index + 1, $"the carriers '{carriers}' are unknown."), []));
-                    (open, columns) = (true, null);
+                    sections.Add(SectionOf(carriers) ?? throw InputException.At(path, index + 1, $"the carriers '{carriers}' are unknown."));
+                    isInSection = true;
+                    columns = null;
                     break;
                 case ["END", "OF", ..]:
-                    open = false;
+                    isInSection = false;
                     break;
-                case [_, ..] fields when open && columns is null:
+                case [_, ..] fields when isInSection && columns is null:
                     columns = Array.ConvertAll(["AZ", "EL", "L_COR", "L_POI"], name => Array.IndexOf(fields, name));
                     break;
-                case [_, ..] fields when open:
-                    double[] row = Array.ConvertAll(
-                        columns!,
-                        at => CsvLine.TryNumber(fields.ElementAtOrDefault(at) ?? "", out double value) ? value : double.NaN);
-                    sections[^1].Cells[Grid.CellOf(new LookAngle(row[0] + 0.5, row[1] + 0.5))] = row
-                        is [>= 0 and <= 360, >= 0 and <= 90, > -1e3 and < 1e3, >= 0]
-                        ? (row[2] * 1000, (int)row[3])
-                        : throw InputException.At(
-                            path,
-                            index + 1,
-                            "AZ, EL, L_COR and L_POI must be numbers, under a line that names them.");
+                case [_, ..] fields when isInSection:
+                    if (!TryAddCell(sections[^1], fields, columns!))
+                    {
+                        throw InputException.At(path, index + 1, "AZ, EL, L_COR and L_POI must be numbers, under a line that names them.");
+                    }
+
                     break;
             }
         }
 
-        return open || sections.Count == 0
-            ? throw InputException.At(path, lines.Length, "the file ends before its cells do. Copy it again.")
-            : Split(sections, warn)
-                .Build(
-                    new MapHeader
-                    {
-                        Station = station,
-                        Position = position,
-                        Lookup = MapLookup.Cell,
-                        Notes = [new("method", "imported from PRIDE PPP-AR")],
-                    });
+        if (isInSection || sections.Count == 0)
+        {
+            throw InputException.At(path, lines.Length, "the file ends before its cells do. Copy it again.");
+        }
+
+        MapHeader header = new()
+        {
+            Station = station,
+            Position = position,
+            Lookup = MapLookup.Cell,
+            Notes = [new("method", "imported from PRIDE PPP-AR")],
+        };
+        return SplitIntoBands(sections, warn).Build(header);
     }
 
-    private static MapBuilder Split(
-        List<((Band First, Band Second) Pair, Dictionary<int, (double Mm, int Samples)> Cells)> sections,
-        Action<string> warn)
+    /// <param name="columns">The places of the azimuth, the elevation, the correction and the count of samples.</param>
+    private static bool TryAddCell(Section section, string[] fields, int[] columns)
     {
-        Band[] bands = [.. sections.SelectMany(section => new[] { section.Pair.First, section.Pair.Second }).Distinct()];
-        BandSplit split = new(bands, sections.Select(section => Combination.IonosphereFreeTerms(section.Pair.First, section.Pair.Second)));
+        double NumberAt(int place) => CsvLine.TryNumber(fields.ElementAtOrDefault(place) ?? "", out double value) ? value : double.NaN;
+        double azimuth = NumberAt(columns[0]);
+        double elevation = NumberAt(columns[1]);
+        double metres = NumberAt(columns[2]);
+        double samples = NumberAt(columns[3]);
+        bool isSound = azimuth is >= 0 and <= 360 && elevation is >= 0 and <= 90 && Math.Abs(metres) < 1e3 && samples >= 0;
+        if (isSound)
+        {
+            section.Cells[Grid.CellOf(new LookAngle(azimuth + 0.5, elevation + 0.5))] = new Cell(metres * 1000, (int)samples);
+        }
+
+        return isSound;
+    }
+
+    private static MapBuilder SplitIntoBands(List<Section> sections, Action<string> warn)
+    {
+        Band[] bands = [.. sections.SelectMany(section => new[] { section.First, section.Second }).Distinct()];
+        BandSplit split = new(bands, sections.Select(section => Combination.IonosphereFreeTerms(section.First, section.Second)));
         MapBuilder map = new(Grid, bands);
         int impossible = 0;
         foreach (int cell in sections.SelectMany(section => section.Cells.Keys).Distinct())
         {
             split.Reset();
-            foreach (int section in Enumerable.Range(0, sections.Count).Where(section => sections[section].Cells.ContainsKey(cell)))
+            foreach ((int number, Section section) in sections.Index())
             {
-                split.Observe(section, (float)sections[section].Cells[cell].Mm, gain: 1);
+                if (section.Cells.TryGetValue(cell, out Cell found))
+                {
+                    split.Observe(number, (float)found.Millimetres, gain: 1);
+                }
             }
 
             if (bands.Where((band, column) => Math.Abs(split.MillimetresOf(column)) > MapBuilder.LimitMm(band)).Any())
@@ -89,7 +106,10 @@ public static class PrideFile
             }
 
             map.SetSamples(cell, sections.Sum(section => section.Cells.GetValueOrDefault(cell).Samples));
-            Array.ForEach(bands, band => map.Set(cell, band, split.MillimetresOf(Array.IndexOf(bands, band))));
+            foreach ((int column, Band band) in bands.Index())
+            {
+                map.Set(cell, band, split.MillimetresOf(column));
+            }
         }
 
         if (impossible > 0)
@@ -100,8 +120,12 @@ public static class PrideFile
         return map;
     }
 
-    private static (Band, Band)? PairOf(string carriers) =>
-        carriers.Split('/').Select(BandOf).ToArray() is [{ } first, { } second] && first != second ? (first, second) : null;
+    /// <param name="carriers">Such as <c>L1/L2</c>.</param>
+    private static Section? SectionOf(string carriers)
+    {
+        Band?[] bands = [.. carriers.Split('/').Select(BandOf)];
+        return bands is [{ } first, { } second] && first != second ? new Section(first, second, Cells: []) : null;
+    }
 
     private static Band? BandOf(string name) => name switch
     {
@@ -117,4 +141,9 @@ public static class PrideFile
         "G2" => Band.G2,
         _ => null,
     };
+
+    private readonly record struct Cell(double Millimetres, int Samples);
+
+    /// <summary>The ionosphere-free combination of two carriers, by the number of each cell.</summary>
+    private sealed record Section(Band First, Band Second, Dictionary<int, Cell> Cells);
 }

@@ -41,6 +41,7 @@ internal sealed unsafe class ScratchList<T> : IDisposable
     {
         NativeMemory.Free(_items);
         _items = null;
-        (Count, _capacity) = (0, 0);
+        _capacity = 0;
+        Count = 0;
     }
 }

@@ -99,7 +99,8 @@ internal static class SignalPatternText
 
     private static SignalPass ReadPass(BinaryReader input)
     {
-        (var system, var knots) = ((GnssSystem)input.ReadByte(), new Vector3[input.ReadUInt16()]);
+        var system = (GnssSystem)input.ReadByte();
+        var knots = new Vector3[input.ReadUInt16()];
         if (!Enum.IsDefined(system) || knots.Length < 2)
         {
             throw new FormatException("a pass has no system or no length");

@@ -56,12 +56,13 @@ public readonly record struct SkyPart
         List<SkyArea> areas = [];
         for (int ring = 0; ring < Rings; ring++)
         {
-            (SkyPart part, int first) = (this, ring * Sectors);
-            bool Has(int sector) => part.Contains(first + ((sector + Sectors) % Sectors));
             for (int sector = 0; sector < Sectors; sector++)
             {
-                int width = Enumerable.Range(sector, Sectors).TakeWhile(Has).Count();
-                if (width == Sectors ? sector == 0 : width > 0 && !Has(sector - 1))
+                int width = WidthFrom(ring, sector);
+
+                // A ring that is whole has no gap to start after, so it starts at north.
+                bool startsArea = width == Sectors ? sector == 0 : width > 0 && !Contains(ring, sector - 1);
+                if (startsArea)
                 {
                     int end = ((sector + width - 1) % Sectors) + 1;
                     areas.Add(new SkyArea(sector * Degrees, end * Degrees, ring * Degrees, (ring + 1) * Degrees));
@@ -72,9 +73,29 @@ public readonly record struct SkyPart
         return areas;
     }
 
-    public override string ToString() =>
-        IsEmpty ? "no part of the sky"
-        : this == Whole ? "the whole sky"
-        : string.Join(" and ", ToAreas().Select(area =>
-            $"azimuth {area.AzimuthFromDeg}° to {area.AzimuthToDeg}° at elevation {area.ElevationFromDeg}° to {area.ElevationToDeg}°"));
+    public override string ToString()
+    {
+        if (IsEmpty)
+        {
+            return "no part of the sky";
+        }
+
+        IEnumerable<string> areas = ToAreas().Select(area =>
+            $"azimuth {area.AzimuthFromDeg}° to {area.AzimuthToDeg}° at elevation {area.ElevationFromDeg}° to {area.ElevationToDeg}°");
+        return this == Whole ? "the whole sky" : string.Join(" and ", areas);
+    }
+
+    private bool Contains(int ring, int sector) => Contains((ring * Sectors) + ((sector + Sectors) % Sectors));
+
+    /// <summary>How many zones of a ring follow each other clockwise, from this one on.</summary>
+    private int WidthFrom(int ring, int sector)
+    {
+        int width = 0;
+        while (width < Sectors && Contains(ring, sector + width))
+        {
+            width++;
+        }
+
+        return width;
+    }
 }

@@ -71,7 +71,9 @@ internal static class SignalPatterns
         ArcWindow window = new();
         for (int epoch = 0; epoch < ArcWindow.Epochs; epoch++)
         {
-            window.Add(epoch + 1, new LookAngle(100, 30 + (0.2 * epoch)).ToVector3(), Ripple(epoch));
+            ChannelValue Channel(int channel) => ChannelValue.FromFloat(Ripple(epoch)[channel]);
+            SignalSample sample = new(Channel(0), Channel(1), Channel(2), Channel(3));
+            window.Add(epoch + 1, new LookAngle(100, 30 + (0.2 * epoch)).ToVector3(), sample);
         }
 
         _ = new RippleCeiling(pattern).At(window.Middle);

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using RealtimeMultipath.Maps;
 
 namespace RealtimeMultipath.Calibration.SignalStrength;
 
@@ -26,41 +27,85 @@ internal readonly record struct Ripple(
     /// <summary>The same of the difference of the two parabolas.</summary>
     public float LeftTrend { get; init; }
 
+    /// <summary>For the floats that <see cref="SignalPass"/> gives.</summary>
+    public static Ripple? Of(ReadOnlySpan<float> live, ReadOnlySpan<float> learnt) =>
+        Of(Array.ConvertAll(live.ToArray(), ChannelValue.FromFloat), Array.ConvertAll(learnt.ToArray(), ChannelValue.FromFloat));
+
     /// <summary>Over the longest run that has no break.</summary>
     /// <returns>Null if that is too short, or if the receiver sends a constant.</returns>
-    public static Ripple? Of(ReadOnlySpan<float> live, ReadOnlySpan<float> learnt)
+    public static Ripple? Of(ReadOnlySpan<ChannelValue> live, ReadOnlySpan<ChannelValue> learnt)
     {
-        (int first, int end, int count) = (0, 0, 0);
-        for (int i = 0, start = 0, known = 0; i < live.Length; i++)
-        {
-            (start, known) = float.IsInfinity(live[i]) || float.IsInfinity(learnt[i])
-                ? (i + 1, 0)
-                : (start, known + (float.IsNaN(live[i] + learnt[i]) ? 0 : 1));
-            (first, end, count) = known > count ? (start, i + 1, known) : (first, end, count);
-        }
-
+        (Range run, int count) = LongestRun(live, learnt);
         if (count < MinEpochs)
         {
             return null;
         }
 
-        Span<float> y = stackalloc float[end - first], x = stackalloc float[end - first], times = stackalloc float[end - first];
+        live = live[run];
+        learnt = learnt[run];
+
+        // An epoch that either side lacks gets no time, and adds nothing to any product.
+        Span<float> liveWaves = stackalloc float[live.Length];
+        Span<float> learntWaves = stackalloc float[live.Length];
+        Span<float> times = stackalloc float[live.Length];
         for (int i = 0; i < times.Length; i++)
         {
-            (float a, float b) = (live[first + i], learnt[first + i]);
-            (y[i], x[i], times[i]) = float.IsNaN(a + b) ? (0, 0, float.NaN) : (a, b, (2f * i / times.Length) - 1);
+            bool hasBoth = live[i].IsMeasured && learnt[i].IsMeasured;
+            liveWaves[i] = hasBoth ? live[i].Value : 0;
+            learntWaves[i] = hasBoth ? learnt[i].Value : 0;
+            times[i] = hasBoth ? (2f * i / times.Length) - 1 : float.NaN;
         }
 
-        (float liveTrend, float leftTrend) = Parabola.Remove<float>(times, y, x);
-        float Mean(ReadOnlySpan<float> a, ReadOnlySpan<float> b, int lag) => TensorPrimitives.Dot(a[lag..], b[..^lag]) / count;
-        (float yy, float xx) = (Mean(y, y, 0), Mean(x, x, 0));
-        (float shared, float left) = ((Mean(x, y, 1) + Mean(y, x, 1)) / 2, yy + xx - (2 * Mean(x, y, 0)));
-        return Math.Min(yy, xx) < 1e-6
-            ? null
-            : new Ripple(count, Mean(y, y, 1), Mean(x, x, 1), shared, Mean(x, x, 2), yy, xx, left)
+        (float liveTrend, float leftTrend) = Parabola.Remove<float>(times, liveWaves, learntWaves);
+        float MeanProduct(ReadOnlySpan<float> a, ReadOnlySpan<float> b, int lag) => TensorPrimitives.Dot(a[lag..], b[..^lag]) / count;
+        float liveVariance = MeanProduct(liveWaves, liveWaves, 0);
+        float learntVariance = MeanProduct(learntWaves, learntWaves, 0);
+        if (Math.Min(liveVariance, learntVariance) < 1e-6)
+        {
+            return null;
+        }
+
+        return new Ripple(
+            count,
+            Live: MeanProduct(liveWaves, liveWaves, 1),
+            Learnt: MeanProduct(learntWaves, learntWaves, 1),
+            Shared: (MeanProduct(learntWaves, liveWaves, 1) + MeanProduct(liveWaves, learntWaves, 1)) / 2,
+            LearntAtTwo: MeanProduct(learntWaves, learntWaves, 2),
+            liveVariance,
+            learntVariance,
+            LeftVariance: liveVariance + learntVariance - (2 * MeanProduct(learntWaves, liveWaves, 0)))
+        {
+            LiveTrend = liveTrend * TrendWeight / count,
+            LeftTrend = leftTrend * TrendWeight / count,
+        };
+    }
+
+    /// <returns>The stretch between breaks in which most epochs are measured on both sides, and how many those are.</returns>
+    private static (Range Run, int Count) LongestRun(ReadOnlySpan<ChannelValue> live, ReadOnlySpan<ChannelValue> learnt)
+    {
+        Range longest = default;
+        int most = 0;
+        int start = 0;
+        int measured = 0;
+        for (int i = 0; i < live.Length; i++)
+        {
+            if (live[i].IsBreak || learnt[i].IsBreak)
             {
-                LiveTrend = liveTrend * TrendWeight / count,
-                LeftTrend = leftTrend * TrendWeight / count,
-            };
+                start = i + 1;
+                measured = 0;
+            }
+            else if (live[i].IsMeasured && learnt[i].IsMeasured)
+            {
+                measured++;
+            }
+
+            if (measured > most)
+            {
+                longest = start..(i + 1);
+                most = measured;
+            }
+        }
+
+        return (longest, most);
     }
 }

@@ -15,7 +15,8 @@ internal sealed class ArcWindow
     // Further from a learnt track, even the rings of a plane 2 m down are others.
     private const float MaxOffsetRadians = 0.3f * MathF.PI / 180;
 
-    private readonly (Vector3 Direction, Vector4 Sample)[] _points = new (Vector3, Vector4)[Epochs];
+    // The oldest first. An epoch without a sample has no direction, and gaps in all channels.
+    private readonly (Vector3 Direction, SignalSample Sample)[] _points = new (Vector3, SignalSample)[Epochs];
 
     public long Latest { get; private set; }
 
@@ -28,18 +29,19 @@ internal sealed class ArcWindow
         (double.RadiansToDegrees(Math.Atan2(direction.X, direction.Y)) + 360) % 360,
         double.RadiansToDegrees(Math.Asin(Math.Clamp(direction.Z, -1, 1))));
 
-    public void Add(long epoch, Vector3 direction, Vector4 sample)
+    public void Add(long epoch, Vector3 direction, SignalSample sample)
     {
         int passed = epoch > Latest ? (int)Math.Min(Epochs, epoch - Latest) : Epochs;
         Array.Copy(_points, passed, _points, 0, Epochs - passed);
-        _points.AsSpan(Epochs - passed).Fill((default, new Vector4(float.NaN)));
-        (_points[^1], Latest) = ((direction, sample), epoch);
+        _points.AsSpan(Epochs - passed).Clear();
+        _points[^1] = (direction, sample);
+        Latest = epoch;
     }
 
     /// <summary>Each channel by itself, where no learnt track is near.</summary>
     public Ripple? Alone(int channel)
     {
-        Span<float> live = stackalloc float[Epochs];
+        Span<ChannelValue> live = stackalloc ChannelValue[Epochs];
         Read(channel, live);
         return Ripple.Of(live, live);
     }
@@ -50,7 +52,9 @@ internal sealed class ArcWindow
     /// <returns>Null if the pass does not run along this window.</returns>
     public Ripple?[]? Against(SignalPass pass, int knot, out float offsetSteps)
     {
-        Span<float> places = stackalloc float[Epochs], live = stackalloc float[Epochs], learnt = stackalloc float[Epochs];
+        Span<float> places = stackalloc float[Epochs];
+        Span<ChannelValue> live = stackalloc ChannelValue[Epochs];
+        Span<ChannelValue> learnt = stackalloc ChannelValue[Epochs];
         if (!FindPlaces(pass, knot, places, out offsetSteps))
         {
             return null;
@@ -69,9 +73,12 @@ internal sealed class ArcWindow
 
     /// <summary>Its strengths less those that were learnt, on the epochs of a window that ends at <paramref name="end"/>.</summary>
     /// <param name="pass">Null where no learnt track is near. The strengths then stay as they are.</param>
+    /// <returns>For the upper and the lower carrier; NaN where either side has no value.</returns>
     public Vector2[] StrengthDifferences(SignalPass? pass, int knot, long end)
     {
-        Span<float> places = stackalloc float[Epochs], learnt = stackalloc float[Epochs];
+        Span<float> places = stackalloc float[Epochs];
+        Span<ChannelValue> learnt = stackalloc ChannelValue[Epochs];
+        learnt.Fill(new ChannelValue(ChannelState.Measured, 0));
         bool isOnTrack = pass is not null && FindPlaces(pass, knot, places, out _);
         var differences = new Vector2[Epochs];
         for (int carrier = 0; carrier < 2; carrier++)
@@ -84,7 +91,9 @@ internal sealed class ArcWindow
             for (int i = 0; i < Epochs; i++)
             {
                 int own = i + (int)(end - Latest);
-                differences[i][carrier] = own is >= 0 and < Epochs ? _points[own].Sample[carrier] - learnt[own] : float.NaN;
+                ChannelValue live = own is >= 0 and < Epochs ? _points[own].Sample.StrengthDb(carrier) : ChannelValue.Gap;
+                bool hasBoth = live.IsMeasured && learnt[own].IsMeasured;
+                differences[i][carrier] = hasBoth ? live.Value - learnt[own].Value : float.NaN;
             }
         }
 
@@ -98,20 +107,31 @@ internal sealed class ArcWindow
         for (int own = 0; own < Epochs; own++)
         {
             Vector2 less = strengthsDb[Math.Clamp(own - (int)(end - Latest), 0, Epochs - 1)];
-            copy._points[own] = (_points[own].Direction, _points[own].Sample - new Vector4(less, 0, 0));
+            copy._points[own] = (_points[own].Direction, _points[own].Sample.Less(upperDb: less.X, lowerDb: less.Y));
         }
 
         return copy;
     }
 
     // The nearest sample, since interpolation would make the noise of neighbours alike.
-    private static void ReadLearnt(SignalPass pass, ReadOnlySpan<float> places, int channel, Span<float> learnt)
+    private static void ReadLearnt(SignalPass pass, ReadOnlySpan<float> places, int channel, Span<ChannelValue> learnt)
     {
-        for (int i = 0, before = -1; i < Epochs; i++)
+        const int OffThePass = -1;
+        int before = OffThePass;
+        for (int i = 0; i < Epochs; i++)
         {
-            int at = float.IsNaN(places[i]) ? -1 : (int)MathF.Round(places[i]);
-            bool skipsBreak = before >= 0 && at == before + 2 && float.IsInfinity(pass[at - 1, channel]);
-            learnt[i] = skipsBreak ? float.PositiveInfinity : at < 0 || at == before ? float.NaN : pass[at, channel];
+            int at = float.IsNaN(places[i]) ? OffThePass : (int)MathF.Round(places[i]);
+            bool stepsOverBreak = before >= 0 && at == before + 2 && pass.ValueAt(at - 1, channel).IsBreak;
+            if (stepsOverBreak)
+            {
+                learnt[i] = ChannelValue.Break;
+            }
+            else
+            {
+                // A satellite that is slower than the learnt one meets some samples twice, and each counts once.
+                learnt[i] = at < 0 || at == before ? ChannelValue.Gap : pass.ValueAt(at, channel);
+            }
+
             before = at;
         }
     }
@@ -164,7 +184,7 @@ internal sealed class ArcWindow
         return count >= Ripple.MinEpochs;
     }
 
-    private void Read(int channel, Span<float> values)
+    private void Read(int channel, Span<ChannelValue> values)
     {
         for (int i = 0; i < Epochs; i++)
         {

@@ -20,8 +20,14 @@ internal static class PatternLearner
     {
         Source[] own = [.. catalog.Sources.Where(source => source.Station == station.Name)];
         DateOnly[] days = [.. station.Days.Where(map.WasBuiltFrom).TakeLast(Days)];
-        DateOnly? start = own.Select(source => (DateOnly?)source.FirstDay).Where(first => days.Length > 0 && first <= days[0]).Max();
-        IEnumerable<Source> sources = own.Where(source => !(source.FirstDay < start) && days.Any(day => source.FirstDay <= day));
+        if (days.Length == 0)
+        {
+            return null;
+        }
+
+        // A file may span several days, so reading starts with the last one that begins by the first day.
+        DateOnly start = own.Select(source => source.FirstDay).Where(first => first <= days[0]).DefaultIfEmpty().Max();
+        IEnumerable<Source> sources = own.Where(source => source.FirstDay >= start && days.Any(day => source.FirstDay <= day));
 
         // The first reading has told what there is to warn of.
         SignalPass[] passes =
@@ -34,16 +40,16 @@ internal static class PatternLearner
 
     public static IEnumerable<SignalPass> PassesOf(DateOnly date, StationDay day, Ecef position, OrbitArchive orbits)
     {
-        Dictionary<Satellite, Vector4[]> series = Sample(date, day, orbits);
+        Dictionary<Satellite, SignalSample[]> series = Sample(date, day, orbits);
         Horizon horizon = new(position);
-        foreach ((Satellite satellite, Vector4[] samples) in series.OrderBy(pair => pair.Key.Index))
+        foreach ((Satellite satellite, SignalSample[] samples) in series.OrderBy(pair => pair.Key.Index))
         {
             List<Vector3> knots = [];
             for (int knot = 0; knot <= Knots; knot++)
             {
                 int epoch = knot * SignalPass.SamplesPerKnot;
                 bool isSeen = knot < Knots && samples.Skip(epoch - SignalPass.SamplesPerKnot).Take(2 * SignalPass.SamplesPerKnot)
-                    .Any(sample => !float.IsNaN(sample.Z));
+                    .Any(sample => !sample.UpperCodeMetres.IsGap);
                 if (isSeen && orbits.StateAt(satellite, Day.TimeOf(date, epoch)) is { } state
                     && horizon.LookAt(state.Position) is { ElevationDegrees: > ArcWindow.MaskDegrees - 2 } look)
                 {
@@ -51,11 +57,13 @@ internal static class PatternLearner
                     continue;
                 }
 
-                int first = epoch - (knots.Count * SignalPass.SamplesPerKnot), end = epoch - SignalPass.SamplesPerKnot + 1;
+                int first = epoch - (knots.Count * SignalPass.SamplesPerKnot);
+                int end = epoch - SignalPass.SamplesPerKnot + 1;
+
                 // Epochs further apart than a half minute are all breaks.
-                if (end - first >= Ripple.MinEpochs && Array.Exists(samples[first..end], sample => float.IsFinite(sample.Z)))
+                if (end - first >= Ripple.MinEpochs && Array.Exists(samples[first..end], sample => sample.UpperCodeMetres.IsMeasured))
                 {
-                    yield return new SignalPass(satellite.System, knots, Centred(samples[first..end]));
+                    yield return SignalPass.Of(satellite.System, knots, Centred(samples[first..end]));
                 }
 
                 knots.Clear();
@@ -81,14 +89,15 @@ internal static class PatternLearner
         }
     }
 
-    private static Vector4[] Centred(Vector4[] samples)
+    private static SignalSample[] Centred(SignalSample[] samples)
     {
-        float Mean(int channel) => samples.Select(sample => sample[channel]).Where(float.IsFinite).DefaultIfEmpty().Average();
-        Vector4 mean = new(Mean(0), Mean(1), Mean(2), Mean(3));
-        return Array.ConvertAll(samples, sample => sample - mean);
+        float Mean(int channel) =>
+            samples.Select(sample => sample[channel]).Where(one => one.IsMeasured).Select(one => one.Value).DefaultIfEmpty().Average();
+        float[] means = [Mean(0), Mean(1), Mean(2), Mean(3)];
+        return Array.ConvertAll(samples, sample => sample.Less(means[0], means[1], means[2], means[3]));
     }
 
-    private static Dictionary<Satellite, Vector4[]> Sample(DateOnly date, StationDay day, OrbitArchive orbits)
+    private static Dictionary<Satellite, SignalSample[]> Sample(DateOnly date, StationDay day, OrbitArchive orbits)
     {
         // Only GPS and GLONASS have the same tracks every day.
         (Satellite Satellite, int Channel, CarrierPair Pair)[] seen =
@@ -100,8 +109,7 @@ internal static class PatternLearner
                select (satellite, channel!.Value, pairs.FirstOrDefault(
                    pair => day.BandsOf(satellite).Contains(pair.First) && day.BandsOf(satellite).Contains(pair.Second), pairs[0])),
         ];
-        Dictionary<Satellite, Vector4[]> series =
-            seen.ToDictionary(one => one.Satellite, _ => Enumerable.Repeat(new Vector4(float.NaN), Day.Epochs).ToArray());
+        var series = seen.ToDictionary(one => one.Satellite, _ => new SignalSample[Day.Epochs]);
         SignalSampler sampler = new();
         foreach ((int second, int row) in day.Epochs.Where(epoch => epoch.Second % Day.IntervalSeconds == 0))
         {

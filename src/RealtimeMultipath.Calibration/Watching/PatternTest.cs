@@ -16,12 +16,17 @@ internal sealed class PatternTest
     private readonly SignalSampler _sampler = new();
     private readonly Dictionary<Satellite, ArcWindow> _windows = [];
     private readonly Dictionary<Satellite, LookAngle> _looks = [];
-    private readonly Action<Satellite, Vector4> _keep;
+    private readonly Action<Satellite, SignalSample> _keep;
     private long _closing;
 
     /// <param name="changed">What was out before a restart.</param>
-    public PatternTest(SignalPattern pattern, SkyPart changed) =>
-        (_pattern, _ceiling, _keep, Verdict) = (pattern, new RippleCeiling(pattern), Keep, new PatternVerdict(changed));
+    public PatternTest(SignalPattern pattern, SkyPart changed)
+    {
+        _pattern = pattern;
+        _ceiling = new RippleCeiling(pattern);
+        _keep = Keep;
+        Verdict = new PatternVerdict(changed);
+    }
 
     public PatternVerdict Verdict { get; }
 
@@ -37,7 +42,11 @@ internal sealed class PatternTest
         }
     }
 
-    public void Close(long epoch) => _sampler.Close(_closing = epoch, _keep);
+    public void Close(long epoch)
+    {
+        _closing = epoch;
+        _sampler.Close(epoch, _keep);
+    }
 
     public void Test(long epoch)
     {
@@ -60,12 +69,13 @@ internal sealed class PatternTest
         Verdict.Test(epoch, comparisons);
     }
 
-    private void Keep(Satellite satellite, Vector4 sample)
+    private void Keep(Satellite satellite, SignalSample sample)
     {
         if (_looks[satellite] is { ElevationDegrees: >= ArcWindow.MaskDegrees } look)
         {
-            (CollectionsMarshal.GetValueRefOrAddDefault(_windows, satellite, out _) ??= new ArcWindow())
-                .Add(_closing, look.ToVector3(), sample);
+            ref ArcWindow? window = ref CollectionsMarshal.GetValueRefOrAddDefault(_windows, satellite, out _);
+            window ??= new ArcWindow();
+            window.Add(_closing, look.ToVector3(), sample);
         }
     }
 
@@ -95,9 +105,14 @@ internal sealed class PatternTest
                 knot++;
             }
 
-            if (knot < pass.Knots.Length && window.Against(pass, knot, out float offsetSteps) is { } ripples
-                && PatternComparison.OnTrack(satellite, middle, ripples, offsetSteps) is { } found
-                && !(best?.Comparison?.Mismatch <= found.Mismatch))
+            if (knot == pass.Knots.Length || window.Against(pass, knot, out float offsetSteps) is not { } ripples)
+            {
+                continue;
+            }
+
+            PatternComparison? found = PatternComparison.OnTrack(satellite, middle, ripples, offsetSteps);
+            bool hasAsClose = best?.Comparison?.Mismatch <= found?.Mismatch;
+            if (found is not null && !hasAsClose)
             {
                 best = new Match(satellite, window, found, pass, knot);
             }

@@ -23,42 +23,54 @@ internal sealed class SignalSampler
     private const float MeanEpochs = 8;
 
     private readonly Dictionary<Satellite, State> _states = [];
-    private readonly List<(Satellite Satellite, Vector4 Sample)> _samples = [];
-    private readonly (float Db, int Epochs)[] _usualSwings = new (float, int)[2 * GnssSystems.Count];
+    private readonly List<(Satellite Satellite, SignalSample Sample)> _samples = [];
+    private readonly UsualSwing[] _usualSwings = new UsualSwing[2 * GnssSystems.Count];
     private long _closed = -1;
 
     public void Add(Satellite satellite, int glonassChannel, Reading now)
     {
         ref State state = ref StateOf(satellite);
-        (double one, double two) = (now.First.Band.WavelengthMetres(glonassChannel), now.Second.Band.WavelengthMetres(glonassChannel));
-        (double a, double b) = (now.First.MetresSince(state.Reading.First, one), now.Second.MetresSince(state.Reading.Second, two));
-        Vector2 step = new(
-            (float)new CodeMultipath(one, two).Metres(CodeStep(now.First, state.Reading.First), a, b),
-            (float)new CodeMultipath(two, one).Metres(CodeStep(now.Second, state.Reading.Second), b, a));
-        bool flows = state.Reading != default && state.Epoch == _closed, holds = flows && !SlipLimit.ForSignalPattern.EndsArc(a - b);
-        Vector4 sample = new(StrengthOf(now.First), StrengthOf(now.Second), float.PositiveInfinity, float.PositiveInfinity);
-        for (int carrier = 0; carrier < 2; carrier++)
-        {
-            bool isWhole = holds && Math.Abs(step[carrier]) < CodeJumpMetres;
-            state.Code[carrier] = isWhole ? state.Code[carrier] + step[carrier] : 0;
-            sample[2 + carrier] = isWhole ? state.Code[carrier] : sample[2 + carrier];
-        }
+        Reading before = state.Reading;
+        double upperWavelength = now.First.Band.WavelengthMetres(glonassChannel);
+        double lowerWavelength = now.Second.Band.WavelengthMetres(glonassChannel);
+        double upperPhaseStep = now.First.MetresSince(before.First, upperWavelength);
+        double lowerPhaseStep = now.Second.MetresSince(before.Second, lowerWavelength);
+        double upperCodeStep = new CodeMultipath(upperWavelength, lowerWavelength)
+            .Metres(CodeStep(now.First, before.First), upperPhaseStep, lowerPhaseStep);
+        double lowerCodeStep = new CodeMultipath(lowerWavelength, upperWavelength)
+            .Metres(CodeStep(now.Second, before.Second), lowerPhaseStep, upperPhaseStep);
+
+        bool wasInLastEpoch = before != default && state.Epoch == _closed;
+        bool phasesHold = wasInLastEpoch && !SlipLimit.ForSignalPattern.EndsArc(upperPhaseStep - lowerPhaseStep);
+        SignalSample sample = new(
+            ChannelValue.FromFloat(StrengthOf(now.First)),
+            ChannelValue.FromFloat(StrengthOf(now.Second)),
+            FollowCode(ref state.UpperCodeMetres, (float)upperCodeStep, phasesHold),
+            FollowCode(ref state.LowerCodeMetres, (float)lowerCodeStep, phasesHold));
 
         // A GPS satellite that shifts its power does so mostly on L2, and by less on L1. Under trees, all steps are large.
-        float jump = Math.Abs(sample.Y - StrengthOf(state.Reading.Second));
-        if (flows && !float.IsNaN(jump))
+        float jumpDb = Math.Abs(StrengthOf(now.Second) - StrengthOf(before.Second));
+        if (wasInLastEpoch && !float.IsNaN(jumpDb))
         {
-            bool shifts = jump > Math.Max(PowerShiftDb, 5 * state.UsualStepDb);
-            (sample.X, sample.Y) = shifts ? (float.PositiveInfinity, float.PositiveInfinity) : (sample.X, sample.Y);
-            state.UsualStepDb += (jump - state.UsualStepDb) / MeanEpochs;
+            if (jumpDb > Math.Max(PowerShiftDb, 5 * state.UsualStepDb))
+            {
+                sample = sample with { UpperStrengthDb = ChannelValue.Break, LowerStrengthDb = ChannelValue.Break };
+            }
+
+            state.UsualStepDb += (jumpDb - state.UsualStepDb) / MeanEpochs;
         }
 
-        (state.Reading, state.MeanDbHz) = (now, flows ? state.MeanDbHz : new Vector2(float.NaN));
+        state.Reading = now;
+        if (!wasInLastEpoch)
+        {
+            state.MeanDbHz = new Vector2(float.NaN);
+        }
+
         _samples.Add((satellite, sample));
     }
 
     /// <summary>Ends an epoch.</summary>
-    public void Close(long epoch, Action<Satellite, Vector4> take)
+    public void Close(long epoch, Action<Satellite, SignalSample> take)
     {
         for (int system = 0; system < GnssSystems.Count; system++)
         {
@@ -66,16 +78,24 @@ internal sealed class SignalSampler
             CutCommonSwings((GnssSystem)system, 1);
         }
 
-        foreach ((Satellite satellite, Vector4 sample) in _samples)
+        foreach ((Satellite satellite, SignalSample sample) in _samples)
         {
             StateOf(satellite).Epoch = epoch;
 
             // After a gap in the stream, the receiver may be another.
-            take(satellite, epoch == _closed + 1 ? sample : new Vector4(float.PositiveInfinity));
+            take(satellite, epoch == _closed + 1 ? sample : SignalSample.Break);
         }
 
         _closed = epoch;
         _samples.Clear();
+    }
+
+    /// <summary>Adds an epoch's step to the code multipath since the last break, or starts again from zero.</summary>
+    private static ChannelValue FollowCode(ref float sumMetres, float stepMetres, bool phasesHold)
+    {
+        bool continues = phasesHold && Math.Abs(stepMetres) < CodeJumpMetres;
+        sumMetres = continues ? sumMetres + stepMetres : 0;
+        return continues ? new ChannelValue(ChannelState.Measured, sumMetres) : ChannelValue.Break;
     }
 
     private static double CodeStep(TrackedSignal now, TrackedSignal before) =>
@@ -89,18 +109,14 @@ internal sealed class SignalSampler
     // them unequally, so those epochs are cut out rather than mended.
     private void CutCommonSwings(GnssSystem system, int carrier)
     {
-        Span<(Satellite Satellite, Vector4 Sample)> samples = CollectionsMarshal.AsSpan(_samples);
-        Span<float> rises = stackalloc float[samples.Length];
+        Span<(Satellite Satellite, SignalSample Sample)> samples = CollectionsMarshal.AsSpan(_samples);
+        Span<float> risesDb = stackalloc float[samples.Length];
         int count = 0;
-        foreach ((Satellite satellite, Vector4 sample) in samples)
+        foreach ((Satellite satellite, SignalSample sample) in samples)
         {
-            if (satellite.System == system && !float.IsNaN(sample[carrier]))
+            if (satellite.System == system && !sample.StrengthDb(carrier).IsGap && RiseOverMean(satellite, carrier) is { } riseDb)
             {
-                ref State state = ref StateOf(satellite);
-                float strength = StrengthOf(carrier == 0 ? state.Reading.First : state.Reading.Second);
-                float rise = strength - state.MeanDbHz[carrier];
-                state.MeanDbHz[carrier] = float.IsNaN(rise) ? strength : state.MeanDbHz[carrier] + (rise / MeanEpochs);
-                (rises[count], count) = (rise, count + (float.IsNaN(rise) ? 0 : 1));
+                risesDb[count++] = riseDb;
             }
         }
 
@@ -110,22 +126,54 @@ internal sealed class SignalSampler
         }
 
         // Under trees the median swings by itself.
-        ref (float Db, int Epochs) usual = ref _usualSwings[(2 * (int)system) + carrier];
-        float swing = Math.Abs(Medians.Of(rises[..count])), limit = Math.Max(SwingDb, 4 * usual.Db);
+        ref UsualSwing usual = ref _usualSwings[(2 * (int)system) + carrier];
+        float swingDb = Math.Abs(Medians.Of(risesDb[..count]));
+        float limitDb = Math.Max(SwingDb, 4 * usual.Db);
         usual.Epochs = Math.Min(usual.Epochs + 1, Day.EpochsPerHour);
-        usual.Db += (Math.Min(swing, limit / 2) - usual.Db) / usual.Epochs;
-        foreach (ref (Satellite Satellite, Vector4 Sample) entry in swing > limit ? samples : [])
+        usual.Db += (Math.Min(swingDb, limitDb / 2) - usual.Db) / usual.Epochs;
+        bool isCommonSwing = swingDb > limitDb;
+        foreach (ref (Satellite Satellite, SignalSample Sample) entry in samples)
         {
-            entry.Sample[carrier] = entry.Satellite.System == system ? float.PositiveInfinity : entry.Sample[carrier];
+            if (isCommonSwing && entry.Satellite.System == system)
+            {
+                entry.Sample = entry.Sample.WithStrengthBroken(carrier);
+            }
         }
+    }
+
+    /// <summary>How far a satellite's strength lies above its running mean, which it then joins.</summary>
+    /// <returns>Null if there was no mean yet, or is no strength now.</returns>
+    private float? RiseOverMean(Satellite satellite, int carrier)
+    {
+        ref State state = ref StateOf(satellite);
+        float strengthDbHz = StrengthOf(carrier == 0 ? state.Reading.First : state.Reading.Second);
+        float riseDb = strengthDbHz - state.MeanDbHz[carrier];
+        if (float.IsNaN(riseDb))
+        {
+            state.MeanDbHz[carrier] = strengthDbHz;
+            return null;
+        }
+
+        state.MeanDbHz[carrier] += riseDb / MeanEpochs;
+        return riseDb;
     }
 
     private struct State
     {
         public long Epoch;
         public Reading Reading;
-        public Vector2 Code;
+        public float UpperCodeMetres;
+        public float LowerCodeMetres;
+
+        // Of the upper and the lower carrier.
         public Vector2 MeanDbHz;
         public float UsualStepDb;
+    }
+
+    /// <summary>The mean swing of a system's median satellite, over at most an hour.</summary>
+    private struct UsualSwing
+    {
+        public float Db;
+        public int Epochs;
     }
 }

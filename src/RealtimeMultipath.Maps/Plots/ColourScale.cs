@@ -22,7 +22,8 @@ public sealed record ColourScale(double Low, double High, string Unit)
     {
         int[] stops = Low < 0 ? Diverging : Rising;
         double place = step * (stops.Length - 1.0) / (Steps - 1);
-        (int below, int above) = (stops[(int)place], stops[(int)Math.Ceiling(place)]);
+        int below = stops[(int)place];
+        int above = stops[(int)Math.Ceiling(place)];
         return Array.ConvertAll(
             [16, 8, 0],
             shift => (byte)Math.Round(double.Lerp((below >> shift) & 255, (above >> shift) & 255, place % 1)));

@@ -14,23 +14,9 @@ public static class MapPlots
                 .Where(pair => map.Has(pair.First) && map.Has(pair.Second)),
         ];
         LookAngle[] looks = MapStatistics.LooksOf(map);
-        string Plot(Combination signal, Band first, Band second) =>
-            Draw(
-                signal.First * signal.Second == 0 ? signal.Name : $"{signal.Name} of {first} and {second}",
-                looks,
-                look =>
-                    map.Holds(look) && map.Locate(look) is var point
-                        ? signal.Of(map.MillimetresAt(point, first), map.MillimetresAt(point, second))
-                        : null);
         IEnumerable<string> others = map.Bands.Except(pairs.SelectMany(pair => new[] { pair.First, pair.Second }))
-            .Select(band => Plot(new Combination($"{band}", 1, 0), band, band));
-        return pairs.Select(pair =>
-                Combination.FiveOf(pair.First, pair.Second)
-                    .AsParallel()
-                    .AsOrdered()
-                    .Select(signal => Plot(signal, pair.First, pair.Second))
-                    .ToArray())
-            .Concat(others.Chunk(PerRow));
+            .Select(band => Plot(map, looks, new Combination($"{band}", 1, 0), band, band));
+        return pairs.Select(pair => RowOfPair(map, looks, pair.First, pair.Second)).Concat(others.Chunk(PerRow));
     }
 
     public static string OfBand(MultipathMap map, Band band) =>
@@ -51,7 +37,8 @@ public static class MapPlots
     public static string Sheet(IEnumerable<string[]> plots)
     {
         string[][] rows = [.. plots];
-        (int width, int height) = (SkyPlot.Width * rows.Max(row => row.Length), SkyPlot.Height * rows.Length);
+        int width = SkyPlot.Width * rows.Max(row => row.Length);
+        int height = SkyPlot.Height * rows.Length;
         IEnumerable<string> placed = rows.SelectMany((row, y) =>
             row.Select((plot, x) => $"""<g transform="translate({x * SkyPlot.Width} {y * SkyPlot.Height})">{plot}</g>"""));
         return $"""
@@ -61,6 +48,26 @@ public static class MapPlots
             </svg>
 
             """;
+    }
+
+    private static string[] RowOfPair(MultipathMap map, LookAngle[] looks, Band first, Band second) =>
+        [.. Combination.FiveOf(first, second).AsParallel().AsOrdered().Select(signal => Plot(map, looks, signal, first, second))];
+
+    private static string Plot(MultipathMap map, LookAngle[] looks, Combination signal, Band first, Band second)
+    {
+        double? ValueAt(LookAngle look)
+        {
+            if (!map.Holds(look))
+            {
+                return null;
+            }
+
+            MapPoint point = map.Locate(look);
+            return signal.Of(map.MillimetresAt(point, first), map.MillimetresAt(point, second));
+        }
+
+        bool isOneCarrier = signal.First * signal.Second == 0;
+        return Draw(isOneCarrier ? signal.Name : $"{signal.Name} of {first} and {second}", looks, ValueAt);
     }
 
     // The scale follows a sample of the cells, and leaves out the wildest, which would wash out the rest.

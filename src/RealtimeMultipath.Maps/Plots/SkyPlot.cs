@@ -91,7 +91,8 @@ public static class SkyPlot
 
     private static LookAngle LookOf(int pixel)
     {
-        (double east, double north) = ((pixel % Pixels) + 0.5 - (Pixels / 2), (Pixels / 2) - (pixel / Pixels) - 0.5);
+        double east = (pixel % Pixels) + 0.5 - (Pixels / 2);
+        double north = (Pixels / 2) - (pixel / Pixels) - 0.5;
         return new LookAngle(
             (double.RadiansToDegrees(Math.Atan2(east, north)) + 360) % 360,
             90 - (double.Hypot(east, north) * 180 / Pixels));
