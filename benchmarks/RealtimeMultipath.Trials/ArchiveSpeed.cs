@@ -104,7 +104,8 @@ internal sealed class ArchiveSpeed(string folder)
 
     private void CompareValues()
     {
-        string[] orbits = [.. Directory.GetFiles(_hatanaka, "*.Z").Except(ObservationsIn(_hatanaka)).SelectMany(path => new[] { "--nav", path })];
+        IEnumerable<string> navigation = Directory.GetFiles(_hatanaka, "*.Z").Except(ObservationsIn(_hatanaka));
+        string[] orbits = [.. navigation.SelectMany(path => new[] { "--nav", path })];
         string fromHatanaka = Path.Combine(folder, "from-hatanaka");
         Correct(_hatanaka);
         Directory.Move(_output, fromHatanaka);

@@ -20,6 +20,8 @@ Action<string>? trial = (args.FirstOrDefault(), numbers) switch
     ("spots", _) when seeds.Min() >= 0 => folder => HelperSpots.Measure(folder, seeds),
     ("harm", _) when seeds.Min() >= 0 => folder => Harm.Measure(folder, seeds),
     ("clean-harm", _) => folder => CleanHarm.Measure(folder, args[1..]),
+    ("shift", _) when seeds.Min() >= 0 => folder => CoordinateShifts.Simulated(folder, seeds),
+    ("shift-real", []) => CoordinateShifts.OnRealRoof,
     ("watch", _) when seeds.Min() >= 0 => folder => Watching.Measure(folder, seeds),
     ("alone", _) when seeds.Min() >= 0 => folder => WatchingAlone.Simulated(folder, seeds),
     ("alone-real", []) => _ => WatchingAlone.Real(),
@@ -37,9 +39,9 @@ if (trial is null)
 {
     Console.Error.WriteLine(
         "Give a trial: relay [--help], corrector or cleaner [CAPTURE]..., start [ROUNDS [STATIONS]], soak [ROUNDS [SECONDS]], "
-        + "busy [ROUNDS], allocation, speed [DAYS], archive, logs, real, reflectors, quality, alone-real, "
+        + "busy [ROUNDS], allocation, speed [DAYS], archive, logs, real, reflectors, quality, alone-real, shift-real, "
         + "fixes, fixes-served, open-sites, clean-harm [SEED]... [WORD OF A SCENE]..., "
-        + "or gains, irregular, spots, harm, watch or alone with [SEED]...");
+        + "or gains, irregular, spots, harm, shift, watch or alone with [SEED]...");
     return 2;
 }
 

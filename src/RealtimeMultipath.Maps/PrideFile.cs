@@ -30,7 +30,8 @@ public static class PrideFile
                     station = name;
                     break;
                 case ["START", "OF", _, var carriers, ..]:
-                    sections.Add(SectionOf(carriers) ?? throw InputException.At(path, index + 1, $"the carriers '{carriers}' are unknown."));
+                    Section? started = SectionOf(carriers);
+                    sections.Add(started ?? throw InputException.At(path, index + 1, $"the carriers '{carriers}' are unknown."));
                     isInSection = true;
                     columns = null;
                     break;

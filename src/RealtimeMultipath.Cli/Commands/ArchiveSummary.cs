@@ -33,8 +33,8 @@ internal static class ArchiveSummary
     {
         IGrouping<string, ObservationPart>[] stations =
             [.. PartsOf(report).GroupBy(part => part.Station).OrderBy(station => station.Key, StringComparer.Ordinal)];
-        StringBuilder text = new(TextTable.Of(
-            ["Station", "Files", job.IsClean ? "Cleaned" : "Corrected", "Unchanged", "Failed", "Phases corrected"], stations.Select(RowOf)));
+        string[] headings = ["Station", "Files", job.IsClean ? "Cleaned" : "Corrected", "Unchanged", "Failed", "Phases corrected"];
+        StringBuilder text = new(TextTable.Of(headings, stations.Select(RowOf)));
         text.Append('\n');
         foreach (string line in stations.SelectMany(Reasons).Concat(Recordings(report)).Concat(Failures(report)))
         {
@@ -88,10 +88,11 @@ internal static class ArchiveSummary
         }
 
         ObservationPart[] partly = [.. station.Where(part => IsCorrected(part) && part.Reason is not null)];
-        long left = partly.Sum(part => part.Phases - part.PhasesCorrected);
+        static long LeftIn(IEnumerable<ObservationPart> parts) => parts.Sum(part => part.Phases - part.PhasesCorrected);
+        long left = LeftIn(partly);
         if (left > 0)
         {
-            string commonest = partly.GroupBy(part => part.Reason!).MaxBy(same => same.Sum(part => part.Phases - part.PhasesCorrected))!.Key;
+            string commonest = partly.GroupBy(part => part.Reason!).MaxBy(LeftIn)!.Key;
             yield return $"{station.Key}: {left} phases were not corrected. The commonest reason is that {commonest}.";
         }
     }

@@ -19,6 +19,7 @@ internal sealed class HelpWithExamples(HelpAction usual) : SynchronousCommandLin
         "serve --source tcp://localhost:5016 --mount ROOF --clean",
         "correct roof.rtcm3 -o corrected.rtcm3 --map maps/ROOF.map",
         "correct roof.rtcm3 -o clean.rtcm3 --clean",
+        "correct archive/ -o corrected/ --maps maps/",
         "convert rover.ubx -o rover.obs --to rinex",
         "convert roof.rtcm3 -o radio.rtcm3 --to msm4 --every 5 --systems GPS,Galileo",
         "inspect ntrip://user:secret@receiver.example/ROOF --map maps/ROOF.map",

@@ -36,6 +36,9 @@ internal sealed class RinexCleaner(Func<GpsTime, OrbitStore> orbitsAt, Func<GpsT
 
     public CleanCounts Counts => _cleaner.Counts;
 
+    /// <summary>Words the reason why satellites could not be located, with advice that suits the caller.</summary>
+    public Func<Outcome, string> Explain { get; init; } = OutcomeText.Explain;
+
     /// <summary>All phases of the input, those that were held back included.</summary>
     public long Phases { get; private set; }
 
@@ -65,7 +68,7 @@ internal sealed class RinexCleaner(Func<GpsTime, OrbitStore> orbitsAt, Func<GpsT
         // The header says "cleaned", which must be true.
         if (Counts.Kept + Counts.Held == Counts.Unjudged)
         {
-            string reason = _whyUnlocated == Outcome.Corrected ? "it holds no code or phase" : _whyUnlocated.Explain();
+            string reason = _whyUnlocated == Outcome.Corrected ? "it holds no code or phase" : Explain(_whyUnlocated);
             string problem = input.Problems.Count > 0 ? $" {input.Problems.Messages.First()}" : "";
             throw new InputException($"{input.Problems.FileName}: nothing could be cleaned: {reason}.{problem}");
         }

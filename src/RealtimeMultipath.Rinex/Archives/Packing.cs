@@ -108,6 +108,6 @@ internal static partial class Packing
     [GeneratedRegex(@"\.(crx|[0-9]{2}d)(\.(gz|z|bz2|zip))?$", RegexOptions.IgnoreCase)]
     private static partial Regex HatanakaName();
 
-    [GeneratedRegex(@"(\.crx|\.[0-9]{2}[do]|\.obs|_[A-Z]O\.rnx)(\.(gz|z|bz2|zip))?$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"(\.crx|\.[0-9]{2}[do]|\.obs|_[A-Z]O\.rnx)(\.(gz|z|bz2|zip|xz|zst|7z|rar))?$", RegexOptions.IgnoreCase)]
     private static partial Regex ObservationName();
 }

@@ -82,7 +82,8 @@ public sealed class HatanakaWriterTests
         Assert.Matches($@"^in, line \d+: .*{complaint}", refusal);
     }
 
-    private static string Pack(string rinex) => Encoding.ASCII.GetString(HatanakaCopies.Pack(new MemoryStream(Encoding.ASCII.GetBytes(rinex))));
+    private static string Pack(string rinex) =>
+        Encoding.ASCII.GetString(HatanakaCopies.Pack(new MemoryStream(Encoding.ASCII.GetBytes(rinex))));
 
     private static string Expand(string packed)
     {

@@ -40,8 +40,7 @@ internal sealed class ArchiveCorrection
         // Wrong maps should be refused before the survey, which may take minutes.
         _ = new ArchiveMaps(job, stations: []);
         using ArchiveLedger ledger = new(job.Output);
-        job.OnStep($"Sorting {tree.Files.Count} files.");
-        FileRecord?[] surveyed = InParallel.Map(tree.Files, file => stop.IsCancellationRequested ? null : Survey(file, ledger, job));
+        FileRecord?[] surveyed = Survey(tree.Files, ledger, job, stop);
         if (stop.IsCancellationRequested)
         {
             return new ArchiveReport([], UpToDate: 0, NotReached: tree.Files.Count);
@@ -57,8 +56,34 @@ internal sealed class ArchiveCorrection
 
     /// <summary>Whether a file's output is still what a run would make of it now.</summary>
     /// <param name="noted">By the run that wrote the output.</param>
-    internal static bool IsUpToDate(FileRecord noted, SizeAndTime input, SizeAndTime output, string? recipe) =>
+    private static bool IsUpToDate(FileRecord noted, SizeAndTime input, SizeAndTime output, string? recipe) =>
         noted.Problem is null && noted.Input == input && noted.Output == output && recipe is not null && noted.Recipe == recipe;
+
+    /// <returns>Null for the files that a stop has left out.</returns>
+    private static FileRecord?[] Survey(IReadOnlyList<ArchiveFile> files, ArchiveLedger ledger, ArchiveJob job, CancellationToken stop)
+    {
+        const int FilesPerReport = 5000;
+        job.OnStep($"Sorting {files.Count} files.");
+        GarbageBudget garbage = new();
+        int sorted = 0;
+        return InParallel.Map(files, file =>
+        {
+            if (stop.IsCancellationRequested)
+            {
+                return null;
+            }
+
+            FileRecord record = Survey(file, ledger, job);
+            garbage.Check();
+            int count = Interlocked.Increment(ref sorted);
+            if (count % FilesPerReport == 0)
+            {
+                job.OnStep($"Sorted {count} of {files.Count} files.");
+            }
+
+            return record;
+        });
+    }
 
     // A file that has not changed holds what it held before.
     private static FileRecord Survey(ArchiveFile file, ArchiveLedger ledger, ArchiveJob job)
@@ -127,13 +152,16 @@ internal sealed class ArchiveCorrection
         bool[] isUpToDate = InParallel.Map(files, file => IsUpToDate(file.Record, file.Source));
         List<FileRecord> finished = [.. files.Where((_, i) => isUpToDate[i]).Select(file => file.Record)];
         int upToDate = finished.Count;
-        (string Source, FileRecord Record)[] waiting = [.. files.Where((_, i) => !isUpToDate[i]).OrderBy(file => PlaceInQueue(file.Record))];
+        (string Source, FileRecord Record)[] waiting =
+            [.. files.Where((_, i) => !isUpToDate[i]).OrderBy(file => PlaceInQueue(file.Record))];
         int total = waiting.Count(file => file.Record.Observations is not null);
         int done = 0;
         Lock reporting = new();
+        GarbageBudget garbage = new();
         InParallel.ForEach(waiting.TakeWhile(_ => !stop.IsCancellationRequested), file =>
         {
             FileRecord result = Mirror(file.Source, file.Record);
+            garbage.Check();
             lock (reporting)
             {
                 finished.Add(result);
@@ -154,8 +182,7 @@ internal sealed class ArchiveCorrection
 
     private FileRecord Mirror(string source, FileRecord surveyed)
     {
-        ObservationPart[] parts =
-            [.. (surveyed.Observations ?? []).Select(part => part with { State = default, Phases = 0, PhasesCorrected = 0, Reason = null })];
+        ObservationPart[] parts = [.. (surveyed.Observations ?? []).Select(part => part.WithoutResult())];
         try
         {
             string target = _tree.Prepare(surveyed.Path);

@@ -23,7 +23,7 @@ internal sealed class ArchiveMaps
     {
         _warn = job.OnWarning;
         _loaded = new RecentlyUsed<MapReference, NamedMap>(Environment.ProcessorCount + 1, Load);
-        _lack = $"{job.Maps} has no map of its station";
+        _lack = job.Maps is null ? "no maps were given" : $"{job.Maps} has no map of its station";
         _scheduleOf = job.Maps switch
         {
             null => _ => null,

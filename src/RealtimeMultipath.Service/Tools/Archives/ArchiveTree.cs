@@ -152,7 +152,8 @@ internal sealed class ArchiveTree
     {
         if (OutputFile.IsWithin(_realOutput, real))
         {
-            throw new InputException($"{_output}: the output lies within the input {source}, which is never changed. Give a folder beside it.");
+            throw new InputException(
+                $"{_output}: the output lies within the input {source}, which is never changed. Give a folder beside it.");
         }
 
         if (OutputFile.IsWithin(real, _realOutput))

@@ -41,6 +41,9 @@ internal sealed record ObservationPart(string Member, string Station, string Fil
 
     /// <summary>Why it was not corrected, or why the most of its uncorrected phases were not.</summary>
     public string? Reason { get; init; }
+
+    /// <summary>As it was before a run dealt with it.</summary>
+    public ObservationPart WithoutResult() => this with { State = PartState.Waiting, Phases = 0, PhasesCorrected = 0, Reason = null };
 }
 
 /// <summary>What one file of an archive holds, and what became of it. It is a line of the <see cref="ArchiveLedger"/>.</summary>

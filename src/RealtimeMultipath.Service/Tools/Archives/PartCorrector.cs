@@ -55,9 +55,20 @@ internal sealed class PartCorrector(ArchiveOrbits orbits, ArchiveMaps maps, bool
             using Stream content = InputException.Guard(path, () => Decompression.Open(path));
             ObservationReader reader = new(content, path);
             MapSchedule schedule = maps.ScheduleOf(part);
-            ObservationPart result = isClean
-                ? Clean(reader, target, part, new RinexCleaner(OrbitsAt, maps.Follow(schedule), position: null))
-                : Correct(reader, target, part, new RinexCorrector(OrbitsAt, maps.Follow(schedule), position: null), schedule);
+            ObservationPart result;
+            if (isClean)
+            {
+                RinexCleaner cleaner = new(OrbitsAt, maps.Follow(schedule), position: null)
+                {
+                    Explain = reason => InArchiveWords(reason, schedule) ?? reason.Explain(),
+                };
+                result = Clean(reader, target, part, cleaner);
+            }
+            else
+            {
+                result = Correct(reader, target, part, new RinexCorrector(OrbitsAt, maps.Follow(schedule), position: null), schedule);
+            }
+
             FileCorrection.RefuseLostContent(reader.Problems);
             foreach (string problem in reader.Problems.Messages)
             {
@@ -72,6 +83,16 @@ internal sealed class PartCorrector(ArchiveOrbits orbits, ArchiveMaps maps, bool
         }
     }
 
+    /// <returns>Null where the words for a stream serve as well.</returns>
+    private static string? InArchiveWords(Outcome reason, MapSchedule schedule) => reason switch
+    {
+        Outcome.NoMap => schedule.Lack,
+        Outcome.Withheld => "the watchdog had the map out at that time",
+        Outcome.NoOrbit => "the archive has no orbit for the satellite at that time; add a navigation or SP3 file of that day",
+        Outcome.NoPosition => "the header has no position; correct the file by itself, with --position",
+        _ => null,
+    };
+
     private static ObservationPart Failed(string path, ObservationPart part, string problem)
     {
         bool namesFile = problem.StartsWith(path, StringComparison.Ordinal);
@@ -84,24 +105,16 @@ internal sealed class PartCorrector(ArchiveOrbits orbits, ArchiveMaps maps, bool
         corrector.Copy(reader, target);
         long corrected = corrector.Phases[Outcome.Corrected];
         Outcome[] reasons = [.. corrector.Phases.Skipped.Select(skipped => skipped.Reason)];
-        string Explain(Outcome reason) => reason switch
-        {
-            Outcome.NoMap => schedule.Lack,
-            Outcome.Withheld => "the watchdog had the map out at that time",
-            Outcome.NoOrbit => "the archive has no orbit for the satellite at that time; add a navigation or SP3 file of that day",
-            Outcome.NoPosition => "the header has no position; correct the file by itself, with --position",
-            _ => corrector.Explain(reason),
-        };
-
+        string Explain(Outcome reason) => InArchiveWords(reason, schedule) ?? corrector.Explain(reason);
         part = part with { Phases = corrector.Phases.Total, PhasesCorrected = corrected };
-        if (corrected > 0 && !corrector.FitsNoOrbit)
-        {
-            return part with { State = PartState.Corrected, Reason = reasons.Select(Explain).FirstOrDefault() };
-        }
-
         if (corrector.FitsNoOrbit)
         {
             throw new InputException($"nothing could be corrected: {OutcomeText.NoOrbitFits}.");
+        }
+
+        if (corrected > 0)
+        {
+            return part with { State = PartState.Corrected, Reason = reasons.Select(Explain).FirstOrDefault() };
         }
 
         if (reasons.Length == 0)
@@ -109,7 +122,7 @@ internal sealed class PartCorrector(ArchiveOrbits orbits, ArchiveMaps maps, bool
             return part with { State = PartState.Unchanged, Reason = "it holds no phase" };
         }
 
-        // If the map does not apply to some phases, orbits for the others would not have helped.
+        // Where the map does not apply at all, orbits would not have helped. A band that it lacks counts only as the commonest reason.
         Outcome[] lacks = Array.FindAll(reasons, IsLackOfMap);
         bool lacksOnlyMap = IsLackOfMap(reasons[0]) || Array.Exists(lacks, lack => lack != Outcome.BandNotMapped);
         if (lacksOnlyMap)
@@ -127,7 +140,7 @@ internal sealed class PartCorrector(ArchiveOrbits orbits, ArchiveMaps maps, bool
         string? reason = null;
         if (cleaner.MapOutcome != Outcome.Corrected)
         {
-            reason = cleaner.MapOutcome == Outcome.NoMap ? "it was cleaned without a map" : cleaner.MapOutcome.Explain();
+            reason = cleaner.Explain(cleaner.MapOutcome);
         }
         else if (cleaner.Counts.PhasesCorrected < cleaner.Phases)
         {

@@ -81,7 +81,8 @@ public sealed class ArchiveCorrectionTests : IDisposable
         // The map has L1 alone, which is one of the three phases.
         _archive.Write("raw/dess.obs", Samples.Rinex(["C1C", "L1C", "L2W", "L2L"], epochs: 3));
         File.Delete(_archive["maps/DESS.map"]);
-        string map = _archive.Write("maps/DESS.map.csv", "# days: 2024-05-01 2024-05-03\n# grid_deg: 360 90\nazimuth_deg,elevation_deg,L1_mm\n180,45,5\n");
+        string map = _archive.Write(
+            "maps/DESS.map.csv", "# days: 2024-05-01 2024-05-03\n# grid_deg: 360 90\nazimuth_deg,elevation_deg,L1_mm\n180,45,5\n");
 
         _archive.Run();
 
@@ -105,16 +106,18 @@ public sealed class ArchiveCorrectionTests : IDisposable
         _archive.WriteBytes("raw/cut.crx.gz", whole[..^40]);
         _archive.WriteBytes("raw/login.crx.gz", "<html>Please log in</html>"u8.ToArray());
         _archive.WriteBytes("raw/empty.24o", []);
+        _archive.WriteBytes("raw/packed.crx.xz", [0xFD, .. "7zXZ"u8, 0]);
         _archive.Write("raw/late.obs", Samples.Rinex(start: Samples.Start.AddSeconds(9 * 86_400)));
         _archive.Write("raw/dess1270.24m", $"{"     2.11           METEOROLOGICAL DATA",-60}RINEX VERSION / TYPE\n");
 
         ArchiveReport report = _archive.Run();
 
         string summary = ArchiveSummary.Of(report, _archive.Job);
-        Assert.StartsWith("4 files failed", ArchiveSummary.FailureOf(report));
+        Assert.StartsWith("5 files failed", ArchiveSummary.FailureOf(report));
         Assert.Matches("Failed: .*cut.crx.gz.*cut short", summary);
         Assert.Matches("Failed: .*login.crx.gz.*web page", summary);
         Assert.Matches("Failed: .*empty.24o.*empty", summary);
+        Assert.Matches("Failed: .*packed.crx.xz.*Unpack it first", summary);
         Assert.Matches("Failed: .*late.obs.*no orbit", summary);
         Assert.Equal(_archive.Listing("raw").Keys, _archive.Listing("out").Keys);
         Assert.Equal("good.crx.gz", Assert.Single(_archive.Listing("out").Except(_archive.Listing("raw"))).Key);
@@ -198,7 +201,8 @@ public sealed class ArchiveCorrectionTests : IDisposable
         ArchiveReport report = _archive.Run(_archive.Job with { Maps = null, IsClean = true });
 
         Assert.Null(ArchiveSummary.FailureOf(report));
-        Assert.Matches(@"CORRECTED 0\.0 % OF THE PHASES +COMMENT\nCLEANED, \d+ SIGNALS HELD BACK, NO MAP", TextOf(_archive["out/dess.crx.gz"]));
+        Assert.Matches(
+            @"CORRECTED 0\.0 % OF THE PHASES +COMMENT\nCLEANED, \d+ SIGNALS HELD BACK, NO MAP", TextOf(_archive["out/dess.crx.gz"]));
     }
 
     [Theory]
