@@ -84,11 +84,14 @@ public sealed class UnattendedRealDataTests : IDisposable
         }
 
         string path = Configure(""" "AssumeCleanNeighbour": true, "Mode": "shadow" """);
-        Assert.StartsWith("MORP: map 1 is best, but this is shadow mode. On 2014-02-05", await Product.Output("recalibrate", path));
+        Assert.Matches(
+            @"^MORP: map 1 is best, but this is shadow mode\.\r?\n  On 2014-02-05.*\n  Map 1 gives \d+ % less scatter",
+            await Product.Output("recalibrate", path));
         Configure(""" "AssumeCleanNeighbour": true, "Mode": "manual" """);
         Assert.Contains("map 2 is best, but waits for approval", await Product.Output("recalibrate", path));
         Assert.Matches(
-            @"^MORP: no map is live[\s\S]* shadow [\s\S]* waiting +2014-02-05 +-\d\d\.\d %", await Product.Output("map", "list", path));
+            @"^MORP: no map is live[\s\S]* shadow [\s\S]* waiting +2014-02-05 +\d\d % less scatter",
+            await Product.Output("map", "list", path));
 
         Assert.StartsWith("MORP: map 2 is live", await Product.Output("map", "approve", path, "MORP"));
         Configure(""" "AssumeCleanNeighbour": true """);

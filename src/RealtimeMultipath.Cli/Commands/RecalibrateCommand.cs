@@ -42,10 +42,13 @@ internal static class RecalibrateCommand
                 settings,
                 TimeProvider.System,
                 new RunLog(Console.Error.WriteLine, Terminal.Warn),
-                (mount, outcome) => Console.Out.WriteLine($"{mount}: {outcome}"));
+                (mount, outcome) => Console.Out.WriteLine($"{mount}: {(call.GetValue(background) ? outcome : InLines(outcome))}"));
         });
         return command;
     }
+
+    // A sentence a line, for people. The service logs each line that its job prints by itself, so it gets an outcome whole.
+    private static string InLines(string outcome) => outcome.Replace(". ", $".{Environment.NewLine}  ", StringComparison.Ordinal);
 
     // The service limits the heap of the job that it starts. A run by hand has only the limits of its host.
     private static string MemoryAdvice(ServiceSettings settings)

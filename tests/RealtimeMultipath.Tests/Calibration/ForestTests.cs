@@ -86,7 +86,8 @@ public sealed class ForestTests(ForestTests.Forest forest) : IClassFixture<Fores
         string outcome = Judge(forest.Map);
 
         Assert.StartsWith("map 1 goes live", outcome);
-        Assert.Matches("; track phase [^;]*, kept", outcome);
+        Assert.Matches(@"clean mount, CHEK as a rover fixes [\d.]+ % of single epochs rightly with map 1, .* \d+ % less scatter", outcome);
+        Assert.Matches("; track phase [^;]*, kept", Store.Read().Maps[0].Proof);
         TestContext.Current.TestOutputHelper!.WriteLine(outcome);
         Assert.Matches(@"^CHEK as a rover on 2024-05-07.*: phase [\d.]+/[\d.]+ to [\d.]+/[\d.]+, kept", Store.Read().Maps[0].Proof);
         Assert.True(MapFile.Read(Store.PathOf(1)).Header.Layers.HasTrackPhase);
@@ -97,7 +98,7 @@ public sealed class ForestTests(ForestTests.Forest forest) : IClassFixture<Fores
     {
         string outcome = Judge(WithTrackPhaseReversed(forest.Map));
 
-        Assert.Matches(@"^map 1 goes live.*; track phase [^;]*, stripped", outcome);
+        Assert.Matches("^map 1 goes live.*Its track phase layer makes the rover's fixes worse, and is stripped", outcome);
         MultipathMap live = MapFile.Read(Store.PathOf(1));
         Assert.False(live.Header.Layers.HasTrackPhase);
         Assert.Equal(forest.Map.Bands, live.Bands);

@@ -33,13 +33,12 @@ internal sealed class Promoter(MapStore store, string? configuredPath, Calibrati
         Contest contest = new(proposal.Trial, rover, wasDisturbed);
         if (proposal.Map is null)
         {
-            return new Trial(proposal, contest, rover, wasDisturbed, LayerProof: null);
+            return new Trial(proposal, contest, rover, wasDisturbed, Sifted: null);
         }
 
         SiftedMap sifted = contest.Sift(proposal.Map);
         string remark = sifted.Map is null ? PromotionWords.EveryLayerHarms : proposal.Remark;
-        string proof = PromotionWords.LayerProof(sifted, rover, proposal.Trial);
-        return new Trial(proposal with { Map = sifted.Map, Remark = remark }, contest, rover, wasDisturbed, proof);
+        return new Trial(proposal with { Map = sifted.Map, Remark = remark }, contest, rover, wasDisturbed, sifted);
     }
 
     /// <summary>Holds the history's lock from reading to writing, so that nobody's pin or approval is lost in between.</summary>
@@ -66,11 +65,11 @@ internal sealed class Promoter(MapStore store, string? configuredPath, Calibrati
         Contender[] earlier = [.. earlierNumbers.Select(number => EnterStored(contest, number))];
 
         Contender? fresh = null;
-        string? proof = trial.LayerProof;
         if (proposal.Map is { } map)
         {
             // It is judged as read back from its file, so what goes live is what was tested.
             fresh = EnterStored(contest, store.Save(map, history));
+            string proof = PromotionWords.LayerProof(trial.Sifted!, trial.Rover, proposal.Trial);
             if (trial.Rover is { } rover)
             {
                 proof = $"{proof}; {PromotionWords.FixComparison(rover, fresh, live)}";
@@ -91,8 +90,11 @@ internal sealed class Promoter(MapStore store, string? configuredPath, Calibrati
         int? winner = contest.Choose(live, fresh, earlier);
         WinnerFate fate = PromotionRules.Decide(winner, settings.Mode, history.Pinned);
 
-        string figures = PromotionWords.Figures(proposal, contest.PlainMm, fresh, live);
-        string outcome = PromotionWords.Outcome(PromotionWords.Decision(fate, winner), figures, proof);
+        string outcome = PromotionWords.Outcome(
+            PromotionWords.Decision(fate, winner),
+            PromotionWords.RoverGain(trial.Rover, fresh, live),
+            PromotionWords.Figures(proposal, contest.PlainMm, fresh, live),
+            PromotionWords.Sifting(trial.Sifted));
         return new RunResult(PromotionRules.Apply(history, fate, winner, now), outcome);
     }
 
@@ -122,8 +124,8 @@ internal sealed class Promoter(MapStore store, string? configuredPath, Calibrati
 
     /// <summary>All that can be worked out without the history.</summary>
     /// <param name="Proposal">Its map has only the layers that passed.</param>
-    /// <param name="LayerProof">Null if the run made no map.</param>
-    private sealed record Trial(Proposal Proposal, Contest Contest, HeldOutRover? Rover, bool WasDisturbed, string? LayerProof);
+    /// <param name="Sifted">Null if the run made no map.</param>
+    private sealed record Trial(Proposal Proposal, Contest Contest, HeldOutRover? Rover, bool WasDisturbed, SiftedMap? Sifted);
 
     private sealed record RunResult(MapHistory History, string Outcome);
 }

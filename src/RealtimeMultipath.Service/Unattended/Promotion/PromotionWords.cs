@@ -1,6 +1,8 @@
 using RealtimeMultipath.Calibration.Common;
+using RealtimeMultipath.Calibration.Evaluation;
 using RealtimeMultipath.Calibration.Outcomes;
 using RealtimeMultipath.Calibration.Rolling;
+using static System.FormattableString;
 
 namespace RealtimeMultipath.Service.Promotion;
 
@@ -29,7 +31,7 @@ internal static class PromotionWords
             return $"Map {fresh?.Number} is {proposal.Remark}";
         }
 
-        string plain = FormattableString.Invariant($"On {day.Date.Text()}, the test day, phases scatter by {plainMm:0.0} mm without a map");
+        string plain = Invariant($"On {day.Date.Text()}, the test day, phases scatter by {plainMm:0.0} mm without a map");
         string liveGain = GainText.OfChange(live.ChangePercent);
         bool hasLiveFigure = live.ChangePercent != 0;
         if (fresh is null)
@@ -42,7 +44,7 @@ internal static class PromotionWords
         return hasLiveFigure ? $"{plain}. {ofNewMap}, and the live map {liveGain}" : $"{plain}. {ofNewMap}";
     }
 
-    /// <summary>What a new map's layers rest on.</summary>
+    /// <summary>What a new map's layers rest on, in full. It is stored with the map.</summary>
     /// <param name="rover">Null if none was near enough.</param>
     public static string LayerProof(SiftedMap sifted, HeldOutRover? rover, HeldOutDay? day)
     {
@@ -68,6 +70,58 @@ internal static class PromotionWords
         + $"ordinary mount {rover.OnOrdinaryMount(live.Map)} to {rover.OnOrdinaryMount(fresh.Map)}; "
         + $"clean mount {rover.OnCleanMount(live.Map)} to {rover.OnCleanMount(fresh.Map)}";
 
-    public static string Outcome(string decision, string figures, string? proof) =>
-        proof is null ? $"{decision}. {figures}" : $"{decision}. {figures}; {proof}";
+    /// <summary>What a rover gains by the new map, on each kind of mount. Null without a rover or a new map.</summary>
+    public static string? RoverGain(HeldOutRover? rover, Contender? fresh, Contender live)
+    {
+        if (rover is null || fresh is null)
+        {
+            return null;
+        }
+
+        string rival = live.Map is null ? "without a map" : "with the live map";
+        string OnMount(string mount, FixSeries with, FixSeries without)
+        {
+            FixRates after = FixVerdicts.RatesOf(with.OfAllSystems);
+            FixRates before = FixVerdicts.RatesOf(without.OfAllSystems);
+            string wrong = after.Wrong + before.Wrong == 0
+                ? "and none wrongly"
+                : Invariant($"and {after.Wrong:0.0 %} wrongly, against {before.Wrong:0.0 %}");
+            return Invariant($"On the {mount} mount, {rover.Name} as a rover fixes {after.Right:0.0 %} of single epochs rightly ")
+                + Invariant($"with map {fresh.Number}, against {before.Right:0.0 %} {rival}, {wrong}");
+        }
+
+        string ordinary = OnMount("ordinary", rover.OnOrdinaryMount(fresh.Map), rover.OnOrdinaryMount(live.Map));
+        string clean = OnMount("clean", rover.OnCleanMount(fresh.Map), rover.OnCleanMount(live.Map));
+        return $"{ordinary}. {clean}";
+    }
+
+    /// <summary>What was taken out of the new map, or that no rover could judge it. Null if there is nothing to tell.</summary>
+    public static string? Sifting(SiftedMap? sifted)
+    {
+        if (sifted?.Map is null)
+        {
+            return null;
+        }
+
+        List<string> sentences = [];
+        if (sifted.IsPhaseStripped)
+        {
+            sentences.Add("Its phase gains nothing, and is stripped");
+        }
+
+        if (sifted.RoverTrial is null)
+        {
+            sentences.Add("No rover is near enough to test its fixes");
+        }
+
+        foreach (LayerVerdict verdict in sifted.RoverTrial?.Verdicts.Where(verdict => verdict.IsStripped) ?? [])
+        {
+            sentences.Add($"Its {verdict.Layer} layer makes the rover's fixes worse, and is stripped");
+        }
+
+        return sentences.Count == 0 ? null : string.Join(". ", sentences);
+    }
+
+    /// <param name="parts">The decision first, and then sentences without their last full stop. Those that are null are left out.</param>
+    public static string Outcome(params IEnumerable<string?> parts) => $"{string.Join(". ", parts.OfType<string>())}.";
 }
