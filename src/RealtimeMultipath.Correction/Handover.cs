@@ -23,7 +23,8 @@ public sealed class Handover : IMessageHandler
 
     private Handover(AppliedCorrection[] differences, bool coversType20)
     {
-        (_stream, _coversType20) = (new RtcmRewriter(this), coversType20);
+        _stream = new RtcmRewriter(this);
+        _coversType20 = coversType20;
         CorrectionRule rule = new();
         rule.Ramps.Resume(differences);
         _patcher = new PhasePatcher(rule);

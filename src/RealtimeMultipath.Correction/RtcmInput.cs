@@ -78,8 +78,15 @@ internal sealed class RtcmInput
 
     /// <returns>RTCM in pieces that are not empty, each valid until the next. Each call reads a file from its start.</returns>
     /// <exception cref="InputException">It cannot be read, or turns out to be a log without observations that we read.</exception>
-    public IEnumerable<ReadOnlyMemory<byte>> Blocks() =>
-        (_isPipe ? PipeBlocks() : IsLog ? LogBlocks() : RawBlocks()).Where(block => !block.IsEmpty);
+    public IEnumerable<ReadOnlyMemory<byte>> Blocks()
+    {
+        if (_isPipe)
+        {
+            return PipeBlocks().Where(block => !block.IsEmpty);
+        }
+
+        return (IsLog ? LogBlocks() : RawBlocks()).Where(block => !block.IsEmpty);
+    }
 
     /// <summary>What the transcoder makes of a file, whatever else it holds or lacks. That serves for its orbits.</summary>
     public IEnumerable<ReadOnlyMemory<byte>> TranscodedBlocks() =>

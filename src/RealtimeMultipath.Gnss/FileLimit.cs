@@ -30,7 +30,8 @@ public sealed record FileLimit(string Kind, int Megabytes, bool HasLines = true)
     /// <exception cref="InputException">The content is past the limit.</exception>
     public byte[] Read(Stream stream, string name, Action<ReadOnlySpan<byte>>? vetStart = null)
     {
-        (long maxBytes, long expected) = ((long)Megabytes << 20, stream.CanSeek && Until is null ? stream.Length : 0);
+        long maxBytes = (long)Megabytes << 20;
+        long expected = stream.CanSeek && Until is null ? stream.Length : 0;
         InputException TooLarge() => new($"{name}: larger than the limit of {Megabytes} MB for {Kind}.");
         using MemoryStream content = new();
         byte[] block = new byte[MaxLineBytes];

@@ -57,7 +57,16 @@ public readonly record struct GpsTime(long Ticks) : IComparable<GpsTime>
     {
         long ahead = (offset.Ticks - Ticks) % period.Ticks;
         long half = period.Ticks / 2;
-        return new GpsTime(Ticks + ahead + (ahead >= half ? -period.Ticks : ahead < -half ? period.Ticks : 0));
+        if (ahead >= half)
+        {
+            ahead -= period.Ticks;
+        }
+        else if (ahead < -half)
+        {
+            ahead += period.Ticks;
+        }
+
+        return new GpsTime(Ticks + ahead);
     }
 
     /// <summary>The nearest instant that lies <paramref name="offset"/> into a UTC day or hour.</summary>

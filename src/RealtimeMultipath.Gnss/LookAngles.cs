@@ -20,7 +20,9 @@ public sealed class LookAngles
     public void Set(int index, in Horizon horizon, in Ecef target)
     {
         (double east, double north, double up) = horizon.OffsetOf(target);
-        (_east[index], _north[index], _up[index]) = ((float)east, (float)north, (float)up);
+        _east[index] = (float)east;
+        _north[index] = (float)north;
+        _up[index] = (float)up;
     }
 
     public void Solve(int count)

@@ -25,8 +25,13 @@ public readonly record struct HostPort(string Host, int Port)
         int colon = text.LastIndexOf(':');
         bool hasPort = colon > text.LastIndexOf(']');
         string host = hasPort ? text[..colon] : text;
-        int port = !hasPort ? defaultPort ?? -1
-            : int.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out int given) ? given : -1;
+        const int NoPort = -1;
+        int port = defaultPort ?? NoPort;
+        if (hasPort && !int.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out port))
+        {
+            port = NoPort;
+        }
+
         address = new HostPort(host.Trim('[', ']'), port);
         UriHostNameType kind = Uri.CheckHostName(address.Host);
         return port is >= 0 and <= IPEndPoint.MaxPort

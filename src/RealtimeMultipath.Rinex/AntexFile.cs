@@ -34,7 +34,10 @@ public sealed record AntexFile(IReadOnlyList<Antenna> Antennas, FileProblems Pro
         LineReader lines = new(stream, problems);
         List<Antenna> antennas = [];
         Dictionary<Band, AntennaPattern> patterns = [];
-        (string? type, bool isNamed, string serial, long values) = (null, false, "", 0);
+        string? type = null;
+        bool isNamed = false;
+        string serial = "";
+        long values = 0;
         double[] zeniths = [];
         while (lines.NextText() is { } line)
         {
@@ -48,7 +51,10 @@ public sealed record AntexFile(IReadOnlyList<Antenna> Antennas, FileProblems Pro
                     // A satellite has its PRN here, and its vehicle number behind it.
                     serial = Columns.Cut(line, 20, 20);
                     bool satellite = Satellite.TryParse(serial, out _) && Columns.Cut(line, 40, 10).Length > 0;
-                    (type, isNamed, patterns, zeniths) = (satellite ? null : Columns.Cut(line, 0, 20), true, [], []);
+                    type = satellite ? null : Columns.Cut(line, 0, 20);
+                    isNamed = true;
+                    patterns = [];
+                    zeniths = [];
                     break;
                 case "ZEN1 / ZEN2 / DZEN":
                     zeniths = Columns.Numbers(line[..60]);
@@ -77,7 +83,8 @@ public sealed record AntexFile(IReadOnlyList<Antenna> Antennas, FileProblems Pro
                 case "END OF ANTENNA":
                     string? number = serial is "" ? null : serial;
                     antennas.AddRange(type is not null && patterns.Count > 0 ? [new Antenna(type, patterns) { Serial = number }] : []);
-                    (type, isNamed) = (null, false);
+                    type = null;
+                    isNamed = false;
                     break;
             }
         }

@@ -38,7 +38,13 @@ internal static class Columns
             return null;
         }
 
-        int year = (int)parts[0] + (parts[0] < 80 ? 2000 : parts[0] < 100 ? 1900 : 0);
+        int century = parts[0] switch
+        {
+            < 80 => 2000,
+            < 100 => 1900,
+            _ => 0,
+        };
+        int year = century + (int)parts[0];
         return year >= 1980 && parts[2] <= DateTime.DaysInMonth(year, (int)parts[1])
             ? new DateTime(year, (int)parts[1], (int)parts[2]).AddTicks(
                 (long)Math.Round(((parts[3] * 3600) + (parts[4] * 60) + parts[5]) * TimeSpan.TicksPerSecond))

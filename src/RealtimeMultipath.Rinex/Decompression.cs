@@ -25,10 +25,17 @@ public static class Decompression
         try
         {
             byte[] start = StartOf(file);
-            return ZipMembers.IsZip(start) ? new Expander(path, file, () => OpenMember(new ZipArchive(file), member, path))
-                : member is not null ? throw new FileNotFoundException()
-                : ExpanderOf(start) is { } expand ? new Expander(path, file, () => expand(file))
-                : file;
+            if (ZipMembers.IsZip(start))
+            {
+                return new Expander(path, file, () => OpenMember(new ZipArchive(file), member, path));
+            }
+
+            if (member is not null)
+            {
+                throw new FileNotFoundException();
+            }
+
+            return ExpanderOf(start) is { } expand ? new Expander(path, file, () => expand(file)) : file;
         }
         catch
         {
@@ -69,11 +76,21 @@ public static class Decompression
         return file.CanSeek ? start[..RandomAccess.Read(file.SafeFileHandle, start, 0)] : [];
     }
 
-    private static Func<Stream, Stream>? ExpanderOf(ReadOnlySpan<byte> start) =>
-        MultipartStream.IsGzip(start) ? file => new MultipartStream(file, MultipartStream.OpenGzipPart)
-        : MultipartStream.IsBzip2(start) ? file => new MultipartStream(file, MultipartStream.OpenBzip2Part)
-        : start is [0x1F, 0x9D, _, _, ..] ? file => new LzwInputStream(file)
-        : null;
+    private static Func<Stream, Stream>? ExpanderOf(ReadOnlySpan<byte> start)
+    {
+        if (MultipartStream.IsGzip(start))
+        {
+            return file => new MultipartStream(file, MultipartStream.OpenGzipPart);
+        }
+
+        if (MultipartStream.IsBzip2(start))
+        {
+            return file => new MultipartStream(file, MultipartStream.OpenBzip2Part);
+        }
+
+        bool isUnixCompress = start is [0x1F, 0x9D, _, _, ..];
+        return isUnixCompress ? file => new LzwInputStream(file) : null;
+    }
 
     // Providers zip files that are compressed already.
     private static Stream OpenMember(ZipArchive archive, string? member, string path)

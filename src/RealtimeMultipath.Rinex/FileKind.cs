@@ -22,15 +22,7 @@ public static class FileKinds
         string text = Encoding.Latin1.GetString(start[..Math.Min(start.Length, ProbeBytes)]).Replace("\0", "", StringComparison.Ordinal);
         foreach (string line in text.TrimStart('\xEF', '\xBB', '\xBF', '\xFF', '\xFE').Split('\n').Take(4))
         {
-            bool Has(string label) => line.Contains(label, StringComparison.OrdinalIgnoreCase);
-            FileKind kind =
-                Has("CRINEX VERS") ? FileKind.Observations
-                : Has("RINEX VERSION")
-                    ? line.PadRight(21)[20..].ToUpperInvariant() is ['O' or 'M', ..] ? FileKind.Observations
-                        : FileKind.Navigation
-                : Has("ANTEX VERSION") ? FileKind.Antennas
-                : line is ['#', >= 'a' and <= 'd', 'P' or 'V', '1' or '2', ..] ? FileKind.PreciseOrbits
-                : FileKind.Other;
+            FileKind kind = AnnouncedBy(line);
             if (kind != FileKind.Other)
             {
                 return kind;
@@ -38,5 +30,28 @@ public static class FileKinds
         }
 
         return FileKind.Other;
+    }
+
+    private static FileKind AnnouncedBy(string line)
+    {
+        bool Has(string label) => line.Contains(label, StringComparison.OrdinalIgnoreCase);
+        if (Has("CRINEX VERS"))
+        {
+            return FileKind.Observations;
+        }
+
+        if (Has("RINEX VERSION"))
+        {
+            char type = char.ToUpperInvariant(line.PadRight(21)[20]);
+            return type is 'O' or 'M' ? FileKind.Observations : FileKind.Navigation;
+        }
+
+        if (Has("ANTEX VERSION"))
+        {
+            return FileKind.Antennas;
+        }
+
+        bool isSp3 = line is ['#', >= 'a' and <= 'd', 'P' or 'V', '1' or '2', ..];
+        return isSp3 ? FileKind.PreciseOrbits : FileKind.Other;
     }
 }

@@ -59,7 +59,8 @@ internal sealed class LineReader(Stream stream, FileProblems problems) : ILineSo
     public void PutBack()
     {
         LineNumber -= Math.Sign(_latestLength);
-        (_start, _latestLength) = (_start - _latestLength, 0);
+        _start = _start - _latestLength;
+        _latestLength = 0;
     }
 
     /// <summary>Whether more than empty lines come before the end, or before another file. It overwrites the latest line.</summary>
@@ -81,7 +82,8 @@ internal sealed class LineReader(Stream stream, FileProblems problems) : ILineSo
     private void Fill()
     {
         _buffer.AsSpan(_start, _end - _start).CopyTo(_buffer);
-        (_start, _end) = (0, _end - _start);
+        _end -= _start;
+        _start = 0;
         try
         {
             int read = _end <= FileLimit.MaxLineBytes ? stream.Read(_buffer, _end, BlockBytes)
@@ -98,18 +100,25 @@ internal sealed class LineReader(Stream stream, FileProblems problems) : ILineSo
         catch (Exception e) when (e is InvalidDataException or IOException)
         {
             problems.Add(LineNumber + 1, e.Message, contentLost: true);
-            (_end, _ended) = (0, true);
+            _end = 0;
+            _ended = true;
         }
     }
 
     private int Narrow(Span<byte> room, int count)
     {
-        (_wide, _begun) = (_begun ? _wide : room[..count] switch
+        if (!_begun)
         {
-            [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode.GetDecoder(),
-            [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode.GetDecoder(),
-            _ => null,
-        }, true);
+            // UTF-16 shows by its byte order mark, or by every other byte being zero.
+            _wide = room[..count] switch
+            {
+                [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => Encoding.Unicode.GetDecoder(),
+                [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode.GetDecoder(),
+                _ => null,
+            };
+            _begun = true;
+        }
+
         if (_wide is null)
         {
             return count;

@@ -35,7 +35,8 @@ public sealed record NavigationFile(IReadOnlyList<Ephemeris> Ephemerides, IReadO
             // Another file may follow, as cat joins them. In version 2, only its header tells whose orbits these are.
             if (OpensFile(lines[start]))
             {
-                ((version, system), at) = (ReadVersionLine(lines, name, start), EndOfHeader(lines, name, start));
+                (version, system) = ReadVersionLine(lines, name, start);
+                at = EndOfHeader(lines, name, start);
                 continue;
             }
 

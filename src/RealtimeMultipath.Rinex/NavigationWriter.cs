@@ -24,12 +24,13 @@ public static class NavigationWriter
         foreach (Ephemeris orbit in orbits)
         {
             GnssSystem system = orbit.Satellite.System;
-            GpsTime time =
-                orbit.ReferenceTime
-                - (
-                    system == GnssSystem.BeiDou ? GpsTime.BeiDouLag
-                    : system == GnssSystem.Glonass ? orbit.ReferenceTime.LeapOffset
-                    : default);
+            TimeSpan lagBehindGpsTime = system switch
+            {
+                GnssSystem.BeiDou => GpsTime.BeiDouLag,
+                GnssSystem.Glonass => orbit.ReferenceTime.LeapOffset,
+                _ => TimeSpan.Zero,
+            };
+            GpsTime time = orbit.ReferenceTime - lagBehindGpsTime;
             output.Write(FormattableString.Invariant($"{orbit.Satellite} {time.Calendar:yyyy MM dd HH mm ss}"));
             foreach ((int i, double value) in (
                     orbit is KeplerEphemeris kepler ? ValuesOf(kepler, time) : ValuesOf((StateEphemeris)orbit, time)).Index())
@@ -44,7 +45,8 @@ public static class NavigationWriter
 
     private static double[] ValuesOf(KeplerEphemeris o, GpsTime time)
     {
-        (double seconds, int issue) = (time.TimeOfWeek.TotalSeconds, (int)time.TimeOfWeek.TotalHours);
+        double seconds = time.TimeOfWeek.TotalSeconds;
+        int issue = (int)time.TimeOfWeek.TotalHours;
         GnssSystem system = o.Satellite.System;
         return
         [
@@ -61,7 +63,9 @@ public static class NavigationWriter
 
     private static double[] ValuesOf(StateEphemeris o, GpsTime time)
     {
-        (Ecef p, Ecef v, Ecef a) = (o.State.Position * 0.001, o.State.Velocity * 0.001, o.LunisolarAcceleration * 0.001);
+        Ecef p = o.State.Position * 0.001;
+        Ecef v = o.State.Velocity * 0.001;
+        Ecef a = o.LunisolarAcceleration * 0.001;
         return
         [
             o.ClockBiasSeconds,

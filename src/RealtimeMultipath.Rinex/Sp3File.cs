@@ -28,14 +28,16 @@ public sealed record Sp3File(IReadOnlyList<PrecisePoint> Points, FileProblems Pr
         LineReader lines = new(stream, problems);
         List<PrecisePoint> points = [];
         Func<DateTime, GpsTime>? toGps = null;
-        (GpsTime? time, bool ended) = (null, false);
+        GpsTime? time = null;
+        bool ended = false;
         while (lines.NextText() is { } line)
         {
             // Another file may follow, as cat joins them.
             ended = line.StartsWith("EOF", StringComparison.Ordinal) || (ended && !line.StartsWith('#'));
             if (ended || line.StartsWith('#'))
             {
-                (toGps, time) = (null, null);
+                toGps = null;
+                time = null;
             }
             else if (toGps is null && line.StartsWith("%c", StringComparison.Ordinal))
             {

@@ -175,14 +175,26 @@ internal sealed class Cleaner
         }
     }
 
-    private OpenSky OpenSkyOf(SignalName name) => _openSkies.GetValueOrDefault(name) ?? (_openSkies[name] = new OpenSky(name));
+    private OpenSky OpenSkyOf(SignalName name)
+    {
+        if (!_openSkies.TryGetValue(name, out OpenSky? openSky))
+        {
+            openSky = new OpenSky(name);
+            _openSkies[name] = openSky;
+        }
+
+        return openSky;
+    }
 
     private void LookUp(SatelliteSignals satellite, GnssSystem system, LookAngle? direction)
     {
         if (direction is not { } look || _reader is not { } reader)
         {
             satellite.LookedUp = default;
-            Array.ForEach(satellite.Signals, static signal => signal.Mapped = MappedErrors.Unknown);
+            foreach (SignalState signal in satellite.Signals)
+            {
+                signal.Mapped = MappedErrors.Unknown;
+            }
         }
         else if (satellite.LookedUp != (look, reader))
         {

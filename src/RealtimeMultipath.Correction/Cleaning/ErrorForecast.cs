@@ -59,9 +59,16 @@ internal readonly record struct ErrorForecast(float LogCycles, HoldReason Cause)
         // Against a signal on a mapped track, lacking one costs this much.
         float ofTrack = float.IsNaN(signal.Mapped.RemainingMillimetres) ? 0 : OnTrack * (1 - signal.Mapped.Coverage);
         float most = Math.Max(Math.Max(ofStrength, ofCode), Math.Max(ofMap, ofTrack));
-        return most == ofStrength ? HoldReason.Weak
-            : most == ofCode ? HoldReason.CodeMisfit
-            : most == ofMap ? HoldReason.Distrusted
-            : HoldReason.Unseen;
+        if (most == ofStrength)
+        {
+            return HoldReason.Weak;
+        }
+
+        if (most == ofCode)
+        {
+            return HoldReason.CodeMisfit;
+        }
+
+        return most == ofMap ? HoldReason.Distrusted : HoldReason.Unseen;
     }
 }

@@ -12,12 +12,25 @@ public static class MapFit
     private const double LowestElevationDegrees = -5;
 
     /// <returns>Why the map does not apply to the station, or <see cref="Outcome.Corrected"/> if it does.</returns>
-    public static Outcome Judge(MultipathMap? map, StationInfo station) =>
-        map is null ? Outcome.NoMap
-        : station.Position is not { } position ? Outcome.NoPosition
-        : DistanceMetres(map.Header, position) > MaxDistanceMetres ? Outcome.WrongPosition
-        : AntennaName.Conflict(map.Header.Antenna, station.Antenna) ? Outcome.WrongAntenna
-        : Outcome.Corrected;
+    public static Outcome Judge(MultipathMap? map, StationInfo station)
+    {
+        if (map is null)
+        {
+            return Outcome.NoMap;
+        }
+
+        if (station.Position is not { } position)
+        {
+            return Outcome.NoPosition;
+        }
+
+        if (DistanceMetres(map.Header, position) > MaxDistanceMetres)
+        {
+            return Outcome.WrongPosition;
+        }
+
+        return AntennaName.Conflict(map.Header.Antenna, station.Antenna) ? Outcome.WrongAntenna : Outcome.Corrected;
+    }
 
     /// <summary>The reason in words, with the positions or antennas that differ.</summary>
     public static string Explain(Outcome outcome, MultipathMap? map, StationInfo station) =>

@@ -106,14 +106,21 @@ public sealed class StreamInspector : IStreamListener
         // The date may have changed since the last epoch, so that one's tag is resolved afresh.
         TimeSpan step = index.Tag.Near(time) - epochs.Tag.Near(time);
         epochs.Count += step == TimeSpan.Zero ? 0 : 1;
-        (epochs.Elapsed, epochs.Tag, epochs.Last) = (step < -TimeTag.Hour ? default : epochs.Elapsed + step, index.Tag, time);
+        epochs.Elapsed = step < -TimeTag.Hour ? default : epochs.Elapsed + step;
+        epochs.Tag = index.Tag;
+        epochs.Last = time;
 
         foreach (SatelliteSlots slots in index.Satellites)
         {
             if (slots.Satellite is { } satellite)
             {
                 _hasOrbit[satellite] = _corrector.HasOrbit(satellite, time);
-                SortedSet<Band> bands = _bands.GetValueOrDefault(satellite.System) ?? (_bands[satellite.System] = []);
+                if (!_bands.TryGetValue(satellite.System, out SortedSet<Band>? bands))
+                {
+                    bands = [];
+                    _bands[satellite.System] = bands;
+                }
+
                 foreach (PhaseSlot slot in index.Slots.Slice(slots.First, slots.Count))
                 {
                     if (slot.Band is { } band && index.IsMeasured(body, slot))

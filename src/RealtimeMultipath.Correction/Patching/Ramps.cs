@@ -39,7 +39,11 @@ internal sealed class Ramps
     /// Time is taken from the bare tag, within the day or hour. The date may change under a flowing signal, as when the
     /// first ephemeris arrives, and that must not pass for elapsed time.
     /// </summary>
-    public void SetTime(TimeTag tag) => (_period, _now) = (PeriodOf(tag), MillisecondsOf(tag));
+    public void SetTime(TimeTag tag)
+    {
+        _period = PeriodOf(tag);
+        _now = MillisecondsOf(tag);
+    }
 
     public static int MillisecondsOf(TimeTag tag) =>
         (int)(((tag.Offset.Ticks / TimeSpan.TicksPerMillisecond) + PeriodOf(tag)) % PeriodOf(tag));
@@ -128,7 +132,8 @@ internal sealed class Ramps
     /// <returns>The correction in millimetres, or null if the signal has not been seen around that time.</returns>
     public float? Peek(Satellite satellite, Band band, GpsTime time)
     {
-        (Ramp ramp, int period) = (_ramps.ElementAtOrDefault(_places[satellite.Index] + (int)band), _period);
+        Ramp ramp = _ramps.ElementAtOrDefault(_places[satellite.Index] + (int)band);
+        int period = _period;
         ramp.Flowing &= period > 0;
         long age = ramp.Flowing ? Math.Abs((long)TimeTag.Of(satellite.System, time).Offset.TotalMilliseconds - ramp.Time) % period : 0;
         return ramp.Flowing && Math.Min(age, period - age) <= PeekMilliseconds ? ramp.Value : null;

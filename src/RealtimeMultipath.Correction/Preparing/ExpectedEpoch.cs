@@ -108,5 +108,10 @@ internal sealed class ExpectedEpoch
         Array.Clear(_repeats);
     }
 
-    private static int StationPlace(int type) => type is >= 1005 and <= 1008 ? type - 1005 : type == 1033 ? 4 : -1;
+    private static int StationPlace(int type) => type switch
+    {
+        >= 1005 and <= 1008 => type - 1005,
+        1033 => 4,
+        _ => -1,
+    };
 }

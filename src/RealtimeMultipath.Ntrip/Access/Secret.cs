@@ -19,8 +19,12 @@ public sealed record Secret
     private readonly string _salt;
     private readonly string _digest;
 
-    private Secret(int iterations, byte[] salt, byte[] digest) =>
-        (_iterations, _salt, _digest) = (iterations, Convert.ToBase64String(salt), Convert.ToBase64String(digest));
+    private Secret(int iterations, byte[] salt, byte[] digest)
+    {
+        _iterations = iterations;
+        _salt = Convert.ToBase64String(salt);
+        _digest = Convert.ToBase64String(digest);
+    }
 
     /// <summary>Checking it takes long enough to hold up a stream.</summary>
     internal bool IsSlow => _iterations > 0;

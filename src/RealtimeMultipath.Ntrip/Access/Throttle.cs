@@ -22,10 +22,20 @@ internal sealed class Throttle(TimeProvider time)
     private readonly Dictionary<(IPAddress Address, int? Name), Entry> _entries = [];
 
     /// <summary>What counts as one peer: an IPv4 address, or an IPv6 network of 64 bits, which one customer owns whole.</summary>
-    public static IPAddress Origin(IPAddress address) =>
-        address.IsIPv4MappedToIPv6 ? address.MapToIPv4()
-        : address.AddressFamily == AddressFamily.InterNetwork || IPAddress.IsLoopback(address) ? address
-        : new IPAddress([.. address.GetAddressBytes()[..8], .. new byte[8]]);
+    public static IPAddress Origin(IPAddress address)
+    {
+        if (address.IsIPv4MappedToIPv6)
+        {
+            return address.MapToIPv4();
+        }
+
+        if (address.AddressFamily == AddressFamily.InterNetwork || IPAddress.IsLoopback(address))
+        {
+            return address;
+        }
+
+        return new IPAddress([.. address.GetAddressBytes()[..8], .. new byte[8]]);
+    }
 
     /// <returns>How long this attempt must wait for its turn; null if too many are waiting already.</returns>
     public TimeSpan? Book(IPAddress address, string name)
@@ -41,7 +51,11 @@ internal sealed class Throttle(TimeProvider time)
                 return null;
             }
 
-            Array.ForEach(strict, entry => entry.Turn = now + (long)(wait.TotalSeconds * time.TimestampFrequency));
+            foreach (Entry entry in strict)
+            {
+                entry.Turn = now + (long)(wait.TotalSeconds * time.TimestampFrequency);
+            }
+
             return wait;
         }
     }
@@ -72,10 +86,20 @@ internal sealed class Throttle(TimeProvider time)
     {
         if (_entries.Count >= MaxEntries)
         {
-            _entries.OrderBy(pair => pair.Value.FailedAt).Take(MaxEntries / 2).ToList().ForEach(pair => _entries.Remove(pair.Key));
+            (IPAddress, int?)[] olderHalf =
+                [.. _entries.OrderBy(pair => pair.Value.FailedAt).Take(MaxEntries / 2).Select(pair => pair.Key)];
+            foreach ((IPAddress, int?) old in olderHalf)
+            {
+                _entries.Remove(old);
+            }
         }
 
-        Entry entry = Find(key) ?? (_entries[key] = new Entry(free));
+        if (Find(key) is not { } entry)
+        {
+            entry = new Entry(free);
+            _entries[key] = entry;
+        }
+
         entry.FailedAt = time.GetTimestamp();
         entry.Turn = Math.Max(entry.Turn, entry.FailedAt);
         return ++entry.Failures;

@@ -86,7 +86,12 @@ internal sealed class Admission
 
     internal sealed class Ticket
     {
-        public Ticket(IPAddress origin, string? refusal) => (Origin, Refusal, Place) = (origin, refusal, new(this));
+        public Ticket(IPAddress origin, string? refusal)
+        {
+            Origin = origin;
+            Refusal = refusal;
+            Place = new(this);
+        }
 
         public IPAddress Origin { get; }
 

@@ -55,7 +55,11 @@ internal sealed partial class Listeners(Action<Socket, Binding> accepted, TimePr
         }
         catch (NtripException)
         {
-            fresh.ForEach(listener => listener.Socket.Dispose());
+            foreach (Listener listener in fresh)
+            {
+                listener.Socket.Dispose();
+            }
+
             Listener[] before = _open;
             _open = [.. before.Except(evicted)];
             _open = [.. before.Select(old => evicted.Contains(old) ? Start(new Listener(old.Binding, old.Bound)) : old)];
@@ -65,7 +69,11 @@ internal sealed partial class Listeners(Action<Socket, Binding> accepted, TimePr
         commit();
         var opened = new Queue<Listener>(fresh);
         _open = [.. plan.Select(step => step.Kept ?? opened.Dequeue())];
-        fresh.ForEach(listener => Start(listener));
+        foreach (Listener listener in fresh)
+        {
+            Start(listener);
+        }
+
         await Task.WhenAll(dropped.Select(listener => listener.CloseAsync()));
     }
 
@@ -75,10 +83,13 @@ internal sealed partial class Listeners(Action<Socket, Binding> accepted, TimePr
     private Listener Start(Listener listener)
     {
         listener.Accepting = Task.Run(() => AcceptAsync(listener));
-        LogListening(
-            listener.Binding.RawMount ?? "caster",
-            listener.Bound,
-            listener.Binding.Tls ? " with TLS" : listener.Binding.RawMount is null ? "" : " for raw TCP");
+        string manner = listener.Binding switch
+        {
+            { Tls: true } => " with TLS",
+            { RawMount: not null } => " for raw TCP",
+            _ => "",
+        };
+        LogListening(listener.Binding.RawMount ?? "caster", listener.Bound, manner);
         return listener;
     }
 

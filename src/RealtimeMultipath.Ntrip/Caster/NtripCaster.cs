@@ -27,7 +27,8 @@ public sealed partial class NtripCaster : IAsyncDisposable
     /// <param name="accessLog">Called on any thread, and must not wait.</param>
     public NtripCaster(TimeProvider time, ILogger logger, Action<AccessEvent>? accessLog = null)
     {
-        (_context, _logger) = (new CasterContext(time, logger, accessLog), logger);
+        _context = new CasterContext(time, logger, accessLog);
+        _logger = logger;
         _listeners = new Listeners(Accept, time, logger);
         _sweeper = time.CreateTimer(_ => Sweep(), null, SweepInterval, SweepInterval);
     }

@@ -62,12 +62,22 @@ internal sealed record Request(string Method, string Mount, ReplyStyle Style, Lo
     }
 
     // The version header decides, never HTTP/1.0 against HTTP/1.1.
-    private static ReplyStyle StyleOf(string method, string? version, string agent) =>
-        method == "SOURCE" ? ReplyStyle.Ntrip1
-        : method == "POST" || version?.Contains("1.0", StringComparison.Ordinal) == false ? ReplyStyle.Ntrip2
-        : version is null && (agent.StartsWith("Mozilla/", StringComparison.Ordinal) || agent.StartsWith("curl/", StringComparison.Ordinal))
-            ? ReplyStyle.Browser
-        : ReplyStyle.Ntrip1;
+    private static ReplyStyle StyleOf(string method, string? version, string agent)
+    {
+        if (method == "SOURCE")
+        {
+            return ReplyStyle.Ntrip1;
+        }
+
+        bool statesLaterVersion = version is not null && !version.Contains("1.0", StringComparison.Ordinal);
+        if (method == "POST" || statesLaterVersion)
+        {
+            return ReplyStyle.Ntrip2;
+        }
+
+        bool isBrowser = agent.StartsWith("Mozilla/", StringComparison.Ordinal) || agent.StartsWith("curl/", StringComparison.Ordinal);
+        return version is null && isBrowser ? ReplyStyle.Browser : ReplyStyle.Ntrip1;
+    }
 
     // Through a proxy the target is a whole address.
     private static string MountOf(string path) =>

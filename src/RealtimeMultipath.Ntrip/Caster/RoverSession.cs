@@ -59,7 +59,8 @@ internal sealed class RoverSession(SessionState session, CasterContext caster)
 
     public async Task ServeRawAsync(string mount, HostPort port)
     {
-        (session.Role, session.Mount) = ("rover", mount);
+        session.Role = "rover";
+        session.Mount = mount;
         if (_configuration.Find(mount) is { Mount.IsOnline: true } offer)
         {
             await StreamAsync(offer, null, now => now.Find(mount)?.TcpListen.Contains(port) == true);
@@ -115,7 +116,8 @@ internal sealed class RoverSession(SessionState session, CasterContext caster)
             return result == LoginResult.Right ? (user, null) : (null, Refuse(request, Replies.TooManyAttempts));
         }
 
-        session.Refused(request.Login is null ? "no login" : user is null ? "unknown user" : "wrong password");
+        string faultOfLogin = user is null ? "unknown user" : "wrong password";
+        session.Refused(request.Login is null ? "no login" : faultOfLogin);
         return (null, Replies.Unauthorized(request.Style, request.Mount, "wrong or missing login"));
     }
 

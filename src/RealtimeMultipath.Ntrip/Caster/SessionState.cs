@@ -59,7 +59,11 @@ internal sealed partial class SessionState(Connection connection, IPEndPoint pee
         caster.Record(Event(AccessKind.Connected));
     }
 
-    public void Switched(string station) => LogSwitched(Mount, peer, _station = station);
+    public void Switched(string station)
+    {
+        _station = station;
+        LogSwitched(Mount, peer, station);
+    }
 
     public void Left(string reason)
     {

@@ -16,8 +16,13 @@ internal sealed class SourceSession(SessionState session, CasterContext caster)
         byte[] Refuse(string reason, byte[] version1, string status)
         {
             session.Refused(reason);
-            return request.Method == "SOURCE" ? version1
-                : status == Replies.NeedsLogin ? Replies.Unauthorized(request.Style, request.Mount, reason)
+            if (request.Method == "SOURCE")
+            {
+                return version1;
+            }
+
+            return status == Replies.NeedsLogin
+                ? Replies.Unauthorized(request.Style, request.Mount, reason)
                 : Replies.Error(request.Style, status, reason);
         }
 
@@ -54,7 +59,14 @@ internal sealed class SourceSession(SessionState session, CasterContext caster)
         }
         catch (Exception e) when (Connection.IsEnd(e))
         {
-            reason = _evicted.Task.IsCompleted ? await _evicted.Task : e is NtripException ? e.Message : reason;
+            if (_evicted.Task.IsCompleted)
+            {
+                reason = await _evicted.Task;
+            }
+            else if (e is NtripException)
+            {
+                reason = e.Message;
+            }
         }
         finally
         {

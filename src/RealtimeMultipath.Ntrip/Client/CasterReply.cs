@@ -34,7 +34,8 @@ internal static class CasterReply
         }
 
         string Header(string name) => head.Headers.GetValueOrDefault(name, "").ToUpperInvariant();
-        (string contentType, string coding) = (Header("Content-Type"), $"{Header("Content-Encoding")} {Header("Transfer-Encoding")}");
+        string contentType = Header("Content-Type");
+        string coding = $"{Header("Content-Encoding")} {Header("Transfer-Encoding")}";
         bool table = words is ["SOURCETABLE", ..] || contentType.Contains("SOURCETABLE", StringComparison.Ordinal)
             || (contentType.StartsWith("TEXT/", StringComparison.Ordinal) && head.Headers.GetValueOrDefault("Content-Length", "0") != "0");
         if (table)
@@ -81,10 +82,17 @@ internal static class CasterReply
     {
         string status = await new HeadReader(input).ReadFirstLineAsync(cancellation) ?? throw Unanswered();
         byte[] body = await ReadBodyAsync(input, timeout, time, cancellation);
-        return body.AsSpan().IndexOf("ENDSOURCETABLE"u8) >= 0 ? Sourcetable.Parse(body)
-            : status.Split(' ') is [_, "401", ..]
-                ? throw new NtripException(LoginRefused)
-            : throw new NtripException($"no whole sourcetable came, after '{WireText.Printable(status)}'; check the host and the port");
+        if (body.AsSpan().IndexOf("ENDSOURCETABLE"u8) >= 0)
+        {
+            return Sourcetable.Parse(body);
+        }
+
+        if (status.Split(' ') is [_, "401", ..])
+        {
+            throw new NtripException(LoginRefused);
+        }
+
+        throw new NtripException($"no whole sourcetable came, after '{WireText.Printable(status)}'; check the host and the port");
     }
 
     private static NtripException Unanswered() =>

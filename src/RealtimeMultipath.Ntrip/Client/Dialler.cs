@@ -60,7 +60,11 @@ public sealed class Dialler
             SslClientAuthenticationOptions options = new()
             {
                 TargetHost = address.Server.Host,
-                RemoteCertificateValidationCallback = (_, _, chain, errors) => (distrust = Distrust(chain, errors)) is null,
+                RemoteCertificateValidationCallback = (_, _, chain, errors) =>
+                {
+                    distrust = Distrust(chain, errors);
+                    return distrust is null;
+                },
             };
             await (address.Tls ? connection.SecureAsync(tls => tls.AuthenticateAsClientAsync(options, cancellation)) : Task.CompletedTask);
             return connection;
@@ -118,8 +122,13 @@ public sealed class Dialler
             errors = own.Build(chain.ChainElements[0].Certificate) ? SslPolicyErrors.None : errors;
         }
 
-        return errors == SslPolicyErrors.None ? null
-            : errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch) ? "the caster's certificate is for another host name"
+        if (errors == SslPolicyErrors.None)
+        {
+            return null;
+        }
+
+        return errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch)
+            ? "the caster's certificate is for another host name"
             : "the caster's certificate has expired or is not trusted; a private authority belongs in TrustedCertificates";
     }
 }

@@ -131,7 +131,8 @@ public sealed class NtripClient(ClientOptions options, TimeProvider time)
         {
             pending = await options.Dialler.ConnectAsync(Address, time, deadline.Token);
             TReply reply = await ask(pending, deadline.Token);
-            (Connection open, pending) = (pending, null);
+            Connection open = pending;
+            pending = null;
             return (open, reply);
         }
         catch (OperationCanceledException) when (!stop.IsCancellationRequested)

@@ -70,7 +70,9 @@ public sealed partial class ReconnectingClient(string name, ClientOptions option
         string? lastFailure = null;
         for (int failures = 0; !stop.IsCancellationRequested; failures++)
         {
-            (_connectedAt, _flowed, _wasRebuffed) = (null, default, false);
+            _connectedAt = null;
+            _flowed = default;
+            _wasRebuffed = false;
             string failure;
             try
             {

@@ -70,7 +70,8 @@ internal sealed record SerialLine(string Device, int Baud = 115_200, string Fram
         }
         catch (IOException)
         {
-            (port.DtrEnable, port.RtsEnable) = (false, false);
+            port.DtrEnable = false;
+            port.RtsEnable = false;
             port.Open();
         }
     }

@@ -18,7 +18,8 @@ public sealed record SourceAddress(HostPort Server, string? Mount, Login? Login 
     public static SourceAddress Parse(string text)
     {
         string[] parts = text.Trim().Split("://", 2);
-        (string scheme, string rest) = (parts[0].ToUpperInvariant(), parts[^1]);
+        string scheme = parts[0].ToUpperInvariant();
+        string rest = parts[^1];
         if (parts.Length < 2 || scheme is not ("NTRIP" or "NTRIPS" or "TCP" or "SERIAL"))
         {
             throw new FormatException($"the address must start with ntrip://, ntrips://, tcp:// or serial://. Write {Syntax}.");
@@ -30,12 +31,14 @@ public sealed record SourceAddress(HostPort Server, string? Mount, Login? Login 
         }
 
         // The last @ ends the login, since user names are often mail addresses.
-        (bool ntrip, bool tls) = (scheme != "TCP", scheme == "NTRIPS");
+        bool ntrip = scheme != "TCP";
+        bool tls = scheme == "NTRIPS";
         int at = rest.LastIndexOf('@');
         string[] login = at < 0 ? [] : Array.ConvertAll(rest[..at].Split(':', 2), Uri.UnescapeDataString);
         string[] place = rest[(at + 1)..].Split('/', 2);
         string mount = place.ElementAtOrDefault(1)?.TrimEnd('/') ?? "";
-        if (!HostPort.TryParse(place[0], tls ? TlsPort : ntrip ? HostPort.NtripPort : null, out HostPort server) || server.Port == 0)
+        int? plainPort = ntrip ? HostPort.NtripPort : null;
+        if (!HostPort.TryParse(place[0], tls ? TlsPort : plainPort, out HostPort server) || server.Port == 0)
         {
             throw new FormatException($"the address has no valid host and port. Write {Syntax}.");
         }
@@ -65,16 +68,32 @@ public sealed record SourceAddress(HostPort Server, string? Mount, Login? Login 
     };
 
     /// <summary>What <see cref="Parse"/> reads back as this address. For a configuration file, never for a log.</summary>
-    public string ToStringWithLogin() =>
-        Serial is not null ? FormattableString.Invariant($"{this}?baud={Serial.Baud}&frame={Serial.Frame}")
-        : Login is null ? ToString()
-        : ToString().Insert(
-            ToString().IndexOf("://", StringComparison.Ordinal) + 3,
-            $"{Uri.EscapeDataString(Login.Name)}:{Uri.EscapeDataString(Login.Password)}@");
+    public string ToStringWithLogin()
+    {
+        string address = ToString();
+        if (Serial is not null)
+        {
+            return FormattableString.Invariant($"{address}?baud={Serial.Baud}&frame={Serial.Frame}");
+        }
+
+        if (Login is null)
+        {
+            return address;
+        }
+
+        int hostStart = address.IndexOf("://", StringComparison.Ordinal) + 3;
+        return address.Insert(hostStart, $"{Uri.EscapeDataString(Login.Name)}:{Uri.EscapeDataString(Login.Password)}@");
+    }
 
     /// <summary>Without the login.</summary>
-    public override string ToString() =>
-        Serial is not null ? $"serial://{Serial.Device}"
-        : Mount is null ? $"tcp://{Server}"
-        : $"{(Tls ? "ntrips" : "ntrip")}://{Server}/{Mount}";
+    public override string ToString()
+    {
+        if (Serial is not null)
+        {
+            return $"serial://{Serial.Device}";
+        }
+
+        string scheme = Tls ? "ntrips" : "ntrip";
+        return Mount is null ? $"tcp://{Server}" : $"{scheme}://{Server}/{Mount}";
+    }
 }

@@ -11,13 +11,17 @@ public sealed class Location
     {
         (double sinLatitude, double cosLatitude) = double.SinCosPi(latitudeDegrees / 180);
         (double sinLongitude, double cosLongitude) = double.SinCosPi(longitudeDegrees / 180);
-        (_x, _y, _z) = (cosLatitude * cosLongitude, cosLatitude * sinLongitude, sinLatitude);
+        _x = cosLatitude * cosLongitude;
+        _y = cosLatitude * sinLongitude;
+        _z = sinLatitude;
     }
 
     /// <summary>In a straight line.</summary>
     internal double MetresTo(Location other)
     {
-        (double x, double y, double z) = (_x - other._x, _y - other._y, _z - other._z);
+        double x = _x - other._x;
+        double y = _y - other._y;
+        double z = _z - other._z;
         return EarthRadiusMetres * Math.Sqrt((x * x) + (y * y) + (z * z));
     }
 }

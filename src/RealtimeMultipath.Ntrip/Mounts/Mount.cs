@@ -346,7 +346,10 @@ public sealed class Mount(string name, TimeProvider time) : MountPoint(name)
 
         List<Rover> all = [];
         _rovers.CopyTo(all);
-        all.FindAll(rover => !_roaming.Contains(rover)).ForEach(rover => rover.Finish(reason));
+        foreach (Rover staying in all.FindAll(rover => !_roaming.Contains(rover)))
+        {
+            staying.Finish(reason);
+        }
     }
 
     private void SwapRoaming()

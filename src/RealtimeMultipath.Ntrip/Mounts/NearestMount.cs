@@ -70,7 +70,8 @@ public sealed class NearestMount(string name, TimeProvider time) : MountPoint(na
                 if (best != current)
                 {
                     await LeaveAsync(current, rover, stop);
-                    (current = best).AddRoaming(rover);
+                    current = best;
+                    best.AddRoaming(rover);
                     rover.Switched?.Invoke(best);
                 }
             }
@@ -112,7 +113,8 @@ public sealed class NearestMount(string name, TimeProvider time) : MountPoint(na
             if (mount.Location is { } other && rover.MetresTo(other) is var metres && metres < lead && metres <= rules.MaxDistanceMetres
                 && Works(mount) && (kept is null || mount.Liveness.Steady >= Probation))
             {
-                (best, lead) = (mount, metres);
+                best = mount;
+                lead = metres;
             }
         }
 

@@ -52,7 +52,8 @@ internal sealed class Rover(Connection connection, bool chunked, TimeProvider ti
     {
         lock (_moving)
         {
-            (_position, _locatedAt) = (position, time.GetTimestamp());
+            _position = position;
+            _locatedAt = time.GetTimestamp();
         }
 
         _located.TrySetResult();

@@ -45,6 +45,14 @@ internal static class Sourcetable
 
     // Few clients know how the format escapes a semicolon, and some stop reading wherever they see the end line's word.
     private static string Harmless(string field) =>
-        string.Concat(field.Take(MaxFieldLength).Select(c => c == ';' ? ',' : char.IsControl(c) || c is '\u2028' or '\u2029' ? '?' : c))
-            .Replace(EndLine, "?", StringComparison.Ordinal);
+        string.Concat(field.Take(MaxFieldLength).Select(Harmless)).Replace(EndLine, "?", StringComparison.Ordinal);
+
+    /// <summary>Replaces what would end a field or a line of the table.</summary>
+    private static char Harmless(char character) => character switch
+    {
+        ';' => ',',
+        '\u2028' or '\u2029' => '?',
+        _ when char.IsControl(character) => '?',
+        _ => character,
+    };
 }

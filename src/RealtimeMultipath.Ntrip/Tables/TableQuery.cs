@@ -69,12 +69,21 @@ internal sealed partial class TableQuery
         return sum;
     }
 
+    /// <summary>A parameter without a key is a filter, if it starts like a record of the table.</summary>
+    private static (string Key, string Slots) Split(string parameter)
+    {
+        if (parameter.Split('=', 2) is ["match" or "filter" or "auth" or "strict", _] pair)
+        {
+            return (pair[0], pair[1]);
+        }
+
+        bool startsLikeRecord = parameter.Split(';')[0].ToUpperInvariant() is "STR" or "CAS" or "NET" or "";
+        return startsLikeRecord ? ("filter", parameter) : throw new FormatException();
+    }
+
     private void Read(string parameter)
     {
-        (string key, string slots) = parameter.Split('=', 2) is ["match" or "filter" or "auth" or "strict", _] pair
-            ? (pair[0], pair[1])
-            : parameter.Split(';')[0].ToUpperInvariant() is "STR" or "CAS" or "NET" or "" ? ("filter", parameter)
-            : throw new FormatException();
+        (string key, string slots) = Split(parameter);
         foreach ((int place, string slot) in slots.Split(';').Index().Where(slot => slot.Item.Length > 0 && key is "match" or "filter"))
         {
             if (key == "match")

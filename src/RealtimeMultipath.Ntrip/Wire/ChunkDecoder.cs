@@ -38,7 +38,11 @@ internal sealed class ChunkDecoder
 
         if (c == '\n' && _size >= 0)
         {
-            (_remaining, Ended, _size, _framingBytes, _inExtension) = (_size, _size == 0, -1, 0, false);
+            _remaining = _size;
+            Ended = _size == 0;
+            _size = -1;
+            _framingBytes = 0;
+            _inExtension = false;
         }
         else if (_inExtension || (_size >= 0 && c is ';' or ' ' or '\t' or '\r'))
         {

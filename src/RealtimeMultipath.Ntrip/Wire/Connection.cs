@@ -15,7 +15,11 @@ internal sealed class Connection : IDisposable
     private SslStream? _tls;
     private PipeReader? _input;
 
-    public Connection(Socket socket) => (_socket, Transport) = (socket, new SocketStream(socket));
+    public Connection(Socket socket)
+    {
+        _socket = socket;
+        Transport = new SocketStream(socket);
+    }
 
     public SocketStream Transport { get; }
 

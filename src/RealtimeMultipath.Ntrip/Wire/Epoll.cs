@@ -26,7 +26,8 @@ internal sealed partial class Epoll : IDisposable
     public void Add(Socket socket, uint interest, int key)
     {
         Span<uint> wanted = stackalloc uint[WordsPerEvent];
-        (wanted[0], wanted[^2]) = (interest, (uint)key);
+        wanted[0] = interest;
+        wanted[^2] = (uint)key;
         Checked(Control(_descriptor, AddOperation, (int)socket.SafeHandle.DangerousGetHandle(), wanted));
     }
 

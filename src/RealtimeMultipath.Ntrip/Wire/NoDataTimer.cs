@@ -12,7 +12,9 @@ internal sealed class NoDataTimer : IDisposable
 
     public NoDataTimer(TimeSpan timeout, TimeProvider time, CancellationToken stop)
     {
-        (_timeout, _time, _heardAt) = (timeout, time, time.GetTimestamp());
+        _timeout = timeout;
+        _time = time;
+        _heardAt = time.GetTimestamp();
         _timer = time.CreateTimer(_ => Check(), null, timeout, timeout);
         _link = stop.UnsafeRegister(_ => _source.Cancel(), null);
     }

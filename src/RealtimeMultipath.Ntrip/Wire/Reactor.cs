@@ -103,9 +103,13 @@ internal sealed class Reactor
                 watch.Idle();
             }
 
-            timeout = !handled.TryPeek(out Watch? oldest) ? Timeout.Infinite
-                : count == 0 || oldest.IdleDueAt < Environment.TickCount64 ? 0
-                : SilenceMilliseconds;
+            timeout = Timeout.Infinite;
+            if (handled.TryPeek(out Watch? oldest))
+            {
+                // Idle work waits for a moment of silence, but not for ever.
+                bool isDue = count == 0 || oldest.IdleDueAt < Environment.TickCount64;
+                timeout = isDue ? 0 : SilenceMilliseconds;
+            }
         }
     }
 

@@ -33,7 +33,8 @@ internal sealed class SinkWriter(ChunkDecoder? chunks, IStreamSink sink, NoDataT
                 return !HasEnded;
             }
 
-            (waiting, buffer) = (pushed.AsTask(), new byte[buffer.Length]);
+            waiting = pushed.AsTask();
+            buffer = new byte[buffer.Length];
             return false;
         }
     }

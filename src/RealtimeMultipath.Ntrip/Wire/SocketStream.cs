@@ -31,8 +31,11 @@ internal sealed class SocketStream : Stream
 
     public SocketStream(Socket socket)
     {
-        (_socket, _descriptor) = (socket, OperatingSystem.IsLinux() ? (int)socket.SafeHandle.DangerousGetHandle() : -1);
-        (socket.NoDelay, socket.Blocking, socket.SendBufferSize) = (true, false, KernelBufferBytes);
+        _socket = socket;
+        _descriptor = OperatingSystem.IsLinux() ? (int)socket.SafeHandle.DangerousGetHandle() : -1;
+        socket.NoDelay = true;
+        socket.Blocking = false;
+        socket.SendBufferSize = KernelBufferBytes;
     }
 
     /// <summary>Gives the reason once nothing more can be written.</summary>
@@ -222,7 +225,8 @@ internal sealed class SocketStream : Stream
     {
         lock (this)
         {
-            (ArrayBufferWriter<byte>? batch, _queued) = (_queued, null);
+            ArrayBufferWriter<byte>? batch = _queued;
+            _queued = null;
             _draining = batch is null ? null : _draining;
             return batch;
         }

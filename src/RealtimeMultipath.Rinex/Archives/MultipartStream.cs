@@ -44,7 +44,8 @@ internal sealed class MultipartStream(Stream file, Func<Stream, Stream> openPart
         }
 
         Take(file, (flags & HasHeaderCrc) == 0 ? 0 : 2);
-        (long start, Inflater inflater) = (file.Position, new Inflater(noHeader: true));
+        long start = file.Position;
+        Inflater inflater = new Inflater(noHeader: true);
         return new CheckedStream(new InflaterInputStream(file, inflater) { IsStreamOwner = false }, () =>
         {
             file.Position = start + inflater.TotalIn;

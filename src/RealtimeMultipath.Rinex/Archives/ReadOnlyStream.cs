@@ -28,7 +28,14 @@ internal abstract class ReadOnlyStream : Stream
 
     protected override void Dispose(bool disposing)
     {
-        Array.ForEach(disposing ? Owned : [], stream => stream?.Dispose());
+        if (disposing)
+        {
+            foreach (Stream? stream in Owned)
+            {
+                stream?.Dispose();
+            }
+        }
+
         base.Dispose(disposing);
     }
 }

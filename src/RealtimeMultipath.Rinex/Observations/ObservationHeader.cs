@@ -83,12 +83,25 @@ public sealed class ObservationHeader
     /// <summary>Forgets all, since a new header owes nothing to the one before.</summary>
     internal void Clear()
     {
-        Array.ForEach<System.Collections.IDictionary>([_codes, _announced, _scales, GlonassChannels], table => table.Clear());
+        _codes.Clear();
+        _announced.Clear();
+        _scales.Clear();
+        GlonassChannels.Clear();
         Array.Clear(_types);
         Comments.Clear();
         _variationsRemoved.Clear();
-        (Version, MarkerName, Antenna, AntennaSerial, Receiver, Position, Eccentricity) = (0, null, null, null, null, null, default);
-        (_listing, _scaling, WavelengthFactors, IsMoving, AntennaAzimuthDegrees) = (default, default, new WavelengthFactors(), false, 0);
+        Version = 0;
+        MarkerName = null;
+        Antenna = null;
+        AntennaSerial = null;
+        Receiver = null;
+        Position = null;
+        Eccentricity = default;
+        _listing = default;
+        _scaling = default;
+        WavelengthFactors = new WavelengthFactors();
+        IsMoving = false;
+        AntennaAzimuthDegrees = 0;
     }
 
     /// <returns>What is wrong with the header as a whole, or null.</returns>
@@ -115,16 +128,20 @@ public sealed class ObservationHeader
             case "RINEX VERSION / TYPE":
                 Version = Columns.Number(Field(0, 20));
                 ToGps = TimeScales.Named(line[40] switch { 'R' => "GLO", 'C' => "BDT", _ => "GPS" })!;
-                return Version is not (>= 2 and < 5) ? $"RINEX version '{Field(0, 20)}' is not supported. Versions 2, 3 and 4 are."
-                    : line[20] is not ('O' or 'o') ? $"this RINEX file holds '{Field(20, 20)}', not GNSS observations."
-                    : null;
+                if (Version is not (>= 2 and < 5))
+                {
+                    return $"RINEX version '{Field(0, 20)}' is not supported. Versions 2, 3 and 4 are.";
+                }
+
+                return line[20] is 'O' or 'o' ? null : $"this RINEX file holds '{Field(20, 20)}', not GNSS observations.";
             case "CRINEX VERS   / TYPE" when Field(0, 20) is not ("1.0" or "3.0" or "3.1"):
                 return $"Compact RINEX version '{Field(0, 20)}' is not supported. Versions 1.0, 3.0 and 3.1 are.";
             case "MARKER NAME":
                 MarkerName = Name(0, 60);
                 break;
             case "ANT # / TYPE":
-                (AntennaSerial, Antenna) = (Name(0, 20), Name(20, 20));
+                AntennaSerial = Name(0, 20);
+                Antenna = Name(20, 20);
                 break;
             case "REC # / TYPE / VERS":
                 Receiver = Name(20, 20);
@@ -194,7 +211,8 @@ public sealed class ObservationHeader
         Array.Clear(_types);
         if (count.Length > 0)
         {
-            (_listing, _codes[system]) = (system, []);
+            _listing = system;
+            _codes[system] = [];
             _announced[system] = (int)Columns.Number(count);
         }
 

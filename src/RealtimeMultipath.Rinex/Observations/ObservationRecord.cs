@@ -74,7 +74,8 @@ public sealed class ObservationRecord
 
     internal void Clear()
     {
-        (Time, IsHeader) = (null, false);
+        Time = null;
+        IsHeader = false;
         _text.Clear();
         _values.Clear();
         _satellites.Clear();

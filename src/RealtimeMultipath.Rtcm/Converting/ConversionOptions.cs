@@ -80,7 +80,9 @@ internal sealed record ConversionOptions
         {
             null when isRtcm2 => ObservationFormat.MsmType(system, kind: 4),
             null => system == GnssSystem.Sbas && !MsmLayout.IsMsm(sourceType) ? 0 : sourceType,
-            OutputFormat.Legacy => system == GnssSystem.Gps ? 1004 : system == GnssSystem.Glonass ? 1012 : 0,
+            OutputFormat.Legacy when system == GnssSystem.Gps => 1004,
+            OutputFormat.Legacy when system == GnssSystem.Glonass => 1012,
+            OutputFormat.Legacy => 0,
             { } kind => ObservationFormat.MsmType(system, (int)kind),
         };
     }

@@ -187,7 +187,15 @@ internal struct PhaseTrack
     {
         long gap = tag.Offset.Ticks - _tagTicks;
         long half = tag.Period.Ticks / 2;
-        gap += gap > half ? -tag.Period.Ticks : gap < -half ? tag.Period.Ticks : 0;
+        if (gap > half)
+        {
+            gap -= tag.Period.Ticks;
+        }
+        else if (gap < -half)
+        {
+            gap += tag.Period.Ticks;
+        }
+
         return gap / TimeSpan.TicksPerMillisecond;
     }
 

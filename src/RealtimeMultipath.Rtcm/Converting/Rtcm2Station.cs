@@ -29,8 +29,14 @@ internal sealed class Rtcm2Station
             Encode(_reader.Info, NumberOf(message));
         }
 
-        // Type 22 only refines type 3, which has just been sent.
-        payload = message.Type == 23 ? _antenna : message.Type != 22 || hasChanged ? _position : default;
+        payload = message.Type switch
+        {
+            23 => _antenna,
+
+            // Type 22 only refines type 3, which has just been sent.
+            22 when !hasChanged => default,
+            _ => _position,
+        };
         return true;
     }
 

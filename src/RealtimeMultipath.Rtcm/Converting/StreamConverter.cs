@@ -112,7 +112,11 @@ internal sealed class StreamConverter
         Break();
         Clear();
         _schedule.StartOver();
-        Array.ForEach(_choices, choice => choice.StartOver());
+        foreach (SourceChoice choice in _choices)
+        {
+            choice.StartOver();
+        }
+
         _tracks.Clear();
         _builder.Forget();
         Omissions.Clear();

@@ -64,14 +64,16 @@ public sealed class MessageFilter(MessageSet kept)
         }
 
         Release();
-        (_inEpoch, Boundary) = (false, _ready.WrittenCount);
+        _inEpoch = false;
+        Boundary = _ready.WrittenCount;
     }
 
     /// <summary>Forgets <see cref="Ready"/>.</summary>
     public void Clear()
     {
         _ready.ResetWrittenCount();
-        (Boundary, HasObservations) = (_inEpoch ? -1 : 0, false);
+        Boundary = _inEpoch ? -1 : 0;
+        HasObservations = false;
     }
 
     // The first message held is always an observation.

@@ -12,7 +12,12 @@ public readonly ref struct Message(RtcmFormat format, Span<byte> data, long end 
     public long End { get; } = end;
 
     /// <summary>The message number; 0 for an empty frame. RTCM 2 types stay below 64, and RTCM 3 numbers start at 1001.</summary>
-    public int Type { get; } = format == RtcmFormat.Rtcm2 ? data[1] >> 2 : data.Length < 2 ? 0 : (data[0] << 4) | (data[1] >> 4);
+    public int Type { get; } = data.Length switch
+    {
+        _ when format == RtcmFormat.Rtcm2 => data[1] >> 2,
+        < 2 => 0,
+        _ => (data[0] << 4) | (data[1] >> 4),
+    };
 
     /// <summary>Like <see cref="Type"/>, but 0 for a number that belongs to the other format, so one switch serves both.</summary>
     public int KnownType => Format == RtcmFormat.Rtcm3 && Type < 64 ? 0 : Type;

@@ -149,7 +149,8 @@ internal sealed class Rtcm2Framer
 
             // A header is taken with whichever seed fits: after text or a reconnect, the bits before it are not its own.
             uint word = Peek(bit, Rtcm2Word.Width);
-            uint seed = bit == 0 ? (inverted ? 1u : 0u) : Peek(bit - 2, 2);
+            uint seedOfHeader = inverted ? 1u : 0u;
+            uint seed = bit == 0 ? seedOfHeader : Peek(bit - 2, 2);
             if (!Rtcm2Word.TryDecode(word, seed, out uint data) && (bit != 0 || !Rtcm2Word.TryDecode(word, seed | 2, out data)))
             {
                 return ScanKind.Foreign;

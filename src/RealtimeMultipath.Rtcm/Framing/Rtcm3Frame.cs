@@ -38,14 +38,18 @@ public static class Rtcm3Frame
     internal static void Enclose(Span<byte> frame)
     {
         int length = frame.Length - HeaderBytes - CrcBytes;
-        (frame[0], frame[1], frame[2]) = (Preamble, (byte)(length >> 8), (byte)length);
+        frame[0] = Preamble;
+        frame[1] = (byte)(length >> 8);
+        frame[2] = (byte)length;
         Seal(frame);
     }
 
     internal static void Seal(Span<byte> frame)
     {
         uint crc = Crc24Q.Compute(frame[..^CrcBytes]);
-        (frame[^3], frame[^2], frame[^1]) = ((byte)(crc >> 16), (byte)(crc >> 8), (byte)crc);
+        frame[^3] = (byte)(crc >> 16);
+        frame[^2] = (byte)(crc >> 8);
+        frame[^1] = (byte)crc;
     }
 
     /// <summary>Says what <paramref name="data"/> starts with. The answer never depends on how much more has arrived.</summary>

@@ -143,9 +143,20 @@ internal sealed class EpochEncoder(LogOptions options, ILogListener listener)
         foreach (int key in keys)
         {
             int track = key / LogEpoch.MaxSignals;
-            AddResult result = track == previousTrack ? AddResult.NoPlace
-                : double.IsNaN(rangeMetres) ? AddResult.Unfit
-                : _message.Add(_fitter.Fit(track, epoch.Signals[PlaceOf(key)], rangeMetres, epoch));
+            AddResult result;
+            if (track == previousTrack)
+            {
+                result = AddResult.NoPlace;
+            }
+            else if (double.IsNaN(rangeMetres))
+            {
+                result = AddResult.Unfit;
+            }
+            else
+            {
+                result = _message.Add(_fitter.Fit(track, epoch.Signals[PlaceOf(key)], rangeMetres, epoch));
+            }
+
             previousTrack = track;
             if (result != AddResult.Added)
             {

@@ -40,10 +40,13 @@ internal sealed class SbfObservations
 
         int satellites = block.U8(14);
         int flags = block.U8(17);
-        LogOmission? refusal = (flags & ScrambledFlag) != 0 ? LogOmission.ScrambledEpoch
-            : block.Time is null ? LogOmission.UndatedEpoch
-            : block.Time == _time ? LogOmission.RepeatedEpoch
-            : null;
+        LogOmission? refusal = block.Time switch
+        {
+            _ when (flags & ScrambledFlag) != 0 => LogOmission.ScrambledEpoch,
+            null => LogOmission.UndatedEpoch,
+            { } time when time == _time => LogOmission.RepeatedEpoch,
+            _ => null,
+        };
         if (refusal is not null)
         {
             if (satellites > 0)

@@ -68,7 +68,9 @@ internal sealed class SbfStation
 
         _setup = setup.ToArray();
         const double LongestOffsetMetres = 1000;
-        (double up, double east, double north) = (block.F32(256), block.F32(260), block.F32(264));
+        double up = block.F32(256);
+        double east = block.F32(260);
+        double north = block.F32(264);
         _antennaFromMarker = new Ecef(east, north, up).Length() <= LongestOffsetMetres ? (east, north, up) : null;
 
         // The receiver's own name is that of its board, such as GRB0051. The IGS lists it by its product, as SEPT MOSAIC-X5.

@@ -49,7 +49,11 @@ public sealed class EpochTracker
         return new EpochStep(true, more, breaksOff);
     }
 
-    public void Reset() => (InEpoch, _tags) = (false, default);
+    public void Reset()
+    {
+        InEpoch = false;
+        _tags = default;
+    }
 
     /// <summary>Marks an observation message as the last of its epoch. RTCM 2 repeats the bit for each satellite.</summary>
     internal static void MarkLast(in Message message)

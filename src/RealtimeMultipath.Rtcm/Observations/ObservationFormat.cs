@@ -103,7 +103,8 @@ internal sealed class ObservationFormat
     /// <summary>The last letter of the RINEX code for a legacy message's code indicator.</summary>
     public char LegacyAttributeOf(bool isSecondCarrier, int indicator)
     {
-        string attributes = !isSecondCarrier ? "CP" : System == GnssSystem.Glonass ? "CPPP" : "XPDW";
+        string ofSecondCarrier = System == GnssSystem.Glonass ? "CPPP" : "XPDW";
+        string attributes = isSecondCarrier ? ofSecondCarrier : "CP";
         return attributes[indicator];
     }
 
@@ -147,6 +148,7 @@ internal sealed class ObservationFormat
             new(DataField.SmoothingInterval, 3));
 
         // The rough range is the first carrier's code itself, which therefore has no field of its own.
+        int wholeRangeBits = isGlonass ? 7 : 8;
         FieldTable satellite = new(
             new(DataField.SatelliteId, 6),
             new(DataField.SignalId, 1),
@@ -154,7 +156,7 @@ internal sealed class ObservationFormat
             new(DataField.RoughRange, isGlonass ? 25 : 24, 0.02),
             phase,
             lockTime,
-            new(DataField.WholeRange, !isExtended ? 0 : isGlonass ? 7 : 8, isGlonass ? 2 * Millisecond : Millisecond),
+            new(DataField.WholeRange, isExtended ? wholeRangeBits : 0, isGlonass ? 2 * Millisecond : Millisecond),
             strength);
         FieldTable secondCarrier = new(
             new(DataField.SignalId, 2),
@@ -190,12 +192,16 @@ internal sealed class ObservationFormat
             new(DataField.Channel, hasRates ? 4 : 0),
             new(DataField.RoughRange, 10, Millisecond / 1024),
             new(DataField.RoughRate, hasRates ? 14 : 0, IsSigned: true));
+        int codeBits = isFine ? 20 : 15;
+        int phaseBits = isFine ? 24 : 22;
+        int lockBits = isFine ? 10 : 4;
+        int strengthBits = isFine ? 10 : 6;
         FieldTable signal = new(
-            new(DataField.Code, !hasCode ? 0 : isFine ? 20 : 15, Millisecond / (1L << (isFine ? 29 : 24)), IsSigned: true),
-            new(DataField.Phase, !hasPhase ? 0 : isFine ? 24 : 22, Millisecond / (1L << (isFine ? 31 : 29)), IsSigned: true),
-            new(DataField.Lock, !hasPhase ? 0 : isFine ? 10 : 4),
+            new(DataField.Code, hasCode ? codeBits : 0, Millisecond / (1L << (isFine ? 29 : 24)), IsSigned: true),
+            new(DataField.Phase, hasPhase ? phaseBits : 0, Millisecond / (1L << (isFine ? 31 : 29)), IsSigned: true),
+            new(DataField.Lock, hasPhase ? lockBits : 0),
             new(DataField.HalfCycle, hasPhase ? 1 : 0),
-            new(DataField.Strength, !isFull ? 0 : isFine ? 10 : 6, isFine ? 1.0 / 16 : 1),
+            new(DataField.Strength, isFull ? strengthBits : 0, isFine ? 1.0 / 16 : 1),
             new(DataField.Rate, hasRates ? 15 : 0, 0.0001, IsSigned: true));
         return new ObservationFormat(type, system, header, satellite, signal);
     }

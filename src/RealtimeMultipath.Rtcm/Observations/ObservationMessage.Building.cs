@@ -220,9 +220,12 @@ internal sealed partial class ObservationMessage
         }
 
         int satellite = Column(DataField.SatelliteId, SatelliteCount).IndexOf(satelliteId);
-        return isSecond ? AddSecondCarrier(satellite, indicator, values)
-            : satellite >= 0 ? AddResult.NoPlace
-            : AddFirstCarrier(satelliteId, indicator, values);
+        if (isSecond)
+        {
+            return AddSecondCarrier(satellite, indicator, values);
+        }
+
+        return satellite >= 0 ? AddResult.NoPlace : AddFirstCarrier(satelliteId, indicator, values);
     }
 
     private AddResult AddFirstCarrier(int satelliteId, int indicator, in ObservedSignal values)

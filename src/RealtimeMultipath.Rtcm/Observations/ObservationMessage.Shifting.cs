@@ -140,7 +140,12 @@ internal sealed partial class ObservationMessage
         long before = At(DataField.RoughRange, satellite);
         long shift = CountsOf(metres, roughField);
         long countsPerWhole = CountsOf(wholeField.Unit, roughField);
-        int carry = before + shift < 0 ? -1 : before + shift >= countsPerWhole && shift > 0 ? 1 : 0;
+        int carry = (before + shift) switch
+        {
+            < 0 => -1,
+            long after when after >= countsPerWhole && shift > 0 => 1,
+            _ => 0,
+        };
         long rough = before + shift - (carry * countsPerWhole);
         long whole = At(DataField.WholeRange, satellite) + carry;
         double movedMetres = ((rough - before) * roughField.Unit) + (carry * wholeField.Unit);

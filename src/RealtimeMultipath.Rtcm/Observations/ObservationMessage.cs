@@ -79,7 +79,8 @@ internal sealed partial class ObservationMessage
             ref readonly FieldFormat strength = ref table[DataField.Strength];
             int id = At(DataField.SignalId, signal);
             bool isSecond = IsSecondCarrier(signal);
-            char digit = IsMsm ? MsmSignals.DigitOf(System, id) : isSecond ? '2' : '1';
+            char legacyDigit = isSecond ? '2' : '1';
+            char digit = IsMsm ? MsmSignals.DigitOf(System, id) : legacyDigit;
             char attribute = IsMsm ? MsmSignals.AttributeOf(System, id) : _format.LegacyAttributeOf(isSecond, id);
             return new ObservedSignal(_format.SatelliteOf(At(DataField.SatelliteId, satellite)), digit, attribute)
             {

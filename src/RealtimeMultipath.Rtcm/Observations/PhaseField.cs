@@ -30,10 +30,15 @@ public readonly record struct PhaseField(int Width, double Unit, bool InCycles =
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Holds(long value) => Wraps || (value > Invalid && value < -Invalid);
 
-    internal static PhaseField Of(ObservationFormat format) =>
-        !format.IsMsm ? Legacy
-        : format.Signal[DataField.Phase].Width == MsmFine.Width ? MsmFine
-        : Msm;
+    internal static PhaseField Of(ObservationFormat format)
+    {
+        if (!format.IsMsm)
+        {
+            return Legacy;
+        }
+
+        return format.Signal[DataField.Phase].Width == MsmFine.Width ? MsmFine : Msm;
+    }
 
     private static PhaseField From(FieldTable table) => new(table[DataField.Phase].Width, table[DataField.Phase].Unit);
 }

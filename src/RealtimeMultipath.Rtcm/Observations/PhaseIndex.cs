@@ -66,10 +66,14 @@ public sealed class PhaseIndex
             { } format => format.Signal[DataField.Phase].IsPresent ? ReadMsm(message.Data, format) : null,
         };
 
+        if (fits is null)
+        {
+            return IndexResult.NoPhases;
+        }
+
         // A day that ends in a leap second is one second longer.
-        return fits is null ? IndexResult.NoPhases
-            : fits.Value && Tag.Offset.Ticks < Tag.Period.Ticks + TimeSpan.TicksPerSecond ? IndexResult.Indexed
-            : IndexResult.Malformed;
+        bool isTagPossible = Tag.Offset.Ticks < Tag.Period.Ticks + TimeSpan.TicksPerSecond;
+        return fits.Value && isTagPossible ? IndexResult.Indexed : IndexResult.Malformed;
     }
 
     /// <summary>Indexes whatever a <see cref="SignalDecoder"/> can use: phases, or the pseudoranges of RTCM 2.</summary>
@@ -92,7 +96,12 @@ public sealed class PhaseIndex
     {
         double rest = _range.Width == 0 ? 0 : Bits.Read(body, _range.Offset + (satellite * _range.Stride), _range.Width) * _range.Metres;
         long whole = HasWholeRanges ? Bits.Read(body, _wholeRange.Offset + (satellite * _wholeRange.Stride), _wholeRange.Width) : 0;
-        return whole is not (0 or 255) ? (whole * _wholeRange.Metres) + rest : rest > 0 && !HasWholeRanges ? rest : double.NaN;
+        if (whole is not (0 or 255))
+        {
+            return (whole * _wholeRange.Metres) + rest;
+        }
+
+        return rest > 0 && !HasWholeRanges ? rest : double.NaN;
     }
 
     /// <summary>Whether this index of an RTCM 3 payload holds for another too: the same header, time tag, satellites and signals.</summary>
@@ -250,7 +259,8 @@ public sealed class PhaseIndex
             message.ZCount + TimeSpan.FromMicroseconds(Bits.Read(body, 4, 20)),
             TimeTag.Hour);
         _field = message.Type == 20 ? PhaseField.Type20 : PhaseField.Type18;
-        (_range, _wholeRange) = (default, message.Type == 19 ? (24 + BlockBits - 32, BlockBits, 32, 0.02) : default);
+        _range = default;
+        _wholeRange = message.Type == 19 ? (24 + BlockBits - 32, BlockBits, 32, 0.02) : default;
         Band? band = Bits.Read(body, 0, 2) switch
         {
             0b00 => glonass ? Band.G1 : Band.L1,

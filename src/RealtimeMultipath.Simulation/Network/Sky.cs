@@ -66,10 +66,13 @@ internal static class Sky
 
     private static SatelliteDay Propagate(Constellation constellation, Satellite satellite, GpsTime origin, GpsTime day, Scenario scenario)
     {
-        (int seed, int epochs, int interval) = (scenario.Seed, scenario.Epochs, scenario.IntervalSeconds);
+        int seed = scenario.Seed;
+        int epochs = scenario.Epochs;
+        int interval = scenario.IntervalSeconds;
         Random lasting = SeededRandom.For(seed, satellite.Index);
         Random daily = SeededRandom.For(seed, satellite.Index, (int)(day - origin).TotalDays);
-        (double bias, double drift) = (lasting.Gaussian(1e-4), satellite.System == GnssSystem.Glonass ? 0 : lasting.Gaussian(3e-12));
+        double bias = lasting.Gaussian(1e-4);
+        double drift = satellite.System == GnssSystem.Glonass ? 0 : lasting.Gaussian(3e-12);
         double ClockAt(GpsTime time) => bias + (drift * (time - origin).TotalSeconds);
         Ephemeris[] broadcast =
         [
@@ -78,7 +81,8 @@ internal static class Sky
         ];
 
         Ecef Error() => new(daily.Gaussian(OrbitErrorMetres), daily.Gaussian(OrbitErrorMetres), daily.Gaussian(OrbitErrorMetres));
-        (Ecef early, Ecef late) = (Error(), Error());
+        Ecef early = Error();
+        Ecef late = Error();
         var truth = new StateVector[epochs];
         double[] clocks = new double[epochs];
         double wander = 0;

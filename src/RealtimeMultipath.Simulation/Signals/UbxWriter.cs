@@ -59,7 +59,10 @@ internal static class UbxWriter
 
         // The count, the receiver's channel, the version, and a spare byte.
         payload.Write([(byte)words.Length, 0, 2, 0]);
-        Array.ForEach(words, payload.Write);
+        foreach (uint word in words)
+        {
+            payload.Write(word);
+        }
     });
 
     /// <summary>NAV-PVT.</summary>
@@ -93,8 +96,16 @@ internal static class UbxWriter
         long[] tenths = [.. ((double[])[position.X, position.Y, position.Z]).Select(metres => (long)Math.Round(metres * 1e4))];
         payload.Write(0);
         payload.Write((uint)time.TimeOfWeek.TotalMilliseconds);
-        Array.ForEach(tenths, count => payload.Write((int)(count / 100)));
-        Array.ForEach(tenths, count => payload.Write((sbyte)(count % 100)));
+        foreach (long count in tenths)
+        {
+            payload.Write((int)(count / 100));
+        }
+
+        foreach (long count in tenths)
+        {
+            payload.Write((sbyte)(count % 100));
+        }
+
         payload.Write(new byte[5]);
     });
 
