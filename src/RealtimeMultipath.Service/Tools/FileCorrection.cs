@@ -120,7 +120,9 @@ public sealed class FileCorrection : IDisposable
         _rtcm = Recording.AsRtcm(_content, _kind, _input, LogOptions);
         if (Packing.IsHatanakaName(output))
         {
-            throw new InputException($"{output}: this is the name of a Hatanaka file, but a recording is written as RTCM. Give another.");
+            throw new InputException(
+                $"{Recording.NameOf(_input)}: it has no RINEX header, so it cannot become the Hatanaka file {output}. "
+                + "If it is a recording, give the output a name such as .rtcm3.");
         }
 
         if (_rtcm.IsLog && IsInput(output))
