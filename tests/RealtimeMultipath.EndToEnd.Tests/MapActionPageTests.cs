@@ -33,7 +33,7 @@ public sealed class MapActionPageTests(Chromium chromium) : BrowserRig(chromium)
         await Expect(Part(ben, "Map history")).ToContainTextAsync(new Regex("nothing was done.*by anna.*Map 1 is live, and pinned"));
         Assert.Equal("[1]", (await Get("stations/ROOF/maps"))["history"]!["applied"]!.ToJsonString());
         await Expect(Part(ben, "Journal")).ToContainTextAsync(
-            new Regex("Rolled back from map 2 to map 1, and pinned that.By anna.*Approved map 2 in place of map 1.By anna"));
+            new Regex("Rolled back from map 2 to map 1, and pinned that.By anna.*Approved map 2 in place of map 1.*By anna"));
         await AssertFitsTheScreen(ben);
         await Photograph(ben, "two-users");
 

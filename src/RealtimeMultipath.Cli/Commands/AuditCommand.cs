@@ -10,8 +10,8 @@ internal static class AuditCommand
     {
         Argument<string> source = Flags.PathArgument("CONFIG.json", "The service's configuration file, or else its data directory.");
         Argument<string> mount = new("MOUNT") { Description = "The station." };
-        Option<DateOnly?> first = DayOption("--from", "The first day, in UTC; by default the journal's first.");
-        Option<DateOnly?> last = DayOption("--to", "The last day; by default the journal's last.");
+        Option<DateOnly?> first = DayOption("--from", "The first day, in UTC; by default, where the journal begins.");
+        Option<DateOnly?> last = DayOption("--to", "The last day; by default, where the journal ends.");
         Option<string?> folder = Flags.Output("DIR", "The folder for audit.html and audit.json.");
         Command command = new("audit", "Report which map corrected a station when, who chose it, and what it did.")
         {

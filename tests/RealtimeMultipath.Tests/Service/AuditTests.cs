@@ -36,6 +36,7 @@ public sealed class AuditTests : JournalRig
         Assert.Equal(("approved map 1", "anna, on the web page"), (report.Changes[^1].What, report.Changes[^1].Who));
         Assert.StartsWith("whoever changed the configuration", report.Changes[0].Who);
         Assert.Contains("which was applied longest, gave 25 % less scatter on 2026-01-01", AuditWords.Effect(report));
+        Assert.Empty(report.Unknowns);
         Assert.Equal(report.Span.Length, AuditPeriods.TimeOf(report.Periods));
     }
 

@@ -13,8 +13,8 @@ internal static class Auditor
     // A running service gives a sign of life each minute.
     private static readonly TimeSpan RunningWithin = TimeSpan.FromMinutes(2);
 
-    /// <param name="first">Null for the journal's first day.</param>
-    /// <param name="last">Null for its last.</param>
+    /// <param name="first">Null to begin with the journal.</param>
+    /// <param name="last">Null to end with it.</param>
     /// <exception cref="InputException">The station has no journal, or the span holds no time that has passed.</exception>
     public static AuditReport Audit(string dataDirectory, string mount, DateOnly? first, DateOnly? last, DateTimeOffset now)
     {
@@ -39,6 +39,7 @@ internal static class Auditor
         // What a running service has not told yet is no gap in its record, so the span ends where that record does.
         DateTimeOffset present = isRunning || lastKnown > now ? lastKnown : now;
         Stretch span = SpanOf(first ?? DayOf(entries[0].Time), last ?? DayOf(lastKnown), present);
+        span = span.Within(new Stretch(first is null ? entries[0].Time : span.From, last is null ? lastKnown : span.To));
 
         AuditPeriod[] periods = AuditPeriods.Of(entries, lastSign, span);
         PhaseCount[] counts = Array.FindAll(allCounts, count => BelongsTo(count, span));

@@ -32,6 +32,12 @@ internal readonly record struct Situation(
             return notApplied with { Obstacle = outage, IsOutage = true };
         }
 
+        // A stream that has not begun cannot have stated its position, and its settings are not to blame for that.
+        if (fit == Outcome.NoPosition && flow is null)
+        {
+            return notApplied with { Obstacle = NoObservationsYet };
+        }
+
         return (fit == Outcome.Corrected ? flow : fit) switch
         {
             Outcome.Corrected => new Situation { State = MapState.Applied },

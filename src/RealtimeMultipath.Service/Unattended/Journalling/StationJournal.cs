@@ -196,7 +196,9 @@ internal sealed class StationJournal
         IEnumerable<string> besides = news.Where(one => one.Event != JournalEvent.Map).Select(one => one.What);
         foreach (MapChange change in changes)
         {
-            string? what = Joined([ChangeWords.What(change), .. change == changes[^1] ? besides : []]);
+            bool isOvertaken = change.To != changes[^1].To;
+            string? overtaken = isOvertaken ? "a later decision overtook this one before the service acted on it" : null;
+            string? what = Joined([ChangeWords.What(change), overtaken, .. change == changes[^1] ? besides : []]);
             _keepEntry(entry with { Event = JournalEvent.Decision, What = what, Change = change });
         }
 
