@@ -93,6 +93,21 @@ public sealed class JournalTests : JournalRig
     }
 
     [Fact]
+    public async Task A_station_that_is_dropped_and_taken_on_again_at_once_has_not_crashed()
+    {
+        await StartCorrecting();
+        string configuration = File.ReadAllText(Scratch["config.json"]);
+
+        Scratch.Write("config.json", configuration.Replace("\"Mount\": \"A\"", "\"Mount\": \"B\"", StringComparison.Ordinal));
+        await Service.ReloadAsync();
+        Scratch.Write("config.json", configuration);
+        await Service.ReloadAsync();
+        await Service.SettleAsync();
+
+        Assert.Equal([JournalEvent.Start, JournalEvent.State, JournalEvent.Stop, JournalEvent.Start], Journal.Select(entry => entry.Event));
+    }
+
+    [Fact]
     public async Task A_crash_of_an_earlier_release_is_entered_as_undated()
     {
         Scratch.Write("data/journal/A.jsonl", """

@@ -39,6 +39,7 @@ internal static class AuditJson
     private static JsonObject Change(AuditedChange change) => new()
     {
         ["time"] = change.Time,
+        ["decided"] = change.Decision?.Time,
         ["what"] = change.What,
         ["who"] = change.Who,
         ["action"] = change.Decision?.Action.Key(),

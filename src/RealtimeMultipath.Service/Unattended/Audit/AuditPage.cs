@@ -32,7 +32,7 @@ internal static class AuditPage
         {Strip(report)}
         <p>A <i>map</i> holds the carrier-phase multipath of one antenna for each direction of the sky. The service subtracts it from the
         station's stream, and leaves the coordinates in that stream alone. A map is known by the SHA-256 hash of its file.
-        All times are UTC.</p>
+        All times are UTC. The report is of the station's main mount, and does not cover a trial mount.</p>
         <h2>What this report cannot know</h2>
         {(report.Unknowns.Count == 0 ? "<p>The journal covers the whole span.</p>" : Html.Bullets(report.Unknowns))}
         <p>The journal is a plain file on the service's host, and is not signed. This report shows what it says, and cannot show that
@@ -87,7 +87,7 @@ internal static class AuditPage
 
     private static string Changes(AuditReport report) => report.Changes.Count == 0
         ? "<p>Nobody did in this span.</p>"
-        : Cards("Changes", ["Time", "What", "Who"], report.Changes.Select(change => new[]
+        : Cards("Changes", ["Took effect", "What", "Who"], report.Changes.Select(change => new[]
         {
             AuditWords.Of(change.Time), AuditWords.Sentence(change.What), change.Who,
         }));
@@ -124,7 +124,7 @@ internal static class AuditPage
         string live = $"Between {AuditWords.Of(map.Live.From)} and {AuditWords.Of(map.Live.To)}";
         string? phases = map.Phases.CorrectedShare is { } share ? $" It corrected {AuditWords.Percent(share)} of the phases." : null;
         string? watchdog = map.WatchdogGainPercent is { } percent
-            ? $"{GainText.OfGain(percent)}, as the median of hourly figures. That test takes other signals and days than the one above."
+            ? $"{GainText.OfGain(percent)}, as the median of hourly figures. Its test includes noise that no map removes, so it reads lower."
             : null;
         return $"""
             <h3>{Html.Text(AuditWords.Sentence(AuditWords.NameOf(map)))}</h3>

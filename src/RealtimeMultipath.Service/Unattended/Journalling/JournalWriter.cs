@@ -17,6 +17,9 @@ internal sealed class JournalWriter(Alarms alarms, TimeProvider time)
 
     private readonly ConcurrentQueue<Action> _waiting = new();
     private readonly Dictionary<string, StationJournal> _journals = [];
+
+    // A station may be dropped and taken on again before its last entries are in the file.
+    private readonly Dictionary<string, JournalEnd> _ends = [];
     private string? _root;
     private SignOfLife? _lastRun;
     private long _signedAt;
@@ -34,6 +37,7 @@ internal sealed class JournalWriter(Alarms alarms, TimeProvider time)
         {
             EndAllBut([]);
             Sign();
+            _ends.Clear();
             _root = root;
             _lastRun = root is null ? null : SignOfLife.Read(new DataFolder(root));
         }
@@ -44,7 +48,8 @@ internal sealed class JournalWriter(Alarms alarms, TimeProvider time)
             string mount = station.Settings.Mount;
             if (!_journals.TryGetValue(mount, out StationJournal? journal))
             {
-                journal = new StationJournal(station, ReadEarlier(mount), alarms, time, Keep, Keep);
+                _ends[mount] = _ends.TryGetValue(mount, out JournalEnd known) ? known : ReadEnd(mount);
+                journal = new StationJournal(station, _ends[mount], alarms, time, Keep, Keep);
                 _journals[mount] = journal;
                 journal.CloseAfterCrash(_lastRun?.Of(mount));
             }
@@ -92,16 +97,17 @@ internal sealed class JournalWriter(Alarms alarms, TimeProvider time)
         }
     }
 
-    private IReadOnlyList<JournalEntry> ReadEarlier(string mount)
+    private JournalEnd ReadEnd(string mount)
     {
         try
         {
-            return _root is null ? [] : new MapJournal(_root, mount).Read();
+            IReadOnlyList<JournalEntry> entries = _root is null ? [] : new MapJournal(_root, mount).Read();
+            return entries.Aggregate(default(JournalEnd), (end, entry) => end.After(entry));
         }
         catch (InputException)
         {
             // The station's start has told of it.
-            return [];
+            return default;
         }
     }
 
@@ -128,7 +134,11 @@ internal sealed class JournalWriter(Alarms alarms, TimeProvider time)
         _hasSigned = open.Length > 0;
     }
 
-    private void Keep(JournalEntry entry) => Enqueue(root => new MapJournal(root, entry.Mount).Append(entry));
+    private void Keep(JournalEntry entry)
+    {
+        _ends[entry.Mount] = _ends[entry.Mount].After(entry);
+        Enqueue(root => new MapJournal(root, entry.Mount).Append(entry));
+    }
 
     private void Keep(PhaseCount count) => Enqueue(root => new PhaseCountFile(new DataFolder(root), count.Mount).Append(count));
 

@@ -7,6 +7,14 @@ using RealtimeMultipath.Service.Storage.Maps;
 
 namespace RealtimeMultipath.Service.Unattended.Journalling;
 
+/// <summary>Where a station's journal stands.</summary>
+/// <param name="Last">Null if there is no journal.</param>
+/// <param name="LastChange">The latest decision in it.</param>
+internal readonly record struct JournalEnd(JournalEntry? Last, MapChange? LastChange)
+{
+    public JournalEnd After(JournalEntry entry) => new(entry, entry.Change ?? LastChange);
+}
+
 /// <summary>Looks at one running station every few seconds, and turns what has changed into journal entries.</summary>
 internal sealed class StationJournal
 {
@@ -28,10 +36,9 @@ internal sealed class StationJournal
     private bool _hasLooked;
     private bool _hasJournal;
 
-    /// <param name="earlier">The journal so far.</param>
     public StationJournal(
         Station station,
-        IReadOnlyList<JournalEntry> earlier,
+        JournalEnd earlier,
         Alarms alarms,
         TimeProvider time,
         Action<JournalEntry> keepEntry,
@@ -46,9 +53,9 @@ internal sealed class StationJournal
         _clock = new StreamClock(time);
         _outage = new OutageWatch(time);
         _counter = new PhaseCounter(_mount, KeepIfJournalled);
-        _lastOfEarlierRun = earlier.Count > 0 ? earlier[^1] : null;
-        _hasJournal = earlier.Count > 0;
-        _lastChange = earlier.LastOrDefault(entry => entry.Change is not null)?.Change;
+        _lastOfEarlierRun = earlier.Last;
+        _lastChange = earlier.LastChange;
+        _hasJournal = earlier.Last is not null;
     }
 
     public Station Station { get; }
@@ -145,7 +152,10 @@ internal sealed class StationJournal
         OutcomeCounts phases = pipeline.Corrector.Phases;
         _clock.Follow(pipeline.Output.Copier.LatestDated);
         _outage.Follow(phases.Total, pipeline.Output.IsOnline);
-        _counter.Follow(phases, _clock.Now, settings.MapOrigin?.Sha256, Station.Finding?.ChangePercent);
+
+        // Until the watchdog has a verdict, its figure is mostly chance.
+        double? changePercent = Station.Finding is { Verdict: not Verdict.Undecided } finding ? finding.ChangePercent : null;
+        _counter.Follow(phases, _clock.Now, settings.MapOrigin?.Sha256, changePercent);
     }
 
     private Situation SituationOf(StationSettings settings, Outcome fit, SkyPart withdrawn)
@@ -182,7 +192,7 @@ internal sealed class StationJournal
         return news;
     }
 
-    /// <summary>Each decision gets an entry of its own. What else is new goes into the last.</summary>
+    /// <summary>Each decision gets an entry of its own. What else is new goes into the first.</summary>
     private void Keep(JournalEntry entry, MapChange[] changes, List<News> news)
     {
         _hasJournal = true;
@@ -197,8 +207,8 @@ internal sealed class StationJournal
         foreach (MapChange change in changes)
         {
             bool isOvertaken = change.To != changes[^1].To;
-            string? overtaken = isOvertaken ? "a later decision overtook this one before the service acted on it" : null;
-            string? what = Joined([ChangeWords.What(change), overtaken, .. change == changes[^1] ? besides : []]);
+            string decision = ChangeWords.What(change) + (isOvertaken ? ", which a later decision overtook before it took effect" : "");
+            string? what = Joined([.. change == changes[0] ? besides : [], decision]);
             _keepEntry(entry with { Event = JournalEvent.Decision, What = what, Change = change });
         }
 
