@@ -17,18 +17,17 @@ internal static class FramePathRehearsal
 
     public static void Run(ServiceSettings settings)
     {
+        Pauses pauses = new();
         IEnumerable<FilteredSettings> filtered = settings.Stations.SelectMany(one => one.FilteredMounts);
         WarmUp.Run(
             RecentEpochs(FrameEpochs, stepSeconds: 1),
-            Pause,
+            pauses.Take,
             cleans: settings.Stations.Any(one => one.HasCleanMounts),
             [.. filtered.Select(mount => mount.Conversion).OfType<ConversionOptions>()]);
-        BackgroundWarmUp.Run(EpochsToWatch(), Pause);
+        BackgroundWarmUp.Run(EpochsToWatch(), pauses.Take);
     }
 
     public static byte[][] EpochsToWatch() => RecentEpochs(WatchedEpochs, BackgroundWarmUp.EpochSeconds);
-
-    private static void Pause() => Thread.Sleep(5);
 
     // They lie on whole multiples of the step, and end at the present.
     private static byte[][] RecentEpochs(int count, int stepSeconds)
@@ -37,5 +36,26 @@ internal static class FramePathRehearsal
         long stepTicks = stepSeconds * TimeSpan.TicksPerSecond;
         long lastStep = GpsTime.FromUtc(DateTimeOffset.UtcNow).Ticks / stepTicks;
         return [.. Enumerable.Range(1 - count, count).Select(step => station.NextEpoch(new GpsTime((lastStep + step) * stepTicks)))];
+    }
+
+    /// <summary>The moments between plays, in which the runtime compiles and the plays' garbage is collected.</summary>
+    private sealed class Pauses
+    {
+        // Left alone, the garbage would grow to 10 MB and stay, since a service that runs allocates too little to start a collection.
+        private const long MostGarbageBytes = 2 << 20;
+
+        private long _collectedAtBytes = GC.GetAllocatedBytesForCurrentThread();
+
+        public void Take()
+        {
+            long allocatedBytes = GC.GetAllocatedBytesForCurrentThread();
+            if (allocatedBytes - _collectedAtBytes > MostGarbageBytes)
+            {
+                GC.Collect(generation: 0);
+                _collectedAtBytes = allocatedBytes;
+            }
+
+            Thread.Sleep(TimeSpan.FromMilliseconds(5));
+        }
     }
 }

@@ -49,8 +49,9 @@ internal static class BenchCautions
     public static string? ShortStream(int streamEpochs, int playedEpochs)
     {
         int restarts = (playedEpochs - 1) / streamEpochs;
+        string times = restarts == 1 ? "once" : $"{restarts} times";
         return restarts >= TailShare / 2 * playedEpochs
-            ? $"The capture has only {streamEpochs} epochs, so its time jumps back {restarts} times in a round. The epochs after a jump "
+            ? $"The capture has only {streamEpochs} epochs, so its time jumps back {times} in a round. The epochs after a jump "
                 + "cannot be prepared ahead, which raises the 99th percentile. Give a longer capture."
             : null;
     }
