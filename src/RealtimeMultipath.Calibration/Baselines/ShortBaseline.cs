@@ -36,7 +36,8 @@ internal sealed record ShortBaseline(string From, string To, ShortSample[] Sampl
     {
         // About a satellite's distance.
         const double FarMetres = 2e7;
-        (Horizon near, Horizon far) = (new(from), new(to));
+        Horizon near = new(from);
+        Horizon far = new(to);
         foreach (ShortSample sample in Samples)
         {
             ShortSample seen = sample;
@@ -44,7 +45,8 @@ internal sealed record ShortBaseline(string From, string To, ShortSample[] Sampl
             {
                 (double east, double north, double up) = sample.Look.ToUnitVector();
                 LookAngle look = far.LookAt(from + (near.ToEcef(east, north, up) * FarMetres));
-                (seen.AzimuthDegrees, seen.ElevationDegrees) = ((float)look.AzimuthDegrees, (float)look.ElevationDegrees);
+                seen.AzimuthDegrees = (float)look.AzimuthDegrees;
+                seen.ElevationDegrees = (float)look.ElevationDegrees;
             }
 
             for (int band = 0; band < Bands.Count && name == From; band++)

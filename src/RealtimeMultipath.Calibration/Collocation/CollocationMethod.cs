@@ -33,7 +33,8 @@ internal sealed class CollocationMethod
     {
         bool patternLeaks = survey.Stations.Any(station => !station.HasPattern)
             && survey.Stations.Select(station => AntennaName.Split(station.Antenna)).Distinct().Count() > 1;
-        (_days, _folder) = (days, folder);
+        _days = days;
+        _folder = folder;
         _fits = [.. survey.Stations.Select(station => new StationFit(station, roles.IsOwner(station), patternLeaks, searchesReflectors))];
     }
 

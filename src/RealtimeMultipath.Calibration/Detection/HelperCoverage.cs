@@ -103,7 +103,8 @@ internal sealed class HelperCoverage
         }
 
         _helpers.Add(helper.Name);
-        (_lastDay, _minutes) = (date, _minutes + minutes.Count);
+        _lastDay = date;
+        _minutes = _minutes + minutes.Count;
     }
 
     private int SpotOf(Ecef position)

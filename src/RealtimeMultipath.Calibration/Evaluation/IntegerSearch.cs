@@ -22,13 +22,15 @@ internal sealed class IntegerSearch
     /// <param name="covariance">The rows of its lower triangle, in cycles². They are overwritten.</param>
     public IntegerSearch(double[][] covariance)
     {
-        (_lower, _variances) = (covariance, new double[covariance.Length]);
+        _lower = covariance;
+        _variances = new double[covariance.Length];
         for (int i = 0; i < _lower.Length; i++)
         {
             double[] row = _lower[i];
             for (int k = 0; k <= i; k++)
             {
-                (double left, double[] other) = (row[k], _lower[k]);
+                double left = row[k];
+                double[] other = _lower[k];
                 for (int j = 0; j < k; j++)
                 {
                     left -= row[j] * other[j] * _variances[j];
@@ -87,7 +89,8 @@ internal sealed class IntegerSearch
 
     private void Reduce(int one, int other)
     {
-        (double[] row, double[] pivot) = (_lower[one], _lower[other]);
+        double[] row = _lower[one];
+        double[] pivot = _lower[other];
         if (Math.Round(row[other]) is not 0 and double times)
         {
             for (int k = 0; k < pivot.Length; k++)
@@ -101,9 +104,11 @@ internal sealed class IntegerSearch
 
     private void Swap(int at, double factor, double first)
     {
-        (double back, double rest) = (factor * _variances[at] / first, _variances[at + 1] / first);
+        double back = factor * _variances[at] / first;
+        double rest = _variances[at + 1] / first;
         (_variances[at], _variances[at + 1]) = (first, rest * _variances[at]);
-        (double[] upper, double[] lower) = (_lower[at], _lower[at + 1]);
+        double[] upper = _lower[at];
+        double[] lower = _lower[at + 1];
         for (int k = 0; k < at; k++)
         {
             (upper[k], lower[k]) = (lower[k], upper[k]);
@@ -123,13 +128,17 @@ internal sealed class IntegerSearch
     {
         int count = cycles.Length;
         double[] integers = new double[count], centres = new double[count], steps = new double[count], misfits = new double[count + 1];
-        (double[]? best, double least, double second) = (null, double.PositiveInfinity, double.PositiveInfinity);
-        (int depth, bool isNew) = (0, true);
+        double[]? best = null;
+        double least = double.PositiveInfinity;
+        double second = double.PositiveInfinity;
+        int depth = 0;
+        bool isNew = true;
         for (int step = 0; step < MaxSteps; step++)
         {
             if (isNew)
             {
-                (double centre, double[] row) = (cycles[depth], _lower[depth]);
+                double centre = cycles[depth];
+                double[] row = _lower[depth];
                 for (int k = 0; k < depth; k++)
                 {
                     centre -= row[k] * (centres[k] - integers[k]);

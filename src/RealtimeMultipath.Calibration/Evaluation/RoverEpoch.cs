@@ -55,21 +55,29 @@ internal sealed class RoverEpoch
     /// <returns>Null if the satellites are too few, or badly placed.</returns>
     public static RoverEpoch? Of(RoverSignal[] signals)
     {
-        (int[] references, var partials, var normals) = (new int[signals.Length], new Ecef[signals.Length], new Ecef[3]);
-        (bool[] seen, bool[] systems, int spare) = (new bool[Satellite.IndexCount], new bool[GnssSystems.Count], 0);
+        int[] references = new int[signals.Length];
+        var partials = new Ecef[signals.Length];
+        var normals = new Ecef[3];
+        bool[] seen = new bool[Satellite.IndexCount];
+        bool[] systems = new bool[GnssSystems.Count];
+        int spare = 0;
         for (int start = 0, end; start < signals.Length; start = end)
         {
-            (Ecef sum, double total) = (default, 0);
+            Ecef sum = default;
+            double total = 0;
             for (end = start; end < signals.Length && signals[end].Kind == signals[start].Kind; end++)
             {
-                (sum, total) = (sum + (signals[end].Toward * (1 / signals[end].Variance)), total + (1 / signals[end].Variance));
+                sum = sum + (signals[end].Toward * (1 / signals[end].Variance));
+                total = total + (1 / signals[end].Variance);
             }
 
             // Taking each kind's mean out of the partials does what double differences do.
             for (int i = start; i < end; i++)
             {
-                (Satellite satellite, Ecef partial) = (signals[i].Satellite, (sum * (1 / total)) - signals[i].Toward);
-                (references[i], partials[i]) = (start, partial * (1 / signals[i].Variance));
+                Satellite satellite = signals[i].Satellite;
+                Ecef partial = (sum * (1 / total)) - signals[i].Toward;
+                references[i] = start;
+                partials[i] = partial * (1 / signals[i].Variance);
                 normals[0] += partials[i] * partial.X;
                 normals[1] += partials[i] * partial.Y;
                 normals[2] += partials[i] * partial.Z;
@@ -107,11 +115,14 @@ internal sealed class RoverEpoch
         for (int start = 0, end; start < metres.Length && wraps; start = end)
         {
             // About the kind's mean, since one satellite may be far off.
-            (double sines, double cosines, double wavelength) = (0, 0, _signals[start].WavelengthMetres);
+            double sines = 0;
+            double cosines = 0;
+            double wavelength = _signals[start].WavelengthMetres;
             for (end = start; end < metres.Length && _references[end] == start; end++)
             {
                 (double sin, double cos) = double.SinCosPi(2 * metres[end] / wavelength);
-                (sines, cosines) = (sines + (sin / _signals[end].Variance), cosines + (cos / _signals[end].Variance));
+                sines = sines + (sin / _signals[end].Variance);
+                cosines = cosines + (cos / _signals[end].Variance);
             }
 
             for (int i = start; i < end; i++)

@@ -62,7 +62,9 @@ public sealed class SystemScatter
     {
         for (int i = 0; i < _signals.Length; i++)
         {
-            (Combination signal, int first, int second) = (_signals[i], (int)Pair!.Value.First, (int)Pair.Value.Second);
+            Combination signal = _signals[i];
+            int first = (int)Pair!.Value.First;
+            int second = (int)Pair.Value.Second;
             AddTo(ref _ofPair[i], singles, mm => signal.Of(mm[first], mm[second]));
         }
 

@@ -64,7 +64,8 @@ internal static class AmbiguityDatum
 
     private static void Connect(in Sample from, in BaselineResidual residual, CarrierPair? pair, ref Sample to)
     {
-        (PerBand<float> mm, bool isConnected) = (default, false);
+        PerBand<float> mm = default;
+        bool isConnected = false;
         for (int band = 0; band < Bands.Count; band++)
         {
             mm[band] = from.Mm[band] + residual.Mm[band];

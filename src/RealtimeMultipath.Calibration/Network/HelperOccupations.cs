@@ -20,7 +20,8 @@ internal static class HelperOccupations
 
     private static PlacedStation? Place(DateOnly date, PlacedStation helper, PlacedStation[] bases, RunLog log)
     {
-        (Ecef rough, string which) = (helper.Residuals.Position, $"{helper.Residuals.Name}, {date.Text()}");
+        Ecef rough = helper.Residuals.Position;
+        string which = $"{helper.Residuals.Name}, {date.Text()}";
         StationResiduals nearest = bases.Select(one => one.Residuals).MinBy(one => one.Position.DistanceTo(rough))!;
         double metres = nearest.Position.DistanceTo(rough);
         if (metres > ShortBaseline.MaxMetres)

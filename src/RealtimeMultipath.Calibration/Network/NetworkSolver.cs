@@ -74,8 +74,11 @@ internal sealed class NetworkSolver(
 
     private static (Baseline Baseline, string? Trouble) Solve(PlacedStation near, PlacedStation far, IonosphereModel ionosphere)
     {
-        (StationResiduals from, StationResiduals to, bool hold) = (near.Residuals, far.Residuals, near.IsGiven && far.IsGiven);
-        (double metres, string both) = (from.Position.DistanceTo(to.Position), $"{from.Name} and {to.Name}");
+        StationResiduals from = near.Residuals;
+        StationResiduals to = far.Residuals;
+        bool hold = near.IsGiven && far.IsGiven;
+        double metres = from.Position.DistanceTo(to.Position);
+        string both = $"{from.Name} and {to.Name}";
         bool havePair = Array.Exists(PhaseCounts.PairsOf(from.Counts, to.Counts), pair => pair is not null);
         double misfitHours = 0;
         Baseline baseline = metres <= (havePair ? ShortBaseline.MaxMetres : MaxOneCarrierMetres)

@@ -56,7 +56,9 @@ internal static class OrbitScreening
 
     private static IEnumerable<Verdict> Verdicts(PlacedStation station)
     {
-        (RangeModel model, Viewpoint viewpoint, OrbitCheck check) = (station.Model, new(station.Residuals.Position), new());
+        RangeModel model = station.Model;
+        Viewpoint viewpoint = new(station.Residuals.Position);
+        OrbitCheck check = new();
         ILookup<GnssSystem, Satellite> systems = model.Observed.Satellites.ToLookup(satellite => satellite.System);
         foreach ((int second, int row) in model.Observed.Epochs.Where(epoch => epoch.Second % (StepEpochs * Day.IntervalSeconds) == 0))
         {

@@ -60,7 +60,9 @@ internal sealed class SolvedStation(StationFacts facts, Sample[] samples, Band[]
     /// <summary>Another station's sample minus this station's of the same satellite and epoch; null if nothing connects them.</summary>
     public (double FirstMm, double SecondMm)? DifferenceTo(in Sample sample, CarrierPair pair, bool mustBeFixed)
     {
-        (int at, int first, int second) = (Match(sample, mustBeFixed), (int)pair.First, (int)pair.Second);
+        int at = Match(sample, mustBeFixed);
+        int first = (int)pair.First;
+        int second = (int)pair.Second;
         return at >= 0 && (sample.Mm[first] - samples[at].Mm[first], sample.Mm[second] - samples[at].Mm[second]) is var (a, b)
             && float.IsFinite(a + b)
                 ? (a, b)

@@ -41,7 +41,9 @@ internal static class ThirdCarriers
         List<(int Place, int Epoch, double Mm)> arc = [];
         foreach (int place in track)
         {
-            (Sighting sighting, double millimetres, bool lost) = (station.Sightings[place], 0, false);
+            Sighting sighting = station.Sightings[place];
+            double millimetres = 0;
+            bool lost = false;
             foreach ((Band band, double factor) in terms)
             {
                 Carrier carrier = station.Model.CarrierOf(sighting, band);
@@ -67,11 +69,13 @@ internal static class ThirdCarriers
     {
         for (int i = 0; i < arc.Count && arc[^1].Epoch - arc[0].Epoch >= MinArcEpochs; i++)
         {
-            (double sum, double total) = (0, 0);
+            double sum = 0;
+            double total = 0;
             for (int k = Math.Max(0, i - HalfWindowEpochs); k < Math.Min(arc.Count, i + HalfWindowEpochs); k++)
             {
                 double weight = Math.Max(0, HalfWindowEpochs - Math.Abs(arc[k].Epoch - arc[i].Epoch));
-                (sum, total) = (sum + (weight * (arc[i].Mm - arc[k].Mm)), total + weight);
+                sum = sum + (weight * (arc[i].Mm - arc[k].Mm));
+                total = total + weight;
             }
 
             samples[arc[i].Place].Mm[(int)band] = (float)(sum / total);

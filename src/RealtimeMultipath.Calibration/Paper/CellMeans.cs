@@ -35,7 +35,8 @@ internal sealed class CellMeans(SkyGrid grid, CellMeans? rough = null)
             }
         }
 
-        (Kept, _counts[cell]) = (Kept + 1, _counts[cell] + 1);
+        Kept = Kept + 1;
+        _counts[cell] = _counts[cell] + 1;
         for (int signal = 0; signal < values.Length; signal++)
         {
             _sums[cell, signal].Sum += values[signal];

@@ -34,7 +34,9 @@ internal sealed class PaperEstimator(Survey survey, CalibrationOptions options)
             foreach (Sample sample in epoch.Where(sample => sample.ElevationDegrees <= options.ElevationLimitDegrees
                 && (options.AllCells || target.Detection.MillimetresAt(sample.Look) > options.DetectionMm)))
             {
-                (double l1, double l2, double total) = (0, 0, 0);
+                double l1 = 0;
+                double l2 = 0;
+                double total = 0;
                 foreach ((SolvedStation other, StationSurvey known, double weight) in references)
                 {
                     if (other.DifferenceTo(sample, Carriers, mustBeFixed: true) is not { } low
@@ -48,10 +50,9 @@ internal sealed class PaperEstimator(Survey survey, CalibrationOptions options)
                     {
                         if (other.DifferenceTo(pivot, Carriers, mustBeFixed: true) is var (first, second))
                         {
-                            (l1, l2, total) = (
-                                l1 + (weight * (low.FirstMm - first)),
-                                l2 + (weight * (low.SecondMm - second)),
-                                total + weight);
+                            l1 = l1 + (weight * (low.FirstMm - first));
+                            l2 = l2 + (weight * (low.SecondMm - second));
+                            total = total + weight;
                         }
                     }
                 }

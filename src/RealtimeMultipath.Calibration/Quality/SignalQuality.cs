@@ -52,7 +52,8 @@ internal sealed class SignalQuality(SignalName name)
         // A faded signal's code is noisy, which is no multipath.
         double[]? masked = pair is null ? null : fades.Without(name.Band, pair.MultipathMetres(track.CodeMetres, above));
         double[]? unmasked = pair is null ? null : fades.Without(name.Band, pair.MultipathMetres(track.CodeMetres, null));
-        (int latest, bool wasMissed) = (-1, false);
+        int latest = -1;
+        bool wasMissed = false;
         for (int i = 0; i < looks.Length; i++)
         {
             bool isThere = timeline.Rows[i] >= 0, isComplete = track.IsComplete(i);
@@ -71,7 +72,9 @@ internal sealed class SignalQuality(SignalName name)
                 _everywhere += epoch;
             }
 
-            (latest, wasMissed, epoch.Expected) = (isComplete ? i : latest, !isComplete && (wasMissed || isThere), 1);
+            latest = isComplete ? i : latest;
+            wasMissed = !isComplete && (wasMissed || isThere);
+            epoch.Expected = 1;
             if (above[i])
             {
                 epoch.SquareMetres = masked is null ? default : Mean.Of(masked[i] * masked[i]);

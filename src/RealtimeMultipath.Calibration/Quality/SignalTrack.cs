@@ -14,8 +14,11 @@ internal sealed class SignalTrack
     {
         int count = timeline.Count;
         (Name, WavelengthMetres) = (series.Name, glonassChannel is { } channel ? series.Name.Band.WavelengthMetres(channel) : double.NaN);
-        (CodeMetres, PhaseMetres, StrengthDbHz) = (new double[count], new double[count], new double[count]);
-        (HasPhase, LostLock) = (new bool[count], new bool[count]);
+        CodeMetres = new double[count];
+        PhaseMetres = new double[count];
+        StrengthDbHz = new double[count];
+        HasPhase = new bool[count];
+        LostLock = new bool[count];
         float peak = 0;
         for (int i = 0; i < count; i++)
         {

@@ -57,7 +57,9 @@ internal sealed class SiteSky
     // The elevation that parts best what was missed from what was tracked, so that one lost satellite does not raise it.
     private double? MaskAt(int step)
     {
-        (int lead, int best, double? mask) = (0, 0, null);
+        int lead = 0;
+        int best = 0;
+        double? mask = null;
         for (int ring = 0; ring < Grid.Elevation.Count; ring++)
         {
             double elevation = Grid.Elevation.Centre(ring), half = Grid.Elevation.StepDegrees / 2;

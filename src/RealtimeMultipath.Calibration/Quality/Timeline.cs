@@ -27,7 +27,9 @@ internal sealed class Timeline
             rows.Add(row);
         }
 
-        (Seconds, Rows, Present) = ([.. seconds], [.. rows], present.Length);
+        Seconds = [.. seconds];
+        Rows = [.. rows];
+        Present = present.Length;
     }
 
     /// <summary>Of the epochs that are used.</summary>

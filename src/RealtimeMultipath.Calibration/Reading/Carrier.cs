@@ -51,7 +51,8 @@ internal struct Carrier
     {
         if (!HasPhase || rank < PhaseRank)
         {
-            (_phaseRankAndUnit, _phase) = ((byte)(rank | (inCycles ? InCycles : 0)), phase);
+            _phaseRankAndUnit = (byte)(rank | (inCycles ? InCycles : 0));
+            _phase = phase;
             StrengthDbHz = strengthDbHz is > 0 and < 100 ? (byte)Math.Ceiling(strengthDbHz) : default;
         }
     }

@@ -106,7 +106,11 @@ public sealed class Catalog
 
     private Catalog(Catalog whole, Func<string, DateOnly, bool> admits, IReadOnlyDictionary<DateOnly, string>? storedDays)
     {
-        (_antennas, _markers, Orbits, OrbitsAtNoon, Admits) = (whole._antennas, whole._markers, whole.Orbits, whole.OrbitsAtNoon, admits);
+        _antennas = whole._antennas;
+        _markers = whole._markers;
+        Orbits = whole.Orbits;
+        OrbitsAtNoon = whole.OrbitsAtNoon;
+        Admits = admits;
         Sources = [.. whole.Sources.Where(source => admits(source.Station, source.FirstDay))];
         Stations = [.. Sources.Select(source => source.Station).Distinct().Order(StringComparer.Ordinal)];
         StoredDays = storedDays ?? new Dictionary<DateOnly, string>();

@@ -50,7 +50,8 @@ public static class CoordinateFile
     private static Dictionary<string, Marker> ReadTable(string text, string path)
     {
         Dictionary<string, Ecef> positions = [];
-        (Layout? layout, string? title) = (null, null);
+        Layout? layout = null;
+        string? title = null;
         foreach ((int index, string line) in TextFile.EachLine(text).Index().Where(pair => pair.Item.Any(char.IsLetterOrDigit)))
         {
             InputException Problem(string problem) => InputException.At(path, index + 1, problem);

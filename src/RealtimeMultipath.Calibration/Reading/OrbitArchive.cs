@@ -108,7 +108,8 @@ internal sealed class OrbitArchive
         }
 
         int at = LastAtOrBefore(orbits, time);
-        (Ephemeris before, Ephemeris after) = (orbits.GetValueAtIndex(at), orbits.GetValueAtIndex(Math.Min(at + 1, orbits.Count - 1)));
+        Ephemeris before = orbits.GetValueAtIndex(at);
+        Ephemeris after = orbits.GetValueAtIndex(Math.Min(at + 1, orbits.Count - 1));
         return before.ReferenceTime.DistanceTo(time) <= after.ReferenceTime.DistanceTo(time) ? before : after;
     }
 
@@ -132,7 +133,9 @@ internal sealed class OrbitArchive
         }
 
         NevillePolynomialInterpolation Axis(Func<Ecef, double> axis) => new(seconds, Array.ConvertAll(near, point => axis(point.Position)));
-        (IInterpolation x, IInterpolation y, IInterpolation z) = (Axis(p => p.X), Axis(p => p.Y), Axis(p => p.Z));
+        IInterpolation x = Axis(p => p.X);
+        IInterpolation y = Axis(p => p.Y);
+        IInterpolation z = Axis(p => p.Z);
         int step = Math.Min(at - first, PolynomialPoints - 2);
         double? drift = (near[step + 1].ClockSeconds - near[step].ClockSeconds) / (seconds[step + 1] - seconds[step]);
         return new SatelliteState(

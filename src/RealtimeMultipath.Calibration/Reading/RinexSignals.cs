@@ -23,7 +23,8 @@ internal sealed class RinexSignals
             SignalSeries? series = null;
             for (int column = 0; column < types.Length; column++)
             {
-                (ObservationType type, ObservedValue value) = (types[column], values[column]);
+                ObservationType type = types[column];
+                ObservedValue value = values[column];
                 bool lostLock = type.IsPhase && ((value.LockFlags & 1) != 0 || record.AfterPowerFailure);
                 if (value.Value == 0 || !(isHeld || lostLock) || names[column] is not { } name)
                 {

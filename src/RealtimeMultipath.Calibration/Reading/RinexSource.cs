@@ -14,7 +14,8 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
     {
         using Stream stream = InputException.Guard(path, () => Decompression.Open(path));
         ObservationReader reader = new(stream, path);
-        (string? marker, Ecef? position) = (null, null);
+        string? marker = null;
+        Ecef? position = null;
         List<DateOnly> dates = [];
         while (dates.Count < 3 && reader.Read())
         {
@@ -48,7 +49,8 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
         ObservationHeader header = reader.Header;
         EpochPicker picker = new();
         RinexSignals signals = new();
-        (DateOnly earliest, int count) = (DateOnly.MaxValue, 0);
+        DateOnly earliest = DateOnly.MaxValue;
+        int count = 0;
         (Setup? Setup, bool IsUsable) site = default;
         while (reader.Read())
         {
@@ -79,7 +81,8 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
             if (++count == EpochsPerStep)
             {
                 yield return earliest;
-                (earliest, count) = (DateOnly.MaxValue, 0);
+                earliest = DateOnly.MaxValue;
+                count = 0;
             }
         }
 
@@ -110,7 +113,8 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
             ReadOnlySpan<ObservedValue> values = record.ValuesAt(i);
             for (int column = 0; column < types.Length; column++)
             {
-                (ObservationType type, ObservedValue value) = (types[column], values[column]);
+                ObservationType type = types[column];
+                ObservedValue value = values[column];
                 if (type.Band is not { } band || value.Value == 0 || !(type.IsPhase || type.IsRange))
                 {
                     continue;

@@ -148,7 +148,8 @@ internal sealed class StationDay(string name, Setup setup, bool everySecond = fa
         ref SparseRows<Carrier>? rows = ref _carriers[(satellite.Index * Bands.Count) + (int)band];
         if (rows is null)
         {
-            (rows, _bands[satellite.Index]) = (new(), [.. BandsOf(satellite).Append(band).Order()]);
+            rows = new();
+            _bands[satellite.Index] = [.. BandsOf(satellite).Append(band).Order()];
             _satellites[satellite.Index] = satellite;
         }
 

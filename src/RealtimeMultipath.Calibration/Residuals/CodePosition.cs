@@ -37,7 +37,9 @@ internal static class CodePosition
     /// <param name="epochs">The reference's.</param>
     public static Ecef? Against(StationResiduals reference, RangeModel model, Ecef rough, (int Second, int Row)[] epochs)
     {
-        (RangeModel other, Viewpoint own, Viewpoint theirs) = (reference.Model, new(rough), new(reference.Position));
+        RangeModel other = reference.Model;
+        Viewpoint own = new(rough);
+        Viewpoint theirs = new(reference.Position);
         List<Residual> residuals = [];
         foreach ((int second, int row) in epochs)
         {

@@ -33,7 +33,8 @@ internal sealed class PairResiduals
                 continue;
             }
 
-            (Carrier first, Carrier second) = (model.CarrierOf(sighting, firstBand), model.CarrierOf(sighting, secondBand));
+            Carrier first = model.CarrierOf(sighting, firstBand);
+            Carrier second = model.CarrierOf(sighting, secondBand);
             bool isComplete = first.HasPhase && first.HasCode && second.HasPhase && second.HasCode;
             ref (short Count, int Ranks) state = ref locks[sighting.Satellite.Index];
             int ranks = isComplete ? (first.PhaseRank << 8) | second.PhaseRank : state.Ranks;

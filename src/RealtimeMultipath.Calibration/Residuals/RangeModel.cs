@@ -66,11 +66,14 @@ internal sealed class RangeModel(StationDay day, DayOrbits sky, Antenna? antenna
             return OccupationAt(second) is >= 0 and int occupation && TrySight(spots[occupation], satellite, second, row, out sighting);
         }
 
-        (sighting, double code, bool hasPhase) = (default, 0, false);
+        sighting = default;
+        double code = 0;
+        bool hasPhase = false;
         foreach (Band band in day.BandsOf(satellite))
         {
             Carrier carrier = day.Read(satellite, band, row);
-            (code, hasPhase) = (code > 0 ? code : carrier.CodeMetres, hasPhase || carrier.HasPhase);
+            code = code > 0 ? code : carrier.CodeMetres;
+            hasPhase = hasPhase || carrier.HasPhase;
         }
 
         // Over a few milliseconds, the satellite moves in a straight line.

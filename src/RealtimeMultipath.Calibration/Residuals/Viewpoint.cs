@@ -16,7 +16,8 @@ internal readonly record struct Viewpoint(Horizon Horizon, double ZenithMetres)
     public (double Metres, LookAngle Look, Ecef Direction, double SinElevation) PathFrom(Ecef position, Ecef velocity, double sentSeconds)
     {
         Ecef sender = (position + (velocity * sentSeconds)).AsReceivedAt(Horizon.Position);
-        (double range, LookAngle look) = (sender.DistanceTo(Horizon.Position), Horizon.LookAt(sender));
+        double range = sender.DistanceTo(Horizon.Position);
+        LookAngle look = Horizon.LookAt(sender);
         double sin = Math.Sin(double.DegreesToRadians(look.ElevationDegrees));
         return (range + (ZenithMetres * Troposphere.Mapping(sin)), look, (sender - Horizon.Position) * (1 / range), sin);
     }

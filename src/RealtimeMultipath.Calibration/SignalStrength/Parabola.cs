@@ -22,13 +22,15 @@ internal static class Parabola
         }
 
         // Gram and Schmidt.
-        (T ofFirst, T ofDifference) = (T.Zero, T.Zero);
+        T ofFirst = T.Zero;
+        T ofDifference = T.Zero;
         for (int term = 0; term < Terms; term++)
         {
             Span<T> own = terms.Slice(term * count, count);
             T a = Project(own, first), b = a - (second.IsEmpty ? T.Zero : Project(own, second));
             T norm = term > 0 ? TensorPrimitives.Dot<T>(own, own) : T.Zero;
-            (ofFirst, ofDifference) = (ofFirst + (a * a * norm), ofDifference + (b * b * norm));
+            ofFirst = ofFirst + (a * a * norm);
+            ofDifference = ofDifference + (b * b * norm);
             for (int later = term + 1; later < Terms; later++)
             {
                 Project(own, terms.Slice(later * count, count));

@@ -17,7 +17,9 @@ internal static class StepOutliers
 
         for (int i = 1; i < mm.Length; i++)
         {
-            (int from, int to, double step) = (Math.Max(0, i - Around), Math.Min(mm.Length - 1, i + Around), squares[i] - squares[i - 1]);
+            int from = Math.Max(0, i - Around);
+            int to = Math.Min(mm.Length - 1, i + Around);
+            double step = squares[i] - squares[i - 1];
             bool jumps = step > Sigmas * Sigmas * (squares[to] - squares[from] - step) / (to - from - 1);
             arcs[i] = (short)(arcs[i - 1] + (jumps ? 1 : 0));
         }

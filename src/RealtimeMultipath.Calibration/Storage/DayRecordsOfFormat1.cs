@@ -17,7 +17,8 @@ internal static class DayRecordsOfFormat1
         {
             PerBand<float> mm = PerBand.Missing;
             CarrierPair pair = UsualPairOf(record.Satellite);
-            (mm[(int)pair.First], mm[(int)pair.Second]) = (record.FirstMm, record.SecondMm);
+            mm[(int)pair.First] = record.FirstMm;
+            mm[(int)pair.Second] = record.SecondMm;
             return new Sample
             {
                 Mm = mm,

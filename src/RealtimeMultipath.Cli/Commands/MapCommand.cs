@@ -38,15 +38,13 @@ internal static class MapCommand
 
     private static Command Diff()
     {
-        (Argument<string> first, Argument<string> second) = (
-            Flags.PathArgument("FIRST", "A map file."),
-            Flags.PathArgument("SECOND", "Another."));
+        Argument<string> first = Flags.PathArgument("FIRST", "A map file.");
+        Argument<string> second = Flags.PathArgument("SECOND", "Another.");
         Command command = new("diff", "Compare two maps, band by band and layer by layer.") { first, second, Plot };
         command.SetAction(call =>
         {
-            (MultipathMap a, MultipathMap b) = (
-                StreamInput.LoadMap(call.GetRequiredValue(first)),
-                StreamInput.LoadMap(call.GetRequiredValue(second)));
+            MultipathMap a = StreamInput.LoadMap(call.GetRequiredValue(first));
+            MultipathMap b = StreamInput.LoadMap(call.GetRequiredValue(second));
             if (AntennaName.Conflict(a.Header.Antenna, b.Header.Antenna) || (a.Header.Position - b.Header.Position)?.Length() > 10)
             {
                 Terminal.Warn("the maps belong to different antennas or places.");

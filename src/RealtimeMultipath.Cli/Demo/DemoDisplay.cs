@@ -40,7 +40,8 @@ internal static class DemoDisplay
             await ConsumeAsync(epoch => Console.WriteLine(Summary(epoch)));
         }
 
-        (double raw, double corrected) = (Math.Sqrt(squares.Raw / squares.Count), Math.Sqrt(squares.Corrected / squares.Count));
+        double raw = Math.Sqrt(squares.Raw / squares.Count);
+        double corrected = Math.Sqrt(squares.Corrected / squares.Count);
         Console.WriteLine($"Simulated phase error over {squares.Count} epochs: raw {raw:0.0} mm, corrected {corrected:0.0} mm RMS.");
     }
 

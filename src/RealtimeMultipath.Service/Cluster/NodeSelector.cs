@@ -68,7 +68,8 @@ internal sealed class NodeSelector(Action<Packet> forward, Action<string> change
         if (_followed is null || backlog.Count(one => one.After != one.Before || one.After < 0) >= Lead)
         {
             _lockRestart = NeedsNewLocks(node) ? new LockRestart() : null;
-            (_followed, _isSeeking) = (node, true);
+            _followed = node;
+            _isSeeking = true;
             _handover = IsClean ? null : Handover.Between(_sent.ToArray(), _heard[node].ToArray());
             _backlogs.Remove(node);
             _heard.Remove(node);

@@ -35,6 +35,7 @@ internal sealed class Packetiser(Action<ArraySegment<byte>> send)
             send(new ArraySegment<byte>(message, 0, Packet.HeadBytes + data.Length));
         }
 
-        (_isClean, _completed) = (endsClean, after);
+        _isClean = endsClean;
+        _completed = after;
     }
 }

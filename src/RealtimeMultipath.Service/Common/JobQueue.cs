@@ -31,7 +31,8 @@ internal sealed partial class JobQueue(TimeProvider time, ILogger logger) : IAsy
         Task last;
         lock (_waiting)
         {
-            (last, _stopped) = (RunAsync(() => { }), true);
+            last = RunAsync(() => { });
+            _stopped = true;
         }
 
         await last;

@@ -25,8 +25,8 @@ internal sealed record AddedMessages(IReadOnlyList<int> Types, string? Antenna, 
         string? Name(string key, bool isSent, string needed) => !mount[key].Exists ? null
             : isSent ? mount[key].Parse(ParseName)
             : throw mount[key].Problem($"is not sent without {needed} in AddMessages.");
-        (string? antenna, string? receiver) =
-            (Name("AddedAntenna", types.Length > 0, "1008 or 1033"), Name("AddedReceiver", types.Contains(1033), "1033"));
+        string? antenna = Name("AddedAntenna", types.Length > 0, "1008 or 1033");
+        string? receiver = Name("AddedReceiver", types.Contains(1033), "1033");
         return types.Length > 0 ? new AddedMessages([.. types.Distinct().Order()], antenna, receiver) : null;
     }
 

@@ -97,7 +97,8 @@ internal sealed record CertificateFiles(string CertificatePath, string? KeyPath 
 
     private X509Certificate2 WithKey()
     {
-        (string certificate, string key) = (TextOf(CertificatePath), TextOf(KeyPath ?? CertificatePath));
+        string certificate = TextOf(CertificatePath);
+        string key = TextOf(KeyPath ?? CertificatePath);
         X509Certificate2 own = Password is null
             ? X509Certificate2.CreateFromPem(certificate, key)
             : X509Certificate2.CreateFromEncryptedPem(certificate, key, Password);

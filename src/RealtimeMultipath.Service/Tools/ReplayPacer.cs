@@ -34,11 +34,13 @@ internal sealed class ReplayPacer : IMessageHandler
             {
                 int end = (int)Math.Clamp(cut.Place - sent, at, waiting.Count);
                 yield return (pause, [.. waiting[at..end]]);
-                (at, pause) = (end, cut.Pause);
+                at = end;
+                pause = cut.Pause;
             }
 
             yield return (pause, [.. waiting[at..]]);
-            (sent, pause) = (sent + waiting.Count, default);
+            sent = sent + waiting.Count;
+            pause = default;
             waiting.Clear();
         }
     }
@@ -55,11 +57,14 @@ internal sealed class ReplayPacer : IMessageHandler
             long period = now.Period.Ticks;
             TimeSpan step = new((now.Offset.Ticks - (_lead ?? now).Offset.Ticks + period + (period / 2)) % period - (period / 2));
             pause = step.Duration() > LongestPause ? DefaultPause : step;
-            (_lead, _untimed) = (pause < TimeSpan.Zero ? _lead : now, 0);
+            _lead = pause < TimeSpan.Zero ? _lead : now;
+            _untimed = 0;
         }
         else if (++_untimed == UntimedMessages)
         {
-            (pause, _lead, _untimed) = (DefaultPause, null, 0);
+            pause = DefaultPause;
+            _lead = null;
+            _untimed = 0;
         }
 
         if (pause > TimeSpan.Zero)

@@ -75,7 +75,8 @@ internal sealed partial class MapWatch(OrbitStore orbits, ILogger logger)
             return;
         }
 
-        (SkyPart gone, SkyPart back) = (finding.Changed.Except(before.Changed), before.Changed.Except(finding.Changed));
+        SkyPart gone = finding.Changed.Except(before.Changed);
+        SkyPart back = before.Changed.Except(finding.Changed);
         (LogLevel level, string? change) = (before.IsWhole, finding.Verdict == Verdict.Misfits) switch
         {
             (true, true) => (LogLevel.None, null),

@@ -137,7 +137,9 @@ internal sealed class UnattendedJobs : IAsyncDisposable
         _watch.Run(_plan.Settings.Watchdog);
         Interference.Run();
         NoteMaps();
-        (long since, long refused, _refusals) = (Volatile.Read(ref _writingSince), _refusals, _recorder.Budget.Refusals);
+        long since = Volatile.Read(ref _writingSince);
+        long refused = _refusals;
+        _refusals = _recorder.Budget.Refusals;
         Alarms.Set(
             SlowDisk,
             _refusals > refused ? "it cannot keep up, and recordings have gaps. No stream waits for them."

@@ -32,7 +32,8 @@ internal sealed class AmbiguityFixer
 
     private AmbiguityFixer(SystemArcs system, double kilometres)
     {
-        (_system, _kilometres) = (system, kilometres);
+        _system = system;
+        _kilometres = kilometres;
         system.Arcs.ForEach(arc => arc.Pivot = null);
 
         // How much the ionosphere varies within arcs shows how far it can shift a whole one.
@@ -77,7 +78,8 @@ internal sealed class AmbiguityFixer
             pivot.Pivot = null;
             foreach (SingleDifference single in pivot.Singles.Where(single => _pivots[single.Epoch] == pivot))
             {
-                (_pivots[single.Epoch], _sums[single.Epoch]) = (null, default);
+                _pivots[single.Epoch] = null;
+                _sums[single.Epoch] = default;
             }
         }
     }
@@ -97,7 +99,11 @@ internal sealed class AmbiguityFixer
 
     private bool TryTie(Arc arc, Arc pivot, double margin)
     {
-        (double total, double ionosphereFree, double geometryFree, double code, int count) = (0, 0, 0, 0, 0);
+        double total = 0;
+        double ionosphereFree = 0;
+        double geometryFree = 0;
+        double code = 0;
+        int count = 0;
         foreach (SingleDifference single in arc.Singles)
         {
             if (_pivots[single.Epoch] == pivot && _sums[single.Epoch] is var sum)
@@ -106,7 +112,8 @@ internal sealed class AmbiguityFixer
                 ionosphereFree += weight * (single.IonosphereFree - (sum.IonosphereFree / sum.Weight));
                 geometryFree += weight * (single.GeometryFree - (sum.GeometryFree / sum.Weight));
                 code += weight * (single.WidelaneMinusCode - (sum.Code / sum.Weight));
-                (total, count) = (total + weight, count + 1);
+                total = total + weight;
+                count = count + 1;
             }
         }
 
@@ -143,7 +150,8 @@ internal sealed class AmbiguityFixer
         {
             double wide = Math.Round(code / widelane) + (i / 3) - 2;
             double first = Math.Round((ionosphereFree + lengths.IonosphereFree.Of(0, wide * lengths.Second)) / narrowlane) + (i % 3) - 1;
-            (double firstMetres, double secondMetres) = (first * lengths.First, (first - wide) * lengths.Second);
+            double firstMetres = first * lengths.First;
+            double secondMetres = (first - wide) * lengths.Second;
             double left = ionosphereFree - lengths.IonosphereFree.Of(firstMetres, secondMetres);
             Vector3 misfits = new((float)left, (float)(geometryFree - firstMetres + secondMetres), (float)(code - (wide * widelane)));
             candidates.Add(((misfits / sigmas).LengthSquared(), left, first, first - wide));

@@ -39,7 +39,8 @@ internal sealed class ArcFinder
                 _common.Add((i, k));
             }
 
-            (i, k) = (order <= 0 ? i + 1 : i, order >= 0 ? k + 1 : k);
+            i = order <= 0 ? i + 1 : i;
+            k = order >= 0 ? k + 1 : k;
         }
 
         AddEpoch();
@@ -95,7 +96,9 @@ internal sealed class ArcFinder
 
         latest = new Latest(arc, a.Epoch, a.Lock + b.Lock, ionosphereFree, GeometryFree(near, far));
         ref readonly Sighting from = ref _stations.Near.SightingOf(a), to = ref _stations.Far.SightingOf(b);
-        (double first, double second, double tecu) = (b.First - a.First, b.Second - a.Second, to.SlantTecu - from.SlantTecu);
+        double first = b.First - a.First;
+        double second = b.Second - a.Second;
+        double tecu = to.SlantTecu - from.SlantTecu;
         SingleDifference single = new(arc, a.Epoch, a.Sighting, b.Sighting, Math.Min(from.SinElevation, to.SinElevation))
         {
             First = first - clock + (tecu * Ionosphere.MetresPerTecu(lengths.First)),

@@ -73,9 +73,8 @@ internal sealed class GeometryFit(StationResiduals near, StationResiduals far)
             return 0;
         }
 
-        (double a, double b) = (
-            Troposphere.Mapping(near.Sightings[single.Near].SinElevation),
-            Troposphere.Mapping(far.Sightings[single.Far].SinElevation));
+        double a = Troposphere.Mapping(near.Sightings[single.Near].SinElevation);
+        double b = Troposphere.Mapping(far.Sightings[single.Far].SinElevation);
         return hat * (unknown < 3 + Nodes ? (a + b) / 2 : b - a);
     }
 }

@@ -39,13 +39,14 @@ internal static class LongBaselineSolver
         foreach ((SystemArcs system, Arc?[]? pivotAt) in systems.Zip(pivots))
         {
             Projection projection = new(system.Singles);
-            (double[] first, double[] second) =
-                (projection.Of(single => single.First - single.Geometry), projection.Of(single => single.Second - single.Geometry));
+            double[] first = projection.Of(single => single.First - single.Geometry);
+            double[] second = projection.Of(single => single.Second - single.Geometry);
             CarrierPair pair = pairs[(int)system.System]!.Value;
             foreach ((int i, SingleDifference single) in system.Singles.Index())
             {
                 PerBand<float> mm = PerBand.Missing;
-                (mm[(int)pair.First], mm[(int)pair.Second]) = ((float)(1000 * first[i]), (float)(1000 * second[i]));
+                mm[(int)pair.First] = (float)(1000 * first[i]);
+                mm[(int)pair.Second] = (float)(1000 * second[i]);
                 residuals.Add(
                     new BaselineResidual(single.Near, single.Far, mm, single.Arc.Pivot is { } pivot && pivotAt![single.Epoch] == pivot));
             }

@@ -76,7 +76,8 @@ internal sealed class Projection
             double sum = 0, total = 0;
             for (int i = start; i < end; i++)
             {
-                (sum, total) = (sum + (_weights[i] * values[i]), total + _weights[i]);
+                sum = sum + (_weights[i] * values[i]);
+                total = total + _weights[i];
             }
 
             Span<double> epoch = values.AsSpan(start..end);

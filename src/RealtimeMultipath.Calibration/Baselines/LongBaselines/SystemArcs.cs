@@ -43,7 +43,8 @@ internal sealed class Arc(Wavelengths wavelengths)
 
     public void SubtractCycles(double first, double second)
     {
-        (double firstMetres, double secondMetres) = (first * wavelengths.First, second * wavelengths.Second);
+        double firstMetres = first * wavelengths.First;
+        double secondMetres = second * wavelengths.Second;
         foreach (SingleDifference single in Singles)
         {
             single.First -= firstMetres;

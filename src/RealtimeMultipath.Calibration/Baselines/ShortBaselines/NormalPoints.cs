@@ -45,7 +45,9 @@ internal sealed class NormalPoints
         (_near, _far) = ((near.Model, near.Model.ViewpointAt(near.Position)), (far.Model, far.Model.ViewpointAt(far.Position)));
         _ionosphere = ionosphere;
         Satellite[] satellites = [.. near.Model.Observed.Satellites.Intersect(far.Model.Observed.Satellites)];
-        (int count, int open, bool openRestarts) = (0, -1, false);
+        int count = 0;
+        int open = -1;
+        bool openRestarts = false;
         (int Near, int Far) occupations = (-1, -1);
         foreach ((int second, int row) in epochs ?? near.Model.Observed.Epochs)
         {
@@ -58,12 +60,14 @@ internal sealed class NormalPoints
             if (_differences.Count > 0)
             {
                 // An antenna that is turned between two spots shifts each carrier by itself.
-                ((int, int) before, occupations) = (occupations, (near.Model.OccupationAt(second), far.Model.OccupationAt(second)));
+                (int, int) before = occupations;
+                occupations = (near.Model.OccupationAt(second), far.Model.OccupationAt(second));
                 bool restarts = !FollowClock(++count) || occupations != before;
                 if (restarts || ShortBaseline.NormalPointOf(second) != open)
                 {
                     Close(openRestarts);
-                    (open, openRestarts) = (ShortBaseline.NormalPointOf(second), restarts);
+                    open = ShortBaseline.NormalPointOf(second);
+                    openRestarts = restarts;
                 }
 
                 _differences.ForEach(Average);

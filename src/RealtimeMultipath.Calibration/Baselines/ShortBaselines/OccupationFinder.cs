@@ -128,11 +128,13 @@ internal sealed class OccupationFinder(StationResiduals reference, RangeModel he
         }
 
         // Half an hour's position is too rough for the rest of the day where errors are large, so it is followed twice.
-        (int middle, int first) = ((start + end) / 2, start);
+        int middle = (start + end) / 2;
+        int first = start;
         for (int round = 0; round < 2; round++)
         {
             position = round == 0 ? position : Fit(first, end, position);
-            (first, end) = (Reach(middle, free - 1, position, seed.Median()), Reach(middle, _epochs.Length, position, seed.Median()) + 1);
+            first = Reach(middle, free - 1, position, seed.Median());
+            end = Reach(middle, _epochs.Length, position, seed.Median()) + 1;
         }
 
         double shortness = Math.Min(1, MinSeconds / 60.0 / _epochs[first..end].DistinctBy(epoch => epoch.Second / 60).Count());
@@ -154,7 +156,9 @@ internal sealed class OccupationFinder(StationResiduals reference, RangeModel he
     private int Reach(int from, int limit, Ecef position, double usual)
     {
         const int Batch = Day.EpochsPerHour;
-        (int way, int reached, double lead) = (Math.Sign(limit - from), from, 0);
+        int way = Math.Sign(limit - from);
+        int reached = from;
+        double lead = 0;
         for (int at = from; at != limit;)
         {
             int count = Math.Min(Batch, Math.Abs(limit - at));

@@ -39,12 +39,14 @@ internal static class ShortBaselineSolver
 
     private static double CoherenceOf(NormalPoints points, NormalEpoch[] epochs)
     {
-        (double sum, double total) = (0, double.Epsilon);
+        double sum = 0;
+        double total = double.Epsilon;
         foreach (NormalEpoch epoch in epochs)
         {
             foreach (WrappedPhase phase in points.PhasesOf(epoch))
             {
-                (sum, total) = (sum + (phase.Weight * float.CosPi(2 * phase.Cycles)), total + phase.Weight);
+                sum = sum + (phase.Weight * float.CosPi(2 * phase.Cycles));
+                total = total + phase.Weight;
             }
         }
 
@@ -54,7 +56,8 @@ internal static class ShortBaselineSolver
     private static ShortSample[] SamplesOf(NormalPoints points, IEnumerable<NormalEpoch> epochs)
     {
         var samples = new ShortSample[points.Points.Count];
-        (int count, int latest) = (0, -1);
+        int count = 0;
+        int latest = -1;
         foreach (NormalEpoch epoch in epochs)
         {
             // A lone satellite's difference is all clock.
@@ -97,7 +100,8 @@ internal static class ShortBaselineSolver
                 ? arc
                 : (sample.Second, 0, false);
             bool isLong = sample.Second - first > BaselineFacts.LongArcSeconds && sample.Satellite.System != GnssSystem.Glonass;
-            (arcs[sample.Satellite.Index], count) = ((first, sample.Second, isLong), count + (isLong && !wasLong ? 1 : 0));
+            arcs[sample.Satellite.Index] = (first, sample.Second, isLong);
+            count = count + (isLong && !wasLong ? 1 : 0);
         }
 
         return count;
@@ -118,7 +122,8 @@ internal static class ShortBaselineSolver
         }
 
         List<BaselineResidual> residuals = [];
-        (int i, int k) = (0, 0);
+        int i = 0;
+        int k = 0;
         foreach (ref readonly ShortSample sample in samples.AsSpan())
         {
             if (OrderOf(sample.Second, sample.Satellite) is var order && Reach(near, ref i, order) && Reach(far, ref k, order))

@@ -152,11 +152,13 @@ internal sealed class WrappedClocks(NormalPoints points, List<NormalEpoch> epoch
 
     private void RemoveClock(NormalEpoch epoch)
     {
-        (double sum, double total) = (0, double.Epsilon);
+        double sum = 0;
+        double total = double.Epsilon;
         foreach (WrappedPhase phase in points.PhasesOf(epoch))
         {
             double weight = phase.Weight * WrappedPhase.RobustWeight(phase.Cycles);
-            (sum, total) = (sum + (weight * phase.Cycles * phase.WavelengthMetres), total + weight);
+            sum = sum + (weight * phase.Cycles * phase.WavelengthMetres);
+            total = total + weight;
         }
 
         Shift(epoch, sum / total);

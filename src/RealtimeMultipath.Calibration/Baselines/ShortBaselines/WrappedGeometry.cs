@@ -121,19 +121,22 @@ internal sealed class WrappedGeometry(NormalPoints points, double delaySigmaMetr
                 sum += _rows[end].Phase.Weight * WrappedPhase.Phasor(_rows[end].Phase.Cycles);
             }
 
-            (Vector4 mean, float total) = (default, float.Epsilon);
+            Vector4 mean = default;
+            float total = float.Epsilon;
             for (int i = start; i < end; i++)
             {
                 (int carrier, Vector4 partials, WrappedPhase phase) = _rows[i];
                 float cycles = WrappedPhase.Wrap(phase.Cycles - (sum.Phase / Math.Tau));
                 float weight = phase.Weight * WrappedPhase.RobustWeight(cycles);
                 _rows[i] = (carrier, partials, phase with { Cycles = cycles, Weight = weight });
-                (mean, total) = (mean + (weight * partials), total + weight);
+                mean = mean + (weight * partials);
+                total = total + weight;
             }
 
             for (int i = start; i < end; i++)
             {
-                (Vector4 partials, WrappedPhase phase) = (_rows[i].Partials - (mean / total), _rows[i].Phase);
+                Vector4 partials = _rows[i].Partials - (mean / total);
+                WrappedPhase phase = _rows[i].Phase;
                 normals.Add(
                     [partials.X, partials.Y, partials.Z, partials.W],
                     phase.Cycles * phase.WavelengthMetres,

@@ -59,7 +59,9 @@ internal sealed class DiffuseScales
     {
         // Four minutes at 30 s, and as many as give the fraction to a tenth.
         const int Lag = 8, Enough = 1000;
-        (double own, double near, int count) = (0, 0, 0);
+        double own = 0;
+        double near = 0;
+        int count = 0;
         foreach (Series series in free.SelectMany(variogram => variogram.Series, (_, one) => one.Series)
             .Where(series => series.HasBothSides))
         {
@@ -108,7 +110,8 @@ internal sealed class DiffuseScales
     private void FitScales(double leastFraction)
     {
         NormalEquations normals = new(_scales.Length + 1);
-        (double[] partials, double[] reach) = (new double[_scales.Length + 1], new double[_scales.Length]);
+        double[] partials = new double[_scales.Length + 1];
+        double[] reach = new double[_scales.Length];
         double[] counts = new double[_scales.Length];
         foreach (ref readonly Row row in _rows.AsSpan())
         {
@@ -117,7 +120,8 @@ internal sealed class DiffuseScales
                 float correlation = _scales[i].CorrelationAt(row.Across, row.Up), nearness = correlation * (1 - correlation);
                 partials[i] = _power[row.Cell] * (1 - correlation);
                 nearness *= _power[row.Cell];
-                (reach[i], counts[i]) = (reach[i] + (nearness * _power[row.Cell] * row.Weight), counts[i] + nearness);
+                reach[i] = reach[i] + (nearness * _power[row.Cell] * row.Weight);
+                counts[i] = counts[i] + nearness;
             }
 
             partials[^1] = row.White;
@@ -139,7 +143,8 @@ internal sealed class DiffuseScales
 
     private void FitPower()
     {
-        (float[] sums, float[] weights) = (new float[SkyCells.Count], new float[SkyCells.Count]);
+        float[] sums = new float[SkyCells.Count];
+        float[] weights = new float[SkyCells.Count];
         foreach (ref readonly Row row in _rows.AsSpan())
         {
             float shape = ShapeOf(row), weight = shape * row.Weight * row.Weight;
@@ -147,7 +152,8 @@ internal sealed class DiffuseScales
             weights[row.Cell] += weight * shape;
         }
 
-        (sums, weights) = (SkyCells.Blur(sums, PowerCells), SkyCells.Blur(weights, PowerCells));
+        sums = SkyCells.Blur(sums, PowerCells);
+        weights = SkyCells.Blur(weights, PowerCells);
         _power = [.. sums.Zip(weights, (sum, weight) => weight > 0 ? Math.Max(LeastPower, sum / weight) : LeastPower)];
     }
 

@@ -31,7 +31,8 @@ internal static class Trend
         Dictionary<Signal, float[]> trends = sums.ToDictionary(entry => entry.Key, entry => Fit(entry.Value));
         Visit(passes, wanted, (series, points) =>
         {
-            (float[] left, float[] trend) = (series.Left, trends[series.Signal]);
+            float[] left = series.Left;
+            float[] trend = trends[series.Signal];
             for (int i = 0; i < left.Length; i++)
             {
                 left[i] -= points[series.At[i]].Read(trend);
@@ -63,8 +64,9 @@ internal static class Trend
 
     private static double[] TermsAt(SkyPoint point)
     {
-        (double height, double east, double north) =
-            ((Math.Max(-5, point.ElevationDegrees) - 50) / 40, point.Direction.X, point.Direction.Y);
+        double height = (Math.Max(-5, point.ElevationDegrees) - 50) / 40;
+        double east = point.Direction.X;
+        double north = point.Direction.Y;
         double[] harmonics = [east, north, (north * north) - (east * east), 2 * east * north];
         return
         [

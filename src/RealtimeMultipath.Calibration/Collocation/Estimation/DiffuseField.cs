@@ -69,7 +69,8 @@ internal sealed class DiffuseField(DiffuseCovariance covariance)
     /// <param name="unseen">The fraction of each band that no signal shows, however many data there are.</param>
     public PerBand<float> VarianceAt(in SkyPoint point, in PerBand<float> unseen)
     {
-        (PerBand<float> sum, float power) = (default, point.Read(covariance.Power));
+        PerBand<float> sum = default;
+        float power = point.Read(covariance.Power);
         for (int scale = 0; scale < _lattices.Length; scale++)
         {
             _lattices[scale].Locate(point.AzimuthDegrees, point.ElevationDegrees, out Stencil stencil);

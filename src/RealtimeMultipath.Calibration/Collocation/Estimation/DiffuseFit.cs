@@ -35,7 +35,8 @@ internal sealed class DiffuseFit
 
     private DiffuseFit(IEnumerable<Pass> passes, DiffuseCovariance covariance, Band[] bands, Predicate<Series> counts)
     {
-        (_covariance, _bands) = (covariance, bands);
+        _covariance = covariance;
+        _bands = bands;
         _passes =
         [
             .. passes.Where(pass => Array.Exists(pass.Series, series => counts(series) && bands.Contains(series.Terms[0].Band)))
@@ -51,7 +52,8 @@ internal sealed class DiffuseFit
         int longest = _passes.Select(one => one.Pass.Length).DefaultIfEmpty().Max();
         _stencils = Array.ConvertAll(_lattices, _ => new Stencil[longest]);
         _values = Array.ConvertAll(bands, _ => new float[longest]);
-        (_weighted, _series) = (Array.ConvertAll(_values, _ => new float[longest]), new float[longest]);
+        _weighted = Array.ConvertAll(_values, _ => new float[longest]);
+        _series = new float[longest];
     }
 
     private int Nodes => _starts[^1];
@@ -150,7 +152,10 @@ internal sealed class DiffuseFit
             Array.Clear(vectors[i] = vectors[i].Length == _bands.Length * Nodes ? vectors[i] : new float[_bands.Length * Nodes]);
         }
 
-        (float[] solution, float[] left, float[] direction, float[] change) = (vectors[0], vectors[1], vectors[2], vectors[3]);
+        float[] solution = vectors[0];
+        float[] left = vectors[1];
+        float[] direction = vectors[2];
+        float[] change = vectors[3];
         bool hasStart = start is not null;
         if (start is not null)
         {
@@ -161,7 +166,8 @@ internal sealed class DiffuseFit
         Array.ForEach(_mixings, mixing => mixing.MixTransposed(left));
         Array.ForEach(_mixings, mixing => mixing.Unmix(solution));
         TensorPrimitives.Subtract(left, solution, left);
-        (double explained, double before) = (hasStart ? ExplainedBy(solution, diagonal) : 0, 1);
+        double explained = hasStart ? ExplainedBy(solution, diagonal) : 0;
+        double before = 1;
         for (int count = 0; count < MaxIterations; count++)
         {
             // All bands share one preconditioner. Separate ones would split the ionosphere-free phase otherwise than the model does.
@@ -181,7 +187,8 @@ internal sealed class DiffuseFit
             float step = (float)(now / TensorPrimitives.Dot(direction, change));
             TensorPrimitives.MultiplyAdd(direction, step, solution, solution);
             TensorPrimitives.MultiplyAdd(change, -step, left, left);
-            (explained, before) = (explained + (step * now), now);
+            explained = explained + (step * now);
+            before = now;
             if (step * now < Tolerance * explained)
             {
                 break;
@@ -240,7 +247,8 @@ internal sealed class DiffuseFit
     {
         for (int scale = 0; scale < _lattices.Length; scale++)
         {
-            (Lattice lattice, Stencil[] stencils) = (_lattices[scale], _stencils[scale]);
+            Lattice lattice = _lattices[scale];
+            Stencil[] stencils = _stencils[scale];
             for (int i = 0; i < pass.Length; i++)
             {
                 lattice.Locate(pass.Azimuths[i], pass.Elevations[i], out stencils[i]);

@@ -41,7 +41,8 @@ internal sealed record Reflector(Vector3 OffsetMetres, float[] Envelope, Complex
 
     public void AddTo(ref PerBand<float> millimetres, in SkyPoint point)
     {
-        (float strength, float path) = (point.Read(Envelope), Vector3.Dot(OffsetMetres, point.Direction));
+        float strength = point.Read(Envelope);
+        float path = Vector3.Dot(OffsetMetres, point.Direction);
         for (int band = 0; band < Bands.Count && strength != 0; band++)
         {
             millimetres[band] += strength * MillimetresAt(path, band);

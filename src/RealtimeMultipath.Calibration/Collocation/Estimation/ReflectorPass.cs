@@ -61,14 +61,17 @@ internal sealed class ReflectorPass
     /// <summary>A reflector's weighted squares in the series that have two sides, and what each side alone adds to them.</summary>
     public (double Squares, double A, double B) TestSides(Reflector reflector, bool[] reach)
     {
-        (double squares, double a, double b) = (0, 0, 0);
+        double squares = 0;
+        double a = 0;
+        double b = 0;
         foreach (Series series in Predict(reflector, reach) ? Pass.Series.Where(series => series.Split.Length > 0) : [])
         {
             float[] wave = Combine(series).ToArray(), weighted = [.. wave];
             series.Filter.Weigh(weighted);
             double apart = TensorPrimitives.Dot(weighted, series.Split), left = TensorPrimitives.Dot(weighted, series.Left);
             squares += TensorPrimitives.Dot(weighted, wave);
-            (a, b) = (a + left + ((1 - series.WeightOfA) * apart), b + left - (series.WeightOfA * apart));
+            a = a + left + ((1 - series.WeightOfA) * apart);
+            b = b + left - (series.WeightOfA * apart);
         }
 
         return (squares, a, b);
@@ -86,8 +89,8 @@ internal sealed class ReflectorPass
         {
             for (int i = from; i < to && reach[cell]; i++)
             {
-                (float strength, float path) =
-                    (Points[i].Read(reflector.Envelope), Vector3.Dot(reflector.OffsetMetres, Points[i].Direction));
+                float strength = Points[i].Read(reflector.Envelope);
+                float path = Vector3.Dot(reflector.OffsetMetres, Points[i].Direction);
                 foreach (Band band in Pass.Bands)
                 {
                     _change[(int)band]![i] = strength * reflector.MillimetresAt(path, (int)band);

@@ -27,7 +27,8 @@ internal sealed class NoiseFilter(int length)
         for (int i = 0; i < steps.Length; i++)
         {
             float expected = steps[i].Carry * process, innovation = values[i] - expected;
-            (process, values[i]) = (expected + (steps[i].Gain * innovation), innovation * MathF.Sqrt(steps[i].Weight));
+            process = expected + (steps[i].Gain * innovation);
+            values[i] = innovation * MathF.Sqrt(steps[i].Weight);
         }
     }
 

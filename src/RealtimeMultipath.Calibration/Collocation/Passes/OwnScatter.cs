@@ -22,7 +22,10 @@ internal readonly record struct OwnScatter(double Whole, double Own, double Smoo
 
     private static OwnScatter Of(Pass pass, Series series)
     {
-        (double whole, double own, double smooth, int count) = (0, 0, 0, 0);
+        double whole = 0;
+        double own = 0;
+        double smooth = 0;
+        int count = 0;
         for (int i = 0, k = 1; k + 1 < series.Length; i++)
         {
             while (k + 2 < series.Length && pass.Seconds[series.At[k]] - pass.Seconds[series.At[i]] < LagSeconds)
@@ -34,9 +37,11 @@ internal readonly record struct OwnScatter(double Whole, double Own, double Smoo
             if (i < k && series.Arcs[i] == series.Arcs[k + 1]
                 && pass.Seconds[series.At[k + 1]] - pass.Seconds[series.At[i]] < 2 * LagSeconds)
             {
-                (float change, float later) = (series.Mm[k] - series.Mm[i], series.Mm[k + 1] - series.Mm[i + 1]);
+                float change = series.Mm[k] - series.Mm[i];
+                float later = series.Mm[k + 1] - series.Mm[i + 1];
                 float a = change + series.TowardA(k) - series.TowardA(i);
-                (whole, count) = (whole + (change * change), count + 1);
+                whole = whole + (change * change);
+                count = count + 1;
                 own += a * (change + series.TowardB(k) - series.TowardB(i));
                 smooth += a * (later + series.TowardB(k + 1) - series.TowardB(i + 1));
             }

@@ -97,7 +97,8 @@ internal sealed record Series(Signal Signal, short[] At, short[] Arcs, float[] M
         for (int i = 0; i < Length; i++)
         {
             (float sin, float cos) = MathF.SinCos(Left[i] / radian);
-            (Left[i], Cosines[i]) = (radian * sin, radian * (cos - 1));
+            Left[i] = radian * sin;
+            Cosines[i] = radian * (cos - 1);
         }
     }
 

@@ -37,7 +37,8 @@ internal sealed class FileWatch
         }
 
         Array.ForEach(_changed, stamp => Note(stamp));
-        (_changed, _unsettled) = ([], 0);
+        _changed = [];
+        _unsettled = 0;
         return true;
     }
 

@@ -77,7 +77,8 @@ internal sealed class MapJob(FileStamp stamp, MapCache cache, bool mustBeWhole, 
                 MultipathMap map = cached.Accept(warn, mustBeWhole || FileStamp.Of(stamp.Path) != stamp);
                 Map = map.Values.IsOnDisk && map.Values.Bytes <= heldBytes ? map.CopyToHeap() : map;
                 map.Values.ReleasePages();
-                (Cached, _isDone) = (cached, true);
+                Cached = cached;
+                _isDone = true;
             }
         }
         catch (InputException e)

@@ -96,6 +96,7 @@ internal sealed class MapLoader(FileWatch watch, MapQueue? queue, Action<string>
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: false);
         }
 
-        (_hadDropped, _hasDropped) = (_hasDropped || (_hadDropped && isLoading), false);
+        _hadDropped = _hasDropped || (_hadDropped && isLoading);
+        _hasDropped = false;
     }
 }

@@ -29,7 +29,10 @@ internal sealed partial class Reloader
     public Reloader(
         ServiceSettings settings, OrbitStore orbits, MapQueue maps, Action<RunningConfiguration> apply, TimeProvider time, ILogger logger)
     {
-        (_orbits, _apply, _time, _logger) = (orbits, apply, time, logger);
+        _orbits = orbits;
+        _apply = apply;
+        _time = time;
+        _logger = logger;
         if (settings.Origin is { } origin)
         {
             _watch.Note(origin);
@@ -61,7 +64,8 @@ internal sealed partial class Reloader
     /// <param name="retryFailures">Also read the files that were unusable, and have not changed.</param>
     public void Reload(bool retryFailures)
     {
-        (ServiceSettings running, LoadedSettings before) = (Running.Settings, Running.Loaded);
+        ServiceSettings running = Running.Settings;
+        LoadedSettings before = Running.Loaded;
         if (TryChange(() => running.Origin is { } origin ? ReadAgain(origin.Path) : running, retryFailures))
         {
             LogReloaded(Running.Settings.Stations.Count);
@@ -100,7 +104,8 @@ internal sealed partial class Reloader
         {
             Stations = [.. Running.Settings.Stations.Select(one => one.Corrector.IsMapLoading ? one with { SendGga = false } : one)],
         };
-        (string[] warned, _warnings) = (_warnings, [.. settings.Warnings, .. SettingsReview.Warnings(settings)]);
+        string[] warned = _warnings;
+        _warnings = [.. settings.Warnings, .. SettingsReview.Warnings(settings)];
         _warnings.Except(warned).ToList().ForEach(LogWarning);
         (Running.Loaded.FatalError is null ? Running.Loaded.Problems : []).ToList().ForEach(LogProblem);
         Running.Loaded.Changes.ToList().ForEach(LogChange);

@@ -202,7 +202,8 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
             if (old is { InUse.IsStale: true })
             {
                 // It was never this file's content, so it is no last good map to fall back on.
-                (old, station) = (old with { InUse = null, Origin = null }, station with { Map = null, MapOrigin = null });
+                old = old with { InUse = null, Origin = null };
+                station = station with { Map = null, MapOrigin = null };
             }
 
             if (path is null && problem is null)

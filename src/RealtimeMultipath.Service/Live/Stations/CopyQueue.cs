@@ -65,7 +65,8 @@ internal sealed class CopyQueue(CopyBudget budget)
             if (!_closed && budget.TryTake(HeadBytes + data.Length))
             {
                 Span<byte> entry = _filling.GetSpan(HeadBytes + data.Length);
-                (entry[0], entry[1]) = ((byte)kind, (byte)format);
+                entry[0] = (byte)kind;
+                entry[1] = (byte)format;
                 BinaryPrimitives.WriteInt32LittleEndian(entry[2..], data.Length);
                 BinaryPrimitives.WriteInt64LittleEndian(entry[6..], time.Ticks);
                 data.CopyTo(entry[HeadBytes..]);
@@ -82,7 +83,10 @@ internal sealed class CopyQueue(CopyBudget budget)
         emptied.ResetWrittenCount();
         lock (_swapping)
         {
-            (_reading, _filling, _place, _closed) = (_filling, emptied, 0, _closed | close);
+            _reading = _filling;
+            _filling = emptied;
+            _place = 0;
+            _closed = _closed | close;
         }
 
         budget.Return(_reading.WrittenCount);
@@ -92,7 +96,9 @@ internal sealed class CopyQueue(CopyBudget budget)
     public Span<byte> Next(out CopyKind kind, out RtcmFormat format, out GpsTime time)
     {
         Span<byte> entry = MemoryMarshal.AsMemory(_reading.WrittenMemory).Span[_place..];
-        (kind, format, time) = ((CopyKind)entry[0], (RtcmFormat)entry[1], NextTime);
+        kind = (CopyKind)entry[0];
+        format = (RtcmFormat)entry[1];
+        time = NextTime;
         int length = BinaryPrimitives.ReadInt32LittleEndian(entry[2..]);
         _place += HeadBytes + length;
         return entry.Slice(HeadBytes, length);

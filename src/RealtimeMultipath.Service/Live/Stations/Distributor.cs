@@ -72,7 +72,10 @@ internal sealed class Distributor : IStreamListener
     /// <summary>Before each block goes into the corrector.</summary>
     public void Begin(GpsTime clock)
     {
-        (_feeds, _clock, _hasObservations, CompletedEpoch) = (_next, clock, false, null);
+        _feeds = _next;
+        _clock = clock;
+        _hasObservations = false;
+        CompletedEpoch = null;
         _positionEnds.Clear();
     }
 
@@ -90,9 +93,11 @@ internal sealed class Distributor : IStreamListener
         EpochStep step = _epochs.Step(message);
         _contents.Note(message);
         _boundaryPlace = !wasInEpoch || step.BreaksOff ? _lastEnd : _boundaryPlace;
-        (_lastEnd, _hasObservations) = (message.End, _hasObservations | step.IsObservation);
+        _lastEnd = message.End;
+        _hasObservations = _hasObservations | step.IsObservation;
         CompletedEpoch = step.BreaksOff ? _latest : CompletedEpoch;
-        (CompletedEpoch, _latest) = (step is { IsObservation: true, MoreFollows: false } ? time : CompletedEpoch, time);
+        CompletedEpoch = step is { IsObservation: true, MoreFollows: false } ? time : CompletedEpoch;
+        _latest = time;
         if (!step.IsObservation)
         {
             NoteStation(message);

@@ -34,7 +34,8 @@ internal sealed class RawCopier
 
     public void OnObservation(in Message message, GpsTime time, bool isDated)
     {
-        (CopyTargets targets, _dated) = (_targets, isDated ? time : _dated);
+        CopyTargets targets = _targets;
+        _dated = isDated ? time : _dated;
         if (!isDated)
         {
             // Interference shows without a date.

@@ -35,7 +35,10 @@ internal sealed partial class SourceSelector : IAsyncDisposable
 
     public SourceSelector(string name, IStreamSink sink, TimeProvider time, ILogger logger)
     {
-        (_name, _sink, _time, _logger) = (name, sink, time, logger);
+        _name = name;
+        _sink = sink;
+        _time = time;
+        _logger = logger;
         _pushed = new Input(this, null);
         _pulls = new TaskSet<Input>((input, stop) =>
             new ReconnectingClient(name, input.Pull!, time, logger).PullAsync(input, stop, failure =>
@@ -112,7 +115,8 @@ internal sealed partial class SourceSelector : IAsyncDisposable
 
     private async Task ActivateAsync(Input? input)
     {
-        (Input? before, _active) = (_active, input);
+        Input? before = _active;
+        _active = input;
         await (before is null ? default : _sink.DisconnectedAsync());
         await (input is null ? default : _sink.ConnectedAsync());
         if (input is not null && _ranked.Length > 1)
@@ -240,7 +244,9 @@ internal sealed partial class SourceSelector : IAsyncDisposable
             _framer.Push(_transcoder.Push(data).Span);
             if (_usefulFrames > before)
             {
-                (FirstFrameAt, LastFrameAt, Delivers) = (Delivers ? FirstFrameAt : now, now, true);
+                FirstFrameAt = Delivers ? FirstFrameAt : now;
+                LastFrameAt = now;
+                Delivers = true;
             }
 
             return _usefulFrames > before;
@@ -261,7 +267,10 @@ internal sealed partial class SourceSelector : IAsyncDisposable
 
         public ValueTask ConnectedAsync() => new(owner.InTurnAsync(() =>
         {
-            (Connected, Delivers, HasIdleFrames, _framer) = (true, false, false, null);
+            Connected = true;
+            Delivers = false;
+            HasIdleFrames = false;
+            _framer = null;
             _transcoder = null;
             return owner._active is null && owner.Rank(this) >= 0 ? owner.ActivateAsync(this) : Task.CompletedTask;
         }));

@@ -13,12 +13,14 @@ internal sealed class Splicer
     public ReadOnlySpan<byte> Insert(ReadOnlySpan<byte> data, ReadOnlySpan<int> places, ReadOnlySpan<byte> frames, ref EpochMarks marks)
     {
         _spliced.ResetWrittenCount();
-        (int copied, int boundary) = (0, marks.Boundary);
+        int copied = 0;
+        int boundary = marks.Boundary;
         foreach (int place in places)
         {
             _spliced.Write(data[copied..place]);
             _spliced.Write(frames);
-            (copied, boundary) = (place, boundary + (place <= marks.Boundary ? frames.Length : 0));
+            copied = place;
+            boundary = boundary + (place <= marks.Boundary ? frames.Length : 0);
         }
 
         _spliced.Write(data[copied..]);

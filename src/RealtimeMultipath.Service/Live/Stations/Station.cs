@@ -38,7 +38,10 @@ internal sealed class Station : IAsyncDisposable
         _orbits = orbits;
         _alarms = alarms;
         _logger = logger;
-        (Settings, _restored, _withdrawn, _time) = (settings, restored.Info, restored.Withdrawn, time);
+        Settings = settings;
+        _restored = restored.Info;
+        _withdrawn = restored.Withdrawn;
+        _time = time;
         _pipeline = new StationPipeline(settings.Mount, new Corrector(orbits, AppliedMap(settings), OptionsOf(settings)), time, logger);
         _pipeline.IsServed = settings.IsServed;
         _pipeline.Memory = restored.Memory;
@@ -113,7 +116,9 @@ internal sealed class Station : IAsyncDisposable
                 return null;
             }
 
-            (Withdrawal before, bool isWhole, Finding) = (WithdrawalOf(Settings), finding.Verdict == Verdict.Misfits, finding);
+            Withdrawal before = WithdrawalOf(Settings);
+            bool isWhole = finding.Verdict == Verdict.Misfits;
+            Finding = finding;
             if ((before.IsWhole, before.Changed) == (isWhole, finding.Changed))
             {
                 return null;
@@ -181,7 +186,9 @@ internal sealed class Station : IAsyncDisposable
         lock (_configuring)
         {
             Finding = settings.Map == Settings.Map && copies.Watchdog is not null ? Finding : null;
-            (Settings, _pipeline.Output.Copier.Targets, _withdrawn) = (settings, copies, copies.Watchdog is null ? default : _withdrawn);
+            Settings = settings;
+            _pipeline.Output.Copier.Targets = copies;
+            _withdrawn = copies.Watchdog is null ? default : _withdrawn;
             ReconfigurePipelines();
         }
     }

@@ -45,7 +45,10 @@ internal sealed partial class StationPipeline : IStreamSink
 
     public StationPipeline(string name, Corrector corrector, TimeProvider time, ILogger logger)
     {
-        (_name, _corrector, _time, _logger) = (name, corrector, time, logger);
+        _name = name;
+        _corrector = corrector;
+        _time = time;
+        _logger = logger;
         _reporter = new StationReporter(name, logger);
         (corrector.Listener, corrector.OnFault) = (Output, Report);
     }
@@ -115,7 +118,8 @@ internal sealed partial class StationPipeline : IStreamSink
     {
         lock (_configuring)
         {
-            (_corrector.Map, _corrector.Options) = (map, options);
+            _corrector.Map = map;
+            _corrector.Options = options;
             _clean?.Reconfigure(map, options);
         }
     }

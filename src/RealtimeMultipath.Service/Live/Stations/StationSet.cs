@@ -79,7 +79,8 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
         Array.ForEach(feeds, planned => planned.Feed.Added = planned.Output.Added);
         plans.ForEach(plan => SetCoordinates(plan.Settings, plan.Feeds));
         Feeds = Array.FindAll(feeds, feed => feed.Offer.IsServed);
-        (_stations, _nearest) = (plans.ToDictionary(plan => plan.Settings.Mount, plan => plan.Station), nearest);
+        _stations = plans.ToDictionary(plan => plan.Settings.Mount, plan => plan.Station);
+        _nearest = nearest;
         Dictionary<string, Mount> mounts =
             Feeds.Select(feed => feed.Feed.Mount).Concat(remote.Select(one => one.Mount)).ToDictionary(mount => mount.Name);
         foreach (NearestSettings wanted in settings.NearestMounts)

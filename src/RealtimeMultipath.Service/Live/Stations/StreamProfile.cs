@@ -122,7 +122,8 @@ internal sealed class StreamProfile
                     _lastGap = gap;
                 }
 
-                (Last, _burstBytes) = (now, 0);
+                Last = now;
+                _burstBytes = 0;
             }
 
             _burstBytes += format == RtcmFormat.Rtcm2 ? dataBytes * 5 / 3 : dataBytes + Rtcm3Frame.HeaderBytes + Rtcm3Frame.CrcBytes;
