@@ -26,7 +26,8 @@ internal sealed record MapShifts(IReadOnlyList<RoverShift> Shifts, bool IsForTyp
     public const double PromisedUpMm = 2;
 
     /// <summary>For reports. It holds for the maps of the default method that state their own shifts.</summary>
-    public const string Promise = "calibrate holds the shift of a fixed 24-hour GPS solution to 1 mm horizontally and 2 mm in height. "
+    public const string Promise =
+        "calibrate holds the shift of a 24-hour GPS solution with all ambiguities fixed to 1 mm horizontally and 2 mm in height. "
         + "Float solutions and shorter sessions can move by several millimetres, and so can those that estimate the troposphere if the map "
         + "was made against a receiver nearby. In simulation, such moves are mostly error that the map removes.";
 
