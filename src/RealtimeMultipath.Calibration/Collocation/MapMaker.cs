@@ -83,9 +83,10 @@ internal static class MapMaker
             .WithHeldOut(Named(changes));
         var gridded = GriddedMap.Of(model, folds.All, hasShortBaseline: folds.HasCarriers, header);
         log.Warn(gridded.Warnings);
+        MapEvidence proof = EvidenceOf(gridded.Map.Bands, changes, WhyNot);
         return new StationOutcome(station, gridded.Map, RemarkOf(lead, changes))
         {
-            Evidence = EvidenceOf(gridded.Map.Bands, changes, WhyNot) with { Shift = gridded.LargestFixedShift, Residuals = lead.Residuals },
+            Evidence = proof with { Shift = gridded.LargestFixedShift, Residuals = lead.Residuals },
         };
     }
 

@@ -16,7 +16,7 @@ internal static class WindowRules
     public static bool CanTellOwner(int stations, bool hasHelper, bool assumesCleanNeighbour) =>
         hasHelper || stations >= (assumesCleanNeighbour ? 2 : 3);
 
-    /// <summary>A map is made from the days just before the one that tests it. A day with a helper's log counts however old it is.</summary>
+    /// <summary>A map is made from the days just before the one that tests it. A day with a helper's log counts at any age.</summary>
     public static bool IsInWindow(DateOnly day, DateOnly heldOut, int windowDays, bool hasHelperLog)
     {
         bool isRecent = day >= heldOut.AddDays(-windowDays);

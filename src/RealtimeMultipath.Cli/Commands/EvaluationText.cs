@@ -132,9 +132,9 @@ internal static class EvaluationText
 
     private static IEnumerable<string> ResidualTables(BaselineEvaluation evaluation, bool hasPhaseMap)
     {
-        yield return "Phase residuals: the root mean square of the double differences above 10°, in mm. Low satellites count fully here and\n"
-            + "little in a position, so these gains differ from the rover's. LW is the wide lane, L0 the ionosphere-free phase, and LI\n"
-            + "the geometry-free one.\n";
+        yield return "Phase residuals: the root mean square of the double differences above 10°, in mm. Low satellites count fully here\n"
+            + "and little in a position, so these gains differ from the rover's. LW is the wide lane, L0 the ionosphere-free phase,\n"
+            + "and LI the geometry-free one.\n";
 
         IReadOnlyList<DayEvaluation> days = evaluation.Days.Count > 1 ? evaluation.Days : [];
         foreach (SystemScatter system in evaluation.Systems)

@@ -42,7 +42,8 @@ public class EvaluationReportTests
     public void The_text_opens_with_the_rovers_gain_as_a_positive_number()
     {
         Site roof = Site.PaperNetwork[0];
-        double TrueMm(LookAngle look, Band band) => 1000 * band.WavelengthMetres() * roof.Roof.Received(look, [band], 0)[0].Phase / Math.Tau;
+        double TrueMm(LookAngle look, Band band) =>
+            1000 * band.WavelengthMetres() * roof.Roof.Received(look, [band], 0)[0].Phase / Math.Tau;
 
         BaselineEvaluation evaluation =
             Evaluate(roof.Name, MultipathMap.Sample(new MapHeader(), SkyGrid.Regular(2, 0.5), [Band.L1, Band.L2], TrueMm));
