@@ -48,10 +48,10 @@ internal sealed class RippleCeiling
 
     private static float PowerOf(SignalPass pass, int first, int channel)
     {
-        Span<float> values = stackalloc float[Math.Min(ArcWindow.Epochs, pass.Length - first)];
+        Span<ChannelValue> values = stackalloc ChannelValue[Math.Min(ArcWindow.Epochs, pass.Length - first)];
         for (int i = 0; i < values.Length; i++)
         {
-            values[i] = pass[first + i, channel];
+            values[i] = pass.ValueAt(first + i, channel);
         }
 
         // With the noise, since what is too fast for one satellite's samples is a wave for a slower one.
