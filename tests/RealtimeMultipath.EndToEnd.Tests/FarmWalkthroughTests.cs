@@ -8,6 +8,7 @@ public sealed class FarmWalkthroughTests(ITestOutputHelper output) : IDisposable
 {
     private const int Hours = 5;
     private const int RoverHours = 2;
+    private const string ShownPassword = "mp8ey35krkugx7vr";
     private static readonly string[] Days = ["2024-05-06", "2024-05-07", "2024-05-08"];
 
     private readonly Scratch _scratch = new();
@@ -30,29 +31,34 @@ public sealed class FarmWalkthroughTests(ITestOutputHelper output) : IDisposable
         File.Move(Log("HELP", day: 0), _scratch["monday.ubx"]);
         File.Move(Log("HELP", day: 1), _scratch["tuesday.ubx"]);
         Array.ForEach(["monday.ubx", "tuesday.ubx"], name => File.SetLastWriteTimeUtc(_scratch[name], DateTime.UtcNow.AddHours(-1)));
-        string[] commands = Commands();
+        ShownCommand[] commands = Commands();
         Assert.Equal(4, commands.Length);
 
         string password;
-        using (Child init = Type(commands[0]))
+        using (Child init = Type(commands[0].Line))
         {
             using Peer call = await _receiver.Answer();
             await call.Say(File.ReadAllBytes(Log("DESS", day: 0))[..60_000]);
             (await init.Finish()).Succeeded();
             password = Regex.Match(init.Output.Text, @"password (\w+)\.").Groups[1].Value;
-            Assert.Matches(@"The base sends UBX[\s\S]*Orbits come with these streams[\s\S]*with the password \w{16}\.", init.Output.Text);
+            Assert.Equal(16, password.Length);
+            commands[0].AssertShownIn(init.Errors.Text + init.Output.Text.Replace(password, ShownPassword), figuresVary: false);
         }
 
-        using Child serve = Type(commands[1].TrimEnd('&'));
+        using Child serve = Type(commands[1].Line.TrimEnd('&'));
         using (Peer call = await _receiver.Answer())
         {
             await call.Say([.. File.ReadAllBytes(Log("DESS", day: 0)), .. File.ReadAllBytes(Log("DESS", day: 1))]);
             await Poll.Until(() => Task.FromResult(LastHour(RecordingOf(Days[1])) > Hours - 0.01));
-            foreach (string command in commands[2..])
+            await commands[1].WaitUntilShownIn(serve.Errors);
+            foreach (ShownCommand command in commands[2..])
             {
-                using Child child = await Type(command).Finish();
+                using Child child = await Type(command.Line).Finish();
                 child.Succeeded();
                 output.WriteLine(child.Output.Text);
+
+                // The recording may still lack its last epoch, which changes the last digits.
+                command.AssertShownIn(child.Errors.Text + child.Output.Text, figuresVary: true);
             }
         }
 
@@ -96,12 +102,12 @@ public sealed class FarmWalkthroughTests(ITestOutputHelper output) : IDisposable
             ? [.. Directory.GetFiles(_scratch[$"data/recordings/v1/{day}"], "BASE@*.rtcm").Order().SelectMany(File.ReadAllBytes)]
             : [];
 
-    private string[] Commands()
+    private ShownCommand[] Commands()
     {
         string page = File.ReadAllText(Outside.InRepository("docs/rtkbase-walkthrough.md"))
             .Replace("localhost:5015", $"127.0.0.1:{_receiver.Port}");
         page = Regex.Replace(page, @"0\.0\.0\.0:\d+", Product.AnyPort);
-        return [.. Regex.Matches(page, "(?s)```sh\n(.*?)\n```").Select(block => block.Groups[1].Value)];
+        return ShownCommand.AllIn(page);
     }
 
     // The page lets the user choose between waiting for the scheduled run and starting one. The test takes the second way.

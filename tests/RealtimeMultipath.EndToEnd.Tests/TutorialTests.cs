@@ -14,10 +14,9 @@ public sealed class TutorialTests(ITestOutputHelper output) : IDisposable
     public async Task Each_command_succeeds_and_prints_what_the_tutorial_says()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "The tutorial is written for a Unix shell.");
-        Dictionary<string, int> ports = [];
-        string page = Regex.Replace(File.ReadAllText(Outside.InRepository("docs/first-station.md")), @"(?<=127\.0\.0\.1:)\d+", port =>
-            $"{(ports.TryGetValue(port.Value, out int free) ? free : ports[port.Value] = Switchboard.FreePort())}");
-        string[] lines = [.. Regex.Matches(page, "(?s)```sh\n(.*?)\n```").SelectMany(block => block.Groups[1].Value.Split('\n'))];
+        ShownCommand[] commands = ShownCommand.AllIn(WithFreePorts(File.ReadAllText(Outside.InRepository("docs/first-station.md"))));
+        Assert.All(commands.Where(command => command.Line.StartsWith("rtmultipath", StringComparison.Ordinal)), command =>
+            Assert.NotEmpty(command.Phrases));
         string program = _scratch.Write("bin/rtmultipath", $"#!/bin/sh\nexec '{string.Join("' '", Product.Command)}' \"$@\"\n");
         using Child shell = new(Outside.Program("bash"), []);
         Task Type(string line) => shell.Feed(Encoding.UTF8.GetBytes(line + "\n"));
@@ -25,18 +24,21 @@ public sealed class TutorialTests(ITestOutputHelper output) : IDisposable
         await Type($"exec 2>&1; chmod +x '{program}'; cd '{_scratch.Folder}'; PATH=$PWD/bin:$PATH; trap 'kill $(jobs -p); wait' EXIT");
         try
         {
-            int start = 0;
-            foreach ((int number, string line) in lines.Index())
+            foreach ((int number, ShownCommand command) in commands.Index())
             {
-                if (line is ['#', ' ', .. string expected])
+                int start = shell.Output.Text.Length;
+                await Type($"{command.Line}\necho \"command {number} ends with $?.\"");
+                Assert.Equal("0", (await shell.Output.Says($@"command {number} ends with (\d+)\.")).Groups[1].Value);
+                if (command.RunsInBackground)
                 {
-                    await shell.Output.Says($"(?s)^.{{{start}}}.*{Regex.Escape(expected)}");
-                    continue;
+                    await command.WaitUntilShownIn(shell.Output, start);
                 }
-
-                start = shell.Output.Text.Length;
-                await Type($"{line}\necho \"line {number} ends with $?.\"");
-                Assert.Equal("0", (await shell.Output.Says($@"line {number} ends with (\d+)\.")).Groups[1].Value);
+                else
+                {
+                    // What a command hears of a live stream depends on the moment at which it starts to listen.
+                    bool listensLive = command.Line.Contains("--duration", StringComparison.Ordinal);
+                    command.AssertShownIn(shell.Output.Text[start..], figuresVary: listensLive);
+                }
             }
         }
         finally
@@ -47,5 +49,13 @@ public sealed class TutorialTests(ITestOutputHelper output) : IDisposable
 
         Assert.Contains("<svg", File.ReadAllText(_scratch["gain.svg"]));
         Assert.DoesNotContain("no data for", shell.Output.Text);
+    }
+
+    private static string WithFreePorts(string page)
+    {
+        const string Port = @"(?<=127\.0\.0\.1:)\d+";
+        Dictionary<string, int> freePorts = Regex.Matches(page, Port).Select(port => port.Value).Distinct()
+            .ToDictionary(port => port, _ => Switchboard.FreePort());
+        return Regex.Replace(page, Port, port => $"{freePorts[port.Value]}");
     }
 }
