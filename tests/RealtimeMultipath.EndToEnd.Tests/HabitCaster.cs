@@ -15,6 +15,7 @@ internal sealed class HabitCaster : IDisposable
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
     private readonly List<string> _records = [];
     private readonly Dictionary<string, byte[]> _streams = [];
+    private readonly ConcurrentDictionary<string, Peer> _latestCallers = [];
     private readonly List<Peer> _peers = [];
     private readonly List<Peer> _counted = [];
 
@@ -44,6 +45,15 @@ internal sealed class HabitCaster : IDisposable
     {
         _records.Add(record);
         _streams[record.Split(';')[1]] = stream;
+    }
+
+    /// <summary>Goes on with a stream, for its latest caller. As on a real caster, it is lost if nobody listens.</summary>
+    public async Task Send(string mount, byte[] more)
+    {
+        if (_latestCallers.TryGetValue(mount, out Peer? caller))
+        {
+            await Record.ExceptionAsync(() => caller.Say(more));
+        }
     }
 
     /// <summary>Waits until at least one caller has hung up, and counts those no longer.</summary>
@@ -95,6 +105,7 @@ internal sealed class HabitCaster : IDisposable
         {
             Granted.Enqueue(mount);
             await peer.Say([.. "ICY 200 OK\r\n\r\n"u8, .. _streams[mount]]);
+            _latestCallers[mount] = peer;
             if (_streams[mount].Length == 0)
             {
                 peer.HangUp();

@@ -53,5 +53,24 @@ public sealed class JoiningTests : IDisposable
         Assert.DoesNotContain("hush", check.Output.Text + check.Errors.Text);
     }
 
+    [Fact]
+    public async Task Recalibrate_names_an_archive_that_matches_no_mount_and_calibrates_it_once_it_does()
+    {
+        await Product.Output("simulate", "-o", _scratch.Folder, "--network", "3", "--hours", "5", "--gps-only", "--no-rtcm");
+        void Configure(string stations) =>
+            _scratch.Write("c.json", $$"""{ "Calibration": { "Inputs": "archive" }, "Stations": [{{stations}}] }""");
+
+        Configure("""{ "Mount": "ROOF", "SourcePassword": "pw" }""");
+        using Child unmatched = await Product.Run("recalibrate", Config);
+        Configure("""{ "Mount": "ROOF", "SourcePassword": "pw", "Aliases": "S00100SIM" }, { "Mount": "S002", "SourcePassword": "pw" }""");
+        using Child matched = await Product.Run("recalibrate", Config);
+
+        Assert.Equal(1, unmatched.ExitCode);
+        Assert.Contains("there is no data of ROOF, only of S00100SIM, S00200SIM, S00300SIM.", unmatched.Errors.Text);
+        matched.Succeeded();
+        Assert.Matches("ROOF: .*2024-05-07(.|\n)*S002: .*2024-05-07", matched.Output.Text);
+        Assert.Contains("match no mount and serve only as neighbours: S00300SIM.", matched.Errors.Text);
+    }
+
     private void List(string mount, string messages) => _caster.Add($"STR;{mount};;RTCM 3.3;{messages};2;GPS;N;DEU;51.8;12.2;0;0", []);
 }
