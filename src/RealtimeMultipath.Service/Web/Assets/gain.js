@@ -68,7 +68,7 @@ function bySignal(signals, basis) {
   const hasIonosphereFree = signals.some(({ name }) => name.endsWith(' L0'));
   const explanations = [
     basis === 'test_day' && 'Calibration measured these while it made the map, on a part of the days before the test day. '
-      + 'So they differ from the figure above.',
+      + 'So they differ from the figure above. For a map from a single day they can be far lower.',
     hasIonosphereFree && 'Distant neighbours can test a system\'s two main carriers only together, as the ionosphere-free phase.',
   ];
   return [
