@@ -17,6 +17,7 @@ using RealtimeMultipath.Service.Storage.Corrections;
 using RealtimeMultipath.Service.Unattended;
 using RealtimeMultipath.Service.Web;
 using RealtimeMultipath.Service.Web.Status;
+using RealtimeMultipath.Service.Web.Status.History;
 
 namespace RealtimeMultipath.Service;
 

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Microsoft.Playwright;
+using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Simulation.Network;
 using static Microsoft.Playwright.Assertions;
 using static RealtimeMultipath.EndToEnd.Tests.SteeredService;
@@ -53,6 +54,7 @@ public sealed class ForecastPageTests(Chromium chromium) : BrowserRig(chromium)
         await Play(service, fromPiece: 28, untilPiece: 30);
         double gain = Math.Round(-service["DESS"].Map!.Stored!.ChangePercent, MidpointRounding.AwayFromZero);
         Assert.InRange(gain, 5, 100);
+        Assert.Equal(new LiveRival(HasMap: false, ChangePercent: 0), service["DESS"].Map!.Stored!.Against);
         foreach (IPage page in pages)
         {
             await Expect(Part(page, "Gain")).ToContainTextAsync($"A rover gets {gain} % less phase scatterwith map 1, on 2024-05-07");
@@ -78,7 +80,8 @@ public sealed class ForecastPageTests(Chromium chromium) : BrowserRig(chromium)
         foreach (Screen screen in Enum.GetValues<Screen>())
         {
             IPage page = await Open("#/stations/DESS", screen, $"http://{service.Service.WebAddress}/");
-            await Expect(Part(page, "Calibration")).ToContainTextAsync(new Regex("The last run could make no map.*Last run.*not proved yet"));
+            await Expect(Part(page, "Calibration"))
+                .ToContainTextAsync(new Regex("The last run could make no map.*Last run.*not proved yet"));
             await Expect(Part(page, "Calibration")).Not.ToContainTextAsync("due");
             await Photograph(page, "refused");
         }

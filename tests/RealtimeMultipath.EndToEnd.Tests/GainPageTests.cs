@@ -74,10 +74,10 @@ public sealed class GainPageTests(Chromium chromium) : BrowserRig(chromium)
         IPage page = await Open("#/stations/ROOF", screen);
 
         await Expect(Part(page, "Candidate and live map").Locator("tbody tr"))
-            .ToHaveTextAsync(["Map 2, the candidate25.0 % less12 %55 %", "Map 1, live now24.4 % less11 %55 %"]);
+            .ToHaveTextAsync(["Map 2, the candidate25.0 % less12.0 %55.0 %", "Map 1, live now24.4 % less11.0 %55.0 %"]);
         await Expect(Part(page, "Calibration")).ToContainTextAsync("Both were tested on 2026-01-03");
         await Expect(Part(page, "Gain")).ToContainTextAsync(new Regex(
-            "A rover gets 20 % less phase scatter.*HELP got a right fix.* 5 % .*raw stream, 9 % on an ordinary mount, and 55 % on a clean"));
+            "A rover gets 20 % less phase scatter.*HELP got a right fix.* 5.0 % .*raw stream, 9.0 % on an ordinary.* 55.0 % on a clean"));
         await AssertFitsTheScreen(page);
         await Photograph(page, "candidate");
     }
@@ -96,7 +96,7 @@ public sealed class GainPageTests(Chromium chromium) : BrowserRig(chromium)
         await page.GotoAsync($"http://{demo.WebAddress}/#/stations/DEMO");
 
         await Expect(page.Locator(".lead").First).ToHaveTextAsync("A rover gets 59 % less phase scatter");
-        await Expect(Part(page, "Gain")).ToContainTextAsync("70 % on a clean mount");
+        await Expect(Part(page, "Gain")).ToContainTextAsync("70.0 % on a clean mount");
     }
 
     private static ILocator CellOf(IPage list, string column) => list.Locator($"tbody [data-label='{column}']");

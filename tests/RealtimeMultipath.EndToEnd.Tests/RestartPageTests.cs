@@ -48,7 +48,8 @@ public sealed class RestartPageTests(Chromium chromium) : BrowserRig(chromium)
         // Epochs came in 60 of 200 s.
         await Expect(Part(page, "Figures")).ToContainTextAsync("Uptime over 3.3 min30.0 %");
         await Expect(notice).ToBeEmptyAsync();
-        await Expect(Part(page, "When the service was not running")).ToHaveTextAsync("It was stopped at 2026-11-04 10:21 UTC, for 1.3 min.");
+        await Expect(Part(page, "When the service was not running"))
+            .ToHaveTextAsync("It was stopped at 2026-11-04 10:21 UTC, for 1.3 min.");
         Assert.InRange(await ShadedShareOf(Part(page, "Bit rate")), 0.25, 0.45);
         await AssertFitsTheScreen(page);
         await Photograph(page, "restart");

@@ -8,7 +8,7 @@ using RealtimeMultipath.Simulation;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 
-/// <summary>The real service and its page in this process, on a clock that only the test moves. It can be stopped and started again.</summary>
+/// <summary>The real service and its page in this process, on a clock that only the test moves. It can be restarted.</summary>
 internal sealed class SteeredService(Scratch scratch, DateTimeOffset begin) : IAsyncDisposable
 {
     private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false });
@@ -31,7 +31,7 @@ internal sealed class SteeredService(Scratch scratch, DateTimeOffset begin) : IA
     public static string Pushed(string mount, string keys = "") =>
         $$"""{ {{keys}} "Mount": "{{mount}}", "SourcePassword": "pw", "NoDataTimeoutSeconds": 86400 }""";
 
-    /// <summary>A second start takes the page's port again. A calibration that is due would fail, since it is given no real program.</summary>
+    /// <summary>A second start takes the page's port again. A calibration that is due fails, since it has no real program.</summary>
     /// <param name="rest">Keys beside Web, Caster and Stations, each with its comma.</param>
     /// <param name="held">The start goes no further than opening the page's port until this has completed.</param>
     public async Task Start(string stations, string rest = "", Task? held = null)
@@ -118,7 +118,8 @@ internal sealed class SteeredService(Scratch scratch, DateTimeOffset begin) : IA
 
         public bool IsEnabled(LogLevel logLevel) => true;
 
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+        public void Log<TState>(
+            LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
         {
             inner.Log(logLevel, eventId, state, exception, formatter);
             if (formatter(state, exception).Contains("the page is at", StringComparison.Ordinal))

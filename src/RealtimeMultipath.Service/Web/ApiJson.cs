@@ -6,6 +6,7 @@ using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Status;
 using RealtimeMultipath.Service.Web.Sky;
 using RealtimeMultipath.Service.Web.Status;
+using RealtimeMultipath.Service.Web.Status.History;
 
 namespace RealtimeMultipath.Service.Web;
 

@@ -101,7 +101,8 @@ internal sealed partial class WebServer : IAsyncDisposable
     private static Task AskToWaitAsync(HttpContext context)
     {
         context.Response.Headers.RetryAfter = "2";
-        return Routes.Error(StatusCodes.Status503ServiceUnavailable, "The service is starting. Try again in a moment.").ExecuteAsync(context);
+        IResult answer = Routes.Error(StatusCodes.Status503ServiceUnavailable, "The service is starting. Try again in a moment.");
+        return answer.ExecuteAsync(context);
     }
 
     private static HostPort AddressOf(ListenOptions listener) => new($"{listener.IPEndPoint!.Address}", listener.IPEndPoint.Port);

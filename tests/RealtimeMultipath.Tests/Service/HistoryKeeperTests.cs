@@ -47,7 +47,8 @@ public sealed class HistoryKeeperTests : IDisposable
         File.WriteAllBytes(Saved, leftByCrash);
         await using Run second = Start(Begin.AddSeconds(200));
 
-        Assert.Equal([new ServiceGap(Begin.AddSeconds(130), Begin.AddSeconds(200), WasOrderly: false)], second.Keeper.Read("A", false).Gaps);
+        ServiceGap gap = Assert.Single(second.Keeper.Read("A", wholeDay: false).Gaps);
+        Assert.Equal(new ServiceGap(Begin.AddSeconds(130), Begin.AddSeconds(200), WasOrderly: false), gap);
         Assert.Equal(0.65, second.Uptime.ObservingShare);
     }
 

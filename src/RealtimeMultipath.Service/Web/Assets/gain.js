@@ -1,7 +1,7 @@
 // What a rover gains from a map. Every part of the page tells it by these words, so that it is told one way.
 import { html, note, svg, table } from './dom.js';
 import { bandName, systems } from './signals.js';
-import { fixed, percent } from './words.js';
+import { fixed } from './words.js';
 
 /** Such as "31 % less phase scatter". A map that harms is said to give more, so no reader has to mind a sign. */
 export function scatterWords(lessPercent, digits = 0, subject = ' phase scatter') {
@@ -21,6 +21,9 @@ export function testedGainCell({ gain }) {
 }
 
 export const gainNote = 'Tested gain is how much less phase scatter a rover gets with the map, on data that the map was not made from.';
+
+// With a decimal, or a rover that nearly always fixes would seem never to fail.
+const fixRate = share => (share == null ? null : fixed(100 * share, 1, ' %'));
 
 function signalWords(name) {
   const [system, band] = name.split(' ');
@@ -49,7 +52,7 @@ function lead(gain, mapNumber) {
 }
 
 function fixesWords({ rover, raw_share: raw, ordinary_share: ordinary, clean_share: clean }) {
-  const share = value => html('b', null, percent(value));
+  const share = value => html('b', null, fixRate(value));
   return html('p', null,
     `As a rover, ${rover} got a right fix from a single epoch `, share(raw), ' of the time on the raw stream, ',
     share(ordinary), ' on an ordinary mount, and ', share(clean), ' on a clean mount.');
@@ -121,7 +124,7 @@ export function candidate(history) {
     { name: `${rivalName(rival)}, ${isStillLive ? 'live now' : 'live at the time'}`, test: rival },
   ];
   const scatter = ({ test }) => (test.change_percent === 0 ? 'unchanged' : scatterWords(-test.change_percent, 1, ''));
-  const fixes = (title, field) => ({ title, isNumber: true, cell: ({ test }) => percent(test.fixes?.[field]) });
+  const fixes = (title, field) => ({ title, isNumber: true, cell: ({ test }) => fixRate(test.fixes?.[field]) });
   const columns = [
     { title: 'Map', cell: row => row.name },
     { title: 'Phase scatter', isNumber: true, cell: scatter },

@@ -100,7 +100,7 @@ export function comparison({ epochs, phases }) {
     html('p', null,
       html('b', { class: 'lead' }, `${fixed(rawMm, 1, ' mm')} raw, ${fixed(correctedMm, 1, ' mm')} corrected`),
       'Two rovers read the raw and the corrected mount, and compare each phase with the truth of this simulated station. ',
-      'This covers five minutes at most, so it swings about the gain, which was tested over a day.'),
+      'This is of all carriers together, over five minutes at most, so it differs from the gain above.'),
     html('div', { class: 'plots' }, errorsOverTime(epochs), errorsByElevation(phases)),
   ];
 }

@@ -32,7 +32,8 @@ export function watchdog({ status, watchdog_words: words }) {
 
   return [
     html('p', null, html('b', null, verdictOf(finding).long), ` ${sentence(words)}`),
-    finding.share != null && note('That share tells whether the mapped multipath is still there: about 100 % if so, and 0 % if it has gone.'),
+    finding.share != null
+      && note('That share tells whether the mapped multipath is still there: about 100 % if so, and 0 % if it has gone.'),
     finding.change_percent != null && ownFigure(finding),
   ];
 }

@@ -95,7 +95,12 @@ internal sealed class Forecaster(StationSet stations, UnattendedJobs unattended,
         Math.Round(partner.HoursInCommon(own), 2));
 
     private CalibrationProgress Describe(
-        ServiceSettings settings, StationSettings station, LastRun? lastRun, ForecastInputs inputs, MapForecast forecast, DateTimeOffset now)
+        ServiceSettings settings,
+        StationSettings station,
+        LastRun? lastRun,
+        ForecastInputs inputs,
+        MapForecast forecast,
+        DateTimeOffset now)
     {
         CalibrationSettings calibration = settings.Calibration!;
         ScheduleStatus? schedule = unattended.ScheduleStatus;

@@ -4,6 +4,7 @@ using RealtimeMultipath.Service.Cluster;
 using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Status;
 using RealtimeMultipath.Service.Unattended;
+using RealtimeMultipath.Service.Web.Status.History;
 
 namespace RealtimeMultipath.Service.Web.Status;
 
@@ -49,7 +50,7 @@ internal sealed class ServiceView(
         }
     }
 
-    /// <summary>The page is served from before the stations are set up, and an edge learns of its mounts only through the cluster.</summary>
+    /// <summary>The page is served before the stations are set up, and an edge learns of its mounts only through the cluster.</summary>
     public bool IsStarting => !_hasServed || (edge is { IsReady: false } && Remote.Count == 0);
 
     public bool IsReady => IsServing && edge?.IsReady != false;

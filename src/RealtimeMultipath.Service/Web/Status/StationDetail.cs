@@ -2,6 +2,7 @@ using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Stations;
 using RealtimeMultipath.Service.Status;
+using RealtimeMultipath.Service.Web.Status.History;
 
 namespace RealtimeMultipath.Service.Web.Status;
 

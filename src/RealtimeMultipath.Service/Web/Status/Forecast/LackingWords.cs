@@ -12,7 +12,8 @@ internal static class LackingWords
         // Between two runs, a station with maps always waits for a new test day. That is no lack.
         if (forecast.Wait > TimeSpan.Zero && inputs.LastTestDay is null)
         {
-            return [$"time: a map is made from {MapForecast.HoursOfUsableDay} hours or more of one day, and tested on as much of a later one"];
+            const int Hours = MapForecast.HoursOfUsableDay;
+            return [$"time: a map is made from {Hours} hours or more of one day, and tested on as much of a later one"];
         }
 
         List<string> lacking = [];

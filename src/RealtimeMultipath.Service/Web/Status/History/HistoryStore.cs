@@ -71,6 +71,6 @@ internal sealed partial class HistoryStore(string directory, ILogger logger)
     [LoggerMessage(LogLevel.Warning, "{Problem}. The page's graphs and uptime start afresh.")]
     private partial void LogUnusable(string problem);
 
-    [LoggerMessage(LogLevel.Warning, "{Path}: the page's graphs cannot be saved: {Reason}. Streams are not affected, and it is tried again.")]
+    [LoggerMessage(LogLevel.Warning, "{Path}: the page's graphs cannot be saved: {Reason}. Streams are not affected. It is retried.")]
     private partial void LogNotSaved(string path, string reason);
 }

@@ -19,7 +19,7 @@ internal sealed record HistoryView(
 }
 
 /// <param name="ObservingSince">Without a break; null while no observations come.</param>
-/// <param name="ObservingShare">Of the last <paramref name="SpanSeconds"/>. Time in which the service did not run counts against it.</param>
+/// <param name="ObservingShare">Of the last <paramref name="SpanSeconds"/>. The service's own outages count against it.</param>
 /// <param name="SpanSeconds">A day, or the time since the station was first served.</param>
 internal sealed record Uptime(DateTimeOffset? ObservingSince, double? ObservingShare, double SpanSeconds);
 

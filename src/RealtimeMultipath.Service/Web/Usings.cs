@@ -1,1 +1,0 @@
-global using RealtimeMultipath.Service.Web.Status.History;
