@@ -62,7 +62,9 @@ public sealed class ManualTests : IDisposable
         string[] keys = [.. KeysBelow(file).Distinct().Order()];
         Assert.Equal(
             keys, Find(Page("configuration"), @"[`""]([A-Z][a-z][\w.]*)[`""]").SelectMany(key => key.Split('.')).Distinct().Order());
-        Assert.Empty(Pages.SelectMany(page => Find(File.ReadAllText(page), @"""([A-Z]\w+)"":")).Except(keys));
+
+        // The API's answers have bands for keys, such as "L1", and no setting begins with a letter and a digit.
+        Assert.Empty(Pages.SelectMany(page => Find(File.ReadAllText(page), @"""([A-Z][A-Za-z]\w*)"":")).Except(keys));
     }
 
     [Fact]
