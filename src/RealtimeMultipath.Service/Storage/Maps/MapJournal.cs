@@ -77,9 +77,12 @@ public sealed class MapJournal(string dataDirectory, string mount)
     internal static MapChange[] NotYetJournalled(IReadOnlyList<MapChange> changes, MapChange? lastJournalled) =>
         [.. changes.Reverse().TakeWhile(change => change != lastJournalled).Reverse()];
 
-    /// <summary>The newest first. It reads only the file's end, so that a page may ask often.</summary>
-    internal JournalEntry[] ReadLatest(int count) =>
-        [.. _lines.ReadEnd(LatestBytes).Where(entry => entry.Mount == mount).Reverse().Take(count)];
+    /// <summary>The newest first, without their bulky map facts. It reads only the file's end, so that a page may ask often.</summary>
+    internal JournalEntry[] ReadLatest(int count)
+    {
+        IEnumerable<JournalEntry> newestFirst = _lines.ReadEnd(LatestBytes).Where(entry => entry.Mount == mount).Reverse();
+        return [.. newestFirst.Take(count).Select(entry => entry with { MapFacts = null })];
+    }
 
     /// <summary>For a name from an archive, whose case may differ from the mount's.</summary>
     internal IReadOnlyList<JournalEntry> ReadIgnoringCase(Action<string>? warn)

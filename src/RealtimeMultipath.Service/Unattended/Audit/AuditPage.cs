@@ -124,7 +124,7 @@ internal static class AuditPage
         string live = $"Between {AuditWords.Of(map.Live.From)} and {AuditWords.Of(map.Live.To)}";
         string? phases = map.Phases.CorrectedShare is { } share ? $" It corrected {AuditWords.Percent(share)} of the phases." : null;
         string? watchdog = map.WatchdogGainPercent is { } percent
-            ? $"{GainText.OfGain(percent)}, as the median of hourly figures. It sees only the fast part of the multipath, so it reads lower."
+            ? $"{GainText.OfGain(percent)}, as the median of hourly figures. It sees only fast multipath, so it reads lower."
             : null;
         return $"""
             <h3>{Html.Text(AuditWords.Sentence(AuditWords.NameOf(map)))}</h3>
