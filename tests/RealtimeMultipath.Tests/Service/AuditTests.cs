@@ -74,6 +74,19 @@ public sealed class AuditTests : JournalRig
     }
 
     [Fact]
+    public void A_correction_that_has_only_just_begun_is_not_denied()
+    {
+        Write(Entry(0, MapState.NotApplied), Entry(0.1, MapState.Applied));
+        PhaseCount count = new(1, "A", Midnight, Midnight.AddHours(0.1), new Dictionary<string, long> { ["corrected"] = 7 });
+        new PhaseCountFile(new(Scratch["data"]), "A").Append(count);
+
+        AuditReport report = Audit(first: null, last: null);
+
+        Assert.Equal(7, report.Phases.Corrected);
+        Assert.Matches("^A was corrected in .* too briefly or too recently", AuditWords.Verdict(report));
+    }
+
+    [Fact]
     public void A_wrong_host_clock_does_not_move_a_period()
     {
         Write(

@@ -103,6 +103,9 @@ internal sealed record AuditReport(
 
     public TimeSpan Unknown => AuditPeriods.TimeOf(Periods.Where(period => period.Entry is null));
 
+    /// <summary>Corrected phases were counted, but only between two looks at the station, so that no period shows them.</summary>
+    public bool IsCorrectionUntimed => Corrected == TimeSpan.Zero && Phases.Corrected > 0;
+
     /// <summary>The one that corrected for the longest time. Null if none did.</summary>
     public AuditedMap? MainMap => Maps.Where(map => map.Applied > TimeSpan.Zero).MaxBy(map => map.Applied);
 

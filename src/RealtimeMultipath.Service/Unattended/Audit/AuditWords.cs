@@ -19,6 +19,12 @@ internal static class AuditWords
     public static string Verdict(AuditReport report)
     {
         string span = $"the {Of(report.Span.Length)} from {Of(report.Span)}";
+        if (report.IsCorrectionUntimed)
+        {
+            return $"{report.Mount} was corrected in {span}, but too briefly or too recently for the journal to say for how long. "
+                + "If the service is running, audit again in a minute.";
+        }
+
         int maps = report.Maps.Count(map => map.Applied > TimeSpan.Zero);
         string corrected = maps == 0
             ? $"The journal shows no correction of {report.Mount} in {span}."
@@ -36,7 +42,7 @@ internal static class AuditWords
         string setCoordinates = report.WithSetCoordinates.Any() ? " The owner had also set the coordinates that rovers were sent." : "";
         if (report.MainMap is not { } map)
         {
-            return $"So there is no gain to report.{setCoordinates}";
+            return $"No map has a recorded period of correction, so there is no gain to report.{setCoordinates}";
         }
 
         string name = Sentence(NameOf(map)) + (report.Maps.Count > 1 ? ", which was applied longest," : "");
