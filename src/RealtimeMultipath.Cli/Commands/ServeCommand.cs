@@ -80,9 +80,9 @@ internal static class ServeCommand
                 throw new UsageException("--print needs --check.");
             }
 
-            if (path is not null
-                && command.Options.FirstOrDefault(option =>
-                    option != Check && option != Print && option != LogFormat && call.GetResult(option) is { Implicit: false }) is { } extra)
+            bool GivesSetting(Option option) =>
+                option != Check && option != Print && option != LogFormat && call.GetResult(option) is { Implicit: false };
+            if (path is not null && command.Options.FirstOrDefault(GivesSetting) is { } extra)
             {
                 throw new UsageException($"{extra.Name} cannot be combined with a configuration file. Put the setting in the file.");
             }

@@ -105,7 +105,7 @@ internal sealed class FolderMaps
         return new FoundMap(path, null);
     }
 
-    private IEnumerable<string> Warnings()
+    private List<string> Warnings()
     {
         string[] unused = [.. _directory?.Names.Where(name => !_taken.Contains(name)) ?? []];
         string advice = _key == "Maps" ? "A station takes the map that bears its Mount or one of its Aliases."

@@ -54,7 +54,7 @@ internal sealed record ServiceSetup(IReadOnlyList<string> Maps)
         };
         if (Position is { } position)
         {
-            station["Position"] = new JsonArray(position.X, position.Y, position.Z);
+            station[nameof(Position)] = new JsonArray(position.X, position.Y, position.Z);
         }
 
         if (HasCleanMounts)

@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using RealtimeMultipath.Rinex;
 using RealtimeMultipath.Rinex.Archives;
 using RealtimeMultipath.Rinex.Observations;
 

@@ -1,7 +1,12 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace RealtimeMultipath.Service.Tools.Archives;
 
 /// <summary>Keeps the few values that were asked for last. Threads that want the same one wait for a single making.</summary>
-internal sealed class RecentlyUsed<TKey, TValue>(int capacity, Func<TKey, TValue> make)
+internal sealed class RecentlyUsed<
+    TKey,
+    [DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicParameterlessConstructor)] TValue>(
+    int capacity, Func<TKey, TValue> make)
     where TKey : notnull
 {
     // The oldest first.

@@ -1,6 +1,5 @@
 using System.Collections;
 using RealtimeMultipath.Calibration.Common;
-using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Rtcm.Framing;
 using RealtimeMultipath.Rtcm.Observations;
