@@ -221,7 +221,7 @@ internal sealed record RtcmSource(string Path, string Station, GpsTime Start, Or
         }
 
         return decoder.Stream.Frames == 0
-                ? throw new InputException($"{path}, line 1: neither RINEX, SP3, ANTEX nor RTCM, so it is not used"
+                ? throw new InputException($"{path}, line 1: neither RINEX, SP3, ANTEX, RTCM, UBX nor SBF, so it is not used"
                     + (ForeignFormats.Explain(input.Blocks().FirstOrDefault().Span) is { } kind ? $": {kind}." : "."))
             : decoder.IsDated && first is null
                 ? throw new InputException($"{path}: no whole observations. MSM4 to 7, 1004, 1012 or RTCM 2 types 18 and 19 are needed.")

@@ -28,8 +28,8 @@ internal sealed record MapShifts(IReadOnlyList<RoverShift> Shifts, bool IsForTyp
     /// <summary>For reports. It holds for the maps of the default method that state their own shifts.</summary>
     public const string Promise =
         "calibrate holds the shift of a 24-hour GPS solution with all ambiguities fixed to 1 mm horizontally and 2 mm in height. "
-        + "Float solutions and shorter sessions can move by several millimetres, and so can those that estimate the troposphere if the map "
-        + "was made against a receiver nearby. In simulation, such moves are mostly error that the map removes.";
+        + "Float solutions, shorter sessions, and solutions that estimate the troposphere with a map made against a receiver nearby can "
+        + "move more: by millimetres on a roof, and by centimetres under trees. In simulation, that is mostly error which the map removes.";
 
     private const string NoteKey = "rover_shift_mm";
 

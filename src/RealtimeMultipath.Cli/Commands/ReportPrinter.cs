@@ -46,7 +46,8 @@ internal static class ReportPrinter
             string orbits = system.WithoutOrbit.Count == 0 ? "all with orbits"
                 : system.WithoutOrbit.Count == system.Satellites.Count ? "no orbits"
                 : $"no orbit for {string.Join(' ', system.WithoutOrbit)}";
-            Line(system.System.Name(), $"{system.Satellites.Count} satellites on {string.Join(' ', system.Bands)}; {orbits}");
+            string satellites = system.Satellites.Count == 1 ? "1 satellite" : $"{system.Satellites.Count} satellites";
+            Line(system.System.Name(), $"{satellites} on {string.Join(' ', system.Bands)}; {orbits}");
         }
 
         if (report.RefusedOrbits.Count > 0)

@@ -60,9 +60,22 @@ internal static class SimulateCommand
             string path = call.GetValue(Folder)!;
             Scenario scenario = ScenarioOf(call);
             new NetworkSimulation(scenario, path).Write(call.GetValue(Days) ?? 2, Console.Error.WriteLine);
-            Console.Out.WriteLine($"Try: rtmultipath calibrate {Path.Combine(path, scenario.IsArchive ? "archive" : "rinex")} -o maps");
+            Console.Out.WriteLine($"Try: rtmultipath calibrate {InputOfCalibration(scenario, path)} -o maps");
         });
         return command;
+    }
+
+    private static string InputOfCalibration(Scenario scenario, string folder)
+    {
+        if (scenario.IsArchive)
+        {
+            return Path.Combine(folder, "archive");
+        }
+
+        // The helper's files lie apart from the network's.
+        string network = Path.Combine(folder, "rinex");
+        bool hasHelper = scenario.Sites.Any(site => site.Name == Site.Helper.Name);
+        return hasHelper ? $"{network} {Path.Combine(folder, "helper")} --helper {Site.Helper.Name}" : network;
     }
 
     private static Scenario ScenarioOf(ParseResult call)

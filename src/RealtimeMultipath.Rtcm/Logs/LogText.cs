@@ -11,20 +11,20 @@ internal static class LogText
     /// <summary>What was left out of the RTCM, each like "3 repeated epochs". Damaged parts of orbits are normal, and not told.</summary>
     public static IEnumerable<string> Omissions(this LogTranscoder log) => Enum.GetValues<LogOmission>()
         .Where(what => what != LogOmission.DamagedOrbitPage && log.LeftOut(what) > 0)
-        .Select(what => $"{log.LeftOut(what)} {Name(what)}");
+        .Select(what => $"{log.LeftOut(what)} {Name(what, plural: log.LeftOut(what) == 1 ? "" : "s")}");
 
     /// <summary>RTKLIB's converter leaves out the signal strength, and all but two carriers, unless it is told otherwise.</summary>
     public static string Convbin(LogFormat format) => $"convbin -r {(format == LogFormat.Ubx ? "ubx" : "sbf")} -v 3.04 -od -os -f 6 FILE";
 
-    private static string Name(LogOmission what) => what switch
+    private static string Name(LogOmission what, string plural) => what switch
     {
-        LogOmission.UndatedEpoch => "epochs from before the receiver knew the date",
-        LogOmission.RepeatedEpoch => "repeated epochs",
-        LogOmission.MalformedBlock => "malformed blocks",
-        LogOmission.DamagedBlock => "damaged or cut blocks",
-        LogOmission.UnknownSignal => "observations of satellites or signals that RTCM has no name for",
-        LogOmission.ScrambledEpoch => "epochs that the receiver has scrambled",
-        LogOmission.OtherAntenna => "observations of the auxiliary antenna",
-        _ => "observations without a usable range",
+        LogOmission.UndatedEpoch => $"epoch{plural} from before the receiver knew the date",
+        LogOmission.RepeatedEpoch => $"repeated epoch{plural}",
+        LogOmission.MalformedBlock => $"malformed block{plural}",
+        LogOmission.DamagedBlock => $"damaged or cut block{plural}",
+        LogOmission.UnknownSignal => $"observation{plural} of satellites or signals that RTCM has no name for",
+        LogOmission.ScrambledEpoch => $"epoch{plural} that the receiver has scrambled",
+        LogOmission.OtherAntenna => $"observation{plural} of the auxiliary antenna",
+        _ => $"observation{plural} without a usable range",
     };
 }

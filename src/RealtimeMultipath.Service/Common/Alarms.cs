@@ -32,6 +32,9 @@ internal sealed partial class Alarms(TimeProvider time, ILogger logger)
         }
     }
 
+    /// <summary>Ends an alarm whose subject is gone. Nothing has been put in order, so nothing is logged.</summary>
+    public void Drop(string subject) => _standing.TryRemove(subject, out _);
+
     [LoggerMessage(LogLevel.Error, "{Subject}: {Message}")]
     private partial void LogRaised(string subject, string message);
 

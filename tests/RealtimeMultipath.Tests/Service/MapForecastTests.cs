@@ -1,5 +1,4 @@
 using System.Collections;
-using RealtimeMultipath.Gnss;
 using RealtimeMultipath.Service.Web.Status.Forecast;
 
 namespace RealtimeMultipath.Tests.Service;

@@ -70,7 +70,7 @@ internal sealed partial class CleanBranch
         lock (_configuring)
         {
             _isRetired = true;
-            _alarms.Set(AlarmSubject, null);
+            _alarms.Drop(AlarmSubject);
         }
     }
 

@@ -50,7 +50,7 @@ internal sealed partial class SourceConverter(Func<StationSettings> settings, IS
     {
         if (_conversion?.Problem is not null)
         {
-            alarms.Set(AlarmSubject, null);
+            alarms.Drop(AlarmSubject);
         }
     }
 
@@ -172,7 +172,11 @@ internal sealed partial class SourceConverter(Func<StationSettings> settings, IS
         }
         else if (_stream.IsRtcm && _conversion is not null)
         {
-            Retire();
+            if (_conversion.Problem is not null)
+            {
+                alarms.Set(AlarmSubject, null);
+            }
+
             _conversion = null;
             _told = null;
             LogRtcm(settings().Mount);

@@ -30,9 +30,10 @@ internal static class GainForecast
     /// <param name="distancesMetres">Of the neighbours, the nearest first.</param>
     public static IEnumerable<string> Of(IReadOnlyList<double> distancesMetres, DateTimeOffset now)
     {
-        if (distancesMetres is not [var nearest, ..])
+        if (distancesMetres.Count == 0)
         {
-            yield return "A station alone cannot be mapped. Until a helper or a neighbour is added, the stream is served as it comes.";
+            yield return "A station alone cannot be mapped in phase, so its main mount stays as it comes until a helper or a neighbour "
+                + "is added. Its clean mount works from the start, and gets a map of the code after two whole days or more.";
             yield break;
         }
 
@@ -41,9 +42,21 @@ internal static class GainForecast
         DateTimeOffset first = usual.LastDue(now) + (2 * usual.Every);
         yield return FormattableString.Invariant(
             $"Started now, it can have its first map on {first:yyyy-MM-dd} at {first:HH:mm} UTC, and tries for a better one each day.");
-        yield return nearest <= NearMetres ? $"{Near} {Caveat}"
-            : nearest > TestedMetres ? $"{Untested} {Helper}"
-            : distancesMetres.Count(metres => metres <= TestedMetres) > 1 ? $"{Far} {Caveat} {Helper}"
-            : $"{Far} Only one of yours is within that range, so expect less. {Caveat} {Helper}";
+        yield return ExpectationOf(distancesMetres);
+    }
+
+    private static string ExpectationOf(IReadOnlyList<double> distancesMetres)
+    {
+        if (distancesMetres[0] <= NearMetres)
+        {
+            return $"{Near} {Caveat}";
+        }
+
+        return distancesMetres.Count(metres => metres <= TestedMetres) switch
+        {
+            0 => $"{Untested} {Helper}",
+            1 => $"{Far} Only one of yours is within that range, so expect less. {Caveat} {Helper}",
+            _ => $"{Far} {Caveat} {Helper}",
+        };
     }
 }
