@@ -68,7 +68,7 @@ public sealed class JoiningTests : IDisposable
         Assert.Equal(1, unmatched.ExitCode);
         Assert.Contains("there is no data of ROOF, only of S00100SIM, S00200SIM, S00300SIM.", unmatched.Errors.Text);
         matched.Succeeded();
-        Assert.Matches("ROOF: .*2024-05-07(.|\n)*S002: .*2024-05-07", matched.Output.Text);
+        Assert.Matches("ROOF: .*\n  On 2024-05-07(.|\n)*S002: .*\n  On 2024-05-07", matched.Output.Text);
         Assert.Contains("match no mount and serve only as neighbours: S00300SIM.", matched.Errors.Text);
     }
 
