@@ -2,13 +2,16 @@ using RealtimeMultipath.Calibration.Evaluation;
 
 namespace RealtimeMultipath.Calibration.Rolling;
 
-/// <summary>Decides whether a rover does worse on one stream than on another, from what it made of the same epochs on both.</summary>
+/// <summary>
+/// Decides whether a rover does worse on one stream than on another, from what it made of the same epochs on both. A "fix" is an epoch in
+/// which the rover has settled on whole numbers of cycles. It is right or wrong by whether it gives the rover's known position.
+/// </summary>
 internal static class FixRules
 {
     // Neighbouring epochs share their satellites and their errors, so only stretches this long count as independent.
     private const int BlockSeconds = 20 * 60;
 
-    // Chance goes this far about once in forty times.
+    // Of two equally good streams, one leads the other by this many standard deviations about once in forty times.
     private const double ChanceSigmas = 2;
 
     // Less than half a percent of the epochs is of no account to a user, however certain it is.
@@ -23,14 +26,18 @@ internal static class FixRules
         bool hasFewerRight = HasClearlyMore(FixVerdict.Right, seconds, than, other: own);
         bool hasMoreWrong = HasClearlyMore(FixVerdict.Wrong, seconds, own, other: than);
 
-        // Ten times the fixes may bring a few more wrong ones. That is worse only if there are no fewer wrong ones for each right one.
-        // The two ratios are multiplied out, since either stream may have no right fix.
+        // A stream that gives far more right fixes may also give a few more wrong ones, and still be the better. So more wrong fixes
+        // count against it only if its ratio of wrong to right ones is at least the other's. The two ratios are multiplied out, since
+        // either stream may have no right fix.
         FixRates ownRates = FixVerdicts.RatesOf(own);
         FixRates otherRates = FixVerdicts.RatesOf(than);
         bool isNoMoreReliable = ownRates.Wrong * otherRates.Right >= otherRates.Wrong * ownRates.Right;
         return hasFewerRight || (hasMoreWrong && isNoMoreReliable);
     }
 
+    /// <summary>
+    /// Whether the first stream has more epochs of the wanted kind than the other, beyond chance and by enough to matter.
+    /// </summary>
     private static bool HasClearlyMore(FixVerdict wanted, int[] seconds, FixVerdict[] verdicts, FixVerdict[] other)
     {
         int[] surplusByBlock =
@@ -40,7 +47,8 @@ internal static class FixRules
                 .Select(block => block.Count(i => verdicts[i] == wanted) - block.Count(i => other[i] == wanted)),
         ];
 
-        // If the streams were alike, each block's surplus could as well have the other sign. That gives the variance of their sum.
+        // A block's surplus is how many more such epochs the first stream has in it. If the streams were equally good, each surplus would
+        // be as likely negative as positive. Their sum would then scatter about zero, with the sum of their squares as its variance.
         double sigma = Math.Sqrt(surplusByBlock.Sum(surplus => surplus * surplus));
         int total = surplusByBlock.Sum();
         return total > ChanceSigmas * sigma && total > MinShare * seconds.Length;

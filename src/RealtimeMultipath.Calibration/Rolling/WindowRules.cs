@@ -5,25 +5,36 @@ namespace RealtimeMultipath.Calibration.Rolling;
 /// <param name="LeftOut">Days with a passing disturbance, such as snow.</param>
 internal sealed record DisturbedDays(DateOnly? NewFirstDay, DateOnly[] LeftOut);
 
-/// <summary>Decides whether unattended calibration can map a group of stations, and from which days.</summary>
+/// <summary>
+/// Decides whether unattended calibration can map a group of stations, and from which days. Those days are the "window". It ends before
+/// the "held-out" day, which is kept out of the map in order to test it. A day is "disturbed" if the watchdog, which tests the live map
+/// against the stream, had that map out of use for over three hours.
+/// </summary>
 internal static class WindowRules
 {
     /// <summary>
-    /// Two stations show only the difference of their multipath, so it takes a third to tell whose it is. A helper needs none, since it
-    /// is set up in a clean place, and neither does a station whose owner vouches for its neighbour.
+    /// Whether the data can show which station the multipath belongs to. Two stations show only the difference of theirs, so it takes a
+    /// third. None is needed if the other receiver is taken to have no multipath: if it is a "helper", which is set up in a clean place
+    /// for a while only to calibrate, or if the user says that the neighbour is clean.
     /// </summary>
     /// <param name="stations">The stations to map and their neighbours, without helpers.</param>
     public static bool CanTellOwner(int stations, bool hasHelper, bool assumesCleanNeighbour) =>
         hasHelper || stations >= (assumesCleanNeighbour ? 2 : 3);
 
-    /// <summary>A map is made from the days just before the one that tests it. A day with a helper's log counts at any age.</summary>
+    /// <summary>
+    /// A map is made from the days just before the one that tests it. A day with a helper's log counts even if it is older, since the
+    /// helper has gone, and no later day can take its place. The caller decides how long such days are kept.
+    /// </summary>
     public static bool IsInWindow(DateOnly day, DateOnly heldOut, int windowDays, bool hasHelperLog)
     {
         bool isRecent = day >= heldOut.AddDays(-windowDays);
         return day < heldOut && (isRecent || hasHelperLog);
     }
 
-    /// <summary>If most days were disturbed, the disturbance is the new normal. Otherwise those days are the odd ones.</summary>
+    /// <summary>
+    /// If most days were disturbed, the surroundings have changed for good, and the window starts anew at the first disturbed day.
+    /// Otherwise the disturbance is taken to pass, and its days are left out.
+    /// </summary>
     /// <param name="days">How many days the station has in the window.</param>
     /// <param name="disturbed">Those on which the watchdog had its map out.</param>
     public static DisturbedDays Judge(int days, DateOnly[] disturbed) => 2 * disturbed.Length > days

@@ -21,16 +21,24 @@ internal struct ZoneHistory
 
 /// <summary>
 /// The decisions of the watchdog's pattern test. A map stores the waves that reflections put into signal strength and code along the
-/// satellites' tracks: its pattern. Every five minutes each satellite's latest half hour is compared with it. A changed object shows
-/// in some zones of the sky, and the map is then not applied there. Snow or a moved antenna takes the whole pattern away.
+/// satellites' tracks: its pattern. Every five minutes each satellite's latest half hour is compared with it. A changed object shows in
+/// some zones of the sky, and the map is then not applied there. Snow or a moved antenna takes the whole pattern away.
 /// <see cref="PatternVerdict"/> keeps what lasts between tests.
+/// <para>
+/// A pattern has four "channels": signal strength and code, each on the upper carrier (near 1.6 GHz) and on the lower one (near 1.2 GHz).
+/// A channel's "scale factor" says how much of its stored waves the live ones contain, where 1 is all and 0 is none. A "mismatch" is a
+/// comparison in which a satellite's signal strength clearly differs from the pattern.
+/// </para>
 /// </summary>
 internal static class PatternRules
 {
     /// <summary>Two comparisons that end this far apart share no sample, so one brief disturbance does not spoil both.</summary>
     public const int EpochsApart = ArcWindow.Epochs;
 
-    /// <summary>How long a mismatch counts. That is well under a day, after which a flaw in the pattern would show again.</summary>
+    /// <summary>
+    /// How long a mismatch waits for a second one to confirm it. It must be well under a day. A GPS satellite is back on its track after
+    /// a day, so one flaw in the stored pattern would then mismatch again, and the two would pass for a change of the surroundings.
+    /// </summary>
     public const int MismatchEpochs = 3 * Day.EpochsPerHour;
 
     /// <summary>How many tests in a row must find the whole pattern lost, or found again, before the verdict turns.</summary>
@@ -43,8 +51,10 @@ internal static class PatternRules
     private const int QuietEpochs = 2 * Day.EpochsPerHour;
     private const int QuietEpochsAfterRelapse = 25 * Day.EpochsPerHour;
 
-    // A scale factor says how much of the stored waves the live ones contain. With less than half, a map would do harm.
+    // If less than half of the stored waves is left, a map would do harm.
     private const double BreakEven = 0.5;
+
+    // To turn the verdict either way, a scale factor must lie this many standard deviations beyond one half.
     private const double Sigmas = 2;
     private const int MinSatellites = 3;
 
@@ -79,8 +89,9 @@ internal static class PatternRules
     {
         PatternComparison[] onTracks = OnTracks(latest, earlier);
 
-        // Any channel that still holds the pattern shows that the roof is the same. The others may be of another signal now, or be
-        // smoothed otherwise than when the pattern was learnt.
+        // Any channel that still holds the pattern shows that the roof is the same. The others can lose it through the receiver alone: it
+        // may now track another signal on that carrier, or smooth otherwise than when the pattern was learnt. One standard deviation is
+        // enough here, because this only keeps the verdict from turning.
         if (FactorsOf(onTracks).Any(factor => factor.Value - factor.Sigma > BreakEven))
         {
             return false;

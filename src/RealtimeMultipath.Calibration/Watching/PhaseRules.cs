@@ -15,11 +15,15 @@ internal static class PhaseRules
     // Subtracting a prediction lowers the scatter exactly if the data contain more than half of it.
     private const double BreakEven = 0.5;
 
-    // A station without neighbours has only the difference of its two carriers. Calibration cannot test how a map is split between
-    // them, and a real map that fits has shown only a third of that difference. So such a station rejects only what shows next to none.
+    // A station without neighbours can be tested only on the difference of its two carriers, the geometry-free phase. A map predicts that
+    // poorly. Against distant neighbours calibration sees only the ionosphere-free combination, which does not say how much of the
+    // multipath belongs to each carrier. One real map that did fit had a scale factor of only a third in the geometry-free phase. So this
+    // limit replaces one half in both directions: against one half, that map would have been rejected, and could never have returned. A
+    // lone station's "fits" thus says only that the map still shows, and JointRules does not let it overrule a lost pattern.
     private const double BreakEvenAlone = 0.1;
 
-    // Scale factors scatter more than their formal errors say, and there are 288 tests a day.
+    // How many standard deviations a scale factor must lie beyond the limit. One would be too few, since scale factors scatter more than
+    // their formal errors say, and there are 288 tests a day.
     private const double SigmasToReject = 2;
     private const double SigmasToRejectAlone = 3;
     private const double SigmasToAccept = 2;
@@ -27,7 +31,8 @@ internal static class PhaseRules
     // A scale factor with a larger standard deviation decides nothing, whatever its value.
     private const double LargestSigma = 0.3;
 
-    // A single test can be a fluke of the filter that was chosen for it.
+    // Each test first removes the atmosphere's slow trend, with whichever of several filters suits a satellite's data best. That choice
+    // is made anew each time, and an unlucky one can give a low scale factor once. So one test does not take a map out.
     private const int TestsToReject = 2;
 
     // Under snow a map fits by chance now and then, but not for half an hour.

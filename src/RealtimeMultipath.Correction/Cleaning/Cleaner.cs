@@ -11,6 +11,12 @@ internal readonly record struct SignalView(
 /// map, and nothing that comes after the batch in hand. It is driven by one thread at a time, and allocates only when it meets a
 /// signal for the first time or is given another map. The method is in docs/clean-mounts.md.
 /// </summary>
+/// <remarks>
+/// A "batch" holds observations of one system and epoch. A signal is "fresh" in the first batch of an epoch that has it, and "located" if
+/// its satellite's direction is known. Its "open sky" is how strong its kind of signal is at this station when nothing is in the way. Its
+/// "loss" is how much weaker it is than that, a "swing" is a change of the loss, and its "ripple" is how much the loss swings. A
+/// "verdict" says what to subtract from a signal's code and phase, and whether to leave the signal out.
+/// </remarks>
 internal sealed class Cleaner
 {
     /// <summary>After this long out of sight, a signal starts afresh.</summary>
@@ -24,7 +30,8 @@ internal sealed class Cleaner
     private LayerReader? _reader;
     private int _mapRevision;
 
-    // Both in the order of the batch's readings. The second has nulls for copies of what an earlier message of the epoch held.
+    // All three are in the order of the batch's readings. The second has nulls for copies of what an earlier message of the epoch held,
+    // so that each observation is learnt from only once.
     private SignalState[] _signals = [];
     private SignalState?[] _fresh = [];
     private float[] _lossesDb = [];
@@ -60,6 +67,8 @@ internal sealed class Cleaner
             Measure(batch, satellite, clock);
         }
 
+        // The satellites have voted on how far the receiver's clock has moved since the last epoch. That step is common to all phases,
+        // and has to be known before any one of them is checked for a jump of its own.
         clock.Settle(_latestKnownClock);
         _latestKnownClock = double.IsNaN(clock.StepMetres) ? _latestKnownClock : clock;
         ReadOnlySpan<SignalState?> fresh = _fresh.AsSpan(0, batch.SignalCount);
@@ -71,6 +80,7 @@ internal sealed class Cleaner
         CodeCleaning.Run(batch, fresh, clock);
         foreach (SignalState? signal in fresh)
         {
+            // Without a direction a signal cannot be judged, so it is passed on.
             signal?.Forecast = signal.IsLocated ? ErrorForecast.Of(signal) : ErrorForecast.Harmless;
         }
 
@@ -103,7 +113,7 @@ internal sealed class Cleaner
         let phaseErrorMm = (float)signal.Phase.CorrectionMetres * 1000
         select new SignalView(satellite, signal.Name, signal.Held, (float)signal.CodeErrorMetres, phaseErrorMm);
 
-    /// <summary>Finds what is remembered of each signal, and shows its strength to its open sky.</summary>
+    /// <summary>Finds what is remembered of each signal, and lets its strength count toward the open sky of its kind.</summary>
     private void Recall(SignalBatch batch, ReceiverClock clock)
     {
         if (_signals.Length < batch.SignalCount)
@@ -127,6 +137,7 @@ internal sealed class Cleaner
                 _fresh[i] = signal.Time == batch.Time ? null : signal;
                 if (signal.Time != batch.Time)
                 {
+                    // What was read from the map ahead of time holds only for the wavelength that the signal had then.
                     known.LookedUp = signal.WavelengthMetres == reading.WavelengthMetres ? known.LookedUp : default;
                     signal.Advance(batch.Time, clock.PreviousTime, reading.WavelengthMetres, sight is not null);
                     if (sight is { } located)
@@ -140,7 +151,10 @@ internal sealed class Cleaner
         }
     }
 
-    /// <summary>Adds each signal's loss to its history, where a swing that all satellites share makes no ripple.</summary>
+    /// <summary>
+    /// Adds each signal's loss to its history. A swing that most satellites make at once, as under interference, says nothing of one
+    /// signal's path. So the first loop collects the swings, and the second takes the shared part out before it can count as ripple.
+    /// </summary>
     private void FollowStrengths(SignalBatch batch)
     {
         for (int satellite = 0; satellite < batch.SatelliteCount; satellite++)
@@ -207,7 +221,10 @@ internal sealed class Cleaner
         }
     }
 
-    /// <summary>Holds one satellite's signals against its range, and lets it vote on the receiver's clock.</summary>
+    /// <summary>
+    /// Compares one satellite's codes and phases with its computed range. Its first signal with a known phase step casts the satellite's
+    /// one vote on the step of the receiver's clock.
+    /// </summary>
     private void Measure(SignalBatch batch, int satellite, ReceiverClock clock)
     {
         (int first, int end) = batch.SignalsOf(satellite);
@@ -229,6 +246,8 @@ internal sealed class Cleaner
             if (!hasVoted && !double.IsNaN(signal.Phase.StepMetres))
             {
                 hasVoted = true;
+
+                // A weakened signal counts less: half as much at a loss of 3 dB.
                 clock.Vote(signal.Phase.ClockStepMetres(signal.StepSeconds), 1 / (1 + (signal.Strength.LossDb / 3)));
             }
         }
@@ -265,6 +284,7 @@ internal sealed class Cleaner
         }
     }
 
+    /// <summary>Writes the verdicts. A signal's lock time counts from when it began to reach rovers without a break.</summary>
     private void Pronounce(SignalBatch batch)
     {
         for (int i = 0; i < batch.SignalCount; i++)

@@ -1,11 +1,21 @@
 namespace RealtimeMultipath.Correction.Cleaning;
 
 /// <summary>
-/// Decides which signals are held back. A good signal always stays. A doubtful one stays as long as rovers need it, since too few
-/// satellites cost more fixes than a poor one does, and bring more wrong ones.
+/// Decides which signals are held back, that is, left out of a clean stream. A doubtful signal stays as long as rovers need it, since too
+/// few satellites cost more fixes than a poor one does, and bring more wrong ones.
+/// <para>
+/// A signal's "score" is the natural logarithm of its forecast phase error in cycles, with the allowances of <see cref="ScoreOf"/>. Lower
+/// is better, and adding 0.1 means about a tenth more error. Each satellite is judged by one signal, its "lead", which is held back if
+/// its score is above the limit of <see cref="LimitOf"/>.
+/// </para>
+/// <para>
+/// That limit is never below the score of a good signal. Even so, a signal with a good forecast can be out for two reasons: its
+/// satellite's lead is held back, or it was held back itself and does not yet meet the stricter terms for a return.
+/// </para>
 /// </summary>
 internal sealed class HoldPolicy
 {
+    // A signal that is expected to be off by no more than this counts as good.
     private static readonly float GoodLogCycles = MathF.Log(0.07f);
 
     // Beyond this a phase misleads the search for whole cycles more than it helps. One that could be anywhere is off by 0.25.
@@ -85,7 +95,10 @@ internal sealed class HoldPolicy
         return lead.Held == HoldReason.None ? HoldReason.None : HoldReason.FirstCarrierHeld;
     }
 
-    /// <summary>The signal that stands for a satellite: the usual one on the highest carrier.</summary>
+    /// <summary>
+    /// The signal that stands for a satellite, because rovers need it most. It is on the first carrier that the satellite has: L1, or G1
+    /// for GLONASS and B1I for BeiDou. Of several signals on that carrier, it is the one that SignalChoice ranks first.
+    /// </summary>
     private static SignalState? LeadOf(ReadOnlySpan<SignalState> signals)
     {
         SignalState? lead = null;
@@ -113,6 +126,7 @@ internal sealed class HoldPolicy
         return false;
     }
 
+    /// <summary>The forecast, lowered for a GPS signal that rovers have had for a while, and raised for one that is held back.</summary>
     private static float ScoreOf(SignalState signal, GpsTime time)
     {
         if (signal.Held == HoldReason.None)
@@ -121,7 +135,9 @@ internal sealed class HoldPolicy
             return signal.Forecast.LogCycles - (OldLockMarginLog * (float)maturity);
         }
 
-        // The wait ranks it behind all that are not hopeless, and still lets it back when nothing else is left.
+        // During its least absence, a signal scores as hopeless. That ranks it behind all better ones, and still lets it back when
+        // nothing else is left. A signal is "located" if its satellite's direction is known. One that is not cannot be judged, and is
+        // passed on like all such signals, so it does not wait.
         float score = signal.Forecast.LogCycles + ReturnMarginLog;
         return time - signal.Switched < MinAbsence && signal.IsLocated ? Math.Max(score, HopelessLogCycles) : score;
     }
@@ -166,6 +182,8 @@ internal sealed class HoldPolicy
     /// <summary>The score above which a satellite of this batch is held back.</summary>
     private float LimitOf(SignalBatch batch)
     {
+        // A limit at the score of the nth best satellite keeps n satellites. It is raised to keep enough for a good fix, but for that no
+        // further than hopeless. It goes beyond hopeless only to keep a position possible, or to keep what is nearly as good as the best.
         bool isGps = batch.System == GnssSystem.Gps;
         float enough = Math.Max(ScoreAtRank(MinSatellites, batch.Time), isGps ? GpsScoreAtRank(MinGpsSatellites) : float.NegativeInfinity);
         float lastResort = isGps ? GpsScoreAtRank(PositionSatellites) : ScoreAtRank(PositionSatellites, batch.Time);

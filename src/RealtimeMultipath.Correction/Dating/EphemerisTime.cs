@@ -43,7 +43,11 @@ internal readonly record struct EphemerisTime(TimeTag Tag, GpsTime? Stated, GpsT
             return new Placement(nearest, IsSure: stated == nearest && nearest.DistanceTo(Now) < TimeTag.Hour);
         }
 
-        // Near a change of period, a receiver may number an ephemeris by the period in which it was sent, not the one that it describes.
+        // A receiver may number an ephemeris by the period in which it was sent, and not by the one that it describes. A number that is
+        // one too late puts the ephemeris at least half a period into the future. No fresh one lies there, so the number is wrong whether
+        // or not a period has just changed. (The test against FreshSpan fails only for a GLONASS time that is exactly 12 h away, where
+        // either day could be meant.) A number that is one too early may be the true number of an old ephemeris, so it is taken for a
+        // mistake only at the very start of a period.
         bool isNumberedOneTooLate = stated == nearest + Tag.Period && stated > Now + FreshSpan;
         bool isNumberedOneTooEarly = stated == nearest - Tag.Period && OpensPeriod;
         if (stated == nearest || isNumberedOneTooLate || isNumberedOneTooEarly)
@@ -51,8 +55,9 @@ internal readonly record struct EphemerisTime(TimeTag Tag, GpsTime? Stated, GpsT
             return new Placement(nearest, IsSure: true);
         }
 
-        // Receivers repeat the last ephemeris of a satellite that has long set, so an earlier number is believed. A GLONASS day number is
-        // believed for only a week back.
+        // Receivers repeat the last ephemeris of a satellite that has long set, so an earlier number is believed. A GLONASS day number
+        // that is a week or more back is taken for a wrong number instead. Such an ephemeris is placed near the present as unsure, so it
+        // serves only its own stream, whose ranges test it.
         bool isBelievableAge = Tag.Period == GpsTime.WeekLength || nearest - stated < GpsTime.WeekLength;
         if (stated < nearest && isBelievableAge)
         {
@@ -83,7 +88,9 @@ internal readonly record struct EphemerisTime(TimeTag Tag, GpsTime? Stated, GpsT
             return null;
         }
 
-        // Before the first observation they cannot be told apart, so last week's ephemeris with this week's number is no contradiction.
+        // Before the first observation, the test above cannot sort out an old ephemeris that is stamped with the new week. It shows as
+        // one whose tag lies in last week, while its number is this week's. That number names the very week that the stream is dated to,
+        // so it counts as support.
         bool isStampedWithNewWeek = lastObserved is null && stated == nearest + Tag.Period && nearest.Week < Now.Week;
         return new EphemerisVote(satellite, stated, Agrees: stated == nearest || isStampedWithNewWeek);
     }

@@ -5,9 +5,17 @@ namespace RealtimeMultipath.Correction.Dating;
 /// <summary>
 /// Gives time tags their date. A tag says only where in a week, a day or an hour an observation lies. This class keeps an estimate of the
 /// stream's present, and takes a tag for the instant nearest to that. The estimate follows the tags, and runs on while the stream is
-/// silent. Once the date is confirmed, setting the host's clock does not move it.
+/// silent. Setting the host's clock does not move a confirmed date, unless the old clock had itself caused the mistake: see
+/// <see cref="IsBetterByClock"/>.
+/// <para>
+/// Orbits "fit" if they predict the ranges that the station measures. A "search" tries the orbits of other weeks for such a fit. An "era"
+/// is the 1024 weeks after which GPS week numbers repeat.
+/// </para>
 /// </summary>
-/// <param name="given">The start that the user named, which nothing overturns.</param>
+/// <param name="given">
+/// The start that the user named. No ephemeris, clock or search overturns it. But a day without an hour cannot date RTCM 2, whose tags
+/// repeat every hour, so such a stream counts as having no date.
+/// </param>
 /// <param name="isRecording">The host's clock then says nothing about the stream's hour.</param>
 internal sealed class StreamDate(StartDate? given, bool isRecording)
 {
@@ -34,17 +42,27 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
 
     private GpsTime _lastGps;
     private int _framesSinceGps = LeadFrames;
+
+    // Early receivers tag BeiDou observations in GPS time, which makes them seem 14 s late. This notices that, and mends their times.
     private BeiDouTags _beiDouTags;
 
-    // The satellite whose ephemeris set the date. It is no second witness to it.
+    // The satellite whose ephemeris set the date. Its further ephemerides add no evidence, since they are no second witness.
     private Satellite _founder;
+
+    // What has borne the date out: None, Other or Gps, in rising order. Ephemerides overturn the date only if they weigh more than this.
+    // GPS's weigh Gps, and those of other systems weigh Other.
     private DateEvidence _evidence;
+
+    // The latest ephemerides in a row that have named another date.
     private Dissent _dissent;
 
     public DateSource Source { get; private set; } = given is null ? DateSource.Assumed : DateSource.Given;
 
-    /// <summary>The date rests on evidence. Until then it follows the host's clock.</summary>
-    public bool IsConfirmed => Source > DateSource.Assumed;
+    /// <summary>
+    /// The date rests on evidence. Until then it follows the host's clock, and is of one of two kinds. An assumed date is a guess that
+    /// nothing has contradicted, and phases are corrected under it. Under an unknown date, nothing is corrected.
+    /// </summary>
+    public bool IsConfirmed => Source is not (DateSource.Unknown or DateSource.Assumed);
 
     /// <summary>The stream has sent an ephemeris.</summary>
     public bool HasEphemerides { get; set; }
@@ -101,7 +119,9 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     /// <summary>The instant that an observation's tag means. The stream's present moves with it.</summary>
     public GpsTime Resolve(TimeTag tag)
     {
-        // RTCM 2 tags only the time within the hour. A live stream takes the hour from the clock, but a recording has to be told.
+        // RTCM 2 tags only the time within the hour. A live stream takes the hour from the clock, but a recording has to be told. If the
+        // user has named only the day, any of its 24 hours could be meant. The date is then unknown until the stream names its hour in
+        // type 14, and the command line asks the user for the hour.
         bool isHourMissing = tag.Period == TimeTag.Hour && Source != DateSource.Stream && given is not { HasHour: true };
         if (isHourMissing && LastTag is null)
         {
@@ -184,6 +204,10 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         _settledAt = now;
         _fittedAt = null;
         _dissent = default;
+
+        // A date from the stream rests on the one message that has just set it, so any system may overturn it until another satellite
+        // agrees. A date from the clock or the ranges is firmer, but GPS ephemerides may still overturn it: they state the week outright,
+        // whereas the clock may be off by whole weeks, and the ranges are only as right as the dates of the stored orbits.
         _evidence = source == DateSource.Stream ? DateEvidence.None : DateEvidence.Other;
         Revision++;
     }
@@ -263,6 +287,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
 
     private bool IsSearchDue(TimeTag tag)
     {
+        // WeekSearch takes only these two systems. It uses a tag as it stands, and a BeiDou tag may be 14 s off until it is mended.
         bool isSearchable = tag.Period == GpsTime.WeekLength && tag.System is GnssSystem.Gps or GnssSystem.Galileo;
         if (!isSearchable || Source == DateSource.Given)
         {
@@ -275,8 +300,10 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
             return false;
         }
 
-        // A clock that is off by whole weeks agrees with the tags too, so for its first minute such a date is tested at every epoch.
-        // A stream with ephemerides is left to their votes. That is safer, since at a week's end a search may fit the wrong week.
+        // A clock that is off by whole weeks agrees with the tags too, so for its first minute such a date is tested at every epoch. A
+        // stream with ephemerides is spared that haste, because they state the week, which is safer. At a week's end receivers put the
+        // wrong week on some ephemerides, and an orbit that is stored under the wrong week fits the ranges in that week. Such a stream is
+        // still searched once a minute: no orbit has fitted for that long, so its date may be wrong whatever the ephemerides said.
         bool isFreshFromClock = Source == DateSource.Clock && !HasEphemerides && Now.DistanceTo(_settledAt) <= SearchInterval;
         return isFreshFromClock || Now.DistanceTo(_searchedAt) > SearchInterval;
     }
@@ -292,7 +319,8 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         }
         else if (Follows(tag, _lastTagTime) && tag.Period == GpsTime.WeekLength)
         {
-            // The stream goes on where it was, so it is the host's time that has jumped.
+            // The stream goes on where it was, so it is the host's time that has jumped. Only a tag within the week can show that. One
+            // within the day or hour also comes back to where it was after a true silence of whole days or hours.
             Now = _lastTagTime;
             Revision++;
         }
@@ -307,6 +335,9 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
             Revision++;
         }
 
+        // The source may have changed to another recording, of any week, so what bore out the old date no longer counts. Ephemerides of
+        // any system may now overturn it, and the search resumes. But the jump may also be a gap or one bad tag. The date stays
+        // confirmed, so that neither a single ephemeris nor the host's clock can move it.
         if (hasJumped && LastTag is not null)
         {
             _evidence = DateEvidence.None;

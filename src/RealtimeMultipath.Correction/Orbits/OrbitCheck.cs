@@ -3,8 +3,13 @@ using RealtimeMultipath.Gnss.Orbits;
 namespace RealtimeMultipath.Correction.Orbits;
 
 /// <summary>
-/// Tests orbits against one station's observed ranges. What is left of a range is the receiver's clock, so the satellites of an epoch
-/// must agree on it. An orbit of the wrong day or satellite is off by thousands of kilometres.
+/// Tests orbits against one station's observed ranges. A satellite's "residual" is its observed range less the range that its orbit
+/// predicts. If the orbit is right, that is the receiver's clock error, so the satellites of an epoch must agree on it. An orbit of the
+/// wrong day or satellite is off by thousands of kilometres. Call FindClock for a message, and then Fits for each satellite.
+/// <para>
+/// A range is "whole" if it includes its whole light-milliseconds, of 300 km each. Some messages leave those out, and their residuals can
+/// be compared only within a millisecond.
+/// </para>
 /// </summary>
 public sealed class OrbitCheck
 {
@@ -17,9 +22,13 @@ public sealed class OrbitCheck
     // A receiver's clock drifts by up to 500 m/s.
     private static readonly TimeSpan ClockLife = TimeSpan.FromSeconds(2);
 
+    // The last clock on which a system's satellites agreed. A system that finds none of its own may borrow it.
     private (GpsTime Time, double Metres) _clock = (default, double.NaN);
+
+    // What the last FindClock has left for Fits: the clock in metres (NaN if there is none), and whether a residual that is off from it
+    // by whole milliseconds fails.
     private double _reference = double.NaN;
-    private bool _isWhole;
+    private bool _mustFitWhole;
 
     /// <summary>Whether the clock last found is another system's.</summary>
     internal bool IsClockBorrowed { get; private set; }
@@ -38,7 +47,7 @@ public sealed class OrbitCheck
     /// <summary>As the public one, where those that agree must outnumber the others by <paramref name="minLead"/>.</summary>
     internal bool FindClock(ReadOnlySpan<double> residuals, bool isWhole, GpsTime time, int minLead)
     {
-        _isWhole = isWhole;
+        _mustFitWhole = isWhole;
         IsClockBorrowed = false;
         int known = CountKnown(residuals);
         foreach (double anchor in known >= MinAgreeing ? residuals : [])
@@ -52,8 +61,10 @@ public sealed class OrbitCheck
             }
         }
 
-        // Some receivers' systems differ by whole milliseconds. But where many satellites agree on nothing, such a fit is chance.
-        _isWhole = isWhole && known >= MinAgreeing;
+        // This system gives no clock, so it borrows one. In some receivers the systems' clocks differ by whole milliseconds, so a system
+        // with too few satellites for a majority is forgiven those. One with enough satellites is not. If it had merely another clock,
+        // they would have agreed on it above. Since they did not, a residual that fits only within the millisecond does so by chance.
+        _mustFitWhole = isWhole && known >= MinAgreeing;
         _reference = time.DistanceTo(_clock.Time) <= ClockLife ? _clock.Metres : double.NaN;
         IsClockBorrowed = !double.IsNaN(_reference);
         return IsClockBorrowed;
@@ -76,10 +87,17 @@ public sealed class OrbitCheck
         return known;
     }
 
-    /// <summary>A library's user may bring orbits of a kind of their own, which give directions and no satellite's clock.</summary>
+    /// <summary>
+    /// Whether an orbit comes with its satellite's clock, without which no range can be predicted. The two broadcast kinds always do. A
+    /// library's user may bring a kind of their own, which is taken to have a clock only if its bias has been set to other than zero.
+    /// </summary>
     internal static bool CanTest(Ephemeris orbit) => orbit is KeplerEphemeris or StateEphemeris || orbit.ClockBiasSeconds != 0;
 
-    /// <summary>The usual case of finding the clock, in one pass: the first residual is the clock, and all others fit it.</summary>
+    /// <summary>
+    /// A shortcut for the usual case, in one pass: the first residual is the clock, and all others fit it. The caller must have counted
+    /// at least <see cref="MinAgreeing"/> known residuals. If all agree, none is left to test, so this only stores the clock for other
+    /// systems to borrow. It prepares neither <see cref="Fits"/> nor <see cref="IsClockBorrowed"/>, which need a FindClock first.
+    /// </summary>
     internal bool AllAgree(ReadOnlySpan<double> residuals, GpsTime time)
     {
         double anchor = double.NaN;
@@ -108,7 +126,7 @@ public sealed class OrbitCheck
     public bool? Fits(double residualMetres)
     {
         double misfitMetres = residualMetres - _reference;
-        return double.IsNaN(misfitMetres) ? null : IsSmall(misfitMetres, _isWhole);
+        return double.IsNaN(misfitMetres) ? null : IsSmall(misfitMetres, _mustFitWhole);
     }
 
     private static bool IsSmall(double misfitMetres, bool isWhole) =>

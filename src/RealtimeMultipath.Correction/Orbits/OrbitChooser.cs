@@ -26,23 +26,37 @@ internal struct OrbitChoice
     public bool Misfits;
 }
 
-/// <summary>Gives each satellite the nearest orbit that its range does not contradict: see docs/orbits.md.</summary>
+/// <summary>
+/// Gives each satellite the orbit nearest in time that its range does not contradict: see docs/orbits.md.
+/// <para>
+/// A "residual" is an observed range less the range that an orbit predicts. With a right orbit it is the receiver's clock error, "the
+/// clock" for short. A system has a "majority" if at least four of its satellites, and more than half, agree on the clock. An orbit
+/// "fits" if its residual agrees with the clock. If enough satellites can be tested and give no clock, that is a "contradiction", which
+/// puts the date or the station's position in doubt. Ranges are "whole" if the message includes their whole light-milliseconds.
+/// </para>
+/// </summary>
 internal sealed class OrbitChooser(OrbitStore store)
 {
+    // How many other orbits of a satellite are tried when its nearest one fails.
     private const int MaxTried = 3;
+
+    // The most orbits that are kept as failed, and as refused.
     private const int MaxRemembered = 256;
 
-    // Under a date that is one day off, four of seven satellites agree by chance every few days. Five of seven do not.
+    // After a contradiction, the satellites that agree must outnumber the others by this many. Under a date that is one day off, four of
+    // seven satellites agree by chance every few days. Five of seven do not.
     private const int LeadAfterContradiction = 3;
 
-    // A wrong orbit passes through a chance fit within seconds.
+    // Without the whole milliseconds, a wrong orbit fits by chance now and then, for some seconds. So for this long after an orbit has
+    // failed, only a fit that includes the whole milliseconds clears it.
     private static readonly TimeSpan Probation = TimeSpan.FromMinutes(2);
 
     private readonly OrbitCheck _check = new();
     private readonly double[] _residuals = new double[LookAngles.Capacity];
     private readonly bool[] _hadMajority = new bool[GnssSystems.Count];
 
-    // With the time of the latest failure. They stay out while there is no telling, also if they are sent again.
+    // The orbits that have failed, each with the time of its latest failure. Such an orbit stays out in messages that cannot test it,
+    // even if the stream sends its ephemeris again.
     private readonly Dictionary<Ephemeris, GpsTime> _failed = [];
     private volatile ImmutableList<RefusedOrbit> _refused = [];
 
@@ -57,7 +71,9 @@ internal sealed class OrbitChooser(OrbitStore store)
     public OrbitEvidence Evidence { get; } = new();
 
     /// <param name="satellites">Of one system.</param>
-    /// <param name="own">The stream's ephemerides, which hear how they fare.</param>
+    /// <param name="own">
+    /// The stream's own ephemerides, if it is a stream. They are told which fit, since that decides which are shared.
+    /// </param>
     public void Choose(Span<OrbitChoice> satellites, bool isWhole, GpsTime time, Ecef station, StreamOrbits? own)
     {
         Span<double> residuals = stackalloc double[satellites.Length];
@@ -107,7 +123,9 @@ internal sealed class OrbitChooser(OrbitStore store)
                 return false;
             }
 
-            (choice.Orbit, choice.Position, choice.Misfits) = (orbit, orbit?.PositionAt(time) ?? default, false);
+            choice.Orbit = orbit;
+            choice.Position = orbit?.PositionAt(time) ?? default;
+            choice.Misfits = false;
             expectedMetres[i] = orbit is null || !OrbitCheck.CanTest(orbit.Ephemeris)
                 ? double.NaN
                 : OrbitCheck.ExpectedMetres(orbit.Ephemeris, choice.Position, station, time);
@@ -143,6 +161,8 @@ internal sealed class OrbitChooser(OrbitStore store)
         }
 
         hasClock = _check.FindClock(residuals, index.HasWholeRanges, time);
+
+        // Enough satellites for a majority have given none. That may be a contradiction, which only Choose can note.
         if (testable >= OrbitCheck.MinAgreeing && (!hasClock || _check.IsClockBorrowed))
         {
             return false;
@@ -195,7 +215,9 @@ internal sealed class OrbitChooser(OrbitStore store)
             return true;
         }
 
-        // When a majority breaks up at once, the date or position has changed. The clock of a moment ago would blame each orbit.
+        // Enough satellites were tested, and they disagree. If the system had a majority in its last message, all its orbits cannot have
+        // gone wrong at once, so the date or the position has changed. The clock of a moment ago is then dropped, since against it each
+        // orbit would be blamed singly.
         if ((!hasClock || hadMajority) && OrbitCheck.CountKnown(residuals) >= OrbitCheck.MinAgreeing)
         {
             Evidence.NoteContradiction();
@@ -230,7 +252,8 @@ internal sealed class OrbitChooser(OrbitStore store)
         }
     }
 
-    // RTCM 2 sends its phases apart from its ranges, so the verdict must outlast the message. The orbit is not named or withdrawn.
+    // Keeps an orbit out without blaming it: it is neither reported as refused nor withdrawn from other stations. RTCM 2 sends its phases
+    // apart from its ranges, so the doubt must outlast the message.
     private void Suspect(Orbit orbit, double residualMetres, GpsTime time)
     {
         if (!double.IsNaN(residualMetres) && _failed.Count < MaxRemembered)
@@ -243,16 +266,22 @@ internal sealed class OrbitChooser(OrbitStore store)
     {
         switch (_check.Fits(residualMetres))
         {
+            // It fits only within the millisecond, and has failed lately, so this may be chance.
             case true when !_check.FitsWhole(residualMetres) && IsOnProbation(orbit, time):
                 return false;
             case true:
-                _ = _failed.Count > 0 && _failed.Remove(orbit.Ephemeris);
+                if (_failed.Count > 0)
+                {
+                    _failed.Remove(orbit.Ephemeris);
+                }
+
                 own?.Confirm(orbit);
                 return true;
             case false:
                 Fail(orbit, time, isNew: own?.Refute(orbit) == true);
                 return false;
             default:
+                // There is no range or no clock to test it by, so its last result stands.
                 return _failed.Count == 0 || !_failed.ContainsKey(orbit.Ephemeris);
         }
     }
@@ -260,7 +289,8 @@ internal sealed class OrbitChooser(OrbitStore store)
     private bool IsOnProbation(Orbit orbit, GpsTime time) =>
         _failed.Count > 0 && _failed.TryGetValue(orbit.Ephemeris, out GpsTime at) && time - at < Probation;
 
-    // One bad range does not condemn an orbit that others may have confirmed.
+    // An orbit is reported as refused only when it fails in a second epoch, since one bad range must not condemn an orbit that others may
+    // have confirmed. One that is new from this stream, and has never fitted, is reported at once.
     private void Fail(Orbit orbit, GpsTime time, bool isNew)
     {
         if (_failed.Count == MaxRemembered)
@@ -269,8 +299,10 @@ internal sealed class OrbitChooser(OrbitStore store)
         }
 
         RefusedOrbit refused = new(orbit.Ephemeris.Satellite, orbit.Ephemeris.ReferenceTime);
-        if ((_failed.GetValueOrDefault(orbit.Ephemeris, time) != time || isNew) && !_refused.Contains(refused))
+        bool hasFailedInOtherEpoch = _failed.GetValueOrDefault(orbit.Ephemeris, time) != time;
+        if ((hasFailedInOtherEpoch || isNew) && !_refused.Contains(refused))
         {
+            // A full list loses its oldest entry.
             _refused = _refused.RemoveRange(0, _refused.Count / MaxRemembered).Add(refused);
             RefusedCount++;
         }
@@ -278,18 +310,24 @@ internal sealed class OrbitChooser(OrbitStore store)
         _failed[orbit.Ephemeris] = time;
     }
 
-    // A wrong orbit may hide a right one that is further in time.
+    // A wrong orbit may hide a right one that is further in time. So the satellite's other orbits are tried, the nearest first.
     private void Replace(ref OrbitChoice choice, GpsTime time, Ecef station, StreamOrbits? own)
     {
-        (Orbit failed, TimeSpan tried) = (choice.Orbit!, TimeSpan.MinValue);
+        Orbit failed = choice.Orbit!;
+        TimeSpan tried = TimeSpan.MinValue;
         for (int attempt = 0; attempt < MaxTried; attempt++)
         {
-            (Orbit? next, TimeSpan nearest) = (null, TimeSpan.MaxValue);
+            Orbit? next = null;
+            TimeSpan nearest = TimeSpan.MaxValue;
             foreach (Orbit orbit in Store.Of(choice.Satellite!.Value))
             {
                 TimeSpan age = orbit.Ephemeris.ReferenceTime.DistanceTo(time);
                 bool isNext = orbit != failed && age > tried && age < nearest && orbit.IsUsableAt(time);
-                (next, nearest) = isNext ? (orbit, age) : (next, nearest);
+                if (isNext)
+                {
+                    next = orbit;
+                    nearest = age;
+                }
             }
 
             if (next is not null && Passes(next, Try(ref choice, next, time, station), time, own))
@@ -300,6 +338,7 @@ internal sealed class OrbitChooser(OrbitStore store)
             tried = nearest;
         }
 
-        (choice.Orbit, choice.Misfits) = (null, true);
+        choice.Orbit = null;
+        choice.Misfits = true;
     }
 }

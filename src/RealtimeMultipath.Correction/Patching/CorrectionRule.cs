@@ -25,6 +25,11 @@ internal readonly record struct SignalCorrection(Outcome Outcome, float Millimet
 /// <see cref="LookUp"/>, and for each of their observations <see cref="Find"/>. None of these moves a ramp, so they can be called
 /// ahead of time. <see cref="Commit"/> does that, once the observation has come and is valid.
 /// </summary>
+/// <remarks>
+/// A correction is the map's value for the satellite's direction and the signal's band, which is its "target". A sudden change would be a
+/// step in the phase that rovers are not told of. So each satellite and band has a "ramp", which remembers the last correction and lets
+/// the next one move toward the target by at most 1 mm per second. A signal that is new starts at its target.
+/// </remarks>
 internal sealed class CorrectionRule
 {
     private MultipathMap? _map;
@@ -34,7 +39,7 @@ internal sealed class CorrectionRule
     /// <summary>Why the map does not apply to the station, or <see cref="Outcome.Corrected"/> if it does.</summary>
     public Outcome Fit { get; private set; } = Outcome.NoMap;
 
-    /// <summary>Flowing signals ramp over to the new map.</summary>
+    /// <summary>Changes the map. Signals that rovers already have move over to its values at the ramps' pace.</summary>
     /// <param name="fit">What <see cref="MapFit.Judge"/> says of it, or the caller's own reason for not applying it.</param>
     public void Use(MultipathMap? map, Outcome fit)
     {
@@ -53,7 +58,10 @@ internal sealed class CorrectionRule
         return new SatelliteLookup(outcome, point, Ramps.PlaceOf(satellite));
     }
 
-    /// <summary>A signal that cannot be corrected still goes through its ramp, toward zero.</summary>
+    /// <summary>
+    /// Works out one observation's correction. A signal that cannot be corrected has a target of zero, so that an earlier correction
+    /// fades out and does not vanish in one step.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public SignalCorrection Find(in SatelliteLookup lookup, Band band, Observable observable)
     {
@@ -75,7 +83,7 @@ internal sealed class CorrectionRule
         return new SignalCorrection(outcome, Ramps.Approach(ramp, targetMm), ramp);
     }
 
-    /// <summary>Makes a correction the one that its signal's next ramps on from.</summary>
+    /// <summary>Notes that a correction was applied, so that the signal's next one starts from it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Commit(in SignalCorrection correction) => Ramps.Move(correction.Ramp, correction.Millimetres);
 }

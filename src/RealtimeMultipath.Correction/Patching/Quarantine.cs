@@ -4,12 +4,16 @@ using RealtimeMultipath.Rtcm.Observations;
 namespace RealtimeMultipath.Correction.Patching;
 
 /// <summary>
-/// After a kill, rovers may know a signal with a correction that was never noted. Where that cannot be worked out again, the phase is
-/// marked invalid until a ramp could have led from there to the present value.
+/// Keeps rovers from seeing a step in a phase after the process was killed. Corrections are saved, or "noted", just after each epoch has
+/// left, so rovers may have got a correction that was never noted. Where that cannot be worked out again, the phase is marked invalid
+/// until the new correction is "in reach": a ramp, which moves by 1 mm per second, could have led to it from whatever rovers last got.
 /// </summary>
+/// <param name="last">What the killed run had noted, and the host's uptime when it last ran.</param>
+/// <param name="ramps">This run's corrections. They hold each noted value until its signal is sent again.</param>
 internal sealed class Quarantine(Resumption last, Ramps ramps)
 {
-    // No map holds more than a quarter of the longest wavelength, so a ramp leads from any correction to any other in this time.
+    // No map holds more than a quarter of the longest wavelength, which is 64 mm, in either direction. So two corrections differ by at
+    // most 128 mm, and after this time any one is in reach of any other.
     private const double LongestMilliseconds = 128 / Ramps.MillimetresPerMillisecond;
 
     // Since the latest moment at which the last run may have sent anything.
@@ -23,6 +27,7 @@ internal sealed class Quarantine(Resumption last, Ramps ramps)
     /// <summary>The last run was correcting with this very map, so what it did in an epoch that was not noted can be done again.</summary>
     public bool IsSameMap { get; private set; }
 
+    /// <param name="mapKey">Taken from the map's hash; 0 if there is no map.</param>
     public void SetMap(ulong mapKey)
     {
         IsSameMap = last.Recall == Recall.Recent && mapKey != 0 && mapKey == last.MapKey;
@@ -60,7 +65,8 @@ internal sealed class Quarantine(Resumption last, Ramps ramps)
         return hasHeld;
     }
 
-    // A rover goes by the time tags, which in a replay run faster than the host's time.
+    // A rover goes by the time tags, which in a replay run faster than the host's time. So the wait also grows with the tags since the
+    // first message. Only that message's system counts, since systems tag in different time scales.
     private void FollowTag(TimeTag tag)
     {
         _first ??= (tag, _waitedMilliseconds);
@@ -74,18 +80,23 @@ internal sealed class Quarantine(Resumption last, Ramps ramps)
 
     private bool IsDoubtful(in SignalCorrection correction, Band band)
     {
+        // Three kinds of phase need not wait: one that the same map corrects as the last run would have, one of a signal that no run
+        // corrects, and one whose ramp already runs, so that rovers have its present correction.
         bool isRetraced = IsSameMap && correction.Outcome == Outcome.Corrected;
         if (isRetraced || correction.Outcome == Outcome.UnknownSignal || ramps.IsFlowing(correction.Ramp))
         {
             return false;
         }
 
-        // The last run may have moved on from the noted value for as long as it lived. Once we have waited as long, it is in reach.
+        // The time since the noted value has two parts: how long the last run lived on, and how long we have waited since. In the first
+        // it may have moved away from that value. Once the wait is half of the whole, a ramp could have come back, and the noted value is
+        // in reach. Without a noted value, the comparison is with null, and fails.
         if (ramps.MillisecondsSinceHeld(correction.Ramp) <= 2 * _waitedMilliseconds)
         {
             return false;
         }
 
+        // Otherwise rovers may have had any correction up to a quarter of this band's wavelength, and of the opposite sign.
         double quarterWaveMillimetres = 250 * band.WavelengthMetres();
         return _waitedMilliseconds * Ramps.MillimetresPerMillisecond < quarterWaveMillimetres + Math.Abs(correction.Millimetres);
     }

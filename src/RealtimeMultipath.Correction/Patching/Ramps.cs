@@ -4,20 +4,32 @@ using RealtimeMultipath.Rtcm.Observations;
 namespace RealtimeMultipath.Correction.Patching;
 
 /// <summary>
-/// Keeps each flowing signal's correction from moving faster than 1 mm per second: a faster change would be a phase step
-/// with no slip flag. All signals of a satellite in one band share a ramp, so every copy of an observation agrees.
+/// Keeps each flowing signal's correction from moving faster than 1 mm per second: a faster change would be a phase step with no slip
+/// flag. A "ramp" is the last correction of one satellite in one band, with its time. A signal is "flowing" once it has been sent with a
+/// correction, even one of zero.
+/// <para>
+/// A stream may carry "copies" of one observation in several messages. They share a ramp, and get the same correction if they are of its
+/// latest epoch or the one before. For older copies, see <see cref="ApproachIrregular"/>.
+/// </para>
+/// <para>
+/// The ramps are saved, or "noted", after each epoch has left. A process that is killed may thus have sent an epoch that it never noted.
+/// The next run keeps each noted value as "held" until its signal comes again. <see cref="Quarantine"/> marks a phase invalid for as long
+/// as rovers might see a step in it.
+/// </para>
 /// </summary>
 internal sealed class Ramps
 {
     public const float MillimetresPerMillisecond = 0.001f;
 
-    // After a gap this long, a value that was noted before a kill no longer matters.
+    // A held value that is older than this is ignored, and its signal starts at the map's value. Quarantine lasts at most 128 s, in which
+    // a ramp leads from any correction to any other, and relies on a held value only if it is at most twice as old as the wait.
     private const int LongestHoldMilliseconds = 256_000;
 
-    // The epoch that a kill kept from being noted may have moved the other way, which takes as long again to undo.
+    // Rovers may have got one more epoch than was noted, which is taken to be 1 s later. In that second the correction may have moved 1
+    // mm away from the target, and it takes another second to come back. So the first move after a kill is 2 s shorter than the gap.
     private const int UnnotedMilliseconds = 2 * 1000;
 
-    // A copy may trail its twin by an epoch or two. A longer step back means that the stream has started over.
+    // A tag up to this far behind its ramp is taken for a late copy. A longer step back means that the stream has started over.
     private const int MaxLateMilliseconds = 5000;
 
     // While an epoch comes in, some systems still have the one before, which may be 30 s old.
@@ -32,7 +44,10 @@ internal sealed class Ramps
     private int _now;
     private int _period;
 
-    /// <summary>Values from before a kill move on as they did in that run. Otherwise their first epoch repeats them.</summary>
+    /// <summary>
+    /// Set if the killed run used the same map, and so was heading for the same targets. A held value then moves toward its target by as
+    /// much as the gap allows. Otherwise nobody knows which way that run went on, and a signal's first epoch repeats the held value.
+    /// </summary>
     public bool RetracesLastRun { get; set; }
 
     /// <summary>
@@ -84,7 +99,10 @@ internal sealed class Ramps
         }
     }
 
-    /// <summary>Once any value is within reach, the signals that have not come back since a kill count as new.</summary>
+    /// <summary>
+    /// Drops the held values of signals that have not come back since a kill, so that they start at the map's value. It is called when so
+    /// much time has passed that a ramp could have led there from whatever rovers last got.
+    /// </summary>
     public void ForgetHeld()
     {
         foreach (ref Ramp ramp in _ramps.AsSpan())
@@ -179,6 +197,10 @@ internal sealed class Ramps
             return target;
         }
 
+        // The limit is on the change between two observations for the time between their tags, whichever of them came first. So a step
+        // back in time allows as much as one forward. A late copy of the epoch before the latest gets what that epoch got. Older epochs
+        // are not stored, so their copies are worked out anew. That gives the same value while the ramp keeps up with the map. While it
+        // fades in or out, such a copy may differ from the first by up to 2 mm for each second that it is late.
         int elapsed = Since(ramp.Time);
         bool repeatsEarlierEpoch = IsLateCopy(elapsed) && Since(ramp.EarlierTime) == 0;
         return repeatsEarlierEpoch ? ramp.EarlierValue : Toward(ramp.Value, target, Math.Abs(elapsed));

@@ -18,8 +18,13 @@ internal enum BandRuling
 }
 
 /// <summary>
-/// Decides whether a band gets a column in a map. The evidence is scale factors from data that the map has not seen: how much of its
-/// prediction those data contain, where 1 is all and 0 is none. The neighbours form one or two sides, each with its own scale factor.
+/// Decides whether a band, such as L1, gets a column of corrections in a map. The evidence is scale factors from data that the map has
+/// not seen: how much of its prediction those data contain, where 1 is all and 0 is none.
+/// <para>
+/// Those data are differences between the station and its neighbours, and so hold the multipath of both. To tell whose it is, the
+/// neighbours are divided into two groups, called "sides", and the station gets a scale factor against each. With a single neighbour
+/// there is only one side. A "signal" here is a phase, or a combination of the phases of several bands.
+/// </para>
 /// </summary>
 internal static class BandRules
 {
@@ -33,8 +38,9 @@ internal static class BandRules
 
     /// <summary>How many standard deviations the whole map's scale factor is above zero, against the side that shows it least.</summary>
     /// <param name="isOwner">
-    /// Multipath whose owner the data cannot show is put on this station. A side that is over twice as unsure as the other then need
-    /// not prove the map.
+    /// The neighbours are taken to be free of multipath, because the user says so, or because all are helpers: receivers set up in a
+    /// clean place. What shows is then this station's, and no second side is needed to tell that. So a side whose standard deviation is
+    /// over twice the other's need not prove the map.
     /// </param>
     public static double StationSigmasOf(ScaleFactor[] sides, bool isOwner)
     {
@@ -55,9 +61,18 @@ internal static class BandRules
 
     /// <param name="ownShare">From <see cref="OwnShareOf"/>.</param>
     /// <param name="stationSigmas">From <see cref="StationSigmasOf"/>.</param>
-    /// <param name="bandSigmas">The same for the signals that hold this band.</param>
-    /// <param name="bandFactor">The scale factor of this band's own part of the prediction.</param>
-    /// <param name="usedShare">How much of that part would go into the map.</param>
+    /// <param name="bandSigmas">
+    /// How many standard deviations the scale factor is above zero in the ionosphere-free signals that are formed with this band. It
+    /// tests the joint prediction of all their bands.
+    /// </param>
+    /// <param name="bandFactor">
+    /// The scale factor of this band's column by itself. A combination can be predicted rightly even though its multipath is divided
+    /// wrongly between the bands, and a rover may use this band alone.
+    /// </param>
+    /// <param name="usedShare">
+    /// From 0 to 1: what the column would be multiplied by before it goes into the map. A prediction is scaled down to as much as the
+    /// unseen data may well contain, and further by <paramref name="ownShare"/>, since the rest is noise or a neighbour's.
+    /// </param>
     public static BandRuling Judge(float ownShare, double stationSigmas, double bandSigmas, double bandFactor, float usedShare)
     {
         if (ownShare < MinOwnShare)

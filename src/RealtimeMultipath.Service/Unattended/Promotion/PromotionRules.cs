@@ -18,17 +18,26 @@ internal enum WinnerFate
     WaitsForApproval,
 }
 
-/// <summary>The decisions before and after a <see cref="Contest"/>. Each depends on its arguments alone.</summary>
+/// <summary>
+/// The decisions before and after a <see cref="Contest"/>, in which a station's maps compete to be the "live" one that corrects its
+/// stream. They are tested on the "held-out day", a recent day that the new map was not made from. Each decision depends on its arguments
+/// alone.
+/// </summary>
 internal static class PromotionRules
 {
     private const int MaxEarlierCandidates = 3;
 
     /// <summary>
-    /// The maps that were live before and may compete again, the latest first. When a long snow has melted, the map from before it is
-    /// right at once, while a new one is right only when the snowy days have left the window.
+    /// The maps that were live before and may compete again, the latest first. They are wanted when the live map has stopped gaining.
+    /// When a long snow has melted, the map from before it is right at once, while a new one is right only when the snowy days have left
+    /// the window of days that it is made from.
     /// </summary>
     /// <param name="liveMapGains">Then nothing is amiss, and no earlier map is needed.</param>
-    /// <param name="wasDisturbed">The watchdog had the live map out on the held-out day, which is thus no ordinary day.</param>
+    /// <param name="wasDisturbed">
+    /// The watchdog had the live map out of use on the held-out day. That is taken for a passing disturbance, after which the watchdog
+    /// brings the live map back by itself. An earlier map that happens to suit that one day must not take its place. This has a cost: if
+    /// it was a thaw that made the watchdog take a map of snowy days out, the station goes uncorrected until a new map wins.
+    /// </param>
     public static int[] EarlierCandidates(MapHistory history, bool liveMapGains, bool wasDisturbed, bool hasHeldOutDay)
     {
         if (liveMapGains || wasDisturbed || !hasHeldOutDay)
@@ -89,13 +98,17 @@ internal static class PromotionRules
     /// <summary>Drops the maps beyond <paramref name="keepMaps"/>, after a run that led from one history to the other.</summary>
     public static MapHistory Trim(MapHistory before, MapHistory after, int keepMaps)
     {
-        // Every step of the clock can start a run. One that has no new day to show must not push older maps out.
+        // Runs are scheduled by the host's clock, so setting that clock can start extra runs, each of which stores another map for the
+        // same held-out day. Those must not push the maps of earlier days out. So a run without a new day drops only "repeats": maps that
+        // were never live, and share their day with a map that is newer or has been live.
         bool hasNewDay = after.Maps.Any(map => before.Maps.All(earlier => earlier.HeldOutDay != map.HeldOutDay));
         return after.Trimmed(keepMaps, onlyRepeats: !hasNewDay);
     }
 
     /// <summary>
-    /// The day under which a lone station's map is listed. It has no held-out day of its own, so it gets the day after its last.
+    /// The day under which the map of a station without neighbours is listed. The history lists each map under its held-out day, and such
+    /// a map has none. Other maps are made from the days just before theirs, so this one gets the day after the last that it was made
+    /// from. A second run on the same days then gives the same day, and <see cref="Trim"/> knows its map for a repeat.
     /// </summary>
     /// <param name="daysText">The days that it was made from, as its header lists them.</param>
     public static DateOnly DayOfLoneMap(string? daysText, DateTimeOffset now) =>
