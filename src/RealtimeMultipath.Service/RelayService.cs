@@ -58,7 +58,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     /// <exception cref="InputException">A named orbit file or certificate is unusable, or every station's map is.</exception>
     public RelayService(ServiceSettings settings, TimeProvider time, ILogger logger)
     {
-        (_time, _logger) = (time, logger);
+        _time = time;
+        _logger = logger;
         _mapQueue = new MapQueue(NoteMap);
         _reloader = new Reloader(settings, _orbits, _mapQueue, Apply, time, logger);
         _clock = new ClockWatch(time, logger);
@@ -67,7 +68,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
         _caster = new NtripCaster(time, logger, _accessLog.Add);
         _unattended = new UnattendedJobs(_orbits, time, logger);
         _stations = new StationSet(_caster, _orbits, _dialler, _unattended.Alarms, time, logger);
-        (_jobs, _sampling) = (new JobQueue(time, logger), new JobQueue(time, logger));
+        _jobs = new JobQueue(time, logger);
+        _sampling = new JobQueue(time, logger);
         if (settings.Cluster is { } cluster)
         {
             _cluster = new ClusterConnection(cluster, _unattended.Alarms, time, logger);
@@ -105,7 +107,11 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
     {
         LoadedSettings loaded = new SettingsLoader(new FileWatch(), null, time, warn).Load(settings, null, retryFailures: false);
         new OrbitFiles(settings.OrbitPaths, new OrbitStore(), time, logger).Load();
-        settings.Warnings.Concat(SettingsReview.Warnings(loaded.Settings)).ToList().ForEach(warn);
+        foreach (string warning in settings.Warnings.Concat(SettingsReview.Warnings(loaded.Settings)))
+        {
+            warn(warning);
+        }
+
         if (loaded.Problems.Count > 0)
         {
             throw new InputException(string.Join(Environment.NewLine, loaded.Problems));
@@ -281,7 +287,8 @@ public sealed partial class RelayService : IHostedService, IAsyncDisposable
 
     private async Task ApplyAsync(RunningConfiguration next)
     {
-        (ServiceSettings settings, RunningConfiguration before) = (next.Settings, _reloader.Running);
+        ServiceSettings settings = next.Settings;
+        RunningConfiguration before = _reloader.Running;
         CasterLimits limits = settings.Caster.Limits with { Connections = SettingsReview.AffordableConnections(settings) };
         ServiceSettings served = settings with { Caster = settings.Caster with { Limits = limits } };
         _dialler.TrustedCertificates = next.Loaded.Trusted;

@@ -60,8 +60,19 @@ internal static class ConvertCommand
 
     private static void Print(ConversionReport report)
     {
-        report.Written.ForEach(Console.Error.WriteLine);
-        report.LeftOut.ForEach(omission => Console.Error.WriteLine($"  left out: {omission}"));
-        report.Warnings.ForEach(Terminal.Warn);
+        foreach (string line in report.Written)
+        {
+            Console.Error.WriteLine(line);
+        }
+
+        foreach (string omission in report.LeftOut)
+        {
+            Console.Error.WriteLine($"  left out: {omission}");
+        }
+
+        foreach (string warning in report.Warnings)
+        {
+            Terminal.Warn(warning);
+        }
     }
 }

@@ -31,9 +31,8 @@ internal static class EvaluateCommand
         {
             NetworkInput input = new(call);
             input.RequireTwoStations();
-            (string from, string to) = (
-                input.Station("--baseline", call.GetValue(baseline).From),
-                input.Station("--baseline", call.GetValue(baseline).To));
+            string from = input.Station("--baseline", call.GetValue(baseline).From);
+            string to = input.Station("--baseline", call.GetValue(baseline).To);
             if (from == to)
             {
                 throw new UsageException($"--baseline: both ends are {from}.");

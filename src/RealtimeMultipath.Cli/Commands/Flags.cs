@@ -120,7 +120,11 @@ internal static class Flags
 
     public static Command With(this Command command, IEnumerable<Option> options)
     {
-        options.ToList().ForEach(command.Options.Add);
+        foreach (Option option in options)
+        {
+            command.Options.Add(option);
+        }
+
         return command;
     }
 }

@@ -97,18 +97,32 @@ internal static class InitCommand
                 Web = call.GetValue(Flags.Web),
                 WebUser = user is null ? null : (user, Secret.Hash(password)),
             };
-            (string text, IReadOnlyList<string> summary) =
-                call.GetValue(Source) is { } source ? await SetUpAsync(call, source, options)
-                : call.GetValue(From) is { } caster
-                    ? (SettingsTemplate.Write(options, caster, await ChooseAsync(call, caster)), [])
-                : (SettingsTemplate.Write(options), []);
+            string text;
+            IReadOnlyList<string> summary = [];
+            if (call.GetValue(Source) is { } source)
+            {
+                (text, summary) = await SetUpAsync(call, source, options);
+            }
+            else if (call.GetValue(From) is { } caster)
+            {
+                text = SettingsTemplate.Write(options, caster, await ChooseAsync(call, caster));
+            }
+            else
+            {
+                text = SettingsTemplate.Write(options);
+            }
+
             Save(path, text);
             if (call.GetValue(Source) is { } own)
             {
                 MakeLogFolder(path, new BaseRequest(own, null) { Template = options });
             }
 
-            summary.ToList().ForEach(paragraph => Console.Out.WriteLine($"{paragraph}\n"));
+            foreach (string paragraph in summary)
+            {
+                Console.Out.WriteLine($"{paragraph}\n");
+            }
+
             if (text.Contains("\"CleanMount\"", StringComparison.Ordinal))
             {
                 Console.Out.WriteLine("Give rovers a station's CleanMount, and VRS software its Mount.");

@@ -19,7 +19,11 @@ internal static class MapCommand
         {
             Show(), Diff(), Convert(), Import(),
         };
-        MapStoreCommands.Create().ToList().ForEach(command.Subcommands.Add);
+        foreach (Command subcommand in MapStoreCommands.Create())
+        {
+            command.Subcommands.Add(subcommand);
+        }
+
         return command;
     }
 

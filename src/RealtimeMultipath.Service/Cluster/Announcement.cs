@@ -15,11 +15,8 @@ internal sealed record Announcement(string Node, IReadOnlyList<MountNotice> Moun
     {
         try
         {
-            return JsonSerializer.Deserialize(message, AnnouncementJson.Default.Announcement) is { } read
-                && read.Mounts.All(notice => notice is not null && MountPoint.IsValidName(notice.Name)
-                    && notice.Overrides.All(field => Enum.IsDefined(field.Key) && field.Value is not null))
-                ? read
-                : null;
+            Announcement? read = JsonSerializer.Deserialize(message, AnnouncementJson.Default.Announcement);
+            return read is not null && read.Mounts.All(IsValid) ? read : null;
         }
         catch (JsonException)
         {
@@ -28,6 +25,12 @@ internal sealed record Announcement(string Node, IReadOnlyList<MountNotice> Moun
     }
 
     public byte[] ToMessage() => JsonSerializer.SerializeToUtf8Bytes(this, AnnouncementJson.Default.Announcement);
+
+    // The deserializer refuses null for a property, but not for an element of a list or a value of a dictionary.
+    private static bool IsValid(MountNotice? notice) =>
+        notice is not null
+        && MountPoint.IsValidName(notice.Name)
+        && notice.Overrides.All(field => Enum.IsDefined(field.Key) && field.Value is not null);
 }
 
 /// <param name="IsStation">It is a station's main mount, and neither raw nor filtered.</param>

@@ -10,7 +10,7 @@ internal sealed partial class ClusterConnection : IAsyncDisposable
     private const string Alarm = "cluster";
     private const string RefusalAlarm = "cluster messages";
 
-    // What was refused is tried several times in this, so a refusal that lasts would have come again.
+    // Whatever the server refused is tried again several times within this span. If no refusal comes in it, the trouble is over.
     private static readonly TimeSpan RefusalLife = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(2);
 
@@ -27,7 +27,11 @@ internal sealed partial class ClusterConnection : IAsyncDisposable
 
     public ClusterConnection(ClusterSettings settings, Alarms alarms, TimeProvider time, ILogger logger)
     {
-        (_settings, Subjects, _alarms, _time, _logger) = (settings, new NatsSubjects(settings.Prefix), alarms, time, logger);
+        _settings = settings;
+        Subjects = new NatsSubjects(settings.Prefix);
+        _alarms = alarms;
+        _time = time;
+        _logger = logger;
         _nats = new NatsConnection(new NatsOpts
         {
             Url = settings.Url,
@@ -94,7 +98,10 @@ internal sealed partial class ClusterConnection : IAsyncDisposable
                 catch (Exception e)
                 {
                     // Whatever went wrong, the streams beside the cluster carry on.
-                    RaiseAlarm(either.IsCancellationRequested || IsOpen ? null : e.GetBaseException().Message.TrimEnd('.'));
+                    if (!either.IsCancellationRequested && !IsOpen)
+                    {
+                        RaiseAlarm(e.GetBaseException().Message.TrimEnd('.'));
+                    }
                 }
 
                 await Task.Delay(_nats.Opts.ReconnectWaitMax, _time, either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -109,7 +116,10 @@ internal sealed partial class ClusterConnection : IAsyncDisposable
     {
         try
         {
-            await (IsOpen ? _nats.PublishAsync(subject, message, cancellationToken: stop) : default);
+            if (IsOpen)
+            {
+                await _nats.PublishAsync(subject, message, cancellationToken: stop);
+            }
         }
         catch (NatsPayloadTooLargeException)
         {
@@ -122,7 +132,8 @@ internal sealed partial class ClusterConnection : IAsyncDisposable
         Run(
             async stop =>
             {
-                // The server forgets a subscription that it refuses, and need not say which. One that has been silent since starts again.
+                // The server drops a subscription that it refuses, and need not say which one that was. So a subscription that has
+                // heard nothing since the last refusal is cancelled here, and Run then makes it anew.
                 using var attempt = CancellationTokenSource.CreateLinkedTokenSource(stop);
                 long heardAt = _time.GetTimestamp();
                 bool MayBeRefused() => Volatile.Read(ref _refusedAt) >= heardAt && _time.GetElapsedTime(heardAt) >= RetryInterval;
@@ -176,9 +187,9 @@ internal sealed partial class ClusterConnection : IAsyncDisposable
         }
     }
 
-    private void RaiseAlarm(string? cause)
+    private void RaiseAlarm(string cause)
     {
-        if (cause is not null && !_stop.IsCancellationRequested)
+        if (!_stop.IsCancellationRequested)
         {
             _alarms.Set(Alarm, $"NATS at {_settings}: {cause}. Check the server and Cluster.Url. Retrying until it works.");
         }

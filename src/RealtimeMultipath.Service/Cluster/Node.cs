@@ -9,7 +9,7 @@ namespace RealtimeMultipath.Service.Cluster;
 /// <param name="IsStation">It is a station's main mount, and neither raw nor filtered.</param>
 internal sealed record PublishedMount(Mount Mount, Offer Offer, bool IsStation, bool IsClean)
 {
-    // A stream of 30 s epochs has shown its pace by its third.
+    // A stream with an epoch every 30 s has shown its pace once its third epoch has come, which takes up to 90 s.
     private static readonly TimeSpan TimeToLearnPace = TimeSpan.FromSeconds(95);
 
     public MountNotice Notice => new(
@@ -20,14 +20,14 @@ internal sealed record PublishedMount(Mount Mount, Offer Offer, bool IsStation, 
 /// <summary>Publishes this service's mounts for the edges. A slow or missing NATS never holds up a station.</summary>
 internal sealed class Node
 {
-    // Several seconds of a thousand stations.
+    // The queue holds several seconds of messages from a thousand stations. When it is full, the oldest are dropped.
     private const int QueueLength = 16_384;
     private const int MountsPerMessage = 100;
 
     private readonly ClusterConnection _connection;
     private readonly TimeProvider _time;
 
-    // Random too, so that two nodes on one machine are told apart.
+    // The machine's name and a random part, so that two nodes on one machine are told apart.
     private readonly string _name =
         string.Concat(Environment.MachineName.Where(c => char.IsAsciiLetterOrDigit(c) || c == '-'))
         + $"-{RandomNumberGenerator.GetHexString(6, lowercase: true)}";
@@ -39,7 +39,11 @@ internal sealed class Node
         Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private volatile PublishedMount[] _mounts = [];
 
-    public Node(ClusterConnection connection, TimeProvider time) => (_connection, _time) = (connection, time);
+    public Node(ClusterConnection connection, TimeProvider time)
+    {
+        _connection = connection;
+        _time = time;
+    }
 
     public void Start()
     {

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using RealtimeMultipath.Correction;
 using RealtimeMultipath.Rtcm.Observations;
 
@@ -11,17 +10,17 @@ namespace RealtimeMultipath.Service.Cluster;
 /// <param name="changed">Told the node that is followed from now on.</param>
 internal sealed class NodeSelector(Action<Packet> forward, Action<string> changed, TimeProvider time)
 {
-    // One epoch of lead is normal: some node is always first.
-    private const int Lead = 2;
-    private const int MaxBacklog = 256;
+    // Another node takes over once it is this many epochs ahead. A lead of one is normal, since some node is always first.
+    private const int LeadEpochs = 2;
+    private const int MaxBacklogPackets = 256;
 
-    // A node that restarts has a new name.
+    // A node that restarts has a new name, so without a limit the names would pile up.
     private const int MaxNodes = 8;
 
-    // After this long without data any time will do, so that a stream may start over, or have no times at all.
+    // After this long without data, a packet is accepted whatever its time. So a stream may start over, or have no times at all.
     private static readonly TimeSpan Memory = TimeSpan.FromSeconds(10);
 
-    // In this time a ramp leads from any correction to any other.
+    // Within this time a correction can ramp from any value to any other, so after so long a gap no difference counts as a jump.
     private static readonly TimeSpan WidestRamp = TimeSpan.FromSeconds(128);
 
     private readonly Dictionary<string, Queue<Packet>> _backlogs = [];
@@ -32,9 +31,11 @@ internal sealed class NodeSelector(Action<Packet> forward, Action<string> change
     private string? _followed;
     private Packet _last;
     private long? _lastAt;
+
+    // True from a change of node until the first of its packets with which the stream can go on.
     private bool _isSeeking;
 
-    /// <summary>The copies are clean streams, between which there is no change without a new lock.</summary>
+    /// <summary>The copies are clean streams. Their phases can differ by whole cycles, so each change of node restarts the locks.</summary>
     public bool IsClean { get; set; }
 
     private bool Remembers => _lastAt is { } at && time.GetElapsedTime(at) < Memory;
@@ -47,79 +48,156 @@ internal sealed class NodeSelector(Action<Packet> forward, Action<string> change
             return;
         }
 
-        if (!_heard.ContainsKey(node) && _heard.TryAdd(node, new RecentFrames()) && _heard.Count > MaxNodes)
-        {
-            _heard.RemoveAt(0);
-        }
-
-        _heard[node].Add(packet.Data);
+        Remember(node, packet);
         if (IsOld(packet))
         {
             return;
         }
 
-        Queue<Packet> backlog = CollectionsMarshal.GetValueRefOrAddDefault(_backlogs, node, out _) ??= new Queue<Packet>();
-        backlog.Enqueue(packet);
-        if (backlog.Count > MaxBacklog)
+        Queue<Packet> backlog = AddToBacklog(node, packet);
+        if (_followed is null || backlog.Count(CountsAsEpoch) >= LeadEpochs)
         {
-            backlog.Dequeue();
-        }
-
-        if (_followed is null || backlog.Count(one => one.After != one.Before || one.After < 0) >= Lead)
-        {
-            _lockRestart = NeedsNewLocks(node) ? new LockRestart() : null;
-            _followed = node;
-            _isSeeking = true;
-            _handover = IsClean ? null : Handover.Between(_sent.ToArray(), _heard[node].ToArray());
-            _backlogs.Remove(node);
-            _heard.Remove(node);
-            changed(node);
-            foreach (Packet waiting in backlog)
-            {
-                Forward(waiting);
-            }
+            Follow(node, backlog);
         }
     }
+
+    /// <summary>A packet counts if it completes an epoch. In a stream without times, every packet counts.</summary>
+    private static bool CountsAsEpoch(Packet packet) => packet.After != packet.Before || packet.After < 0;
 
     /// <summary>A node's name is its machine's, a hyphen, and a part that changes with each start.</summary>
     private static string MachineOf(string node) => node.Contains('-') ? node[..node.LastIndexOf('-')] : node;
 
-    // A node that has restarted goes on from its own corrections. Another machine's are known only from an epoch that both have sent.
-    private bool NeedsNewLocks(string node)
+    /// <summary>Keeps a node's latest frames, to compare them with what was sent if that node takes over.</summary>
+    private void Remember(string node, Packet packet)
     {
-        if (_followed is null || IsClean)
+        if (!_heard.ContainsKey(node))
         {
-            return _followed is not null;
+            _heard.Add(node, new RecentFrames());
+            if (_heard.Count > MaxNodes)
+            {
+                _heard.RemoveAt(0);
+            }
         }
 
-        if (Handover.IsUnbridgeable(_sent.ToArray(), _heard[node].ToArray()))
+        _heard[node].Add(packet.Data);
+    }
+
+    /// <returns>The node's packets that are ahead of what has been sent.</returns>
+    private Queue<Packet> AddToBacklog(string node, Packet packet)
+    {
+        if (!_backlogs.TryGetValue(node, out Queue<Packet>? backlog))
+        {
+            backlog = new Queue<Packet>();
+            _backlogs.Add(node, backlog);
+        }
+
+        backlog.Enqueue(packet);
+        if (backlog.Count > MaxBacklogPackets)
+        {
+            backlog.Dequeue();
+        }
+
+        return backlog;
+    }
+
+    private void Follow(string node, Queue<Packet> backlog)
+    {
+        _lockRestart = NeedsNewLocks(node) ? new LockRestart() : null;
+        _followed = node;
+        _isSeeking = true;
+        _handover = IsClean ? null : Handover.Between(_sent.ToArray(), _heard[node].ToArray());
+        _backlogs.Remove(node);
+        _heard.Remove(node);
+        changed(node);
+        foreach (Packet waiting in backlog)
+        {
+            Forward(waiting);
+        }
+    }
+
+    /// <summary>Whether a change to this node could make a phase jump, so that rovers must be told by restarted lock times.</summary>
+    private bool NeedsNewLocks(string node)
+    {
+        if (_followed is null)
+        {
+            return false;
+        }
+
+        if (IsClean || Handover.IsUnbridgeable(_sent.ToArray(), _heard[node].ToArray()))
         {
             return true;
         }
 
+        // A node that has restarted on the same machine goes on from its own corrections. How another machine's corrections
+        // differ can be learnt only from an epoch that both nodes have sent.
         bool isRecent = _lastAt is { } at && time.GetElapsedTime(at) < WidestRamp;
-        return isRecent && MachineOf(node) != MachineOf(_followed) && Handover.IsBlind(_sent.ToArray(), _heard[node].ToArray());
+        bool isOtherMachine = MachineOf(node) != MachineOf(_followed);
+        return isRecent && isOtherMachine && Handover.IsBlind(_sent.ToArray(), _heard[node].ToArray());
     }
 
-    private bool IsOld(Packet packet) =>
-        Remembers
-        && (packet.Before < 0
-            || (_last.After >= 0
-                && (packet.Before - _last.After + Packet.HourMilliseconds) % Packet.HourMilliseconds > Packet.HourMilliseconds / 2));
+    /// <summary>Whether the packet lies before the end of what has been sent. One without a time is taken to do so.</summary>
+    private bool IsOld(Packet packet)
+    {
+        if (!Remembers)
+        {
+            return false;
+        }
+
+        if (packet.Before < 0)
+        {
+            return true;
+        }
+
+        if (_last.After < 0)
+        {
+            return false;
+        }
+
+        // The times start again each hour, so more than half an hour ahead means behind.
+        int aheadMilliseconds = (packet.Before - _last.After + Packet.HourMilliseconds) % Packet.HourMilliseconds;
+        return aheadMilliseconds > Packet.HourMilliseconds / 2;
+    }
+
+    /// <summary>Whether the stream can go on with this packet after a change of node.</summary>
+    private bool CanResumeWith(Packet packet)
+    {
+        if (!packet.StartsClean || IsOld(packet))
+        {
+            return false;
+        }
+
+        // An epoch that the last node left half sent is not begun again.
+        bool repeatsHalfSentEpoch = Remembers && !_last.EndsClean && packet.Before == _last.After;
+        return !repeatsHalfSentEpoch;
+    }
 
     private void Forward(Packet packet)
     {
-        // An epoch that the last node left half sent is not begun again.
-        if (_isSeeking && (!packet.StartsClean || IsOld(packet) || (Remembers && !_last.EndsClean && packet.Before == _last.After)))
+        if (_isSeeking && !CanResumeWith(packet))
         {
             return;
         }
 
-        (_isSeeking, _last, _lastAt) = (false, packet, time.GetTimestamp());
-        packet = _handover is { IsOver: false } ? packet with { Data = _handover.Push(packet.Data.Span) } : packet;
-        packet = _lockRestart is { IsOver: false } ? packet with { Data = _lockRestart.PushWhole(packet.Data.Span) } : packet;
+        _isSeeking = false;
+        _last = packet;
+        _lastAt = time.GetTimestamp();
+        if (_handover is { IsOver: false })
+        {
+            packet = packet with { Data = _handover.Push(packet.Data.Span) };
+        }
+
+        if (_lockRestart is { IsOver: false })
+        {
+            packet = packet with { Data = _lockRestart.PushWhole(packet.Data.Span) };
+        }
+
         _sent.Add(packet.Data);
         forward(packet);
+        DropOldBacklogs();
+    }
+
+    private void DropOldBacklogs()
+    {
         foreach ((string node, Queue<Packet> backlog) in _backlogs)
         {
             while (backlog.TryPeek(out Packet oldest) && IsOld(oldest))

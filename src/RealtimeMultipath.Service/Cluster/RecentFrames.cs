@@ -12,7 +12,10 @@ internal sealed class RecentFrames
     public void Add(ReadOnlyMemory<byte> frames)
     {
         _packets.Enqueue(frames);
-        for (_bytes += frames.Length; _bytes - _packets.Peek().Length >= KeptBytes;)
+        _bytes += frames.Length;
+
+        // The oldest packet goes only if enough remains without it.
+        while (_bytes - _packets.Peek().Length >= KeptBytes)
         {
             _bytes -= _packets.Dequeue().Length;
         }

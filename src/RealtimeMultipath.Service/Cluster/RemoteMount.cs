@@ -6,8 +6,10 @@ namespace RealtimeMultipath.Service.Cluster;
 /// <summary>An edge's copy of a mount. It takes the stream from NATS only while rovers want it.</summary>
 internal sealed partial class RemoteMount : IDisposable
 {
-    // Three announcements missed.
+    // A node counts as gone when three of its announcements in a row have not come.
     private static readonly TimeSpan Expiry = 3.5 * Announcement.Interval;
+
+    // The stream is still taken for this long after the last rover has left.
     private static readonly TimeSpan Linger = TimeSpan.FromSeconds(10);
 
     private readonly ClusterConnection _connection;
@@ -21,7 +23,11 @@ internal sealed partial class RemoteMount : IDisposable
 
     public RemoteMount(MountNotice notice, ClusterConnection connection, TimeProvider time, ILogger logger)
     {
-        (Notice, _connection, _time, _logger, _heardAt) = (notice, connection, time, logger, time.GetTimestamp());
+        Notice = notice;
+        _connection = connection;
+        _time = time;
+        _logger = logger;
+        _heardAt = time.GetTimestamp();
         Mount = new Mount(notice.Name, time) { Describe = () => Notice.Entry };
         Mount.Wanted += Subscribe;
     }
@@ -40,7 +46,8 @@ internal sealed partial class RemoteMount : IDisposable
     {
         lock (_changing)
         {
-            _nodes[node] = (notice, _heardAt = _time.GetTimestamp());
+            _heardAt = _time.GetTimestamp();
+            _nodes[node] = (notice, _heardAt);
             return Review();
         }
     }
@@ -56,9 +63,7 @@ internal sealed partial class RemoteMount : IDisposable
             }
 
             MountNotice before = Notice;
-            Notice = _nodes.OrderBy(pair => (!pair.Value.Notice.IsOnline, !pair.Value.Notice.IsAlive))
-                .ThenBy(pair => pair.Key, StringComparer.Ordinal)
-                .Select(pair => pair.Value.Notice).FirstOrDefault(before with { IsOnline = false, IsAlive = false });
+            Notice = BestNotice() ?? before with { IsOnline = false, IsAlive = false };
             Mount.StationMessages = Notice.StationMessages;
             Mount.Location = Notice.IsLocated ? new Location(Notice.Entry.LatitudeDegrees, Notice.Entry.LongitudeDegrees) : null;
             Mount.SetOnline(Notice.IsOnline);
@@ -67,7 +72,11 @@ internal sealed partial class RemoteMount : IDisposable
                 Mount.Vouch();
             }
 
-            _wantedAt = Mount.RoverCount > 0 ? _time.GetTimestamp() : _wantedAt;
+            if (Mount.RoverCount > 0)
+            {
+                _wantedAt = _time.GetTimestamp();
+            }
+
             if (_time.GetElapsedTime(_wantedAt) > Linger)
             {
                 Unsubscribe();
@@ -80,6 +89,25 @@ internal sealed partial class RemoteMount : IDisposable
     }
 
     public void Dispose() => Unsubscribe();
+
+    /// <summary>The last place in the packet at which no epoch is half sent, or -1 if there is none.</summary>
+    private static int BoundaryOf(Packet packet)
+    {
+        if (packet.EndsClean)
+        {
+            return packet.Data.Length;
+        }
+
+        return packet.StartsClean ? 0 : -1;
+    }
+
+    /// <summary>A node whose source is online comes first, then one whose observations flow. The name settles a tie.</summary>
+    private MountNotice? BestNotice() => _nodes
+        .OrderByDescending(pair => pair.Value.Notice.IsOnline)
+        .ThenByDescending(pair => pair.Value.Notice.IsAlive)
+        .ThenBy(pair => pair.Key, StringComparer.Ordinal)
+        .Select(pair => pair.Value.Notice)
+        .FirstOrDefault();
 
     private void Unsubscribe()
     {
@@ -98,21 +126,22 @@ internal sealed partial class RemoteMount : IDisposable
             if (_subscription is null)
             {
                 NodeSelector selector = new(
-                    packet => Mount.Publish(packet.Data.Span,
-                        new EpochMarks(packet.EndsClean ? packet.Data.Length : packet.StartsClean ? 0 : -1, packet.HasObservations)),
+                    packet => Mount.Publish(packet.Data.Span, new EpochMarks(BoundaryOf(packet), packet.HasObservations)),
                     node => LogFollowing(Mount.Name, node),
                     _time);
+                _subscription = new CancellationTokenSource();
                 _connection.Listen(
                     _connection.Subjects.Stream(Mount.Name, "*"),
                     (subject, message) =>
                     {
                         if (Packet.Read(message) is { } packet)
                         {
+                            string node = subject[(subject.LastIndexOf('.') + 1)..];
                             selector.IsClean = Notice.IsClean;
-                            selector.Take(subject[(subject.LastIndexOf('.') + 1)..], packet);
+                            selector.Take(node, packet);
                         }
                     },
-                    until: (_subscription = new CancellationTokenSource()).Token);
+                    until: _subscription.Token);
             }
         }
     }

@@ -27,7 +27,11 @@ internal sealed partial class JobQueue(TimeProvider time, ILogger logger) : IAsy
     /// <summary>What waits is still done.</summary>
     public async ValueTask DisposeAsync()
     {
-        _timers.ForEach(timer => timer.Dispose());
+        foreach (ITimer timer in _timers)
+        {
+            timer.Dispose();
+        }
+
         Task last;
         lock (_waiting)
         {
@@ -51,7 +55,8 @@ internal sealed partial class JobQueue(TimeProvider time, ILogger logger) : IAsy
             Monitor.Pulse(_waiting);
             if (_worker is null)
             {
-                (_worker = new Thread(Work) { IsBackground = true, Name = "jobs" }).UnsafeStart();
+                _worker = new Thread(Work) { IsBackground = true, Name = "jobs" };
+                _worker.UnsafeStart();
             }
 
             return true;

@@ -22,9 +22,16 @@ internal sealed record AddedMessages(IReadOnlyList<int> Types, string? Antenna, 
             "1033" => 1033,
             _ => throw new FormatException($"'{text}' cannot be added. Write 1008, 1033 or both."),
         });
-        string? Name(string key, bool isSent, string needed) => !mount[key].Exists ? null
-            : isSent ? mount[key].Parse(ParseName)
-            : throw mount[key].Problem($"is not sent without {needed} in AddMessages.");
+        string? Name(string key, bool isSent, string needed)
+        {
+            if (!mount[key].Exists)
+            {
+                return null;
+            }
+
+            return isSent ? mount[key].Parse(ParseName) : throw mount[key].Problem($"is not sent without {needed} in AddMessages.");
+        }
+
         string? antenna = Name("AddedAntenna", types.Length > 0, "1008 or 1033");
         string? receiver = Name("AddedReceiver", types.Contains(1033), "1033");
         return types.Length > 0 ? new AddedMessages([.. types.Distinct().Order()], antenna, receiver) : null;

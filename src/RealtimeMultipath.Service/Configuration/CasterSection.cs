@@ -15,10 +15,21 @@ internal sealed class CasterSection(Section section)
     private Section Tls => _caster["Tls"].WithKeys("Listen", "Certificate", "Key", "Password");
 
     /// <summary>Reads KEY or KEYHash.</summary>
-    public static Secret? ReadSecret(Section owner, string key) =>
-        owner[key + "Hash"] is { Exists: true } hash
-            ? owner[key].Exists ? throw hash.Problem($"stands beside {key}. Keep one of them.") : hash.Parse(Secret.ParseHash)
-            : owner[key].Text() is { } password ? Secret.Plain(password) : null;
+    public static Secret? ReadSecret(Section owner, string key)
+    {
+        Section hash = owner[key + "Hash"];
+        if (!hash.Exists)
+        {
+            return owner[key].Text() is { } password ? Secret.Plain(password) : null;
+        }
+
+        if (owner[key].Exists)
+        {
+            throw hash.Problem($"stands beside {key}. Keep one of them.");
+        }
+
+        return hash.Parse(Secret.ParseHash);
+    }
 
     /// <param name="mounts">All that are configured.</param>
     public CasterOptions ReadOptions(IReadOnlySet<string> mounts, List<string> warnings)
@@ -41,22 +52,31 @@ internal sealed class CasterSection(Section section)
             string name = user.WithKeys("Name", "Password", "PasswordHash", "Mounts", "MaxConnections")["Name"].RequiredText();
             Secret password = ReadSecret(user, "Password")
                 ?? (user["Password"].IsGiven ? Secret.Plain("") : throw user["Password"].Problem("is missing."));
-            return name.Contains(':', StringComparison.Ordinal)
-                    ? throw user["Name"].Problem("cannot hold a colon, which ends the name in a login.")
-                : !names.Add(name) ? throw user["Name"].Problem("another user has the same name.")
-                : new User(name, password)
-                {
-                    Mounts = user["Mounts"].IsGiven ? Patterns(user["Mounts"]) : null,
-                    MaxConnections = user["MaxConnections"].Count(1, 1_000_000) ?? int.MaxValue,
-                };
+            if (name.Contains(':', StringComparison.Ordinal))
+            {
+                throw user["Name"].Problem("cannot hold a colon, which ends the name in a login.");
+            }
+
+            if (!names.Add(name))
+            {
+                throw user["Name"].Problem("another user has the same name.");
+            }
+
+            return new User(name, password)
+            {
+                Mounts = user["Mounts"].IsGiven ? Patterns(user["Mounts"]) : null,
+                MaxConnections = user["MaxConnections"].Count(1, 1_000_000) ?? int.MaxValue,
+            };
         }
 
         HostPort[] tls = Tls["Listen"].ParseAll(SettingValues.ParseListener);
+
+        // An empty "Listen" turns the plain port off, but only if there is a port for TLS. Otherwise the default applies.
+        Section listen = _caster["Listen"];
+        bool isListenChosen = listen.Exists || (listen.IsGiven && tls.Length > 0);
         return new CasterOptions
         {
-            Listen = _caster["Listen"].Exists || (_caster["Listen"].IsGiven && tls.Length > 0)
-                ? _caster["Listen"].ParseAll(SettingValues.ParseListener)
-                : [HostPort.DefaultListener],
+            Listen = isListenChosen ? listen.ParseAll(SettingValues.ParseListener) : [HostPort.DefaultListener],
             TlsListen = tls,
             Users = Array.ConvertAll(_caster["Users"].Items(), ReadUser),
             OpenMounts = Patterns(_caster["OpenMounts"]),

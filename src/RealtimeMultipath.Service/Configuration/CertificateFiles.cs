@@ -18,13 +18,21 @@ internal sealed record CertificateFiles(string CertificatePath, string? KeyPath 
 
     /// <param name="example">Of an address for it to listen on.</param>
     /// <returns>Null without that section.</returns>
-    internal static CertificateFiles? Of(Section tls, string example) =>
-        !tls.WithKeys("Listen", "Certificate", "Key", "Password").Exists ? null
-        : !tls["Listen"].Exists ? throw tls["Listen"].Problem($"is missing. TLS needs a port of its own, such as {example}.")
-        : new CertificateFiles(
-            tls["Certificate"].FullPath() ?? throw tls["Certificate"].Problem("is missing."),
-            tls["Key"].FullPath(),
-            tls["Password"].Text());
+    internal static CertificateFiles? Of(Section tls, string example)
+    {
+        if (!tls.WithKeys("Listen", "Certificate", "Key", "Password").Exists)
+        {
+            return null;
+        }
+
+        if (!tls["Listen"].Exists)
+        {
+            throw tls["Listen"].Problem($"is missing. TLS needs a port of its own, such as {example}.");
+        }
+
+        string certificate = tls["Certificate"].FullPath() ?? throw tls["Certificate"].Problem("is missing.");
+        return new CertificateFiles(certificate, tls["Key"].FullPath(), tls["Password"].Text());
+    }
 
     internal static X509Certificate2Collection ReadBundle(string path) => Guard(path, () =>
     {

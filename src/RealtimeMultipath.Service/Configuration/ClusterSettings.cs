@@ -37,17 +37,38 @@ internal sealed record ClusterSettings(
             "edge" => ClusterRole.Edge,
             _ => throw section["Role"].Problem("must be node or edge."),
         };
-        string[] urls = section["Url"].ParseAll(url =>
-            Uri.TryCreate(url.Trim(), UriKind.Absolute, out Uri? parsed) && parsed is { Scheme: "nats" or "tls", Host.Length: > 0 }
-                && !url.Contains(',')
-                ? url.Trim()
-                : throw new FormatException("must be nats://[USER:PASSWORD@]HOST[:PORT], or the same with tls://."));
+        string[] urls = section["Url"].ParseAll(ParseUrl);
         string prefix = section["Prefix"].Text() ?? DefaultPrefix;
         string? credentials = section["CredentialsFile"].FullPath();
-        return urls.Length == 0 ? throw section["Url"].Problem("is missing. Name a NATS server, such as nats://127.0.0.1:4222.")
-            : !prefix.Split('.').All(MountPoint.IsValidName) ? throw section["Prefix"].Problem("must be words with dots between them.")
-            : credentials is not null && !File.Exists(credentials)
-                ? throw section["CredentialsFile"].Problem("no such file. Check the path.")
-            : new ClusterSettings(role, string.Join(',', urls), prefix, credentials);
+        if (urls.Length == 0)
+        {
+            throw section["Url"].Problem("is missing. Name a NATS server, such as nats://127.0.0.1:4222.");
+        }
+
+        if (!prefix.Split('.').All(MountPoint.IsValidName))
+        {
+            throw section["Prefix"].Problem("must be words with dots between them.");
+        }
+
+        if (credentials is not null && !File.Exists(credentials))
+        {
+            throw section["CredentialsFile"].Problem("no such file. Check the path.");
+        }
+
+        return new ClusterSettings(role, string.Join(',', urls), prefix, credentials);
+    }
+
+    private static string ParseUrl(string text)
+    {
+        string url = text.Trim();
+        bool isNats = Uri.TryCreate(url, UriKind.Absolute, out Uri? parsed) && parsed is { Scheme: "nats" or "tls", Host.Length: > 0 };
+
+        // The addresses are joined with commas, so none of them may hold one.
+        if (!isNats || url.Contains(','))
+        {
+            throw new FormatException("must be nats://[USER:PASSWORD@]HOST[:PORT], or the same with tls://.");
+        }
+
+        return url;
     }
 }

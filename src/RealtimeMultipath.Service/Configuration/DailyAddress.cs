@@ -12,7 +12,11 @@ public sealed record DailyAddress
 
     private readonly string _template;
 
-    private DailyAddress(string template, Login? login) => (_template, Login) = (template, login);
+    private DailyAddress(string template, Login? login)
+    {
+        _template = template;
+        Login = login;
+    }
 
     internal Login? Login { get; }
 
@@ -41,14 +45,26 @@ public sealed record DailyAddress
         DailyAddress address =
             new($"{parts[0]}://{parts[1][(at + 1)..]}", at < 0 ? null : new Login(login[0], login.ElementAtOrDefault(1) ?? ""));
         string example = address.Fill(DateOnly.MaxValue);
-        return example.AsSpan().ContainsAny("{}<>*") || (!address.IsDaily && example != address._template)
-            ? throw new FormatException(
+        bool hasUnknownPlaceholder = example.AsSpan().ContainsAny("{}<>*");
+        bool hasIncompleteDate = !address.IsDaily && example != address._template;
+        if (hasUnknownPlaceholder || hasIncompleteDate)
+        {
+            throw new FormatException(
                 "write the day as {ddd}, and its year as {yyyy} or {yy}; or its GPS week as {wwww}, and the day of that week as {d}. "
-                + "Spell out the rest of the file's name.")
-            : !Uri.TryCreate(example, UriKind.Absolute, out Uri? url)
-                ? throw new FormatException("the address has no valid host and port. In a password, write / as %2F.")
-            : url.AbsolutePath.EndsWith('/') && url.Query.Length == 0 ? throw new FormatException("the address must name a file.")
-            : address;
+                + "Spell out the rest of the file's name.");
+        }
+
+        if (!Uri.TryCreate(example, UriKind.Absolute, out Uri? url))
+        {
+            throw new FormatException("the address has no valid host and port. In a password, write / as %2F.");
+        }
+
+        if (url.AbsolutePath.EndsWith('/') && url.Query.Length == 0)
+        {
+            throw new FormatException("the address must name a file.");
+        }
+
+        return address;
     }
 
     /// <summary>Without the login and the query, which may hold a key.</summary>

@@ -23,7 +23,7 @@ internal sealed class MountSections(Section commonFields, IReadOnlyList<SourceLo
         "CorrectType20",
     ];
 
-    // What a filter changes is not handed down to its mount.
+    // These fields describe a stream's content, which a filter changes. So a filtered mount does not inherit them from its station.
     private static readonly StreamField[] OfContent =
     [
         StreamField.Messages,
@@ -49,9 +49,15 @@ internal sealed class MountSections(Section commonFields, IReadOnlyList<SourceLo
         string mount = station["Mount"].Parse(NewMount);
         StationRole role = ReadRole(station);
         bool isBase = role == StationRole.Base;
-        _unserved.UnionWith(isBase ? [] : [mount]);
+        if (!isBase)
+        {
+            _unserved.Add(mount);
+        }
+
         Secret? password = CasterSection.ReadSecret(station, "SourcePassword");
-        if (station["Source"].Exists == password is not null)
+        bool isPulled = station["Source"].Exists;
+        bool isPushed = password is not null;
+        if (isPulled == isPushed)
         {
             throw station.Problem("needs either a Source to pull from, or a SourcePassword with which the receiver pushes to us.");
         }
@@ -112,13 +118,14 @@ internal sealed class MountSections(Section commonFields, IReadOnlyList<SourceLo
         }
     }
 
-    /// <summary>Somebody else's stream is taken only once.</summary>
+    /// <summary>The stream of a neighbour or a helper is somebody else's, so it must not be pulled twice.</summary>
     /// <param name="others">What is pulled beside the stations.</param>
     public static void RefuseSecondConnections(Section[] list, StationSettings[] stations, IEnumerable<SourceAddress> others)
     {
         ILookup<string, SourceAddress> pulls = stations.SelectMany(station => station.Fallbacks.Append(station.Source))
             .OfType<SourceAddress>().Concat(others).ToLookup(address => $"{address}");
-        if (Array.FindLastIndex(stations, one => !one.IsServed && pulls[$"{one.Source}"].Count() > 1) is >= 0 and int place)
+        int place = Array.FindLastIndex(stations, one => !one.IsServed && pulls[$"{one.Source}"].Count() > 1);
+        if (place >= 0)
         {
             throw list[place]["Source"].Problem(
                 $"{stations[place].Source} is named twice, and would be called twice. Once gives both its observations and its orbits.");
@@ -129,21 +136,26 @@ internal sealed class MountSections(Section commonFields, IReadOnlyList<SourceLo
     public NearestSettings[] ReadNearest(Section list, StationSettings[] stations)
     {
         HashSet<string> streams = [.. Names];
-        return Array.ConvertAll(
-            list.Items(),
-            nearest => new NearestSettings(
-                nearest.WithKeys("Mount", "Mounts", "HysteresisKm", "MaxDistanceKm", "Sourcetable")["Mount"].Parse(NewMount),
-                nearest["Mounts"].Exists
-                    ? nearest["Mounts"]
-                        .ParseAll(name => stations.Length == 0 || streams.Contains(name)
-                            ? name
-                            : throw new FormatException($"no station has a mount '{name}' that is served."))
-                    : [.. stations.Where(station => station.IsServed).Select(station => station.Mount)])
+        string ParseCandidate(string name) => stations.Length == 0 || streams.Contains(name)
+            ? name
+            : throw new FormatException($"no station has a mount '{name}' that is served.");
+
+        NearestSettings ReadOne(Section nearest)
+        {
+            nearest.WithKeys("Mount", "Mounts", "HysteresisKm", "MaxDistanceKm", "Sourcetable");
+            string mount = nearest["Mount"].Parse(NewMount);
+            string[] candidates = nearest["Mounts"].Exists
+                ? nearest["Mounts"].ParseAll(ParseCandidate)
+                : [.. stations.Where(station => station.IsServed).Select(station => station.Mount)];
+            return new NearestSettings(mount, candidates)
             {
                 HysteresisMetres = nearest["HysteresisKm"].Number(0, 1000) * 1000 ?? NearestSettings.DefaultHysteresisMetres,
                 MaxDistanceMetres = nearest["MaxDistanceKm"].Number(0.001, 20_000) * 1000 ?? double.PositiveInfinity,
                 Sourcetable = ReadFields(nearest["Sourcetable"], _common),
-            });
+            };
+        }
+
+        return Array.ConvertAll(list.Items(), ReadOne);
     }
 
     private static string ParseAlias(string text)
@@ -165,10 +177,13 @@ internal sealed class MountSections(Section commonFields, IReadOnlyList<SourceLo
             "helper" => StationRole.Helper,
             _ => throw station["Role"].Problem("must be base, neighbour or helper."),
         };
-        return role != StationRole.Base && Array.Find(KeysOfBase, key => station[key].Exists) is { } misplaced
-            ? throw station[misplaced].Problem(
-                $"a {role.Key()} has one source, and is neither served nor mapped. Remove this key, or the Role.")
-            : role;
+        if (role != StationRole.Base && Array.Find(KeysOfBase, key => station[key].Exists) is { } misplaced)
+        {
+            throw station[misplaced].Problem(
+                $"a {role.Key()} has one source, and is neither served nor mapped. Remove this key, or the Role.");
+        }
+
+        return role;
     }
 
     private static Ecef? ReadPosition(Section position)

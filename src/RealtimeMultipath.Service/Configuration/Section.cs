@@ -15,7 +15,11 @@ internal sealed class Section
     private readonly string _path;
     private string? _value;
 
-    private Section(string file, string path) => (_file, _path) = (file, path);
+    private Section(string file, string path)
+    {
+        _file = file;
+        _path = path;
+    }
 
     public bool Exists => !string.IsNullOrEmpty(_value) || _children.Count > 0;
 
@@ -30,7 +34,13 @@ internal sealed class Section
         Section root = new(file, "");
         foreach ((string path, string? value) in pairs)
         {
-            path.Split(':').Aggregate(root, (section, key) => section._children[key] = section[key])._value = value;
+            Section section = root;
+            foreach (string key in path.Split(':'))
+            {
+                section = section.GetOrAddChild(key);
+            }
+
+            section._value = value;
         }
 
         return root;
@@ -46,11 +56,11 @@ internal sealed class Section
             {
                 if (key.All(char.IsAsciiDigit) && !string.IsNullOrEmpty(section._value))
                 {
-                    (section._children["0"] = section["0"])._value = section._value;
+                    section.GetOrAddChild("0")._value = section._value;
                 }
 
                 section._value = null;
-                section = section._children[key] = section[key];
+                section = section.GetOrAddChild(key);
             }
 
             section._children.Clear();
@@ -84,49 +94,97 @@ internal sealed class Section
             return [this];
         }
 
-        return _children.Keys.All(key => key.All(char.IsAsciiDigit))
-            ?
-            [
-                .. _children.OrderBy(child => child.Key.Length)
-                    .ThenBy(child => child.Key, StringComparer.Ordinal)
-                    .Select(child => child.Value),
-            ]
-            : throw Problem("must be an array: put it in [ ].");
+        if (!_children.Keys.All(key => key.All(char.IsAsciiDigit)))
+        {
+            throw Problem("must be an array: put it in [ ].");
+        }
+
+        // Shorter keys come first, so that "10" follows "9".
+        return
+        [
+            .. _children.OrderBy(child => child.Key.Length)
+                .ThenBy(child => child.Key, StringComparer.Ordinal)
+                .Select(child => child.Value),
+        ];
     }
 
-    public string? Text() =>
-        _children.Count > 0 ? throw Problem("must be a single value.")
-        : _value?.Length > MaxValueChars ? throw Problem($"is longer than the limit of {MaxValueChars} characters for a value.")
-        : string.IsNullOrEmpty(_value) ? null : _value;
+    /// <returns>Null if the value is missing or empty.</returns>
+    public string? Text()
+    {
+        if (_children.Count > 0)
+        {
+            throw Problem("must be a single value.");
+        }
+
+        if (_value?.Length > MaxValueChars)
+        {
+            throw Problem($"is longer than the limit of {MaxValueChars} characters for a value.");
+        }
+
+        return string.IsNullOrEmpty(_value) ? null : _value;
+    }
 
     public string RequiredText() => Text() ?? throw Problem("is missing.");
 
-    public bool? Flag() =>
-        Text() is not { } text ? null
-        : bool.TryParse(text, out bool flag) ? flag
-        : throw Problem($"'{text}' must be true or false.");
+    public bool? Flag()
+    {
+        if (Text() is not { } text)
+        {
+            return null;
+        }
 
-    public double? Number(double lowest, double highest) =>
-        Text() is not { } text ? null
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
-        && number >= lowest
-        && number <= highest
-            ? number
-        : throw Problem(FormattableString.Invariant($"'{text}' must be a number from {lowest} to {highest}."));
+        return bool.TryParse(text, out bool flag) ? flag : throw Problem($"'{text}' must be true or false.");
+    }
 
-    public int? Count(int lowest, int highest) =>
-        Number(lowest, highest) is not { } number ? null
-        : double.IsInteger(number) ? (int)number
-        : throw Problem("must be a whole number.");
+    public double? Number(double lowest, double highest)
+    {
+        if (Text() is not { } text)
+        {
+            return null;
+        }
+
+        bool isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number);
+        if (isNumber && number >= lowest && number <= highest)
+        {
+            return number;
+        }
+
+        throw Problem(FormattableString.Invariant($"'{text}' must be a number from {lowest} to {highest}."));
+    }
+
+    public int? Count(int lowest, int highest)
+    {
+        if (Number(lowest, highest) is not { } number)
+        {
+            return null;
+        }
+
+        return double.IsInteger(number) ? (int)number : throw Problem("must be a whole number.");
+    }
 
     public TimeSpan? Seconds(double lowest, double highest) =>
         Number(lowest, highest) is { } seconds ? TimeSpan.FromSeconds(seconds) : null;
 
     /// <summary>A path, which is relative to the configuration file.</summary>
-    public string? FullPath() => Text() is not { } text ? null
-        : text.Contains('\0', StringComparison.Ordinal) || text.Trim().Length == 0 ? throw Problem("is not a path.")
-        : text.Trim(' ').Any(char.IsControl) ? throw Problem($"holds a line break or a tab. {JsonSettings.BackslashHint}")
-        : Path.Combine(Path.GetDirectoryName(Path.GetFullPath(_file))!, text.Trim());
+    public string? FullPath()
+    {
+        if (Text() is not { } text)
+        {
+            return null;
+        }
+
+        if (text.Contains('\0', StringComparison.Ordinal) || text.Trim().Length == 0)
+        {
+            throw Problem("is not a path.");
+        }
+
+        if (text.Trim(' ').Any(char.IsControl))
+        {
+            throw Problem($"holds a line break or a tab. {JsonSettings.BackslashHint}");
+        }
+
+        return Path.Combine(Path.GetDirectoryName(Path.GetFullPath(_file))!, text.Trim());
+    }
 
     /// <summary>Converts the text, with <see cref="FormatException"/> saying what is wrong.</summary>
     public T Parse<T>(Func<string, T> parse)
@@ -152,5 +210,12 @@ internal sealed class Section
         string variable = EnvironmentSettings.Prefix + _path.Replace(":", "__", StringComparison.Ordinal);
         bool overridden = Environment.GetEnvironmentVariables().Keys.Cast<string>().Contains(variable, StringComparer.OrdinalIgnoreCase);
         return new InputException($"{(overridden ? $"environment variable {variable}" : _file)}: {key}: {problem}");
+    }
+
+    private Section GetOrAddChild(string key)
+    {
+        Section child = this[key];
+        _children[key] = child;
+        return child;
     }
 }

@@ -42,9 +42,12 @@ public static class SettingsFile
             throw root["Stations"].Problem("has only neighbours and helpers, so nothing would be served. Add your own, without a Role.");
         }
 
-        ILookup<bool, Section> isDownload = root["Orbits"].Items().ToLookup(item => DailyAddress.LooksLikeOne(item.RequiredText()));
-        ILookup<bool, Section> orbits = isDownload[false].ToLookup(item => SettingValues.IsAddress(item.RequiredText()));
-        SourceAddress[] orbitStreams = [.. orbits[true].Select(item => item.Parse(mounts.ParseSource))];
+        // An entry of "Orbits" is the address of a download, the address of a stream, or else a path.
+        Section[] orbits = root["Orbits"].Items();
+        Section[] downloadItems = Array.FindAll(orbits, item => DailyAddress.LooksLikeOne(item.RequiredText()));
+        Section[] streamItems = [.. orbits.Except(downloadItems).Where(item => SettingValues.IsAddress(item.RequiredText()))];
+        Section[] pathItems = [.. orbits.Except(downloadItems).Except(streamItems)];
+        SourceAddress[] orbitStreams = [.. streamItems.Select(item => item.Parse(mounts.ParseSource))];
         MountSections.RefuseSecondConnections(root["Stations"].Items(), stations, orbitStreams);
         (RecordingSettings? recording, CalibrationSettings? calibration) = UnattendedSections.Read(root, stations);
         return FolderMaps.Assign(new ServiceSettings
@@ -67,9 +70,9 @@ public static class SettingsFile
             DataDirectory = isEdge ? null
                 : root["DataDirectory"].FullPath() ?? Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, "data"),
             OrbitStreams = orbitStreams,
-            OrbitDownloads = [.. isDownload[true].Select(item => item.Parse(DailyAddress.Parse))],
+            OrbitDownloads = [.. downloadItems.Select(item => item.Parse(DailyAddress.Parse))],
             DownloadLogins = DownloadLogin.ReadAll(root["DownloadLogins"]),
-            OrbitPaths = [.. orbits[false].Select(item => item.FullPath()!)],
+            OrbitPaths = [.. pathItems.Select(item => item.FullPath()!)],
             Warnings = warnings,
             Origin = origin,
         });

@@ -244,7 +244,12 @@ internal sealed class SettingsListing
     {
         if (value is not null)
         {
-            string? text = value is bool flag ? (flag ? "true" : "false") : Convert.ToString(value, CultureInfo.InvariantCulture);
+            string? text = value switch
+            {
+                true => "true",
+                false => "false",
+                _ => Convert.ToString(value, CultureInfo.InvariantCulture),
+            };
             _text.Append(' ', 2 * _depth).Append($"{key}: {text}".TrimEnd()).Append('\n');
         }
     }

@@ -10,15 +10,15 @@ internal static class SettingsReview
 {
     private const int NamesShown = 5;
 
-    // The runtime's own files, and connections that are being refused.
+    // Of the files that the process may open, so many are left for the runtime itself and for connections that are being refused.
     private const int SpareFiles = 512;
+    private const int FilesPerStation = 2;
+    private const int FewestConnections = 16;
 
     public static IEnumerable<string> Warnings(ServiceSettings settings)
     {
         CasterOptions caster = settings.Caster;
-        string[] open = settings.Cluster?.Role == ClusterRole.Edge
-            ? caster.Users.Count == 0 ? ["every mount of the cluster"] : [.. caster.OpenMounts]
-            : [.. settings.MountNames.Where(caster.IsOpen)];
+        string[] open = MountsWithoutLogin(settings);
         foreach (HostPort address in caster.Listen.Concat(caster.TlsListen).Where(address => !address.IsLoopback && open.Length > 0))
         {
             string names = string.Join(", ", open.Take(NamesShown)) + (open.Length > NamesShown ? " and more" : "");
@@ -62,14 +62,44 @@ internal static class SettingsReview
     /// <summary>A process that runs out of files fails in ways that nobody can foresee, so the caster refuses before that.</summary>
     public static int AffordableConnections(ServiceSettings settings)
     {
+        int wanted = settings.Caster.Limits.Connections;
+        if (OpenFileLimit() is not { } files)
+        {
+            return wanted;
+        }
+
+        int leftForConnections = files - SpareFiles - (FilesPerStation * settings.Stations.Count);
+        return Math.Min(wanted, Math.Max(FewestConnections, leftForConnections));
+    }
+
+    /// <returns>The process's soft limit; null if there is none, or if the system does not tell it as Linux does.</returns>
+    private static int? OpenFileLimit()
+    {
         const string Limits = "/proc/self/limits";
-        string? line = File.Exists(Limits)
-            ? File.ReadLines(Limits).FirstOrDefault(row => row.StartsWith("Max open files", StringComparison.Ordinal))
-            : null;
-        return line?.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [_, _, _, string soft, ..]
-            && int.TryParse(soft, CultureInfo.InvariantCulture, out int files)
-                ? Math.Min(settings.Caster.Limits.Connections, Math.Max(16, files - SpareFiles - (2 * settings.Stations.Count)))
-                : settings.Caster.Limits.Connections;
+        if (!File.Exists(Limits))
+        {
+            return null;
+        }
+
+        string? line = File.ReadLines(Limits).FirstOrDefault(row => row.StartsWith("Max open files", StringComparison.Ordinal));
+        if (line?.Split(' ', StringSplitOptions.RemoveEmptyEntries) is not [_, _, _, string soft, ..])
+        {
+            return null;
+        }
+
+        return int.TryParse(soft, CultureInfo.InvariantCulture, out int files) ? files : null;
+    }
+
+    private static string[] MountsWithoutLogin(ServiceSettings settings)
+    {
+        CasterOptions caster = settings.Caster;
+        if (settings.Cluster?.Role != ClusterRole.Edge)
+        {
+            return [.. settings.MountNames.Where(caster.IsOpen)];
+        }
+
+        // An edge learns the names of its mounts only later, from the nodes.
+        return caster.Users.Count == 0 ? ["every mount of the cluster"] : [.. caster.OpenMounts];
     }
 
     // "Shadow" sounds as if no rover could notice anything, but it holds back only the maps that calibration makes.

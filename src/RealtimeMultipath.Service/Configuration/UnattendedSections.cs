@@ -26,7 +26,7 @@ internal static class UnattendedSections
         section.WithKeys("Enabled", "Everything", "WithHelperSeconds", "KeepDays", "MaxGB", "MinFreeMB");
         RecordingSettings usual = new();
 
-        // The window, the held-out day, and a day too short to be held out.
+        // Calibration needs the days of its window, the held-out day, and one more in case the last is too short to be held out.
         int needed = calibration?.WindowDays + 2 ?? 1;
         RecordingSettings settings = new()
         {
@@ -41,9 +41,13 @@ internal static class UnattendedSections
             throw section["WithHelperSeconds"].Problem("must divide 30, as 1, 5, 10 and 30 do.");
         }
 
-        return settings.KeepDays < needed ? throw section["KeepDays"].Problem($"must be {needed} or more, for Calibration.WindowDays.")
-            : section["Enabled"].Flag() ?? isWanted ? settings
-            : null;
+        if (settings.KeepDays < needed)
+        {
+            throw section["KeepDays"].Problem($"must be {needed} or more, for Calibration.WindowDays.");
+        }
+
+        bool isEnabled = section["Enabled"].Flag() ?? isWanted;
+        return isEnabled ? settings : null;
     }
 
     private static CalibrationSettings? ReadCalibration(Section section, bool isWanted)
@@ -74,7 +78,8 @@ internal static class UnattendedSections
             MaxHeapBytes = section["MaxMemoryMB"].Count(200, 1_000_000) * 1_000_000L ?? usual.MaxHeapBytes,
             OnlyWhenIdle = section["OnlyWhenIdle"].Flag() ?? usual.OnlyWhenIdle,
         };
-        return section["Enabled"].Flag() ?? isWanted ? settings : null;
+        bool isEnabled = section["Enabled"].Flag() ?? isWanted;
+        return isEnabled ? settings : null;
     }
 
     private static TimeSpan ParseTimeOfDay(string text) =>

@@ -110,6 +110,12 @@ internal sealed class ArchiveAccess(IReadOnlyList<DownloadLogin> logins)
     private CookieContainer JarOf(Uri url)
     {
         string server = DownloadLogin.ServerOf(url);
-        return _cookies.GetValueOrDefault(server) ?? (_cookies[server] = new CookieContainer());
+        if (!_cookies.TryGetValue(server, out CookieContainer? jar))
+        {
+            jar = new CookieContainer();
+            _cookies[server] = jar;
+        }
+
+        return jar;
     }
 }

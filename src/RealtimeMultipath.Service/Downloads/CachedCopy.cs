@@ -16,8 +16,15 @@ internal sealed record CachedCopy(DateOnly? Day, DownloadContent Content, DateTi
     private bool IsIntact => HasReceipt || Content.HasChecksum;
 
     /// <summary>In words, what is missing from it that should be there by now; null if nothing.</summary>
-    public string? Shortfall(DateTimeOffset now) =>
-        Content.BreaksOff ? "is cut short" : AgeOfDay(now) >= CompleteAfter ? Content.Lack : null;
+    public string? Shortfall(DateTimeOffset now)
+    {
+        if (Content.BreaksOff)
+        {
+            return "is cut short";
+        }
+
+        return AgeOfDay(now) >= CompleteAfter ? Content.Lack : null;
+    }
 
     // A time in the future is from a clock that was wrong.
     public bool IsFresh(DateTimeOffset now) => AskedAt <= now && now - AskedAt < DownloadCache.Freshness;

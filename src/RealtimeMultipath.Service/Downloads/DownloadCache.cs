@@ -73,7 +73,13 @@ internal sealed class DownloadCache(string folder, ArchiveClient client, long mi
             string? failure = null;
             try
             {
-                if (IsDue(entry) && (failure = outage) is null)
+                bool isDue = IsDue(entry);
+                if (isDue && outage is not null)
+                {
+                    // The server has failed for an earlier day, so it is not asked again in this round.
+                    failure = outage;
+                }
+                else if (isDue)
                 {
                     RefuseIfNotNow(address);
                     progress($"Asking for {name}{(address.IsDaily ? $", day {results.Count + 1} of {days.Count}" : "")}.");
@@ -185,7 +191,8 @@ internal sealed class DownloadCache(string folder, ArchiveClient client, long mi
             CachedCopy copy = answer == DownloadResult.Unchanged ? entry.Copy! with { AskedAt = now } : Admit(entry, fresh, answer, now);
             entry.Copy = copy;
             File.SetLastWriteTimeUtc(entry.Path, now.UtcDateTime);
-            CacheNotes.SetReceipt(entry.Path, copy.IsFinal(now) ? Receipt.Final : copy.HasReceipt ? Receipt.Intact : Receipt.None);
+            Receipt unlessFinal = copy.HasReceipt ? Receipt.Intact : Receipt.None;
+            CacheNotes.SetReceipt(entry.Path, copy.IsFinal(now) ? Receipt.Final : unlessFinal);
         }
         finally
         {

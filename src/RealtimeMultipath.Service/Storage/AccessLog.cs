@@ -23,7 +23,8 @@ internal sealed partial class AccessLog(TimeProvider time, ILogger logger) : IDi
         _path = path;
         if (path is not null && _writer is null)
         {
-            (_writer = new Thread(Run) { IsBackground = true, Name = "access log" }).Start();
+            _writer = new Thread(Run) { IsBackground = true, Name = "access log" };
+            _writer.Start();
         }
     }
 
@@ -117,7 +118,8 @@ internal sealed partial class AccessLog(TimeProvider time, ILogger logger) : IDi
             Interlocked.Increment(ref _lost);
             if (e.Message != _lastFailure)
             {
-                LogNotWritten(path, _lastFailure = e.Message);
+                _lastFailure = e.Message;
+                LogNotWritten(path, e.Message);
             }
         }
     }

@@ -37,8 +37,19 @@ internal sealed partial class StateFile(string directory, OrbitStore orbits, Tim
             }
 
             SavedState state = document.Deserialize(SavedStateJson.Default.SavedState)!;
-            Array.ForEach(Array.ConvertAll(state.Orbits, orbit => orbit.ToEphemeris()), ephemeris => orbits.Add(ephemeris));
-            Array.ForEach(state.Stations, station => _stations[station.Mount] = station);
+
+            // All are converted before any is added, so that one damaged orbit keeps out the whole file's.
+            Ephemeris[] ephemerides = Array.ConvertAll(state.Orbits, orbit => orbit.ToEphemeris());
+            foreach (Ephemeris ephemeris in ephemerides)
+            {
+                orbits.Add(ephemeris);
+            }
+
+            foreach (SavedStation station in state.Stations)
+            {
+                _stations[station.Mount] = station;
+            }
+
             _corrections =
                 (state.Corrections ?? []).ToDictionary(pair => pair.Key, pair => Array.ConvertAll(pair.Value, one => one.ToCorrection()));
             LogLoaded(state.Orbits.Length, _path);

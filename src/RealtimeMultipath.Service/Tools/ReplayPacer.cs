@@ -47,10 +47,18 @@ internal sealed class ReplayPacer : IMessageHandler
 
     bool IMessageHandler.Handle(in Message message)
     {
+        TimeTag? tag = null;
+        if (_index.Read(message) == IndexResult.Indexed)
+        {
+            tag = _index.Tag;
+        }
+        else if (message.KnownType is 1 or 9)
+        {
+            // RTCM 2's code corrections hold no phases, but their Z-count tells the time within the hour.
+            tag = new TimeTag(GnssSystem.Gps, message.ZCount, TimeTag.Hour);
+        }
+
         // One system sets the pace, since others may be seconds or days off. Another takes over if it falls silent.
-        TimeTag? tag = _index.Read(message) == IndexResult.Indexed ? _index.Tag
-            : message.KnownType is 1 or 9 ? new TimeTag(GnssSystem.Gps, message.ZCount, TimeTag.Hour)
-            : null;
         TimeSpan pause = default;
         if (tag is { } now && (_lead is not { } lead || (now.System == lead.System && now.Period == lead.Period)))
         {

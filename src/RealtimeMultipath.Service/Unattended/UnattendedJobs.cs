@@ -38,7 +38,8 @@ internal sealed class UnattendedJobs : IAsyncDisposable
     public UnattendedJobs(OrbitStore orbits, TimeProvider time, ILogger logger)
     {
         OpenFiles files = new();
-        (_time, Alarms) = (time, new Alarms(time, logger));
+        _time = time;
+        Alarms = new Alarms(time, logger);
         _watch = new MapWatch(orbits, logger);
         Interference = new InterferenceWatch(Alarms, time, logger);
         _recorder = new Recorder(orbits, files, Alarms, time);
@@ -48,7 +49,9 @@ internal sealed class UnattendedJobs : IAsyncDisposable
         _scheduler = new Scheduler(Alarms, time, logger);
         Logs = new LogWatch(Alarms, time, logger);
         _reading = new JobQueue(time, logger);
-        (_judging, _writing, _cleaning) = (new JobQueue(time, logger), new JobQueue(time, logger), new JobQueue(time, logger));
+        _judging = new JobQueue(time, logger);
+        _writing = new JobQueue(time, logger);
+        _cleaning = new JobQueue(time, logger);
     }
 
     public Alarms Alarms { get; }
@@ -137,14 +140,25 @@ internal sealed class UnattendedJobs : IAsyncDisposable
         _watch.Run(_plan.Settings.Watchdog);
         Interference.Run();
         NoteMaps();
+        ReviewDisk();
+    }
+
+    private void ReviewDisk()
+    {
         long since = Volatile.Read(ref _writingSince);
-        long refused = _refusals;
+        long refusedBefore = _refusals;
         _refusals = _recorder.Budget.Refusals;
-        Alarms.Set(
-            SlowDisk,
-            _refusals > refused ? "it cannot keep up, and recordings have gaps. No stream waits for them."
-            : since != 0 && _time.GetElapsedTime(since) > SlowAfter ? "it is slow, and recordings wait in memory. No stream waits for them."
-            : null);
+        string? trouble = null;
+        if (_refusals > refusedBefore)
+        {
+            trouble = "it cannot keep up, and recordings have gaps. No stream waits for them.";
+        }
+        else if (since != 0 && _time.GetElapsedTime(since) > SlowAfter)
+        {
+            trouble = "it is slow, and recordings wait in memory. No stream waits for them.";
+        }
+
+        Alarms.Set(SlowDisk, trouble);
     }
 
     private void Write()

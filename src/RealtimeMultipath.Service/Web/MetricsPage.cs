@@ -70,8 +70,12 @@ internal sealed class MetricsPage
             station.LatencySeconds?.Median);
         Add("latency_p99_seconds", "The 99th percentile of the same.", station => station.LatencySeconds?.P99);
         Add("map_timestamp_seconds", "When the map in use was written.", station => station.Map?.Written.ToUnixTimeSeconds());
-        Add("map_withheld", "1 while the watchdog has the map out.", station =>
-            station.Watchdog is { } finding ? finding.Verdict == Verdict.Misfits ? 1 : 0 : null);
+        Add("map_withheld", "1 while the watchdog has the map out.", station => station.Watchdog?.Verdict switch
+        {
+            null => null,
+            Verdict.Misfits => 1,
+            _ => 0,
+        });
         Add("map_zones_withheld", "How many of the sky's 36 zones the watchdog has out.", station => station.Watchdog?.Changed.Count);
         Add("map_fit_ratio", "How much of the map's prediction the live data holds.", station => station.Watchdog?.Share);
         Add("map_gain_ratio", "By how much the map lowers the live scatter.", station => -station.Watchdog?.ChangePercent / 100);

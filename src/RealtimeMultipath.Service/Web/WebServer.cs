@@ -34,7 +34,8 @@ internal sealed partial class WebServer : IAsyncDisposable
             WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
-            (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize) = (false, 1024);
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxRequestBodySize = 1024;
             ConnectionLimit limit = new(MaxConnections);
             foreach ((string scheme, HostPort address) in places)
             {
@@ -43,13 +44,21 @@ internal sealed partial class WebServer : IAsyncDisposable
                     _listeners.Add((scheme, listener));
                     listener.Protocols = HttpProtocols.Http1;
                     listener.Use(next => connection => limit.ServeAsync(connection, next));
-                    _ = scheme == Uri.UriSchemeHttps ? listener.UseHttps(WithCertificateOf(view)) : null;
+                    if (scheme == Uri.UriSchemeHttps)
+                    {
+                        listener.UseHttps(WithCertificateOf(view));
+                    }
                 });
             }
         });
         builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, NoLifetime>().AddResponseCompression(compression =>
-            (compression.MimeTypes, compression.EnableForHttps) = ([.. ResponseCompressionDefaults.MimeTypes, "image/svg+xml"], true));
-        (_app, _access, _logger) = (builder.Build(), new WebAccess(() => view.Settings.Web!, time), logger);
+        {
+            compression.MimeTypes = [.. ResponseCompressionDefaults.MimeTypes, "image/svg+xml"];
+            compression.EnableForHttps = true;
+        });
+        _app = builder.Build();
+        _access = new WebAccess(() => view.Settings.Web!, time);
+        _logger = logger;
         _app.UseResponseCompression().Use(SurroundAsync);
         _app.Use((context, next) => IsTooEarly(context, view) ? AskToWaitAsync(context) : next(context));
         new Routes(view, _access, time, logger).Map(_app);
@@ -73,7 +82,11 @@ internal sealed partial class WebServer : IAsyncDisposable
         {
             server = new WebServer(places, view, time, logger);
             await server._app.StartAsync();
-            server._listeners.ForEach(listener => server.LogListening(listener.Scheme, AddressOf(listener.Options)));
+            foreach ((string scheme, ListenOptions options) in server._listeners)
+            {
+                server.LogListening(scheme, AddressOf(options));
+            }
+
             return server;
         }
         catch (Exception e) when (e is IOException or SocketException)
@@ -116,7 +129,9 @@ internal sealed partial class WebServer : IAsyncDisposable
     private async Task SurroundAsync(HttpContext context, RequestDelegate next)
     {
         IHeaderDictionary headers = context.Response.Headers;
-        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl) = (PagePolicy, "nosniff", "no-store");
+        headers.ContentSecurityPolicy = PagePolicy;
+        headers.XContentTypeOptions = "nosniff";
+        headers.CacheControl = "no-store";
         try
         {
             await next(context);

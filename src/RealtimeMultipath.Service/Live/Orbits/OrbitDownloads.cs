@@ -152,8 +152,12 @@ internal sealed partial class OrbitDownloads(OrbitStore store, Dialler dialler, 
                 // A calibration needs more days, and deletes the old ones itself.
                 if (_settings is { Calibration: null } settings)
                 {
-                    DownloadCache.Keep(folder, settings.OrbitDownloads, InputDownloads.OrbitDays(settings, time.GetUtcNow()))
-                        .ForEach(LogDeleted);
+                    List<string> deleted =
+                        DownloadCache.Keep(folder, settings.OrbitDownloads, InputDownloads.OrbitDays(settings, time.GetUtcNow()));
+                    foreach (string path in deleted)
+                    {
+                        LogDeleted(path);
+                    }
                 }
             }
 

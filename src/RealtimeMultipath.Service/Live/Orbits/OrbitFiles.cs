@@ -103,7 +103,10 @@ public sealed partial class OrbitFiles(IReadOnlyList<string> paths, OrbitStore s
             throw failures[0];
         }
 
-        failures.Take(MaxProblemsShown).ToList().ForEach(failure => LogProblem(failure.Message));
+        foreach (InputException failure in failures.Take(MaxProblemsShown))
+        {
+            LogProblem(failure.Message);
+        }
     }
 
     private void ReadMember(string path)

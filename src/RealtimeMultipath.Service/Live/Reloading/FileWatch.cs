@@ -31,18 +31,25 @@ internal sealed class FileWatch
         FileStamp[] before = _changed;
         _changed = [.. _read.Keys.Select(StampOf).Where(stamp => stamp != _read[stamp.Path])];
         _unsettled = _changed.Length == 0 ? 0 : _unsettled + 1;
-        if (_changed.Length == 0 || (!_changed.SequenceEqual(before) && _unsettled < MaxUnsettledPolls))
+        bool isAtRest = _changed.SequenceEqual(before);
+        bool hasWaitedEnough = _unsettled >= MaxUnsettledPolls;
+        if (_changed.Length == 0 || !(isAtRest || hasWaitedEnough))
         {
             return false;
         }
 
-        Array.ForEach(_changed, stamp => Note(stamp));
+        foreach (FileStamp stamp in _changed)
+        {
+            Note(stamp);
+        }
+
         _changed = [];
         _unsettled = 0;
         return true;
     }
 
-    // The folder's own time would also change with each report that is written there, and some network drives do not keep it.
+    // A folder's stamp holds a hash of its maps' names in place of a length. The folder's own time would not do: it also changes
+    // with each report that is written there, and some network drives do not keep it.
     private static FileStamp ListingOf(string folder)
     {
         try

@@ -8,11 +8,13 @@ internal enum MapStep
     /// <summary>Takes its compiled form by the file's stamp, so that a restart need not wait for gigabytes to be read.</summary>
     FindByStamp,
 
-    /// <summary>Takes it by the file's content.</summary>
+    /// <summary>Reads the file, and takes the compiled form that belongs to its content, if there is one.</summary>
     Find,
 
     /// <summary>Checks a map that was taken by its stamp, which is in use already, against the file's content.</summary>
     Confirm,
+
+    /// <summary>Makes the compiled form, since none was found.</summary>
     Compile,
 }
 
@@ -51,7 +53,12 @@ internal sealed class MapJob(FileStamp stamp, MapCache cache, bool mustBeWhole, 
         {
             case MapStep.FindByStamp:
                 Take(() => cache.FindByStamp(stamp.Path));
-                return !IsDone ? MapStep.Find : Cached is null ? null : MapStep.Confirm;
+                if (!IsDone)
+                {
+                    return MapStep.Find;
+                }
+
+                return Cached is null ? null : MapStep.Confirm;
             case MapStep.Find:
                 Take(() => cache.Find(stamp.Path, stop));
                 return IsDone ? null : MapStep.Compile;
@@ -64,8 +71,19 @@ internal sealed class MapJob(FileStamp stamp, MapCache cache, bool mustBeWhole, 
         }
     }
 
-    /// <summary>One that was done already is read anew.</summary>
-    public void Fail(string problem) => (_isStale, Problem, _isDone) = (_isDone, _isDone ? Problem : problem, true);
+    /// <summary>Ends the job with a problem. If it was done already, it is marked stale instead, so that the file is read anew.</summary>
+    public void Fail(string problem)
+    {
+        if (_isDone)
+        {
+            _isStale = true;
+            return;
+        }
+
+        // Other threads look at the problem as soon as they see that the job is done, so it is set first.
+        Problem = problem;
+        _isDone = true;
+    }
 
     private void Take(Func<CachedMap?> load)
     {
@@ -74,8 +92,10 @@ internal sealed class MapJob(FileStamp stamp, MapCache cache, bool mustBeWhole, 
             if (load() is { } cached)
             {
                 // A file that has changed while it waited its turn may be half written.
-                MultipathMap map = cached.Accept(warn, mustBeWhole || FileStamp.Of(stamp.Path) != stamp);
-                Map = map.Values.IsOnDisk && map.Values.Bytes <= heldBytes ? map.CopyToHeap() : map;
+                bool hasChanged = FileStamp.Of(stamp.Path) != stamp;
+                MultipathMap map = cached.Accept(warn, mustBeWhole || hasChanged);
+                bool shouldBeHeld = map.Values.IsOnDisk && map.Values.Bytes <= heldBytes;
+                Map = shouldBeHeld ? map.CopyToHeap() : map;
                 map.Values.ReleasePages();
                 Cached = cached;
                 _isDone = true;

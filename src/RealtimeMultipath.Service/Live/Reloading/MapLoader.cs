@@ -6,17 +6,19 @@ namespace RealtimeMultipath.Service.Live.Reloading;
 /// <param name="queue">Null to read every map at once, and write nothing.</param>
 internal sealed class MapLoader(FileWatch watch, MapQueue? queue, Action<string> warn)
 {
-    // So much is read in about a fifth of a second, and then applies from the first epoch.
+    // Files of up to this size in all are read at once. That takes about a fifth of a second, and they apply from the first epoch.
     internal const long UpFrontBytes = 16 << 20;
 
-    // Each map has its turn once in so many, so that the pages of all are not read in again for one epoch.
+    // Each clean-up renews only one map in so many, so that no single epoch has to read in the pages of all maps again.
     private const int Turns = 20;
 
     private readonly List<MapJob> _fresh = [];
     private Dictionary<string, MapJob> _jobs = [];
     private MapCache _cache = new(null, warn);
-    private bool _hasDropped;
-    private bool _hadDropped;
+
+    // Whether a map has been dropped since the last clean-up, and whether one that was dropped before it still awaits a collection.
+    private bool _isNewlyDropped;
+    private bool _isCollectionDue;
     private int _turn;
     private long _heldBytes;
 
@@ -27,8 +29,15 @@ internal sealed class MapLoader(FileWatch watch, MapQueue? queue, Action<string>
     public void Begin(string? folder, long heldBytes, bool retryFailures)
     {
         _heldBytes = heldBytes;
-        _cache = queue is null || folder == _cache.Folder ? _cache : new MapCache(folder, warn);
-        _jobs = _jobs.Where(pair => !retryFailures || pair.Value is not { IsDone: true, Map: null }).ToDictionary();
+        if (queue is not null && folder != _cache.Folder)
+        {
+            _cache = new MapCache(folder, warn);
+        }
+
+        if (retryFailures)
+        {
+            _jobs = _jobs.Where(pair => pair.Value is not { IsDone: true, Map: null }).ToDictionary();
+        }
     }
 
     public MapJob Get(string path, bool mustBeWhole)
@@ -36,7 +45,9 @@ internal sealed class MapLoader(FileWatch watch, MapQueue? queue, Action<string>
         FileStamp stamp = watch.Note(FileStamp.Of(path));
         if (_jobs.GetValueOrDefault(path) is not { } job || job.Stamp != stamp || job.IsStale)
         {
-            _fresh.Add(_jobs[path] = job = new MapJob(stamp, _cache, mustBeWhole, _heldBytes, warn));
+            job = new MapJob(stamp, _cache, mustBeWhole, _heldBytes, warn);
+            _jobs[path] = job;
+            _fresh.Add(job);
         }
 
         return job;
@@ -56,27 +67,31 @@ internal sealed class MapLoader(FileWatch watch, MapQueue? queue, Action<string>
                 continue;
             }
 
-            for (MapStep? step = MapStep.Find; step is not null;)
+            MapStep? step = MapStep.Find;
+            while (step is not null)
             {
                 step = job.Run(step.Value, default);
             }
         }
     }
 
-    /// <summary>Forgets all others, and does not load them.</summary>
+    /// <summary>Keeps the wanted jobs. All others are forgotten, and those that still wait in the queue are not loaded.</summary>
     /// <param name="before">What was wanted until now.</param>
     public void Keep(IEnumerable<MapJob> wanted, IEnumerable<MapJob> before)
     {
         HashSet<MapJob> kept = [.. wanted];
         foreach (MapJob job in _jobs.Values.Concat(before).Except(kept))
         {
-            (job.IsDropped, _hasDropped) = (true, _hasDropped || job.Stamp.Length > 0);
+            job.IsDropped = true;
+
+            // A missing or empty file has left nothing to unmap.
+            _isNewlyDropped |= job.Stamp.Length > 0;
         }
 
         _jobs = kept.DistinctBy(job => job.Stamp.Path).ToDictionary(job => job.Stamp.Path);
     }
 
-    /// <summary>Every half minute.</summary>
+    /// <summary>Renews the compiled maps in use, deletes unused ones, and frees replaced ones. Called every half minute.</summary>
     /// <param name="isLoading">Then it is not yet known which entries are needed.</param>
     public void CleanUp(CachedMap[] inUse, bool isLoading, DateTimeOffset now, Action<string> onDeleted)
     {
@@ -85,18 +100,22 @@ internal sealed class MapLoader(FileWatch watch, MapQueue? queue, Action<string>
             inUse[i].Renew(now);
         }
 
-        if (_turn++ % Turns == 0 && !isLoading)
+        bool isFirstTurn = _turn % Turns == 0;
+        _turn++;
+        if (isFirstTurn && !isLoading)
         {
             _cache.Clear(inUse, now, onDeleted);
         }
 
-        // Only a collection unmaps a replaced map, and a quiet service has none. Its station has had a turn's time to let go of it.
-        if (_hadDropped && !isLoading)
+        // Only a garbage collection unmaps a replaced map, and a quiet service never has one. It is asked for one clean-up after
+        // the map was dropped, so that the station has had time to let go of it.
+        if (_isCollectionDue && !isLoading)
         {
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: false);
+            _isCollectionDue = false;
         }
 
-        _hadDropped = _hasDropped || (_hadDropped && isLoading);
-        _hasDropped = false;
+        _isCollectionDue |= _isNewlyDropped;
+        _isNewlyDropped = false;
     }
 }

@@ -4,10 +4,11 @@ namespace RealtimeMultipath.Service.Live.Reloading;
 /// <param name="onDone">Called on those threads, after each map, and when one proves stale.</param>
 internal sealed class MapQueue(Action onDone) : IAsyncDisposable
 {
-    // Each holds a map's rows while it compiles.
+    // There are few workers, because each holds all rows of a map in memory while it compiles.
     private static readonly int MaxWorkers = Math.Min(2, Environment.ProcessorCount);
 
-    private readonly PriorityQueue<MapJob, (MapStep Step, long Bytes, long Order)> _waiting = new();
+    // The most urgent step comes first, then the smaller file, and then the job that was added first.
+    private readonly PriorityQueue<MapJob, (MapStep Step, long Mebibytes, long Order)> _waiting = new();
     private readonly CancellationTokenSource _stop = new();
     private readonly List<Task> _tasks = [];
     private int _allowed;
@@ -23,7 +24,7 @@ internal sealed class MapQueue(Action onDone) : IAsyncDisposable
         }
     }
 
-    /// <summary>Once the service listens: beside its start, even one thread would delay that.</summary>
+    /// <summary>Called once the service listens. Even one thread that loads maps any earlier would delay that moment.</summary>
     public void Start()
     {
         lock (_waiting)
@@ -39,7 +40,8 @@ internal sealed class MapQueue(Action onDone) : IAsyncDisposable
         Task running;
         lock (_waiting)
         {
-            (_allowed, running) = (0, Task.WhenAll(_tasks));
+            _allowed = 0;
+            running = Task.WhenAll(_tasks);
         }
 
         await _stop.CancelAsync();
@@ -50,9 +52,11 @@ internal sealed class MapQueue(Action onDone) : IAsyncDisposable
     private void StartWorkers()
     {
         _tasks.RemoveAll(task => task.IsCompleted);
-        for (int left = _waiting.Count; _workers < _allowed && left > 0; left--, _workers++)
+        int newWorkers = Math.Min(_allowed - _workers, _waiting.Count);
+        for (int i = 0; i < newWorkers; i++)
         {
             _tasks.Add(Task.Factory.StartNew(Work, default, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+            _workers++;
         }
     }
 
@@ -88,11 +92,13 @@ internal sealed class MapQueue(Action onDone) : IAsyncDisposable
             }
             catch (Exception e)
             {
-                // Or its station would wait for ever.
+                // The job must end even so, or its station would wait for ever.
                 job.Fail($"{job.Stamp.Path}: reading it failed unexpectedly ({e.GetType().Name}: {e.Message}). Please report this.");
             }
 
-            if (step == MapStep.Confirm ? job.IsStale : job.IsDone)
+            // A map that is being confirmed is in use already, so there is news only if it has proved stale.
+            bool hasNews = step == MapStep.Confirm ? job.IsStale : job.IsDone;
+            if (hasNews)
             {
                 onDone();
             }

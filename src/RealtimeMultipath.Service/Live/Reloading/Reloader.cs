@@ -84,7 +84,16 @@ internal sealed partial class Reloader
     public void TakeMaps(Action<StationSettings> apply)
     {
         RunningConfiguration next = Running with { Loaded = SettingsLoader.WithFinishedMaps(Running.Loaded) };
-        next.Settings.Stations.Where((station, i) => !ReferenceEquals(station, Running.Settings.Stations[i])).ToList().ForEach(apply);
+        for (int i = 0; i < next.Settings.Stations.Count; i++)
+        {
+            // A station without news has kept the very same object.
+            StationSettings station = next.Settings.Stations[i];
+            if (!ReferenceEquals(station, Running.Settings.Stations[i]))
+            {
+                apply(station);
+            }
+        }
+
         Running = next;
         Report();
         if (Running.Loaded.Maps.Values.Any(map => map.Wanted?.IsStale == true))
@@ -99,16 +108,32 @@ internal sealed partial class Reloader
     /// <summary>Logs what the running configuration has brought. A warning that stands is not repeated.</summary>
     public void Report()
     {
-        // A map that is still loading may state the position.
+        // A map that is still loading may state the position, so it is too early to warn that SendGga has none.
         ServiceSettings settings = Running.Settings with
         {
             Stations = [.. Running.Settings.Stations.Select(one => one.Corrector.IsMapLoading ? one with { SendGga = false } : one)],
         };
         string[] warned = _warnings;
         _warnings = [.. settings.Warnings, .. SettingsReview.Warnings(settings)];
-        _warnings.Except(warned).ToList().ForEach(LogWarning);
-        (Running.Loaded.FatalError is null ? Running.Loaded.Problems : []).ToList().ForEach(LogProblem);
-        Running.Loaded.Changes.ToList().ForEach(LogChange);
+        foreach (string warning in _warnings.Except(warned))
+        {
+            LogWarning(warning);
+        }
+
+        // A fatal error names the same problems itself.
+        if (Running.Loaded.FatalError is null)
+        {
+            foreach (string problem in Running.Loaded.Problems)
+            {
+                LogProblem(problem);
+            }
+        }
+
+        foreach (string change in Running.Loaded.Changes)
+        {
+            LogChange(change);
+        }
+
         ReportLoading(Running.Loaded.Maps.Values.Count(map => map.IsAwaited));
     }
 
@@ -117,7 +142,11 @@ internal sealed partial class Reloader
         if (awaited > 0 && _loadingSince is null)
         {
             _loadingSince = _time.GetTimestamp();
-            _mapsLoaded = _mapsLoaded.Task.IsCompleted ? new(TaskCreationOptions.RunContinuationsAsynchronously) : _mapsLoaded;
+            if (_mapsLoaded.Task.IsCompleted)
+            {
+                _mapsLoaded = new(TaskCreationOptions.RunContinuationsAsynchronously);
+            }
+
             LogLoading(awaited);
         }
         else if (awaited == 0)
@@ -143,7 +172,8 @@ internal sealed partial class Reloader
     {
         try
         {
-            ServiceSettings settings = read(), running = Running.Settings;
+            ServiceSettings settings = read();
+            ServiceSettings running = Running.Settings;
             if (settings.Cluster != running.Cluster || settings.Web?.Listeners != running.Web?.Listeners)
             {
                 throw new InputException("a change to Cluster, Web.Listen or Web.Tls.Listen takes a restart.");

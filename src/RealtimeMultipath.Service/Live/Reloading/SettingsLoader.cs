@@ -22,11 +22,20 @@ internal sealed record LoadedSettings(
 
     public bool IsLoading => Maps.Values.Any(map => map.IsAwaited);
 
-    /// <summary>Only if all maps are bad, and no new ones will come, is there nothing to start for.</summary>
-    public InputException? FatalError =>
-        FailuresAtStart?.Count == Math.Max(1, Settings.Stations.Count(one => one.IsServed)) && Settings.Calibration is null
-            ? new InputException(string.Join(Environment.NewLine, FailuresAtStart))
-            : null;
+    /// <summary>The service has nothing to start for only if every served station's map is bad, and calibration will make none.</summary>
+    public InputException? FatalError
+    {
+        get
+        {
+            if (FailuresAtStart is not { } failures || Settings.Calibration is not null)
+            {
+                return null;
+            }
+
+            bool haveAllFailed = failures.Count == Math.Max(1, Settings.Stations.Count(one => one.IsServed));
+            return haveAllFailed ? new InputException(string.Join(Environment.NewLine, failures)) : null;
+        }
+    }
 }
 
 /// <summary>Reads the maps and certificates that settings name. Where a file has gone bad, its last good content stays in use.</summary>
@@ -57,15 +66,26 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
             throw fatal;
         }
 
-        List<string> problems = [.. mapped.Problems], changes = [.. mapped.Changes];
-        T? Take<T>((T? Value, string? Problem, bool IsNew) result, T? old, string owner, string thing)
+        return WithCertificates(mapped, running);
+    }
+
+    /// <summary>Reads the certificates of the caster and of the web page, and the list of trusted ones.</summary>
+    private LoadedSettings WithCertificates(LoadedSettings mapped, LoadedSettings? running)
+    {
+        ServiceSettings settings = mapped.Settings;
+        List<string> problems = [.. mapped.Problems];
+        List<string> changes = [.. mapped.Changes];
+        T? Take<T>(FileOutcome<T> result, T? old, string owner, string thing)
             where T : class
         {
-            if (result.Problem is { } problem && (result.IsNew || old is null))
+            if (result.Problem is not null && old is null)
             {
-                problems.Add(old is null
-                    ? throw new InputException(problem)
-                    : $"{owner}: {problem} The {thing} that was read before stays in use.");
+                throw new InputException(result.Problem);
+            }
+
+            if (result.Problem is not null && result.IsNew)
+            {
+                problems.Add($"{owner}: {result.Problem} The {thing} that was read before stays in use.");
             }
 
             if (running is not null && result.Value is not null && !result.Value.Equals(old))
@@ -100,7 +120,7 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
                 "list of trusted certificates");
         return mapped with
         {
-            Settings = settings with { Stations = mapped.Settings.Stations, Caster = settings.Caster with { Certificate = certificate } },
+            Settings = settings with { Caster = settings.Caster with { Certificate = certificate } },
             Trusted = trusted,
             Problems = problems,
             Changes = changes,
@@ -126,10 +146,18 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
     private static string Instead(StationMap? map) =>
         map?.InUse is null ? "The station is relayed uncorrected." : "The map that was read before stays in use.";
 
+    /// <summary>A failure is told when it is new, and again at each reload for as long as there is no good map to fall back on.</summary>
+    private static bool IsFailureWorthTelling(StationMap map) => map.IsAwaited || map.InUse is null;
+
+    /// <summary>Puts the maps whose loading has ended to use, and words what has come of them.</summary>
+    /// <param name="isDue">Chooses the maps to look at.</param>
+    /// <param name="isQuiet">A station's new map is not listed as a change. That is for the start, when every map is new.</param>
     private static LoadedSettings Settle(LoadedSettings loaded, Func<StationMap, bool> isDue, bool isQuiet)
     {
         Dictionary<string, StationMap> maps = new(loaded.Maps);
-        List<string> problems = [.. loaded.Problems], changes = [.. loaded.Changes], failures = [.. loaded.FailuresAtStart ?? []];
+        List<string> problems = [.. loaded.Problems];
+        List<string> changes = [.. loaded.Changes];
+        List<string> failures = [.. loaded.FailuresAtStart ?? []];
         StationSettings WithOutcome(StationSettings station)
         {
             if (maps.GetValueOrDefault(station.Mount) is not { Wanted: { IsDone: true } job } map || !isDue(map))
@@ -137,7 +165,7 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
                 return station;
             }
 
-            if (job.Problem is { } problem && (map.IsAwaited || map.InUse is null))
+            if (job.Problem is { } problem && IsFailureWorthTelling(map))
             {
                 failures.Add($"{station.Mount}: {problem}");
                 problems.Add($"{failures[^1]} {Instead(map)}");
@@ -161,7 +189,7 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
                 return station;
             }
 
-            if (job.Problem is { } problem && (map.IsAwaited || map.InUse is null))
+            if (job.Problem is { } problem && IsFailureWorthTelling(map))
             {
                 string instead = map.InUse is null ? $"It carries the same as {station.Mount}." : Instead(map);
                 problems.Add($"{mount}: {problem} {instead}");
@@ -193,7 +221,8 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
             settings.MapMemoryBytes / Math.Max(1, settings.Stations.Count(station => station.IsServed)),
             retryFailures);
         Dictionary<string, StationMap> maps = [];
-        List<string> problems = [.. settings.MapsInDoubt], failures = [];
+        List<string> problems = [.. settings.MapsInDoubt];
+        List<string> failures = [];
         StationSettings WithMap(StationSettings station)
         {
             (string? path, StoredMap? stored, string? problem, bool isNew) = Choose(settings, station);
@@ -201,7 +230,7 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
             StationMap? old = running?.Maps.GetValueOrDefault(station.Mount);
             if (old is { InUse.IsStale: true })
             {
-                // It was never this file's content, so it is no last good map to fall back on.
+                // That map was taken by the file's stamp, and the file turned out to hold something else. So it is no good fallback.
                 old = old with { InUse = null, Origin = null };
                 station = station with { Map = null, MapOrigin = null };
             }
@@ -220,7 +249,8 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
             }
 
             MapJob? wanted = path is null ? null : _maps.Get(path, mustBeWhole: running is not null || stored is not null);
-            return (maps[station.Mount] = new StationMap(wanted, stored, old?.Settled, old?.InUse, old?.Origin)).ApplyTo(station);
+            maps[station.Mount] = new StationMap(wanted, stored, old?.Settled, old?.InUse, old?.Origin);
+            return maps[station.Mount].ApplyTo(station);
         }
 
         StationSettings WithCandidate(StationSettings station)
@@ -270,13 +300,29 @@ internal sealed class SettingsLoader(FileWatch watch, MapQueue? queue, TimeProvi
         MapStore.Find(settings, station) is { } store ? _histories.Get([store.HistoryPath], store.Read).Value?.Changes ?? [] : [];
 
     /// <summary>What calibration has made live takes the place of the configured map.</summary>
-    private (string? Path, StoredMap? Stored, string? Problem, bool IsNew) Choose(ServiceSettings settings, StationSettings station) =>
-        MapStore.Find(settings, station) is not { } store ? (station.MapPath, null, null, false)
-        : _histories.Get([store.HistoryPath], store.Read) switch
+    private MapChoice Choose(ServiceSettings settings, StationSettings station)
+    {
+        if (MapStore.Find(settings, station) is not { } store)
         {
-            (null, var problem, bool isNew) => (null, null, problem, isNew),
-            ({ Live: null }, _, _) => (station.MapPath, null, null, false),
-            ({ Live: MapHistory.NoMap }, _, _) => default,
-            ({ Live: int live } history, _, _) => (store.PathOf(live), history.Find(live), null, false),
+            return new MapChoice(station.MapPath);
+        }
+
+        FileOutcome<MapHistory> read = _histories.Get([store.HistoryPath], store.Read);
+        if (read.Value is not { } history)
+        {
+            return new MapChoice(Path: null, Problem: read.Problem, IsProblemNew: read.IsNew);
+        }
+
+        return history.Live switch
+        {
+            null => new MapChoice(station.MapPath),
+            MapHistory.NoMap => new MapChoice(Path: null),
+            int live => new MapChoice(store.PathOf(live), history.Find(live)),
         };
+    }
+
+    /// <param name="Path">Null if the station is to have no map, or if there is a problem.</param>
+    /// <param name="Stored">What calibration knows of the map, if it is one from the store.</param>
+    /// <param name="Problem">Why the station's history of maps cannot be read.</param>
+    private sealed record MapChoice(string? Path, StoredMap? Stored = null, string? Problem = null, bool IsProblemNew = false);
 }

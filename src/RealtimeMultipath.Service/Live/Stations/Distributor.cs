@@ -64,7 +64,11 @@ internal sealed class Distributor : IStreamListener
     {
         lock (_changing)
         {
-            Array.ForEach(_next, feed => feed.Mount.SetConnected(online));
+            foreach (MountFeed feed in _next)
+            {
+                feed.Mount.SetConnected(online);
+            }
+
             _online = online;
         }
     }
@@ -92,11 +96,25 @@ internal sealed class Distributor : IStreamListener
         bool wasInEpoch = _epochs.InEpoch;
         EpochStep step = _epochs.Step(message);
         _contents.Note(message);
-        _boundaryPlace = !wasInEpoch || step.BreaksOff ? _lastEnd : _boundaryPlace;
+
+        // No epoch is half sent before this message if none was open, or if the open one has broken off.
+        if (!wasInEpoch || step.BreaksOff)
+        {
+            _boundaryPlace = _lastEnd;
+        }
+
         _lastEnd = message.End;
-        _hasObservations = _hasObservations | step.IsObservation;
-        CompletedEpoch = step.BreaksOff ? _latest : CompletedEpoch;
-        CompletedEpoch = step is { IsObservation: true, MoreFollows: false } ? time : CompletedEpoch;
+        _hasObservations |= step.IsObservation;
+        if (step is { IsObservation: true, MoreFollows: false })
+        {
+            CompletedEpoch = time;
+        }
+        else if (step.BreaksOff)
+        {
+            // The epoch before this message has ended without saying so.
+            CompletedEpoch = _latest;
+        }
+
         _latest = time;
         if (!step.IsObservation)
         {
@@ -127,9 +145,10 @@ internal sealed class Distributor : IStreamListener
     public void Publish(Rewritten ready, long place, Ecef? position)
     {
         _content = _contents.EndBlock(ready.Original);
-        EpochMarks marks = new(
-            _epochs.InEpoch ? (int)Math.Clamp(_boundaryPlace - place, -1, ready.Edited.Length) : ready.Edited.Length,
-            _hasObservations);
+
+        // The last offset in this block at which no epoch is half sent; -1 if that place lies in an earlier block.
+        int boundary = _epochs.InEpoch ? (int)Math.Clamp(_boundaryPlace - place, -1, ready.Edited.Length) : ready.Edited.Length;
+        EpochMarks marks = new(boundary, _hasObservations);
         _positionOffsets.Clear();
         foreach (long end in _positionEnds)
         {
@@ -190,7 +209,8 @@ internal sealed class Distributor : IStreamListener
         }
     }
 
-    // Where messages are held back or written anew, the only place known in the result is the end of an epoch.
+    // Added messages belong behind a position message. A filter or a converter moves the messages about, so that only the end
+    // of an epoch is still a known place. The additions go there, and wait for a later block if this one has no such place.
     private void PublishRearranged(MountFeed feed, ReadOnlySpan<byte> block, EpochMarks marks, bool hasPosition, GpsTime? completed)
     {
         bool isDue = feed.IsAdditionDue || hasPosition;

@@ -52,10 +52,18 @@ internal sealed partial class SourceSelector : IAsyncDisposable
     public IStreamSink Pushed => _pushed;
 
     /// <summary>The source in use, or else what is wrong with each. For any thread.</summary>
-    public string Words => _active is { } active ? active.Pull?.Address.ToString() ?? "the receiver pushes"
-        : string.Join("; ", _ranked.Select(input => input.Pull is null
-        ? "the receiver is not pushing; check its caster address, mount and password"
-        : $"{input.Name}: {input.Failure ?? "not connected yet"}"));
+    public string Words
+    {
+        get
+        {
+            if (_active is { } active)
+            {
+                return active.Pull?.Address.ToString() ?? "the receiver pushes";
+            }
+
+            return string.Join("; ", _ranked.Select(TroubleOf));
+        }
+    }
 
     /// <summary>The address in use, without its login, unless that is the first source. For any thread.</summary>
     public string? Fallback => _active is { } active && Rank(active) > 0 ? active.Name : null;
@@ -76,7 +84,9 @@ internal sealed partial class SourceSelector : IAsyncDisposable
             await ActivateAsync(Array.Find(_ranked, input => input.Connected));
         }
 
-        SetDepth(_active is null ? Math.Max(_depth, pushed ? 1 : 0) : Rank(_active));
+        // A pushing source cannot be called, so while it is away the first fallback is tried at once.
+        int depthWithoutSource = Math.Max(_depth, pushed ? 1 : 0);
+        SetDepth(_active is null ? depthWithoutSource : Rank(_active));
     });
 
     /// <summary>A pushing source is not ours to end, but nothing more of it is passed on.</summary>
@@ -86,8 +96,14 @@ internal sealed partial class SourceSelector : IAsyncDisposable
         await ConfigureAsync(pushed: false, [], _maxWait);
     }
 
+    private static string TroubleOf(Input input) => input.Pull is null
+        ? "the receiver is not pushing; check its caster address, mount and password"
+        : $"{input.Name}: {input.Failure ?? "not connected yet"}";
+
+    /// <returns>0 for the first source, and -1 for one that is no longer configured.</returns>
     private int Rank(Input input) => Array.IndexOf(_ranked, input);
 
+    /// <summary>Calls the sources down to this rank, and hangs up on those below it.</summary>
     private void SetDepth(int depth)
     {
         _depth = Math.Clamp(depth, 0, Math.Max(0, _ranked.Length - 1));
@@ -117,8 +133,16 @@ internal sealed partial class SourceSelector : IAsyncDisposable
     {
         Input? before = _active;
         _active = input;
-        await (before is null ? default : _sink.DisconnectedAsync());
-        await (input is null ? default : _sink.ConnectedAsync());
+        if (before is not null)
+        {
+            await _sink.DisconnectedAsync();
+        }
+
+        if (input is not null)
+        {
+            await _sink.ConnectedAsync();
+        }
+
         if (input is not null && _ranked.Length > 1)
         {
             string source = input.Name;
@@ -137,6 +161,7 @@ internal sealed partial class SourceSelector : IAsyncDisposable
             await ActivateAsync(Array.Find(_ranked, other => other.Connected));
         }
 
+        // The last source that was being tried has failed, and no other delivers, so the next fallback is called too.
         if (Rank(input) == _depth && _active is not { Delivers: true })
         {
             SetDepth(_depth + 1);
@@ -166,7 +191,10 @@ internal sealed partial class SourceSelector : IAsyncDisposable
                 await JudgeAsync(input, data);
             }
 
-            await (_active == input ? _sink.WriteAsync(data) : default);
+            if (_active == input)
+            {
+                await _sink.WriteAsync(data);
+            }
         }
         finally
         {
@@ -188,14 +216,18 @@ internal sealed partial class SourceSelector : IAsyncDisposable
             return;
         }
 
-        bool proven = _time.GetElapsedTime(input.FirstFrameAt, now) >= Probation;
+        bool hasPassedProbation = _time.GetElapsedTime(input.FirstFrameAt, now) >= Probation;
         int rank = Rank(input);
-        if (input != _active && rank >= 0 && (_active is not { Delivers: true } || (proven && rank < Rank(_active))))
+        bool isCandidate = input != _active && rank >= 0;
+        bool isNothingDelivered = _active is not { Delivers: true };
+        bool outranksActive = _active is not null && rank < Rank(_active);
+        if (isCandidate && (isNothingDelivered || (hasPassedProbation && outranksActive)))
         {
             await ActivateAsync(input);
         }
 
-        if (input == _active && proven && _depth > rank)
+        // The fallbacks below a source that has proved itself are no longer needed.
+        if (input == _active && hasPassedProbation && _depth > rank)
         {
             SetDepth(rank);
         }
@@ -235,16 +267,25 @@ internal sealed partial class SourceSelector : IAsyncDisposable
         /// <returns>Whether the data completes a useful frame.</returns>
         public bool Examine(ReadOnlyMemory<byte> data, long now)
         {
-            LastFrameAt = _framer is null ? now : LastFrameAt;
+            if (_framer is null)
+            {
+                // The wait for a useful frame counts from the connection's first data.
+                LastFrameAt = now;
+                _framer = new RtcmRewriter(this);
+            }
+
             long before = _usefulFrames;
-            _framer ??= new RtcmRewriter(this);
 
             // UBX and SBF count by the RTCM that they give.
             _transcoder ??= new LiveTranscoder(new LogOptions());
             _framer.Push(_transcoder.Push(data).Span);
             if (_usefulFrames > before)
             {
-                FirstFrameAt = Delivers ? FirstFrameAt : now;
+                if (!Delivers)
+                {
+                    FirstFrameAt = now;
+                }
+
                 LastFrameAt = now;
                 Delivers = true;
             }

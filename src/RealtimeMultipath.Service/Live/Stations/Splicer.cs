@@ -20,7 +20,10 @@ internal sealed class Splicer
             _spliced.Write(data[copied..place]);
             _spliced.Write(frames);
             copied = place;
-            boundary = boundary + (place <= marks.Boundary ? frames.Length : 0);
+            if (place <= marks.Boundary)
+            {
+                boundary += frames.Length;
+            }
         }
 
         _spliced.Write(data[copied..]);

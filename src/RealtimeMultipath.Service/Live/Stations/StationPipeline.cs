@@ -17,13 +17,14 @@ internal sealed partial class StationPipeline : IStreamSink
     // When full, the source waits, and TCP passes that on. Nothing is dropped.
     private const int QueueLength = 64;
 
-    // Several epochs of the slowest stream, and longer than a source takes to reconnect.
+    // This is several epochs of the slowest stream, and longer than a source takes to reconnect.
     private static readonly TimeSpan LongestSilence = TimeSpan.FromMinutes(2);
 
-    // By then a ramp could have led from any correction to none.
+    // Within this time any correction could have ramped down to none, so after so long a gap a raw phase is no jump.
     private static readonly TimeSpan LongestFade = TimeSpan.FromSeconds(64);
 
-    // For what comes while the station is busy. All else is done on the source's thread: a hand-over costs more than the correction.
+    // Only data that comes while the station is busy is queued. All else is processed on the source's thread, because handing
+    // it to another thread would cost more than correcting it.
     private readonly Channel<Arrival> _queue = Channel.CreateBounded<Arrival>(
         new BoundedChannelOptions(QueueLength) { SingleReader = true, AllowSynchronousContinuations = true });
 
@@ -50,7 +51,8 @@ internal sealed partial class StationPipeline : IStreamSink
         _time = time;
         _logger = logger;
         _reporter = new StationReporter(name, logger);
-        (corrector.Listener, corrector.OnFault) = (Output, Report);
+        corrector.Listener = Output;
+        corrector.OnFault = Report;
     }
 
     public Distributor Output { get; } = new();
@@ -253,7 +255,10 @@ internal sealed partial class StationPipeline : IStreamSink
         try
         {
             ready = isEnd ? _corrector.Flush() : _corrector.Push(data, clock);
-            _sentAt = Output.HasObservations ? arrivedAt : _sentAt;
+            if (Output.HasObservations)
+            {
+                _sentAt = arrivedAt;
+            }
         }
         catch (Exception e)
         {
@@ -278,7 +283,7 @@ internal sealed partial class StationPipeline : IStreamSink
         _clean?.Process(data, clock, isEnd, _corrector.Reported.Position);
     }
 
-    // Left for an idle moment, so that the next station need not wait for it.
+    // Records the last block's latency, age and counts. That is put off to an idle moment, so that the next station need not wait.
     private void Account()
     {
         if (_unreported is not (GpsTime now, long arrivedAt, long correctedAt, var sentAt))
@@ -301,7 +306,11 @@ internal sealed partial class StationPipeline : IStreamSink
             Age.Record(now - epoch, now);
         }
 
-        _observedAt = Output.HasObservations ? arrivedAt : _observedAt;
+        if (Output.HasObservations)
+        {
+            _observedAt = arrivedAt;
+        }
+
         _reporter.Observe(_corrector, now);
     }
 
@@ -310,7 +319,8 @@ internal sealed partial class StationPipeline : IStreamSink
     private bool Restart(Exception fault, long now)
     {
         Resumption last = Resumption;
-        bool maySendRaw = _time.GetElapsedTime(_sentAt, now) > LongestFade || last.Corrections.All(signal => signal.Millimetres == 0);
+        bool couldHaveFaded = _time.GetElapsedTime(_sentAt, now) > LongestFade;
+        bool maySendRaw = couldHaveFaded || last.Corrections.All(signal => signal.Millimetres == 0);
         if (maySendRaw)
         {
             last = last with { Corrections = [.. last.Corrections.Select(signal => signal with { Millimetres = 0 })] };

@@ -161,9 +161,12 @@ internal sealed partial class StationReporter(string mount, ILogger logger)
             Outcome.WrongAntenna => $" (stream '{corrector.Station.Antenna}', map '{corrector.Map?.Header.Antenna}')",
             _ => "",
         };
-        string words = !IsServed ? "receiving; it is not served"
-            : state == Outcome.Corrected ? "correcting"
-            : $"relaying uncorrected: {state.ExplainFor(corrector.Map)}{detail}";
+        string words = state switch
+        {
+            _ when !IsServed => "receiving; it is not served",
+            Outcome.Corrected => "correcting",
+            _ => $"relaying uncorrected: {state.ExplainFor(corrector.Map)}{detail}",
+        };
         LogState(state is Outcome.Corrected or Outcome.NoMap or Outcome.MapLoading ? LogLevel.Information : LogLevel.Warning, mount, words);
     }
 

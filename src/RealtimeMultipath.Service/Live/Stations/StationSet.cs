@@ -76,8 +76,16 @@ internal sealed class StationSet(NtripCaster caster, OrbitStore orbits, Dialler 
             await Task.WhenAll(unwanted.Select(station => station.DisposeAsync().AsTask()));
         }
 
-        Array.ForEach(feeds, planned => planned.Feed.Added = planned.Output.Added);
-        plans.ForEach(plan => SetCoordinates(plan.Settings, plan.Feeds));
+        foreach (PlannedMount planned in feeds)
+        {
+            planned.Feed.Added = planned.Output.Added;
+        }
+
+        foreach ((_, StationSettings wanted, PlannedMount[] planned) in plans)
+        {
+            SetCoordinates(wanted, planned);
+        }
+
         Feeds = Array.FindAll(feeds, feed => feed.Offer.IsServed);
         _stations = plans.ToDictionary(plan => plan.Settings.Mount, plan => plan.Station);
         _nearest = nearest;

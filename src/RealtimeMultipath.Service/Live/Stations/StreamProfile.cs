@@ -72,9 +72,7 @@ internal sealed class StreamProfile
         int systems = kinds.Aggregate(0, (all, kind) => all | kind.Systems);
         return new StreamEntry
         {
-            Format = kinds.Length > 0 && kinds.All(kind => kind.Format == RtcmFormat.Rtcm2)
-                ? kinds.Any(kind => kind.Type is >= 18 and <= 24) ? "RTCM 2.3" : "RTCM 2"
-                : kinds.Any(kind => MsmLayout.IsMsm(kind.Type)) ? "RTCM 3.2" : "RTCM 3",
+            Format = FormatOf(kinds),
             Messages = string.Join(',', kinds.Select(kind => kind.Period is { } period
                 ? string.Create(CultureInfo.InvariantCulture, $"{kind.Type}({period.TotalSeconds:0.##})")
                 : kind.Type.ToString(CultureInfo.InvariantCulture))),
@@ -82,6 +80,18 @@ internal sealed class StreamProfile
             Systems = string.Join('+', SystemNames.Where((_, system) => (systems >> system & 1) != 0)),
             BitsPerSecond = (int)Math.Round(kinds.Sum(kind => kind.BitsPerSecond)),
         };
+    }
+
+    /// <summary>The format's name in the sourcetable, going by the types of message that the stream holds.</summary>
+    private static string FormatOf(Kind[] kinds)
+    {
+        bool isRtcm2 = kinds.Length > 0 && kinds.All(kind => kind.Format == RtcmFormat.Rtcm2);
+        if (isRtcm2)
+        {
+            return kinds.Any(kind => kind.Type is >= 18 and <= 24) ? "RTCM 2.3" : "RTCM 2";
+        }
+
+        return kinds.Any(kind => MsmLayout.IsMsm(kind.Type)) ? "RTCM 3.2" : "RTCM 3";
     }
 
     private IEnumerable<Kind> Current(MessageSet? kept) =>

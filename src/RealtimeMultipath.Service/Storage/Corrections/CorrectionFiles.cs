@@ -31,7 +31,10 @@ internal sealed class CorrectionFiles(string directory) : IDisposable
             _files[i] = File.OpenHandle(_paths[i], FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
         }
 
-        Array.ForEach(_files, file => TryReserve(file!, stations));
+        foreach (SafeFileHandle? file in _files)
+        {
+            TryReserve(file!, stations);
+        }
     }
 
     /// <exception cref="IOException">That has failed.</exception>

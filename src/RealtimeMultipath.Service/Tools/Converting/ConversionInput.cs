@@ -75,7 +75,8 @@ internal sealed class ConversionInput : IDisposable
     {
         file.Position = 0;
         byte[] block = new byte[BlockBytes];
-        for (int count; (count = file.Read(block)) > 0;)
+        int count;
+        while ((count = file.Read(block)) > 0)
         {
             yield return block.AsMemory(0, count);
         }

@@ -334,10 +334,12 @@ internal sealed partial class FileConversion
         _report.LeftOut.AddRange(converter.Omissions.Describe());
         if (!hasResult)
         {
-            string cause = converter.SourceEpochs == 0
-                ? "it holds no observations. MSM4 to 7, 1004, 1012 or RTCM 2 types 18 and 19 are needed"
-                : _report.LeftOut.Count > 0 ? $"no observation is left. Left out: {string.Join("; ", _report.LeftOut)}"
-                : "none of its observations is among the chosen epochs, systems and signals";
+            string cause = converter.SourceEpochs switch
+            {
+                0 => "it holds no observations. MSM4 to 7, 1004, 1012 or RTCM 2 types 18 and 19 are needed",
+                _ when _report.LeftOut.Count > 0 => $"no observation is left. Left out: {string.Join("; ", _report.LeftOut)}",
+                _ => "none of its observations is among the chosen epochs, systems and signals",
+            };
             throw new InputException($"{Name}: {cause}.");
         }
 

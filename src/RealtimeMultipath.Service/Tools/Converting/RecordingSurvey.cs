@@ -126,7 +126,8 @@ internal sealed class RecordingSurvey
             if (Bits.IsSet(body, 28 + signal))
             {
                 long counts = Bits.ReadSigned(body, offset, 16);
-                _biases[signal] = isAligned ? 0 : counts == NoBias ? null : counts * BiasMetres;
+                double? statedMetres = counts == NoBias ? null : counts * BiasMetres;
+                _biases[signal] = isAligned ? 0 : statedMetres;
                 offset += 16;
             }
         }

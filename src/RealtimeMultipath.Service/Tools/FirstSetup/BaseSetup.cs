@@ -206,11 +206,13 @@ public sealed class BaseSetup(BaseRequest request, TimeProvider time, Action<str
         }
         else if (request.Orbits.Count == 0)
         {
-            summary.Add(
-                findings.OrbitStream is { } stream ? $"Orbits come from the stream {stream.Mount}."
-                : UnheardOrbits(findings).Length == 0 ? "Orbits come with these streams."
-                : "The sourcetable says that the neighbours send orbits, but not all came in the first seconds. If calibration finds "
-                    + "none, remove the // before the download under \"Orbits\" in the file.");
+            summary.Add(findings.OrbitStream switch
+            {
+                { } stream => $"Orbits come from the stream {stream.Mount}.",
+                null when UnheardOrbits(findings).Length == 0 => "Orbits come with these streams.",
+                null => "The sourcetable says that the neighbours send orbits, but not all came in the first seconds. If calibration finds "
+                    + "none, remove the // before the download under \"Orbits\" in the file.",
+            });
         }
 
         string? antennas = AntennaAdvice.Of(findings.Antennas);

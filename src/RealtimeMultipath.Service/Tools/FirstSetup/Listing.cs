@@ -30,15 +30,43 @@ internal sealed partial record Listing(ListedMount Stream, Ecef? Position, doubl
     public bool ListsPhases => Stream.Messages.Any(HasPhases);
 
     /// <summary>Null if it is worth a call.</summary>
-    public string? WhyUseless =>
-        !SettingsTemplate.CanUse(Stream) ? NotRtcm
-        : Position is null && !IsBare ? "no position listed"
-        : Position is not null && DistanceMetres > Neighbours.ReachMetres ? TooFar
-        : IsSurelyVirtual ? Virtual
-        : LacksPhases(Stream) ? NoPhases
-        : Stream.Carrier == 1 || (ListsPhases && !Stream.Messages.Any(HasPair)) ? OneFrequency
-        : ListsPhases && !Stream.Messages.Any(HasReadablePair) ? NoWholeRanges
-        : null;
+    public string? WhyUseless
+    {
+        get
+        {
+            if (!SettingsTemplate.CanUse(Stream))
+            {
+                return NotRtcm;
+            }
+
+            if (Position is null && !IsBare)
+            {
+                return "no position listed";
+            }
+
+            if (Position is not null && DistanceMetres > Neighbours.ReachMetres)
+            {
+                return TooFar;
+            }
+
+            if (IsSurelyVirtual)
+            {
+                return Virtual;
+            }
+
+            if (LacksPhases(Stream))
+            {
+                return NoPhases;
+            }
+
+            if (Stream.Carrier == 1 || (ListsPhases && !Stream.Messages.Any(HasPair)))
+            {
+                return OneFrequency;
+            }
+
+            return ListsPhases && !Stream.Messages.Any(HasReadablePair) ? NoWholeRanges : null;
+        }
+    }
 
     // Only a call can tell where such a station is.
     private bool IsBare => Stream.Format.Length == 0 || Habits.HasNoPlaces;

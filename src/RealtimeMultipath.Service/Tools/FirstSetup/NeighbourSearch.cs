@@ -211,9 +211,12 @@ internal sealed class NeighbourSearch(
             return unheard.Call is null ? "not called" : NoAnswer;
         }
 
-        return unheard.DistanceMetres <= Listing.ListedErrorMetres ? "perhaps your own base"
-            : _chosen.Exists(other => other.Listing.Position == listing.Position) ? SecondStream
-            : null;
+        if (unheard.DistanceMetres <= Listing.ListedErrorMetres)
+        {
+            return "perhaps your own base";
+        }
+
+        return _chosen.Exists(other => other.Listing.Position == listing.Position) ? SecondStream : null;
     }
 
     private Candidate Uncalled(Listing listing) => new(listing, caster with { Mount = listing.Stream.Mount }, null, position);
@@ -231,16 +234,54 @@ internal sealed class NeighbourSearch(
         return whyNot is null;
     }
 
-    private string? WhyUseless(Candidate heard, StreamSample sample) =>
-        !sample.HasFrames ? Listing.NotRtcm
-        : sample.LacksWholeRanges ? Listing.NoWholeRanges
-        : !sample.Systems.Any() ? Listing.NoPhases
-        : heard.StatedPosition is not { } stated ? "no position sent"
-        : heard.DistanceMetres <= OwnAntennaMetres ? OwnBase
-        : heard.DistanceMetres > Neighbours.ReachMetres ? Listing.TooFar
-        : IsVirtual(heard.Listing, sample) ? Listing.Virtual
-        : !sample.SharesPairWith(sample) ? Listing.OneFrequency
-        : own?.SharesPairWith(sample) == false ? "other carriers than yours"
-        : _chosen.Exists(other => Neighbours.ShareAntenna(other.StatedPosition!.Value, stated)) ? SecondStream
-        : null;
+    private string? WhyUseless(Candidate heard, StreamSample sample)
+    {
+        if (!sample.HasFrames)
+        {
+            return Listing.NotRtcm;
+        }
+
+        if (sample.LacksWholeRanges)
+        {
+            return Listing.NoWholeRanges;
+        }
+
+        if (!sample.Systems.Any())
+        {
+            return Listing.NoPhases;
+        }
+
+        if (heard.StatedPosition is not { } stated)
+        {
+            return "no position sent";
+        }
+
+        if (heard.DistanceMetres <= OwnAntennaMetres)
+        {
+            return OwnBase;
+        }
+
+        if (heard.DistanceMetres > Neighbours.ReachMetres)
+        {
+            return Listing.TooFar;
+        }
+
+        if (IsVirtual(heard.Listing, sample))
+        {
+            return Listing.Virtual;
+        }
+
+        bool hasTwoCarriers = sample.SharesPairWith(sample);
+        if (!hasTwoCarriers)
+        {
+            return Listing.OneFrequency;
+        }
+
+        if (own is not null && !own.SharesPairWith(sample))
+        {
+            return "other carriers than yours";
+        }
+
+        return _chosen.Exists(other => Neighbours.ShareAntenna(other.StatedPosition!.Value, stated)) ? SecondStream : null;
+    }
 }

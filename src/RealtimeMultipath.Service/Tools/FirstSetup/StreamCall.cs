@@ -43,10 +43,12 @@ internal sealed class StreamCall : IStreamSink, IAsyncDisposable
     public Refusal Refusal => IsGranted ? Refusal.None : _fault?.Refusal ?? Refusal.None;
 
     /// <summary>Why no RTCM came; null if some did.</summary>
-    public string? Failure =>
-        Sample.HasFrames ? null
-        : Sample.HasBytes ? "it sends data, but no RTCM, and no observations as UBX or SBF"
-        : _fault?.Message ?? "it sends nothing";
+    public string? Failure => Sample switch
+    {
+        { HasFrames: true } => null,
+        { HasBytes: true } => "it sends data, but no RTCM, and no observations as UBX or SBF",
+        _ => _fault?.Message ?? "it sends nothing",
+    };
 
     /// <summary>Returns once the call is granted or has failed.</summary>
     public static async Task<StreamCall> DialAsync(ClientOptions source, Func<StreamSample, bool> isEnough, TimeProvider time)

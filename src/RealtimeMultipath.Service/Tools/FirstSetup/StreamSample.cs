@@ -116,10 +116,13 @@ internal sealed class StreamSample : IMessageHandler
     // One system's tags, since real streams get those of others wrong by seconds.
     private void NoteEpoch(TimeTag tag)
     {
-        (GnssSystem system, GpsTime first, GpsTime last) = _epochs ??= (tag.System, tag.Near(_start), tag.Near(_start));
+        _epochs ??= (tag.System, tag.Near(_start), tag.Near(_start));
+        (GnssSystem system, GpsTime first, GpsTime last) = _epochs.Value;
         if (tag.System == system && tag.Near(last) is var time && time > last)
         {
-            (_epochs, Interval) = ((system, first, time), Interval < time - last ? Interval : time - last);
+            TimeSpan step = time - last;
+            _epochs = (system, first, time);
+            Interval = Interval < step ? Interval : step;
         }
     }
 }

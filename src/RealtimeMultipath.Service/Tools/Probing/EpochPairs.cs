@@ -59,10 +59,23 @@ internal sealed class EpochPairs(TimeProvider time)
 
     private void GiveUp(long now, TimeSpan maxWait)
     {
-        for (; _waiting is [(bool isRaw, ReceivedEpoch oldest), ..]
-            && time.GetElapsedTime(oldest.ArrivedAt, now) > maxWait; _waiting.RemoveAt(0))
+        while (_waiting is [(bool isRaw, ReceivedEpoch oldest), ..] && time.GetElapsedTime(oldest.ArrivedAt, now) > maxWait)
         {
-            (_lost, _extra) = _addedMicroseconds.Count == 0 ? (0, 0) : isRaw ? (_lost + 1, _extra) : (_lost, _extra + 1);
+            _waiting.RemoveAt(0);
+            if (_addedMicroseconds.Count == 0)
+            {
+                // Until the first pair, the other stream may not have been connected, so nothing counts as lost or extra.
+                _lost = 0;
+                _extra = 0;
+            }
+            else if (isRaw)
+            {
+                _lost++;
+            }
+            else
+            {
+                _extra++;
+            }
         }
     }
 
@@ -90,5 +103,14 @@ internal sealed class EpochPairs(TimeProvider time)
         }
     }
 
-    private BandSums SumsOf(Band band) => _bands.GetValueOrDefault(band) ?? (_bands[band] = new BandSums());
+    private BandSums SumsOf(Band band)
+    {
+        if (!_bands.TryGetValue(band, out BandSums? sums))
+        {
+            sums = new BandSums();
+            _bands[band] = sums;
+        }
+
+        return sums;
+    }
 }

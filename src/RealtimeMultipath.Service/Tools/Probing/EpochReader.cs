@@ -29,8 +29,12 @@ internal sealed class EpochReader : IMessageHandler
     private ReceivedEpoch? _open;
     private long _readAt;
 
-    public EpochReader(GpsTime clock, Action<ReceivedEpoch> completed) =>
-        (_framer, _time, _completed) = (new RtcmRewriter(this), clock, completed);
+    public EpochReader(GpsTime clock, Action<ReceivedEpoch> completed)
+    {
+        _framer = new RtcmRewriter(this);
+        _time = clock;
+        _completed = completed;
+    }
 
     public long DamagedFrames => _framer.DamagedFrames;
 

@@ -54,8 +54,16 @@ internal sealed class Recorder(OrbitStore orbits, OpenFiles files, Alarms alarms
         {
             _pausedUntil = now + PauseAfterFailure;
             alarms.Set(Alarm, $"it has paused: {e.Message} Streams are not affected, and it resumes by itself.");
-            _stations.Values.ToList().ForEach(station => station.Close());
-            _days.Values.ToList().ForEach(day => day.Orbits.Dispose());
+            foreach (StationRecorder station in _stations.Values)
+            {
+                station.Close();
+            }
+
+            foreach ((OrbitRecorder recorder, _, _) in _days.Values)
+            {
+                recorder.Dispose();
+            }
+
             _days.Clear();
         }
     }
@@ -109,7 +117,9 @@ internal sealed class Recorder(OrbitStore orbits, OpenFiles files, Alarms alarms
             if (!_days.TryGetValue((data!, date), out (OrbitRecorder Orbits, GpsTime Latest, DateTimeOffset) day)
                 || latest.DistanceTo(day.Latest) >= OrbitInterval)
             {
-                (_days[(data!, date)] = (day.Orbits ?? new OrbitRecorder(data!, latest, files), latest, now)).Orbits.Write(orbits);
+                OrbitRecorder recorder = day.Orbits ?? new OrbitRecorder(data!, latest, files);
+                _days[(data!, date)] = (recorder, latest, now);
+                recorder.Write(orbits);
             }
         }
 

@@ -111,7 +111,13 @@ internal sealed partial class JobProcess(
         {
             try
             {
-                if (_verdict is null && (_verdict = Judge(child)) is not null)
+                if (_verdict is not null)
+                {
+                    return;
+                }
+
+                _verdict = Judge(child);
+                if (_verdict is not null)
                 {
                     child.Kill();
                 }

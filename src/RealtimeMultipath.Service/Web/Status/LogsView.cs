@@ -94,9 +94,12 @@ internal sealed record LogsView(string Folder, long MaxUploadBytes, bool IsEnoug
         {
             if (read is not { Note.Content: var content })
             {
-                (string state, string wait) = LogFolder.IsWhole(file, Now) ? ("reading", "it is being read.")
-                    : LogFolder.IsPartialName(file.Name) ? ("copying", "its name says that it is not whole yet, so it is not read.")
-                    : ("copying", $"it is read once it has not changed for {LogFolder.Quiet.TotalSeconds} s.");
+                bool isWhole = LogFolder.IsWhole(file, Now);
+                string state = isWhole ? "reading" : "copying";
+                string whyNotYet = LogFolder.IsPartialName(file.Name)
+                    ? "its name says that it is not whole yet, so it is not read."
+                    : $"it is read once it has not changed for {LogFolder.Quiet.TotalSeconds} s.";
+                string wait = isWhole ? "it is being read." : whyNotYet;
                 return new LogRow(file.Name, file.Bytes, state, null, null, wait, []);
             }
 

@@ -58,8 +58,16 @@ internal sealed class QualityHistory
         static string Text(JsonElement owner, string key) => owner.GetProperty(key).GetString() ?? throw new JsonException();
         static JsonElement? Optional(JsonElement owner, string key) =>
             owner.TryGetProperty(key, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
-        static double? Number(JsonElement owner, string key) =>
-            Optional(owner, key)?.GetDouble() is not { } number ? null : double.IsFinite(number) ? number : throw new JsonException();
+        static double? Number(JsonElement owner, string key)
+        {
+            if (Optional(owner, key)?.GetDouble() is not { } number)
+            {
+                return null;
+            }
+
+            return double.IsFinite(number) ? number : throw new JsonException();
+        }
+
         try
         {
             using var document = JsonDocument.Parse(Limit.Read(path));
