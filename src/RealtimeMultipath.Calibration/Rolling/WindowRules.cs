@@ -1,7 +1,9 @@
 namespace RealtimeMultipath.Calibration.Rolling;
 
 /// <summary>What the watchdog's record means for the days that a station's next map is made from.</summary>
-/// <param name="NewFirstDay">The surroundings have changed for good, and no earlier day counts. Null if they have not.</param>
+/// <param name="NewFirstDay">
+/// The day on which the surroundings changed for good; null if they have not. A helper's stored days from before it no longer count.
+/// </param>
 /// <param name="LeftOut">Days with a passing disturbance, such as snow.</param>
 internal sealed record DisturbedDays(DateOnly? NewFirstDay, DateOnly[] LeftOut);
 
@@ -32,7 +34,8 @@ internal static class WindowRules
     }
 
     /// <summary>
-    /// If most days were disturbed, the surroundings have changed for good, and the window starts anew at the first disturbed day.
+    /// If most days were disturbed, the surroundings have changed for good, and no day of the window is left out. Its few days from
+    /// before the change soon leave it by themselves, but a helper's stored days would stay for a year, so those are dropped.
     /// Otherwise the disturbance is taken to pass, and its days are left out.
     /// </summary>
     /// <param name="days">How many days the station has in the window.</param>

@@ -48,7 +48,7 @@ export function quality(route, answer, chosen) {
   const system = tracked.includes(chosen) ? chosen : tracked[0];
   return [
     problems.map(problem => html('p', { class: 'alarm' }, problem)),
-    !latest && note('No day has been checked yet. It takes a recorded day, which "Recording" or "Calibration" in the configuration gives.'),
+    !latest && note('No day has been checked yet. It takes a recorded day, and "Calibration" in the configuration.'),
     latest?.verdict && html('p', null,
       html('b', { class: 'lead' }, label(latest.verdict)),
       `On ${latest.date}. `, sentence(latest.verdict.text)),
