@@ -50,7 +50,7 @@ public sealed class AuditTests : JournalRig
         Assert.Equal([24, 18], report.Days.Select(day => day.Corrected.TotalHours));
         Assert.Equal(
             "A was corrected for 42 h of the 48 h from 2024-05-06 00:00:00 to 2024-05-08 00:00:00 UTC, with 1 map. "
-            + "The record has limits, which are listed below.",
+            + "For 6 h, the watchdog had its map out. The record has limits, which are listed below.",
             AuditWords.Verdict(report));
         Assert.StartsWith("No file of the configured map ab is left", Assert.Single(report.Unknowns));
     }
@@ -71,6 +71,26 @@ public sealed class AuditTests : JournalRig
             ["unknown 2", "unknown 8", "stopped 1", "applied 1", "unknown 12"],
             report.Periods.Select(period => $"{period.StateKey} {period.Time.Length.TotalHours}"));
         Assert.EndsWith("For 22 h, it is not known what rovers got.", AuditWords.Verdict(report));
+    }
+
+    [Fact]
+    public void The_verdict_accounts_for_every_hour_of_the_span()
+    {
+        Write(
+            Entry(2, MapState.Applied),
+            Entry(5, MapState.NotApplied),
+            Entry(6, MapState.Applied),
+            Entry(7, MapState.NotApplied),
+            Entry(8, MapState.Withheld),
+            Entry(11, MapState.None),
+            Entry(16, MapState.Stopped));
+
+        // 4 + 8 + 5 + 3 + 2 + 2 hours make the day.
+        Assert.Equal(
+            "A was corrected for 4 h of the 24 h from 2024-05-06 00:00:00 to 2024-05-07 00:00:00 UTC, with 1 map. "
+            + "For 8 h, the service did not serve it. For 5 h, it had no map. For 3 h, the watchdog had its map out. "
+            + "For 2 h, its map could not be applied, as when no observations come. For 2 h, it is not known what rovers got.",
+            AuditWords.Verdict(Audit(May6, May6)));
     }
 
     [Fact]

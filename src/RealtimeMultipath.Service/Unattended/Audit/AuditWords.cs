@@ -16,20 +16,23 @@ internal static class AuditWords
     // Enough to tell a station's maps apart at a glance. The section on each map has the whole hash.
     private const int ShortHashDigits = 12;
 
+    /// <summary>Accounts for the whole span: the time of correction, each kind of time without it, and what is not known.</summary>
     public static string Verdict(AuditReport report)
     {
         string span = $"the {Of(report.Span.Length)} from {Of(report.Span)}";
         if (report.IsCorrectionUntimed)
         {
-            return $"{report.Mount} was corrected in {span}, but too briefly or too recently for the journal to say for how long. "
+            string untimed = $"{report.Mount} was corrected in {span}, "
+                + "but too briefly or too recently for the journal to say for how long. "
                 + "If the service is running, audit again in a minute.";
+            return string.Join(' ', [untimed, .. Uncorrected(report), Completeness(report)]);
         }
 
         int maps = report.Maps.Count(map => map.Applied > TimeSpan.Zero);
         string corrected = maps == 0
             ? $"The journal shows no correction of {report.Mount} in {span}."
             : $"{report.Mount} was corrected for {Of(report.Corrected)} of {span}, with {Count(maps, "map")}.";
-        return $"{corrected} {Completeness(report)}";
+        return string.Join(' ', [corrected, .. Uncorrected(report), Completeness(report)]);
     }
 
     public static string Amount(AuditReport report) => report.Phases.CorrectedShare is { } share
@@ -102,6 +105,22 @@ internal static class AuditWords
         string hash = string.Concat(sha256.Take(ShortHashDigits));
         return number is null ? $"the configured map {hash}" : $"map {number} ({hash})";
     }
+
+    /// <summary>A sentence for each known state without correction, the longest first.</summary>
+    private static IEnumerable<string> Uncorrected(AuditReport report) => report.Periods
+        .Where(period => period.Entry is not null && !period.IsCorrected)
+        .GroupBy(period => period.Entry!.State)
+        .Select(same => (State: same.Key, Length: AuditPeriods.TimeOf(same)))
+        .OrderByDescending(sum => sum.Length)
+        .Select(sum => $"For {Of(sum.Length)}, {WhyUncorrected(sum.State)}.");
+
+    private static string WhyUncorrected(MapState state) => state switch
+    {
+        MapState.Stopped => "the service did not serve it",
+        MapState.None => "it had no map",
+        MapState.Withheld => "the watchdog had its map out",
+        _ => "its map could not be applied, as when no observations come",
+    };
 
     private static string Completeness(AuditReport report)
     {
