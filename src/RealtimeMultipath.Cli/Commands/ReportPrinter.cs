@@ -43,11 +43,8 @@ internal static class ReportPrinter
         Line("Receiver", report.Station.Receiver ?? "not sent");
         foreach (SystemReport system in report.Systems)
         {
-            string orbits = system.WithoutOrbit.Count == 0 ? "all with orbits"
-                : system.WithoutOrbit.Count == system.Satellites.Count ? "no orbits"
-                : $"no orbit for {string.Join(' ', system.WithoutOrbit)}";
             string satellites = system.Satellites.Count == 1 ? "1 satellite" : $"{system.Satellites.Count} satellites";
-            Line(system.System.Name(), $"{satellites} on {string.Join(' ', system.Bands)}; {orbits}");
+            Line(system.System.Name(), $"{satellites} on {string.Join(' ', system.Bands)}; {OrbitsOf(system)}");
         }
 
         if (report.RefusedOrbits.Count > 0)
@@ -66,11 +63,7 @@ internal static class ReportPrinter
             Line(index == 0 ? "Clean" : "", line);
         }
 
-        Line(
-            "Verdict",
-            report.Correctable ? "This stream can be corrected."
-                : report.Phases.Total == 0 ? "This stream holds no carrier phase to correct."
-                : "This stream cannot be corrected as it is.");
+        Line("Verdict", VerdictOn(report));
         foreach (Outcome reason in report.Missing)
         {
             Line("Missing", reason.Explain());
@@ -162,10 +155,35 @@ internal static class ReportPrinter
             Enum.GetValues<LogOmission>().Select(what => KeyValuePair.Create(what.Key(), (JsonNode?)log.LeftOut(what)))),
     };
 
-    private static string Dates(StreamReport report) =>
-        report.Span is var (first, last) ? $", {first} to {last} GPS time, dated by {Describe(report.DateSource)}"
-        : report.Epochs > 0 ? ", date unknown"
-        : "";
+    private static string OrbitsOf(SystemReport system)
+    {
+        if (system.WithoutOrbit.Count == 0)
+        {
+            return "all with orbits";
+        }
+
+        return system.WithoutOrbit.Count == system.Satellites.Count ? "no orbits" : $"no orbit for {string.Join(' ', system.WithoutOrbit)}";
+    }
+
+    private static string VerdictOn(StreamReport report)
+    {
+        if (report.Correctable)
+        {
+            return "This stream can be corrected.";
+        }
+
+        return report.Phases.Total == 0 ? "This stream holds no carrier phase to correct." : "This stream cannot be corrected as it is.";
+    }
+
+    private static string Dates(StreamReport report)
+    {
+        if (report.Span is var (first, last))
+        {
+            return $", {first} to {last} GPS time, dated by {Describe(report.DateSource)}";
+        }
+
+        return report.Epochs > 0 ? ", date unknown" : "";
+    }
 
     private static string Place(Ecef position)
     {

@@ -193,9 +193,12 @@ internal sealed partial class SourceConverter(Func<StationSettings> settings, IS
     {
         StationSettings station = settings();
         string format = log.Format.GetValueOrDefault().ShortName();
-        string? basis = !log.SendsPosition ? null
-            : log.Position!.Value.Kind == LogPositionKind.Configured ? "the configured Position"
-            : log.Position.Value.Basis;
+        string? basis = null;
+        if (log.SendsPosition)
+        {
+            basis = log.Position!.Value.Kind == LogPositionKind.Configured ? "the configured Position" : log.Position.Value.Basis;
+        }
+
         string? problem = station.IsServed && basis is null ? LackOfPosition(format, log.Position) : null;
         if (_conversion?.From != format)
         {
