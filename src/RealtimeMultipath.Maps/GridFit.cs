@@ -3,7 +3,7 @@ namespace RealtimeMultipath.Maps;
 /// <summary>Works out a map's grid from the cell centres in its rows.</summary>
 internal static class GridFit
 {
-    // Of one step: room for centres such as 1/3° that were rounded in writing.
+    // A centre may miss the grid by this share of a step, which leaves room for centres such as 1/3° that were rounded in writing.
     private const double Tolerance = 0.04;
     private const double FinestDegrees = 0.01;
 
@@ -16,8 +16,13 @@ internal static class GridFit
 
     public static GridAxis Elevation(AxisCentres centres, double? statedStep)
     {
-        // A step that nearly divides 90° was meant to.
-        static double Snap(double step) => 90 / Math.Round(90 / step) is var even && Math.Abs(even - step) < step * 0.002 ? even : step;
+        // A step within 0.2 % of one that divides 90° is taken to be that one, rounded in writing.
+        static double Snap(double step)
+        {
+            double dividing = 90 / Math.Round(90 / step);
+            return Math.Abs(dividing - step) < step * 0.002 ? dividing : step;
+        }
+
         double step = Snap(statedStep ?? InferStep(centres, 90, Snap));
         double first = FirstAtOrAbove(Math.Min(0, centres.Degrees.DefaultIfEmpty().Min()), Anchor(centres, step), step);
         return new GridAxis(first, step, (int)Math.Floor(((90 - first) / step) + Tolerance) + 1);
@@ -44,8 +49,10 @@ internal static class GridFit
         double smallest = Math.Max(gaps.Min(), FinestDegrees);
         double median = gaps.Order().ElementAt(gaps.Length / 2);
         double[] usual = Array.FindAll(gaps, gap => Math.Abs(gap - median) < median * 0.1);
-        bool dense = usual.Length >= 3 && usual.Length * 2 > gaps.Length;
-        if (dense && (median < smallest * 1.1 || usual.Length > gaps.Length * 0.9))
+        bool areMostGapsUsual = usual.Length >= 3 && usual.Length * 2 > gaps.Length;
+        bool isUsualTheSmallest = median < smallest * 1.1;
+        bool areNearlyAllGapsUsual = usual.Length > gaps.Length * 0.9;
+        if (areMostGapsUsual && (isUsualTheSmallest || areNearlyAllGapsUsual))
         {
             return Math.Max(usual.Average(), FinestDegrees);
         }

@@ -118,6 +118,8 @@ public sealed unsafe class MultipathMap
         float millimetres = ((values[point.Offset0 + column] * point.Weight0) + (values[point.Offset1 + column] * point.Weight1)
             + (values[point.Offset2 + column] * point.Weight2) + (values[point.Offset3 + column] * point.Weight3))
             / CountsPerMillimetre;
+
+        // The pointer does not keep the values' memory alive, so the map must live until they have been read.
         GC.KeepAlive(this);
         return millimetres;
     }

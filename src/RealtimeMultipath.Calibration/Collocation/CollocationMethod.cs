@@ -12,14 +12,17 @@ namespace RealtimeMultipath.Calibration.Collocation;
 /// </summary>
 internal sealed class CollocationMethod
 {
-    // Three weeks of four systems at 30 s. It bounds memory, and by then the map no longer gains from more days.
+    // The most points that are read for one station: three weeks of four systems at 30 s. This bounds the memory, and by then the map
+    // no longer gains from more days.
     private const int MaxPoints = 2_000_000;
 
-    // A neighbour's model counts only by that neighbour's weight, so it need not be the best.
+    // The early rounds read only the latest days. Their models serve to clean a station's neighbours, and each counts only by that
+    // neighbour's weight among several, so it need not be the best possible.
     private const int EarlyDays = 3;
     private const int EarlyRounds = 2;
 
-    // Through its weight in the neighbours' mean, a bad roof shows at a clean station with up to a fifth of its variance.
+    // A station with bad multipath makes its clean neighbours look bad too, by up to a fifth of its own variance. So a round takes on
+    // only the stations that show at least this fraction of the worst one's variance, which is more than a neighbour can cause.
     private const double FractionOfWorst = 1 / 3.0;
 
     // Less multipath than this, in mm² on L1, is not worth taking out of a neighbour.
@@ -31,8 +34,9 @@ internal sealed class CollocationMethod
 
     private CollocationMethod(Survey survey, DayStore days, StationRoles roles, bool searchesReflectors, string folder)
     {
-        bool patternLeaks = survey.Stations.Any(station => !station.HasPattern)
-            && survey.Stations.Select(station => AntennaName.Split(station.Antenna)).Distinct().Count() > 1;
+        bool isPatternUnknown = survey.Stations.Any(station => !station.HasPattern);
+        bool antennasDiffer = survey.Stations.Select(station => AntennaName.Split(station.Antenna)).Distinct().Count() > 1;
+        bool patternLeaks = isPatternUnknown && antennasDiffer;
         _days = days;
         _folder = folder;
         _fits = [.. survey.Stations.Select(station => new StationFit(station, roles.IsOwner(station), patternLeaks, searchesReflectors))];
@@ -45,42 +49,66 @@ internal sealed class CollocationMethod
         CollocationMethod method = new(survey, days, roles, searchesReflectors, folder);
         HashSet<StationFit> fitted = [];
 
-        // A short baseline alone has no neighbours to clean, and no clock to put back.
-        for (int round = 0; round < (survey.Stations.Count > 2 ? EarlyRounds : 1); round++)
+        // Further rounds serve to clean a station's other neighbours, and two stations have none.
+        bool isNetwork = survey.Stations.Count > 2;
+        int rounds = isNetwork ? EarlyRounds : 1;
+        for (int round = 0; round < rounds; round++)
         {
             log.Progress("Separating the stations' multipath.");
-            if (!method.RunEarly(fitted, survey.Stations.Count > 2))
+            bool hasAnyModel = method.RunEarly(fitted, isNetwork);
+            if (!hasAnyModel)
             {
                 break;
             }
         }
 
         log.Progress("Estimating each map, and testing it on held-out data.");
-        using PassFile file = new(folder);
-        StationFit[] wanted = Array.FindAll(method._fits, fit => roles.WhyNoMap(fit.Station) is null);
-        Dictionary<StationFit, OwnScatter> scatters = method.Gather(wanted, int.MaxValue, file);
-        Array.ForEach(method._fits, fit => fit.Model = null);
-        StationFit[] worstFirst = [.. wanted.OrderByDescending(fit => scatters[fit].SmoothMm2)];
-        Dictionary<StationFit, StationOutcome> outcomes = worstFirst
-            .Zip(InParallel.Map(worstFirst, fit => MapMaker.Make(fit, file.Read(fit.Station.Name, MaxPoints), log))).ToDictionary();
-        return Array.ConvertAll(
-            method._fits, fit => outcomes.GetValueOrDefault(fit) ?? new(fit.Station, null, roles.WhyNoMap(fit.Station)!));
+        return method.RunFinal(roles, log);
     }
 
-    /// <param name="fitted">The stations that have been fitted. They are fitted again, against cleaner neighbours.</param>
+    /// <summary>Makes the maps from all days, each against neighbours that the early models have cleaned.</summary>
+    private StationOutcome[] RunFinal(StationRoles roles, RunLog log)
+    {
+        using PassFile file = new(_folder);
+        StationFit[] wanted = Array.FindAll(_fits, fit => roles.WhyNoMap(fit.Station) is null);
+        Dictionary<StationFit, OwnScatter> scatters = Gather(wanted, latestDays: int.MaxValue, file);
+
+        // The early models are in the gathered passes now, and are not needed again.
+        foreach (StationFit fit in _fits)
+        {
+            fit.Model = null;
+        }
+
+        StationFit[] worstFirst = [.. wanted.OrderByDescending(fit => scatters[fit].SmoothMm2)];
+        StationOutcome[] made = InParallel.Map(worstFirst, fit => MapMaker.Make(fit, file.Read(fit.Station.Name, MaxPoints), log));
+        Dictionary<StationFit, StationOutcome> outcomes = worstFirst.Zip(made).ToDictionary();
+        StationOutcome WithoutMap(StationFit fit) => new(fit.Station, null, roles.WhyNoMap(fit.Station)!);
+        return Array.ConvertAll(_fits, fit => outcomes.GetValueOrDefault(fit) ?? WithoutMap(fit));
+    }
+
+    /// <summary>Models the worst of the stations that no round has taken on yet.</summary>
+    /// <param name="fitted">The stations that earlier rounds took on. They are fitted again, and this round's are added.</param>
     /// <returns>False if no station has a model.</returns>
     private bool RunEarly(HashSet<StationFit> fitted, bool isNetwork)
     {
         using PassFile file = new(_folder);
         Dictionary<StationFit, OwnScatter> scatters = Gather(_fits, EarlyDays, file);
-        double worst = _fits.Except(fitted).Select(fit => scatters[fit].SmoothMm2).DefaultIfEmpty().Max();
-        fitted.UnionWith(_fits.Where(fit => scatters[fit].SmoothMm2 >= Math.Max(MinEarlyMm2, FractionOfWorst * worst)));
+        double worstMm2 = _fits.Except(fitted).Select(fit => scatters[fit].SmoothMm2).DefaultIfEmpty().Max();
+        double thresholdMm2 = Math.Max(MinEarlyMm2, FractionOfWorst * worstMm2);
+        fitted.UnionWith(_fits.Where(fit => scatters[fit].SmoothMm2 >= thresholdMm2));
         InParallel.ForEach(_fits.Where(fitted.Contains).OrderByDescending(fit => scatters[fit].SmoothMm2), fit =>
         {
             List<Pass> passes = file.Read(fit.Station.Name, MaxPoints);
-            DateOnly[] odd = OddDays.Of(passes);
-            if (new Folds(passes.FindAll(pass => !odd.Contains(pass.Date))) is { CanTest: true } folds
-                && (isNetwork || folds.Signals.Any(signal => signal.Kind == SignalKind.IonosphereFree)))
+            DateOnly[] oddDays = OddDays.Of(passes);
+            Folds folds = new(passes.FindAll(pass => !oddDays.Contains(pass.Date)));
+            if (!folds.CanTest)
+            {
+                return;
+            }
+
+            // Two stations on a short baseline have no neighbours to clean and no clock to put back, so they need no early model.
+            bool hasLongBaseline = folds.Signals.Any(signal => signal.Kind == SignalKind.IonosphereFree);
+            if (isNetwork || hasLongBaseline)
             {
                 fit.Model = fit.Try(folds).Model;
             }
@@ -98,9 +126,11 @@ internal sealed class CollocationMethod
             CleanedStation[] network = InParallel.Map(present, fit => new CleanedStation(day[fit.Station.Name]!, fit.Model));
             InParallel.ForEach(wanted.Index().Where(one => present.Contains(one.Item)), one =>
             {
-                List<Pass> passes = PassBuilder.Build(day, network[Array.IndexOf(present, one.Item)], network, one.Item.IsOwner);
+                StationFit fit = one.Item;
+                CleanedStation own = network[Array.IndexOf(present, fit)];
+                List<Pass> passes = PassBuilder.Build(day, own, network, fit.IsOwner);
                 scatters[one.Index] += OwnScatter.Of(passes);
-                file.Add(one.Item.Station.Name, day.Date, passes);
+                file.Add(fit.Station.Name, day.Date, passes);
             });
         }
 

@@ -11,10 +11,19 @@ internal sealed class StationRoles(Survey survey, CalibrationOptions options)
         && ((options.LoneStationIsOwner && options.Stations is [var only] && only == station.Name) || NeighboursOf(station).All(IsHelper));
 
     /// <returns>Null if it is to be tried.</returns>
-    public string? WhyNoMap(StationSurvey station) =>
-        IsHelper(station) ? "it is a helper"
-        : options.Stations.Count > 0 && !options.Stations.Contains(station.Name) ? "not asked for"
-        : NeighboursOf(station) switch
+    public string? WhyNoMap(StationSurvey station)
+    {
+        if (IsHelper(station))
+        {
+            return "it is a helper";
+        }
+
+        if (options.Stations.Count > 0 && !options.Stations.Contains(station.Name))
+        {
+            return "not asked for";
+        }
+
+        return NeighboursOf(station) switch
         {
             [] => "all other input comes from the same antenna, which shows nothing of its multipath; add a receiver with another antenna",
             [var other] when !IsOwner(station) =>
@@ -22,6 +31,7 @@ internal sealed class StationRoles(Survey survey, CalibrationOptions options)
                 + $"say so with --station {station.Name} alone, or add a third",
             _ => null,
         };
+    }
 
     /// <summary>What a map against one neighbour really holds; null with more.</summary>
     public string? CaveatOf(StationSurvey station) => NeighboursOf(station) is [var other]

@@ -27,10 +27,12 @@ public sealed class DetectionGrid
 
     public double DetectedShare => DetectedBlocks / Math.Max(1.0, TestedBlocks);
 
-    public StationClass Class =>
-        DetectedShare >= SevereFraction ? StationClass.Severe
-        : DetectedShare >= SomeFraction ? StationClass.Some
-        : StationClass.Clean;
+    public StationClass Class => DetectedShare switch
+    {
+        >= SevereFraction => StationClass.Severe,
+        >= SomeFraction => StationClass.Some,
+        _ => StationClass.Clean,
+    };
 
     /// <summary>
     /// The mean ionosphere-free standard deviation; null where nothing was tested. A block without a detection counts as
@@ -41,7 +43,12 @@ public sealed class DetectionGrid
 
     internal void AddBlock(IEnumerable<LookAngle> looks, double? detectedMm)
     {
-        (TestedBlocks, DetectedBlocks) = (TestedBlocks + 1, DetectedBlocks + (detectedMm is null ? 0 : 1));
+        TestedBlocks++;
+        if (detectedMm is not null)
+        {
+            DetectedBlocks++;
+        }
+
         foreach (int cell in looks.Select(Grid.CellOf))
         {
             _samples[cell]++;
@@ -51,7 +58,8 @@ public sealed class DetectionGrid
 
     internal void Add(DetectionGrid other)
     {
-        (TestedBlocks, DetectedBlocks) = (TestedBlocks + other.TestedBlocks, DetectedBlocks + other.DetectedBlocks);
+        TestedBlocks += other.TestedBlocks;
+        DetectedBlocks += other.DetectedBlocks;
         for (int cell = 0; cell < _samples.Length; cell++)
         {
             _samples[cell] += other._samples[cell];

@@ -66,7 +66,11 @@ internal sealed class HelperCoverage
 
     public void Add(SolvedDay day, SolvedStation station, IEnumerable<string> helpers)
     {
-        Array.ForEach(station.Samples, sample => _seenByBase[Grid.CellOf(sample.Look)] = true);
+        foreach (Sample sample in station.Samples)
+        {
+            _seenByBase[Grid.CellOf(sample.Look)] = true;
+        }
+
         foreach (string helper in helpers)
         {
             if (day.ShortDifferences(station.Name, helper) is { } samples)

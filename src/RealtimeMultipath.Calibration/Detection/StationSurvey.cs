@@ -51,12 +51,19 @@ public sealed class StationSurvey(string name)
 
     internal bool HasPattern => _facts.TrueForAll(facts => facts.HasPattern);
 
-    internal string? ChangeIn(StationFacts facts) =>
-        AntennaName.Conflict(Antenna, facts.Antenna) ? $"the antenna changes from '{Antenna}' to '{facts.Antenna}'"
-        : facts.Position.DistanceTo(_facts[^1].Position) is > MovedMetres and double metres
-            && (facts.Stated != _facts[^1].Stated || metres > SurelyMovedMetres)
-            ? FormattableString.Invariant($"the antenna moves by {metres:0} m")
-        : null;
+    /// <returns>How a further day's antenna differs from that of the days so far, in words; null if it does not.</returns>
+    internal string? ChangeIn(StationFacts facts)
+    {
+        if (AntennaName.Conflict(Antenna, facts.Antenna))
+        {
+            return $"the antenna changes from '{Antenna}' to '{facts.Antenna}'";
+        }
+
+        double metres = facts.Position.DistanceTo(_facts[^1].Position);
+        bool statesAnotherPosition = facts.Stated != _facts[^1].Stated;
+        bool hasMoved = metres > MovedMetres && (statesAnotherPosition || metres > SurelyMovedMetres);
+        return hasMoved ? FormattableString.Invariant($"the antenna moves by {metres:0} m") : null;
+    }
 
     internal void Add(DateOnly date, SolvedStation station, DetectionGrid detection)
     {
@@ -64,7 +71,10 @@ public sealed class StationSurvey(string name)
         _facts.Add(station.Facts);
         Tracked.UnionWith(station.Tracked);
         Detection.Add(detection);
-        Array.ForEach(station.Samples, sample => Coverage.Add(sample.Look));
+        foreach (Sample sample in station.Samples)
+        {
+            Coverage.Add(sample.Look);
+        }
     }
 
     internal void AddHelpers(SolvedDay day, IEnumerable<string> helpers) => _helperCoverage.Add(day, day[name]!, helpers);

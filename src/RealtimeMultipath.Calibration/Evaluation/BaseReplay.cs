@@ -96,7 +96,12 @@ internal sealed class BaseReplay
                     continue;
                 }
 
-                Progress own = progress.GetValueOrDefault(series) ?? (progress[series] = new Progress());
+                if (!progress.TryGetValue(series, out Progress? own))
+                {
+                    own = new Progress();
+                    progress[series] = own;
+                }
+
                 int arc = _arcs.At(series, message.Second);
                 double wavelengthMetres = series.Name.Band.WavelengthMetres(tracked.Channel ?? 0);
                 batch.AddSignal(new SignalReading

@@ -149,8 +149,13 @@ public static class Evaluator
             differences.GroupBy(one => (one.Second, one.Satellite.System)))
         {
             GnssSystem system = epoch.Key.System;
-            (systems.GetValueOrDefault(system) ?? (systems[system] = new SystemScatter(system, pairs[(int)system])))
-                .Add([.. epoch.OrderByDescending(one => one.Look.ElevationDegrees).Select(one => (one.Before, one.After))]);
+            if (!systems.TryGetValue(system, out SystemScatter? scatter))
+            {
+                scatter = new SystemScatter(system, pairs[(int)system]);
+                systems[system] = scatter;
+            }
+
+            scatter.Add([.. epoch.OrderByDescending(one => one.Look.ElevationDegrees).Select(one => (one.Before, one.After))]);
         }
 
         return [.. systems.Values.Where(scatter => scatter.Samples > 0)];

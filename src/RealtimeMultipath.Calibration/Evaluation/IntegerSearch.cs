@@ -106,7 +106,8 @@ internal sealed class IntegerSearch
     {
         double back = factor * _variances[at] / first;
         double rest = _variances[at + 1] / first;
-        (_variances[at], _variances[at + 1]) = (first, rest * _variances[at]);
+        _variances[at + 1] = rest * _variances[at];
+        _variances[at] = first;
         double[] upper = _lower[at];
         double[] lower = _lower[at + 1];
         for (int k = 0; k < at; k++)
@@ -118,7 +119,10 @@ internal sealed class IntegerSearch
         for (int i = at + 2; i < _lower.Length; i++)
         {
             double[] row = _lower[i];
-            (row[at], row[at + 1]) = ((back * row[at]) + (rest * row[at + 1]), row[at] - (factor * row[at + 1]));
+            double left = row[at];
+            double right = row[at + 1];
+            row[at] = (back * left) + (rest * right);
+            row[at + 1] = left - (factor * right);
         }
 
         _changes.Add((at, at + 1, 0));
@@ -144,16 +148,19 @@ internal sealed class IntegerSearch
                     centre -= row[k] * (centres[k] - integers[k]);
                 }
 
-                (centres[depth], integers[depth]) = (centre, Math.Round(centre));
+                centres[depth] = centre;
+                integers[depth] = Math.Round(centre);
                 steps[depth] = centre < integers[depth] ? -1 : 1;
             }
             else
             {
                 // To either side in turn, ever further out.
-                (integers[depth], steps[depth]) = (integers[depth] + steps[depth], -steps[depth] - Math.Sign(steps[depth]));
+                integers[depth] += steps[depth];
+                steps[depth] = -steps[depth] - Math.Sign(steps[depth]);
             }
 
-            double off = centres[depth] - integers[depth], misfit = misfits[depth] + (off * off / _variances[depth]);
+            double off = centres[depth] - integers[depth];
+            double misfit = misfits[depth] + (off * off / _variances[depth]);
             isNew = false;
 
             // What fits worse than the ratio asks cannot change the outcome.
@@ -166,7 +173,9 @@ internal sealed class IntegerSearch
             }
             else if (depth < count - 1)
             {
-                (misfits[++depth], isNew) = (misfit, true);
+                depth++;
+                misfits[depth] = misfit;
+                isNew = true;
             }
             else
             {

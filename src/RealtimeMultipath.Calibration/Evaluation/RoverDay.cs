@@ -137,8 +137,13 @@ internal sealed class RoverDay
             : map?.Header.Position ?? facts.Position;
         lock (_replays)
         {
-            return _replays.GetValueOrDefault(position)
-                ?? (_replays[position] = new BaseReplay(_date, _base.Model.Observed, _base.Arcs, _orbits, position));
+            if (!_replays.TryGetValue(position, out BaseReplay? replay))
+            {
+                replay = new BaseReplay(_date, _base.Model.Observed, _base.Arcs, _orbits, position);
+                _replays[position] = replay;
+            }
+
+            return replay;
         }
     }
 

@@ -19,7 +19,9 @@ public sealed class SystemScatter
     /// <param name="pair">Null if the two stations have none in common.</param>
     internal SystemScatter(GnssSystem system, CarrierPair? pair)
     {
-        (System, Pair, _signals) = (system, pair, pair is var (first, second) ? Combination.FiveOf(first, second) : []);
+        System = system;
+        Pair = pair;
+        _signals = pair is var (first, second) ? Combination.FiveOf(first, second) : [];
         _ofPair = new SquareSums[_signals.Length];
     }
 

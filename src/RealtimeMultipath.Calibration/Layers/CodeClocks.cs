@@ -51,7 +51,12 @@ internal static class CodeClocks
             for (int i = 0; i < series.Samples.Length; i++)
             {
                 ErrorSample sample = series.Samples[i];
-                List<(double, float)> epoch = votes.GetValueOrDefault(sample.Second) ?? (votes[sample.Second] = []);
+                if (!votes.TryGetValue(sample.Second, out List<(double, float)>? epoch))
+                {
+                    epoch = [];
+                    votes[sample.Second] = epoch;
+                }
+
                 epoch.Add((series.DifferenceMetres[i] - series.BiasMetres[sample.Satellite.Index], sample.Soundness));
             }
         }

@@ -14,7 +14,8 @@ internal static class CodeMinusCarrier
     private const double MinWavelengthRatio = 1.15;
     private const int MaxGapSeconds = 60;
 
-    // With a second carrier the ionosphere is gone, and slow multipath can stay. With one it must go with the running mean.
+    // How far the running mean reaches to each side. With a second carrier the ionosphere cancels, so a long mean can leave slow
+    // multipath in the samples. With one carrier the mean must take out the ionosphere too, so it is short.
     private const int TwoCarrierReachSeconds = 1200;
     private const int OneCarrierReachSeconds = 240;
 
@@ -45,8 +46,8 @@ internal static class CodeMinusCarrier
 
             foreach (SignalSeries series in track.Count > 0 ? day.Signals!.Of(satellite) : [])
             {
-                List<ErrorSample> samples = signals.GetValueOrDefault(series.Name) ?? (signals[series.Name] = []);
-                samples.AddRange(SamplesOf(model, series, track));
+                signals.TryAdd(series.Name, []);
+                signals[series.Name].AddRange(SamplesOf(model, series, track));
             }
         }
 
@@ -116,7 +117,12 @@ internal static class CodeMinusCarrier
             sums[i + 1] = sums[i] + arc[i].Metres - arc[0].Metres;
         }
 
-        int FirstFrom(int second) => Array.BinarySearch(seconds, second) is var place && place < 0 ? ~place : place;
+        int FirstFrom(int second)
+        {
+            int place = Array.BinarySearch(seconds, second);
+            return place < 0 ? ~place : place;
+        }
+
         for (int i = 0; i < arc.Count; i++)
         {
             int reach = mustBeCentred ? Math.Min(reachSeconds, Math.Min(seconds[i] - seconds[0], seconds[^1] - seconds[i])) : reachSeconds;
@@ -124,6 +130,7 @@ internal static class CodeMinusCarrier
             int end = FirstFrom(seconds[i] + reach + 1);
             if (seconds[end - 1] - seconds[first] >= 2 * MinReachSeconds)
             {
+                double meanMetres = (sums[end] - sums[first]) / (end - first);
                 Sighting sighting = arc[i].Sighting;
                 yield return new ErrorSample
                 {
@@ -131,7 +138,7 @@ internal static class CodeMinusCarrier
                     Second = sighting.Second,
                     AzimuthDegrees = sighting.AzimuthDegrees,
                     ElevationDegrees = sighting.ElevationDegrees,
-                    CodeMetres = (float)(arc[i].Metres - arc[0].Metres - ((sums[end] - sums[first]) / (end - first))),
+                    CodeMetres = (float)(arc[i].Metres - arc[0].Metres - meanMetres),
                     PhaseCycles = float.NaN,
                     Soundness = 1,
                 };

@@ -11,8 +11,10 @@ internal static class DayLayers
     /// <summary>The width over which the errors under trees stay alike, and the finest of any layer.</summary>
     public const float FineWidthDegrees = 0.06f;
 
-    // A reflection that is weaker than the direct signal cannot move a phase by more than a quarter cycle.
+    // A day is diffracted if more than this share of its phase errors are over a quarter cycle. A reflection that is weaker than the
+    // direct signal cannot move a phase so far.
     private const double DiffractedShare = 0.01;
+    private const double MaxReflectedCycles = 0.25;
     private const double RoverMaskDegrees = 15;
 
     private const double BroadCodeWidthDegrees = 4;
@@ -43,10 +45,10 @@ internal static class DayLayers
     {
         IEnumerable<ErrorSample> phases = day.Signals.Values.SelectMany(samples => samples)
             .Where(sample => sample.ElevationDegrees >= RoverMaskDegrees && !float.IsNaN(sample.PhaseCycles));
-        return phases.Count(sample => Math.Abs(sample.PhaseCycles) > 0.25) > DiffractedShare * phases.Count();
+        return phases.Count(sample => Math.Abs(sample.PhaseCycles) > MaxReflectedCycles) > DiffractedShare * phases.Count();
     }
 
-    // It is meant for the signals that are sound enough to be sent, so the faint ones hardly count.
+    // A clean mount sends only the signals that are sound enough, so each sample counts by its soundness, and faint ones hardly do.
     private static CodeLayer BroadCodeOf(SignalName signal, ErrorSample[] samples, int intervalSeconds)
     {
         BroadSums sums = new();
@@ -55,7 +57,7 @@ internal static class DayLayers
             sums.Add(sample.Look, Math.Clamp(sample.CodeMetres, -MaxBroadCodeMetres, MaxBroadCodeMetres), sample.Soundness);
         }
 
-        // Zero counts as much as 15 s of a sound signal.
+        // Directions with little data are drawn toward zero, which counts as much as 15 s of a sound signal.
         return new CodeLayer(signal, sums.Smooth(BroadCodeWidthDegrees, zeroWeight: 15.0 / intervalSeconds));
     }
 

@@ -68,7 +68,8 @@ internal static class DiffractedMap
     private static TrackColumn Unrefuted(TrackColumn column, HeldOutTracks test, IReadOnlyList<Band> provenBands)
     {
         SignalName signal = column.Signal;
-        bool keepsPhase = provenBands.Contains(signal.Band) && !(IsTested(signal, test) && test.PhaseShareLeft(signal) >= 1);
+        bool isPhaseRefuted = IsTested(signal, test) && test.PhaseShareLeft(signal) >= 1;
+        bool keepsPhase = provenBands.Contains(signal.Band) && !isPhaseRefuted;
         TrackColumn kept = keepsPhase ? column : column.WithoutPhase();
         return IsCodeRefuted(signal, test) ? kept.WithoutCode() : kept;
     }

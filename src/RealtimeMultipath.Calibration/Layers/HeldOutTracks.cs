@@ -8,7 +8,7 @@ internal sealed class HeldOutTracks
     // A few thousand points tell a gain to a percent, and a wide layer's lookups are slow.
     private const int MaxPoints = 20_000;
 
-    // Nearer to nothing than this, a point is not on a track of the layer.
+    // A point at which the layer has less weight than this does not count as lying on one of its tracks.
     private const float MinCoveredWeight = 0.2f;
 
     private readonly Dictionary<SignalName, List<(TrackSums Predicted, TrackSums Observed)>> _signals = [];
@@ -26,7 +26,13 @@ internal sealed class HeldOutTracks
                 column.AddTo(ref observed, point, nearness: 1);
                 if (observed.Weight > 0 && model.ColumnOf(column.Signal) is >= 0 and int place)
                 {
-                    (_signals.GetValueOrDefault(column.Signal) ?? (_signals[column.Signal] = [])).Add((sums[place], observed));
+                    if (!_signals.TryGetValue(column.Signal, out List<(TrackSums, TrackSums)>? pairs))
+                    {
+                        pairs = [];
+                        _signals[column.Signal] = pairs;
+                    }
+
+                    pairs.Add((sums[place], observed));
                 }
             }
         }

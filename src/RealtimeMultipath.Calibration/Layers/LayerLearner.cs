@@ -13,7 +13,7 @@ internal sealed class LayerLearner(Catalog catalog, CalibrationOptions options, 
 {
     private const int MaxNearbyDays = 8;
 
-    // The observations are read again for this, and a fourth day adds little.
+    // A station on its own has its observations read again for each day, and a fourth day adds little.
     private const int MaxLoneDays = 3;
 
     // Under trees the error changes within seconds, and a finer map fixes more often.
@@ -34,7 +34,9 @@ internal sealed class LayerLearner(Catalog catalog, CalibrationOptions options, 
         bool hasNearby = survey.Baselines.Any(line =>
             (line.From == station.Name || line.To == station.Name) && line.Kilometres * 1000 <= ShortBaseline.MaxMetres);
         Evidence nearby = hasNearby ? FromNearby(station, days.Again().Where(day => map.WasBuiltFrom(day.Date))) : new Evidence();
-        if (nearby.Days.FindAll(DayLayers.IsDiffracted) is [_, ..] diffracted && 2 * diffracted.Count >= nearby.Days.Count)
+        List<MapLayers> diffracted = nearby.Days.FindAll(DayLayers.IsDiffracted);
+        bool isMostlyDiffracted = diffracted.Count > 0 && 2 * diffracted.Count >= nearby.Days.Count;
+        if (isMostlyDiffracted)
         {
             (MapLayers layers, CodeGain[] gains) = DiffractedMap.Of(diffracted, map.Bands);
             return With(outcome, map, layers, new LayerEvidence(IsFromNearby: true, gains));
@@ -92,15 +94,14 @@ internal sealed class LayerLearner(Catalog catalog, CalibrationOptions options, 
                 continue;
             }
 
-            // The latest day may be needed satellite by satellite, which its stored form does not keep apart.
+            // A smooth code map is tested between the odd and the even satellites of the latest day. A stored day does not keep the
+            // satellites apart, so that day is read again.
             MapLayers? layers = _stored.FindCurrent(station.Name, day.Date);
             bool needsHalves = day.Date == latest && layers is not null && !DayLayers.IsDiffracted(layers);
-            if ((layers is null || needsHalves)
-                && Read([station.Name, other], [day.Date], NearbyIntervalSeconds).ToArray() is [(_, [_, _] pair)])
+            if ((layers is null || needsHalves) && ReadDifferences(station.Name, other, day) is { } errors)
             {
-                StationDay own = pair.First(one => one.Name == station.Name);
-                evidence.Latest = SingleDifferences.Of(day, own, pair.First(one => one != own), catalog.Orbits);
-                layers = DayLayers.Of(evidence.Latest);
+                evidence.Latest = errors;
+                layers = DayLayers.Of(errors);
                 _stored.Save(station.Name, day.Date, layers);
             }
 
@@ -112,6 +113,20 @@ internal sealed class LayerLearner(Catalog catalog, CalibrationOptions options, 
         }
 
         return evidence;
+    }
+
+    /// <returns>Null unless the observations of both receivers are still there for that day.</returns>
+    private DayErrors? ReadDifferences(string station, string other, SolvedDay day)
+    {
+        (DateOnly Date, StationDay[] Stations)[] read = [.. Read([station, other], [day.Date], NearbyIntervalSeconds)];
+        if (read.Length != 1 || read[0].Stations.Length != 2)
+        {
+            return null;
+        }
+
+        StationDay own = read[0].Stations.First(one => one.Name == station);
+        StationDay nearby = read[0].Stations.First(one => one != own);
+        return SingleDifferences.Of(day, own, nearby, catalog.Orbits);
     }
 
     /// <summary>Of the receivers near a station on one day, a helper, or else the one with the most data.</summary>
@@ -134,7 +149,7 @@ internal sealed class LayerLearner(Catalog catalog, CalibrationOptions options, 
         return evidence;
     }
 
-    // The first reading has told what there is to warn of.
+    // This reads silently, since calibration has read the same files before and has given their warnings.
     private IEnumerable<(DateOnly Date, StationDay[] Stations)> Read(string[] stations, DateOnly[] dates, int intervalSeconds)
     {
         if (dates.Length == 0)

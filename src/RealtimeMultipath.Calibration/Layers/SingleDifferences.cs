@@ -23,10 +23,13 @@ internal sealed class SingleDifferences
     /// <param name="own">With all its signals, as has <paramref name="other"/>.</param>
     public static DayErrors Of(SolvedDay solved, StationDay own, StationDay other, OrbitArchive orbits)
     {
-        // Solving the day has given the warnings.
+        // Nothing is logged, since solving the day has already given the warnings about its orbits.
         DayOrbits sky = new(solved.Date, [own, other], orbits, RunLog.Silent);
-        RangeModel ModelOf(StationDay day) =>
-            solved[day.Name]!.Facts.Occupations is { } stays ? new RangeModel(day, sky, null, null).Over(stays) : new(day, sky, null, null);
+        RangeModel ModelOf(StationDay day)
+        {
+            RangeModel model = new(day, sky, null, null);
+            return solved[day.Name]!.Facts.Occupations is { } occupations ? model.Over(occupations) : model;
+        }
 
         SingleDifferences differences = new(ModelOf(own), ModelOf(other));
         differences.Collect(solved);
@@ -34,9 +37,12 @@ internal sealed class SingleDifferences
         return new DayErrors(signals, DayErrors.IntervalOf(signals.Values.SelectMany(samples => samples).Select(sample => sample.Second)));
     }
 
+    /// <summary>The other receiver's signal on the same band: the same signal, else one of the same modulation, else by rank.</summary>
     private static SignalSeries? PartnerOf(SignalSeries own, IEnumerable<SignalSeries> others) => others
         .Where(other => other.Name.Band == own.Name.Band)
-        .OrderBy(other => (other.Name != own.Name, !other.Name.HasModulationOf(own.Name), other.Name.Rank))
+        .OrderByDescending(other => other.Name == own.Name)
+        .ThenByDescending(other => other.Name.HasModulationOf(own.Name))
+        .ThenBy(other => other.Name.Rank)
         .FirstOrDefault();
 
     private void Collect(SolvedDay solved)
@@ -83,7 +89,12 @@ internal sealed class SingleDifferences
             return;
         }
 
-        Collected signal = _signals.GetValueOrDefault(own.Name) ?? (_signals[own.Name] = new Collected());
+        if (!_signals.TryGetValue(own.Name, out Collected? signal))
+        {
+            signal = new Collected();
+            _signals[own.Name] = signal;
+        }
+
         double wavelengthMetres = _own.Sky[near.Satellite]!.WavelengthMetres(own.Name.Band);
         signal.Samples.Add(new ErrorSample
         {
@@ -122,7 +133,7 @@ internal sealed class SingleDifferences
             {
                 sample.CodeMetres *= share;
 
-                // Where the other receiver is the disturbed one, its windings are not the station's.
+                // Where the other receiver has the rougher code, the phase errors are taken to be its own too, and are not mapped.
                 sample.PhaseCycles = share > 0.5f ? sample.PhaseCycles : float.NaN;
             }
         }
@@ -148,8 +159,13 @@ internal sealed class SingleDifferences
         public bool HasSatelliteBiases { get; set; }
 
         /// <summary>The station's share in the variance of the differences. Half, where a signal has no phase to tell it by.</summary>
-        public float OwnShare => OwnRoughness.Variance / (OwnRoughness.Variance + OtherRoughness.Variance) is > 0 and double share
-            ? (float)share
-            : 0.5f;
+        public float OwnShare
+        {
+            get
+            {
+                double share = OwnRoughness.Variance / (OwnRoughness.Variance + OtherRoughness.Variance);
+                return share > 0 ? (float)share : 0.5f;
+            }
+        }
     }
 }

@@ -14,7 +14,8 @@ internal static class SmoothCodeMap
 {
     private const int MinPoints = 500;
 
-    // The best of many tries gains a little by chance. Held-out satellites are few, so chance does more there.
+    // The best of many widths and scales gains a little by chance, so a signal must gain at least this share. Chance does more in a
+    // test on held-out satellites, since they are few.
     private const double MinGainOnAnotherDay = 0.02;
     private const double MinGainOnOtherSatellites = 0.05;
 

@@ -41,7 +41,7 @@ internal sealed class StoredTracks(Catalog catalog, string folder, RunLog log)
         string day = Path.Combine(folder, "days", $"{date.Text()}.day");
         DateTime written = File.GetLastWriteTimeUtc(path);
 
-        // Written under a clock that ran ahead, they would pass for the newer until that time comes.
+        // A file that was written while the clock ran ahead would seem newer than any stored day, so a date in the future does not count.
         bool isCurrent = File.Exists(day) && written >= File.GetLastWriteTimeUtc(day) && written <= DateTime.UtcNow.AddMinutes(1);
         return isCurrent ? Read(path, log) : null;
     }
@@ -63,8 +63,11 @@ internal sealed class StoredTracks(Catalog catalog, string folder, RunLog log)
 
     private static string HomeOf(string dayFile) => Path.GetFullPath(Path.Combine(dayFile, "..", ".."));
 
-    private static string[] FilesIn(string folder, string day) =>
-        Path.Combine(folder, FolderName) is var tracks && Directory.Exists(tracks) ? Directory.GetFiles(tracks, $"{day}.*.tracks") : [];
+    private static string[] FilesIn(string folder, string day)
+    {
+        string tracks = Path.Combine(folder, FolderName);
+        return Directory.Exists(tracks) ? Directory.GetFiles(tracks, $"{day}.*.tracks") : [];
+    }
 
     private static string PathIn(string folder, string station, DateOnly date) =>
         Path.Combine(folder, FolderName, $"{date.Text()}.{station}.tracks");

@@ -91,7 +91,8 @@ internal sealed class TrackBins(GnssSystem system, IReadOnlyList<SignalName> sig
         int sector = (int)(look.AzimuthDegrees * Math.Cos(double.DegreesToRadians(ring * binDegrees)) / binDegrees);
         if (!_places.TryGetValue((ring, sector), out int point))
         {
-            point = _places[(ring, sector)] = _directions.Count;
+            point = _directions.Count;
+            _places[(ring, sector)] = point;
             _directions.Add(default);
             _sums.AddRange(Enumerable.Repeat(default(TrackSums), signals.Count));
         }

@@ -10,7 +10,8 @@ internal static class AmbiguityDatum
     /// <param name="tree">Each baseline's near station is the root, or the far one of an earlier baseline.</param>
     public static Sample[][] Run(StationResiduals[] stations, List<(int Near, int Far)> tree, Baseline[] baselines)
     {
-        // A station's pairs are those of the baseline that brings it in.
+        // A station's pair of carriers for each system is that of the first baseline that reaches it. Where that baseline has none,
+        // it is the station's own best pair.
         CarrierPair?[][] pairs = new CarrierPair?[stations.Length][];
         foreach ((int near, int far) in tree)
         {
@@ -72,18 +73,27 @@ internal static class AmbiguityDatum
             isConnected |= float.IsFinite(mm[band]);
         }
 
-        // A carrier that the baseline lacks follows the pair.
-        for (int band = 0; band < Bands.Count && pair is var (first, second); band++)
+        // A carrier that only the far station has keeps its own residual, plus what the pair's residuals predict for it.
+        if (pair is { } carriers)
         {
-            if (float.IsNaN(mm[band]) && float.IsFinite(to.Mm[band]) && pair.Value.FactorsOf((Band)band) is var (a, b))
+            for (int band = 0; band < Bands.Count; band++)
             {
-                mm[band] = (float)(to.Mm[band] + (a * mm[(int)first]) + (b * mm[(int)second]));
+                if (float.IsNaN(mm[band]) && float.IsFinite(to.Mm[band]))
+                {
+                    (double ofFirst, double ofSecond) = carriers.FactorsOf((Band)band);
+                    mm[band] = (float)(to.Mm[band] + (ofFirst * mm[(int)carriers.First]) + (ofSecond * mm[(int)carriers.Second]));
+                }
             }
         }
 
         if (isConnected)
         {
-            (to.Mm, to.Datum, to.FixedDatum) = (mm, from.Datum, residual.IsFixed ? from.FixedDatum : to.FixedDatum);
+            to.Mm = mm;
+            to.Datum = from.Datum;
+            if (residual.IsFixed)
+            {
+                to.FixedDatum = from.FixedDatum;
+            }
         }
     }
 }

@@ -14,8 +14,9 @@ internal static class HelperOccupations
     public static PlacedStation[] Place(DateOnly date, PlacedStation[] stations, IReadOnlyList<string> helpers, RunLog log)
     {
         PlacedStation[] bases = Array.FindAll(stations, station => !helpers.Contains(station.Residuals.Name));
-        return [.. InParallel.Map(stations, station => bases is [] || bases.Contains(station) ? station : Place(date, station, bases, log))
-            .OfType<PlacedStation>()];
+        bool StaysAsItIs(PlacedStation station) => bases.Length == 0 || bases.Contains(station);
+        PlacedStation?[] placed = InParallel.Map(stations, station => StaysAsItIs(station) ? station : Place(date, station, bases, log));
+        return [.. placed.OfType<PlacedStation>()];
     }
 
     private static PlacedStation? Place(DateOnly date, PlacedStation helper, PlacedStation[] bases, RunLog log)
@@ -35,14 +36,15 @@ internal static class HelperOccupations
 
         OccupationFinder finder = new(nearest, helper.Model, rough);
         List<Occupation> occupations = finder.Find();
-        int lostSeconds =
-            60 * finder.Seconds.Where(second => !occupations.Exists(one => one.Holds(second))).DistinctBy(at => at / 60).Count();
+        IEnumerable<int> unplacedSeconds = finder.Seconds.Where(second => !occupations.Exists(one => one.Holds(second)));
+        int lostSeconds = 60 * unplacedSeconds.DistinctBy(second => second / 60).Count();
         if (occupations.Count == 0 || lostSeconds > UsualLossSeconds * occupations.Count)
         {
             log.Warn(FormattableString.Invariant($"{which}: {lostSeconds / 3600.0:0.0} h are left out, in which it did not stand still ")
                 + $"for {OccupationFinder.MinSeconds / 60} minutes beside {nearest.Name}, or saw too little of the sky.");
         }
 
+        // The spot with the most data becomes the helper's position, and the other spots become offsets from it.
         if (occupations.MaxBy(occupation => finder.Seconds.Count(occupation.Holds))?.Offset is not { } longest)
         {
             return null;

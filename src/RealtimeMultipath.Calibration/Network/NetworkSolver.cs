@@ -13,20 +13,28 @@ namespace RealtimeMultipath.Calibration.Network;
 internal sealed class NetworkSolver(
     Catalog catalog, CalibrationOptions options, RunLog log, IReadOnlyDictionary<string, MultipathMap>? maps = null)
 {
-    // Beyond this, a position's error shows in the next baseline, and can pass for slips.
+    // A pass that moves a station by more than this is repeated from the new positions, since so large an error of position shows in
+    // the next baseline, and can pass for cycle slips.
     private const double SettledMetres = 0.3;
     private const int MaxPasses = 3;
 
-    // With one carrier there is no other way, and a calm ionosphere adds only 2 mm for each kilometre.
+    // Stations that share only one carrier cannot remove the ionosphere, so they are solved as a short baseline up to this distance.
+    // A calm ionosphere adds only 2 mm for each kilometre.
     private const double MaxOneCarrierMetres = 10_000;
 
-    // Within this, the satellites' clocks wander by less than a phase's noise.
+    // Between measurements that are no further apart than this, the satellites' clocks wander by less than a phase's noise.
     private const double SimultaneousSeconds = 2.5;
 
     private readonly Positions _positions = new(date => catalog.CoordinatesOn(date, options.Coordinates), options.Helpers, log);
 
     /// <summary>Takes the positions of a day that was solved earlier.</summary>
-    public void Remember(SolvedDay day) => Array.ForEach(day.Stations, station => _positions.Remember(station.Facts));
+    public void Remember(SolvedDay day)
+    {
+        foreach (SolvedStation station in day.Stations)
+        {
+            _positions.Remember(station.Facts);
+        }
+    }
 
     /// <returns>Null if fewer than two stations are usable.</returns>
     public SolvedDay? Solve(DateOnly date, StationDay[] observed)
@@ -34,7 +42,12 @@ internal sealed class NetworkSolver(
         DayOrbits sky = new(date, observed, catalog.Orbits, log);
         RangeModel Model(StationDay day) => new(day, sky, catalog.FindAntenna(day.Setup), maps?.GetValueOrDefault(day.Name));
         PlacedStation[] stations = _positions.Place(date, Array.ConvertAll(observed, Model));
-        stations = OrbitScreening.Run(date, sky, stations, log) ? _positions.Place(date, Array.ConvertAll(observed, Model)) : stations;
+        bool wereOrbitsDropped = OrbitScreening.Run(date, sky, stations, log);
+        if (wereOrbitsDropped)
+        {
+            stations = _positions.Place(date, Array.ConvertAll(observed, Model));
+        }
+
         stations = HelperOccupations.Place(date, stations, options.Helpers, log);
         if (stations.Length < 2)
         {
@@ -52,6 +65,8 @@ internal sealed class NetworkSolver(
             (Baseline Baseline, string? Trouble) SolveEdge((int Near, int Far) edge) =>
                 Solve(stations[edge.Near], stations[edge.Far], ionosphere);
             (Baseline Baseline, string? Trouble)[] solved = InParallel.Map(tree, SolveEdge);
+
+            // Each baseline places its far station relative to its near one, so the shifts add up from the tree's root.
             var shifts = new Ecef[stations.Length];
             foreach (((int near, int far), (Baseline baseline, _)) in tree.Zip(solved))
             {
@@ -78,26 +93,44 @@ internal sealed class NetworkSolver(
         StationResiduals to = far.Residuals;
         bool hold = near.IsGiven && far.IsGiven;
         double metres = from.Position.DistanceTo(to.Position);
-        string both = $"{from.Name} and {to.Name}";
         bool havePair = Array.Exists(PhaseCounts.PairsOf(from.Counts, to.Counts), pair => pair is not null);
+        double maxShortMetres = havePair ? ShortBaseline.MaxMetres : MaxOneCarrierMetres;
         double misfitHours = 0;
-        Baseline baseline = metres <= (havePair ? ShortBaseline.MaxMetres : MaxOneCarrierMetres)
+        Baseline baseline = metres <= maxShortMetres
             ? ShortBaselineSolver.Solve(from, to, ionosphere, hold, out misfitHours)
             : LongBaselineSolver.Solve(from, to, hold);
-        return (baseline,
-            misfitHours > 0 ? $"{both} fit no one baseline for {misfitHours:0.0#} h, which are left out. Was an antenna moved?"
-            : baseline.Residuals.Count > 0 ? null
-            : havePair || baseline.Short is not null ? $"{both} have no observations in common."
-            : $"{both} share no pair of carriers, which {metres / 1000:0} km need against the ionosphere. "
-                + $"One carrier is enough with a receiver within {ShortBaseline.MaxMetres / 1000} km.");
+        return (baseline, TroubleOf(baseline, $"{from.Name} and {to.Name}", metres, havePair, misfitHours));
+    }
+
+    /// <summary>Words the warning about a solved baseline; null if there is nothing to warn of.</summary>
+    private static string? TroubleOf(Baseline baseline, string both, double metres, bool havePair, double misfitHours)
+    {
+        if (misfitHours > 0)
+        {
+            return $"{both} fit no one baseline for {misfitHours:0.0#} h, which are left out. Was an antenna moved?";
+        }
+
+        if (baseline.Residuals.Count > 0)
+        {
+            return null;
+        }
+
+        if (havePair || baseline.Short is not null)
+        {
+            return $"{both} have no observations in common.";
+        }
+
+        return $"{both} share no pair of carriers, which {metres / 1000:0} km need against the ionosphere. "
+            + $"One carrier is enough with a receiver within {ShortBaseline.MaxMetres / 1000} km.";
     }
 
     private SolvedDay Finish(
         DateOnly date, PlacedStation[] stations, Ecef[] shifts, List<(int Near, int Far)> tree, Baseline[] baselines, Baseline[] shortcuts)
     {
         StationFacts[] facts = [.. stations.Zip(shifts, _positions.Settle)];
-        IEnumerable<SolvedStation> solved = facts.Zip(AmbiguityDatum.Run(ResidualsOf(stations), tree, baselines), stations)
-            .Select(each => new SolvedStation(each.First, each.Second, [.. each.Third.Residuals.Counts.Tracked]));
+        Sample[][] samples = AmbiguityDatum.Run(ResidualsOf(stations), tree, baselines);
+        IEnumerable<SolvedStation> solved =
+            stations.Select((station, i) => new SolvedStation(facts[i], samples[i], [.. station.Residuals.Counts.Tracked]));
         return new SolvedDay(
             date,
             [.. solved.OrderBy(station => station.Name, StringComparer.Ordinal)],
@@ -109,14 +142,16 @@ internal sealed class NetworkSolver(
     {
         (string Name, double Seconds)[] offsets =
             [.. stations.Select(one => (one.Residuals.Name, one.Model.Observed.TypicalOffsetSeconds)).OrderBy(one => one.Item2)];
-        if (offsets[^1].Seconds - offsets[0].Seconds is > SimultaneousSeconds and double apart)
+        double apart = offsets[^1].Seconds - offsets[0].Seconds;
+        if (apart > SimultaneousSeconds)
         {
             log.Warn(FormattableString.Invariant($"{offsets[0].Name} and {offsets[^1].Name} measure {apart:0} s apart, so the satellites' ")
                 + "clocks add noise to their differences. Log them on the same seconds, or every 5 s or faster.");
         }
     }
 
-    // Patterns cancel between like antennas. Otherwise they pass for multipath, and a rover that applies them does so twice.
+    // Antenna patterns cancel between like antennas. An unknown pattern that does not cancel passes for multipath and enters the map,
+    // and a rover that applies the base's pattern itself then applies it twice.
     private void WarnOfAntennas(PlacedStation[] stations)
     {
         const string Risk = "can leak into the maps";

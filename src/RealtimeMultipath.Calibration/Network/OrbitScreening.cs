@@ -7,7 +7,7 @@ namespace RealtimeMultipath.Calibration.Network;
 /// <summary>Takes out of a day's sky the orbits that no station's pseudoranges fit.</summary>
 internal static class OrbitScreening
 {
-    // Five minutes. An orbit is in use for half an hour or more.
+    // The orbits are checked every five minutes, which misses none: each is in use for half an hour or more.
     private const int StepEpochs = 10;
 
     /// <returns>Whether any was taken out.</returns>
@@ -25,10 +25,14 @@ internal static class OrbitScreening
                 .GroupBy(one => (one.Satellite, one.Epoch), one => one.Fits).Where(all => !all.Contains(true)).Select(all => all.Key),
         ];
 
-        // A single failure is a bad pseudorange.
+        // A single failure is a bad pseudorange, so a failure counts only if the check before or after it failed too.
         ILookup<Satellite, int> epochs = misfits.ToLookup(one => one.Satellite, one => one.Epoch);
         misfits = Array.FindAll(misfits, one => epochs[one.Satellite].Any(other => Math.Abs(other - one.Epoch) == StepEpochs));
-        Array.ForEach(misfits, one => sky[one.Satellite]!.Drop(one.Epoch - StepEpochs + 1, one.Epoch + StepEpochs));
+        foreach ((Satellite satellite, int epoch) in misfits)
+        {
+            sky[satellite]!.Drop(epoch - StepEpochs + 1, epoch + StepEpochs);
+        }
+
         log.Warn(misfits.GroupBy(one => one.Satellite).Select(orbit =>
             $"{date.Text()}: the orbit of {orbit.Key} does not fit its ranges for {orbit.Count() * StepEpochs / Day.EpochsPerMinute} min, "
             + "which are left out. Check the navigation files."));
@@ -69,6 +73,8 @@ internal static class OrbitScreening
             {
                 double[] residuals = [.. system.Select(Residual)];
                 bool hasClock = check.FindClock(residuals, isWhole: true, GpsTime.FromWeek(1, second));
+
+                // If there are enough ranges and still no clock that they agree on, all of them fail. Too few give no verdict.
                 bool isContradicted = !hasClock && OrbitCheck.CountKnown(residuals) >= OrbitCheck.MinAgreeing;
                 foreach ((Satellite satellite, double residual) in system.Zip(residuals))
                 {

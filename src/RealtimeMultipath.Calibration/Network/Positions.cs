@@ -38,12 +38,17 @@ internal sealed class Positions(Func<DateOnly, Dictionary<string, Ecef>> coordin
         PlacedStation[] placed =
         [
             .. InParallel.Map(models, model => Place(date, model)).OfType<PlacedStation>()
-                .OrderBy(station => (helpers.Contains(station.Residuals.Name), !station.IsGiven, Earlier(station.Model.Observed) is null))
-                .ThenBy(station => (!station.HasPair, station.CodeShift.Length())),
+                .OrderBy(station => helpers.Contains(station.Residuals.Name))
+                .ThenByDescending(station => station.IsGiven)
+                .ThenByDescending(station => Earlier(station.Model.Observed) is not null)
+                .ThenByDescending(station => station.HasPair)
+                .ThenBy(station => station.CodeShift.Length()),
         ];
+
+        // An anchor whose position neither the user nor an earlier day gave is moved to where its pseudoranges put it, if that is far.
         if (placed is [{ IsGiven: false, HasPair: true } anchor, ..]
-            && Earlier(anchor.Model.Observed) is null
-            && anchor.CodeShift.Length() > MaxAnchorShiftMetres)
+                && Earlier(anchor.Model.Observed) is null
+                && anchor.CodeShift.Length() > MaxAnchorShiftMetres)
         {
             placed[0] = anchor.Moved(anchor.CodeShift);
         }
@@ -63,8 +68,9 @@ internal sealed class Positions(Func<DateOnly, Dictionary<string, Ecef>> coordin
         }
 
         Ecef? stated = day.Setup.AntennaOver(day.Setup.Position);
-        return _solved[day.Name] =
-            new StationFacts(day.Name, position, stated, day.Setup.Antenna, station.Model.Antenna is not null, station.Model.Occupations);
+        StationFacts facts = new(day.Name, position, stated, day.Setup.Antenna, station.Model.Antenna is not null, station.Model.Occupations);
+        Remember(facts);
+        return facts;
     }
 
     public void Remember(StationFacts facts) => _solved[facts.Name] = facts;
@@ -76,19 +82,27 @@ internal sealed class Positions(Func<DateOnly, Dictionary<string, Ecef>> coordin
     private PlacedStation? Place(DateOnly date, RangeModel model)
     {
         StationDay day = model.Observed;
-        PlacedStation? At(Ecef? position, bool given) =>
-            position is { } at
-            && model.At(at) is var residuals
-            && CodePosition.ShiftOf(residuals) is { } shift
-            && shift.Length() <= MaxCodeShiftMetres
+
+        // A position is accepted only if the pseudoranges put the station near it.
+        PlacedStation? At(Ecef? position, bool given)
+        {
+            if (position is not { } at)
+            {
+                return null;
+            }
+
+            StationResiduals residuals = model.At(at);
+            return CodePosition.ShiftOf(residuals) is { } shift && shift.Length() <= MaxCodeShiftMetres
                 ? new PlacedStation(model, residuals, given, shift)
                 : null;
+        }
+
         PlacedStation? placed =
             At(Given(day), given: true)
             ?? At(Earlier(day), given: false)
             ?? At(day.Setup.AntennaOver(day.Setup.Position), given: false);
 
-        // Some position is the best even for ranges that miss their orbits by a hundred kilometres.
+        // A fit from scratch gives some position even if the ranges miss their orbits by a hundred kilometres, so the fit is checked.
         if (placed is null && At(CodePosition.FromScratch(model), given: false) is { } found && OrbitScreening.FitsAtAll(found))
         {
             placed = found;

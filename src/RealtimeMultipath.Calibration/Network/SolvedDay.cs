@@ -29,6 +29,7 @@ internal struct Sample
 /// <param name="tracked">The bands in its files, also those that gave no sample.</param>
 internal sealed class SolvedStation(StationFacts facts, Sample[] samples, Band[] tracked)
 {
+    // By satellite and epoch, the sample's place plus one, so that zero stands for no sample.
     private readonly Lazy<int[]?[]> _places = new(() => PlacesOf(samples));
     private readonly Lazy<PhaseCounts> _counts = new(() => CountsOf(samples));
 
@@ -51,22 +52,30 @@ internal sealed class SolvedStation(StationFacts facts, Sample[] samples, Band[]
         .Select(run => new ArraySegment<Sample>(samples, run.Start, run.End - run.Start));
 
     /// <returns>The place of this station's sample that is connected with another station's, or −1.</returns>
-    public int Match(in Sample sample, bool mustBeFixed) =>
-        Find(sample.Satellite, sample.Epoch) is >= 0 and int at
-        && (mustBeFixed ? samples[at].FixedDatum == sample.FixedDatum : samples[at].Datum == sample.Datum)
-            ? at
-            : -1;
+    public int Match(in Sample sample, bool mustBeFixed)
+    {
+        int at = Find(sample.Satellite, sample.Epoch);
+        if (at < 0)
+        {
+            return -1;
+        }
+
+        bool isConnected = mustBeFixed ? samples[at].FixedDatum == sample.FixedDatum : samples[at].Datum == sample.Datum;
+        return isConnected ? at : -1;
+    }
 
     /// <summary>Another station's sample minus this station's of the same satellite and epoch; null if nothing connects them.</summary>
     public (double FirstMm, double SecondMm)? DifferenceTo(in Sample sample, CarrierPair pair, bool mustBeFixed)
     {
         int at = Match(sample, mustBeFixed);
-        int first = (int)pair.First;
-        int second = (int)pair.Second;
-        return at >= 0 && (sample.Mm[first] - samples[at].Mm[first], sample.Mm[second] - samples[at].Mm[second]) is var (a, b)
-            && float.IsFinite(a + b)
-                ? (a, b)
-                : null;
+        if (at < 0)
+        {
+            return null;
+        }
+
+        float firstMm = sample.Mm[(int)pair.First] - samples[at].Mm[(int)pair.First];
+        float secondMm = sample.Mm[(int)pair.Second] - samples[at].Mm[(int)pair.Second];
+        return float.IsFinite(firstMm + secondMm) ? (firstMm, secondMm) : null;
     }
 
     /// <summary>Another station's samples minus this one's, where integer ambiguities connect them.</summary>
@@ -99,7 +108,9 @@ internal sealed class SolvedStation(StationFacts facts, Sample[] samples, Band[]
         int[]?[] places = new int[Satellite.IndexCount][];
         for (int i = 0; i < samples.Length; i++)
         {
-            (places[samples[i].Satellite.Index] ??= new int[Day.Epochs])[samples[i].Epoch] = i + 1;
+            int satellite = samples[i].Satellite.Index;
+            places[satellite] ??= new int[Day.Epochs];
+            places[satellite]![samples[i].Epoch] = i + 1;
         }
 
         return places;
@@ -128,9 +139,14 @@ internal sealed record SolvedDay(DateOnly Date, SolvedStation[] Stations, Baseli
     public SolvedStation? this[string name] => Array.Find(Stations, station => station.Name == name);
 
     /// <summary>A station's residuals minus its neighbour's, in its own sky; null unless a short baseline joins them.</summary>
-    public IEnumerable<ShortSample>? ShortDifferences(string name, string neighbour) =>
-        Array.Find(ShortBaselines, line => (line.From, line.To) == (name, neighbour) || (line.To, line.From) == (name, neighbour))
-            is { } found
-            ? found.SeenFrom(name, this[found.From]!.Facts.Position, this[found.To]!.Facts.Position)
-            : null;
+    public IEnumerable<ShortSample>? ShortDifferences(string name, string neighbour)
+    {
+        bool JoinsThem(ShortBaseline line) => (line.From == name && line.To == neighbour) || (line.From == neighbour && line.To == name);
+        if (Array.Find(ShortBaselines, JoinsThem) is not { } found)
+        {
+            return null;
+        }
+
+        return found.SeenFrom(name, this[found.From]!.Facts.Position, this[found.To]!.Facts.Position);
+    }
 }

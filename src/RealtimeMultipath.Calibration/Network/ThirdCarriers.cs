@@ -65,17 +65,24 @@ internal static class ThirdCarriers
         Detrend(arc, third, samples);
     }
 
+    /// <summary>Stores an arc less its running mean, which has triangular weights, and empties it. A short arc is dropped.</summary>
     private static void Detrend(List<(int Place, int Epoch, double Mm)> arc, Band band, Sample[] samples)
     {
-        for (int i = 0; i < arc.Count && arc[^1].Epoch - arc[0].Epoch >= MinArcEpochs; i++)
+        if (arc.Count == 0 || arc[^1].Epoch - arc[0].Epoch < MinArcEpochs)
+        {
+            arc.Clear();
+            return;
+        }
+
+        for (int i = 0; i < arc.Count; i++)
         {
             double sum = 0;
             double total = 0;
             for (int k = Math.Max(0, i - HalfWindowEpochs); k < Math.Min(arc.Count, i + HalfWindowEpochs); k++)
             {
                 double weight = Math.Max(0, HalfWindowEpochs - Math.Abs(arc[k].Epoch - arc[i].Epoch));
-                sum = sum + (weight * (arc[i].Mm - arc[k].Mm));
-                total = total + weight;
+                sum += weight * (arc[i].Mm - arc[k].Mm);
+                total += weight;
             }
 
             samples[arc[i].Place].Mm[(int)band] = (float)(sum / total);

@@ -26,7 +26,13 @@ internal static class PaperMethod
             means = targets.ToDictionary(station => station.Name, station => new CellMeans(grid, means.GetValueOrDefault(station.Name)));
             foreach (SolvedDay day in days.Again())
             {
-                InParallel.ForEach(means, pair => estimator.Of(pair.Key, day).ToList().ForEach(pair.Value.Add));
+                InParallel.ForEach(means, pair =>
+                {
+                    foreach (Estimate estimate in estimator.Of(pair.Key, day))
+                    {
+                        pair.Value.Add(estimate);
+                    }
+                });
             }
         }
 

@@ -31,7 +31,8 @@ internal sealed class OrbitMisfits
             {
                 if (_check.Fits(metres) is { } fits)
                 {
-                    (_verdicts.GetValueOrDefault(satellite) ?? (_verdicts[satellite] = [])).Add((node, fits));
+                    _verdicts.TryAdd(satellite, []);
+                    _verdicts[satellite].Add((node, fits));
                 }
             }
         }

@@ -17,7 +17,12 @@ internal sealed class PhasePair
     private readonly SignalTrack _other;
     private readonly bool _isSlow;
 
-    private PhasePair(SignalTrack own, SignalTrack other, bool isSlow) => (_own, _other, _isSlow) = (own, other, isSlow);
+    private PhasePair(SignalTrack own, SignalTrack other, bool isSlow)
+    {
+        _own = own;
+        _other = other;
+        _isSlow = isSlow;
+    }
 
     /// <param name="tracks">All of its satellite's.</param>
     /// <returns>Null with one carrier alone.</returns>

@@ -10,7 +10,11 @@ public sealed class QualityReport
     public const string JsonName = "quality.json";
     public const string PageName = "quality.html";
 
-    private QualityReport(StationQuality[] stations, IReadOnlyList<string> warnings) => (Stations, Warnings) = (stations, warnings);
+    private QualityReport(StationQuality[] stations, IReadOnlyList<string> warnings)
+    {
+        Stations = stations;
+        Warnings = warnings;
+    }
 
     /// <summary>Those with enough observations, which may be none.</summary>
     public IReadOnlyList<StationQuality> Stations { get; }
@@ -24,7 +28,11 @@ public sealed class QualityReport
         foreach ((DateOnly date, StationDay[] days) in DayReader.Read(catalog.Sources, log, everySignal: true)
             .Where(day => day.Date == (only ?? day.Date)))
         {
-            Array.ForEach(days, day => stations.TryAdd(day.Name, new StationQuality(day.Name)));
+            foreach (StationDay day in days)
+            {
+                stations.TryAdd(day.Name, new StationQuality(day.Name));
+            }
+
             InParallel.ForEach(days, day => stations[day.Name].Add(date, day, catalog.Orbits, log));
             log.Progress($"{date.Text()}: checked {string.Join(", ", days.Select(day => day.Name))}.");
         }

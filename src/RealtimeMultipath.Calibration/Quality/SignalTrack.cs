@@ -13,7 +13,8 @@ internal sealed class SignalTrack
     public SignalTrack(SignalSeries series, StationDay day, Timeline timeline, int? glonassChannel)
     {
         int count = timeline.Count;
-        (Name, WavelengthMetres) = (series.Name, glonassChannel is { } channel ? series.Name.Band.WavelengthMetres(channel) : double.NaN);
+        Name = series.Name;
+        WavelengthMetres = glonassChannel is { } channel ? series.Name.Band.WavelengthMetres(channel) : double.NaN;
         CodeMetres = new double[count];
         PhaseMetres = new double[count];
         StrengthDbHz = new double[count];
@@ -27,8 +28,11 @@ internal sealed class SignalTrack
             CodeMetres[i] = carrier.HasCode ? carrier.CodeMetres : double.NaN;
             PhaseMetres[i] = carrier.HasPhase ? carrier.PhaseMetres(WavelengthMetres) : double.NaN;
             StrengthDbHz[i] = values.StrengthDbHz > 0 ? values.StrengthDbHz : double.NaN;
-            (HasPhase[i], LostLock[i], peak) = (carrier.HasPhase, carrier.LostLock, Math.Max(peak, values.StrengthDbHz));
-            (Codes, Phases) = (Codes + (carrier.HasCode ? 1 : 0), Phases + (carrier.HasPhase ? 1 : 0));
+            HasPhase[i] = carrier.HasPhase;
+            LostLock[i] = carrier.LostLock;
+            peak = Math.Max(peak, values.StrengthDbHz);
+            Codes += carrier.HasCode ? 1 : 0;
+            Phases += carrier.HasPhase ? 1 : 0;
 
             // Flags also fall on rows that have no epoch, as with data at 10 s.
             for (int back = SignalTable.IntervalSeconds; back < timeline.IntervalSeconds; back += SignalTable.IntervalSeconds)

@@ -58,9 +58,13 @@ public sealed class StationQuality
         Timeline timeline = new(day);
         StationSky sky = new(date, day, timeline, orbits, log);
         _days.Add(date);
-        (Position, Antenna, IntervalSeconds) = (sky.Position ?? Position, day.Setup.Antenna ?? Antenna, timeline.IntervalSeconds);
-        (Epochs, MissingEpochs) = (Epochs + timeline.Present, MissingEpochs + timeline.Count - timeline.Present);
-        (Outages, Hours) = (Outages + timeline.Outages, Hours + (timeline.Present * timeline.IntervalSeconds / 3600.0));
+        Position = sky.Position ?? Position;
+        Antenna = day.Setup.Antenna ?? Antenna;
+        IntervalSeconds = timeline.IntervalSeconds;
+        Epochs += timeline.Present;
+        MissingEpochs += timeline.Count - timeline.Present;
+        Outages += timeline.Outages;
+        Hours += timeline.Present * timeline.IntervalSeconds / 3600.0;
         log.Warn(MeasuredChannel.Warnings(date, day, orbits));
         Dictionary<Satellite, SignalTrack[]> tracks =
             day.Satellites.ToDictionary(satellite => satellite, satellite => TracksOf(satellite, date, day, timeline, orbits));
@@ -70,7 +74,12 @@ public sealed class StationQuality
         Dictionary<Satellite, LookAngle[]> looks = sky.Satellites.Union(day.Satellites).ToDictionary(satellite => satellite, sky.LooksAt);
         foreach (IGrouping<SignalName, (Satellite Satellite, SignalTrack Track)> signal in all.GroupBy(one => one.Track.Name))
         {
-            SignalQuality quality = _signals.GetValueOrDefault(signal.Key) ?? (_signals[signal.Key] = new SignalQuality(signal.Key));
+            if (!_signals.TryGetValue(signal.Key, out SignalQuality? quality))
+            {
+                quality = new SignalQuality(signal.Key);
+                _signals[signal.Key] = quality;
+            }
+
             double[][] strengths = [.. signal.Select(one => fades.Without(signal.Key.Band, one.Track.StrengthDbHz))];
             double[][] ripples = StrengthRipple.PowersOf(strengths, timeline.IntervalSeconds);
             foreach (((Satellite satellite, SignalTrack track), double[] ripple) in signal.Zip(ripples))

@@ -43,7 +43,8 @@ internal struct Carrier
     {
         if ((_codeRank == 0 || rank < _codeRank) && metres is > 0 and < uint.MaxValue * CodeUnitMetres)
         {
-            (_codeRank, _code) = ((byte)rank, (uint)Math.Round(metres / CodeUnitMetres));
+            _codeRank = (byte)rank;
+            _code = (uint)Math.Round(metres / CodeUnitMetres);
         }
     }
 

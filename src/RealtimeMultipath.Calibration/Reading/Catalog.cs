@@ -142,12 +142,19 @@ public sealed class Catalog
     public string? FindStation(string text)
     {
         string name = Source.NameFrom(text);
-        return Stations.Contains(name) ? name
-            : _stationsByAlias.TryGetValue(name, out string? station) ? station
-            : Sources.Where(source => FileNames.CodeOf(source.Path) == name).Select(source => source.Station).Distinct().ToArray()
-                is [var only]
-                ? only
-            : null;
+        if (Stations.Contains(name))
+        {
+            return name;
+        }
+
+        if (_stationsByAlias.TryGetValue(name, out string? station))
+        {
+            return station;
+        }
+
+        // The code in a file's name also stands for its station, unless the files of several stations bear it.
+        string[] withCode = [.. Sources.Where(source => FileNames.CodeOf(source.Path) == name).Select(source => source.Station).Distinct()];
+        return withCode is [var only] ? only : null;
     }
 
     /// <summary>Also all the places of a receiver that has moved, which share its name.</summary>
@@ -168,7 +175,11 @@ public sealed class Catalog
     /// <exception cref="InputException">The file is unreadable, or a line is wrong.</exception>
     public IReadOnlyList<string> AddCoordinates(string path)
     {
-        Match(CoordinateFile.ReadMarkers(path)).ToList().ForEach(pair => _markers[pair.Key] = pair.Value);
+        foreach ((string station, var marker) in Match(CoordinateFile.ReadMarkers(path)))
+        {
+            _markers[station] = marker;
+        }
+
         return [.. Stations.Except(_markers.Keys)];
     }
 
@@ -241,10 +252,35 @@ public sealed class Catalog
     {
         static string CodeOf(string name) =>
             name is [_, _, _, _, >= '0' and <= '9', >= '0' and <= '9', >= 'A' and <= 'Z', _, _] ? name[..4] : name;
-        ILookup<string, string> byCode = known.Keys.ToLookup(name => CodeOf(Source.NameFrom(name))), ours = Stations.ToLookup(CodeOf);
-        string? StationOf(string name) => FindStation(name) ?? (CodeOf(Source.NameFrom(name)) is var code && byCode[code].Count() == 1
-            ? ours[code].ToArray() is [var only] ? only == code || code == Source.NameFrom(name) ? only : null : FindStation(code)
-            : null);
+        ILookup<string, string> knownByCode = known.Keys.ToLookup(name => CodeOf(Source.NameFrom(name)));
+        ILookup<string, string> oursByCode = Stations.ToLookup(CodeOf);
+
+        string? StationOf(string text)
+        {
+            if (FindStation(text) is { } station)
+            {
+                return station;
+            }
+
+            // A code that several of the known names share cannot tell which of them is meant.
+            string name = Source.NameFrom(text);
+            string code = CodeOf(name);
+            if (knownByCode[code].Count() != 1)
+            {
+                return null;
+            }
+
+            if (oursByCode[code].ToArray() is not [var only])
+            {
+                return FindStation(code);
+            }
+
+            // Two long names that differ are two stations, even if they share their code.
+            bool isEitherShort = only == code || name == code;
+            return isEitherShort ? only : null;
+        }
+
+        // Where several names lead to one station, the station's exact name wins.
         return known.OrderBy(pair => !Stations.Contains(Source.NameFrom(pair.Key)))
             .Select(pair => (Name: StationOf(pair.Key), pair.Value)).Where(pair => pair.Name is not null)
             .DistinctBy(pair => pair.Name).ToDictionary(pair => pair.Name!, pair => pair.Value);
@@ -253,7 +289,11 @@ public sealed class Catalog
     private OrbitStore BroadcastStore()
     {
         OrbitStore store = new();
-        Orbits.Broadcast.ToList().ForEach(orbit => store.Add(orbit));
+        foreach (var orbit in Orbits.Broadcast)
+        {
+            store.Add(orbit);
+        }
+
         return store;
     }
 }

@@ -55,7 +55,13 @@ internal sealed class DayReader(
     /// <param name="endsItsFiles">They then need not be read at all.</param>
     public void Skip(DateOnly date, bool endsItsFiles) => InParallel.ForEach(_feeds, feed => feed.Take(date, read: !endsItsFiles));
 
-    public void Dispose() => Array.ForEach(_feeds, feed => feed.Dispose());
+    public void Dispose()
+    {
+        foreach (Feed feed in _feeds)
+        {
+            feed.Dispose();
+        }
+    }
 
     /// <summary>One station's files of one format.</summary>
     private sealed class Feed(Source[] sources, bool everySecond, bool everySignal, int signalSeconds, RunLog log) : IDisposable
@@ -93,7 +99,10 @@ internal sealed class DayReader(
 
             _taken = date;
             StationDay? day = read ? _days.GetValueOrDefault(date)?.Choose(log) : null;
-            _days.Keys.Where(key => key <= date).ToList().ForEach(key => _days.Remove(key));
+            foreach (DateOnly past in _days.Keys.Where(key => key <= date).ToArray())
+            {
+                _days.Remove(past);
+            }
 
             // A daily file often ends with the next day's first epoch, which is not worth a warning.
             if (day?.EpochCount is < MinEpochs and var count && (count > 1 || sources.Any(source => source.FirstDay == date)))
@@ -104,7 +113,13 @@ internal sealed class DayReader(
             return day;
         }
 
-        public void Dispose() => _files.ForEach(file => file.Steps?.Dispose());
+        public void Dispose()
+        {
+            foreach (var file in _files)
+            {
+                file.Steps?.Dispose();
+            }
+        }
 
         /// <returns>False if the file has ended.</returns>
         private bool ReadPast(IEnumerator<DateOnly> steps, DateOnly date)
@@ -129,8 +144,12 @@ internal sealed class DayReader(
 
         private StationDay DayOf(DateOnly date, Setup setup)
         {
-            SiteDays sites =
-                _days.GetValueOrDefault(date) ?? (_days[date] = new SiteDays(sources[0].Station, date, everySecond, sources[0].MayMove));
+            if (!_days.TryGetValue(date, out SiteDays? sites))
+            {
+                sites = new SiteDays(sources[0].Station, date, everySecond, sources[0].MayMove);
+                _days[date] = sites;
+            }
+
             StationDay day = sites.At(setup);
             day.Signals ??= everySignal ? new SignalTable(signalSeconds) : null;
             return day;

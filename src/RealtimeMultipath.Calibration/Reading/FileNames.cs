@@ -18,14 +18,26 @@ internal static partial class FileNames
     {
         string name = BareName(path);
         Match date = Dated().Match(name);
-        name = (!date.Success ? name : date.Index > 0 ? name[..date.Index] : name[date.Length..]).Trim('-', '_', ' ');
+        if (date.Success)
+        {
+            // The stem is what stands before the date, or what follows a leading date.
+            name = date.Index > 0 ? name[..date.Index] : name[date.Length..];
+        }
+
+        name = name.Trim('-', '_', ' ');
         return name.Any(char.IsAsciiLetterOrDigit) ? Source.NameFrom(name) : null;
     }
 
     /// <summary>The nearest folder that is not named by a date.</summary>
-    public static string? FolderOf(string path) => Path.GetDirectoryName(Path.GetFullPath(path)) is { } folder
-        ? StemOf(folder) is { } name && name.Any(char.IsAsciiLetter) ? name : FolderOf(folder)
-        : null;
+    public static string? FolderOf(string path)
+    {
+        if (Path.GetDirectoryName(Path.GetFullPath(path)) is not { } folder)
+        {
+            return null;
+        }
+
+        return StemOf(folder) is { } name && name.Any(char.IsAsciiLetter) ? name : FolderOf(folder);
+    }
 
     public static StartDate? DateOf(string path) =>
         Dated().Match(Path.GetFileName(path)) is { Success: true } match

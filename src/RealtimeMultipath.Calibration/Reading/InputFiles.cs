@@ -8,10 +8,20 @@ public static class InputFiles
     private static readonly EnumerationOptions Below = new() { RecurseSubdirectories = true, MaxRecursionDepth = 16 };
 
     /// <exception cref="InputException">The path does not exist.</exception>
-    public static IEnumerable<string> In(string path) =>
-        File.Exists(Decompression.FileOf(path)) ? [path]
-        : Directory.Exists(path) ? Directory.EnumerateFiles(path, "*", Below).Order(StringComparer.Ordinal)
-        : throw new InputException($"{path}: no such file or folder. Check the path.");
+    public static IEnumerable<string> In(string path)
+    {
+        if (File.Exists(Decompression.FileOf(path)))
+        {
+            return [path];
+        }
+
+        if (!Directory.Exists(path))
+        {
+            throw new InputException($"{path}: no such file or folder. Check the path.");
+        }
+
+        return Directory.EnumerateFiles(path, "*", Below).Order(StringComparer.Ordinal);
+    }
 
     /// <summary>Antenna files stay valid however old they are.</summary>
     public static bool HoldsAntennas(string path)

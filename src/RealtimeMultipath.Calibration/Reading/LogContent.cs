@@ -92,7 +92,13 @@ internal sealed record LogContent(
         public StationDay DayOf(DateOnly date, Setup setup)
         {
             Position ??= setup.Position;
-            return _open.GetValueOrDefault(date) ?? (_open[date] = new StationDay("", setup));
+            if (!_open.TryGetValue(date, out StationDay? day))
+            {
+                day = new StationDay("", setup);
+                _open[date] = day;
+            }
+
+            return day;
         }
 
         public void CloseBefore(DateOnly end)

@@ -85,8 +85,16 @@ internal sealed class OrbitArchive
                 : null);
     }
 
-    private static SortedList<long, T> ListOf<T>(Dictionary<Satellite, SortedList<long, T>> lists, Satellite satellite) =>
-        lists.GetValueOrDefault(satellite) ?? (lists[satellite] = []);
+    private static SortedList<long, T> ListOf<T>(Dictionary<Satellite, SortedList<long, T>> lists, Satellite satellite)
+    {
+        if (!lists.TryGetValue(satellite, out SortedList<long, T>? list))
+        {
+            list = [];
+            lists[satellite] = list;
+        }
+
+        return list;
+    }
 
     private static int LastAtOrBefore<T>(SortedList<long, T> list, GpsTime time)
     {
@@ -133,9 +141,9 @@ internal sealed class OrbitArchive
         }
 
         NevillePolynomialInterpolation Axis(Func<Ecef, double> axis) => new(seconds, Array.ConvertAll(near, point => axis(point.Position)));
-        IInterpolation x = Axis(p => p.X);
-        IInterpolation y = Axis(p => p.Y);
-        IInterpolation z = Axis(p => p.Z);
+        NevillePolynomialInterpolation x = Axis(p => p.X);
+        NevillePolynomialInterpolation y = Axis(p => p.Y);
+        NevillePolynomialInterpolation z = Axis(p => p.Z);
         int step = Math.Min(at - first, PolynomialPoints - 2);
         double? drift = (near[step + 1].ClockSeconds - near[step].ClockSeconds) / (seconds[step + 1] - seconds[step]);
         return new SatelliteState(

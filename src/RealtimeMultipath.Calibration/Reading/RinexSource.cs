@@ -167,9 +167,16 @@ internal sealed record RinexSource(string Path, string Station, DateOnly FirstDa
                 + "are free of the antenna's variations, so only its offsets are applied. Give an ANTEX file for the other stations.");
         }
 
-        string? reason = header.IsMoving ? "an event says that its antenna moves"
-            : !IsNamed && !MayMove && MarkerOf(header) is { } marker && marker != Label ? $"it goes on as the station {marker}"
-            : null;
+        string? reason = null;
+        if (header.IsMoving)
+        {
+            reason = "an event says that its antenna moves";
+        }
+        else if (!IsNamed && !MayMove && MarkerOf(header) is { } marker && marker != Label)
+        {
+            reason = $"it goes on as the station {marker}";
+        }
+
         log.Warn(reason is null ? [] : [$"{Path}: {reason}, and those epochs are left out. Another site needs a file of its own."]);
         return reason is null;
     }

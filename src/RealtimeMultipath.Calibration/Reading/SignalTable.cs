@@ -30,6 +30,16 @@ internal sealed class SignalTable(int intervalSeconds = SignalTable.IntervalSeco
 
     public IEnumerable<SignalSeries> Of(Satellite satellite) => _series[satellite.Index]?.Values.AsEnumerable() ?? [];
 
-    public SignalSeries Of(Satellite satellite, SignalName name) =>
-        (_series[satellite.Index] ??= []).GetValueOrDefault(name) ?? (_series[satellite.Index]![name] = new SignalSeries(name));
+    public SignalSeries Of(Satellite satellite, SignalName name)
+    {
+        _series[satellite.Index] ??= [];
+        var ofSatellite = _series[satellite.Index]!;
+        if (!ofSatellite.TryGetValue(name, out SignalSeries? series))
+        {
+            series = new SignalSeries(name);
+            ofSatellite[name] = series;
+        }
+
+        return series;
+    }
 }

@@ -15,7 +15,13 @@ internal static class SinexFile
         string block = "";
         foreach ((int index, string line) in lines.Index())
         {
-            block = line is ['+', .. var title] ? title.Trim() : line.StartsWith('-') ? "" : block;
+            // A block runs from the line "+TITLE" to the line "-TITLE".
+            block = line switch
+            {
+                ['+', .. var title] => title.Trim(),
+                ['-', ..] => "",
+                _ => block,
+            };
             string[] fields = line.StartsWith(' ') && block.StartsWith('S') ? CsvLine.Split(line, CsvLine.Blanks) : [];
             if (block == "SOLUTION/EPOCHS" && fields is [var site, var point, var solution, _, var start, ..])
             {
@@ -24,7 +30,12 @@ internal static class SinexFile
             else if (block == "SOLUTION/ESTIMATE" && fields is [_, var parameter, var code, .. var rest] && Parameters.Contains(parameter))
             {
                 (string, string, string) key = (code, rest.ElementAtOrDefault(0) ?? "", rest.ElementAtOrDefault(1) ?? "");
-                Estimate estimate = estimates.GetValueOrDefault(key) ?? (estimates[key] = new Estimate(index + 1));
+                if (!estimates.TryGetValue(key, out Estimate? estimate))
+                {
+                    estimate = new Estimate(index + 1);
+                    estimates[key] = estimate;
+                }
+
                 estimate.Values[Array.IndexOf(Parameters, parameter)] =
                     rest is [_, _, _, "m" or "m/y", _, var text, _, ..] && CsvLine.TryNumber(text, out double value) ? value : double.NaN;
                 estimate.Epoch = parameter == "STAX" ? TimeOf(rest.ElementAtOrDefault(2) ?? "") : estimate.Epoch;
@@ -42,11 +53,24 @@ internal static class SinexFile
     }
 
     // Year, day of the year and second of the day. Zeros stand for an open end.
-    private static DateTime? TimeOf(string text) =>
-        Array.ConvertAll(text.Split(':'), part => int.TryParse(part, NumberStyles.None, CultureInfo.InvariantCulture, out int n) ? n : -1)
-            is [((>= 0 and < 100) or (> 1950 and < 2200)) and int year, >= 1 and <= 366 and int day, >= 0 and <= 86_400 and int second]
-            ? new DateTime(year + (year <= 50 ? 2000 : year < 100 ? 1900 : 0), 1, 1).AddDays(day - 1).AddSeconds(second)
-            : null;
+    private static DateTime? TimeOf(string text)
+    {
+        static int NumberOf(string part) => int.TryParse(part, NumberStyles.None, CultureInfo.InvariantCulture, out int n) ? n : -1;
+        if (Array.ConvertAll(text.Split(':'), NumberOf) is not [int year, >= 1 and <= 366 and int day, >= 0 and <= 86_400 and int second])
+        {
+            return null;
+        }
+
+        // A year of two digits lies between 1951 and 2050.
+        int? fullYear = year switch
+        {
+            >= 0 and <= 50 => 2000 + year,
+            > 50 and < 100 => 1900 + year,
+            > 1950 and < 2200 => year,
+            _ => null,
+        };
+        return fullYear is { } known ? new DateTime(known, 1, 1).AddDays(day - 1).AddSeconds(second) : null;
+    }
 
     private sealed record Estimate(int Line)
     {

@@ -28,7 +28,10 @@ internal static class StationNames
             taken.UnionWith(names);
             foreach ((Place place, string name) in places.Zip(names))
             {
-                place.Files.ForEach(file => renamed[file] = name);
+                foreach (var file in place.Files)
+                {
+                    renamed[file] = name;
+                }
             }
 
             string apart = FormattableString.Invariant($"{first.Position.DistanceTo(second.Position) / 1000:0.0#} km");

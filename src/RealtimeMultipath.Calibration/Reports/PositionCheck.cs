@@ -66,10 +66,16 @@ internal sealed record PositionCheck(
         HashSet<string> tied = TiedTo(station.Name, survey.Baselines);
         StationSurvey[] others = [.. survey.Stations.Where(other => other != station && tied.Contains(other.Name) && !other.WasHelper)];
         bool restsOnGiven = Array.Exists(others, other => given.Contains(other.Name));
-        PositionWitness[] witnesses = restsOnGiven
-            ? Hear(station, others.Where(other => given.Contains(other.Name)), other => other.Position)
-            : given.Contains(station.Name) ? []
-            : Hear(station, others, other => other.Facts[^1].Stated);
+        PositionWitness[] witnesses = [];
+        if (restsOnGiven)
+        {
+            witnesses = Hear(station, others.Where(other => given.Contains(other.Name)), other => other.Position);
+        }
+        else if (!given.Contains(station.Name))
+        {
+            witnesses = Hear(station, others, other => other.Facts[^1].Stated);
+        }
+
         if (witnesses.Length == 0)
         {
             bool isHeld = given.Contains(station.Name) || stated?.DistanceTo(station.Position) < HeldMetres;

@@ -37,8 +37,13 @@ internal static class PositionText
         IReadOnlyList<PositionWitness> witnesses = check.Witnesses;
         if (witnesses.Count == 0)
         {
-            return check.IsGiven ? "It is held at those coordinates, and no other station has any."
-                : check.Basis == PositionBasis.Held ? "No neighbour with a position is tied to it. Its pseudoranges show no gross error."
+            if (check.IsGiven)
+            {
+                return "It is held at those coordinates, and no other station has any.";
+            }
+
+            return check.Basis == PositionBasis.Held
+                ? "No neighbour with a position is tied to it. Its pseudoranges show no gross error."
                 : "No neighbour with a position is tied to it, so that rests on pseudoranges alone.";
         }
 
@@ -71,9 +76,12 @@ internal static class PositionText
             check.PseudorangeMisfitMetres > PseudorangeMetres
                 ? Invariant($"Pseudoranges miss the solved position by {check.PseudorangeMisfitMetres:0.0} m, so distrust it.")
                 : null,
-            check.DisagreementMetres is null ? "With one neighbour, the phases cannot tell which of the two is off."
-            : check.DisagreementMetres > AgreementMetres ? "They disagree, so at least one is wrong or in another frame."
-            : "An error that they share does not show.",
+            check.DisagreementMetres switch
+            {
+                null => "With one neighbour, the phases cannot tell which of the two is off.",
+                > AgreementMetres => "They disagree, so at least one is wrong or in another frame.",
+                _ => "An error that they share does not show.",
+            },
             check.HasPatterns ? null : "Not every antenna's model was known, so the height may be off by a decimetre.",
         ];
         return string.Join(' ', sentences.OfType<string>());

@@ -63,15 +63,22 @@ internal sealed class DayOrbits
         /// <summary>For a receiver that measures later than its neighbours: only the motion meanwhile must be exact.</summary>
         public SatelliteState? At(int second, double laterSeconds)
         {
+            if (laterSeconds == 0)
+            {
+                return At(second);
+            }
+
             (int epoch, int seconds) = Math.DivRem(second, Day.IntervalSeconds);
-            return laterSeconds == 0 ? At(second)
-                : (At(second), exact(epoch, seconds), exact(epoch, seconds + laterSeconds)) is ({ } common, { } from, { } to)
-                    ? to with
-                    {
-                        Position = common.Position + (to.Position - from.Position),
-                        ClockSeconds = common.ClockSeconds + (to.ClockSeconds - from.ClockSeconds),
-                    }
-                    : null;
+            if ((At(second), exact(epoch, seconds), exact(epoch, seconds + laterSeconds)) is not ({ } common, { } from, { } to))
+            {
+                return null;
+            }
+
+            return to with
+            {
+                Position = common.Position + (to.Position - from.Position),
+                ClockSeconds = common.ClockSeconds + (to.ClockSeconds - from.ClockSeconds),
+            };
         }
 
         /// <summary>Between half minutes it is good to half a metre, which is under 0.1 mm across a short baseline.</summary>

@@ -83,7 +83,8 @@ internal sealed class IonosphereModel
                 || SlipLimit.ForIonosphereModel.EndsArc(
                     residual.GeometryFree - before.GeometryFree, residual.Epoch - before.Epoch, residual.Lock != before.Lock))
             {
-                all.Add(arc = []);
+                arc = [];
+                all.Add(arc);
             }
 
             if (residual.Epoch % EpochStep == 0)

@@ -63,7 +63,10 @@ internal sealed class OwnSwings
         {
             if (FastPower(window, lag) is { } power)
             {
-                Array.ForEach(window, i => powers[i] = power);
+                foreach (int i in window)
+                {
+                    powers[i] = power;
+                }
             }
         }
 

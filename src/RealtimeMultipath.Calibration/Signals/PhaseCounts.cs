@@ -18,5 +18,14 @@ internal sealed class PhaseCounts
             ? Math.Min(Math.Min(entry.Value[(int)one], entry.Value[(int)other]), Math.Min(theirs[(int)one], theirs[(int)other]))
             : 0);
 
-    public int[] Of(Satellite satellite) => _counts.GetValueOrDefault(satellite) ?? (_counts[satellite] = new int[Bands.Count]);
+    public int[] Of(Satellite satellite)
+    {
+        if (!_counts.TryGetValue(satellite, out int[]? counts))
+        {
+            counts = new int[Bands.Count];
+            _counts[satellite] = counts;
+        }
+
+        return counts;
+    }
 }

@@ -15,13 +15,13 @@ internal sealed class AmbiguityFixer
     // An arc that is to start an ambiguity datum must outlast several such overlaps.
     private const int MinPivotEpochs = 20;
 
-    // Well under half of the 10.7 cm by which a cycle on both carriers moves it.
+    // The most that an arc's ionosphere-free mean may miss its integers by. A wrong cycle on both carriers would move it by 10.7 cm.
     private const double MaxIonosphereFreeMetres = 0.04;
 
     // In squared sigmas over the three quantities. Beyond it, no pair of integers is right.
     private const double MaxMisfit = 30;
 
-    // By how much, in squared sigmas, the best pair of integers must beat the second best.
+    // By how much, in squared sigmas, the best pair of integers must beat the second best. The strictest margin is tried first.
     private static readonly double[] Margins = [40, 22, 12];
 
     private readonly SystemArcs _system;
@@ -34,13 +34,17 @@ internal sealed class AmbiguityFixer
     {
         _system = system;
         _kilometres = kilometres;
-        system.Arcs.ForEach(arc => arc.Pivot = null);
+        foreach (Arc arc in system.Arcs)
+        {
+            arc.Pivot = null;
+        }
 
         // How much the ionosphere varies within arcs shows how far it can shift a whole one.
         List<SingleDifference> singles = GeometryFit.Thin(system.Singles);
         double squares = new Projection(singles).Of(single => single.GeometryFree)
             .Zip(singles, (value, single) => single.Weight * value * value).Sum();
-        _ionosphereSigmaMetres = 0.004 + (0.0002 * kilometres) + (1.5 * Math.Sqrt(squares / (1 + singles.Sum(single => single.Weight))));
+        double scatterMetres = Math.Sqrt(squares / (1 + singles.Sum(single => single.Weight)));
+        _ionosphereSigmaMetres = 0.004 + (0.0002 * kilometres) + (1.5 * scatterMetres);
     }
 
     /// <returns>For each epoch, the pivot whose arcs are on one ambiguity datum there.</returns>
@@ -64,15 +68,19 @@ internal sealed class AmbiguityFixer
         int tied = 0;
         foreach (double margin in Margins)
         {
-            // Forward and backward in time, by turns.
+            // Each tied arc may let others be tied, so the open ones are swept until none is, forward and backward in time by turns.
             List<Arc> open = _system.Arcs.FindAll(arc => arc.Pivot is null);
-            for (int count = 1; count > 0; tied += count, open.Reverse())
+            int newlyTied;
+            do
             {
-                count = open.RemoveAll(arc => TryTie(arc, pivot, margin));
+                newlyTied = open.RemoveAll(arc => TryTie(arc, pivot, margin));
+                tied += newlyTied;
+                open.Reverse();
             }
+            while (newlyTied > 0);
         }
 
-        // An arc that nothing agrees with is the odd one itself.
+        // If no other arc agrees with the pivot, the pivot itself is likely at fault, so it gives up its epochs.
         if (tied == 0)
         {
             pivot.Pivot = null;
@@ -87,8 +95,15 @@ internal sealed class AmbiguityFixer
     private void Tie(Arc arc, Arc pivot)
     {
         arc.Pivot = pivot;
-        foreach (SingleDifference single in arc.Singles.Where(single => (_pivots[single.Epoch] ??= pivot) == pivot))
+        foreach (SingleDifference single in arc.Singles)
         {
+            // An epoch belongs to the first pivot that reaches it.
+            _pivots[single.Epoch] ??= pivot;
+            if (_pivots[single.Epoch] != pivot)
+            {
+                continue;
+            }
+
             ref Sums sum = ref _sums[single.Epoch];
             sum.Weight += single.Weight;
             sum.IonosphereFree += single.Weight * single.IonosphereFree;
@@ -106,20 +121,26 @@ internal sealed class AmbiguityFixer
         int count = 0;
         foreach (SingleDifference single in arc.Singles)
         {
-            if (_pivots[single.Epoch] == pivot && _sums[single.Epoch] is var sum)
+            if (_pivots[single.Epoch] == pivot)
             {
+                // The weight of a difference between this arc and the mean of the tied ones.
+                Sums sum = _sums[single.Epoch];
                 double weight = 1 / ((1 / single.Weight) + (1 / sum.Weight));
                 ionosphereFree += weight * (single.IonosphereFree - (sum.IonosphereFree / sum.Weight));
                 geometryFree += weight * (single.GeometryFree - (sum.GeometryFree / sum.Weight));
                 code += weight * (single.WidelaneMinusCode - (sum.Code / sum.Weight));
-                total = total + weight;
-                count = count + 1;
+                total += weight;
+                count++;
             }
         }
 
-        if (count < MinOverlap
-            || Search(arc.Wavelengths, ionosphereFree / total, geometryFree / total, code / total, SigmasOf(total, count), margin)
-                is not var (first, second))
+        if (count < MinOverlap)
+        {
+            return false;
+        }
+
+        Vector3 sigmas = SigmasOf(total, count);
+        if (Search(arc.Wavelengths, ionosphereFree / total, geometryFree / total, code / total, sigmas, margin) is not var (first, second))
         {
             return false;
         }
@@ -129,12 +150,19 @@ internal sealed class AmbiguityFixer
         return true;
     }
 
-    // A part that averages out, as multipath does, and a part that stays, as troposphere and code biases do.
-    private Vector3 SigmasOf(double totalWeight, int count) => (float)(1 / (0.3 + (0.7 * Math.Sqrt(totalWeight / count)))) * new Vector3(
-        (float)double.Hypot(0.004 + (0.00003 * _kilometres), 0.01 / Math.Sqrt(1 + (count / 20.0))),
-        (float)_ionosphereSigmaMetres,
-        (float)double.Hypot(0.1, 0.3 / Math.Sqrt(1 + (count / 6.0))));
+    /// <summary>The standard deviations of an arc's three means, in metres: ionosphere-free, geometry-free, widelane minus code.</summary>
+    private Vector3 SigmasOf(double totalWeight, int count)
+    {
+        // The first term of each is the part that stays, as troposphere and code biases do. The second averages out, as multipath does.
+        double ionosphereFree = double.Hypot(0.004 + (0.00003 * _kilometres), 0.01 / Math.Sqrt(1 + (count / 20.0)));
+        double code = double.Hypot(0.1, 0.3 / Math.Sqrt(1 + (count / 6.0)));
 
+        // All three are larger for an arc whose samples have little weight.
+        double scale = 1 / (0.3 + (0.7 * Math.Sqrt(totalWeight / count)));
+        return (float)scale * new Vector3((float)ionosphereFree, (float)_ionosphereSigmaMetres, (float)code);
+    }
+
+    /// <returns>The whole cycles on each carrier that explain an arc's three means; null if no pair does so clearly.</returns>
     private static (double First, double Second)? Search(
         Wavelengths lengths,
         double ionosphereFree,
@@ -146,24 +174,28 @@ internal sealed class AmbiguityFixer
         double widelane = lengths.Widelane.Of(lengths.First, 0);
         double narrowlane = lengths.IonosphereFree.Of(lengths.First, lengths.Second);
         List<(double Misfit, double Left, double First, double Second)> candidates = [];
-        for (int i = 0; i < 15; i++)
+
+        // Five widelane integers around the code's value are tried, each with three around what the ionosphere-free phase then gives.
+        for (int wideStep = -2; wideStep <= 2; wideStep++)
         {
-            double wide = Math.Round(code / widelane) + (i / 3) - 2;
-            double first = Math.Round((ionosphereFree + lengths.IonosphereFree.Of(0, wide * lengths.Second)) / narrowlane) + (i % 3) - 1;
-            double firstMetres = first * lengths.First;
-            double secondMetres = (first - wide) * lengths.Second;
-            double left = ionosphereFree - lengths.IonosphereFree.Of(firstMetres, secondMetres);
-            Vector3 misfits = new((float)left, (float)(geometryFree - firstMetres + secondMetres), (float)(code - (wide * widelane)));
-            candidates.Add(((misfits / sigmas).LengthSquared(), left, first, first - wide));
+            double wide = Math.Round(code / widelane) + wideStep;
+            double nearestFirst = Math.Round((ionosphereFree + lengths.IonosphereFree.Of(0, wide * lengths.Second)) / narrowlane);
+            for (int firstStep = -1; firstStep <= 1; firstStep++)
+            {
+                double first = nearestFirst + firstStep;
+                double firstMetres = first * lengths.First;
+                double secondMetres = (first - wide) * lengths.Second;
+                double left = ionosphereFree - lengths.IonosphereFree.Of(firstMetres, secondMetres);
+                Vector3 misfits = new((float)left, (float)(geometryFree - firstMetres + secondMetres), (float)(code - (wide * widelane)));
+                candidates.Add(((misfits / sigmas).LengthSquared(), left, first, first - wide));
+            }
         }
 
         candidates.Sort();
-        return
-            candidates[0] is { Misfit: <= MaxMisfit } best
-            && Math.Abs(best.Left) <= MaxIonosphereFreeMetres
-            && candidates[1].Misfit - best.Misfit >= margin
-            ? (best.First, best.Second)
-            : null;
+        (double Misfit, double Left, double First, double Second) best = candidates[0];
+        bool fits = best.Misfit <= MaxMisfit && Math.Abs(best.Left) <= MaxIonosphereFreeMetres;
+        bool isClear = candidates[1].Misfit - best.Misfit >= margin;
+        return fits && isClear ? (best.First, best.Second) : null;
     }
 
     /// <summary>The weighted sums of the tied arcs at one epoch.</summary>

@@ -17,7 +17,12 @@ internal sealed class ArcFinder
     private readonly List<(int Near, int Far)> _common = [];
     private readonly List<double> _clocks = [];
 
-    private ArcFinder(PairResiduals near, PairResiduals far) => (_near, _far, _stations) = (near.Residuals, far.Residuals, (near, far));
+    private ArcFinder(PairResiduals near, PairResiduals far)
+    {
+        _near = near.Residuals;
+        _far = far.Residuals;
+        _stations = (near, far);
+    }
 
     public static SystemArcs[] Find(PairResiduals near, PairResiduals far) => new ArcFinder(near, far).Run();
 
@@ -25,6 +30,7 @@ internal sealed class ArcFinder
 
     private SystemArcs[] Run()
     {
+        // Both stations' residuals are in one order, so they are walked side by side. The common ones are added by epoch and system.
         for (int i = 0, k = 0; i < _near.Length && k < _far.Length;)
         {
             int order = OrderOf(_near[i]) - OrderOf(_far[k]);
@@ -46,12 +52,15 @@ internal sealed class ArcFinder
         AddEpoch();
         foreach (SystemArcs system in _systems.Values)
         {
-            // Only whole cycles go, which leaves small numbers and keeps the ambiguities integer.
             system.Drop(arc => arc.Singles.Count < MinEpochs);
-            system.Arcs.ForEach(arc =>
-                arc.SubtractCycles(
-                    Math.Round(arc.Singles[0].First / arc.Wavelengths.First),
-                    Math.Round(arc.Singles[0].Second / arc.Wavelengths.Second)));
+
+            // Only whole cycles are taken out, which leaves small numbers and keeps the ambiguities integer.
+            foreach (Arc arc in system.Arcs)
+            {
+                double firstCycles = Math.Round(arc.Singles[0].First / arc.Wavelengths.First);
+                double secondCycles = Math.Round(arc.Singles[0].Second / arc.Wavelengths.Second);
+                arc.SubtractCycles(firstCycles, secondCycles);
+            }
         }
 
         return [.. _systems.Values.Where(system => system.Arcs.Count > 1)];
@@ -59,7 +68,8 @@ internal sealed class ArcFinder
 
     private void AddEpoch()
     {
-        // Each arc that goes on implies a clock. The median is the receivers', jumps included, and whoever disagrees has slipped.
+        // Each arc that goes on implies a difference of the receivers' clocks. The median is taken for the true one, which follows
+        // a clock's jumps too, and an arc that disagrees with it has slipped.
         _clocks.Clear();
         foreach ((int near, int far) in _common)
         {
@@ -69,10 +79,14 @@ internal sealed class ArcFinder
             }
         }
 
-        double clock = _clocks.Count > 0 || _common.Count == 0 ? Medians.Upper(_clocks) : IonosphereFree(_common[0].Near, _common[0].Far);
-        foreach ((int near, int far) in _common.Count > 1 ? _common : [])
+        // A lone satellite's difference would be all clock. Where no arc goes on, the first satellite defines the clock.
+        if (_common.Count > 1)
         {
-            AddSingle(near, far, clock);
+            double clock = _clocks.Count > 0 ? Medians.Upper(_clocks) : IonosphereFree(_common[0].Near, _common[0].Far);
+            foreach ((int near, int far) in _common)
+            {
+                AddSingle(near, far, clock);
+            }
         }
 
         _common.Clear();
@@ -80,10 +94,15 @@ internal sealed class ArcFinder
 
     private void AddSingle(int near, int far, double clock)
     {
-        ref readonly Residual a = ref _near[near], b = ref _far[far];
+        ref readonly Residual a = ref _near[near];
+        ref readonly Residual b = ref _far[far];
         Wavelengths lengths = _stations.Near.WavelengthsOf(a.Satellite);
-        SystemArcs system =
-            _systems.GetValueOrDefault(a.Satellite.System) ?? (_systems[a.Satellite.System] = new(a.Satellite.System, [], []));
+        if (!_systems.TryGetValue(a.Satellite.System, out SystemArcs? system))
+        {
+            system = new SystemArcs(a.Satellite.System, [], []);
+            _systems[a.Satellite.System] = system;
+        }
+
         ref Latest latest = ref _latest[a.Satellite.Index];
         double ionosphereFree = IonosphereFree(near, far) - clock;
         Arc? arc = GoesOn(near, far) && !SlipLimit.BaselineIonosphereFree.EndsArc(ionosphereFree - latest.IonosphereFree)
@@ -91,11 +110,13 @@ internal sealed class ArcFinder
             : null;
         if (arc is null)
         {
-            system.Arcs.Add(arc = new Arc(lengths));
+            arc = new Arc(lengths);
+            system.Arcs.Add(arc);
         }
 
         latest = new Latest(arc, a.Epoch, a.Lock + b.Lock, ionosphereFree, GeometryFree(near, far));
-        ref readonly Sighting from = ref _stations.Near.SightingOf(a), to = ref _stations.Far.SightingOf(b);
+        ref readonly Sighting from = ref _stations.Near.SightingOf(a);
+        ref readonly Sighting to = ref _stations.Far.SightingOf(b);
         double first = b.First - a.First;
         double second = b.Second - a.Second;
         double tecu = to.SlantTecu - from.SlantTecu;

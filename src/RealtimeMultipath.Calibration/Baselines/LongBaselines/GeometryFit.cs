@@ -12,11 +12,19 @@ internal sealed class GeometryFit(StationResiduals near, StationResiduals far)
     // Weather changes no faster, and nearer nodes would take in the slow multipath of low satellites.
     private const int EpochsPerNode = 4 * Day.EpochsPerHour;
     private const int Nodes = (Day.Epochs / EpochsPerNode) + 1;
-    private const int Unknowns = 3 + (2 * Nodes);
 
-    // Errors last for minutes, so more epochs add only time.
+    // The unknowns are three coordinates, then the delays' difference at each node, then their mean at each node.
+    private const int FirstDifference = 3;
+    private const int FirstMean = FirstDifference + Nodes;
+    private const int Unknowns = FirstMean + Nodes;
+
+    // Only every fourth epoch is fitted. Errors last for minutes, so more epochs would cost time and add nothing.
     private const int EpochStep = 4;
     private const double ZenithSigmaMetres = 0.01;
+
+    // How far each unknown is expected to be from zero beforehand.
+    private const double HeldPositionSigmaMetres = 1e-6;
+    private const double FreePositionSigmaMetres = 100;
     private const double MeanDelaySigmaMetres = 0.15;
 
     private readonly double _delayDifferenceSigmaMetres = Troposphere.DifferenceSigmaMetres(near.Position.DistanceTo(far.Position));
@@ -42,15 +50,18 @@ internal sealed class GeometryFit(StationResiduals near, StationResiduals far)
             }
         }
 
-        double SigmaOf(int unknown) =>
-            unknown < 3 ? (holdPosition ? 1e-6 : 100)
-            : unknown < 3 + Nodes ? _delayDifferenceSigmaMetres
-            : MeanDelaySigmaMetres;
+        double SigmaOf(int unknown) => unknown switch
+        {
+            < FirstDifference => holdPosition ? HeldPositionSigmaMetres : FreePositionSigmaMetres,
+            < FirstMean => _delayDifferenceSigmaMetres,
+            _ => MeanDelaySigmaMetres,
+        };
         double[] solution = normals.Solve([.. Enumerable.Range(0, Unknowns).Select(unknown => Math.Pow(SigmaOf(unknown), -2))]);
         Shift = new Ecef(solution[0], solution[1], solution[2]);
         foreach (SingleDifference single in systems.SelectMany(system => system.Singles))
         {
-            int node = 3 + (single.Epoch / EpochsPerNode);
+            // Only the position and the nodes on either side of an epoch bear on it.
+            int node = FirstDifference + (single.Epoch / EpochsPerNode);
             single.Geometry = 0;
             foreach (int unknown in (ReadOnlySpan<int>)[0, 1, 2, node, node + 1, node + Nodes, node + Nodes + 1])
             {
@@ -61,20 +72,22 @@ internal sealed class GeometryFit(StationResiduals near, StationResiduals far)
 
     private double Partial(SingleDifference single, int unknown)
     {
-        if (unknown < 3)
+        if (unknown < FirstDifference)
         {
             Vector3 direction = far.Sightings[single.Far].Direction;
             return -direction[unknown];
         }
 
-        double hat = 1 - Math.Abs(((double)single.Epoch / EpochsPerNode) - ((unknown - 3) % Nodes));
-        if (hat <= 0)
+        // A delay is linear between nodes, so a node's share is 1 at its own time and falls to 0 at the next node's.
+        int node = (unknown - FirstDifference) % Nodes;
+        double share = 1 - Math.Abs(((double)single.Epoch / EpochsPerNode) - node);
+        if (share <= 0)
         {
             return 0;
         }
 
-        double a = Troposphere.Mapping(near.Sightings[single.Near].SinElevation);
-        double b = Troposphere.Mapping(far.Sightings[single.Far].SinElevation);
-        return hat * (unknown < 3 + Nodes ? (a + b) / 2 : b - a);
+        double nearMapping = Troposphere.Mapping(near.Sightings[single.Near].SinElevation);
+        double farMapping = Troposphere.Mapping(far.Sightings[single.Far].SinElevation);
+        return share * (unknown < FirstMean ? (nearMapping + farMapping) / 2 : farMapping - nearMapping);
     }
 }

@@ -6,8 +6,9 @@ namespace RealtimeMultipath.Calibration.Baselines.LongBaselines;
 /// <summary>Solves a baseline over which the ionosphere does not cancel: arc by arc, on one pair of carriers for each system.</summary>
 internal static class LongBaselineSolver
 {
-    // More than multipath can do: a bad orbit, or slips too small to see.
+    // An arc that scatters more than this has more than multipath in it: a bad orbit, or slips too small to see.
     private const double MaxArcRmsMetres = 0.08;
+    private const int MaxDroppingRounds = 3;
 
     public static Baseline Solve(StationResiduals near, StationResiduals far, bool holdPosition)
     {
@@ -22,8 +23,14 @@ internal static class LongBaselineSolver
         ];
         GeometryFit geometry = new(near, far);
         geometry.Run(systems, holdPosition: false);
-        for (int round = 0; round < 3 && systems.Sum(DropWildArcs) > 0; round++)
+        for (int round = 0; round < MaxDroppingRounds; round++)
         {
+            int dropped = systems.Sum(DropWildArcs);
+            if (dropped == 0)
+            {
+                break;
+            }
+
             geometry.Run(systems, holdPosition: false);
         }
 
@@ -32,7 +39,10 @@ internal static class LongBaselineSolver
         for (int round = 0; round < 2; round++)
         {
             pivots = Array.ConvertAll(systems, system => system.System.HasIntegers() ? AmbiguityFixer.Fix(system, kilometres) : null);
-            geometry.Run(systems, holdPosition && round > 0 && geometry.Shift.Length() <= Baseline.MaxHeldErrorMetres);
+
+            // Given coordinates are held only in the last round, and only if the free solution has agreed with them.
+            bool holds = holdPosition && round > 0 && geometry.Shift.Length() <= Baseline.MaxHeldErrorMetres;
+            geometry.Run(systems, holds);
         }
 
         List<BaselineResidual> residuals = new(systems.Sum(system => system.Singles.Count));
@@ -47,8 +57,8 @@ internal static class LongBaselineSolver
                 PerBand<float> mm = PerBand.Missing;
                 mm[(int)pair.First] = (float)(1000 * first[i]);
                 mm[(int)pair.Second] = (float)(1000 * second[i]);
-                residuals.Add(
-                    new BaselineResidual(single.Near, single.Far, mm, single.Arc.Pivot is { } pivot && pivotAt![single.Epoch] == pivot));
+                bool isFixed = single.Arc.Pivot is { } pivot && pivotAt![single.Epoch] == pivot;
+                residuals.Add(new BaselineResidual(single.Near, single.Far, mm, isFixed));
             }
         }
 
@@ -58,7 +68,7 @@ internal static class LongBaselineSolver
             residuals);
     }
 
-    // One wild arc spoils its neighbours, so only the worst go at a time.
+    // One wild arc makes the arcs beside it scatter too, so a round drops only those that scatter over half as much as the worst.
     private static int DropWildArcs(SystemArcs system)
     {
         List<SingleDifference> singles = GeometryFit.Thin(system.Singles);

@@ -10,7 +10,7 @@ namespace RealtimeMultipath.Calibration.Baselines.LongBaselines;
 /// </summary>
 internal sealed class Projection
 {
-    // One constant is always undetermined.
+    // The clocks can take in a constant that all arcs share, so one constant is undetermined. This small weight makes them solvable.
     private const double PriorWeight = 1e-6;
 
     private readonly List<SingleDifference> _singles;
@@ -24,11 +24,14 @@ internal sealed class Projection
     {
         Dictionary<Arc, int> numbers = [];
         _singles = singles;
-        _constants =
-        [
-            .. singles.Select(single => single.Arc.Pivot ?? single.Arc)
-                .Select(arc => numbers.TryAdd(arc, numbers.Count) ? numbers.Count - 1 : numbers[arc]),
-        ];
+        _constants = new int[singles.Count];
+        for (int i = 0; i < singles.Count; i++)
+        {
+            Arc owner = singles[i].Arc.Pivot ?? singles[i].Arc;
+            numbers.TryAdd(owner, numbers.Count);
+            _constants[i] = numbers[owner];
+        }
+
         _weights = [.. singles.Select(single => single.Weight)];
         int size = Math.Max(1, numbers.Count);
         double[] matrix = new double[size * size];
@@ -73,11 +76,12 @@ internal sealed class Projection
     {
         foreach ((int start, int end) in _epochs)
         {
-            double sum = 0, total = 0;
+            double sum = 0;
+            double total = 0;
             for (int i = start; i < end; i++)
             {
-                sum = sum + (_weights[i] * values[i]);
-                total = total + _weights[i];
+                sum += _weights[i] * values[i];
+                total += _weights[i];
             }
 
             Span<double> epoch = values.AsSpan(start..end);

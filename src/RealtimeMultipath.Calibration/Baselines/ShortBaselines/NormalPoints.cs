@@ -14,7 +14,11 @@ internal record struct WrappedPhase(
     /// <summary>Between −0.5 and 0.5.</summary>
     public static float Wrap(double cycles) => (float)(cycles - Math.Round(cycles));
 
-    public static Complex Phasor(float cycles) => float.SinCosPi(2 * cycles) is var (sin, cos) ? new Complex(cos, sin) : default;
+    public static Complex Phasor(float cycles)
+    {
+        (float sin, float cos) = float.SinCosPi(2 * cycles);
+        return new Complex(cos, sin);
+    }
 
     /// <summary>From 1 for a perfect fit to 0 for half a cycle, which could as well be the other way.</summary>
     public static float RobustWeight(float cycles) => (1 + float.CosPi(2 * cycles)) / 2;
@@ -27,7 +31,7 @@ internal readonly record struct NormalEpoch(int Second, Range Phases, bool Resta
 /// <summary>The far station minus the near one at every epoch that both have, less a rough clock, and averaged to normal points.</summary>
 internal sealed class NormalPoints
 {
-    // What a position 15 m off adds in half a minute. Most signals must agree this well on the step of the clock.
+    // Most signals must agree this well on the clock's step. It allows for what a position that is 15 m off adds in half a minute.
     private const double AgreementMetres = 0.1;
 
     private readonly (RangeModel Model, Viewpoint Viewpoint) _near;
@@ -42,7 +46,8 @@ internal sealed class NormalPoints
     /// <param name="epochs">Some of the near station's; null for all.</param>
     public NormalPoints(StationResiduals near, StationResiduals far, IonosphereModel? ionosphere, (int Second, int Row)[]? epochs = null)
     {
-        (_near, _far) = ((near.Model, near.Model.ViewpointAt(near.Position)), (far.Model, far.Model.ViewpointAt(far.Position)));
+        _near = (near.Model, near.Model.ViewpointAt(near.Position));
+        _far = (far.Model, far.Model.ViewpointAt(far.Position));
         _ionosphere = ionosphere;
         Satellite[] satellites = [.. near.Model.Observed.Satellites.Intersect(far.Model.Observed.Satellites)];
         int count = 0;
@@ -52,17 +57,21 @@ internal sealed class NormalPoints
         foreach ((int second, int row) in epochs ?? near.Model.Observed.Epochs)
         {
             _differences.Clear();
-            for (int i = 0, farRow = far.Model.Observed.RowOf(second); i < satellites.Length && farRow >= 0; i++)
+            int farRow = far.Model.Observed.RowOf(second);
+            for (int i = 0; i < satellites.Length && farRow >= 0; i++)
             {
                 Subtract(satellites[i], second, row, farRow);
             }
 
             if (_differences.Count > 0)
             {
-                // An antenna that is turned between two spots shifts each carrier by itself.
+                count++;
+                bool isClockFollowed = FollowClock(count);
+
+                // An antenna that is turned between two spots shifts each carrier's phase differently, so a new spot starts anew.
                 (int, int) before = occupations;
                 occupations = (near.Model.OccupationAt(second), far.Model.OccupationAt(second));
-                bool restarts = !FollowClock(++count) || occupations != before;
+                bool restarts = !isClockFollowed || occupations != before;
                 if (restarts || ShortBaseline.NormalPointOf(second) != open)
                 {
                     Close(openRestarts);
@@ -70,7 +79,10 @@ internal sealed class NormalPoints
                     openRestarts = restarts;
                 }
 
-                _differences.ForEach(Average);
+                foreach (Difference difference in _differences)
+                {
+                    Average(difference);
+                }
             }
         }
 
@@ -114,11 +126,12 @@ internal sealed class NormalPoints
         }
     }
 
-    // One end may give no strength.
+    // A strength of zero means that the receiver gives none, and the other receiver's is then used.
     private static byte Weaker(in Carrier a, in Carrier b) =>
         a.StrengthDbHz == 0 || b.StrengthDbHz == 0 ? Math.Max(a.StrengthDbHz, b.StrengthDbHz) : Math.Min(a.StrengthDbHz, b.StrengthDbHz);
 
-    // The median step is the clock's, jumps included, since few signals slip at once.
+    /// <summary>Adds the signals' median step to the clock. Few signals slip at once, so that is the clock's step, even a jump.</summary>
+    /// <returns>Whether most signals agree on the step.</returns>
     private bool FollowClock(int epoch)
     {
         _steps.Clear();
@@ -141,7 +154,12 @@ internal sealed class NormalPoints
     private void Average(Difference difference)
     {
         Sighting point = difference.Point;
-        Mean mean = _means.GetValueOrDefault(point.Satellite.Index) ?? (_means[point.Satellite.Index] = new Mean());
+        if (!_means.TryGetValue(point.Satellite.Index, out Mean? mean))
+        {
+            mean = new Mean();
+            _means[point.Satellite.Index] = mean;
+        }
+
         if (mean.Points is not [.., var last] || last.Second != point.Second)
         {
             mean.Points.Add(point);
@@ -199,13 +217,21 @@ internal sealed class NormalPoints
         public List<Sighting> Points { get; } = [];
 
         /// <summary>Of an even number of epochs, it lies halfway between two.</summary>
-        public Sighting Middle => (Points[(Points.Count - 1) / 2], Points[Points.Count / 2]) is var (early, late)
-            ? late with
+        public Sighting Middle
+        {
+            get
             {
-                AzimuthDegrees =
-                    (late.AzimuthDegrees + (MathF.IEEERemainder(early.AzimuthDegrees - late.AzimuthDegrees, 360) / 2) + 360) % 360,
-                ElevationDegrees = (early.ElevationDegrees + late.ElevationDegrees) / 2,
+                Sighting early = Points[(Points.Count - 1) / 2];
+                Sighting late = Points[Points.Count / 2];
+
+                // The two may lie on either side of north.
+                float turnDegrees = MathF.IEEERemainder(early.AzimuthDegrees - late.AzimuthDegrees, 360);
+                return late with
+                {
+                    AzimuthDegrees = (late.AzimuthDegrees + (turnDegrees / 2) + 360) % 360,
+                    ElevationDegrees = (early.ElevationDegrees + late.ElevationDegrees) / 2,
+                };
             }
-            : default;
+        }
     }
 }

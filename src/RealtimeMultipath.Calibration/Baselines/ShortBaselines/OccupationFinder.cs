@@ -18,7 +18,7 @@ internal sealed class OccupationFinder(StationResiduals reference, RangeModel he
     private const int StepSeconds = 600;
     private const int BlockSeconds = 900;
 
-    // Phases that fit nothing give zero. Under dense trees a right position gives 0.5 to 0.7.
+    // Coherence is the mean cosine between phases. Those that fit nothing give zero, and a right position under dense trees 0.5 to 0.7.
     private const double MinCoherence = 0.35;
 
     // With few satellites, a place between two spots can give 0.5 for half an hour. It cannot keep that up as the sky turns.
@@ -58,20 +58,22 @@ internal sealed class OccupationFinder(StationResiduals reference, RangeModel he
 
             foreach ((int from, int to) in SplitAtSteps(first, end, position))
             {
-                // The antenna may already be on its way at the last epoch that fits, and where it goes on unmoved, nothing is cut.
-                occupations.Add(new Occupation(
-                    from == 0 ? 0 : _epochs[from + 1].Second,
-                    to == _epochs.Length ? Day.Seconds : _epochs[to - 2].Second,
-                    Fit(from, to, position)));
+                // The antenna may already be on its way at the first and last epochs that fit, so those are cut off. At the ends of
+                // the data nothing is cut.
+                int startSecond = from == 0 ? 0 : _epochs[from + 1].Second;
+                int endSecond = to == _epochs.Length ? Day.Seconds : _epochs[to - 2].Second;
+                occupations.Add(new Occupation(startSecond, endSecond, Fit(from, to, position)));
             }
 
-            start = free = end;
+            start = end;
+            free = end;
         }
 
         return occupations;
     }
 
-    // The mean cosine between each two phases that share a clock, which unlike their mean phasor owes nothing to chance.
+    // The mean cosine between each two phases that share a clock. For random phases this is zero on average, whereas the length of
+    // their mean phasor would be above zero by chance.
     private static double CoherenceOf(NormalPoints points, NormalEpoch epoch)
     {
         Dictionary<(int Carrier, short Signals), (Complex Sum, double Weights, double Squares)> carriers = [];
@@ -119,7 +121,7 @@ internal sealed class OccupationFinder(StationResiduals reference, RangeModel he
         }
 
         WrappedGeometry geometry = new(PointsOf(start, end, position), DelaySigmaMetres);
-        geometry.Remove(heldMetres: -1);
+        geometry.Remove(WrappedGeometry.NeverHeld);
         position = Fit(start, end, position + geometry.Shift);
         double[] seed = Array.FindAll(Coherences(start, end, position), double.IsFinite);
         if (seed.Length < MinEpochs || !(seed.Median() >= MinCoherence))
@@ -132,16 +134,26 @@ internal sealed class OccupationFinder(StationResiduals reference, RangeModel he
         int first = start;
         for (int round = 0; round < 2; round++)
         {
-            position = round == 0 ? position : Fit(first, end, position);
+            if (round > 0)
+            {
+                position = Fit(first, end, position);
+            }
+
             first = Reach(middle, free - 1, position, seed.Median());
             end = Reach(middle, _epochs.Length, position, seed.Median()) + 1;
         }
 
-        double shortness = Math.Min(1, MinSeconds / 60.0 / _epochs[first..end].DistinctBy(epoch => epoch.Second / 60).Count());
-        return IsLongEnough(first, end)
-            && Coherences(first, end, position).Where(double.IsFinite).Mean() >= double.Lerp(MinCoherence, MinShortCoherence, shortness)
-                ? (first, end, position)
-                : null;
+        if (!IsLongEnough(first, end))
+        {
+            return null;
+        }
+
+        // The shorter an occupation is, the better its phases must fit.
+        int minutes = _epochs[first..end].DistinctBy(epoch => epoch.Second / 60).Count();
+        double shortness = Math.Min(1, MinSeconds / 60.0 / minutes);
+        double neededCoherence = double.Lerp(MinCoherence, MinShortCoherence, shortness);
+        double coherence = Coherences(first, end, position).Where(double.IsFinite).Mean();
+        return coherence >= neededCoherence ? (first, end, position) : null;
     }
 
     /// <returns>NaN where an epoch has too few satellites.</returns>
@@ -168,7 +180,15 @@ internal sealed class OccupationFinder(StationResiduals reference, RangeModel he
             {
                 // One point for an epoch that fits as usual, and minus one for one that fits by chance.
                 lead += double.IsFinite(coherence) ? Math.Clamp((2 * coherence / usual) - 1, -1, 1) : 0;
-                (reached, lead, at) = lead >= 0 ? (at, 0, at + way) : (reached, lead, at + way);
+
+                // The occupation reaches an epoch once the fits have made up for all misfits before it. Good fits earn no credit.
+                if (lead >= 0)
+                {
+                    reached = at;
+                    lead = 0;
+                }
+
+                at += way;
                 if (lead < -MaxMisfits)
                 {
                     return reached;
@@ -179,14 +199,19 @@ internal sealed class OccupationFinder(StationResiduals reference, RangeModel he
         return reached;
     }
 
-    // The block on either side of a step is left out, since either may hold it.
+    // Finds where a tripod was knocked, as a step between the positions of quarter-hour blocks. The block on either side of a step is
+    // left out, since the step may lie within either.
     private IEnumerable<(int First, int End)> SplitAtSteps(int first, int end, Ecef position)
     {
         List<(int First, int End, Ecef Position)> blocks = [];
         for (int from = first, to; from < end; from = to)
         {
             to = Math.Min(end, After(from, BlockSeconds));
-            blocks.AddRange(to - from >= BlockSeconds / Day.IntervalSeconds / 2 ? [(from, to, Fit(from, to, position))] : []);
+            bool isHalfFull = to - from >= BlockSeconds / Day.IntervalSeconds / 2;
+            if (isHalfFull)
+            {
+                blocks.Add((from, to, Fit(from, to, position)));
+            }
         }
 
         double scatter = blocks.Zip(blocks.Skip(1), (a, b) => a.Position.DistanceTo(b.Position)).Median();
@@ -200,10 +225,12 @@ internal sealed class OccupationFinder(StationResiduals reference, RangeModel he
             (int at, double step) = Enumerable.Range(from + 2, Math.Max(0, to - from - 3))
                 .Select(at => (at, Mean(Math.Max(from, at - BlocksAround), at).DistanceTo(Mean(at, Math.Min(to, at + BlocksAround)))))
                 .DefaultIfEmpty().MaxBy(one => one.Item2);
-            return step > Math.Max(MinStepMetres, MinStepScatters * scatter)
-                ? Split(from, at - 1, firstEpoch, blocks[at - 1].First).Concat(Split(at + 1, to, blocks[at].End, endEpoch))
-                : IsLongEnough(firstEpoch, endEpoch) ? [(firstEpoch, endEpoch)]
-                : [];
+            if (step > Math.Max(MinStepMetres, MinStepScatters * scatter))
+            {
+                return Split(from, at - 1, firstEpoch, blocks[at - 1].First).Concat(Split(at + 1, to, blocks[at].End, endEpoch));
+            }
+
+            return IsLongEnough(firstEpoch, endEpoch) ? [(firstEpoch, endEpoch)] : [];
         }
     }
 }

@@ -7,10 +7,14 @@ namespace RealtimeMultipath.Calibration.Baselines.ShortBaselines;
 /// </summary>
 internal static class ShortBaselineSolver
 {
-    // The mean cosine of the residuals. Under dense trees it is 0.8, and fitting a clock gives up to 0.3 to phases that fit nothing.
+    // Each half hour is kept or left out by its coherence, which is the mean cosine of its residuals. Under dense trees that is 0.8,
+    // while phases that fit nothing reach up to 0.3, just because a clock is fitted to them.
     private const double MinCoherence = 0.55;
     private const int JudgedSeconds = 1800;
     private const int MaxGapSeconds = 300;
+
+    // The standard atmosphere's refractivity may be 30 parts in a million off, over the layer between the two antennas' heights.
+    private const double RefractivityError = 30e-6;
 
     /// <param name="misfitHours">How long the phases fit no one baseline, and are left out.</param>
     public static Baseline Solve(
@@ -19,16 +23,16 @@ internal static class ShortBaselineSolver
         double metres = near.Position.DistanceTo(far.Position);
         double rise = Math.Abs(Geodetic.From(far.Position).HeightMetres - Geodetic.From(near.Position).HeightMetres);
         NormalPoints points = new(near, far, ionosphere);
-
-        // The standard atmosphere's refractivity may be 30 parts in a million off, over the layer between the two.
-        WrappedGeometry geometry = new(points, Troposphere.DifferenceSigmaMetres(metres) + (30e-6 * rise));
-        geometry.Remove(holdPosition ? Baseline.MaxHeldErrorMetres : -1);
+WrappedGeometry geometry = new(points, Troposphere.DifferenceSigmaMetres(metres) + (RefractivityError * rise));
+geometry.Remove(holdPosition ? Baseline.MaxHeldErrorMetres : WrappedGeometry.NeverHeld);
         WrappedClocks.Remove(points);
 
         ILookup<bool, NormalEpoch[]> spans = points.Epochs.GroupBy(epoch => epoch.Second / JudgedSeconds, (_, span) => span.ToArray())
             .ToLookup(span => CoherenceOf(points, span) >= MinCoherence);
-        misfitHours = spans[false].Sum(span => span[^1].Second - span[0].Second) / 3600.0;
-        ShortSample[] samples = SamplesOf(points, spans[true].SelectMany(span => span));
+        IEnumerable<NormalEpoch[]> fitting = spans[true];
+        IEnumerable<NormalEpoch[]> misfitting = spans[false];
+        misfitHours = misfitting.Sum(span => span[^1].Second - span[0].Second) / 3600.0;
+        ShortSample[] samples = SamplesOf(points, fitting.SelectMany(span => span));
         int arcs = LongArcsOf(samples);
         return new Baseline(
             new BaselineFacts(near.Name, far.Name, metres / 1000, arcs, arcs),
@@ -45,8 +49,8 @@ internal static class ShortBaselineSolver
         {
             foreach (WrappedPhase phase in points.PhasesOf(epoch))
             {
-                sum = sum + (phase.Weight * float.CosPi(2 * phase.Cycles));
-                total = total + phase.Weight;
+                sum += phase.Weight * float.CosPi(2 * phase.Cycles);
+                total += phase.Weight;
             }
         }
 
@@ -60,9 +64,15 @@ internal static class ShortBaselineSolver
         int latest = -1;
         foreach (NormalEpoch epoch in epochs)
         {
-            // A lone satellite's difference is all clock.
+            // A lone satellite's difference is all clock, and says nothing of multipath.
             Span<WrappedPhase> phases = points.PhasesOf(epoch);
-            foreach (WrappedPhase phase in phases[0].Point == phases[^1].Point ? [] : phases)
+            bool isOneSatellite = phases[0].Point == phases[^1].Point;
+            if (isOneSatellite)
+            {
+                continue;
+            }
+
+            foreach (WrappedPhase phase in phases)
             {
                 if (phase.Weight > 0 && phase.Point != latest)
                 {
@@ -101,7 +111,10 @@ internal static class ShortBaselineSolver
                 : (sample.Second, 0, false);
             bool isLong = sample.Second - first > BaselineFacts.LongArcSeconds && sample.Satellite.System != GnssSystem.Glonass;
             arcs[sample.Satellite.Index] = (first, sample.Second, isLong);
-            count = count + (isLong && !wasLong ? 1 : 0);
+            if (isLong && !wasLong)
+            {
+                count++;
+            }
         }
 
         return count;
@@ -126,7 +139,8 @@ internal static class ShortBaselineSolver
         int k = 0;
         foreach (ref readonly ShortSample sample in samples.AsSpan())
         {
-            if (OrderOf(sample.Second, sample.Satellite) is var order && Reach(near, ref i, order) && Reach(far, ref k, order))
+            int order = OrderOf(sample.Second, sample.Satellite);
+            if (Reach(near, ref i, order) && Reach(far, ref k, order))
             {
                 residuals.Add(new BaselineResidual(i, k, sample.Mm, IsFixed: sample.Satellite.System != GnssSystem.Glonass));
             }

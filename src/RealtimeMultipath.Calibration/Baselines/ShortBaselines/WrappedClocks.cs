@@ -14,8 +14,9 @@ internal sealed class WrappedClocks(NormalPoints points, List<NormalEpoch> epoch
     // Biases drift with the receivers' temperature. This is as long as a slow wave of multipath, so that little of one gets in.
     private const double BiasSeconds = 900;
 
-    // Over less, a satellite's own constant would be mostly its multipath.
+    // Each GLONASS satellite has a constant of its own. Over less time than this it would be mostly multipath, so the phases go unused.
     private const int MinGlonassSeconds = 1200;
+    private const int AligningRounds = 10;
 
     /// <summary>Phases that cannot be used get no weight.</summary>
     public static void Remove(NormalPoints points)
@@ -33,11 +34,15 @@ internal sealed class WrappedClocks(NormalPoints points, List<NormalEpoch> epoch
         for (int round = 0; round < 2; round++)
         {
             RemoveBiases();
-            epochs.ForEach(RemoveClock);
+            foreach (NormalEpoch epoch in epochs)
+            {
+                RemoveClock(epoch);
+            }
         }
     }
 
-    // The rough clock has drifted with the error of the position.
+    // The clock that the normal points took out has drifted, since the position was still wrong then. It is followed again here, by the
+    // median step of the phases from each epoch to the next.
     private void RemoveSteps()
     {
         var latest = new (float Cycles, int Epoch)[Satellite.IndexCount * Bands.Count];
@@ -80,7 +85,12 @@ internal sealed class WrappedClocks(NormalPoints points, List<NormalEpoch> epoch
             present.Clear();
             foreach (WrappedPhase phase in points.PhasesOf(epoch))
             {
-                Kind kind = kinds.GetValueOrDefault(KindOf(phase)) ?? (kinds[KindOf(phase)] = new Kind(points.CarrierOf(phase)));
+                if (!kinds.TryGetValue(KindOf(phase), out Kind? kind))
+                {
+                    kind = new Kind(points.CarrierOf(phase));
+                    kinds[KindOf(phase)] = kind;
+                }
+
                 present[kind] = present.GetValueOrDefault(kind) + (phase.Weight * WrappedPhase.Phasor(phase.Cycles));
             }
 
@@ -92,9 +102,12 @@ internal sealed class WrappedClocks(NormalPoints points, List<NormalEpoch> epoch
 
         // The commonest kind starts, and each takes the constant that best aligns it with the others of its carrier.
         Kind[] ordered = [.. kinds.Values.OrderByDescending(kind => kind.Seconds)];
-        for (int round = 0; round < 10; round++)
+        for (int round = 0; round < AligningRounds; round++)
         {
-            Array.ForEach(ordered, kind => kind.Align());
+            foreach (Kind kind in ordered)
+            {
+                kind.Align();
+            }
         }
 
         foreach (NormalEpoch epoch in epochs)
@@ -103,7 +116,8 @@ internal sealed class WrappedClocks(NormalPoints points, List<NormalEpoch> epoch
             {
                 Kind kind = kinds[KindOf(phase)];
                 bool isKnown = points.PointOf(phase).Satellite.System != GnssSystem.Glonass || kind.Seconds >= MinGlonassSeconds;
-                (phase.Cycles, phase.Weight) = (WrappedPhase.Wrap(phase.Cycles - kind.Cycles), isKnown ? phase.Weight : 0);
+                phase.Cycles = WrappedPhase.Wrap(phase.Cycles - kind.Cycles);
+                phase.Weight = isKnown ? phase.Weight : 0;
             }
         }
     }
@@ -157,8 +171,8 @@ internal sealed class WrappedClocks(NormalPoints points, List<NormalEpoch> epoch
         foreach (WrappedPhase phase in points.PhasesOf(epoch))
         {
             double weight = phase.Weight * WrappedPhase.RobustWeight(phase.Cycles);
-            sum = sum + (weight * phase.Cycles * phase.WavelengthMetres);
-            total = total + weight;
+            sum += weight * phase.Cycles * phase.WavelengthMetres;
+            total += weight;
         }
 
         Shift(epoch, sum / total);

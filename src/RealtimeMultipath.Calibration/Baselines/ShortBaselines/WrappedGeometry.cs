@@ -9,15 +9,24 @@ namespace RealtimeMultipath.Calibration.Baselines.ShortBaselines;
 /// </summary>
 internal sealed class WrappedGeometry(NormalPoints points, double delaySigmaMetres)
 {
+    /// <summary>For <see cref="Remove"/>: no shift is this small, so the position is always fitted.</summary>
+    public const double NeverHeld = -1;
+
+    // Three coordinates and the zenith delay.
     private const int Unknowns = 4;
 
-    // That of a bad site. It only weighs the phases against what is known beforehand.
+    // The phase error of a bad site. It only weighs the phases against what is known beforehand.
     private const double PhaseSigmaMetres = 0.01;
 
-    // Errors last for minutes, so more epochs add only time.
+    // Weights, in 1/m², that keep an unknown where it is or leave it all but free.
+    private const double HeldWeight = 1e12;
+    private const double FreeWeight = 1e-4;
+
+    // Errors last for minutes, so more epochs would cost time and add nothing.
     private const int MaxEpochs = 1000;
     private const int Iterations = 4;
 
+    // A lag of zero stands for the phases themselves.
     private static readonly int[] LagsSeconds = [30, 300, 1800, 0];
 
     private readonly List<(int Carrier, Vector4 Partials, WrappedPhase Phase)> _rows = [];
@@ -37,6 +46,7 @@ internal sealed class WrappedGeometry(NormalPoints points, double delaySigmaMetr
 
         if (Shift.Length() <= heldMetres)
         {
+            // The shift goes back to zero, and only the delay is fitted again.
             _solution *= Vector4.UnitW;
             Fit(0, hold: true);
         }
@@ -58,12 +68,14 @@ internal sealed class WrappedGeometry(NormalPoints points, double delaySigmaMetr
 
     private void Fit(int lagSeconds, bool hold)
     {
-        // A change of the delay is too slow to show in a lag.
-        double position = hold ? 1e12 : 1e-4, delay = lagSeconds > 0 ? 1e12 : 1 / (delaySigmaMetres * delaySigmaMetres);
+        double positionWeight = hold ? HeldWeight : FreeWeight;
+
+        // The delay changes a phase too slowly to show over a lag, so it is fitted only to the phases themselves.
+        double delayWeight = lagSeconds > 0 ? HeldWeight : 1 / (delaySigmaMetres * delaySigmaMetres);
         for (int iteration = 0; iteration < Iterations; iteration++)
         {
             NormalEquations normals = new(Unknowns);
-            normals.Add([0, 0, 0, 1], -_solution.W, delay);
+            normals.Add([0, 0, 0, 1], -_solution.W, delayWeight);
             for (int now = 0, before = 0; now < points.Epochs.Count; now += 1 + (points.Epochs.Count / MaxEpochs))
             {
                 while (before < now && points.Epochs[before + 1].Second <= points.Epochs[now].Second - lagSeconds)
@@ -71,7 +83,7 @@ internal sealed class WrappedGeometry(NormalPoints points, double delaySigmaMetr
                     before++;
                 }
 
-                // A lag over an outage would be longer than the position allows so far.
+                // A lag across an outage is left out: the position is not yet good enough to keep so long a change within half a cycle.
                 int lag = points.Epochs[now].Second - points.Epochs[before].Second;
                 if (lagSeconds == 0 || (lag > 0 && lag <= 2 * lagSeconds))
                 {
@@ -80,7 +92,7 @@ internal sealed class WrappedGeometry(NormalPoints points, double delaySigmaMetr
                 }
             }
 
-            double[] step = normals.Solve([position, position, position, 0]);
+            double[] step = normals.Solve([positionWeight, positionWeight, positionWeight, 0]);
             _solution += new Vector4((float)step[0], (float)step[1], (float)step[2], (float)step[3]);
         }
     }
@@ -129,8 +141,8 @@ internal sealed class WrappedGeometry(NormalPoints points, double delaySigmaMetr
                 float cycles = WrappedPhase.Wrap(phase.Cycles - (sum.Phase / Math.Tau));
                 float weight = phase.Weight * WrappedPhase.RobustWeight(cycles);
                 _rows[i] = (carrier, partials, phase with { Cycles = cycles, Weight = weight });
-                mean = mean + (weight * partials);
-                total = total + weight;
+                mean += weight * partials;
+                total += weight;
             }
 
             for (int i = start; i < end; i++)

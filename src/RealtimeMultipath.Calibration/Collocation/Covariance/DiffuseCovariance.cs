@@ -73,7 +73,12 @@ internal sealed record DiffuseCovariance((Scale Scale, double Mm2)[] Scales, flo
     public double Between(int scale, Band one, Band other)
     {
         double common = CommonFractions?[scale] ?? 0;
-        double correlation = one == other ? 1 : SharesCarriers ? Scales[scale].Scale.CorrelationOf(one, other) : 0;
+        double correlation = 1;
+        if (one != other)
+        {
+            correlation = SharesCarriers ? Scales[scale].Scale.CorrelationOf(one, other) : 0;
+        }
+
         double own = correlation * Math.Sqrt((double)Mm2Of(scale, one) * Mm2Of(scale, other));
         return ((1 - common) * own) + (common * Mm2Of(scale, Band.L1));
     }

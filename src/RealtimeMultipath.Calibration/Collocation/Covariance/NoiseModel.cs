@@ -57,7 +57,10 @@ internal sealed class NoiseModel
         Dictionary<Signal, NoiseModel> models = variograms.ToDictionary(one => one.Signal, one => new NoiseModel(one, diffuse));
         foreach (Pass pass in passes)
         {
-            Array.ForEach(pass.Series, series => models[series.Signal].SetFilter(pass, series));
+            foreach (Series series in pass.Series)
+            {
+                models[series.Signal].SetFilter(pass, series);
+            }
         }
     }
 
@@ -90,7 +93,8 @@ internal sealed class NoiseModel
             return Array.ConvertAll(own, ring => Array.ConvertAll(ring, mm2 => diffuse.OwnFraction * mm2));
         }
 
-        (double[] explained, double[] all) = (new double[Variogram.Lags], new double[Variogram.Lags]);
+        double[] explained = new double[Variogram.Lags];
+        double[] all = new double[Variogram.Lags];
         Func<Increment, double> modelled = diffuse.VariogramOf(variogram.Signal);
         foreach (Increment increment in variogram.Increments)
         {

@@ -20,8 +20,12 @@ internal static class Trend
         Dictionary<Signal, (double Sum, int Count)[]> sums = [];
         Visit(passes, wanted, (series, points) =>
         {
-            (double Sum, int Count)[] cells =
-                sums.GetValueOrDefault(series.Signal) ?? (sums[series.Signal] = new (double, int)[SkyCells.Count]);
+            if (!sums.TryGetValue(series.Signal, out (double Sum, int Count)[]? cells))
+            {
+                cells = new (double, int)[SkyCells.Count];
+                sums[series.Signal] = cells;
+            }
+
             for (int i = 0; i < series.Length; i++)
             {
                 ref (double Sum, int Count) cell = ref cells[points[series.At[i]].Cell];
@@ -45,7 +49,10 @@ internal static class Trend
         foreach (Pass pass in passes.Where(pass => pass.Series.Any(series => wanted(series.Signal))))
         {
             SkyPoint[] points = pass.Points();
-            Array.ForEach(Array.FindAll(pass.Series, series => wanted(series.Signal)), series => visit(series, points));
+            foreach (Series series in pass.Series.Where(series => wanted(series.Signal)))
+            {
+                visit(series, points);
+            }
         }
     }
 

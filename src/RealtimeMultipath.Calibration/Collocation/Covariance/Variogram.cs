@@ -77,7 +77,8 @@ internal sealed class Variogram
     /// <summary>By ring and lag. A ring with too few increments takes the nearest that has enough, and a lag the one before.</summary>
     public double[][] MeanOf(Func<Increment, double> quantity)
     {
-        (double[,] sums, int[,] counts) = (new double[Rings, Lags], new int[Rings, Lags]);
+        double[,] sums = new double[Rings, Lags];
+        int[,] counts = new int[Rings, Lags];
         foreach (Increment increment in Increments)
         {
             sums[increment.Ring, increment.Lag] += quantity(increment);
@@ -107,7 +108,8 @@ internal sealed class Variogram
         int from = series.At[i];
         for (int lag = 0; lag < Lags && i + (1 << lag) < series.Length; lag++)
         {
-            (int k, int to) = (i + (1 << lag), series.At[i + (1 << lag)]);
+            int k = i + (1 << lag);
+            int to = series.At[k];
             int seconds = pass.Seconds[to] - pass.Seconds[from];
             if (series.Arcs[k] != series.Arcs[i] || 2 * seconds > 3 * (StepSeconds << lag))
             {

@@ -15,7 +15,8 @@ internal sealed class CleanedStation
     /// <param name="model">Null if nothing is known.</param>
     public CleanedStation(SolvedStation station, StationModel? model)
     {
-        (Solved, Model) = (station, model);
+        Solved = station;
+        Model = model;
         var predicted = new PerBand<float>[Satellite.IndexCount];
         foreach (ArraySegment<Sample> epoch in station.Epochs())
         {

@@ -17,7 +17,12 @@ internal sealed class PassBuilder
     private readonly TrackBuilder?[] _tracks = new TrackBuilder?[Satellite.IndexCount];
     private readonly HashSet<Signal> _carriers = [];
 
-    private PassBuilder(SolvedDay day, CleanedStation own, bool isOwner) => (_day, _own, _isOwner) = (day, own, isOwner);
+    private PassBuilder(SolvedDay day, CleanedStation own, bool isOwner)
+    {
+        _day = day;
+        _own = own;
+        _isOwner = isOwner;
+    }
 
     /// <param name="isOwner">The multipath whose owner the data cannot show is this station's, so one side is enough.</param>
     public static List<Pass> Build(SolvedDay day, CleanedStation own, IEnumerable<CleanedStation> network, bool isOwner)
@@ -105,8 +110,10 @@ internal sealed class PassBuilder
         Sample[][] samples = Array.ConvertAll(tracks, track => track.Places.ConvertAll(place => _own.Solved.Samples[place]).ToArray());
         foreach (Sample[] track in samples)
         {
-            Array.ForEach(
-                track, sample => TrackOf(sample.Satellite).AddPoint(SecondOf(sample), sample.AzimuthDegrees, sample.ElevationDegrees));
+            foreach (Sample sample in track)
+            {
+                TrackOf(sample.Satellite).AddPoint(SecondOf(sample), sample.AzimuthDegrees, sample.ElevationDegrees);
+            }
         }
 
         AddDifferences(Signal.Of(SignalKind.IonosphereFree, system, pair: pair), samples, sides, isNearA);
@@ -115,7 +122,10 @@ internal sealed class PassBuilder
         {
             if (!_carriers.Contains(Signal.Of(SignalKind.Carrier, system, third)))
             {
-                Array.ForEach(samples, track => AddThird(Signal.Of(SignalKind.ThirdCarrier, system, third, pair), track));
+                foreach (Sample[] track in samples)
+                {
+                    AddThird(Signal.Of(SignalKind.ThirdCarrier, system, third, pair), track);
+                }
             }
         }
     }
@@ -124,7 +134,8 @@ internal sealed class PassBuilder
 
     private void AddThird(Signal signal, Sample[] track)
     {
-        ((Band Band, float Factor)[] terms, SeriesBuilder series) = (signal.Terms, TrackOf(track[0].Satellite).SeriesOf(signal, 1));
+        (Band Band, float Factor)[] terms = signal.Terms;
+        SeriesBuilder series = TrackOf(track[0].Satellite).SeriesOf(signal, weightOfA: 1);
         foreach (Sample sample in track.Where(sample => float.IsFinite(sample.Mm[(int)signal.Band])))
         {
             series.Add(ShortBaseline.NormalPointOf(SecondOf(sample)), terms.Sum(term => term.Factor * sample.Mm[(int)term.Band]));
@@ -133,16 +144,19 @@ internal sealed class PassBuilder
 
     private void AddDifferences(Signal signal, Sample[][] tracks, (CleanedStation Other, int Side)[] sides, bool isNearA)
     {
-        ((Band Band, float Factor) first, (Band Band, float Factor) second) = (signal.Terms[0], signal.Terms[1]);
+        (Band Band, float Factor) first = signal.Terms[0];
+        (Band Band, float Factor) second = signal.Terms[1];
         (float Sum, float Weight)[][][] sums =
             [.. tracks.Select(track => new[] { new (float, float)[track.Length], new (float, float)[track.Length] })];
         float[][] own = Array.ConvertAll(tracks, track =>
             Array.ConvertAll(
                 track, sample => (first.Factor * _own.Whole(sample, first.Band)) + (second.Factor * _own.Whole(sample, second.Band))));
-        (float[][] differences, float[] totals) = (Array.ConvertAll(tracks, track => new float[track.Length]), new float[2]);
+        float[][] differences = Array.ConvertAll(tracks, track => new float[track.Length]);
+        float[] totals = new float[2];
         foreach ((CleanedStation other, int side) in sides)
         {
-            (double squares, int count) = (0, 0);
+            double squares = 0;
+            int count = 0;
             for (int k = 0; k < tracks.Length; k++)
             {
                 CleanedStation.SatelliteSamples? theirs = other[tracks[k][0].Satellite];
@@ -172,10 +186,23 @@ internal sealed class PassBuilder
             SeriesBuilder series = TrackOf(track[0].Satellite).SeriesOf(signal, weightOfA);
             for (int i = 0; i < track.Length; i++)
             {
-                (float a, float b) = (sum[0][i].Sum / sum[0][i].Weight, sum[1][i].Sum / sum[1][i].Weight);
-                float alone = !_isOwner ? float.NaN : isNearA || float.IsNaN(a) ? b : a;
-                series.Add(
-                    ShortBaseline.NormalPointOf(SecondOf(track[i])), float.IsNaN(a - b) ? alone : float.Lerp(b, a, weightOfA), a - b);
+                // The weighted mean against each side's neighbours; NaN where a side has no sample.
+                float a = sum[0][i].Sum / sum[0][i].Weight;
+                float b = sum[1][i].Sum / sum[1][i].Weight;
+                float split = a - b;
+
+                // One side alone cannot show whose multipath it is, so it counts only for a station that is known to own it.
+                float mm = float.NaN;
+                if (!float.IsNaN(split))
+                {
+                    mm = float.Lerp(b, a, weightOfA);
+                }
+                else if (_isOwner)
+                {
+                    mm = isNearA || float.IsNaN(a) ? b : a;
+                }
+
+                series.Add(ShortBaseline.NormalPointOf(SecondOf(track[i])), mm, split);
             }
         }
     }

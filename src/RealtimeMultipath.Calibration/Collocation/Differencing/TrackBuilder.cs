@@ -9,8 +9,16 @@ internal sealed class TrackBuilder(Satellite satellite)
     private readonly Dictionary<Signal, SeriesBuilder> _series = [];
     private readonly Dictionary<int, (int Second, float Azimuth, float Elevation)> _points = [];
 
-    public SeriesBuilder SeriesOf(Signal signal, float weightOfA) =>
-        _series.GetValueOrDefault(signal) ?? (_series[signal] = new SeriesBuilder(signal, weightOfA));
+    public SeriesBuilder SeriesOf(Signal signal, float weightOfA)
+    {
+        if (!_series.TryGetValue(signal, out SeriesBuilder? series))
+        {
+            series = new SeriesBuilder(signal, weightOfA);
+            _series[signal] = series;
+        }
+
+        return series;
+    }
 
     /// <returns>Its normal point.</returns>
     public int AddPoint(int second, float azimuthDegrees, float elevationDegrees)

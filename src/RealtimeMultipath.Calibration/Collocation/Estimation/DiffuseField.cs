@@ -21,8 +21,11 @@ internal sealed class DiffuseField(DiffuseCovariance covariance)
     public void Clear()
     {
         long bytes = sizeof(float) * Sines.Concat(Cosines).SelectMany(layers => layers).Sum(layer => (long)layer.Mm.Length);
-        Array.ForEach(Sines, layers => layers.Clear());
-        Array.ForEach(Cosines, layers => layers.Clear());
+        foreach (var layers in Sines.Concat(Cosines))
+        {
+            layers.Clear();
+        }
+
         LargeArrays.Release(bytes);
     }
 

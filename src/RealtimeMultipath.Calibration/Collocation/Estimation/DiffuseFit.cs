@@ -149,7 +149,12 @@ internal sealed class DiffuseFit
     {
         for (int i = 0; i < vectors.Length; i++)
         {
-            Array.Clear(vectors[i] = vectors[i].Length == _bands.Length * Nodes ? vectors[i] : new float[_bands.Length * Nodes]);
+            if (vectors[i].Length != _bands.Length * Nodes)
+            {
+                vectors[i] = new float[_bands.Length * Nodes];
+            }
+
+            Array.Clear(vectors[i]);
         }
 
         float[] solution = vectors[0];
@@ -163,8 +168,12 @@ internal sealed class DiffuseFit
         }
 
         Multiply(hasStart ? solution : null, data, left);
-        Array.ForEach(_mixings, mixing => mixing.MixTransposed(left));
-        Array.ForEach(_mixings, mixing => mixing.Unmix(solution));
+        foreach (BandMixing mixing in _mixings)
+        {
+            mixing.MixTransposed(left);
+            mixing.Unmix(solution);
+        }
+
         TensorPrimitives.Subtract(left, solution, left);
         double explained = hasStart ? ExplainedBy(solution, diagonal) : 0;
         double before = 1;
@@ -195,7 +204,11 @@ internal sealed class DiffuseFit
             }
         }
 
-        Array.ForEach(_mixings, mixing => mixing.Mix(solution));
+        foreach (BandMixing mixing in _mixings)
+        {
+            mixing.Mix(solution);
+        }
+
         return solution;
     }
 
@@ -203,10 +216,18 @@ internal sealed class DiffuseFit
     private void MultiplyByNormals(float[] direction, float[] product)
     {
         Array.Clear(product);
-        Array.ForEach(_mixings, mixing => mixing.Mix(direction));
+        foreach (BandMixing mixing in _mixings)
+        {
+            mixing.Mix(direction);
+        }
+
         Multiply(direction, null, product);
-        Array.ForEach(_mixings, mixing => mixing.Unmix(direction));
-        Array.ForEach(_mixings, mixing => mixing.MixTransposed(product));
+        foreach (BandMixing mixing in _mixings)
+        {
+            mixing.Unmix(direction);
+            mixing.MixTransposed(product);
+        }
+
         TensorPrimitives.Add(product, direction, product);
     }
 

@@ -59,7 +59,8 @@ internal sealed class Lattice
         {
             double elevation = Math.Min(90, (row - 1) * scale.UpDegrees);
             int spans = Math.Max(1, (int)Math.Round(360 * double.CosPi(elevation / 180) / scale.AcrossDegrees));
-            (_rows[row], Nodes) = ((Nodes, spans / 360f), Nodes + spans + 4);
+            _rows[row] = (Nodes, spans / 360f);
+            Nodes += spans + 4;
         }
     }
 

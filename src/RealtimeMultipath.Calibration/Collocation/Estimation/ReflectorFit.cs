@@ -39,7 +39,10 @@ internal sealed class ReflectorFit
     /// <param name="clutter">How many times the noise's variance other waves show at about this length.</param>
     public ReflectorFit(WaveSums sums, Reflector start, double clutter)
     {
-        (_sums, _clutter, _amplitudes, _envelope) = (sums, clutter, start.AmplitudesMm, start.Envelope);
+        _sums = sums;
+        _clutter = clutter;
+        _amplitudes = start.AmplitudesMm;
+        _envelope = start.Envelope;
         _bands = [.. sums.Pairs.Select(pair => pair.First).Distinct().Order()];
         for (int turn = 0; turn < MaxTurns; turn++)
         {
@@ -76,7 +79,8 @@ internal sealed class ReflectorFit
     private void FitAmplitudes()
     {
         Span<Complex> ones = stackalloc Complex[Bands.Count], turns = stackalloc Complex[Bands.Count];
-        (Complex[,] matrix, Complex[] right) = (new Complex[Bands.Count, Bands.Count], new Complex[Bands.Count]);
+        var matrix = new Complex[Bands.Count, Bands.Count];
+        var right = new Complex[Bands.Count];
         ones.Fill(1);
         foreach (int cell in _sums.Cells)
         {
@@ -100,11 +104,19 @@ internal sealed class ReflectorFit
         static double Square(int band) => Math.Pow(((Band)band).WavelengthOverL1(), 2);
         double variance = _bands.Sum(band => Math.Pow(right[band].Magnitude, 2) * Square(band))
             / (1e-20 + _bands.Sum(band => Math.Pow(matrix[band, band].Real * Square(band), 2)));
-        _amplitudes = Matrix<Complex>.Build
-            .Dense(Bands.Count, Bands.Count, (i, k) =>
-                i < k ? matrix[i, k]
-                : i > k ? Complex.Conjugate(matrix[k, i])
-                : matrix[i, i].Real + (_clutter / (1e-9 + (variance * Square(i)))))
+
+        // The matrix is Hermitian, so its upper half gives the lower. The term on the diagonal draws each amplitude toward zero.
+        Complex Element(int row, int column)
+        {
+            if (row == column)
+            {
+                return matrix[row, row].Real + (_clutter / (1e-9 + (variance * Square(row))));
+            }
+
+            return row < column ? matrix[row, column] : Complex.Conjugate(matrix[column, row]);
+        }
+
+        _amplitudes = Matrix<Complex>.Build.Dense(Bands.Count, Bands.Count, Element)
             .LU().Solve(MathNet.Numerics.LinearAlgebra.Vector<Complex>.Build.Dense(right)).AsArray();
 
         // Bands this near in frequency see one echo alike. Where one shows much more, it has taken in diffuse multipath on its own tracks.
@@ -130,7 +142,8 @@ internal sealed class ReflectorFit
             {
                 Turn(cell, _amplitudes, wave);
                 _sums.Multiply(cell, wave, product);
-                (double gradient, double weight) = (0, 0);
+                double gradient = 0;
+                double weight = 0;
                 foreach (int band in _bands)
                 {
                     partial[band] = new Complex(0, strength * RadiansPerMetre[band]) * wave[band];
@@ -157,7 +170,8 @@ internal sealed class ReflectorFit
     private void FitEnvelope()
     {
         Span<Complex> wave = stackalloc Complex[Bands.Count], product = stackalloc Complex[Bands.Count];
-        (float[] sums, float[] weights) = (new float[SkyCells.Count], new float[SkyCells.Count]);
+        float[] sums = new float[SkyCells.Count];
+        float[] weights = new float[SkyCells.Count];
         foreach (int cell in _sums.Cells)
         {
             Turn(cell, _amplitudes, wave);
@@ -170,8 +184,10 @@ internal sealed class ReflectorFit
         }
 
         // Smoothing what the first smoothing leaves puts back the peak that it flattened.
-        (float[] total, float[] smooth) = (SkyCells.Blur(weights, SmoothingCells), SkyCells.Blur(sums, SmoothingCells));
-        (float[] left, float[] envelope) = (new float[SkyCells.Count], new float[SkyCells.Count]);
+        float[] total = SkyCells.Blur(weights, SmoothingCells);
+        float[] smooth = SkyCells.Blur(sums, SmoothingCells);
+        float[] left = new float[SkyCells.Count];
+        float[] envelope = new float[SkyCells.Count];
         for (int cell = 0; cell < SkyCells.Count; cell++)
         {
             smooth[cell] /= total[cell] + float.Epsilon;
@@ -190,9 +206,8 @@ internal sealed class ReflectorFit
         KeepConnected(envelope);
         Explained = _sums.Cells.Sum(cell => envelope[cell] * ((2 * sums[cell]) - (envelope[cell] * weights[cell])));
         float peak = _sums.Cells.Select(cell => envelope[cell]).Append(1e-9f).Max();
-        (_envelope, _amplitudes) =
-            (Array.ConvertAll(envelope, strength => Math.Min(1, strength / peak)),
-                Array.ConvertAll(_amplitudes, amplitude => amplitude * peak));
+        _envelope = Array.ConvertAll(envelope, strength => Math.Min(1, strength / peak));
+        _amplitudes = Array.ConvertAll(_amplitudes, amplitude => amplitude * peak);
     }
 
     // Elsewhere in the sky, the same wave is chance.

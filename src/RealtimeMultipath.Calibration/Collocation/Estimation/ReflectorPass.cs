@@ -14,8 +14,14 @@ internal sealed class ReflectorPass
 
     public ReflectorPass(Pass pass)
     {
-        (Pass, Points, _scratch) = (pass, pass.Points(), new float[pass.Length]);
-        Array.ForEach(pass.Bands, band => _change[(int)band] = new float[pass.Length]);
+        Pass = pass;
+        Points = pass.Points();
+        _scratch = new float[pass.Length];
+        foreach (Band band in pass.Bands)
+        {
+            _change[(int)band] = new float[pass.Length];
+        }
+
         Crossings = [.. Runs.Of(pass.Length, i => Points[i].Cell != Points[i - 1].Cell)
             .Select(run => (Points[run.Start].Cell, run.Start, run.End))];
     }
@@ -84,7 +90,11 @@ internal sealed class ReflectorPass
             return false;
         }
 
-        Array.ForEach(Pass.Bands, band => Array.Clear(_change[(int)band]!));
+        foreach (Band band in Pass.Bands)
+        {
+            Array.Clear(_change[(int)band]!);
+        }
+
         foreach ((int cell, int from, int to) in Crossings)
         {
             for (int i = from; i < to && reach[cell]; i++)
@@ -116,7 +126,12 @@ internal sealed class ReflectorPass
     private double Weigh(float[]?[] sums, Func<Series, float>? factorOfSplit, Predicate<Series> counts)
     {
         double squares = 0;
-        Array.ForEach(Pass.Bands, band => Array.Clear(sums[(int)band] ??= new float[Pass.Length]));
+        foreach (Band band in Pass.Bands)
+        {
+            sums[(int)band] ??= new float[Pass.Length];
+            Array.Clear(sums[(int)band]!);
+        }
+
         foreach (Series series in Array.FindAll(Pass.Series, counts))
         {
             Span<float> values = _scratch.AsSpan(0, series.Length);

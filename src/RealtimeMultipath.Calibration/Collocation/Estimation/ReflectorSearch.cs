@@ -72,7 +72,8 @@ internal sealed class ReflectorSearch
 
     public ReflectorSearch(ReflectorPass[] passes)
     {
-        (_passes, _bands) = (passes, [.. passes.SelectMany(pass => pass.Pass.Bands).Distinct().Order()]);
+        _passes = passes;
+        _bands = [.. passes.SelectMany(pass => pass.Pass.Bands).Distinct().Order()];
         _hasSides = passes.Any(pass => pass.Pass.Series.Any(series => series.Split.Length > 0));
         IEnumerable<SkyPoint> centres =
             from elevation in (int[])[18, 36, 54, 72]
@@ -109,7 +110,8 @@ internal sealed class ReflectorSearch
         float[] norms = Array.ConvertAll(bands, band => 1e-9f + band.Points.Sum(point => point.Value * point.Value));
         float PowerAt(Vector3 offset)
         {
-            (float upper, float lower) = (1, 1);
+            float upper = 1;
+            float lower = 1;
             for (int i = 0; i < bands.Length; i++)
             {
                 Vector2 sum = default;
@@ -138,7 +140,8 @@ internal sealed class ReflectorSearch
     private Candidate BestIn(int number, float[]?[][] sideA, float[]?[][] sideB, List<Candidate> tried)
     {
         Window window = _windows[number];
-        (float[][] halves, int[] counts) = ([new float[Bins.Length], new float[Bins.Length]], [0, 0]);
+        float[][] halves = [new float[Bins.Length], new float[Bins.Length]];
+        int[] counts = [0, 0];
         foreach (Band band in _bands)
         {
             _spectrum.Clear();
@@ -189,22 +192,26 @@ internal sealed class ReflectorSearch
         Span<(float Sum, int Count)> rings = stackalloc (float, int)[Half + RingsAround];
         for (int bin = 0; bin < Bins.Length; bin++)
         {
-            (int plus, int minus) = (Spectrum.PlaceOf(Bins[bin].X, Bins[bin].Y), Spectrum.PlaceOf(-Bins[bin].X, -Bins[bin].Y));
+            int plus = Spectrum.PlaceOf(Bins[bin].X, Bins[bin].Y);
+            int minus = Spectrum.PlaceOf(-Bins[bin].X, -Bins[bin].Y);
             Vector2 a = new(_spectrum.Real[plus] + _spectrum.Real[minus], _spectrum.Imaginary[plus] - _spectrum.Imaginary[minus]);
             Vector2 b = new(_spectrum.Imaginary[plus] + _spectrum.Imaginary[minus], _spectrum.Real[minus] - _spectrum.Real[plus]);
             ref (float Sum, int Count) ring = ref rings[Bins[bin].Ring];
-            (own[bin], ring) =
-                (Vector2.Dot(a, b), (ring.Sum + MathF.Sqrt(MathF.Sqrt(a.LengthSquared() * b.LengthSquared())), ring.Count + 1));
+            own[bin] = Vector2.Dot(a, b);
+            ring.Sum += MathF.Sqrt(MathF.Sqrt(a.LengthSquared() * b.LengthSquared()));
+            ring.Count++;
         }
 
         // The mean of amplitudes, and not of powers, so that a peak does little to raise its own bar.
         Span<float> usual = stackalloc float[Half];
         for (int ring = LowestBin; ring < Half; ring++)
         {
-            (float sum, int count) = (0, 0);
+            float sum = 0;
+            int count = 0;
             foreach ((float more, int bins) in rings[Math.Max(0, ring - RingsAround)..(ring + RingsAround + 1)])
             {
-                (sum, count) = (sum + more, count + bins);
+                sum += more;
+                count += bins;
             }
 
             usual[ring] = (4 / MathF.PI * sum * sum / (count * count)) + float.Epsilon;
@@ -222,7 +229,8 @@ internal sealed class ReflectorSearch
     {
         public Window(Vector3 centre, ReflectorPass[] passes)
         {
-            (Centre, Across) = (centre, Vector3.Normalize(Vector3.Cross(centre, Vector3.UnitZ)));
+            Centre = centre;
+            Across = Vector3.Normalize(Vector3.Cross(centre, Vector3.UnitZ));
             Up = Vector3.Cross(Across, centre);
             float nearest = MathF.Cos(ReachRadians);
             for (int pass = 0; pass < passes.Length; pass++)

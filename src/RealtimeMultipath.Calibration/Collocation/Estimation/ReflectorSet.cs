@@ -43,7 +43,11 @@ internal sealed class ReflectorSet
     public static Reflector[] Fit(IReadOnlyList<Pass> passes, IReadOnlyList<Reflector> known, bool search)
     {
         ReflectorSet set = new(passes);
-        Array.ForEach(set._passes, pass => Array.ForEach(pass.Pass.Series, series => series.Reset()));
+        foreach (Series series in set._passes.SelectMany(pass => pass.Pass.Series))
+        {
+            series.Reset();
+        }
+
         foreach (Reflector reflector in known)
         {
             set.Subtract(reflector, 1);
@@ -65,22 +69,33 @@ internal sealed class ReflectorSet
     {
         Pass[] passes = Array.ConvertAll(_passes, pass => pass.Pass);
         NoiseModel.Apply(Variogram.Of(passes, Variogram.RoughStarts), null, passes);
-        Array.ForEach(_passes, pass => pass.Forget());
+        foreach (ReflectorPass pass in _passes)
+        {
+            pass.Forget();
+        }
     }
 
     private void Subtract(Reflector reflector, float factor)
     {
         bool[] reach = reflector.Reach(1);
-        Array.ForEach(_passes, pass => pass.Subtract(reflector, reach, factor));
+        foreach (ReflectorPass pass in _passes)
+        {
+            pass.Subtract(reflector, reach, factor);
+        }
     }
 
     private void Search()
     {
         ReflectorSearch search = new(_passes);
         List<Candidate> tried = [];
-        for ((int count, int before) = (0, -1); count < MaxSearches && _found.Count > before; count++)
+
+        // The search is repeated for as long as it finds more.
+        int before = -1;
+        for (int count = 0; count < MaxSearches && _found.Count > before; count++)
         {
-            (before, int failures, List<Reflector> fitted) = (_found.Count, 0, []);
+            before = _found.Count;
+            int failures = 0;
+            List<Reflector> fitted = [];
             foreach (Candidate candidate in search.Run(tried).TakeWhile(_ => failures < MaxFailures && _found.Count < MaxReflectors))
             {
                 if (!fitted.Exists(candidate.IsPartOf))
@@ -137,7 +152,8 @@ internal sealed class ReflectorSet
         Found found = new(first, clutter, squares - Squares);
         for (int count = 1; count < MaxGrowths && found.Explained > Growing * before && EvidenceFor(found) >= MinEvidence / 3; count++)
         {
-            (before, Reflector next) = (found.Explained, Improve(found, ReachCells).Reflector);
+            before = found.Explained;
+            Reflector next = Improve(found, ReachCells).Reflector;
             found = new Found(next, clutter, squares - Squares);
         }
 
@@ -162,7 +178,10 @@ internal sealed class ReflectorSet
         const int ReachCells = 3;
         Found[] all = [.. _found];
         _found.Clear();
-        Array.ForEach(all, found => Keep(Improve(found, ReachCells)));
+        foreach (Found found in all)
+        {
+            Keep(Improve(found, ReachCells));
+        }
     }
 
     /// <param name="found">It is taken out of the passes, and is put back if it is not kept.</param>

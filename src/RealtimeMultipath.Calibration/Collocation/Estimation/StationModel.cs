@@ -70,7 +70,8 @@ internal sealed record StationModel
 
         for (int band = 0; band < Bands.Count; band++)
         {
-            (float factor, float radian) = (Shrinkage.OfBands[band], RadiansMm[band]);
+            float factor = Shrinkage.OfBands[band];
+            float radian = RadiansMm[band];
             sum[band] = (factor * Shrinkage.OfReflectors * sum[band]) + (asSines || cosines[band] == 0
                 ? factor * sines[band]
                 : radian * MathF.Atan2(factor * sines[band], radian + (factor * cosines[band])));
@@ -115,10 +116,12 @@ internal sealed record StationModel
     {
         foreach (Band[] group in _farGroups)
         {
-            (float sum, float delays) = (0, 0);
+            float sum = 0;
+            float delays = 0;
             foreach (Band band in group)
             {
-                (sum, delays) = (sum + mm[(int)band], delays + Delays[(int)band]);
+                sum += mm[(int)band];
+                delays += Delays[(int)band];
             }
 
             foreach (Band band in group)

@@ -17,7 +17,8 @@ internal sealed class WaveSums
     /// <param name="wanted">By cell.</param>
     public WaveSums(ReflectorPass[] passes, (int First, int Second)[] pairs, Vector3 offsetMetres, bool[] wanted)
     {
-        (Pairs, _normals) = (pairs, Array.ConvertAll(pairs, _ => new Vector2[SkyCells.Count]));
+        Pairs = pairs;
+        _normals = Array.ConvertAll(pairs, _ => new Vector2[SkyCells.Count]);
         bool[] seen = new bool[SkyCells.Count];
         foreach ((int place, (int first, int second)) in pairs.Index())
         {
@@ -26,8 +27,15 @@ internal sealed class WaveSums
 
         foreach (ReflectorPass pass in passes.Where(pass => Array.Exists(pass.Crossings, run => wanted[run.Cell])))
         {
-            Array.ForEach(pass.Pass.Bands, band => AddRight(pass, band, offsetMetres, wanted, seen));
-            Array.ForEach(pass.Pass.Series, series => AddNormals(pass.Points, series, offsetMetres, wanted));
+            foreach (Band band in pass.Pass.Bands)
+            {
+                AddRight(pass, band, offsetMetres, wanted, seen);
+            }
+
+            foreach (Series series in pass.Pass.Series)
+            {
+                AddNormals(pass.Points, series, offsetMetres, wanted);
+            }
         }
 
         Cells = [.. Enumerable.Range(0, SkyCells.Count).Where(cell => seen[cell])];
@@ -57,7 +65,8 @@ internal sealed class WaveSums
         // About a search's window. The squares of its weights make the narrower bell.
         const float BellCells = 1.7f;
         bool[] lit = Array.ConvertAll(reflector.Envelope, strength => strength > 0.1f);
-        (double shown, double expected) = (0, 1e-9);
+        double shown = 0;
+        double expected = 1e-9;
         foreach (WaveSums sums in ((float[])[0.55f, 1.6f])
             .Select(ratio => new WaveSums(passes, pairs, ratio * reflector.OffsetMetres, lit)))
         {
@@ -66,7 +75,11 @@ internal sealed class WaveSums
                 float[] Blurred(Func<int, float> valueOf, float sigma)
                 {
                     float[] values = new float[SkyCells.Count];
-                    Array.ForEach(sums.Cells, cell => values[cell] = valueOf(cell));
+                    foreach (int cell in sums.Cells)
+                    {
+                        values[cell] = valueOf(cell);
+                    }
+
                     return SkyCells.Blur(values, sigma);
                 }
 
@@ -95,7 +108,8 @@ internal sealed class WaveSums
         product.Clear();
         for (int pair = 0; pair < Pairs.Length; pair++)
         {
-            ((int first, int second), Complex normal) = (Pairs[pair], Normal(cell, pair));
+            (int first, int second) = Pairs[pair];
+            Complex normal = Normal(cell, pair);
             product[first] += normal * amplitudes[second];
             product[second] += first == second ? 0 : Complex.Conjugate(normal) * amplitudes[first];
         }
@@ -120,7 +134,8 @@ internal sealed class WaveSums
 
     private void AddRight(ReflectorPass pass, Band band, Vector3 offsetMetres, bool[] wanted, bool[] seen)
     {
-        (float[] weighted, SkyPoint[] points) = (pass.Weighted(band), pass.Points);
+        float[] weighted = pass.Weighted(band);
+        SkyPoint[] points = pass.Points;
         foreach ((int cell, int from, int to) in pass.Crossings)
         {
             Vector2 sum = default;
@@ -129,7 +144,8 @@ internal sealed class WaveSums
                 sum += weighted[i] * Reflector.PhasorOf(-Vector3.Dot(offsetMetres, points[i].Direction), (int)band);
             }
 
-            (_right[(cell * Bands.Count) + (int)band], seen[cell]) = (_right[(cell * Bands.Count) + (int)band] + sum, wanted[cell]);
+            _right[(cell * Bands.Count) + (int)band] += sum;
+            seen[cell] = wanted[cell];
         }
     }
 

@@ -40,15 +40,19 @@ internal static class MapGrid
         // Interpolation errs most halfway between two cells, and its mean square over a cell is 8/15 of that.
         double LossAt(float across, float up)
         {
-            (double lost, double all) = (0, double.Epsilon);
+            double lost = 0;
+            double all = double.Epsilon;
             foreach ((SkyPoint point, Band[] bands) in probes)
             {
                 PerBand<float> At(float side) => model.At(
                     new(point.AzimuthDegrees + (side * across), Math.Min(88, point.ElevationDegrees) + (side * up)), asSines: true);
-                (PerBand<float> middle, PerBand<float> low, PerBand<float> high) = (At(0), At(-0.5f), At(0.5f));
+                PerBand<float> middle = At(0);
+                PerBand<float> low = At(-0.5f);
+                PerBand<float> high = At(0.5f);
                 foreach (int band in bands.Select(band => (int)band))
                 {
-                    (lost, all) = (lost + Math.Pow(((low[band] + high[band]) / 2) - middle[band], 2), all + (middle[band] * middle[band]));
+                    lost += Math.Pow(((low[band] + high[band]) / 2) - middle[band], 2);
+                    all += middle[band] * middle[band];
                 }
             }
 
@@ -125,13 +129,16 @@ internal static class MapGrid
                 .Select(place => field(new SkyPoint((float)grid.Azimuth.Centre(place), (float)Math.Min(90, grid.Elevation.Centre(ring))))),
         ];
 
-        (PerBand<float>[] below, PerBand<float>[] own) = (RingAt(lowestRing - 1), RingAt(lowestRing));
+        PerBand<float>[] below = RingAt(lowestRing - 1);
+        PerBand<float>[] own = RingAt(lowestRing);
         for (int ring = lowestRing; ring < grid.Elevation.Count; ring++)
         {
             PerBand<float>[] above = RingAt(ring + 1);
             for (int place = 0; place < width; place++)
             {
-                (PerBand<float> mm, int left, int right) = (own[place], (place + width - 1) % width, (place + 1) % width);
+                PerBand<float> mm = own[place];
+                int left = (place + width - 1) % width;
+                int right = (place + 1) % width;
                 for (int band = 0; band < Bands.Count; band++)
                 {
                     mm[band] -= (below[place][band] + above[place][band] + own[left][band] + own[right][band] - (4 * mm[band])) / 12;
@@ -140,7 +147,8 @@ internal static class MapGrid
                 yield return ((ring * width) + place, mm);
             }
 
-            (below, own) = (own, above);
+            below = own;
+            own = above;
         }
     }
 }

@@ -40,13 +40,17 @@ internal sealed class NoiseFilter(int length)
         for (int i = 0; i < steps.Length; i++)
         {
             (float carry, float gain, float weight) = steps[i];
-            (process, values[i]) = ((carry * (1 - gain) * process) + (gain * values[i]), (values[i] - (carry * process)) * weight);
+            float value = values[i];
+            values[i] = (value - (carry * process)) * weight;
+            process = (carry * (1 - gain) * process) + (gain * value);
         }
 
         for (int i = steps.Length - 1; i >= 0; i--)
         {
             (float carry, float gain, _) = steps[i];
-            (later, values[i]) = ((carry * (1 - gain) * later) - (carry * values[i]), values[i] + (gain * later));
+            float value = values[i];
+            values[i] = value + (gain * later);
+            later = (carry * (1 - gain) * later) - (carry * value);
         }
     }
 

@@ -28,7 +28,11 @@ internal sealed class PassFile(string folder) : IDisposable
             _days.Add((station, date, _file.Position, passes.Count, passes.Sum(pass => pass.Length)));
             FullDisk.Guard(() =>
             {
-                passes.ForEach(Write);
+                foreach (Pass pass in passes)
+                {
+                    Write(pass);
+                }
+
                 _file.Flush();
             });
         }

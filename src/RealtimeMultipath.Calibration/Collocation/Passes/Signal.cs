@@ -19,7 +19,12 @@ internal enum SignalKind : byte
 /// <param name="Band">Of a carrier, or of a third one.</param>
 internal readonly record struct Signal(SignalKind Kind, GnssSystem System, Band Band, CarrierPair Pair)
 {
-    public string Name => $"{System.Name()} {(Kind == SignalKind.IonosphereFree ? "L0" : Kind == SignalKind.CarrierMean ? "mean" : Band)}";
+    public string Name => Kind switch
+    {
+        SignalKind.IonosphereFree => $"{System.Name()} L0",
+        SignalKind.CarrierMean => $"{System.Name()} mean",
+        _ => $"{System.Name()} {Band}",
+    };
 
     public (Band Band, float Factor)[] Terms => Kind switch
     {

@@ -14,11 +14,22 @@ internal readonly struct SkyPoint
     {
         (float sinAzimuth, float cosAzimuth) = MathF.SinCos(float.DegreesToRadians(azimuthDegrees));
         (float sin, float cos) = MathF.SinCos(float.DegreesToRadians(elevationDegrees));
-        AzimuthDegrees = azimuthDegrees + (azimuthDegrees < 0 ? 360 : azimuthDegrees > 360 ? -360 : 0);
-        (ElevationDegrees, Direction) = (elevationDegrees, new Vector3(cos * sinAzimuth, cos * cosAzimuth, sin));
+        AzimuthDegrees = azimuthDegrees + azimuthDegrees switch
+        {
+            < 0 => 360,
+            > 360 => -360,
+            _ => 0,
+        };
+        ElevationDegrees = elevationDegrees;
+        Direction = new Vector3(cos * sinAzimuth, cos * cosAzimuth, sin);
+
+        // The cells cover a polar plot of the sky, with the zenith in the middle.
         float radius = (90 - Math.Max(0, elevationDegrees)) / SkyCells.StepDegrees;
-        (float x, float y) = (SkyCells.Middle + (radius * sinAzimuth), SkyCells.Middle + (radius * cosAzimuth));
-        (_corner, _east, _north) = (((int)y * SkyCells.Side) + (int)x, x - (int)x, y - (int)y);
+        float x = SkyCells.Middle + (radius * sinAzimuth);
+        float y = SkyCells.Middle + (radius * cosAzimuth);
+        _corner = ((int)y * SkyCells.Side) + (int)x;
+        _east = x - (int)x;
+        _north = y - (int)y;
     }
 
     public float AzimuthDegrees { get; }
@@ -69,7 +80,8 @@ internal static class SkyCells
             float[] sums = [.. values];
             for (int tap = 1; tap <= BellSigmas * sigmaCells; tap++)
             {
-                (int shift, float weight) = (tap * stride, MathF.Exp(-tap * tap / (2 * sigmaCells * sigmaCells)));
+                int shift = tap * stride;
+                float weight = MathF.Exp(-tap * tap / (2 * sigmaCells * sigmaCells));
                 TensorPrimitives.MultiplyAdd(values.AsSpan(shift), weight, sums.AsSpan(..^shift), sums.AsSpan(..^shift));
                 TensorPrimitives.MultiplyAdd(values.AsSpan(..^shift), weight, sums.AsSpan(shift), sums.AsSpan(shift));
             }

@@ -31,7 +31,12 @@ internal sealed class HeldOutSums
     public void Add(Satellite satellite, Series series, float[] observed, float[][] predicted)
     {
         (Signal, Satellite, bool) key = (series.Signal, satellite, series.Split.Length > 0);
-        Block block = _blocks.GetValueOrDefault(key) ?? (_blocks[key] = new Block(series.Signal, predicted.Length));
+        if (!_blocks.TryGetValue(key, out Block? block))
+        {
+            block = new Block(series.Signal, predicted.Length);
+            _blocks[key] = block;
+        }
+
         float[] split = series.Split.Length > 0 ? [.. series.Split] : new float[series.Length];
         foreach (float[] values in predicted.Append(observed).Append(split))
         {
