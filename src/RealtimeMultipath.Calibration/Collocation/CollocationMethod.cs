@@ -106,7 +106,8 @@ internal sealed class CollocationMethod
                 return;
             }
 
-            // Two stations on a short baseline have no neighbours to clean and no clock to put back, so they need no early model.
+            // An early model cleans the neighbours, and puts back the multipath that a long baseline's solved clock has taken in.
+            // Two stations on a short baseline need neither.
             bool hasLongBaseline = folds.Signals.Any(signal => signal.Kind == SignalKind.IonosphereFree);
             if (isNetwork || hasLongBaseline)
             {

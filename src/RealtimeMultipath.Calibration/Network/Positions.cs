@@ -47,8 +47,8 @@ internal sealed class Positions(Func<DateOnly, Dictionary<string, Ecef>> coordin
 
         // An anchor whose position neither the user nor an earlier day gave is moved to where its pseudoranges put it, if that is far.
         if (placed is [{ IsGiven: false, HasPair: true } anchor, ..]
-                && Earlier(anchor.Model.Observed) is null
-                && anchor.CodeShift.Length() > MaxAnchorShiftMetres)
+            && Earlier(anchor.Model.Observed) is null
+            && anchor.CodeShift.Length() > MaxAnchorShiftMetres)
         {
             placed[0] = anchor.Moved(anchor.CodeShift);
         }
@@ -68,7 +68,8 @@ internal sealed class Positions(Func<DateOnly, Dictionary<string, Ecef>> coordin
         }
 
         Ecef? stated = day.Setup.AntennaOver(day.Setup.Position);
-        StationFacts facts = new(day.Name, position, stated, day.Setup.Antenna, station.Model.Antenna is not null, station.Model.Occupations);
+        bool hasPattern = station.Model.Antenna is not null;
+        StationFacts facts = new(day.Name, position, stated, day.Setup.Antenna, hasPattern, station.Model.Occupations);
         Remember(facts);
         return facts;
     }

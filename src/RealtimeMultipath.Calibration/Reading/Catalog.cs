@@ -175,7 +175,7 @@ public sealed class Catalog
     /// <exception cref="InputException">The file is unreadable, or a line is wrong.</exception>
     public IReadOnlyList<string> AddCoordinates(string path)
     {
-        foreach ((string station, var marker) in Match(CoordinateFile.ReadMarkers(path)))
+        foreach ((string station, Marker marker) in Match(CoordinateFile.ReadMarkers(path)))
         {
             _markers[station] = marker;
         }
@@ -289,7 +289,7 @@ public sealed class Catalog
     private OrbitStore BroadcastStore()
     {
         OrbitStore store = new();
-        foreach (var orbit in Orbits.Broadcast)
+        foreach (Ephemeris orbit in Orbits.Broadcast)
         {
             store.Add(orbit);
         }

@@ -115,9 +115,9 @@ internal sealed class DayReader(
 
         public void Dispose()
         {
-            foreach (var file in _files)
+            foreach ((_, _, IEnumerator<DateOnly>? steps) in _files)
             {
-                file.Steps?.Dispose();
+                steps?.Dispose();
             }
         }
 

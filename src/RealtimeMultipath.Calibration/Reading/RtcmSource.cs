@@ -132,9 +132,12 @@ internal sealed record RtcmSource(string Path, string Station, GpsTime Start, Or
         }
 
         archive.Add(orbits.All());
-        return input.IsLog && orbits.All().Any()
-            ? throw new InputException($"{path}: only its orbits are used, since {input.WhyUnreadable}.")
-            : first is { } start ? new StartDate(start, HasHour: true) : null;
+        if (input.IsLog && orbits.All().Any())
+        {
+            throw new InputException($"{path}: only its orbits are used, since {input.WhyUnreadable}.");
+        }
+
+        return first is { } start ? new StartDate(start, HasHour: true) : null;
     }
 
     // A stream gives the antenna's position, and coordinates are the marker's.
@@ -203,12 +206,13 @@ internal sealed record RtcmSource(string Path, string Station, GpsTime Start, Or
     /// <returns>Null if the recording stays undated.</returns>
     private static GpsTime? StartOf(string path, RtcmInput input, OrbitStore orbits, StartDate? date)
     {
-        GpsTime? first = null, latest = null;
-        RecordingDecoder decoder = new(
-            orbits,
-            date,
-            date?.Middle ?? AnyWeek,
-            (time, _) => (first, latest) = (first ?? time, time));
+        GpsTime? first = null;
+        GpsTime? latest = null;
+        RecordingDecoder decoder = new(orbits, date, date?.Middle ?? AnyWeek, (time, _) =>
+        {
+            first ??= time;
+            latest = time;
+        });
         foreach (ReadOnlyMemory<byte> block in Blocks(path, input).Take(MaxProbeBlocks))
         {
             // What came before the date was known is right only within its week.
@@ -220,12 +224,18 @@ internal sealed record RtcmSource(string Path, string Station, GpsTime Start, Or
             }
         }
 
-        return decoder.Stream.Frames == 0
-                ? throw new InputException($"{path}, line 1: neither RINEX, SP3, ANTEX, RTCM, UBX nor SBF, so it is not used"
-                    + (ForeignFormats.Explain(input.Blocks().FirstOrDefault().Span) is { } kind ? $": {kind}." : "."))
-            : decoder.IsDated && first is null
-                ? throw new InputException($"{path}: no whole observations. MSM4 to 7, 1004, 1012 or RTCM 2 types 18 and 19 are needed.")
-            : null;
+        if (decoder.Stream.Frames == 0)
+        {
+            string ending = ForeignFormats.Explain(input.Blocks().FirstOrDefault().Span) is { } kind ? $": {kind}." : ".";
+            throw new InputException($"{path}, line 1: neither RINEX, SP3, ANTEX, RTCM, UBX nor SBF, so it is not used{ending}");
+        }
+
+        if (decoder.IsDated && first is null)
+        {
+            throw new InputException($"{path}: no whole observations. MSM4 to 7, 1004, 1012 or RTCM 2 types 18 and 19 are needed.");
+        }
+
+        return null;
     }
 
     /// <summary>The last block is empty.</summary>

@@ -33,7 +33,7 @@ internal sealed class SignalTable(int intervalSeconds = SignalTable.IntervalSeco
     public SignalSeries Of(Satellite satellite, SignalName name)
     {
         _series[satellite.Index] ??= [];
-        var ofSatellite = _series[satellite.Index]!;
+        OrderedDictionary<SignalName, SignalSeries> ofSatellite = _series[satellite.Index]!;
         if (!ofSatellite.TryGetValue(name, out SignalSeries? series))
         {
             series = new SignalSeries(name);

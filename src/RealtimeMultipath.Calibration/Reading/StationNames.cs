@@ -28,7 +28,7 @@ internal static class StationNames
             taken.UnionWith(names);
             foreach ((Place place, string name) in places.Zip(names))
             {
-                foreach (var file in place.Files)
+                foreach (Source file in place.Files)
                 {
                     renamed[file] = name;
                 }

@@ -23,8 +23,8 @@ internal static class ShortBaselineSolver
         double metres = near.Position.DistanceTo(far.Position);
         double rise = Math.Abs(Geodetic.From(far.Position).HeightMetres - Geodetic.From(near.Position).HeightMetres);
         NormalPoints points = new(near, far, ionosphere);
-WrappedGeometry geometry = new(points, Troposphere.DifferenceSigmaMetres(metres) + (RefractivityError * rise));
-geometry.Remove(holdPosition ? Baseline.MaxHeldErrorMetres : WrappedGeometry.NeverHeld);
+        WrappedGeometry geometry = new(points, Troposphere.DifferenceSigmaMetres(metres) + (RefractivityError * rise));
+        geometry.Remove(holdPosition ? Baseline.MaxHeldErrorMetres : WrappedGeometry.NeverHeld);
         WrappedClocks.Remove(points);
 
         ILookup<bool, NormalEpoch[]> spans = points.Epochs.GroupBy(epoch => epoch.Second / JudgedSeconds, (_, span) => span.ToArray())

@@ -20,7 +20,9 @@ internal sealed class CleanedStation
         var predicted = new PerBand<float>[Satellite.IndexCount];
         foreach (ArraySegment<Sample> epoch in station.Epochs())
         {
-            ref PerBand<float> clock = ref (_clocks[(int)epoch[0].Satellite.System] ??= new PerBand<float>[Day.Epochs])[epoch[0].Epoch];
+            int system = (int)epoch[0].Satellite.System;
+            _clocks[system] ??= new PerBand<float>[Day.Epochs];
+            ref PerBand<float> clock = ref _clocks[system]![epoch[0].Epoch];
             float total = model is null ? 0 : epoch.Sum(sample => WeightOf(sample.ElevationDegrees));
             for (int i = 0; i < epoch.Count && model is not null; i++)
             {

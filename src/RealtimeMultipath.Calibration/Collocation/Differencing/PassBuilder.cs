@@ -5,10 +5,13 @@ using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Collocation.Differencing;
 
-/// <summary>Turns a solved day into one station's passes: its differences to its neighbours, less what is known of theirs.</summary>
+/// <summary>
+/// Turns a solved day into one station's passes: its differences to its neighbours, less what is known of their multipath. The neighbours
+/// form two sides, A and B. What the differences to both sides share is the station's own, and their split is the neighbours'.
+/// </summary>
 internal sealed class PassBuilder
 {
-    // The noise of their mean falls with the root of their number, so more would add little but time.
+    // The noise of the neighbours' mean falls with the root of their number, so more would add little and cost time.
     private const int MaxNeighbours = 8;
 
     private readonly SolvedDay _day;
@@ -102,7 +105,8 @@ internal sealed class PassBuilder
             return;
         }
 
-        // Near neighbours are side A, and their own series stand for it. Else the order is A B B A, so that both are about as far.
+        // If there are near neighbours they are side A, and the far ones side B. Otherwise the neighbours are dealt out by distance in
+        // the order A B B A, so that both sides are about equally far away.
         bool isNearA = near.Any(other => InCommon(other, pair) > 0);
         (CleanedStation Other, int Side)[] sides = isNearA
             ? [.. near.Select(other => (other, 0)), .. far.Select(other => (other, 1))]
@@ -162,8 +166,13 @@ internal sealed class PassBuilder
                 CleanedStation.SatelliteSamples? theirs = other[tracks[k][0].Satellite];
                 for (int i = 0; i < tracks[k].Length; i++)
                 {
-                    float difference = differences[k][i] = own[k][i] - (theirs?.Cleaned(tracks[k][i], first, second) ?? float.NaN);
-                    (squares, count) = float.IsNaN(difference) ? (squares, count) : (squares + (difference * difference), count + 1);
+                    float difference = own[k][i] - (theirs?.Cleaned(tracks[k][i], first, second) ?? float.NaN);
+                    differences[k][i] = difference;
+                    if (!float.IsNaN(difference))
+                    {
+                        squares += difference * difference;
+                        count++;
+                    }
                 }
             }
 
@@ -175,11 +184,16 @@ internal sealed class PassBuilder
                 (float Sum, float Weight)[] sum = sums[k][side];
                 for (int i = 0; i < sum.Length; i++)
                 {
-                    sum[i] = float.IsNaN(differences[k][i]) ? sum[i] : (sum[i].Sum + (weight * differences[k][i]), sum[i].Weight + weight);
+                    if (!float.IsNaN(differences[k][i]))
+                    {
+                        sum[i].Sum += weight * differences[k][i];
+                        sum[i].Weight += weight;
+                    }
                 }
             }
         }
 
+        // Near neighbours have their own series of single carriers, so they get no weight here.
         float weightOfA = isNearA ? 0 : totals[0] / (totals[0] + totals[1]);
         foreach ((Sample[] track, (float Sum, float Weight)[][] sum) in tracks.Zip(sums))
         {

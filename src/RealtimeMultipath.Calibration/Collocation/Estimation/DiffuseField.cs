@@ -21,7 +21,7 @@ internal sealed class DiffuseField(DiffuseCovariance covariance)
     public void Clear()
     {
         long bytes = sizeof(float) * Sines.Concat(Cosines).SelectMany(layers => layers).Sum(layer => (long)layer.Mm.Length);
-        foreach (var layers in Sines.Concat(Cosines))
+        foreach (List<Layer> layers in Sines.Concat(Cosines))
         {
             layers.Clear();
         }
