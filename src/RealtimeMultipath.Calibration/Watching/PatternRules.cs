@@ -47,7 +47,8 @@ internal static class PatternRules
     // Within 30°.
     private const float NearCosine = 0.866f;
 
-    // A change may leave some tracks through its zone as they were. So a zone that has relapsed waits until all have come round.
+    // A change may leave some tracks through its zone as they were. So a zone that has relapsed waits 25 hours, in which every GPS track
+    // comes round. The tracks of other systems take a week or more to repeat, and are not all waited for.
     private const int QuietEpochs = 2 * Day.EpochsPerHour;
     private const int QuietEpochsAfterRelapse = 25 * Day.EpochsPerHour;
 

@@ -19,11 +19,13 @@ internal static class PhaseRules
     // poorly. Against distant neighbours calibration sees only the ionosphere-free combination, which does not say how much of the
     // multipath belongs to each carrier. One real map that did fit had a scale factor of only a third in the geometry-free phase. So this
     // limit replaces one half in both directions: against one half, that map would have been rejected, and could never have returned. A
-    // lone station's "fits" thus says only that the map still shows, and JointRules does not let it overrule a lost pattern.
+    // lone station's "fits" thus says only that the map still shows. So JointRules does not let it overrule the watchdog's other test, when
+    // that finds the map's stored waves of signal strength and code gone from the whole sky.
     private const double BreakEvenAlone = 0.1;
 
     // How many standard deviations a scale factor must lie beyond the limit. One would be too few, since scale factors scatter more than
-    // their formal errors say, and there are 288 tests a day.
+    // their formal errors say, and there are 288 tests a day. A lone station needs three to reject, since even a map that fits can show
+    // little in its geometry-free phase. That risk is one of rejecting wrongly, and accepting takes two as for any station.
     private const double SigmasToReject = 2;
     private const double SigmasToRejectAlone = 3;
     private const double SigmasToAccept = 2;

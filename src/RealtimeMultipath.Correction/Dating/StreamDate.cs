@@ -16,7 +16,10 @@ namespace RealtimeMultipath.Correction.Dating;
 /// The start that the user named. No ephemeris, clock or search overturns it. But a day without an hour cannot date RTCM 2, whose tags
 /// repeat every hour, so such a stream counts as having no date.
 /// </param>
-/// <param name="isRecording">The host's clock then says nothing about the stream's hour.</param>
+/// <param name="isRecording">
+/// The host's clock then does not give RTCM 2 its hour, and a message may lie only two weeks beyond that clock, not a year. As in a live
+/// stream, a tag within the week that matches the clock still confirms the clock's date.
+/// </param>
 internal sealed class StreamDate(StartDate? given, bool isRecording)
 {
     // After this many frames without GPS, another system's tags move the stream's present.
@@ -76,7 +79,11 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     /// <summary>Grows whenever times that were derived from this date need deriving again.</summary>
     public int Revision { get; private set; }
 
-    /// <summary>The latest time that a message can mean. It chooses the era of a week number.</summary>
+    /// <summary>
+    /// The latest time that a message can mean. It chooses the era of a week number. Under a date that the user gave, it lies just after
+    /// the stream's present. Otherwise it comes from the host's clock, but once the date is confirmed it is kept within bounds that leave
+    /// the stream's present in its era, whatever the clock says.
+    /// </summary>
     public GpsTime Latest
     {
         get
@@ -146,7 +153,8 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
             time = tag.System == GnssSystem.BeiDou ? _beiDouTags.Mend(time, _lastGps) : time;
         }
 
-        // Real streams carry other systems' tags that are days off. So GPS alone moves the present while it flows, and SBAS never does.
+        // Real streams carry other systems' tags that are days off, so GPS alone moves the present while it flows. SBAS never does, even
+        // without GPS: some sources tag it with a wrong day, and its satellites are not corrected.
         bool isGpsAbsent = _framesSinceGps == LeadFrames;
         if (tag.System == GnssSystem.Gps || (isGpsAbsent && tag.System != GnssSystem.Sbas))
         {
@@ -165,7 +173,10 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         return isSure ? tag.Near(Now) : null;
     }
 
-    /// <summary>The orbits of this date fit the ranges, which is the best evidence that there is.</summary>
+    /// <summary>
+    /// The orbits of this date fit the ranges. That puts off the search for a minute, and keeps a newly set clock from changing the date by
+    /// anything but an era. It does not make the date harder for ephemerides to overturn.
+    /// </summary>
     public void NoteFit() => _fittedAt = Now;
 
     /// <summary>
@@ -186,7 +197,10 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     /// <summary>Whether a time is within ten minutes of the present. Real streams carry single tags that are days off.</summary>
     public bool IsNear(GpsTime time) => time.DistanceTo(Now).Ticks < 10 * TimeSpan.TicksPerMinute;
 
-    /// <summary>Sets the date, and forgets all that spoke for or against the one before.</summary>
+    /// <summary>
+    /// Sets the date, and forgets the fit, the support and the dissent of the one before. It keeps <see cref="_founder"/>, which
+    /// <see cref="Weigh"/> sets just before it calls this.
+    /// </summary>
     public void Settle(GpsTime now, DateSource source)
     {
         bool rangesOnlyBearOut = source == DateSource.Ranges && IsConfirmed && IsNear(now);
@@ -278,7 +292,8 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
 
         _dissent = default;
 
-        // Without observations, ephemerides are all that moves the present on. The first may have been an old one.
+        // Without observations the present runs on only with the host's time, from the first ephemeris, which may have been an old one. So
+        // one that is over a day ahead moves it on. A smaller lead does not: a reference time may lie hours beyond the true present.
         if (LastTag is null && vote.Stated > Now + TimeTag.Day)
         {
             Now = vote.Stated;
@@ -335,16 +350,18 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
             Revision++;
         }
 
-        // The source may have changed to another recording, of any week, so what bore out the old date no longer counts. Ephemerides of
-        // any system may now overturn it, and the search resumes. But the jump may also be a gap or one bad tag. The date stays
-        // confirmed, so that neither a single ephemeris nor the host's clock can move it.
+        // The source may have changed to another recording, of any week, so what bore out the old date no longer counts. Ephemerides of any
+        // system may now overturn it, the search resumes, and a date from the clock may again follow that clock if it is set. But the jump
+        // may also be a gap or one bad tag. So the date stays confirmed: it takes several ephemerides to name another week, and a tag that
+        // merely matches the clock changes nothing.
         if (hasJumped && LastTag is not null)
         {
             _evidence = DateEvidence.None;
             _fittedAt = null;
         }
 
-        // The first search of other weeks comes a minute after the first observation, so that the stream's ephemerides can fit first.
+        // This puts off the search of other weeks for a minute, so that the stream's ephemerides can fit first. Two kinds of date do not
+        // wait: an unconfirmed one, and one that is fresh from the clock in a stream without ephemerides.
         if (LastTag is null)
         {
             _searchedAt = time;
@@ -377,7 +394,9 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
             return false;
         }
 
-        // The old clock is to blame if it was the date's only witness, or if it chose the era of 1024 weeks, which no ephemeris states.
+        // The old clock is blamed in two cases. In the first it gave the date, and no orbit has fitted since then or since the last jump.
+        // Ephemerides that merely agreed with the date do not count here. In the second it chose the wrong era, which GPS's week numbers
+        // leave open. The new clock must then lie in the "likeliest" era, the 19.6 years from when this program was written.
         bool restedOnClockAlone = Source == DateSource.Clock && _fittedAt is null;
         bool wasInOtherEra = Source != DateSource.Given && change == WeekEras.Length && WeekEras.IsInLikeliest(Clock);
         return restedOnClockAlone || wasInOtherEra;

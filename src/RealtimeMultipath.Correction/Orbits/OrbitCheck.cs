@@ -22,7 +22,9 @@ public sealed class OrbitCheck
     // A receiver's clock drifts by up to 500 m/s.
     private static readonly TimeSpan ClockLife = TimeSpan.FromSeconds(2);
 
-    // The last clock on which a system's satellites agreed. A system that finds none of its own may borrow it.
+    // The last clock on which the satellites of any one system agreed. A message that gives no clock may borrow it. It is not noted whether
+    // it came from whole ranges. If it did not, it may be off by whole milliseconds, and then even right orbits fail where they must fit it
+    // whole.
     private (GpsTime Time, double Metres) _clock = (default, double.NaN);
 
     // What the last FindClock has left for Fits: the clock in metres (NaN if there is none), and whether a residual that is off from it
@@ -30,7 +32,10 @@ public sealed class OrbitCheck
     private double _reference = double.NaN;
     private bool _mustFitWhole;
 
-    /// <summary>Whether the clock last found is another system's.</summary>
+    /// <summary>
+    /// Whether the last FindClock found no majority, and took the stored clock. That is at most 2 s old, and may be of any system,
+    /// including the same one.
+    /// </summary>
     internal bool IsClockBorrowed { get; private set; }
 
     /// <summary>The receiver's clock in metres, if the orbit is right.</summary>
@@ -38,7 +43,7 @@ public sealed class OrbitCheck
     public static double ResidualMetres(double rangeMetres, Ephemeris orbit, Ecef position, Ecef station, GpsTime time) =>
         rangeMetres - ExpectedMetres(orbit, position, station, time);
 
-    /// <summary>Finds the clock from one system's satellites, or else takes it from another system of that moment.</summary>
+    /// <summary>Finds the clock from one system's satellites, or else takes the last one of any system, if within 2 s.</summary>
     /// <param name="residuals">NaN where there is no orbit or no range.</param>
     /// <param name="isWhole">If not, the ranges lack their whole light-milliseconds.</param>
     /// <returns>Whether there is a clock to test against.</returns>

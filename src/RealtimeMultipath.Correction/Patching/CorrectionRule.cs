@@ -69,6 +69,7 @@ internal sealed class CorrectionRule
         float targetMm = 0;
         if (outcome == Outcome.Corrected)
         {
+            // Phase is the only observable that there is, so only the band decides.
             if (observable == Observable.Phase && _map!.Has(band))
             {
                 targetMm = _map.MillimetresAt(lookup.Point, band);

@@ -9,7 +9,7 @@ namespace RealtimeMultipath.Correction.Patching;
 /// correction, even one of zero.
 /// <para>
 /// A stream may carry "copies" of one observation in several messages. They share a ramp, and get the same correction if they are of its
-/// latest epoch or the one before. For older copies, see <see cref="ApproachIrregular"/>.
+/// latest epoch, or of the one before if that is at most 5 s older. For other copies, see <see cref="ApproachIrregular"/>.
 /// </para>
 /// <para>
 /// The ramps are saved, or "noted", after each epoch has left. A process that is killed may thus have sent an epoch that it never noted.
@@ -21,8 +21,9 @@ internal sealed class Ramps
 {
     public const float MillimetresPerMillisecond = 0.001f;
 
-    // A held value that is older than this is ignored, and its signal starts at the map's value. Quarantine lasts at most 128 s, in which
-    // a ramp leads from any correction to any other, and relies on a held value only if it is at most twice as old as the wait.
+    // A held value that is older than this is ignored, and its signal starts at the map's value. It is twice Quarantine's longest wait of
+    // 128 s, in which a ramp leads from any correction to any other. Quarantine ends a wait early once it has lasted half the held value's
+    // age: the killed run had at most the other half to move away from that value. So it never relies on an older one.
     private const int LongestHoldMilliseconds = 256_000;
 
     // Rovers may have got one more epoch than was noted, which is taken to be 1 s later. In that second the correction may have moved 1
@@ -116,7 +117,9 @@ internal sealed class Ramps
     /// <summary>From the epoch that was last noted before a kill to the time set; null if none was.</summary>
     public int? MillisecondsSinceHeld(Place place) => _ramps[place.Index].IsHeld ? Math.Abs(Since(_ramps[place.Index].Time)) : null;
 
-    /// <summary>Whether leaving the signal uncorrected would be a step.</summary>
+    /// <summary>
+    /// Whether leaving the signal uncorrected would be a step: its last correction is over 1 mm, which is as far as a ramp moves in 1 s.
+    /// </summary>
     public bool IsAwayFromZero(Place place) => Math.Abs(_ramps[place.Index].Value) > 1;
 
     /// <summary>Where a satellite's ramps begin.</summary>
@@ -157,6 +160,8 @@ internal sealed class Ramps
         return ramp.Flowing && Math.Min(age, period - age) <= PeekMilliseconds ? ramp.Value : null;
     }
 
+    // A tag within the week is cut to its day, which is all that GLONASS's tags give. The systems then share one period, so Peek can use
+    // that of whichever came last. Saved ramps hold their times in this form too.
     private static int PeriodOf(TimeTag tag) => (int)(Math.Min(tag.Period.Ticks, TimeTag.Day.Ticks) / TimeSpan.TicksPerMillisecond);
 
     private static Ramp Start(int time, float value) =>

@@ -40,7 +40,8 @@ internal static class BandRules
     /// <param name="isOwner">
     /// The neighbours are taken to be free of multipath, because the user says so, or because all are helpers: receivers set up in a
     /// clean place. What shows is then this station's, and no second side is needed to tell that. So a side whose standard deviation is
-    /// over twice the other's need not prove the map.
+    /// over twice the other's need not prove the map. This eases nothing else: with two sides, <see cref="OwnShareOf"/> still compares
+    /// them, so an owner's bands can still be ruled <see cref="BandRuling.NeighboursOwn"/>.
     /// </param>
     public static double StationSigmasOf(ScaleFactor[] sides, bool isOwner)
     {
@@ -70,8 +71,9 @@ internal static class BandRules
     /// wrongly between the bands, and a rover may use this band alone.
     /// </param>
     /// <param name="usedShare">
-    /// From 0 to 1: what the column would be multiplied by before it goes into the map. A prediction is scaled down to as much as the
-    /// unseen data may well contain, and further by <paramref name="ownShare"/>, since the rest is noise or a neighbour's.
+    /// From 0 to 1: what the column would be multiplied by before it goes into the map. <see cref="HeldOutTest.ShareToUse"/> raises
+    /// <paramref name="bandFactor"/> by a margin for its uncertainty, and further if it was tested between the tracks, to at most 1. That
+    /// is multiplied by <paramref name="ownShare"/>. The rest of the prediction is taken for noise or a neighbour's.
     /// </param>
     public static BandRuling Judge(float ownShare, double stationSigmas, double bandSigmas, double bandFactor, float usedShare)
     {

@@ -110,7 +110,10 @@ internal static class PromotionRules
     /// a map has none. Other maps are made from the days just before theirs, so this one gets the day after the last that it was made
     /// from. A second run on the same days then gives the same day, and <see cref="Trim"/> knows its map for a repeat.
     /// </summary>
-    /// <param name="daysText">The days that it was made from, as its header lists them.</param>
+    /// <param name="daysText">
+    /// The days that it was made from, as its header lists them. If it lists none, or the last is no date, the map is listed under today's
+    /// date in UTC. Only runs on the same date then count as repeats.
+    /// </param>
     public static DateOnly DayOfLoneMap(string? daysText, DateTimeOffset now) =>
         DateOnly.TryParse(daysText?.Split(' ')[^1], CultureInfo.InvariantCulture, out DateOnly last)
             ? last.AddDays(1)
