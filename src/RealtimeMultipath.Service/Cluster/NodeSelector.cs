@@ -70,16 +70,17 @@ internal sealed class NodeSelector(Action<Packet> forward, Action<string> change
     /// <summary>Keeps a node's latest frames, to compare them with what was sent if that node takes over.</summary>
     private void Remember(string node, Packet packet)
     {
-        if (!_heard.ContainsKey(node))
+        if (!_heard.TryGetValue(node, out RecentFrames? frames))
         {
-            _heard.Add(node, new RecentFrames());
+            frames = new RecentFrames();
+            _heard.Add(node, frames);
             if (_heard.Count > MaxNodes)
             {
                 _heard.RemoveAt(0);
             }
         }
 
-        _heard[node].Add(packet.Data);
+        frames.Add(packet.Data);
     }
 
     /// <returns>The node's packets that are ahead of what has been sent.</returns>
