@@ -98,7 +98,9 @@ internal static class PatternRules
             return false;
         }
 
-        // Receivers smooth their code as their settings say, so the code rejects a map only where there is no signal strength.
+        // Receivers smooth their code as their settings say, so the code rejects a map only where there is no signal strength. One lost
+        // channel of the two is enough: the check above has found that no channel clearly holds the pattern, and the other one may be
+        // missing, or too unsure to count as gone.
         bool hasStrength = onTracks.Any(comparison => comparison.HasStrength);
         int[] judged = hasStrength
             ? [PatternComparison.UpperStrength, PatternComparison.LowerStrength]

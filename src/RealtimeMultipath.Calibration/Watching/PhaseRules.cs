@@ -30,7 +30,9 @@ internal static class PhaseRules
     private const double SigmasToRejectAlone = 3;
     private const double SigmasToAccept = 2;
 
-    // A scale factor with a larger standard deviation decides nothing, whatever its value.
+    // A scale factor with a larger standard deviation decides nothing, whatever its value. Two such deviations are more than the way from
+    // one half to 0 or to 1. So against neighbours it could pass the limits above only with a value below 0 or above 1, and not by telling
+    // a map that is all there from one that is gone.
     private const double LargestSigma = 0.3;
 
     // Each test first removes the atmosphere's slow trend, with whichever of several filters suits a satellite's data best. That choice

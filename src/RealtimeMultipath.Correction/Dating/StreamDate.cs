@@ -5,8 +5,8 @@ namespace RealtimeMultipath.Correction.Dating;
 /// <summary>
 /// Gives time tags their date. A tag says only where in a week, a day or an hour an observation lies. This class keeps an estimate of the
 /// stream's present, and takes a tag for the instant nearest to that. The estimate follows the tags, and runs on while the stream is
-/// silent. Setting the host's clock does not move a confirmed date, unless the old clock had itself caused the mistake: see
-/// <see cref="IsBetterByClock"/>.
+/// silent. If the clock's readings come with an uptime, setting that clock does not move a confirmed date, unless the old clock had itself
+/// caused the mistake: see <see cref="IsBetterByClock"/>. Without an uptime it can: see <see cref="SetClock"/>.
 /// <para>
 /// Orbits "fit" if they predict the ranges that the station measures. A "search" tries the orbits of other weeks for such a fit. An "era"
 /// is the 1024 weeks after which GPS week numbers repeat.
@@ -117,6 +117,9 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         }
         else
         {
+            // An unconfirmed date follows the clock. So does a confirmed one without an uptime, as from the library's Push, since a step of
+            // the clock then looks like time that has passed. A tag that goes on from the last one undoes the step (ReconsiderPresent),
+            // unless it also fits the new present, as after a step of whole weeks.
             Now += clock.Time - before.Time;
         }
 
@@ -132,6 +135,8 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         bool isHourMissing = tag.Period == TimeTag.Hour && Source != DateSource.Stream && given is not { HasHour: true };
         if (isHourMissing && LastTag is null)
         {
+            // Such a tag fits any clock, and the search does not take it, so neither can confirm the date. The clock's date counts as
+            // confirmed here without a test. Type 14, or a clock that is set before any orbit has fitted, can still replace it.
             bool isLive = !isRecording && given is null;
             Source = isLive ? DateSource.Clock : DateSource.Unknown;
         }
@@ -181,7 +186,8 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
 
     /// <summary>
     /// Whether the message with this tag should be tested against other weeks' orbits. That holds until the date is confirmed, and
-    /// then once a minute while no orbits fit, so that no mistake about the week can last.
+    /// then once a minute while no orbits fit, so that a wrong week can still be found. A confirmed date is searched only at GPS's and
+    /// Galileo's tags within the week, and never if the user gave it.
     /// </summary>
     public bool TakeSearchTurn(TimeTag tag)
     {
@@ -198,8 +204,9 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     public bool IsNear(GpsTime time) => time.DistanceTo(Now).Ticks < 10 * TimeSpan.TicksPerMinute;
 
     /// <summary>
-    /// Sets the date, and forgets the fit, the support and the dissent of the one before. It keeps <see cref="_founder"/>, which
-    /// <see cref="Weigh"/> sets just before it calls this.
+    /// Sets the date, and forgets the fit, the support and the dissent of the one before. It does not touch <see cref="_founder"/>.
+    /// <see cref="Weigh"/> sets that when an ephemeris's own date is taken. After any other change of date, the earlier founder stays, and
+    /// its ephemerides still add no evidence.
     /// </summary>
     public void Settle(GpsTime now, DateSource source)
     {
@@ -219,9 +226,10 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         _fittedAt = null;
         _dissent = default;
 
-        // A date from the stream rests on the one message that has just set it, so any system may overturn it until another satellite
-        // agrees. A date from the clock or the ranges is firmer, but GPS ephemerides may still overturn it: they state the week outright,
-        // whereas the clock may be off by whole weeks, and the ranges are only as right as the dates of the stored orbits.
+        // A date from the stream starts without support, even if it took three ephemerides to set it. So enough ephemerides of any system
+        // may overturn it, until a satellite other than the founder agrees with it. A date from the clock or the ranges is firmer, but GPS
+        // ephemerides may still overturn it: they state the week outright, whereas the clock may be off by whole weeks, and the ranges are
+        // only as right as the dates of the stored orbits.
         _evidence = source == DateSource.Stream ? DateEvidence.None : DateEvidence.Other;
         Revision++;
     }
@@ -262,7 +270,10 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         }
     }
 
-    /// <summary>Takes RTCM 2 type 14, which names the week and the hour.</summary>
+    /// <summary>
+    /// Takes RTCM 2 type 14, which names the week and the hour. There is no vote as among ephemerides: one message sets the date, and so a
+    /// wrong one lasts only until the next sound one sets it again.
+    /// </summary>
     public void WeighHour(int weekModulo1024, int hourOfWeek, TimeSpan withinHour)
     {
         // Around the full hour, the message and its header may disagree on which hour it is.
@@ -316,9 +327,10 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         }
 
         // A clock that is off by whole weeks agrees with the tags too, so for its first minute such a date is tested at every epoch. A
-        // stream with ephemerides is spared that haste, because they state the week, which is safer. At a week's end receivers put the
-        // wrong week on some ephemerides, and an orbit that is stored under the wrong week fits the ranges in that week. Such a stream is
-        // still searched once a minute: no orbit has fitted for that long, so its date may be wrong whatever the ephemerides said.
+        // stream with ephemerides is spared that haste, because their vote is safer than a search. At a week's end receivers put the wrong
+        // week on some ephemerides. An orbit that is stored under the wrong week fits the ranges in that week, and so can mislead a search.
+        // A vote takes three such ephemerides in a row, and any right one ends the row. A stream with ephemerides is still searched once a
+        // minute: no orbit has fitted for that long, so its date may be wrong whatever the ephemerides said.
         bool isFreshFromClock = Source == DateSource.Clock && !HasEphemerides && Now.DistanceTo(_settledAt) <= SearchInterval;
         return isFreshFromClock || Now.DistanceTo(_searchedAt) > SearchInterval;
     }

@@ -27,7 +27,9 @@ internal sealed class Ramps
     private const int LongestHoldMilliseconds = 256_000;
 
     // Rovers may have got one more epoch than was noted, which is taken to be 1 s later. In that second the correction may have moved 1
-    // mm away from the target, and it takes another second to come back. So the first move after a kill is 2 s shorter than the gap.
+    // mm away from the target, and it takes another second to come back. So the first move after a kill is 2 s shorter than the gap. The
+    // stream's real interval is not used. If it is longer, as 30 s, the correction may have moved further away than is allowed for. The
+    // first move can then exceed 1 mm per second, if the target has turned back since the unnoted epoch.
     private const int UnnotedMilliseconds = 2 * 1000;
 
     // A tag up to this far behind its ramp is taken for a late copy. A longer step back means that the stream has started over.

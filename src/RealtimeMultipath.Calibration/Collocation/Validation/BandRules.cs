@@ -4,7 +4,10 @@ internal enum BandRuling
 {
     Proved,
 
-    /// <summary>What repeats belongs to a neighbour.</summary>
+    /// <summary>
+    /// One side supports less than half as much of the prediction as the other, so what repeats is taken for a neighbour's. This is tested
+    /// first, so it can also be the ruling when nothing repeats at all: a side that supports nothing gives an own share of 0.
+    /// </summary>
     NeighboursOwn,
 
     /// <summary>The map as a whole could be chance.</summary>
@@ -40,8 +43,9 @@ internal static class BandRules
     /// <param name="isOwner">
     /// The neighbours are taken to be free of multipath, because the user says so, or because all are helpers: receivers set up in a
     /// clean place. What shows is then this station's, and no second side is needed to tell that. So a side whose standard deviation is
-    /// over twice the other's need not prove the map. This eases nothing else: with two sides, <see cref="OwnShareOf"/> still compares
-    /// them, so an owner's bands can still be ruled <see cref="BandRuling.NeighboursOwn"/>.
+    /// over twice the other's need not prove the map. Two sides that are about equally sure must both prove it, since the station's own
+    /// multipath shows against both. Nor is the assumption trusted against the data: with two sides, <see cref="OwnShareOf"/> still
+    /// compares them, so an owner's bands can still be ruled <see cref="BandRuling.NeighboursOwn"/>.
     /// </param>
     public static double StationSigmasOf(ScaleFactor[] sides, bool isOwner)
     {
@@ -72,8 +76,10 @@ internal static class BandRules
     /// </param>
     /// <param name="usedShare">
     /// From 0 to 1: what the column would be multiplied by before it goes into the map. <see cref="HeldOutTest.ShareToUse"/> raises
-    /// <paramref name="bandFactor"/> by a margin for its uncertainty, and further if it was tested between the tracks, to at most 1. That
-    /// is multiplied by <paramref name="ownShare"/>. The rest of the prediction is taken for noise or a neighbour's.
+    /// <paramref name="bandFactor"/> by a margin for its uncertainty, to at most 1, so that a prediction is cut back only by what the data
+    /// are sure of. It raises it further if no whole day was held out and single carriers were tested. The test then lay between the
+    /// satellites' tracks that the map was made from, where a map does worse than on them. The result is multiplied by
+    /// <paramref name="ownShare"/>. The rest of the prediction is taken for noise or a neighbour's.
     /// </param>
     public static BandRuling Judge(float ownShare, double stationSigmas, double bandSigmas, double bandFactor, float usedShare)
     {
