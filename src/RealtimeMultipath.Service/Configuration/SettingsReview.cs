@@ -43,6 +43,11 @@ internal static class SettingsReview
             yield return $"{station.Mount}: nothing records this helper. Add \"Calibration\": {{}} to make maps with it.";
         }
 
+        foreach (StationSettings station in settings.Stations.Where(one => one.LogFolder is not null && settings.Calibration is null))
+        {
+            yield return $"{station.Mount}: nothing uses its HelperLogs. Add \"Calibration\": {{}} to make maps from them.";
+        }
+
         foreach (string path in settings.Calibration?.Inputs.Where(path => !Path.Exists(path)) ?? [])
         {
             yield return $"Calibration.Inputs: {path} does not exist yet.";

@@ -51,6 +51,18 @@ public sealed class ContractTests : ServiceRig
         Assert.Equal((isOn, isOn), (settings.Calibration is not null, settings.Recording is not null));
     }
 
+    [Theory]
+    [InlineData("null", true)]
+    [InlineData("{}", false)]
+    public void A_helpers_logs_that_no_calibration_would_use_get_a_warning(string section, bool warns)
+    {
+        string path = Configure($$"""{ {{Pushed}}, "HelperLogs": "logs" }""", rest: $"\"Calibration\": {section},");
+
+        IEnumerable<string> warnings = SettingsReview.Warnings(SettingsFile.Read(path));
+
+        Assert.Equal(warns, warnings.Any(warning => warning.Contains("nothing uses its HelperLogs")));
+    }
+
     [Fact]
     public void A_check_names_coordinates_that_are_missing()
     {

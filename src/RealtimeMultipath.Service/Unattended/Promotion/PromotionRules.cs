@@ -29,8 +29,8 @@ internal static class PromotionRules
 
     /// <summary>
     /// The maps that were live before and may compete again, the latest first. They are wanted when the live map has stopped gaining.
-    /// When a long snow has melted, the map from before it is right at once, while a new one is right only when the snowy days have left
-    /// the window of days that it is made from.
+    /// If the surroundings have gone back to how they were, an earlier map is right at once. A new one is right only when the changed days
+    /// have left the window of days that it is made from.
     /// </summary>
     /// <param name="liveMapGains">Then nothing is amiss, and no earlier map is needed.</param>
     /// <param name="wasDisturbed">
