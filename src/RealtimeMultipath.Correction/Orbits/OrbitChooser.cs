@@ -81,9 +81,12 @@ internal sealed class OrbitChooser(OrbitStore store)
         for (int i = 0; i < satellites.Length; i++)
         {
             ref OrbitChoice choice = ref satellites[i];
-            Orbit? orbit = choice.Satellite is not { } satellite ? null
-                : own is null ? Store.Find(satellite, time)
-                : own.Find(satellite, time);
+            Orbit? orbit = null;
+            if (choice.Satellite is { } satellite)
+            {
+                orbit = own is null ? Store.Find(satellite, time) : own.Find(satellite, time);
+            }
+
             choice.Misfits = false;
             residuals[i] = Try(ref choice, orbit, time, station);
             ranges += double.IsNaN(choice.RangeMetres) ? 0 : 1;

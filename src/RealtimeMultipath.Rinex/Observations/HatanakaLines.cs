@@ -66,7 +66,12 @@ internal sealed class HatanakaLines(LineReader source, ObservationHeader header,
                 text.Add((byte)' ');
             }
 
-            text[i] = changes[i] == ' ' ? text[i] : changes[i] == '&' ? (byte)' ' : changes[i];
+            text[i] = changes[i] switch
+            {
+                (byte)' ' => text[i],
+                (byte)'&' => (byte)' ',
+                byte character => character,
+            };
         }
     }
 
@@ -75,7 +80,8 @@ internal sealed class HatanakaLines(LineReader source, ObservationHeader header,
         if (changes.StartsWith(Version2 ? "&"u8 : ">"u8))
         {
             _epoch.Clear();
-            (_tracks, _clock) = ([], new Series());
+            _tracks = [];
+            _clock = new Series();
         }
         else if (_epoch.Count == 0 || changes is [(byte)'&', ..] || (changes.IsEmpty && !IsRepeatedEpoch()))
         {

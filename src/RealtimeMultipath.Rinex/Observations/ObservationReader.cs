@@ -108,22 +108,23 @@ public sealed class ObservationReader
     {
         Header.Clear();
         _headerLines.Clear();
-        (_source, compact) = (_lines, false);
+        _source = _lines;
+        compact = false;
         for (int count = 1; ; count++)
         {
             string raw = Encoding.Latin1.GetString(count == 1 ? first : _lines.Next());
-            string line = raw.TrimStart('\xEF', '\xBB', '\xBF').TrimEnd('\r', '\n'), label = Columns.Label(line);
+            string line = raw.TrimStart('\xEF', '\xBB', '\xBF').TrimEnd('\r', '\n');
+            string label = Columns.Label(line);
             bool isHatanakas = label.StartsWith("CRINEX", StringComparison.Ordinal);
             compact |= isHatanakas;
-            _headerLines.AddRange(isHatanakas ? [] : [compact ? line + "\n" : raw]);
-            string? problem =
-                raw.Length == 0 ? "the header has no END OF HEADER line. The file is cut short; fetch it again."
-                : count > MaxHeaderLines || raw.Length > MaxHeaderLineBytes
-                    ? $"the header has no END OF HEADER line within the limit of {MaxHeaderLines} lines of {MaxHeaderLineBytes} bytes."
-                : Header.Read(line)
-                    ?? (label == "END OF HEADER" ? Header.Check() : null)
-                    ?? (Header.Version == 0 && (count > 3 || label == "END OF HEADER") ? "no 'RINEX VERSION / TYPE' line opens it." : null);
-            if (problem is not null || label == "END OF HEADER")
+            if (!isHatanakas)
+            {
+                _headerLines.Add(compact ? line + "\n" : raw);
+            }
+
+            bool isLast = label == "END OF HEADER";
+            string? problem = LimitProblem(raw, count) ?? ReadHeaderLine(line, count, isLast);
+            if (problem is not null || isLast)
             {
                 _source = compact && problem is null ? new HatanakaLines(_lines, Header, Problems) : _lines;
                 return problem;
@@ -131,12 +132,37 @@ public sealed class ObservationReader
         }
     }
 
+    /// <returns>Why the header cannot go on with this line, or null.</returns>
+    private static string? LimitProblem(string raw, int count)
+    {
+        if (raw.Length == 0)
+        {
+            return "the header has no END OF HEADER line. The file is cut short; fetch it again.";
+        }
+
+        return count > MaxHeaderLines || raw.Length > MaxHeaderLineBytes
+            ? $"the header has no END OF HEADER line within the limit of {MaxHeaderLines} lines of {MaxHeaderLineBytes} bytes."
+            : null;
+    }
+
+    /// <returns>What is wrong with the line, or with the header so far; null if nothing is.</returns>
+    private string? ReadHeaderLine(string line, int count, bool isLast)
+    {
+        string? problem = Header.Read(line) ?? (isLast ? Header.Check() : null);
+
+        // In a Hatanaka file, two lines come before the version's.
+        bool lacksVersion = Header.Version == 0 && (count > 3 || isLast);
+        return problem ?? (lacksVersion ? "no 'RINEX VERSION / TYPE' line opens it." : null);
+    }
+
     // As when files are joined with cat.
     private void ReadLaterHeader(ReadOnlySpan<byte> first)
     {
         string? problem = ReadHeader(first, out bool compact);
         Record.AppendText(Encoding.Latin1.GetBytes(string.Concat(_headerLines)));
-        (Record.IsHeader, _columnsUnknown, _lost) = (problem is null, problem is not null, false);
+        Record.IsHeader = problem is null;
+        _columnsUnknown = problem is not null;
+        _lost = false;
         if (problem is not null)
         {
             Problems.Add(_lines.LineNumber, $"{problem} {NotRead}", contentLost: compact);

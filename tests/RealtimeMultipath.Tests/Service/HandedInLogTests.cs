@@ -6,14 +6,12 @@ using RealtimeMultipath.Maps;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Storage.HelperLogs;
-using RealtimeMultipath.Simulation.Network;
-using Site = RealtimeMultipath.Simulation.Network.Site;
 
 namespace RealtimeMultipath.Tests.Service;
 
 /// <summary>Calibration of a lone base from the logs in its helper's folder.</summary>
 [Trait("Speed", "Slow")]
-public sealed class HandedInLogTests(HandedInLogTests.Mornings mornings) : IClassFixture<HandedInLogTests.Mornings>, IDisposable
+public sealed class HandedInLogTests(Mornings mornings) : IClassFixture<Mornings>, IDisposable
 {
     private const string First = "2024-05-06";
     private const string Second = "2024-05-07";
@@ -145,29 +143,5 @@ public sealed class HandedInLogTests(HandedInLogTests.Mornings mornings) : IClas
         List<string> outcomes = [];
         CalibrationJob.Run(Settings, new FakeTimeProvider(clock), new RunLog(_ => { }, _warnings.Add), (_, words) => outcomes.Add(words));
         return Assert.Single(outcomes);
-    }
-
-    /// <summary>Three mornings of a base and its helper, in every format.</summary>
-    public sealed class Mornings : IDisposable
-    {
-        private readonly Scratch _scratch = new();
-
-        public Mornings()
-        {
-            Scenario scenario = new(31)
-            {
-                Sites = [Site.PaperNetwork[0].In(Scene.Points, seed: 31), Site.Helper],
-                Signals = SignalSet.F9P,
-                Systems = [GnssSystem.Gps, GnssSystem.Galileo],
-                Hours = 5,
-                WriteTruth = false,
-                UbxSites = [Site.Helper.Name],
-            };
-            new NetworkSimulation(scenario, _scratch.Folder).Write(3, _ => { });
-        }
-
-        public byte[] Of(string name) => File.ReadAllBytes(Directory.GetFiles(_scratch.Folder, name, SearchOption.AllDirectories).Single());
-
-        public void Dispose() => _scratch.Dispose();
     }
 }

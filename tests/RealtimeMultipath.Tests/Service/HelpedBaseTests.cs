@@ -6,14 +6,12 @@ using RealtimeMultipath.Service.Common;
 using RealtimeMultipath.Service.Configuration;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Unattended;
-using RealtimeMultipath.Simulation.Network;
-using Site = RealtimeMultipath.Simulation.Network.Site;
 
 namespace RealtimeMultipath.Tests.Service;
 
 /// <summary>The daily jobs of a base with a helper, on its data directory.</summary>
 [Trait("Speed", "Slow")]
-public sealed class HelpedBaseTests(HelpedBaseTests.Streams streams) : IClassFixture<HelpedBaseTests.Streams>, IDisposable
+public sealed class HelpedBaseTests(Mornings mornings) : IClassFixture<Mornings>, IDisposable
 {
     private static readonly DateTimeOffset SecondNoon = new(2024, 5, 7, 12, 0, 0, default);
 
@@ -84,7 +82,7 @@ public sealed class HelpedBaseTests(HelpedBaseTests.Streams streams) : IClassFix
     {
         foreach (string name in (string[])["DESS", "HELP"])
         {
-            string path = _scratch.Write($"data/recordings/v1/{day}/{name}@{day}T000000.rtcm", streams.Of(name, day));
+            string path = _scratch.Write($"data/recordings/v1/{day}/{name}@{day}T000000.rtcm", mornings.Of($"{name}_{day}.rtcm3"));
             File.SetLastWriteTimeUtc(path, written.UtcDateTime);
         }
     }
@@ -116,28 +114,4 @@ public sealed class HelpedBaseTests(HelpedBaseTests.Streams streams) : IClassFix
     private Dictionary<string, byte[]> FilesIn(params string[] folders) => folders
         .SelectMany(folder => Directory.GetFiles(Path.Combine(_scratch["data"], folder), "*", SearchOption.AllDirectories))
         .ToDictionary(path => path, File.ReadAllBytes);
-
-    /// <summary>Three mornings of both receivers.</summary>
-    public sealed class Streams : IDisposable
-    {
-        private readonly Scratch _scratch = new();
-
-        public Streams()
-        {
-            Scenario scenario = new(31)
-            {
-                Sites = [Site.PaperNetwork[0].In(Scene.Points, seed: 31), Site.Helper],
-                Signals = SignalSet.F9P,
-                Systems = [GnssSystem.Gps, GnssSystem.Galileo],
-                Hours = 5,
-                WriteTruth = false,
-            };
-            new NetworkSimulation(scenario, _scratch.Folder).Write(3, _ => { });
-        }
-
-        public byte[] Of(string name, string day) =>
-            File.ReadAllBytes(Directory.GetFiles(_scratch.Folder, $"{name}_{day}.rtcm3", SearchOption.AllDirectories).Single());
-
-        public void Dispose() => _scratch.Dispose();
-    }
 }
