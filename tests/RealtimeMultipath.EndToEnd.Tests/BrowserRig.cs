@@ -47,6 +47,19 @@ public abstract class BrowserRig(Chromium chromium) : WebRig, IAsyncLifetime
         Assert.InRange(widthPixels, 0, page.ViewportSize!.Width);
     }
 
+    /// <summary>
+    /// Has the page ask the service and draw itself again, as it does every two seconds. Call this before checking the focus, or anything
+    /// else that an action has left in the page. A check made at once would pass even if the next update undid the action.
+    /// </summary>
+    protected static Task AwaitUpdate(IPage page) => page.EvaluateAsync("""
+        async () => {
+          const { draw, refresh } = await import('./assets/page.js');
+          await refresh();
+          draw();
+          await new Promise(requestAnimationFrame);
+        }
+        """);
+
     /// <summary>Saves a picture of the whole page, if PAGE_PICTURES names a folder for it.</summary>
     protected static async Task Photograph(IPage page, string name)
     {

@@ -25,6 +25,7 @@ public sealed class StationListTests(Chromium chromium) : BrowserRig(chromium)
         await SortBy(page, screen, "Station");
         await Button(page, screen == Screen.Phone ? "Ascending ↑" : "Station ↑").ClickAsync();
         await Button(page, "Show more").ClickAsync();
+        await AwaitUpdate(page);
         await Expect(Link(page, "S148")).ToBeFocusedAsync();
 
         ILocator link = Link(page, "S120");
@@ -118,6 +119,7 @@ public sealed class StationListTests(Chromium chromium) : BrowserRig(chromium)
 
         await Button(page, "Rovers").PressAsync("Enter");
         ILocator heading = page.GetByRole(AriaRole.Heading, new() { Name = "Rovers" });
+        await AwaitUpdate(page);
         await Expect(heading).ToBeFocusedAsync();
         await Expect(heading).ToBeInViewportAsync();
         await page.Keyboard.PressAsync("Tab");
@@ -134,8 +136,32 @@ public sealed class StationListTests(Chromium chromium) : BrowserRig(chromium)
             await Expect(rows).ToHaveCountAsync(count);
         }
 
+        await AwaitUpdate(page);
         await Expect(rows.Nth(200)).ToBeFocusedAsync();
         await AssertFitsTheScreen(page);
+    }
+
+    [Fact]
+    public async Task The_focus_stays_with_its_rover_when_another_of_the_same_name_leaves()
+    {
+        await Start("""{ "Mount": "ROOF", "SourcePassword": "pw", "NoDataTimeoutSeconds": 3600 }""");
+        Peer source = Own(await Peer.Source(Port, "ROOF"));
+        await Streaming(Poll.Until(async () => (string?)(await Get("stations/ROOF"))["status"]!["state"] == "relaying"), source);
+        Peer first = await ConnectRover("Tractor");
+
+        // The caster notes a rover's time just after its answer, and the list goes by that time.
+        await Poll.Until(async () => (await Get("stations/ROOF/rovers")).AsArray().Count == 1);
+        await ConnectRover("Tractor");
+        await ConnectRover("Tractor");
+        IPage page = await Open("#/stations/ROOF");
+        ILocator rows = page.GetByRole(AriaRole.Table, new() { Name = "Rovers" }).Locator("tbody tr");
+        await Expect(rows).ToHaveCountAsync(3);
+        await rows.Nth(1).FocusAsync();
+
+        first.Dispose();
+
+        await Streaming(Expect(rows).ToHaveCountAsync(2), source);
+        await Expect(rows.First).ToBeFocusedAsync();
     }
 
     private static ILocator Links(IPage page) => page.Locator(".stations tbody a");
@@ -151,8 +177,14 @@ public sealed class StationListTests(Chromium chromium) : BrowserRig(chromium)
     {
         for (int number = 1; number <= count; number++)
         {
-            Peer rover = Own(await Peer.Call(Port, $"GET /ROOF HTTP/1.0\r\nUser-Agent: NTRIP Tractor{number}\r\n\r\n"));
-            await rover.Heard.Says("^ICY 200 OK");
+            await ConnectRover($"Tractor{number}");
         }
+    }
+
+    private async Task<Peer> ConnectRover(string software)
+    {
+        Peer rover = Own(await Peer.Call(Port, $"GET /ROOF HTTP/1.0\r\nUser-Agent: NTRIP {software}\r\n\r\n"));
+        await rover.Heard.Says("^ICY 200 OK");
+        return rover;
     }
 }

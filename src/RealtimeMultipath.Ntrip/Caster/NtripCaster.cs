@@ -36,7 +36,21 @@ public sealed partial class NtripCaster : IAsyncDisposable
     /// <summary>Where the caster listens, with the ports that were chosen for port 0: plain, then TLS, then raw.</summary>
     public IReadOnlyList<HostPort> Addresses => [.. _listeners.Bound.Select(binding => binding.Address)];
 
-    public IEnumerable<RoverStatus> Rovers => _sessions.Select(pair => pair.Key.Status).OfType<RoverStatus>();
+    public IEnumerable<RoverStatus> Rovers
+    {
+        get
+        {
+            // One reading of the clock serves all, so that a list sorted by time connected keeps its order from one call to the next.
+            long now = _context.Time.GetTimestamp();
+            foreach ((SessionState session, _) in _sessions)
+            {
+                if (session.StatusAt(now) is { } status)
+                {
+                    yield return status;
+                }
+            }
+        }
+    }
 
     /// <summary>
     /// Changes what is offered, and to whom. Only connections that lose their mount or their right are touched, and a mount

@@ -29,12 +29,18 @@ internal sealed partial class SessionState(Connection connection, IPEndPoint pee
     public Rover? Rover { get; set; }
 
     /// <summary>Null unless it is a rover that is being served.</summary>
-    public RoverStatus? Status =>
-        Rover is { } rover && Mount is { } mount
-            ? new RoverStatus(
-                mount, _station ?? mount, $"{peer}", User, Agent, caster.Time.GetElapsedTime(_joinedAt).TotalSeconds,
-                connection.Transport.BytesWritten, rover.Position)
-            : null;
+    public RoverStatus? StatusAt(long timestamp)
+    {
+        if (Rover is not { } rover || Mount is not { } mount)
+        {
+            return null;
+        }
+
+        // The rover may have joined since the caller read the clock.
+        double connectedSeconds = Math.Max(0, caster.Time.GetElapsedTime(_joinedAt, timestamp).TotalSeconds);
+        return new RoverStatus(
+            mount, _station ?? mount, $"{peer}", User, Agent, connectedSeconds, connection.Transport.BytesWritten, rover.Position);
+    }
 
     /// <summary>Holds the connection to a condition, now and after every change of the caster.</summary>
     public void Require(Predicate<CasterConfiguration> condition, Action<string> end)

@@ -45,12 +45,15 @@ export function menu(label, key, options, chosen) {
 export const searchField = (label, key, text) =>
   html('input', { type: 'search', 'data-key': key, 'data-id': key, value: text, placeholder: label, 'aria-label': label });
 
-/** A column has a title and a cell(row), and may have isNumber, a head and a sort order. A stacked table turns into cards on a phone. */
-export function table(label, columns, rows, isStacked = false) {
+/**
+ * A column has a title and a cell(row), and may have isNumber, a head and a sort order. A stacked table turns into cards on a phone.
+ * `attributesOf(row)` gives a row's attributes. They must come from here, since each update removes any that were set afterwards.
+ */
+export function table(label, columns, rows, isStacked = false, attributesOf = () => null) {
   const kind = column => (column.isNumber ? 'number' : null);
   const head = column => html('th', { scope: 'col', class: kind(column), 'aria-sort': column.order }, column.head ?? column.title);
-  const line = row =>
-    html('tr', null, columns.map(column => html('td', { class: kind(column), 'data-label': column.title }, column.cell(row))));
+  const cell = (column, row) => html('td', { class: kind(column), 'data-label': column.title }, column.cell(row));
+  const line = row => html('tr', attributesOf(row), columns.map(column => cell(column, row)));
   return html('div', { class: 'scroll' },
     html('table', { 'aria-label': label, class: isStacked ? 'stacked' : null },
       html('thead', null, html('tr', null, columns.map(head))),

@@ -61,9 +61,8 @@ function showMoreRows(button) {
   const shownBefore = rows.length;
   choose(button.dataset.key, button.dataset.value);
 
-  const link = rows[shownBefore].querySelector('a');
-  if (!link) rows[shownBefore].tabIndex = -1;
-  (link ?? rows[shownBefore]).focus();
+  const firstNewRow = rows[shownBefore];
+  (firstNewRow.querySelector('a') ?? firstNewRow).focus();
 }
 
 main.addEventListener('click', event => {
@@ -85,7 +84,7 @@ main.addEventListener('change', async ({ target }) => {
   const ownChoices = choices;
   const files = [...target.files];
   target.value = '';
-  await upload(`${stationRoute(shownMount())}/logs`, headersOf(true), files, Number(target.dataset.upload), progress => {
+  await upload(`${stationRoute(shownMount())}/logs`, headersOf(), files, Number(target.dataset.upload), progress => {
     ownChoices.upload = progress;
     draw();
   });

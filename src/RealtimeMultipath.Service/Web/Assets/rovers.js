@@ -14,6 +14,9 @@ const columns = [
   { title: 'Connected', isNumber: true, cell: rover => duration(Math.max(1, rover.connected_seconds)) },
 ];
 
+/** A row has no link, so it takes the focus itself. Many rovers can share a login and software, so the address tells rows apart. */
+const rowAttributes = rover => ({ tabindex: -1, 'data-id': rover.address });
+
 /** Each word must stand somewhere in the rover's login, software, address or mount. */
 function matching(all, search) {
   const words = search.toLowerCase().split(/\s+/);
@@ -38,7 +41,7 @@ export function rovers(answer) {
       searchField('Find a rover', 'roverSearch', search),
       html('span', { class: 'faint' }, `${count(shown.length)} of ${count(answer.body.length, 'rover')}, the longest connected first`)),
     html('div', { class: 'rovers' }, found.length > 0
-      ? table('Rovers', columns, shown, true)
+      ? table('Rovers', columns, shown, true, rowAttributes)
       : note('No rover has that in its login, software, address or mount.')),
     found.length > mostRows && html('div', { class: 'bar' }, stepper('more', 'roverRows', 2 * mostRows, 'Show more')),
   ];

@@ -15,7 +15,7 @@ export async function loadStation(mount, choices) {
   const [detail, maps, visitors, signals, past, days, place] = await Promise.all([
     ask(route),
     ask(`${route}/maps`),
-    ask(`${route}/rovers`, { signed: true }),
+    ask(`${route}/rovers`),
     ask(`${route}/signals`),
     askEvery(5000, `${route}/history?span=${span}`),
     askEvery(60000, `${route}/quality`),
@@ -24,7 +24,7 @@ export async function loadStation(mount, choices) {
   ]);
   stopIfStarting(detail, maps, visitors, signals, past, days, place);
 
-  const handedIn = maps.body.calibration?.takes_logs ? await ask(`${route}/logs`, { signed: true }) : null;
+  const handedIn = maps.body.calibration?.takes_logs ? await ask(`${route}/logs`) : null;
   if (visitors.status === 401) noteRefusal(offered);
 
   if (!detail.ok) {
