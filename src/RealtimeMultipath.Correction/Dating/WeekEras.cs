@@ -14,20 +14,31 @@ internal static class WeekEras
     // A clock that was never set must not push a stream into an earlier era.
     private static readonly GpsTime EarliestPresent = GpsTime.FromCalendar(new DateTime(2026, 11, 1));
 
-    /// <summary>The latest time that a message can mean, if the stream's present is known.</summary>
-    public static GpsTime LatestAfter(GpsTime present) => present + UsualLead;
+    /// <summary>The latest time that a message can mean. A week number is taken for the last such week up to then.</summary>
+    /// <param name="present">The stream's present, by its date.</param>
+    /// <param name="isGiven">The user named that date, so the clock has no say.</param>
+    /// <param name="isConfirmed">That date rests on evidence. It then stays in its era, whatever the clock says.</param>
+    public static GpsTime Latest(GpsTime present, GpsTime clock, bool isGiven, bool isConfirmed, bool isRecording)
+    {
+        if (isGiven)
+        {
+            return present + UsualLead;
+        }
 
-    /// <summary>The latest time that a message can mean, by the host's clock.</summary>
-    public static GpsTime LatestByClock(GpsTime clock, bool isRecording)
+        GpsTime latest = LatestByClock(clock, isRecording);
+        return isConfirmed ? KeepEraOf(present, latest) : latest;
+    }
+
+    /// <summary>Whether a time lies in the 19.6 years that began when this program was written.</summary>
+    public static bool IsInLikeliest(GpsTime time) => time >= EarliestPresent && time < EarliestPresent + Length;
+
+    private static GpsTime LatestByClock(GpsTime clock, bool isRecording)
     {
         GpsTime present = clock > EarliestPresent ? clock : EarliestPresent;
         return present + (isRecording ? UsualLead : LiveLead);
     }
 
-    /// <summary>Moves such a latest time as far as is needed for the stream's own week to stay in its era.</summary>
-    public static GpsTime KeepEraOf(GpsTime present, GpsTime latest) =>
+    /// <summary>Moves a latest time as far as is needed for the stream's own week to stay in its era.</summary>
+    private static GpsTime KeepEraOf(GpsTime present, GpsTime latest) =>
         new(Math.Clamp(latest.Ticks, (present + UsualLead).Ticks, (present + Length - UsualLead).Ticks));
-
-    /// <summary>Whether a time lies in the 19.6 years that began when this program was written.</summary>
-    public static bool IsInLikeliest(GpsTime time) => time >= EarliestPresent && time < EarliestPresent + Length;
 }

@@ -42,6 +42,8 @@ internal static class UnplayedCode
 
         // Its date is never in doubt, and its orbits always fit.
         typeof(StreamDate), typeof(WeekSearch), typeof(StreamOrbits), typeof(OrbitChooser), typeof(OrbitCheck), typeof(ExpectedEpoch),
+        typeof(StreamPresent), typeof(LeadingSystem), typeof(SearchSchedule), typeof(DateSupport), typeof(ClockDating), typeof(Rtcm2Hour),
+        typeof(Nearness), typeof(WeekEras),
     ];
 
     public static void Compile()
