@@ -15,10 +15,14 @@ internal sealed class DateSupport
     /// <summary>The latest ephemerides in a row that have named another date.</summary>
     public Dissent Dissent { get; private set; }
 
+    /// <summary>An ephemeris has agreed with the date, whatever its weight.</summary>
+    public bool HasAgreement { get; private set; }
+
     /// <summary>Another date has been chosen.</summary>
     public void Restart(DateSource source)
     {
         Evidence = FirstEvidence(source);
+        HasAgreement = false;
         Dissent = default;
     }
 
@@ -29,14 +33,22 @@ internal sealed class DateSupport
     public void AddSupport(EphemerisVote vote)
     {
         Evidence = EvidenceAfter(Evidence, vote.Weight, isFromFounder: vote.Satellite == _founder);
+        HasAgreement = true;
         Dissent = default;
     }
 
     /// <summary>An ephemeris names another date, and has not overturned this one.</summary>
     public void AddDissent(EphemerisVote vote) => Dissent = Dissent.With(vote.Satellite, vote.Stated);
 
-    /// <summary>What bore the date out no longer counts, so ephemerides of any system may overturn it.</summary>
-    public void Forget() => Evidence = DateEvidence.None;
+    /// <summary>Until the next ephemeris supports the date, those of any system may overturn it.</summary>
+    public void Reopen() => Evidence = DateEvidence.None;
+
+    /// <summary>What bore the date out no longer counts at all.</summary>
+    public void Forget()
+    {
+        Evidence = DateEvidence.None;
+        HasAgreement = false;
+    }
 
     /// <summary>
     /// A date from the stream starts without support, even if it took three ephemerides to set it. So enough ephemerides of any system may

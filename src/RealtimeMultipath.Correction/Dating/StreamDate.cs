@@ -219,9 +219,24 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         {
             Settle(tag.Near(clock), DateSource.Clock);
         }
-        else if (wasClockSet && ClockDating.MendsDate(tag, clock, Now, Source, _searches.HasFitted))
+        else if (wasClockSet)
         {
-            Settle(tag.Near(clock), Source);
+            WeighNewClock(tag, clock);
+        }
+    }
+
+    private void WeighNewClock(TimeTag tag, GpsTime clock)
+    {
+        bool isBorneOut = _searches.HasFitted || _support.HasAgreement;
+        switch (ClockDating.Judge(tag, clock, Now, Source, isBorneOut))
+        {
+            case NewClockVerdict.MendsDate:
+                Settle(tag.Near(clock), Source);
+                break;
+            case NewClockVerdict.DisputesDate:
+                // The clock may be right, as when the host has slept for whole weeks. The next ephemerides decide.
+                _support.Reopen();
+                break;
         }
     }
 }

@@ -15,8 +15,8 @@ internal sealed class StreamPresent(GpsTime? start)
 
     private ClockReading? _reading;
 
-    // Two other estimates, for a tag that does not follow Now. The first advances by the clock where Now advances by the uptime. The
-    // second does not advance at all.
+    // Two other estimates, for a tag that does not follow Now. The first advances by the clock where Now advances by the uptime, and
+    // stands still if there is no uptime. The second does not advance at all.
     private GpsTime _nowByClock;
     private GpsTime _lastTagTime;
 
@@ -28,7 +28,10 @@ internal sealed class StreamPresent(GpsTime? start)
     /// <summary>What the host's clock last showed.</summary>
     public GpsTime Clock => _reading.GetValueOrDefault().Time;
 
-    /// <summary>Under a confirmed date, the clock has been set since <see cref="LastTag"/>.</summary>
+    /// <summary>
+    /// Under a confirmed date, the clock has moved since <see cref="LastTag"/> as if it had been set. A sleep of the host looks the same,
+    /// and without an uptime so does a silence of the stream.
+    /// </summary>
     public bool WasClockSet { get; private set; }
 
     /// <summary>Lets the present run on by the time that has passed on the host.</summary>
@@ -39,7 +42,11 @@ internal sealed class StreamPresent(GpsTime? start)
             Now = start ?? reading.Time;
             _nowByClock = Now;
         }
-        else if (reading.Uptime - before.Uptime is { } passed && isDateConfirmed)
+        else if (!isDateConfirmed)
+        {
+            Now += reading.Time - before.Time;
+        }
+        else if (reading.Uptime - before.Uptime is { } passed)
         {
             TimeSpan moved = reading.Time - before.Time;
             Now += passed;
@@ -48,10 +55,10 @@ internal sealed class StreamPresent(GpsTime? start)
         }
         else
         {
-            // An unconfirmed date follows the clock. So does a confirmed one without an uptime, as from the library's Push, since a step of
-            // the clock then looks like time that has passed. A tag that goes on from the last one undoes the step (Reconsider), unless it
-            // also fits the new present, as after a step of whole weeks.
-            Now += reading.Time - before.Time;
+            // The library's Push has no uptime, so nothing vouches that any time has passed.
+            TimeSpan moved = reading.Time - before.Time;
+            Now += PassedWithoutUptime(moved);
+            WasClockSet |= IsClockStep(clockMoved: moved, uptimePassed: TimeSpan.Zero);
         }
 
         _reading = reading;
@@ -101,11 +108,23 @@ internal sealed class StreamPresent(GpsTime? start)
     private static bool IsClockStep(TimeSpan clockMoved, TimeSpan uptimePassed) =>
         (clockMoved - uptimePassed).Duration() > SmallestClockStep;
 
+    /// <summary>
+    /// How much time is taken to have passed, when only the clock can tell. That is as much as the clock has moved. If it was in fact set,
+    /// the next tag shows that, and <see cref="Reconsider"/> undoes the step. But no tag can show a step of whole weeks. Those weeks are
+    /// left out, since a silence would hardly last whole weeks to within minutes.
+    /// </summary>
+    private static TimeSpan PassedWithoutUptime(TimeSpan clockMoved)
+    {
+        long weeks = (long)Math.Round(clockMoved / GpsTime.WeekLength);
+        TimeSpan beyondWholeWeeks = clockMoved - new TimeSpan(weeks * GpsTime.WeekLength.Ticks);
+        return beyondWholeWeeks.Duration() < Nearness.LiveTolerance ? beyondWholeWeeks : clockMoved;
+    }
+
     /// <summary>Tries the two explanations for a tag that is not where the host's time would put it.</summary>
     /// <returns>The present by the explanation that fits; null if neither does.</returns>
     private static GpsTime? OtherPresent(TimeTag tag, GpsTime nowByClock, GpsTime lastTagTime)
     {
-        // The host has slept, and its clock knows for how long.
+        // The host has slept, and its clock knows for how long. Or there is no uptime, and the clock was set.
         if (Nearness.Follows(tag, nowByClock))
         {
             return nowByClock;
