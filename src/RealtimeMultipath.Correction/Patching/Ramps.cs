@@ -8,8 +8,8 @@ namespace RealtimeMultipath.Correction.Patching;
 /// flag. A "ramp" is the last correction of one satellite in one band, with its time. A signal is "flowing" once it has been sent with a
 /// correction, even one of zero.
 /// <para>
-/// A stream may carry "copies" of one observation in several messages. They share a ramp, and get the same correction if they are of its
-/// latest epoch, or of the one before if that is at most 5 s older. For other copies, see <see cref="ApproachIrregular"/>.
+/// A stream may carry "copies" of one observation in several messages. They share a ramp, and get the same correction. A copy may come
+/// up to 5 s late, after later epochs: <see cref="RecentCorrections"/> then knows what the first one got.
 /// </para>
 /// <para>
 /// The ramps are saved, or "noted", after each epoch has left. A process that is killed may thus have sent an epoch that it never noted.
@@ -26,11 +26,11 @@ internal sealed class Ramps
     // age: the killed run had at most the other half to move away from that value. So it never relies on an older one.
     private const int LongestHoldMilliseconds = 256_000;
 
-    // Rovers may have got one more epoch than was noted, which is taken to be 1 s later. In that second the correction may have moved 1
-    // mm away from the target, and it takes another second to come back. So the first move after a kill is 2 s shorter than the gap. The
-    // stream's real interval is not used. If it is longer, as 30 s, the correction may have moved further away than is allowed for. The
-    // first move can then exceed 1 mm per second, if the target has turned back since the unnoted epoch.
-    private const int UnnotedMilliseconds = 2 * 1000;
+    // Noting can lag by several epochs of a fast stream, but by less than this. It also stands in for an interval that is unknown.
+    private const int ShortestUnnotedMilliseconds = 1000;
+
+    // Far more than the rounding errors that a ramp gathers in 5 s, and far less than a phase's resolution.
+    private const float RoundingMillimetres = 0.01f;
 
     // A tag up to this far behind its ramp is taken for a late copy. A longer step back means that the stream has started over.
     private const int MaxLateMilliseconds = 5000;
@@ -42,10 +42,13 @@ internal sealed class Ramps
 
     // Satellites get their ramps as they appear, since most numbers never do. Place 0 stands for none.
     private readonly short[] _places = new short[Satellite.IndexCount];
+    private readonly RecentCorrections _recent = new();
+    private readonly EpochIntervals _intervals = new();
     private Ramp[] _ramps = new Ramp[64 * Bands.Count];
     private short _lastPlace;
     private int _now;
     private int _period;
+    private GnssSystem _system;
 
     /// <summary>
     /// Set if the killed run used the same map, and so was heading for the same targets. A held value then moves toward its target by as
@@ -61,20 +64,22 @@ internal sealed class Ramps
     {
         _period = PeriodOf(tag);
         _now = MillisecondsOf(tag);
+        _system = tag.System;
+        _intervals.NoteTag(_system, _now);
     }
 
     public static int MillisecondsOf(TimeTag tag) =>
         (int)(((tag.Offset.Ticks / TimeSpan.TicksPerMillisecond) + PeriodOf(tag)) % PeriodOf(tag));
 
-    /// <summary>Every signal that has flowed.</summary>
+    /// <summary>Every signal that has flowed, with only what a library's user can see of it, and so can compare.</summary>
     public AppliedCorrection[] Save()
     {
         List<AppliedCorrection> corrections = [];
         SaveTo(corrections);
-        return [.. corrections];
+        return [.. corrections.Select(correction => correction with { IntervalMilliseconds = 0 })];
     }
 
-    /// <summary>As <see cref="Save"/>, but it allocates nothing. For any thread.</summary>
+    /// <summary>As <see cref="Save"/>, but with the stream's intervals, and it allocates nothing. For any thread.</summary>
     public void SaveTo(List<AppliedCorrection> corrections)
     {
         Ramp[] ramps = _ramps;
@@ -86,7 +91,8 @@ internal sealed class Ramps
                 Ramp ramp = ramps[first + band];
                 if (ramp.Flowing || ramp.IsHeld)
                 {
-                    corrections.Add(new AppliedCorrection(satellite, (Band)band, ramp.Time, ramp.Value));
+                    AppliedCorrection correction = new(satellite, (Band)band, ramp.Time, ramp.Value);
+                    corrections.Add(correction with { IntervalMilliseconds = _intervals.Of(satellite.System) });
                 }
             }
         }
@@ -95,8 +101,10 @@ internal sealed class Ramps
     /// <param name="isExact">False if they may have moved on for an epoch after they were saved.</param>
     public void Resume(IEnumerable<AppliedCorrection> corrections, bool isExact = true)
     {
-        foreach ((Satellite satellite, Band band, int time, float value) in corrections)
+        foreach (AppliedCorrection correction in corrections)
         {
+            (Satellite satellite, Band band, int time, float value) = correction;
+            _intervals.NoteStep(satellite.System, correction.IntervalMilliseconds);
             Place place = PlaceOf(satellite).Of(band);
             _ramps[place.Index] = isExact ? Start(time, value) : new Ramp { IsHeld = true, Time = time, Value = value };
         }
@@ -133,7 +141,7 @@ internal sealed class Ramps
     public float Approach(Place place, float target)
     {
         ref readonly Ramp ramp = ref _ramps[place.Index];
-        return IsRegular(ramp) ? Toward(ramp.Value, target, _now - ramp.Time) : ApproachIrregular(ramp, target);
+        return IsRegular(ramp) ? Toward(ramp.Value, target, _now - ramp.Time) : ApproachIrregular(place, ramp, target);
     }
 
     /// <summary>Notes what was applied at the time set. A second or a late copy of an observation leaves its ramp alone.</summary>
@@ -143,11 +151,11 @@ internal sealed class Ramps
         ref Ramp ramp = ref _ramps[place.Index];
         if (!IsRegular(ramp))
         {
-            MoveIrregular(ref ramp, value);
+            MoveIrregular(place, ref ramp, value);
         }
         else if (_now != ramp.Time)
         {
-            Step(ref ramp, value);
+            Step(place, ref ramp, value);
         }
     }
 
@@ -166,8 +174,7 @@ internal sealed class Ramps
     // that of whichever came last. Saved ramps hold their times in this form too.
     private static int PeriodOf(TimeTag tag) => (int)(Math.Min(tag.Period.Ticks, TimeTag.Day.Ticks) / TimeSpan.TicksPerMillisecond);
 
-    private static Ramp Start(int time, float value) =>
-        new() { Flowing = true, Time = time, Value = value, EarlierTime = time, EarlierValue = value };
+    private static Ramp Start(int time, float value) => new() { Flowing = true, Time = time, Value = value };
 
     private static bool IsLateCopy(int elapsedMilliseconds) => elapsedMilliseconds is <= 0 and >= -MaxLateMilliseconds;
 
@@ -175,6 +182,22 @@ internal sealed class Ramps
     {
         float reach = milliseconds * MillimetresPerMillisecond;
         return float.MinNative(float.MaxNative(target, from - reach), from + reach);
+    }
+
+    private static bool IsInReach(float from, float to, int milliseconds) =>
+        Math.Abs(to - from) <= (milliseconds * MillimetresPerMillisecond) + RoundingMillimetres;
+
+    /// <summary>
+    /// For how long the first correction after a kill may have been moving from the held value toward its target. Rovers may have got one
+    /// more epoch than was noted. Until that epoch the correction may have moved away from the target, and it takes as long again to
+    /// come back. So two intervals are taken off the gap.
+    /// </summary>
+    /// <param name="gapMilliseconds">From the epoch that was last noted to the present one.</param>
+    /// <param name="intervalMilliseconds">Between the stream's epochs; 0 if it is unknown.</param>
+    private static int MillisecondsToMoveAfterKill(int gapMilliseconds, int intervalMilliseconds)
+    {
+        int unnotedMilliseconds = Math.Max(intervalMilliseconds, ShortestUnnotedMilliseconds);
+        return Math.Max(0, gapMilliseconds - (2 * unnotedMilliseconds));
     }
 
     private int Admit(Satellite satellite)
@@ -192,7 +215,7 @@ internal sealed class Ramps
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsRegular(in Ramp ramp) => ramp.Flowing && (uint)(_now - ramp.Time) <= (uint)_period / 2;
 
-    private float ApproachIrregular(in Ramp ramp, float target)
+    private float ApproachIrregular(Place place, in Ramp ramp, float target)
     {
         if (ramp.IsHeld)
         {
@@ -204,13 +227,17 @@ internal sealed class Ramps
             return target;
         }
 
-        // The limit is on the change between two observations for the time between their tags, whichever of them came first. So a step
-        // back in time allows as much as one forward. A late copy of the epoch before the latest gets what that epoch got. Older epochs
-        // are not stored, so their copies are worked out anew. That gives the same value while the ramp keeps up with the map. While it
-        // fades in or out, such a copy may differ from the first by up to 2 mm for each second that it is late.
+        // A late copy gets what the first copy got. But tags repeat after a day or an hour. A remembered correction from which the ramp
+        // cannot have come is therefore another observation's.
         int elapsed = Since(ramp.Time);
-        bool repeatsEarlierEpoch = IsLateCopy(elapsed) && Since(ramp.EarlierTime) == 0;
-        return repeatsEarlierEpoch ? ramp.EarlierValue : Toward(ramp.Value, target, Math.Abs(elapsed));
+        if (IsLateCopy(elapsed) && _recent.Find(place, _now) is { } first && IsInReach(first, ramp.Value, -elapsed))
+        {
+            return first;
+        }
+
+        // The limit is on the change between two observations for the time between their tags, whichever of them came first. So a step
+        // back in time allows as much as one forward.
+        return Toward(ramp.Value, target, Math.Abs(elapsed));
     }
 
     private float ApproachHeld(in Ramp ramp, float target)
@@ -222,10 +249,11 @@ internal sealed class Ramps
         }
 
         // A signal that cannot be corrected at present has a target of zero, which says nothing of where the last run was heading.
-        return RetracesLastRun && target != 0 ? Toward(ramp.Value, target, Math.Max(0, elapsed - UnnotedMilliseconds)) : ramp.Value;
+        bool isHeadingKnown = RetracesLastRun && target != 0;
+        return isHeadingKnown ? Toward(ramp.Value, target, MillisecondsToMoveAfterKill(elapsed, _intervals.Of(_system))) : ramp.Value;
     }
 
-    private void MoveIrregular(ref Ramp ramp, float value)
+    private void MoveIrregular(Place place, ref Ramp ramp, float value)
     {
         if (!ramp.Flowing)
         {
@@ -233,15 +261,19 @@ internal sealed class Ramps
         }
         else if (!IsLateCopy(Since(ramp.Time)))
         {
-            Step(ref ramp, value);
+            Step(place, ref ramp, value);
+        }
+        else if (_recent.Find(place, _now) != value)
+        {
+            // This observation is late, but it is the first of its copies.
+            _recent.Add(place, _now, value);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Step(ref Ramp ramp, float value)
+    private void Step(Place place, ref Ramp ramp, float value)
     {
-        ramp.EarlierTime = ramp.Time;
-        ramp.EarlierValue = ramp.Value;
+        _recent.Add(place, ramp.Time, ramp.Value);
         ramp.Time = _now;
         ramp.Value = value;
     }
@@ -260,7 +292,5 @@ internal sealed class Ramps
         public bool IsHeld;
         public int Time;
         public float Value;
-        public int EarlierTime;
-        public float EarlierValue;
     }
 }

@@ -9,7 +9,7 @@ namespace RealtimeMultipath.Service.Storage.Corrections;
 internal sealed class CorrectionFiles(string directory) : IDisposable
 {
     // A station with every signal of every satellite takes this much.
-    private const int BytesPerStation = 8192;
+    private const int BytesPerStation = 10_240;
     private const long MaxBytes = 256 << 20;
 
     private readonly string[] _paths = [Path.Combine(directory, "corrections.0"), Path.Combine(directory, "corrections.1")];

@@ -12,11 +12,14 @@ namespace RealtimeMultipath.Service.Storage.Corrections;
 /// <param name="Stations">By mount. Their uptimes are those of the run that wrote them.</param>
 internal sealed record CorrectionRecord(long Number, Dictionary<string, Resumption> Stations)
 {
-    public const int Version = 1;
+    public const int Version = 2;
+
+    // It lacks the interval of each signal's epochs.
+    private const int FirstVersion = 1;
 
     // Magic, version, the body's length, the body's checksum.
     private const int HeadBytes = 24;
-    private const int SignalBytes = 11;
+    private const int SignalBytes = 13;
 
     private static ReadOnlySpan<byte> Magic => "RTMPCORR"u8;
 
@@ -26,7 +29,13 @@ internal sealed record CorrectionRecord(long Number, Dictionary<string, Resumpti
     /// <returns>Null if it is damaged.</returns>
     public static CorrectionRecord? Read(byte[] file)
     {
-        if (file.Length < HeadBytes || !file.AsSpan().StartsWith(Magic) || BitConverter.ToInt32(file, 8) != Version)
+        if (file.Length < HeadBytes || !file.AsSpan().StartsWith(Magic))
+        {
+            return null;
+        }
+
+        int version = BitConverter.ToInt32(file, 8);
+        if (version is < FirstVersion or > Version)
         {
             return null;
         }
@@ -45,7 +54,7 @@ internal sealed record CorrectionRecord(long Number, Dictionary<string, Resumpti
             while (body.BaseStream.Position < length)
             {
                 string mount = Encoding.UTF8.GetString(body.ReadBytes(body.ReadUInt16()));
-                record.Stations[mount] = ReadStation(body);
+                record.Stations[mount] = ReadStation(body, hasIntervals: version > FirstVersion);
             }
 
             return record;
@@ -56,7 +65,7 @@ internal sealed record CorrectionRecord(long Number, Dictionary<string, Resumpti
         }
     }
 
-    private static Resumption ReadStation(BinaryReader body)
+    private static Resumption ReadStation(BinaryReader body, bool hasIntervals)
     {
         var recall = (Recall)body.ReadByte();
         TimeSpan uptime = new(body.ReadInt64());
@@ -65,7 +74,10 @@ internal sealed record CorrectionRecord(long Number, Dictionary<string, Resumpti
         for (int i = 0; i < corrections.Length; i++)
         {
             Satellite satellite = new((GnssSystem)body.ReadByte(), body.ReadByte());
-            corrections[i] = new AppliedCorrection(satellite, (Band)body.ReadByte(), body.ReadInt32(), body.ReadSingle());
+            corrections[i] = new AppliedCorrection(satellite, (Band)body.ReadByte(), body.ReadInt32(), body.ReadSingle())
+            {
+                IntervalMilliseconds = hasIntervals ? body.ReadUInt16() : 0,
+            };
         }
 
         bool makesSense = Enum.IsDefined(recall) && uptime >= TimeSpan.Zero && corrections.All(IsPossible);
@@ -98,14 +110,16 @@ internal sealed record CorrectionRecord(long Number, Dictionary<string, Resumpti
             BinaryPrimitives.WriteInt64LittleEndian(Take(sizeof(long)), uptime.Ticks);
             BinaryPrimitives.WriteUInt64LittleEndian(Take(sizeof(ulong)), mapKey);
             BinaryPrimitives.WriteUInt16LittleEndian(Take(sizeof(ushort)), (ushort)corrections.Count);
-            foreach ((Satellite satellite, Band band, int tagMilliseconds, float millimetres) in corrections)
+            foreach (AppliedCorrection correction in corrections)
             {
+                (Satellite satellite, Band band, int tagMilliseconds, float millimetres) = correction;
                 Span<byte> signal = Take(SignalBytes);
                 signal[0] = (byte)satellite.System;
                 signal[1] = satellite.Number;
                 signal[2] = (byte)band;
                 BinaryPrimitives.WriteInt32LittleEndian(signal[3..], tagMilliseconds);
                 BinaryPrimitives.WriteSingleLittleEndian(signal[7..], millimetres);
+                BinaryPrimitives.WriteUInt16LittleEndian(signal[11..], (ushort)correction.IntervalMilliseconds);
             }
         }
 

@@ -22,6 +22,21 @@ public sealed class CorrectionRecordTests
     }
 
     [Fact]
+    public void Format_2_adds_the_interval_and_is_read_and_written_as_the_manual_describes_it()
+    {
+        // The same, with an epoch every 30,000 ms.
+        byte[] file = Wrapped([.. Body, 0x30, 0x75], version: 2);
+
+        Resumption station = CorrectionRecord.Read(file)!.Stations["A"];
+        CorrectionRecord.Writer writer = new();
+        writer.Begin(number: 7);
+        writer.Add("A", station.Recall, station.Uptime, station.MapKey, [.. station.Corrections]);
+
+        Assert.Equal(30_000, Assert.Single(station.Corrections).IntervalMilliseconds);
+        AssertSameBytes(file, writer.End().ToArray());
+    }
+
+    [Fact]
     public void Any_flipped_bit_or_cut_makes_it_damaged()
     {
         byte[] file = Wrapped(Body);
@@ -51,9 +66,9 @@ public sealed class CorrectionRecordTests
         }
     }
 
-    private static byte[] Wrapped(byte[] body) =>
+    private static byte[] Wrapped(byte[] body, int version = 1) =>
     [
-        .. "RTMPCORR"u8, .. BitConverter.GetBytes(1), .. BitConverter.GetBytes(body.Length),
+        .. "RTMPCORR"u8, .. BitConverter.GetBytes(version), .. BitConverter.GetBytes(body.Length),
         .. BitConverter.GetBytes(XxHash3.HashToUInt64(body)), .. body,
     ];
 }
