@@ -64,7 +64,7 @@ public class DecisionTests
     [InlineData(1, 9, 1.9, 1, nameof(BandRuling.BandUnproved))]
     [InlineData(1, 9, 9, 0.49, nameof(BandRuling.OwnPartMissing))]
     public void A_band_needs_every_kind_of_proof(float ownShare, double stationSigmas, double bandSigmas, double factor, string ruling) =>
-        Assert.Equal(ruling, BandRules.Judge(ownShare, stationSigmas, bandSigmas, factor, usedShare: 1).ToString());
+        Assert.Equal(ruling, BandRules.Judge(ownShare, leadingSigmas: 9, stationSigmas, bandSigmas, factor, usedShare: 1).ToString());
 
     [Fact]
     public void Disturbed_days_are_left_out_until_they_are_the_majority()

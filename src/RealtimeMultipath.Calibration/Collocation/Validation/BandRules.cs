@@ -4,11 +4,14 @@ internal enum BandRuling
 {
     Proved,
 
-    /// <summary>
-    /// One side supports less than half as much of the prediction as the other, so what repeats is taken for a neighbour's. This is tested
-    /// first, so it can also be the ruling when nothing repeats at all: a side that supports nothing gives an own share of 0.
-    /// </summary>
+    /// <summary>One side proves that something repeats, and the other supports under half as much: it is taken for a neighbour's.</summary>
     NeighboursOwn,
+
+    /// <summary>
+    /// The sides support unlike shares of the prediction, but the larger share could be chance, so no neighbour can be blamed. Only a
+    /// station that need not prove its map against both sides gets this far: any other is <see cref="StationUnproved"/>.
+    /// </summary>
+    SidesUnsettled,
 
     /// <summary>The map as a whole could be chance.</summary>
     StationUnproved,
@@ -64,7 +67,13 @@ internal static class BandRules
         return sharesBySide.Length > 1 ? sharesBySide.Min() / Math.Max(LeastShare, sharesBySide.Max()) : 1;
     }
 
+    /// <summary>How many standard deviations the scale factor is above zero, against the side that supports most of the map.</summary>
+    /// <param name="sharesBySide">As for <see cref="OwnShareOf"/>, in the order of <paramref name="sides"/>.</param>
+    public static double LeadingSigmasOf(ScaleFactor[] sides, float[] sharesBySide) =>
+        sides[Array.IndexOf(sharesBySide, sharesBySide.Max())].Sigmas;
+
     /// <param name="ownShare">From <see cref="OwnShareOf"/>.</param>
+    /// <param name="leadingSigmas">From <see cref="LeadingSigmasOf"/>.</param>
     /// <param name="stationSigmas">From <see cref="StationSigmasOf"/>.</param>
     /// <param name="bandSigmas">
     /// How many standard deviations the scale factor is above zero in the ionosphere-free signals that are formed with this band. It
@@ -81,9 +90,12 @@ internal static class BandRules
     /// satellites' tracks that the map was made from, where a map does worse than on them. The result is multiplied by
     /// <paramref name="ownShare"/>. The rest of the prediction is taken for noise or a neighbour's.
     /// </param>
-    public static BandRuling Judge(float ownShare, double stationSigmas, double bandSigmas, double bandFactor, float usedShare)
+    public static BandRuling Judge(
+        float ownShare, double leadingSigmas, double stationSigmas, double bandSigmas, double bandFactor, float usedShare)
     {
-        if (ownShare < MinOwnShare)
+        // Where nothing repeats, both sides' shares are noise, and one is often under half the other. That says nothing of a neighbour.
+        bool sidesDiffer = ownShare < MinOwnShare;
+        if (sidesDiffer && leadingSigmas >= StationSigmas)
         {
             return BandRuling.NeighboursOwn;
         }
@@ -91,6 +103,11 @@ internal static class BandRules
         if (stationSigmas < StationSigmas)
         {
             return BandRuling.StationUnproved;
+        }
+
+        if (sidesDiffer)
+        {
+            return BandRuling.SidesUnsettled;
         }
 
         if (bandSigmas < BandSigmas)

@@ -14,6 +14,8 @@ internal sealed class BandVerdicts
     // With fewer days than this, a lack of evidence says little.
     private const int TellingDays = 3;
 
+    private const string NoBandGains = "no band gains";
+
     private readonly Dictionary<Band, Objection> _reasons = [];
 
     /// <param name="days">How many the model was made from and tested on.</param>
@@ -21,11 +23,13 @@ internal sealed class BandVerdicts
     public BandVerdicts(HeldOutTest test, int days, bool isOwner)
     {
         double stationSigmas = BandRules.StationSigmasOf(test.Sides, isOwner);
-        float ownShare = BandRules.OwnShareOf(Array.ConvertAll(test.Sides, test.FactorFor));
+        float[] sharesBySide = Array.ConvertAll(test.Sides, test.FactorFor);
+        float ownShare = BandRules.OwnShareOf(sharesBySide);
+        double leadingSigmas = BandRules.LeadingSigmasOf(test.Sides, sharesBySide);
         foreach (BandTest band in test.OfBands)
         {
             float usedShare = ownShare * test.FactorFor(band.Own);
-            BandRuling ruling = BandRules.Judge(ownShare, stationSigmas, band.Evidence.Sigmas, band.Own.Value, usedShare);
+            BandRuling ruling = BandRules.Judge(ownShare, leadingSigmas, stationSigmas, band.Evidence.Sigmas, band.Own.Value, usedShare);
             if (ruling == BandRuling.Proved)
             {
                 Factors[(int)band.Band] = usedShare;
@@ -43,19 +47,24 @@ internal sealed class BandVerdicts
     /// <summary>Of the tested bands that get no column.</summary>
     public IReadOnlyDictionary<Band, Objection> Reasons => _reasons;
 
-    internal static string Unproved(double sigmas, double needed, int days) => ForLackOfProof(sigmas, needed, days).Words;
+    internal static string Unproved(double sigmas, double needed, int days) => ForLackOfProof(NoBandGains, sigmas, needed, days).Words;
 
-    private static Objection ObjectionOf(BandRuling ruling, double stationSigmas, double bandSigmas, int days) => ruling switch
+    internal static Objection ObjectionOf(BandRuling ruling, double stationSigmas, double bandSigmas, int days) => ruling switch
     {
-        BandRuling.NeighboursOwn => new(MapRefusal.NothingToGain, "what repeats shows against only some neighbours, so it is theirs"),
-        BandRuling.StationUnproved => ForLackOfProof(stationSigmas, BandRules.StationSigmas, days),
-        BandRuling.BandUnproved => ForLackOfProof(bandSigmas, BandRules.BandSigmas, days),
+        BandRuling.NeighboursOwn => new(
+            MapRefusal.NothingToGain, "what repeats shows mainly against some of the neighbours, so it is taken for theirs"),
+        BandRuling.SidesUnsettled => new(
+            MapRefusal.TooLittleData, "not proved yet; the data against some neighbours are too few to show whose multipath it is"),
+        BandRuling.StationUnproved => ForLackOfProof(NoBandGains, stationSigmas, BandRules.StationSigmas, days),
+
+        // The station as a whole has passed, so other bands may well gain.
+        BandRuling.BandUnproved => ForLackOfProof("no gain is proved", bandSigmas, BandRules.BandSigmas, days),
         _ => new(
             MapRefusal.DoesNotRepeat, "its own part of the map does not show in held-out data; a receiver nearby would map it directly"),
     };
 
     // Both the map and the test gain from more days, so the evidence grows at least with their root.
-    private static Objection ForLackOfProof(double sigmas, double needed, int days)
+    private static Objection ForLackOfProof(string finding, double sigmas, double needed, int days)
     {
         double more = Math.Ceiling(days * (Math.Pow(needed / Math.Max(sigmas, 1), 2) - 1));
         string count = $"{more} more day{(more == 1 ? "" : "s")}";
@@ -68,11 +77,11 @@ internal sealed class BandVerdicts
         {
             return new Objection(
                 MapRefusal.TooLittleData,
-                $"no band gains on held-out data so far; if its multipath is weak or very fine, about {count} would show it");
+                $"{finding} on held-out data so far; if its multipath is weak or very fine, about {count} would show it");
         }
 
         return new Objection(
             MapRefusal.DoesNotRepeat,
-            "no band gains on held-out data; more days are unlikely to change that, but a receiver nearby would see more");
+            $"{finding} on held-out data; more days are unlikely to change that, but a receiver nearby would see more");
     }
 }
