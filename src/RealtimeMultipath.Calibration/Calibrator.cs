@@ -96,6 +96,13 @@ public static class Calibrator
         return result;
     }
 
+    /// <summary>The map that <see cref="Run"/> makes of a catalog with a single station. Nothing is written.</summary>
+    internal static StationOutcome MapCodeWithoutReport(Catalog catalog, CalibrationOptions options, string folder, RunLog log)
+    {
+        StationSurvey station = LoneSurvey.Of(catalog, options, log).Stations[0];
+        return WithPattern(new LayerLearner(catalog, options, folder, log).OfLoneStation(station), catalog);
+    }
+
     private static void Save(string folder, string name, string text) =>
         ResultFile.Save(Path.Combine(folder, name), file => file.Write(text));
 

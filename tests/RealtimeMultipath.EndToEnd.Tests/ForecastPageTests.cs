@@ -81,7 +81,7 @@ public sealed class ForecastPageTests(Chromium chromium) : BrowserRig(chromium)
         {
             IPage page = await Open("#/stations/DESS", screen, $"http://{service.Service.WebAddress}/");
             await Expect(Part(page, "Calibration"))
-                .ToContainTextAsync(new Regex("The last run could make no map.*Last run.*not proved yet"));
+                .ToContainTextAsync(new Regex("The last run could make no phase map.*Last run.*not proved yet"));
             await Expect(Part(page, "Calibration")).Not.ToContainTextAsync("due");
             await Photograph(page, "refused");
         }

@@ -77,23 +77,24 @@ public sealed class UnattendedRealDataTests : IDisposable
 
         await Product.Output("serve", "--check", Configure(""));
         Assert.Empty(archive.Requests);
-        using (Child first = await Product.Run("recalibrate", Configure("")))
+        using (Child first = await Product.Run("recalibrate", Configure(""" "Mode": "shadow" """)))
         {
+            Assert.Contains("Map 1 is code only", first.Output.Text);
             Assert.Contains("two stations cannot show whose", first.Output.Text);
             Assert.Contains("nslg{ddd}0.{yy}d.Z: the server has no file for 2014-01-31, which is left out", first.Errors.Text);
         }
 
         string path = Configure(""" "AssumeCleanNeighbour": true, "Mode": "shadow" """);
         Assert.Matches(
-            @"^MORP: map 1 is best, but this is shadow mode\.\r?\n  On 2014-02-05.*\n  Map 1 gives \d+ % less scatter",
+            @"^MORP: map 2 is best, but this is shadow mode\.\r?\n  On 2014-02-05.*\n  Map 2 gives \d+ % less scatter",
             await Product.Output("recalibrate", path));
         Configure(""" "AssumeCleanNeighbour": true, "Mode": "manual" """);
-        Assert.Contains("map 2 is best, but waits for approval", await Product.Output("recalibrate", path));
+        Assert.Contains("map 3 is best, but waits for approval", await Product.Output("recalibrate", path));
         Assert.Matches(
             @"^MORP: no map is live[\s\S]* shadow [\s\S]* waiting +2014-02-05 +\d\d % less scatter",
             await Product.Output("map", "list", path));
 
-        Assert.StartsWith("MORP: map 2 is live", await Product.Output("map", "approve", path, "MORP"));
+        Assert.StartsWith("MORP: map 3 is live", await Product.Output("map", "approve", path, "MORP"));
         Configure(""" "AssumeCleanNeighbour": true """);
         Assert.StartsWith("MORP: nothing changes", await Product.Output("recalibrate", path));
         Assert.StartsWith("MORP: no map is live, pinned", await Product.Output("map", "rollback", path, "MORP"));

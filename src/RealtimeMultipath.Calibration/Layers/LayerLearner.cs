@@ -11,6 +11,9 @@ namespace RealtimeMultipath.Calibration.Layers;
 /// <param name="folder">Calibration's own.</param>
 internal sealed class LayerLearner(Catalog catalog, CalibrationOptions options, string folder, RunLog log)
 {
+    /// <summary>The remark on a map of the code alone begins with this. Stored histories tell such maps by it, so it must stay.</summary>
+    public const string CodeOnly = "code only";
+
     private const int MaxNearbyDays = 8;
 
     // A station on its own has its observations read again for each day, and a fourth day adds little.
@@ -47,7 +50,7 @@ internal sealed class LayerLearner(Catalog catalog, CalibrationOptions options, 
         return With(outcome, map, code with { Trust = GridTrust.Of(map) }, new LayerEvidence(nearby.Days.Count > 0, codeGains));
     }
 
-    /// <summary>A map of the code alone, for a station that has no neighbour.</summary>
+    /// <summary>A map of the code alone, which needs no neighbour.</summary>
     public StationOutcome OfLoneStation(StationSurvey station)
     {
         log.Progress($"{station.Name}: mapping the code.");
@@ -60,7 +63,7 @@ internal sealed class LayerLearner(Catalog catalog, CalibrationOptions options, 
         }
 
         MultipathMap map = MultipathMap.WithoutPhase(Provenance.HeaderOf(station, "code minus carrier", days));
-        StationOutcome outcome = new(station, map, "code only, for a clean mount; a phase map needs a neighbour or a helper");
+        StationOutcome outcome = new(station, map, $"{CodeOnly}, for a clean mount; a phase map needs a neighbour or a helper");
         return With(outcome, map, layers, new LayerEvidence(IsFromNearby: false, gains));
     }
 

@@ -16,6 +16,15 @@ internal sealed class HelperArchive(string folder, RunLog log)
     /// <summary>A damaged day is named, and left where it is.</summary>
     public List<HelperDay> Read() => [.. DayFilesIn(NeighbourhoodsIn(folder)).Select(ReadWhole).OfType<HelperDay>()];
 
+    /// <summary>The days on which a helper stood beside a base. Only their headers are read, so one may yet turn out damaged.</summary>
+    /// <exception cref="InputException">The folder or a file cannot be read.</exception>
+    public DateOnly[] DatesOf(string station) => InputException.Guard(folder, () => DayFilesIn(NeighbourhoodsIn(folder))
+        .Select(path => Attempt(path, DayEnvelope.Peek))
+        .OfType<HelperDay>()
+        .Where(day => day.Bases.Contains(station))
+        .Select(day => day.Date)
+        .ToArray());
+
     /// <summary>Does <see cref="TakeFrom"/> for all of calibration's folder, where earlier releases kept the only copies.</summary>
     public void TakeFromAll(string calibrationFolder) => TakeFrom(NeighbourhoodsIn(calibrationFolder));
 

@@ -42,12 +42,15 @@ public sealed record RollingOptions
 
 /// <summary>What a run has for one station.</summary>
 /// <param name="Remark">What the map rests on, or why there is none.</param>
-/// <param name="Trial">Null if no phase can be judged. Then there is no map, or a lone station's, which has no phase.</param>
+/// <param name="Trial">Null if no phase can be judged. Then there is no map, or one of the code alone.</param>
 /// <param name="Report">The name of the folder with the report.</param>
 public sealed record Proposal(string Station, string Remark, MultipathMap? Map = null, HeldOutDay? Trial = null, string? Report = null)
 {
     /// <summary>Gives the held-out day's rover, or null if none is near enough. That reads the day again, and takes much memory.</summary>
     internal Func<HeldOutRover?> FindRover { get; init; } = () => null;
+
+    /// <summary>Where there is a held-out day but no map to try on it, a map of the code alone, to be judged without that day.</summary>
+    internal Proposal? CodeOnly { get; init; }
 }
 
 /// <summary>Calibrates a network by neighbourhoods, from its latest days but one: see docs/unattended.md.</summary>
@@ -55,7 +58,6 @@ public sealed record Proposal(string Station, string Remark, MultipathMap? Map =
 public sealed class RollingCalibration(Catalog catalog, RollingOptions options, string folder, RunLog log)
 {
     private const int MinHeldOutEpochs = 4 * Day.EpochsPerHour;
-    private const int MinLoneDays = 2;
     private const string TooLittle = "too little data yet: it takes one day to make a map, and four hours of a later one to test it";
 
     private HelperArchive Archive => field ??= new HelperArchive(options.HelperFolder ?? Path.Combine(folder, "helper-days"), log);
@@ -84,8 +86,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             {
                 proposals = Calibrate(group);
             }
-            catch (InputException e)
-                when (e.InnerException is not (IOException or UnauthorizedAccessException) && !MemoryShortage.Caused(e))
+            catch (InputException e) when (IsFaultOfData(e))
             {
                 // One neighbourhood's bad data must not cost the others their maps.
                 proposals = Nothing(group, e.Message);
@@ -94,7 +95,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             Archive.TakeFrom(Path.Combine(folder, group.Core[0]));
             foreach (Proposal proposal in proposals)
             {
-                yield return proposal;
+                yield return proposal.Map is null ? WithCodeMap(proposal) : proposal;
             }
         }
     }
@@ -113,6 +114,9 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             ? $"{third}. AssumeCleanNeighbour has no effect while both {both} are calibrated: give the clean one \"Calibrate\": false"
             : $"{third}. If you know that one of {both} is clean, give it \"Calibrate\": false, and set AssumeCleanNeighbour";
     }
+
+    private static bool IsFaultOfData(InputException e) =>
+        e.InnerException is not (IOException or UnauthorizedAccessException) && !MemoryShortage.Caused(e);
 
     private static string RemarkOf(StationOutcome outcome) =>
         outcome.Station.HelperCoverage is { } helper ? $"{outcome.Remark}. {helper.ToString().TrimEnd('.')}" : outcome.Remark;
@@ -139,36 +143,54 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
         return positions;
     }
 
+    private Proposal WithCodeMap(Proposal empty)
+    {
+        try
+        {
+            return new CodeMapper(catalog, options, folder, log).AddTo(empty);
+        }
+        catch (InputException e) when (IsFaultOfData(e))
+        {
+            return empty with { Remark = $"{empty.Remark.TrimEnd('.')}. Nor can its code be mapped: {e.Message}" };
+        }
+    }
+
+    /// <summary>Tries to map the phase. Each station of the core gets a proposal, which says why if it has no map.</summary>
     private Proposal[] Calibrate(Neighbourhood group)
     {
         bool isOwner = options.AssumeCleanNeighbour && group.Core.Length == 1;
         string name = group.Core[0];
         string own = Path.Combine(folder, name);
+        bool CanTellOwner(bool hasHelper) => WindowRules.CanTellOwner(group.Members.Length, hasHelper, assumesCleanNeighbour: isOwner);
 
         // Only the data tell where a helper stands, so every neighbourhood tries it.
         string[] helpers = [.. Helpers.Intersect(catalog.Stations)];
-        if (!WindowRules.CanTellOwner(group.Members.Length, hasHelper: helpers.Length > 0, assumesCleanNeighbour: isOwner))
+
+        // A helper's stored days can give a map when the helper has gone, but only a neighbour can then test that map.
+        bool canUseStoredDays = group.Members.Length > 1 && HasStoredDays(group);
+        if (!CanTellOwner(hasHelper: helpers.Length > 0 || canUseStoredDays))
         {
-            string advice = $"no neighbour within {Neighbours.ReachMetres / 1000} km has data; add some, or set up a helper";
-            return group.Members.Length == 1
-                ? [CalibrateAlone(name, own, advice)]
-                : Nothing(group, AdviceForPair(group.Core, group.Members, options.AssumeCleanNeighbour));
+            return Nothing(group, AdviceForTooFew(group));
         }
 
         Catalog members = catalog.Only((station, day) => group.Members.Concat(helpers).Contains(station) && day <= options.Today);
-        if (HoldOut(members, group) is not { } solved)
+        if (HoldOut(members, group) is not var (solved, testDays))
         {
-            return group.Members.Length == 1 ? [CalibrateAlone(name, own, TooLittle)] : Nothing(group, TooLittle);
+            return Nothing(group, TooLittle);
         }
 
+        // Only now is it known whether any of a helper's days is left to learn from. Its first day can only be held out.
         DateOnly heldOut = solved.Date;
-        HeldOutDay?[] testDays = Array.ConvertAll(group.Core, station => HeldOutDay.Of(solved, station));
         Catalog training = Window(members, group, heldOut);
-
-        // A helper's first day can only be held out, and must not cost a lone base the map that it can have by itself.
-        if (group.Members.Length == 1 && training.StoredDays.Count == 0 && !training.Stations.Intersect(helpers).Any())
+        if (!CanTellOwner(hasHelper: training.StoredDays.Count > 0 || training.Stations.Intersect(helpers).Any()))
         {
-            return [CalibrateAlone(name, own, TooLittle)];
+            bool hasHelperBegun = Array.Exists(helpers, helper => solved[helper] is not null);
+            string why = hasHelperBegun ? TooLittle : AdviceForTooFew(group);
+
+            // A neighbour's day can still show that the live map harms.
+            return group.Members.Length == 1
+                ? Nothing(group, why)
+                : [.. group.Core.Zip(testDays, (station, testDay) => new Proposal(station, why, Map: null, testDay))];
         }
 
         Prune(own, training);
@@ -199,42 +221,36 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
         return [.. group.Core.Zip(testDays, ProposalOf)];
     }
 
-    // A code map needs no neighbour. Calibration proves it on a day of its own, so none is held out here.
-    private Proposal CalibrateAlone(string name, string own, string advice)
-    {
-        DateOnly[] days =
-        [
-            .. catalog.DaysOf(name).Distinct().Order()
-                .Where(day => day < options.Today && day >= options.FirstDays.GetValueOrDefault(name) && !options.WasDisturbed(name, day))
-                .TakeLast(Math.Max(MinLoneDays, options.WindowDays)),
-        ];
-        if (days.Length < MinLoneDays)
-        {
-            return new Proposal(name, advice);
-        }
+    private bool HasStoredDays(Neighbourhood group) =>
+        HelperDays.Collect(group.Core, options.Today, (station, day) => day >= options.FirstDays.GetValueOrDefault(station)).Count > 0;
 
-        Catalog window = catalog.Only((station, day) => station == name && days.Contains(day));
-        CalibrationOptions alone = new() { Coordinates = options.Coordinates, Stations = [name] };
-        StationOutcome outcome = Calibrator.Calibrate(window, alone, own, log.Fresh(), saveMaps: false)[0];
-        return new Proposal(name, outcome.Map is null ? advice : outcome.Remark, outcome.Map, Report: name);
-    }
+    private string AdviceForTooFew(Neighbourhood group) => group.Members.Length == 1
+        ? $"no neighbour within {Neighbours.ReachMetres / 1000} km has data; add some, or set up a helper"
+        : AdviceForPair(group.Core, group.Members, options.AssumeCleanNeighbour);
 
     private IEnumerable<Source> SourcesOf(Catalog members, DateOnly date) =>
         Source.WithHelpers(members.Sources.Where(source => source.FirstDay == date), Helpers);
 
-    // The latest day that is long enough, and leaves an earlier one.
-    private SolvedDay? HoldOut(Catalog members, Neighbourhood group)
+    /// <summary>Finds the latest day that can test a map of some station of the core, and that leaves an earlier one.</summary>
+    /// <returns>That day, and what it offers each station of the core, in the core's order. Null if there is no such day.</returns>
+    private (SolvedDay Solved, HeldOutDay?[] TestDays)? HoldOut(Catalog members, Neighbourhood group)
     {
         foreach (DateOnly date in members.Sources.Select(source => source.FirstDay).Distinct().Order().Skip(1).Reverse())
         {
             using DayReader reader = new(SourcesOf(members, date), log);
             StationDay[] stations = Array.FindAll(reader.Take(date), station => station.EpochCount >= MinHeldOutEpochs);
-            if (stations.Length > 1
-                && stations.Any(station => group.Core.Contains(station.Name))
-                && new NetworkSolver(members, Solving, log).Solve(date, stations) is { } day)
+            bool hasBaseAndPartner = stations.Length > 1 && stations.Any(station => group.Core.Contains(station.Name));
+            if (!hasBaseAndPartner || new NetworkSolver(members, Solving, log).Solve(date, stations) is not { } solved)
+            {
+                continue;
+            }
+
+            // A neighbour may share no hours or no pair of carriers with the base. Its day must not hide an earlier one with a helper.
+            HeldOutDay?[] testDays = Array.ConvertAll(group.Core, station => HeldOutDay.Of(solved, station));
+            if (Array.Exists(testDays, testDay => testDay is not null))
             {
                 log.Progress($"{date.Text()}: held out.");
-                return day;
+                return (solved, testDays);
             }
         }
 

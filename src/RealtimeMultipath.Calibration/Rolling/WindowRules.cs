@@ -20,6 +20,7 @@ internal static class WindowRules
     /// for a while only to calibrate, or if the user says that the neighbour is clean.
     /// </summary>
     /// <param name="stations">The stations to map and their neighbours, without helpers.</param>
+    /// <param name="hasHelper">There are observations of a helper, or days with one that an earlier run has stored.</param>
     public static bool CanTellOwner(int stations, bool hasHelper, bool assumesCleanNeighbour) =>
         hasHelper || stations >= (assumesCleanNeighbour ? 2 : 3);
 

@@ -1,4 +1,6 @@
 using System.Collections;
+using RealtimeMultipath.Service.Promotion;
+using RealtimeMultipath.Service.Web.Status;
 using RealtimeMultipath.Service.Web.Status.Forecast;
 
 namespace RealtimeMultipath.Tests.Service;
@@ -87,6 +89,37 @@ public sealed class MapForecastTests
     [Fact]
     public void One_helper_is_enough() =>
         Assert.Equal(Outlook.Due, MapForecast.Of(Inputs(Whole("A"), Whole("H") with { IsHelper = true })).Outlook);
+
+    [Theory]
+    [InlineData(40, true)]
+    [InlineData(366, false)]
+    public void One_neighbour_is_enough_beside_a_helpers_stored_day_of_the_last_year(int daysAgo, bool isDue)
+    {
+        ForecastInputs inputs = Inputs(Whole("A"), Live("B", ThisMorning)) with { StoredHelperDays = [Today.AddDays(-daysAgo)] };
+
+        Assert.Equal(isDue ? new MapForecast(Outlook.Due, TimeSpan.Zero) : new MapForecast(Outlook.Lacking), MapForecast.Of(inputs));
+    }
+
+    [Fact]
+    public void Beside_a_helpers_stored_day_only_a_receiver_to_test_on_can_be_lacking()
+    {
+        ForecastInputs alone = Inputs(Whole("A")) with { StoredHelperDays = [Today.AddDays(-40)] };
+        ForecastInputs pair = alone with { Partners = [Live("B") with { Feed = Feed.Offline }] };
+
+        Assert.StartsWith("a second receiver", Assert.Single(Lacking(alone)));
+        Assert.Equal(["observations of the neighbour: B is offline"], Lacking(pair));
+    }
+
+    [Theory]
+    [InlineData("code only, for a clean mount; a phase map needs a neighbour or a helper", true)]
+    [InlineData("on held-out data, 49 % less scatter in GPS L1", false)]
+    public void A_run_that_mapped_only_the_code_counts_as_one_without_a_map(string remark, bool isFruitless)
+    {
+        LastRun run = new(DateTimeOffset.UnixEpoch, "map 1 goes live");
+        StoredMap map = new(1, run.Time, MapStatus.Promoted, Today, ChangePercent: 0, remark);
+
+        Assert.Equal(isFruitless, Forecaster.FruitlessRunOf(new MapHistory(1, [map], [1], Pinned: false, run)) is not null);
+    }
 
     [Theory]
     [InlineData(3, false)]

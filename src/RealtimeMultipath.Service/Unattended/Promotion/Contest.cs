@@ -30,7 +30,7 @@ internal sealed record Contender(int Number, MultipathMap? Map, double ChangePer
 internal sealed record SiftedMap(MultipathMap? Map, bool IsPhaseStripped, LayerTrial? RoverTrial);
 
 /// <summary>The rules by which a station's live map gives way to another: see docs/unattended.md. It stores and words nothing.</summary>
-/// <param name="day">The held-out day, which no new map was made from. Null for a lone station, whose phase cannot be judged.</param>
+/// <param name="day">The held-out day, which no new map was made from. Null for a map of the code alone, which has none.</param>
 /// <param name="rover">A receiver that serves as a rover on that day. Null if none is near enough to fix on.</param>
 /// <param name="wasDisturbed">The watchdog had the live map out on that day, and will bring it back by itself.</param>
 internal sealed class Contest(HeldOutDay? day, HeldOutRover? rover, bool wasDisturbed)

@@ -24,7 +24,8 @@ internal sealed class Promoter(MapStore store, string? configuredPath, Calibrati
 
         // This takes seconds, so it is done before the history is locked.
         Trial trial = Prepare(proposal, wasDisturbed);
-        return Record(proposal, history => Compete(history, trial));
+        Trial? codeOnly = proposal.CodeOnly is null ? null : Prepare(proposal.CodeOnly, wasDisturbed: false);
+        return Record(proposal, history => Compete(history, trial, codeOnly));
     }
 
     private static Trial Prepare(Proposal proposal, bool wasDisturbed)
@@ -55,7 +56,8 @@ internal sealed class Promoter(MapStore store, string? configuredPath, Calibrati
         return after.LastRun!.Outcome;
     }
 
-    private RunResult Compete(MapHistory history, Trial trial)
+    /// <param name="codeOnly">Of a map of the code alone, which the run offers for want of a phase map.</param>
+    private RunResult Compete(MapHistory history, Trial trial, Trial? codeOnly)
     {
         Proposal proposal = trial.Proposal;
         Contest contest = trial.Contest;
@@ -88,13 +90,20 @@ internal sealed class Promoter(MapStore store, string? configuredPath, Calibrati
         }
 
         int? winner = contest.Choose(live, fresh, earlier);
+
+        // The held-out day's decision comes first. And a map of the code alone never replaces a phase, so it is not stored beside one.
+        if (codeOnly is not null && winner is null && !live.HasPhase)
+        {
+            return Compete(history, codeOnly, codeOnly: null);
+        }
+
         WinnerFate fate = PromotionRules.Decide(winner, settings.Mode, history.Pinned);
 
         string outcome = PromotionWords.Outcome(
             PromotionWords.Decision(fate, winner),
             PromotionWords.RoverGain(trial.Rover, fresh, live),
             PromotionWords.Figures(proposal, contest.PlainMm, fresh, live),
-            PromotionWords.Sifting(trial.Sifted));
+            PromotionWords.Sifting(trial.Sifted, hasHeldOutDay: proposal.Trial is not null));
         return new RunResult(PromotionRules.Apply(history, fate, winner, now), outcome);
     }
 

@@ -28,7 +28,7 @@ internal static class PromotionWords
     {
         if (proposal.Trial is not { } day)
         {
-            return $"Map {fresh?.Number} is {proposal.Remark}";
+            return $"Map {fresh?.Number} is {proposal.Remark.TrimEnd('.')}";
         }
 
         string plain = Invariant($"On {day.Date.Text()}, the test day, phases scatter by {plainMm:0.0} mm without a map");
@@ -53,6 +53,11 @@ internal static class PromotionWords
         {
             return $"{stripped}{rover!.Name} as a rover on {day!.Date.Text()}, in percent of epochs fixed rightly/wrongly, "
                 + $"without and with each layer: {string.Join("; ", trial.Verdicts)}";
+        }
+
+        if (day is null)
+        {
+            return "it has no test day, so its layers rest on calibration's own held-out test";
         }
 
         if (sifted.Map!.Header.Layers.IsEmpty)
@@ -96,7 +101,7 @@ internal static class PromotionWords
     }
 
     /// <summary>What was taken out of the new map, or that no rover could judge it. Null if there is nothing to tell.</summary>
-    public static string? Sifting(SiftedMap? sifted)
+    public static string? Sifting(SiftedMap? sifted, bool hasHeldOutDay)
     {
         if (sifted?.Map is null)
         {
@@ -111,7 +116,7 @@ internal static class PromotionWords
 
         if (sifted.RoverTrial is null)
         {
-            sentences.Add("No rover is near enough to test its fixes");
+            sentences.Add(hasHeldOutDay ? "No rover is near enough to test its fixes" : "No rover has tested the map's fixes");
         }
 
         foreach (LayerVerdict verdict in sifted.RoverTrial?.Verdicts.Where(verdict => verdict.IsStripped) ?? [])

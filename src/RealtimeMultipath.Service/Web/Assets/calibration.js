@@ -54,7 +54,7 @@ function headline(calibration, isFirst, now) {
   const nextRun = scheduleWords(schedule, now);
   switch (outlook) {
     case 'refused':
-      return [lead('The last run could make no map'), `It gives its reason below. Each run tries again. ${nextRun}`];
+      return [lead('The last run could make no phase map'), `It gives its reason below. Each run tries again. ${nextRun}`];
     case 'unknown':
       return [lead('The next run will tell'), `A map depends on the files of Calibration.Inputs, which only a run reads. ${nextRun}`];
     case 'counting':

@@ -1,4 +1,7 @@
+using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Layers;
 using RealtimeMultipath.Calibration.Network;
+using RealtimeMultipath.Calibration.Rolling;
 using RealtimeMultipath.Service.Live.Stations;
 using RealtimeMultipath.Service.Promotion;
 using RealtimeMultipath.Service.Status;
@@ -52,7 +55,8 @@ internal sealed class Forecaster(StationSet stations, UnattendedJobs unattended,
             HasInputFiles = calibration.Inputs.Count + calibration.Downloads.Count > 0,
             TakesLogs = own.LogFolder is not null,
             HasEnoughLogs = logs?.IsEnough == true,
-            LastTestDay = history.Maps.Max(map => (DateOnly?)map.HeldOutDay),
+            StoredHelperDays = StoredHelperDaysOf(own, new DataFolder(root)),
+            LastTestDay = PhaseMapsOf(history).Max(map => (DateOnly?)map.HeldOutDay),
 
             // A run that the clock dates ahead cannot have had data that is still to come.
             FruitlessRun = sinceFruitlessRun is { } since ? present.AddSeconds(-Math.Max(0, since.TotalSeconds)) : null,
@@ -61,8 +65,26 @@ internal sealed class Forecaster(StationSet stations, UnattendedJobs unattended,
         return Describe(settings, own, history.LastRun, inputs, forecast, now);
     }
 
-    private static LastRun? FruitlessRunOf(MapHistory history) =>
-        history.LastRun is { } run && history.Maps.All(map => map.Made != run.Time) ? run : null;
+    /// <summary>The last run, if it made no phase map.</summary>
+    internal static LastRun? FruitlessRunOf(MapHistory history) =>
+        history.LastRun is { } run && PhaseMapsOf(history).All(map => map.Made != run.Time) ? run : null;
+
+    // The forecast is of the phase. A map of the code alone is what a run makes when it cannot map that, and uses up no test day.
+    private static IEnumerable<StoredMap> PhaseMapsOf(MapHistory history) =>
+        history.Maps.Where(map => !map.Remark.StartsWith(LayerLearner.CodeOnly, StringComparison.Ordinal));
+
+    private static DateOnly[] StoredHelperDaysOf(StationSettings station, DataFolder data)
+    {
+        try
+        {
+            return new HelperArchive(data.HelperDays, RunLog.Silent).DatesOf(station.Name);
+        }
+        catch (InputException)
+        {
+            // A run may be deleting one just now. A lasting fault makes the next run fail, which raises an alarm.
+            return [];
+        }
+    }
 
     // The recordings of a station that is offline now may well state its position.
     private static bool MayHavePosition(Station station, CalibrationSettings calibration) =>

@@ -1,5 +1,6 @@
 using System.Collections;
 using RealtimeMultipath.Calibration.Common;
+using RealtimeMultipath.Calibration.Rolling;
 
 namespace RealtimeMultipath.Service.Web.Status.Forecast;
 
@@ -63,15 +64,23 @@ internal sealed record ForecastInputs(GpsTime Now, Receiver Base, IReadOnlyList<
     /// <summary>A helper's logs have been handed in that are enough for a map and its test.</summary>
     public bool HasEnoughLogs { get; init; }
 
-    /// <summary>The test day of the newest map; null before the first. A new map needs a later one.</summary>
+    /// <summary>The days with a helper that earlier runs have stored for this base. They outlast their recordings.</summary>
+    public IReadOnlyList<DateOnly> StoredHelperDays { get; init; } = [];
+
+    /// <summary>The test day of the newest phase map; null before the first. A new map needs a later one.</summary>
     public DateOnly? LastTestDay { get; init; }
 
-    /// <summary>When the last run began, if it made no map for this base; else null.</summary>
+    /// <summary>When the last run began, if it made no phase map for this base; else null.</summary>
     public GpsTime? FruitlessRun { get; init; }
 
     /// <summary>Two stations' differences cannot show whose multipath they hold. A third can, or the user's word.</summary>
     public int NeighboursNeeded => AssumeCleanNeighbour && !HasCalibratedNeighbour ? 1 : 2;
 
+    public DateOnly Today => DateOnly.FromDateTime(Now.Calendar);
+
+    public bool HasStoredDayFor(DateOnly testDay) => StoredHelperDays.Any(day => HelperDays.CountsFor(day, testDay));
+
+    /// <summary>Whether a day in common with these can be learnt from.</summary>
     public bool AreEnough(IReadOnlyCollection<Receiver> partners) =>
         partners.Any(partner => partner.IsHelper) || partners.Count >= NeighboursNeeded;
 }

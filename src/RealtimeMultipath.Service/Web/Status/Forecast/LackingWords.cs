@@ -38,9 +38,13 @@ internal static class LackingWords
 
     private static IEnumerable<string> OfPartners(ForecastInputs inputs)
     {
+        // With a helper's stored day to learn from, a partner is needed only to test the next map.
+        bool hasStoredDay = inputs.HasStoredDayFor(testDay: inputs.Today.AddDays(1));
+        bool Suffice(IReadOnlyCollection<Receiver> partners) => hasStoredDay ? partners.Count > 0 : inputs.AreEnough(partners);
+
         // Where recording itself is off, that has been said of the base, and is no fault of a partner.
         Receiver[] working = [.. inputs.Partners.Where(partner => partner.Feed is Feed.Recording or Feed.NotRecorded)];
-        if (inputs.AreEnough(working))
+        if (Suffice(working))
         {
             yield break;
         }
@@ -50,7 +54,7 @@ internal static class LackingWords
             yield return $"observations of the {(partner.IsHelper ? "helper" : "neighbour")}: {Trouble(partner)}";
         }
 
-        if (!inputs.AreEnough(inputs.Partners))
+        if (!Suffice(inputs.Partners))
         {
             yield return inputs.Partners is [Receiver only] ? ThirdReceiver(inputs, only) : SecondReceiver(inputs);
         }

@@ -11,7 +11,7 @@ internal enum Outlook
     /// <summary>More than time is lacking.</summary>
     Lacking,
 
-    /// <summary>The last run had enough data, and made no map of it.</summary>
+    /// <summary>The last run had enough data, and made no phase map of it.</summary>
     Refused,
 
     /// <summary>It depends on files that only a run reads.</summary>
@@ -65,8 +65,7 @@ internal sealed record MapForecast(Outlook Outlook, TimeSpan? Wait = null)
     /// <returns>The first moment with a day to learn from and a later one to test on; null if the streams will not bring it.</returns>
     private static GpsTime? WhenRecordingsSuffice(ForecastInputs inputs)
     {
-        DateOnly today = DateOnly.FromDateTime(inputs.Now.Calendar);
-        IEnumerable<DateOnly> days = inputs.Base.Days.Keys.Union(Enumerable.Range(0, DaysAhead + 1).Select(today.AddDays)).Order();
+        DateOnly[] days = [.. inputs.Base.Days.Keys.Union(Enumerable.Range(0, DaysAhead + 1).Select(inputs.Today.AddDays)).Order()];
         DateOnly? dayToLearnFrom = null;
         foreach (DateOnly day in days)
         {
@@ -79,8 +78,11 @@ internal sealed record MapForecast(Outlook Outlook, TimeSpan? Wait = null)
                 }
             }
 
+            // Calibration never tests on the first day of its recordings, even if it has a helper's stored day to learn from.
+            bool canUseStoredDay = day > days[0] && inputs.HasStoredDayFor(day);
+
             // Any one partner can test a map, while it takes enough of them to make one.
-            bool hasDayToLearnFrom = dayToLearnFrom >= day.AddDays(-inputs.WindowDays);
+            bool hasDayToLearnFrom = canUseStoredDay || dayToLearnFrom >= day.AddDays(-inputs.WindowDays);
             bool isNewDay = inputs.LastTestDay is null || day > inputs.LastTestDay;
             if (hasDayToLearnFrom && isNewDay && usableFrom.Count > 0)
             {
