@@ -150,7 +150,7 @@ public sealed class CleanMountTests : ServiceRig
 
         Configure($"{{ {Pushed} }}");
         await Service.ReloadAsync();
-        await Clock.RunUntil(clean.Heard.End());
+        await clean.Heard.End();
         await source.Say(Epochs[4]);
         AssertSameBytes(Epochs[..5].Joined(), await ordinary.Stream(Epochs[..5].Joined().Length));
         Assert.Null(Service.Stations.Single().Pipeline.Clean);

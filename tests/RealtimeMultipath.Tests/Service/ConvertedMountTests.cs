@@ -152,17 +152,15 @@ public sealed class ConvertedMountTests : ServiceRig
     /// <param name="awaited">The table is read until the mount's entry has this.</param>
     private async Task<string[]> EntryOf(string mount, string awaited)
     {
-        using CancellationTokenSource patience = new(TimeSpan.FromSeconds(60));
-        while (true)
-        {
-            patience.Token.ThrowIfCancellationRequested();
-            using Peer reader = await Peer.Call(Port, "GET / HTTP/1.0\r\n\r\n");
-            await reader.Heard.End();
-            string? line = reader.Heard.Text.Split("\r\n").FirstOrDefault(one => one.StartsWith($"STR;{mount};", StringComparison.Ordinal));
-            if (line?.Contains(awaited, StringComparison.Ordinal) == true)
+        string entry = "";
+        await Poll.Until(
+            async () =>
             {
-                return line.Split(';');
-            }
-        }
+                string table = await Peer.Ask(Port, "GET / HTTP/1.0\r\n\r\n");
+                entry = table.Split("\r\n").FirstOrDefault(line => line.StartsWith($"STR;{mount};", StringComparison.Ordinal)) ?? "";
+                return entry.Contains(awaited, StringComparison.Ordinal);
+            },
+            everyMilliseconds: 2);
+        return entry.Split(';');
     }
 }

@@ -67,6 +67,13 @@ public abstract class JournalRig : ServiceRig
         await Service.SettleAsync();
     }
 
+    /// <summary>The rover hangs up first, so that no time need pass. The journal's times would depend on this machine's speed.</summary>
+    protected override Task Stop()
+    {
+        HangUp();
+        return Service?.DisposeAsync().AsTask().WaitAsync(Transcript.Patience) ?? Task.CompletedTask;
+    }
+
     /// <summary>Leaves the journal's folder as a kill at this moment would.</summary>
     protected async Task Crash()
     {

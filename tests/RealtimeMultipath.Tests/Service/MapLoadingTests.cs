@@ -12,6 +12,7 @@ namespace RealtimeMultipath.Tests.Service;
 public sealed class MapLoadingTests : ServiceRig, ILogger
 {
     private const string Mapped = $$"""{ {{Pushed}}, "Map": "a.csv", "NoDataTimeoutSeconds": 9999 }""";
+    private const string HeldWarning = "the column 'X_mm' is ignored";
 
     private readonly TaskCompletionSource _release = new();
     private int _played;
@@ -90,7 +91,7 @@ public sealed class MapLoadingTests : ServiceRig, ILogger
         using Peer source = await Peer.Source(service.Addresses[0].Port, "A"), rover = await Peer.Rover(service.Addresses[0].Port, "A");
         WriteLarge("a.csv", 9);
         Task first = service.ReloadAsync();
-        await Log.Lines.Says("is ignored");
+        await Log.Lines.Says(HeldWarning);
         Assert.Equal("2", await Corrections(source, rover, 2));
 
         Scratch.Write("a.csv", MapText(-1));
@@ -151,11 +152,15 @@ public sealed class MapLoadingTests : ServiceRig, ILogger
         WriteLarge("a.csv", 3);
         await using RelayService service = await Begin(Mapped);
         using Peer source = await Peer.Source(service.Addresses[0].Port, "A"), rover = await Peer.Rover(service.Addresses[0].Port, "A");
+        await Log.Lines.Says(HeldWarning);
 
+        // The clock stands still, since nothing here may depend on a timeout.
         Task stopping = service.StopAsync(default);
-        await Clock.RunUntil(Task.WhenAll(service.WaitForMapsAsync(), rover.Heard.End()));
+        await service.WaitForMapsAsync().WaitAsync(Transcript.Patience);
+        await rover.Heard.End();
+        rover.HangUp();
         _release.SetResult();
-        await Clock.RunUntil(stopping);
+        await stopping.WaitAsync(Transcript.Patience);
 
         Assert.Null(service.Stations.Single().Settings.Map);
     }
@@ -168,7 +173,7 @@ public sealed class MapLoadingTests : ServiceRig, ILogger
         LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
     {
         Log.Log(logLevel, eventId, state, exception, formatter);
-        if (formatter(state, exception).Contains("is ignored"))
+        if (formatter(state, exception).Contains(HeldWarning))
         {
             _release.Task.Wait(Transcript.Patience);
         }

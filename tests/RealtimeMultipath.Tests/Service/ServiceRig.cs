@@ -44,7 +44,7 @@ public abstract class ServiceRig : IAsyncDisposable
         await _service.StartAsync(default);
     }
 
-    protected Task Stop() => Clock.RunUntil(_service?.DisposeAsync().AsTask() ?? Task.CompletedTask);
+    protected virtual Task Stop() => Clock.RunUntilStopped(_service?.DisposeAsync().AsTask() ?? Task.CompletedTask);
 
     /// <summary>Lets time pass until the log says something.</summary>
     protected Task Await(string pattern, int times = 1) => Clock.RunUntil(Log.Lines.Says(pattern, times));

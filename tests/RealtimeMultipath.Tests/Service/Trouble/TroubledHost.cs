@@ -88,11 +88,11 @@ internal sealed class TroubledHost : IAsyncDisposable
         DropPeers();
     }
 
+    /// <summary>No time passes meanwhile, so that how far a ramp gets across a restart does not depend on this machine's speed.</summary>
     public async Task Stop()
     {
         DropPeers();
-        await Clock.Passing.RunUntil(Service.DisposeAsync().AsTask());
-        AlignToSecond();
+        await Service.DisposeAsync().AsTask().WaitAsync(Transcript.Patience);
     }
 
     /// <summary>The data directory stays as it is at this moment: what the service writes as it stops is thrown away.</summary>
@@ -253,12 +253,6 @@ internal sealed class TroubledHost : IAsyncDisposable
             select constellation.EphemerisAt(satellite, GpsTime.FromCalendar(_orbitDay.AddHours(2 * hour)));
         AtomicFile.WriteText(Scratch["today.nav"], text => NavigationWriter.Write(text, orbits));
         File.Move(Scratch["today.nav"], Scratch["orbits/today.nav"], overwrite: true);
-    }
-
-    private void AlignToSecond()
-    {
-        long beyond = Clock.Passing.GetUtcNow().Ticks % TimeSpan.TicksPerSecond;
-        Clock.Passing.Advance(new TimeSpan((TimeSpan.TicksPerSecond - beyond) % TimeSpan.TicksPerSecond));
     }
 
     private void DropPeers()
