@@ -42,7 +42,7 @@ public sealed class BrowserTests(Chromium chromium) : BrowserRig(chromium)
     [Fact]
     public async Task A_clean_mount_shows_what_it_sends_and_what_it_holds_back()
     {
-        await Start("""{ "Mount": "ROOF", "SourcePassword": "pw", "CleanMount": "ROOF_CLEAN" }""");
+        await Start($$"""{ "Mount": "ROOF", {{Pushing}}, "CleanMount": "ROOF_CLEAN" }""");
         Peer source = Own(await Peer.Source(Port, "ROOF"));
         for (int i = 0; i < 40; i++)
         {

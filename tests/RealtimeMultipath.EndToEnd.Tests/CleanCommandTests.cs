@@ -24,14 +24,16 @@ public sealed class CleanCommandTests : IDisposable
     public async Task Str2str_receives_what_correct_writes_and_every_report_counts_what_is_missing_from_it()
     {
         string str2str = Outside.Program("str2str");
+        using Child offline = await Product.Start(["correct", "-", "-o", "-", "--clean"]).Finish(_recording);
+        using Child inspect = await Product.Start(["inspect", "-", "--json"]).Finish(_recording);
+
+        // The service gives up a call that is not answered soon, so nothing slow may come between its start and the answer.
         using Switchboard receiver = new();
         using Child serve = Product.Start(
         [
             "serve", "--source", $"ntrip://127.0.0.1:{receiver.Port}/A", "--mount", "OUT", "--clean",
             "--listen", Product.AnyPort, "--web", Product.AnyPort,
         ]);
-        using Child offline = await Product.Start(["correct", "-", "-o", "-", "--clean"]).Finish(_recording);
-        using Child inspect = await Product.Start(["inspect", "-", "--json"]).Finish(_recording);
         using Peer source = await receiver.Grant();
         await serve.Errors.Says("OUT: connected");
         using Child rover = new(str2str, ["-in", $"ntrip://127.0.0.1:{await serve.Port()}/OUT_CLEAN", "-s", "0"]);

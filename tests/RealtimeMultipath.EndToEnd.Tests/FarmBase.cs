@@ -29,6 +29,21 @@ internal static class FarmBase
         await source.Say(File.ReadAllBytes(scratch["sim/ubx/DESS/DESS_2024-05-06.ubx"]));
         source.HangUp();
         await source.Heard.End();
-        await Poll.Until(() => Task.FromResult(Directory.Exists(scratch["data/recordings/v1/2024-05-06"])));
+
+        // The recording is written every two seconds, and a log is compared with as much of it as is there when the log comes.
+        await Poll.Until(() => Task.FromResult(LastHour(RecordingOf(scratch, "DESS", "2024-05-06")) > 0.99));
     }
+
+    /// <summary>As far as it has been written.</summary>
+    public static byte[] RecordingOf(Scratch scratch, string mount, string day)
+    {
+        string folder = scratch[$"data/recordings/v1/{day}"];
+        return Directory.Exists(folder) ? [.. Directory.GetFiles(folder, $"{mount}@*.rtcm").Order().SelectMany(File.ReadAllBytes)] : [];
+    }
+
+    /// <summary>Of the day, by the last GPS message.</summary>
+    public static double LastHour(byte[] stream) =>
+        NaiveRtcm3.Frames(stream[Math.Max(0, stream.Length - 10_000)..]).LastOrDefault(frame => frame.Type == 1077) is { Type: 1077 } last
+            ? last.Field(24, 30) % 86_400_000 / 3.6e6
+            : 0;
 }

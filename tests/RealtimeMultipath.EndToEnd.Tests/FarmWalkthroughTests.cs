@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using RealtimeMultipath.Gnss;
+using static RealtimeMultipath.EndToEnd.Tests.FarmBase;
 
 namespace RealtimeMultipath.EndToEnd.Tests;
 
@@ -49,7 +50,7 @@ public sealed class FarmWalkthroughTests(ITestOutputHelper output) : IDisposable
         using (Peer call = await _receiver.Answer())
         {
             await call.Say([.. File.ReadAllBytes(Log("DESS", day: 0)), .. File.ReadAllBytes(Log("DESS", day: 1))]);
-            await Poll.Until(() => Task.FromResult(LastHour(RecordingOf(Days[1])) > Hours - 0.01));
+            await Poll.Until(() => Task.FromResult(LastHour(RecordingOf(_scratch, "BASE", Days[1])) > Hours - 0.01));
             await commands[1].WaitUntilShownIn(serve.Errors);
             foreach (ShownCommand command in commands[2..])
             {
@@ -83,12 +84,6 @@ public sealed class FarmWalkthroughTests(ITestOutputHelper output) : IDisposable
         Assert.Contains("not latitude, longitude and ellipsoidal height", init.Errors.Text);
     }
 
-    /// <summary>Of the day, by the last GPS message.</summary>
-    private static double LastHour(byte[] stream) =>
-        NaiveRtcm3.Frames(stream[Math.Max(0, stream.Length - 10_000)..]).LastOrDefault(frame => frame.Type == 1077) is { Type: 1077 } last
-            ? last.Field(24, 30) % 86_400_000 / 3.6e6
-            : 0;
-
     private static async Task<string> AskForRovers(Child serve, string login)
     {
         int port = (int)Rtklib.Number((await serve.Errors.Says(@"the page is at http://127\.0\.0\.1:(\d+)/")).Groups[1].Value);
@@ -96,11 +91,6 @@ public sealed class FarmWalkthroughTests(ITestOutputHelper output) : IDisposable
     }
 
     private string Log(string station, int day) => _scratch[$"sim/ubx/{station}/{station}_{Days[day]}.ubx"];
-
-    private byte[] RecordingOf(string day) =>
-        Directory.Exists(_scratch[$"data/recordings/v1/{day}"])
-            ? [.. Directory.GetFiles(_scratch[$"data/recordings/v1/{day}"], "BASE@*.rtcm").Order().SelectMany(File.ReadAllBytes)]
-            : [];
 
     private ShownCommand[] Commands()
     {

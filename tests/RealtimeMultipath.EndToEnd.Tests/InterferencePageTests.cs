@@ -14,7 +14,7 @@ public sealed class InterferencePageTests(Chromium chromium) : BrowserRig(chromi
     [Fact]
     public async Task The_page_shows_interference_while_it_lasts_and_remembers_it()
     {
-        await Start("""{ "Mount": "PLAIN", "SourcePassword": "pw" }""");
+        await Start($$"""{ "Mount": "PLAIN", {{Pushing}} }""");
         IPage page = await Open();
         Peer source = Own(await Peer.Source(Port, "PLAIN"));
 

@@ -50,6 +50,9 @@ public sealed class RestartPageTests(Chromium chromium) : BrowserRig(chromium)
         await Expect(notice).ToBeEmptyAsync();
         await Expect(Part(page, "When the service was not running"))
             .ToHaveTextAsync("It was stopped at 2026-11-04 10:21 UTC, for 1.3 min.");
+
+        // The graphs are asked for less often than the figures, so they may still lack the latest samples.
+        await Expect(Part(page, "Bit rate")).ToContainTextAsync("UTC10:23:20");
         Assert.InRange(await ShadedShareOf(Part(page, "Bit rate")), 0.25, 0.45);
         await AssertFitsTheScreen(page);
         await Photograph(page, "restart");

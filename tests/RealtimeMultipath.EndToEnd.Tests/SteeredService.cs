@@ -15,8 +15,8 @@ internal sealed class SteeredService(Scratch scratch, DateTimeOffset begin) : IA
     private readonly TestLog _log = new();
     private readonly SimulatedStation _receiver = SimulatedStation.Example(seed: 1);
     private readonly Dictionary<string, Feed> _feeds = [];
+    private readonly int _webPort = Switchboard.FreePort();
     private RelayService? _service;
-    private int _webPort;
 
     public SteppedClock Clock { get; } = new(begin);
 
@@ -41,7 +41,6 @@ internal sealed class SteeredService(Scratch scratch, DateTimeOffset begin) : IA
             """);
         _service = new RelayService(SettingsFile.Read(path), Clock, new HoldingLog(_log, held)) { OwnCommand = ["never-run"] };
         await Task.Run(() => _service.StartAsync(default));
-        _webPort = _service.WebAddress!.Value.Port;
     }
 
     /// <summary>No time passes meanwhile, since the rovers have hung up first.</summary>

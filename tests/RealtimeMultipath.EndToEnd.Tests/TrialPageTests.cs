@@ -10,7 +10,7 @@ public sealed class TrialPageTests(Chromium chromium) : BrowserRig(chromium)
     {
         StoreMaps();
         await Start(
-            """{ "Mount": "ROOF", "SourcePassword": "pw", "TrialMount": "ROOF_NEXT" }""",
+            $$"""{ "Mount": "ROOF", {{Pushing}}, "TrialMount": "ROOF_NEXT" }""",
             rest: """ "Calibration": { "Scheduled": false }, """);
         Peer source = Own(await Peer.Source(Port, "ROOF"));
 
@@ -25,7 +25,7 @@ public sealed class TrialPageTests(Chromium chromium) : BrowserRig(chromium)
     {
         Scratch.Write("maps/ROOF00DEU.map", "");
         Scratch.Write("maps/ROOF01DEU.map", "");
-        await Start("""{ "Mount": "ROOF", "SourcePassword": "pw" }""", rest: """ "Maps": "maps", """);
+        await Start($$"""{ "Mount": "ROOF", {{Pushing}} }""", rest: """ "Maps": "maps", """);
         Peer source = Own(await Peer.Source(Port, "ROOF"));
 
         IPage page = await Open("#/stations/ROOF");

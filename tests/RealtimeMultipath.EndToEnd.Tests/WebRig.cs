@@ -8,9 +8,12 @@ public abstract class WebRig : IDisposable
 {
     protected const string Html = "<img src=x onerror=alert(1)>";
 
+    /// <summary>The keys of a station whose source pushes, and is not hung up on while a slow host opens the page.</summary>
+    protected const string Pushing = """ "SourcePassword": "pw", "NoDataTimeoutSeconds": 3600 """;
+
     private readonly Belongings _owned = new();
     private readonly TestReceiver _receiver = TestReceiver.Live(seed: 1);
-    private Func<int, int, string> _configuration = null!;
+    private string _configuration = "";
 
     protected string Url { get; private set; } = "";
 
@@ -24,8 +27,8 @@ public abstract class WebRig : IDisposable
 
     /// <summary>A station with a map, one without, and one that never connects.</summary>
     protected string UsualStations => $$"""
-        { "Mount": "ROOF", "SourcePassword": "pw", "RawMount": "ROOF_RAW", "Map": {{JsonSerializer.Serialize(SlopedMap.Write(Scratch))}} },
-        { "Mount": "PLAIN", "SourcePassword": "pw" },
+        { "Mount": "ROOF", {{Pushing}}, "RawMount": "ROOF_RAW", "Map": {{JsonSerializer.Serialize(SlopedMap.Write(Scratch))}} },
+        { "Mount": "PLAIN", {{Pushing}} },
         { "Mount": "GONE", "SourcePassword": "pw", "Position": [3851000.1, 793000.2, 5006000.3] }
         """;
 
@@ -40,18 +43,18 @@ public abstract class WebRig : IDisposable
     /// <param name="web">Keys beside Listen, each with its comma; <paramref name="rest"/> is the same for the top level.</param>
     protected Task Start(string stations, string web = "", string rest = "", string host = "127.0.0.1")
     {
-        _configuration = (webPort, casterPort) => $$"""
-            { {{rest}} "Web": { {{web}} "Listen": "{{host}}:{{webPort}}" },
-              "Caster": { "Listen": "127.0.0.1:{{casterPort}}" }, "Stations": [{{stations}}] }
+        _configuration = $$"""
+            { {{rest}} "Web": { {{web}} "Listen": "{{host}}:{{Switchboard.FreePort()}}" },
+              "Caster": { "Listen": "127.0.0.1:0" }, "Stations": [{{stations}}] }
             """;
-        return Launch(_configuration(0, 0));
+        return Launch();
     }
 
     /// <summary>Stops the service as its host would.</summary>
     protected Task Stop() => Service.Signal("TERM");
 
-    /// <summary>Starts a stopped service on the ports that it had, so that an open page finds it again.</summary>
-    protected Task StartAgain() => Launch(_configuration(new Uri(Url).Port, Port));
+    /// <summary>Starts a stopped service again. The page keeps its port, so that an open one finds the service.</summary>
+    protected Task StartAgain() => Launch();
 
     protected async Task<JsonNode> Get(string path) => JsonNode.Parse(await Http.GetStringAsync($"api/v1/{path}"))!;
 
@@ -114,9 +117,9 @@ public abstract class WebRig : IDisposable
         Scratch.Write("data/quality/ROOF/latest.html", "<title>Quality</title><script>document.title = 'ran'</script>");
     }
 
-    private async Task Launch(string configuration)
+    private async Task Launch()
     {
-        Service = Own(Product.Start(["serve", Scratch.Write("config.json", configuration)]));
+        Service = Own(Product.Start(["serve", Scratch.Write("config.json", _configuration)]));
         Url = $"http://127.0.0.1:{(await Service.Errors.Says(@"the page is at http://.*:(\d+)/")).Groups[1]}/";
         Port = await Service.Port();
         Http.BaseAddress ??= new Uri(Url);

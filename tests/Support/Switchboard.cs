@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
 
@@ -6,6 +7,8 @@ namespace RealtimeMultipath.TestSupport;
 /// <summary>A loopback port that a test answers itself.</summary>
 internal sealed class Switchboard : IDisposable
 {
+    private static readonly ConcurrentQueue<Socket> Placeholders = [];
+
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
 
     public Switchboard() => _listener.Start();
@@ -30,11 +33,26 @@ internal sealed class Switchboard : IDisposable
         return peer;
     }
 
-    /// <summary>A port that was free a moment ago, for programs that cannot choose their own.</summary>
+    /// <summary>A port for a program that cannot choose its own, or that is to be started again on the same one.</summary>
+    /// <remarks>
+    /// On Linux, a socket that is bound but does not listen keeps its port from being handed to anybody else, while a server that names
+    /// the port may still listen there. So it stays bound until the tests end. Elsewhere the port was merely free a moment ago.
+    /// </remarks>
     public static int FreePort()
     {
-        using Switchboard probe = new();
-        return probe.Port;
+        Socket placeholder = new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+        placeholder.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+        int port = ((IPEndPoint)placeholder.LocalEndPoint!).Port;
+        if (OperatingSystem.IsLinux())
+        {
+            Placeholders.Enqueue(placeholder);
+        }
+        else
+        {
+            placeholder.Dispose();
+        }
+
+        return port;
     }
 
     public void Dispose() => _listener.Dispose();
