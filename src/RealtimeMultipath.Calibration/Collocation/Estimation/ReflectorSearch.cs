@@ -1,259 +1,120 @@
 using System.Numerics;
-using RealtimeMultipath.Calibration.Collocation.Passes;
 using RealtimeMultipath.Calibration.Signals;
 
 namespace RealtimeMultipath.Calibration.Collocation.Estimation;
 
-/// <summary>Where a reflector may be.</summary>
-/// <param name="Window">The number of the window that shows it.</param>
-/// <param name="Score">How far it stands out of that window's spectrum, in sigmas.</param>
-internal sealed record Candidate(int Window, Vector3 Centre, Vector3 OffsetMetres, float Score)
-{
-    // A little wider than the window.
-    private const float SeedRadians = 0.17f;
-
-    // Two peaks nearer than this are one.
-    private const float SameMetres = 0.7f;
-
-    /// <summary>A reflector to start a fit from, lit around the window.</summary>
-    public Reflector Seed(Vector3 offsetMetres) => new(
-        offsetMetres,
-        [
-            .. Enumerable.Range(0, SkyCells.Count)
-                .Select(cell => MathF.Exp((Vector3.Dot(SkyCells.CentreOf(cell).Direction, Centre) - 1) / (SeedRadians * SeedRadians)))
-                .Select(strength => strength > 0.1f ? strength : 0),
-        ],
-        new Complex[Bands.Count]);
-
-    /// <summary>Several windows show one reflector. A wave does not tell an offset from its opposite.</summary>
-    public bool IsPartOf(Reflector reflector)
-    {
-        Vector3 across = reflector.OffsetMetres - (Vector3.Dot(reflector.OffsetMetres, Centre) * Centre);
-        return Math.Min(Vector3.Distance(across, OffsetMetres), Vector3.Distance(-across, OffsetMetres)) < SameMetres;
-    }
-}
-
 /// <summary>
-/// Looks for reflectors through windows on the sky. In each, a reflector is a plane wave, and so a peak in the spectrum. Each band's
-/// spectrum is scaled by its wavelength, so that the peaks of all bands fall on one place.
+/// Looks for reflectors in the residuals of a station's passes, through small windows on the sky. In each window a reflector's echo is a
+/// plane wave, and so a peak in the spectrum. <see cref="WindowSpectrum"/> scores each bin on each band, in such a way that one reflector
+/// has the same bin on all bands. This class joins the bands' scores, and picks each window's best bin.
+/// <para>
+/// The bands fall into two halves: the upper carriers, at about L1's frequency, and the lower ones, such as L2 and L5.
+/// </para>
 /// </summary>
 internal sealed class ReflectorSearch
 {
-    // A wider window would blur the peak of a reflector 7 m away, whose wave bends within it.
-    private const float WindowRadians = 7 * MathF.PI / 180;
-    private const float ReachRadians = 2.7f * WindowRadians;
-
-    // On L1. The spectrum then reaches to 9 m; what is further off is left to the diffuse field.
-    private const float CellRadians = 2 * ReachRadians / Spectrum.Side;
-    private const int Half = Spectrum.Side / 2;
-
-    // A nearer reflector's wave is as broad as an antenna's pattern.
-    private const int LowestBin = 2;
-
-    // Only to save time: whether a candidate is a reflector is decided once it is fitted.
+    // In sigmas. It only saves time: whether a candidate is a reflector is decided once it is fitted.
     private const float MinScore = 3;
 
-    private static readonly float MetresPerBin = (float)Band.L1.WavelengthMetres() / (Spectrum.Side * CellRadians);
-
-    private static readonly (int X, int Y, int Ring)[] Bins =
-    [
-        .. from y in Enumerable.Range(0, Half)
-           from x in Enumerable.Range(1 - Half, Spectrum.Side - 1)
-           let ring = (int)MathF.Round(float.Hypot(x, y))
-           where (y > 0 || x > 0) && ring is >= LowestBin and < Half
-           select (x, y, ring),
-    ];
+    // The eight bins around one that has been tried count as tried too.
+    private const float TriedWithinBins = 1.5f;
 
     private readonly ReflectorPass[] _passes;
     private readonly Band[] _bands;
-    private readonly bool _hasSides;
-    private readonly Window[] _windows;
-    private readonly Spectrum _spectrum = new();
+    private readonly bool _hasTwoSides;
+    private readonly SearchWindow[] _windows;
+    private readonly WindowSpectrum _spectrum = new();
 
+    /// <param name="passes">Each search reads what is left in them by then, after the reflectors that have been taken out.</param>
     public ReflectorSearch(ReflectorPass[] passes)
     {
         _passes = passes;
         _bands = [.. passes.SelectMany(pass => pass.Pass.Bands).Distinct().Order()];
-        _hasSides = passes.Any(pass => pass.Pass.Series.Any(series => series.Split.Length > 0));
-        IEnumerable<SkyPoint> centres =
-            from elevation in (int[])[18, 36, 54, 72]
-            let count = (int)MathF.Round(20 * float.CosPi(elevation / 180f))
-            from place in Enumerable.Range(0, count)
-            select new SkyPoint(360 * (place + 0.5f) / count, elevation);
-        _windows = [.. centres.Select(centre => new Window(centre.Direction, passes))];
+        _hasTwoSides = passes.Any(pass => pass.Pass.Series.Any(series => series.Split.Length > 0));
+        _windows = SearchWindow.Cover(passes);
     }
 
     /// <summary>The best of each window, the clearest first.</summary>
     /// <param name="tried">These are passed over.</param>
     public List<Candidate> Run(List<Candidate> tried)
     {
+        // The neighbours form two groups, called sides, and a wave must show against both to be this station's own.
+        // Where there is only one side, it stands for both.
         float[]?[][] sideA = Array.ConvertAll(_passes, pass => pass.WeightedAgainst(sideB: false));
-        float[]?[][] sideB = _hasSides ? Array.ConvertAll(_passes, pass => pass.WeightedAgainst(sideB: true)) : sideA;
-        return
-        [
-            .. Enumerable.Range(0, _windows.Length)
-                .Select(window => BestIn(window, sideA, sideB, tried.FindAll(earlier => earlier.Window == window)))
-                .Where(candidate => candidate.Score >= MinScore)
-                .OrderByDescending(candidate => candidate.Score),
-        ];
-    }
-
-    /// <summary>Adds how far the reflector lies along the line of sight, which bends its wave, and sharpens the rest.</summary>
-    public Vector3 Focus(Candidate candidate)
-    {
-        Window window = _windows[candidate.Window];
-        (int Band, (Vector3 Direction, float Value)[] Points)[] bands = Array.ConvertAll(_bands, band => ((int)band, window.Points
-            .Where(point => _passes[point.Pass].Pass.Bands.Contains(band))
-            .Select(point => (_passes[point.Pass].Points[point.Place].Direction,
-                MathF.Sqrt(point.Weight) * _passes[point.Pass].Weighted(band)[point.Place]))
-            .ToArray()));
-        float[] norms = Array.ConvertAll(bands, band => 1e-9f + band.Points.Sum(point => point.Value * point.Value));
-        float PowerAt(Vector3 offset)
+        float[]?[][] sideB = _hasTwoSides ? Array.ConvertAll(_passes, pass => pass.WeightedAgainst(sideB: true)) : sideA;
+        List<Candidate> candidates = [];
+        for (int window = 0; window < _windows.Length; window++)
         {
-            float upper = 1;
-            float lower = 1;
-            for (int i = 0; i < bands.Length; i++)
+            Candidate best = BestIn(window, sideA, sideB, tried.FindAll(earlier => earlier.Window == window));
+            if (best.Score >= MinScore)
             {
-                Vector2 sum = default;
-                foreach ((Vector3 direction, float value) in bands[i].Points)
-                {
-                    sum += value * Reflector.PhasorOf(Vector3.Dot(offset, direction), bands[i].Band);
-                }
-
-                float power = sum.LengthSquared() / norms[i];
-                (upper, lower) = CarrierPair.IsUpper((Band)bands[i].Band) ? (upper + power, lower) : (upper, lower + power);
+                candidates.Add(best);
             }
-
-            return upper * lower;
         }
 
-        Vector3 best = Enumerable.Range(-6, 13).Select(step => candidate.OffsetMetres + (1.5f * step * window.Centre)).MaxBy(PowerAt);
-        foreach (Vector3 step in ((float[])[0.5f, 0.25f]).SelectMany(
-            _ => (Vector3[])[MetresPerBin * window.Across, MetresPerBin * window.Up, 1.5f * window.Centre], (size, axis) => size * axis))
-        {
-            best = ((Vector3[])[best, best + step, best - step]).MaxBy(PowerAt);
-        }
-
-        return best;
+        return [.. candidates.OrderByDescending(candidate => candidate.Score)];
     }
 
+    /// <summary>A candidate's whole offset in metres, of which its spectrum shows only the part across the line of sight.</summary>
+    public Vector3 Focus(Candidate candidate) =>
+        new ReflectorFocus(_windows[candidate.Window], _passes, _bands).BestOffsetNear(candidate.OffsetMetres);
+
+    /// <returns>With a score of 0 if no new bin scores higher.</returns>
     private Candidate BestIn(int number, float[]?[][] sideA, float[]?[][] sideB, List<Candidate> tried)
     {
-        Window window = _windows[number];
-        float[][] halves = [new float[Bins.Length], new float[Bins.Length]];
-        int[] counts = [0, 0];
+        SearchWindow window = _windows[number];
+        HalfOfBands upper = new();
+        HalfOfBands lower = new();
         foreach (Band band in _bands)
         {
-            _spectrum.Clear();
-            float cellsPerRadian = 1 / (CellRadians * (float)band.WavelengthOverL1());
-            foreach ((int pass, int place, float x, float y, float weight) in window.Points)
+            HalfOfBands half = CarrierPair.IsUpper(band) ? upper : lower;
+            if (_spectrum.AddScores(window, band, sideA, sideB, half.ScoreSums))
             {
-                if (sideA[pass][(int)band] is { } a)
-                {
-                    int cell = Spectrum.PlaceOf((int)MathF.Round(x * cellsPerRadian), (int)MathF.Round(y * cellsPerRadian));
-                    _spectrum.Real[cell] += weight * a[place];
-                    _spectrum.Imaginary[cell] += weight * sideB[pass][(int)band]![place];
-                }
+                half.BandCount++;
             }
-
-            int half = CarrierPair.IsUpper(band) ? 0 : 1;
-            counts[half] += AddScores(halves[half]) ? 1 : 0;
         }
 
-        // A wave on the upper or the lower carriers alone is no reflector, and would be split between them by guesswork.
-        Candidate best = new(number, window.Centre, default, 0);
-        for (int bin = 0; bin < Bins.Length && counts.Sum() > 0; bin++)
+        Candidate best = new(number, window.Centre, OffsetMetres: default, Score: 0);
+        if (upper.BandCount + lower.BandCount == 0)
         {
-            float ScoreOf(int half) => counts[half] > 0 ? halves[half][bin] / MathF.Sqrt(counts[half]) : float.MaxValue;
-            if (Math.Min(ScoreOf(0), ScoreOf(1)) is var score && score > best.Score)
+            return best;
+        }
+
+        for (int bin = 0; bin < WindowSpectrum.Bins.Length; bin++)
+        {
+            // A wave on the upper or the lower carriers alone is no reflector, and would be split between them by guesswork.
+            float score = Math.Min(upper.ScoreOf(bin), lower.ScoreOf(bin));
+            if (score > best.Score)
             {
-                Vector3 offset = MetresPerBin * ((Bins[bin].X * window.Across) + (Bins[bin].Y * window.Up));
-                bool isNew = tried.TrueForAll(earlier => Vector3.Distance(earlier.OffsetMetres, offset) > 1.5f * MetresPerBin);
-                best = isNew ? best with { OffsetMetres = offset, Score = score } : best;
+                Vector3 offsetMetres = OffsetOf(WindowSpectrum.Bins[bin], window);
+                if (IsNew(offsetMetres, tried))
+                {
+                    best = best with { OffsetMetres = offsetMetres, Score = score };
+                }
             }
         }
 
         return best;
     }
 
-    // The two sides went in as real and imaginary part. Their product is the station's own power, in units of what is usual at
-    // that distance.
-    private bool AddScores(float[] scores)
+    private static Vector3 OffsetOf(SpectrumBin bin, SearchWindow window) =>
+        WindowSpectrum.MetresPerBin * ((bin.X * window.Across) + (bin.Y * window.Up));
+
+    private static bool IsNew(Vector3 offsetMetres, List<Candidate> tried) =>
+        tried.TrueForAll(earlier => Vector3.Distance(earlier.OffsetMetres, offsetMetres) > TriedWithinBins * WindowSpectrum.MetresPerBin);
+
+    /// <summary>The scores of the upper carriers together, or of the lower ones.</summary>
+    private sealed class HalfOfBands
     {
-        // The innermost rings have too few bins for a mean of their own.
-        const int RingsAround = 3;
-        if (!_spectrum.Imaginary.AsSpan().ContainsAnyExcept(0))
-        {
-            return false;
-        }
+        /// <summary>By bin.</summary>
+        public float[] ScoreSums { get; } = new float[WindowSpectrum.Bins.Length];
 
-        _spectrum.Transform();
-        Span<float> own = stackalloc float[Bins.Length];
-        Span<(float Sum, int Count)> rings = stackalloc (float, int)[Half + RingsAround];
-        for (int bin = 0; bin < Bins.Length; bin++)
-        {
-            int plus = Spectrum.PlaceOf(Bins[bin].X, Bins[bin].Y);
-            int minus = Spectrum.PlaceOf(-Bins[bin].X, -Bins[bin].Y);
-            Vector2 a = new(_spectrum.Real[plus] + _spectrum.Real[minus], _spectrum.Imaginary[plus] - _spectrum.Imaginary[minus]);
-            Vector2 b = new(_spectrum.Imaginary[plus] + _spectrum.Imaginary[minus], _spectrum.Real[minus] - _spectrum.Real[plus]);
-            ref (float Sum, int Count) ring = ref rings[Bins[bin].Ring];
-            own[bin] = Vector2.Dot(a, b);
-            ring.Sum += MathF.Sqrt(MathF.Sqrt(a.LengthSquared() * b.LengthSquared()));
-            ring.Count++;
-        }
+        public int BandCount { get; set; }
 
-        // The mean of amplitudes, and not of powers, so that a peak does little to raise its own bar.
-        Span<float> usual = stackalloc float[Half];
-        for (int ring = LowestBin; ring < Half; ring++)
-        {
-            float sum = 0;
-            int count = 0;
-            foreach ((float more, int bins) in rings[Math.Max(0, ring - RingsAround)..(ring + RingsAround + 1)])
-            {
-                sum += more;
-                count += bins;
-            }
-
-            usual[ring] = (4 / MathF.PI * sum * sum / (count * count)) + float.Epsilon;
-        }
-
-        for (int bin = 0; bin < Bins.Length; bin++)
-        {
-            scores[bin] += (own[bin] / usual[Bins[bin].Ring]) - 1;
-        }
-
-        return true;
-    }
-
-    private sealed class Window
-    {
-        public Window(Vector3 centre, ReflectorPass[] passes)
-        {
-            Centre = centre;
-            Across = Vector3.Normalize(Vector3.Cross(centre, Vector3.UnitZ));
-            Up = Vector3.Cross(Across, centre);
-            float nearest = MathF.Cos(ReachRadians);
-            for (int pass = 0; pass < passes.Length; pass++)
-            {
-                SkyPoint[] points = passes[pass].Points;
-                for (int place = 0; place < points.Length; place++)
-                {
-                    if (Vector3.Dot(points[place].Direction, centre) is var cosine && cosine > nearest)
-                    {
-                        float weight = MathF.Exp((cosine - 1) / (WindowRadians * WindowRadians));
-                        Points.Add(
-                            (pass, place, Vector3.Dot(points[place].Direction, Across), Vector3.Dot(points[place].Direction, Up), weight));
-                    }
-                }
-            }
-        }
-
-        public Vector3 Centre { get; }
-
-        public Vector3 Across { get; }
-
-        public Vector3 Up { get; }
-
-        public List<(int Pass, int Place, float X, float Y, float Weight)> Points { get; } = [];
+        /// <summary>
+        /// In sigmas, since a sum's sigma grows with the root of its terms' number. A half without data scores so high that the other
+        /// half decides alone.
+        /// </summary>
+        public float ScoreOf(int bin) => BandCount > 0 ? ScoreSums[bin] / MathF.Sqrt(BandCount) : float.MaxValue;
     }
 }

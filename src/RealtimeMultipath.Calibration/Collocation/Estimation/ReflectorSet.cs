@@ -147,7 +147,7 @@ internal sealed class ReflectorSet
         const double Growing = 1.04;
         double squares = Squares, before = 0;
         Reflector first =
-            new ReflectorFit(new WaveSums(_passes, _pairs, start.OffsetMetres, start.Reach(ReachCells)), start, clutter).Reflector;
+            ReflectorFit.Run(new WaveSums(_passes, _pairs, start.OffsetMetres, start.Reach(ReachCells)), start, clutter).Reflector;
         Subtract(first, 1);
         Found found = new(first, clutter, squares - Squares);
         for (int count = 1; count < MaxGrowths && found.Explained > Growing * before && EvidenceFor(found) >= MinEvidence / 3; count++)
@@ -165,7 +165,7 @@ internal sealed class ReflectorSet
     {
         WaveSums sums = new(_passes, _pairs, before.Reflector.OffsetMetres, before.Reflector.Reach(reachCells));
         sums.Restore(before.Reflector);
-        ReflectorFit fit = new(sums, before.Reflector, before.Clutter);
+        var fit = ReflectorFit.Run(sums, before.Reflector, before.Clutter);
         Subtract(before.Reflector, -1);
         Subtract(fit.Reflector, 1);
         return new Found(fit.Reflector, before.Clutter, fit.Explained);
@@ -212,7 +212,7 @@ internal sealed class ReflectorSet
     // Each band has two unknowns, and the envelope one for each bell of its smoothing.
     private double EvidenceFor(Found found) => found.Explained / found.Clutter / (SearchFreedom
         + (2 * _pairs.Count(pair => pair.First == pair.Second))
-        + (found.Reflector.Envelope.Count(strength => strength > 0) / ReflectorFit.CellsPerUnknown));
+        + (found.Reflector.Envelope.Count(strength => strength > 0) / EnvelopeFit.CellsPerUnknown));
 
     /// <summary>Of the mean amplitudes in cycles; 1 if only one half of the bands is observed.</summary>
     private double LowerOverUpper(Reflector reflector)
