@@ -22,12 +22,25 @@ public static class Neighbours
         foreach (T other in candidates.OrderBy(other => positionOf(other).DistanceTo(station)))
         {
             Ecef position = positionOf(other);
-            if (antennas.Count <= count && position.DistanceTo(station) <= reachMetres
-                && !antennas.Exists(antenna => ShareAntenna(antenna, position)))
+            if (antennas.Count <= count && position.DistanceTo(station) <= reachMetres && !SharesAnyAntenna(position, antennas))
             {
                 antennas.Add(position);
                 yield return other;
             }
         }
+    }
+
+    // The watchdog asks this of every pair of stations, so it is a plain loop, which allocates nothing.
+    private static bool SharesAnyAntenna(Ecef position, List<Ecef> antennas)
+    {
+        foreach (Ecef antenna in antennas)
+        {
+            if (ShareAntenna(antenna, position))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }

@@ -17,6 +17,7 @@ public sealed class Watchdog(OrbitStore orbits)
     private readonly Dictionary<string, Watched> _stations = [];
     private readonly Dictionary<(Orbit, long Epoch), StateVector> _states = [];
     private readonly PhaseIndex _index = new();
+    private readonly DecodingBuffers _buffers = new();
 
     /// <summary>Whether this instant is on a half minute. <see cref="EpochPicker"/> also serves receivers that never are.</summary>
     public static bool Uses(GpsTime time) => NearestEpoch.Of(time).IsOnEpoch;
@@ -39,7 +40,7 @@ public sealed class Watchdog(OrbitStore orbits)
         {
             // The latest phases were reduced to the old position, but the verdicts are of the map, and stay.
             StationTracks tracks = new(orbits, StateAt) { Pattern = known.Tracks.Pattern };
-            _stations[name] = new Watched(position, map, tracks, known.Phase);
+            _stations[name] = new Watched(position, map, tracks, known.Phase, _buffers);
         }
     }
 
@@ -74,11 +75,11 @@ public sealed class Watchdog(OrbitStore orbits)
     {
         if (map?.Header.Pattern is not { } learnt)
         {
-            return new Watched(position, map, new StationTracks(orbits, StateAt), new PhaseVerdict(verdict));
+            return new Watched(position, map, new StationTracks(orbits, StateAt), new PhaseVerdict(verdict), _buffers);
         }
 
         StationTracks tracks = new(orbits, StateAt) { Pattern = new PatternTest(learnt, changed) };
-        return new Watched(position, map, tracks, new PhaseVerdict(JointRules.PhaseVerdictOnResuming(verdict, changed)));
+        return new Watched(position, map, tracks, new PhaseVerdict(JointRules.PhaseVerdictOnResuming(verdict, changed)), _buffers);
     }
 
     private void Test(Watched station)
@@ -137,7 +138,7 @@ public sealed class Watchdog(OrbitStore orbits)
         return state;
     }
 
-    private sealed class Watched(Ecef position, MultipathMap? map, StationTracks tracks, PhaseVerdict phase)
+    private sealed class Watched(Ecef position, MultipathMap? map, StationTracks tracks, PhaseVerdict phase, DecodingBuffers buffers)
     {
         public Ecef Position => position;
 
@@ -167,7 +168,7 @@ public sealed class Watchdog(OrbitStore orbits)
             }
         }
 
-        public SignalDecoder Decoder { get; } = new();
+        public SignalDecoder Decoder { get; } = new(buffers);
 
         public long TestedAt { get; set; }
     }

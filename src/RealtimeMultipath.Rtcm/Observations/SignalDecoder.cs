@@ -40,8 +40,20 @@ public sealed class SignalDecoder
     // RTCM 2 counts each signal's slips, so it needs no times: a count that has changed shows after any gap.
     private readonly Dictionary<(Satellite, Band, char Attribute), long> _slipCounts = [];
     private readonly LockTimeReader _lockTimes = new();
-    private readonly List<DecodedSignal> _signals = [];
-    private readonly ObservationMessage _message = new();
+    private readonly List<DecodedSignal> _signals;
+    private readonly ObservationMessage _message;
+
+    public SignalDecoder()
+        : this(new DecodingBuffers())
+    {
+    }
+
+    /// <summary>What it returns is then valid only until the next call of any decoder with these buffers.</summary>
+    internal SignalDecoder(DecodingBuffers buffers)
+    {
+        _signals = buffers.Signals;
+        _message = buffers.Message;
+    }
 
     /// <returns>Valid until the next call.</returns>
     public IReadOnlyList<DecodedSignal> Decode(in Message message, PhaseIndex index)

@@ -13,10 +13,12 @@ internal sealed partial class InterferenceWatch(Alarms alarms, TimeProvider time
 
     private readonly CopyBudget _budget = new();
     private readonly PhaseIndex _index = new();
+    private readonly DecodingBuffers _buffers = new();
     private readonly ConcurrentDictionary<Station, Watched> _stations = [];
 
     /// <summary>For any thread.</summary>
-    public CopyQueue QueueOf(Station station) => _stations.GetOrAdd(station, _ => new Watched(new CopyQueue(_budget))).Queue;
+    public CopyQueue QueueOf(Station station) =>
+        _stations.GetOrAdd(station, _ => new Watched(new CopyQueue(_budget), new SignalDecoder(_buffers))).Queue;
 
     /// <summary>For any thread.</summary>
     public InterferenceStatus? StatusOf(Station station) => _stations.GetValueOrDefault(station)?.Fades.Status;
@@ -75,11 +77,11 @@ internal sealed partial class InterferenceWatch(Alarms alarms, TimeProvider time
     [LoggerMessage(LogLevel.Warning, "{Mount}: its signals have been weak for two hours, and this strength is now taken as normal")]
     private partial void LogLasting(string mount);
 
-    private sealed class Watched(CopyQueue queue)
+    private sealed class Watched(CopyQueue queue, SignalDecoder decoder)
     {
         public CopyQueue Queue => queue;
 
-        public SignalDecoder Decoder { get; } = new();
+        public SignalDecoder Decoder => decoder;
 
         public StationFades Fades { get; } = new();
 
