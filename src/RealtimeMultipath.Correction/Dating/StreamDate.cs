@@ -15,6 +15,7 @@ namespace RealtimeMultipath.Correction.Dating;
 /// <see cref="SearchSchedule"/>, <see cref="WeekSearch"/>.
 /// </item>
 /// </list>
+/// GPS week numbers repeat after 1024 weeks, which are called an "era". Neither a GPS ephemeris nor a fit can tell one era from another.
 /// </summary>
 /// <param name="given">
 /// The start that the user named. No ephemeris, clock or search overturns it. But a day without an hour cannot date RTCM 2, whose tags
@@ -42,7 +43,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     /// </summary>
     public bool IsConfirmed => Source is not (DateSource.Unknown or DateSource.Assumed);
 
-    /// <summary>The stream has sent an ephemeris.</summary>
+    /// <summary>The stream has sent an ephemeris. It can then vote on its week, and so is searched with less haste.</summary>
     public bool HasEphemerides { get; set; }
 
     /// <summary>The stream's present.</summary>
@@ -54,7 +55,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     /// <summary>Grows whenever times that were derived from this date need deriving again.</summary>
     public int Revision { get; private set; }
 
-    /// <summary>The latest time that a message can mean. GPS week numbers repeat after an "era", and this chooses among the eras.</summary>
+    /// <summary>The latest time that a message can mean. A week number is taken for the last such week up to then.</summary>
     public GpsTime Latest => WeekEras.Latest(Now, _present.Clock, isGiven: Source == DateSource.Given, IsConfirmed, isRecording);
 
     /// <summary>Lets the stream's present run on by the time that has passed on the host.</summary>
@@ -63,11 +64,13 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     /// <summary>The instant that an observation's tag means. The stream's present moves with it.</summary>
     public GpsTime Resolve(TimeTag tag)
     {
+        // A first tag within the hour shows that the stream is RTCM 2. Its date must include the hour, which not every witness can give.
         if (tag.Period == TimeTag.Hour && LastTag is null)
         {
             Source = Rtcm2Hour.SourceAtFirstTag(Source, given, isRecording);
         }
 
+        // The host may have misjudged the time since the last tag. An unconfirmed date only follows the clock, and has no other estimate.
         if (IsConfirmed && _present.Reconsider(tag))
         {
             Revision++;
@@ -79,12 +82,14 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
             time = _beiDouTags.Mend(time, _leader.LastGps);
         }
 
+        // Real streams carry tags of other systems that are days off. So while GPS flows, it alone "leads", and moves the present.
         bool leads = _leader.Take(tag.System, time);
         if (!leads)
         {
             return time;
         }
 
+        // This is read first, because following a tag clears it.
         bool wasClockSet = _present.WasClockSet;
         Follow(tag, time);
         AskClock(tag, wasClockSet);
@@ -102,11 +107,19 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
 
     /// <summary>
     /// The orbits of this date fit the ranges. That puts off the search for a minute, and keeps a newly set clock from changing the date by
-    /// anything but an era. It does not make the date harder for ephemerides to overturn.
+    /// anything but an era: a new clock is believed only where the old one was the sole witness.
     /// </summary>
+    /// <remarks>
+    /// A fit does not make the date harder for ephemerides to overturn. It shows only that the stream and the orbits are dated alike, and
+    /// both may be wrong: an orbit that is kept under a wrong week fits the ranges in that week just as well. That can happen to the
+    /// stream's own orbits, which are dated with the help of this very date. An ephemeris states its week outright.
+    /// </remarks>
     public void NoteFit() => _searches.NoteFit(Now);
 
-    /// <summary>Whether the message with this tag should be searched. Until the date is confirmed, every message is.</summary>
+    /// <summary>
+    /// Whether the message with this tag should be searched. If so, the wait for the next search begins.
+    /// A search is costly, so a confirmed date gets one only when it is due. Until the date is confirmed, every message is searched.
+    /// </summary>
     public bool TakeSearchTurn(TimeTag tag)
     {
         if (IsConfirmed && !IsSearchDue(tag))
@@ -124,7 +137,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
     /// <summary>Sets the date, and forgets what spoke for and against the one before.</summary>
     public void Settle(GpsTime now, DateSource source)
     {
-        // A search that finds the very date that is already confirmed is only a fit.
+        // A search that finds the very date that is already confirmed is only a fit. The date keeps its source and its support.
         bool rangesOnlyBearOut = source == DateSource.Ranges && IsConfirmed && IsNear(now);
         if (rangesOnlyBearOut)
         {
@@ -139,7 +152,10 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         Revision++;
     }
 
-    /// <summary>The ranges contradict the orbits. Under a confirmed date, the orbits or the position may as well be at fault.</summary>
+    /// <summary>
+    /// The ranges contradict the orbits of this date. That refutes an assumed date. A confirmed one stays, since the orbits or the
+    /// station's position may as well be at fault.
+    /// </summary>
     public void Doubt()
     {
         if (!IsConfirmed)
@@ -168,8 +184,11 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
                 break;
             case VoteResult.SetsDate:
                 // The ephemeris gives the week. Its own time may be hours from the present, which the last tag gives exactly.
-                _support.NoteFounder(vote.Satellite);
                 Settle(LastTag?.Near(vote.Stated) ?? vote.Stated, DateSource.Stream);
+
+                // The satellite that has set a date is its "founder". Its further ephemerides will add no weight to that date, since
+                // a satellite that repeats itself is no second witness.
+                _support.NoteFounder(vote.Satellite);
                 break;
             case VoteResult.Dissents:
                 _support.AddDissent(vote);
@@ -211,7 +230,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         _present.Follow(tag, time);
     }
 
-    /// <summary>Lets the host's clock confirm an open date, or mend one that it gave before it was set.</summary>
+    /// <summary>Lets the host's clock confirm a date that is not yet confirmed, or mend one that it gave before it was set.</summary>
     private void AskClock(TimeTag tag, bool wasClockSet)
     {
         GpsTime clock = _present.Clock;
@@ -231,6 +250,7 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
         switch (ClockDating.Judge(tag, clock, Now, Source, isBorneOut))
         {
             case NewClockVerdict.MendsDate:
+                // The old clock had given the date, or only its era. Either way, the date rests on the same kind of witness as before.
                 Settle(tag.Near(clock), Source);
                 break;
             case NewClockVerdict.DisputesDate:

@@ -3,9 +3,13 @@ using RealtimeMultipath.Rtcm.Observations;
 namespace RealtimeMultipath.Correction.Dating;
 
 /// <summary>
-/// Keeps the estimate of what time it is in a stream. The estimate follows the stream's time tags, and runs on by the host's time while
-/// the stream is silent. The host has two kinds of time, and either can mislead: its clock may be set, and its uptime stands still while
-/// it sleeps. A date is "confirmed" once it rests on evidence, and is no longer a mere guess from the clock.
+/// Keeps the estimate of what time it is in a stream. The estimate moves with the stream's time tags, and runs on by the host's time while
+/// the stream is silent. The host has two kinds of time, and they can mislead in three ways: its clock may be set, its uptime stands still
+/// while it sleeps, and in a virtual machine both may jump ahead together. A program that uses the library gives no uptime at all.
+/// <para>
+/// A tag says only where in a week, a day or an hour an observation lies. It "follows" an estimate if it can mean an instant within five
+/// minutes of that estimate. A date is "confirmed" once it rests on evidence, and is no longer a mere guess from the clock.
+/// </para>
 /// </summary>
 /// <param name="start">The first estimate, if the user has named one. Otherwise the clock gives it.</param>
 internal sealed class StreamPresent(GpsTime? start)
@@ -15,14 +19,16 @@ internal sealed class StreamPresent(GpsTime? start)
 
     private ClockReading? _reading;
 
-    // Two other estimates, for a tag that does not follow Now. The first advances by the clock where Now advances by the uptime, and
-    // stands still if there is no uptime. The second does not advance at all.
-    private GpsTime _nowByClock;
+    // The second estimate, for a tag that does not follow Now. It makes the opposite choice about the clock. With an uptime, Now ignores
+    // the clock, and this advances by it. Without one, Now advances by the clock, and this stands still.
+    private GpsTime _secondEstimate;
+
+    // The third estimate, which never advances: no time has passed for the stream since its last tag.
     private GpsTime _lastTagTime;
 
     public GpsTime Now { get; private set; }
 
-    /// <summary>The tag that <see cref="Now"/> last followed; null before the first observation.</summary>
+    /// <summary>The tag that <see cref="Now"/> was last moved to; null before the first observation.</summary>
     public TimeTag? LastTag { get; private set; }
 
     /// <summary>What the host's clock last showed.</summary>
@@ -40,22 +46,24 @@ internal sealed class StreamPresent(GpsTime? start)
         if (_reading is not { } before)
         {
             Now = start ?? reading.Time;
-            _nowByClock = Now;
+            _secondEstimate = Now;
         }
         else if (!isDateConfirmed)
         {
+            // The date is only the clock's guess, so it goes wherever the clock goes.
             Now += reading.Time - before.Time;
         }
         else if (reading.Uptime - before.Uptime is { } passed)
         {
+            // Nobody can set the uptime, so a confirmed date runs on by that.
             TimeSpan moved = reading.Time - before.Time;
             Now += passed;
-            _nowByClock += moved;
+            _secondEstimate += moved;
             WasClockSet |= IsClockStep(clockMoved: moved, uptimePassed: passed);
         }
         else
         {
-            // The library's Push has no uptime, so nothing vouches that any time has passed.
+            // There is no uptime, so nothing but the clock vouches that any time has passed.
             TimeSpan moved = reading.Time - before.Time;
             Now += PassedWithoutUptime(moved);
             WasClockSet |= IsClockStep(clockMoved: moved, uptimePassed: TimeSpan.Zero);
@@ -74,7 +82,7 @@ internal sealed class StreamPresent(GpsTime? start)
             return false;
         }
 
-        GpsTime? other = OtherPresent(tag, _nowByClock, _lastTagTime);
+        GpsTime? other = OtherPresent(tag, _secondEstimate, _lastTagTime);
         Now = other ?? Now;
         return other is not null;
     }
@@ -92,7 +100,7 @@ internal sealed class StreamPresent(GpsTime? start)
     public void Reset(GpsTime now)
     {
         Now = now;
-        _nowByClock = now;
+        _secondEstimate = now;
         _lastTagTime = now;
     }
 
@@ -122,16 +130,19 @@ internal sealed class StreamPresent(GpsTime? start)
 
     /// <summary>Tries the two explanations for a tag that is not where the host's time would put it.</summary>
     /// <returns>The present by the explanation that fits; null if neither does.</returns>
-    private static GpsTime? OtherPresent(TimeTag tag, GpsTime nowByClock, GpsTime lastTagTime)
+    private static GpsTime? OtherPresent(TimeTag tag, GpsTime secondEstimate, GpsTime lastTagTime)
     {
-        // The host has slept, and its clock knows for how long. Or there is no uptime, and the clock was set.
-        if (Nearness.Follows(tag, nowByClock))
+        // With an uptime: the host has slept, and its clock knows for how long. Without one: the clock was set, and the stream goes on
+        // where it was. Any kind of tag may show this, since it only settles whether the clock was right.
+        if (Nearness.Follows(tag, secondEstimate))
         {
-            return nowByClock;
+            return secondEstimate;
         }
 
-        // The stream goes on where it was, so it is the host's time that has jumped. Only a tag within the week can show that. One
-        // within the day or hour also comes back to where it was after a true silence of whole days or hours.
+        // What follows matters only with an uptime, since without one the two estimates are the same. The clock and the uptime both say
+        // that time has passed, and yet the stream goes on where it was. That happens when a virtual machine's clock and uptime jump
+        // together, or when a replay was paused. Only a tag within the week is believed against both. One within the day or hour shows
+        // too little: it also comes back to where it was after a true silence of whole days or hours.
         bool goesOn = tag.Period == GpsTime.WeekLength && Nearness.Follows(tag, lastTagTime);
         return goesOn ? lastTagTime : null;
     }
