@@ -6,36 +6,41 @@ namespace RealtimeMultipath.Correction.Patching;
 /// <summary>
 /// Keeps each flowing signal's correction from moving faster than 1 mm per second: a faster change would be a phase step with no slip
 /// flag. A "ramp" is the last correction of one satellite in one band, with its time. A signal is "flowing" once it has been sent with a
-/// correction, even one of zero.
+/// correction, even one of zero. Its "target" is the correction that it should have: the map's value, or zero if the map does not apply.
 /// <para>
 /// A stream may carry "copies" of one observation in several messages. They share a ramp, and get the same correction. A copy may come
-/// up to 5 s late, after later epochs: <see cref="RecentCorrections"/> then knows what the first one got.
+/// up to 5 s late, after later epochs: <see cref="RecentCorrections"/> then knows what the first one got. A late observation that has no
+/// earlier copy gets a correction that fits between those of the epochs before and after it.
 /// </para>
 /// <para>
 /// The ramps are saved, or "noted", after each epoch has left. A process that is killed may thus have sent an epoch that it never noted.
 /// The next run keeps each noted value as "held" until its signal comes again. <see cref="Quarantine"/> marks a phase invalid for as long
 /// as rovers might see a step in it.
 /// </para>
+/// <para>All members are for the stream's own thread, unless they say otherwise.</para>
 /// </summary>
 internal sealed class Ramps
 {
     public const float MillimetresPerMillisecond = 0.001f;
 
-    // A held value that is older than this is ignored, and its signal starts at the map's value. It is twice Quarantine's longest wait of
-    // 128 s, in which a ramp leads from any correction to any other. Quarantine ends a wait early once it has lasted half the held value's
-    // age: the killed run had at most the other half to move away from that value. So it never relies on an older one.
+    private const int DayMilliseconds = 86_400_000;
+
+    // A held value that is older than this is ignored, and its signal starts at its target. Quarantine relies on a held value only once it
+    // has waited for half that value's age: the killed run had at most the other half to move away from it. And Quarantine waits for 128 s
+    // at most, in which a ramp leads from any correction to any other. So it never relies on a value that is older than twice that.
     private const int LongestHoldMilliseconds = 256_000;
 
-    // Noting can lag by several epochs of a fast stream, but by less than this. It also stands in for an interval that is unknown.
+    // The least time for which a killed run is taken to have gone on unnoted. Noting can lag by several epochs of a fast stream, but by
+    // less than this. It also stands in for an interval between epochs that is unknown.
     private const int ShortestUnnotedMilliseconds = 1000;
 
     // Far more than the rounding errors that a ramp gathers in 5 s, and far less than a phase's resolution.
     private const float RoundingMillimetres = 0.01f;
 
-    // A tag up to this far behind its ramp is taken for a late copy. A longer step back means that the stream has started over.
+    // A tag up to this far behind its ramp is taken for a late observation. A longer step back means that the stream has started over.
     private const int MaxLateMilliseconds = 5000;
 
-    // While an epoch comes in, some systems still have the one before, which may be 30 s old.
+    // Peek shows a correction up to this age. While an epoch comes in, some systems still have the one before, which may be 30 s old.
     private const int PeekMilliseconds = 31_000;
 
     private static readonly Satellite[] AllSatellites = [.. Satellite.All];
@@ -46,8 +51,10 @@ internal sealed class Ramps
     private readonly EpochIntervals _intervals = new();
     private Ramp[] _ramps = new Ramp[64 * Bands.Count];
     private short _lastPlace;
-    private int _now;
-    private int _period;
+
+    // Of the tag that was last set: its time within its period, the length of that period, and its system.
+    private int _nowMilliseconds;
+    private int _periodMilliseconds;
     private GnssSystem _system;
 
     /// <summary>
@@ -57,17 +64,18 @@ internal sealed class Ramps
     public bool RetracesLastRun { get; set; }
 
     /// <summary>
-    /// Time is taken from the bare tag, within the day or hour. The date may change under a flowing signal, as when the
-    /// first ephemeris arrives, and that must not pass for elapsed time.
+    /// Sets the time of the observations that follow. It is taken from the bare tag, within the day or hour. The date may change under a
+    /// flowing signal, as when the first ephemeris arrives, and that must not pass for elapsed time.
     /// </summary>
     public void SetTime(TimeTag tag)
     {
-        _period = PeriodOf(tag);
-        _now = MillisecondsOf(tag);
+        _periodMilliseconds = PeriodOf(tag);
+        _nowMilliseconds = MillisecondsOf(tag);
         _system = tag.System;
-        _intervals.NoteTag(_system, _now);
+        _intervals.NoteTag(_system, _nowMilliseconds);
     }
 
+    /// <summary>A tag's time within its day or hour, as ramps keep it.</summary>
     public static int MillisecondsOf(TimeTag tag) =>
         (int)(((tag.Offset.Ticks / TimeSpan.TicksPerMillisecond) + PeriodOf(tag)) % PeriodOf(tag));
 
@@ -80,33 +88,44 @@ internal sealed class Ramps
     }
 
     /// <summary>As <see cref="Save"/>, but with the stream's intervals, and it allocates nothing. For any thread.</summary>
+    /// <remarks>
+    /// While the stream runs, some ramps may be saved an epoch later than others. That does no harm, since each is read whole, with its
+    /// own time.
+    /// <para>
+    /// Held values are saved too, since the next run needs them as much as this one. They need no mark. They exist only while the
+    /// quarantine lasts, and for that long <see cref="Corrector.SaveCorrectionsTo"/> calls all that it saves inexact, even at an orderly
+    /// stop. So the next run holds them again.
+    /// </para>
+    /// </remarks>
     public void SaveTo(List<AppliedCorrection> corrections)
     {
-        Ramp[] ramps = _ramps;
         foreach (Satellite satellite in AllSatellites)
         {
-            int first = _places[satellite.Index];
-            for (int band = 0; first > 0 && first < ramps.Length && band < Bands.Count; band++)
+            bool hasRamps = _places[satellite.Index] > 0;
+            for (int band = 0; hasRamps && band < Bands.Count; band++)
             {
-                Ramp ramp = ramps[first + band];
-                if (ramp.Flowing || ramp.IsHeld)
+                Ramp ramp = SnapshotOf(satellite, (Band)band);
+                if (ramp.State != RampState.Unused)
                 {
-                    AppliedCorrection correction = new(satellite, (Band)band, ramp.Time, ramp.Value);
+                    AppliedCorrection correction = new(satellite, (Band)band, ramp.TagMilliseconds, ramp.Millimetres);
                     corrections.Add(correction with { IntervalMilliseconds = _intervals.Of(satellite.System) });
                 }
             }
         }
     }
 
-    /// <param name="isExact">False if they may have moved on for an epoch after they were saved.</param>
+    /// <summary>Goes on from saved corrections.</summary>
+    /// <param name="isExact">False if they may have moved on for an epoch after they were saved. They are then held.</param>
     public void Resume(IEnumerable<AppliedCorrection> corrections, bool isExact = true)
     {
         foreach (AppliedCorrection correction in corrections)
         {
-            (Satellite satellite, Band band, int time, float value) = correction;
+            (Satellite satellite, Band band, int tagMilliseconds, float millimetres) = correction;
             _intervals.NoteStep(satellite.System, correction.IntervalMilliseconds);
             Place place = PlaceOf(satellite).Of(band);
-            _ramps[place.Index] = isExact ? Start(time, value) : new Ramp { IsHeld = true, Time = time, Value = value };
+
+            // A library's user may pass any number as the tag. Only its time within the day counts, and a ramp has no room for more.
+            _ramps[place.Index].Set(isExact ? RampState.Flowing : RampState.Held, tagMilliseconds % DayMilliseconds, millimetres);
         }
     }
 
@@ -118,33 +137,42 @@ internal sealed class Ramps
     {
         foreach (ref Ramp ramp in _ramps.AsSpan())
         {
-            ramp = ramp.IsHeld ? default : ramp;
+            if (ramp.State == RampState.Held)
+            {
+                ramp.Set(RampState.Unused, tagMilliseconds: 0, millimetres: 0);
+            }
         }
     }
 
-    public bool IsFlowing(Place place) => _ramps[place.Index].Flowing;
+    public bool IsFlowing(Place place) => _ramps[place.Index].State == RampState.Flowing;
 
     /// <summary>From the epoch that was last noted before a kill to the time set; null if none was.</summary>
-    public int? MillisecondsSinceHeld(Place place) => _ramps[place.Index].IsHeld ? Math.Abs(Since(_ramps[place.Index].Time)) : null;
+    public int? MillisecondsSinceHeld(Place place)
+    {
+        Ramp ramp = _ramps[place.Index];
+        return ramp.State == RampState.Held ? Math.Abs(Since(ramp.TagMilliseconds)) : null;
+    }
 
     /// <summary>
     /// Whether leaving the signal uncorrected would be a step: its last correction is over 1 mm, which is as far as a ramp moves in 1 s.
     /// </summary>
-    public bool IsAwayFromZero(Place place) => Math.Abs(_ramps[place.Index].Value) > 1;
+    public bool IsAwayFromZero(Place place) => Math.Abs(_ramps[place.Index].Millimetres) > 1;
 
-    /// <summary>Where a satellite's ramps begin.</summary>
+    /// <summary>Where a satellite's ramps begin. One that is new gets its place now.</summary>
     public Place PlaceOf(Satellite satellite) => new(_places[satellite.Index] is > 0 and short first ? first : Admit(satellite));
 
-    /// <summary>It changes nothing: <see cref="Move"/> does that.</summary>
+    /// <summary>Works out a correction. It changes nothing: <see cref="Move"/> does that.</summary>
     /// <returns>The correction to apply at the time set, in millimetres, on the way to <paramref name="target"/>.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Approach(Place place, float target)
     {
         ref readonly Ramp ramp = ref _ramps[place.Index];
-        return IsRegular(ramp) ? Toward(ramp.Value, target, _now - ramp.Time) : ApproachIrregular(place, ramp, target);
+        return IsRegular(ramp)
+            ? Toward(ramp.Millimetres, target, _nowMilliseconds - ramp.TagMilliseconds)
+            : ApproachIrregular(place, ramp, target);
     }
 
-    /// <summary>Notes what was applied at the time set. A second or a late copy of an observation leaves its ramp alone.</summary>
+    /// <summary>Notes what was applied at the time set. A second copy or a late observation leaves its ramp alone.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Move(Place place, float value)
     {
@@ -153,7 +181,7 @@ internal sealed class Ramps
         {
             MoveIrregular(place, ref ramp, value);
         }
-        else if (_now != ramp.Time)
+        else if (_nowMilliseconds != ramp.TagMilliseconds)
         {
             Step(place, ref ramp, value);
         }
@@ -163,21 +191,27 @@ internal sealed class Ramps
     /// <returns>The correction in millimetres, or null if the signal has not been seen around that time.</returns>
     public float? Peek(Satellite satellite, Band band, GpsTime time)
     {
-        Ramp ramp = _ramps.ElementAtOrDefault(_places[satellite.Index] + (int)band);
-        int period = _period;
-        ramp.Flowing &= period > 0;
-        long age = ramp.Flowing ? Math.Abs((long)TimeTag.Of(satellite.System, time).Offset.TotalMilliseconds - ramp.Time) % period : 0;
-        return ramp.Flowing && Math.Min(age, period - age) <= PeekMilliseconds ? ramp.Value : null;
+        Ramp ramp = SnapshotOf(satellite, band);
+        int period = _periodMilliseconds;
+
+        // A resumed ramp flows before any time has been set, and so before the period is known.
+        if (ramp.State != RampState.Flowing || period == 0)
+        {
+            return null;
+        }
+
+        long apart = Math.Abs((long)TimeTag.Of(satellite.System, time).Offset.TotalMilliseconds - ramp.TagMilliseconds) % period;
+        long age = Math.Min(apart, period - apart);
+        return age <= PeekMilliseconds ? ramp.Millimetres : null;
     }
 
     // A tag within the week is cut to its day, which is all that GLONASS's tags give. The systems then share one period, so Peek can use
     // that of whichever came last. Saved ramps hold their times in this form too.
     private static int PeriodOf(TimeTag tag) => (int)(Math.Min(tag.Period.Ticks, TimeTag.Day.Ticks) / TimeSpan.TicksPerMillisecond);
 
-    private static Ramp Start(int time, float value) => new() { Flowing = true, Time = time, Value = value };
+    private static bool IsLate(int elapsedMilliseconds) => elapsedMilliseconds is <= 0 and >= -MaxLateMilliseconds;
 
-    private static bool IsLateCopy(int elapsedMilliseconds) => elapsedMilliseconds is <= 0 and >= -MaxLateMilliseconds;
-
+    /// <summary>The value nearest to the target that is "in reach": a ramp can lead there in that time.</summary>
     private static float Toward(float from, float target, int milliseconds)
     {
         float reach = milliseconds * MillimetresPerMillisecond;
@@ -200,6 +234,14 @@ internal sealed class Ramps
         return Math.Max(0, gapMilliseconds - (2 * unnotedMilliseconds));
     }
 
+    /// <summary>For any thread. The stream's thread may have just given a satellite a place in a longer array than this one sees.</summary>
+    private Ramp SnapshotOf(Satellite satellite, Band band)
+    {
+        Ramp[] ramps = _ramps;
+        int index = _places[satellite.Index] + (int)band;
+        return index < ramps.Length ? ramps[index].Snapshot() : default;
+    }
+
     private int Admit(Satellite satellite)
     {
         _lastPlace += Bands.Count;
@@ -211,38 +253,71 @@ internal sealed class Ramps
         return _places[satellite.Index] = _lastPlace;
     }
 
-    // The usual case: the signal is flowing, and the tag has neither wrapped nor stepped back.
+    // The usual case: the signal is flowing, and the tag has neither wrapped nor stepped back. As an unsigned number, a step back is
+    // huge, so one comparison tests both.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsRegular(in Ramp ramp) => ramp.Flowing && (uint)(_now - ramp.Time) <= (uint)_period / 2;
+    private bool IsRegular(in Ramp ramp) =>
+        ramp.State == RampState.Flowing && (uint)(_nowMilliseconds - ramp.TagMilliseconds) <= (uint)_periodMilliseconds / 2;
 
     private float ApproachIrregular(Place place, in Ramp ramp, float target)
     {
-        if (ramp.IsHeld)
+        if (ramp.State == RampState.Held)
         {
             return ApproachHeld(ramp, target);
         }
 
-        if (!ramp.Flowing)
+        // Rovers have nothing of this signal that a correction could step from.
+        if (ramp.State == RampState.Unused)
         {
             return target;
         }
 
-        // A late copy gets what the first copy got. But tags repeat after a day or an hour. A remembered correction from which the ramp
-        // cannot have come is therefore another observation's.
-        int elapsed = Since(ramp.Time);
-        if (IsLateCopy(elapsed) && _recent.Find(place, _now) is { } first && IsInReach(first, ramp.Value, -elapsed))
+        int elapsed = Since(ramp.TagMilliseconds);
+        if (IsLate(elapsed))
+        {
+            return ApproachLate(place, ramp, target);
+        }
+
+        // The tag has wrapped, or the stream has started over. The limit is on the change between two observations for the time between
+        // their tags, whichever of them came first. So a step back in time allows as much as one forward.
+        return Toward(ramp.Millimetres, target, Math.Abs(elapsed));
+    }
+
+    private float ApproachLate(Place place, in Ramp ramp, float target)
+    {
+        // A copy gets what the first copy got.
+        if (_recent.Find(place, _nowMilliseconds) is { } first && CanHaveLedTo(ramp, _nowMilliseconds, first))
         {
             return first;
         }
 
-        // The limit is on the change between two observations for the time between their tags, whichever of them came first. So a step
-        // back in time allows as much as one forward.
-        return Toward(ramp.Value, target, Math.Abs(elapsed));
+        // Any other must be in reach of the epochs on both sides of it, since a rover may use only the messages that come late, or sort
+        // all by their tags. Those epochs are in reach of each other, so meeting one's limit never breaks a limit that was met before.
+        float value = target;
+        foreach ((int tagMilliseconds, float millimetres) in _recent.Of(place))
+        {
+            if (CanHaveLedTo(ramp, tagMilliseconds, millimetres))
+            {
+                value = Toward(millimetres, value, Math.Abs(Since(tagMilliseconds)));
+            }
+        }
+
+        return Toward(ramp.Millimetres, value, Math.Abs(Since(ramp.TagMilliseconds)));
+    }
+
+    /// <summary>
+    /// Whether a remembered correction can lie on the way that a ramp has come. Tags repeat after a day or an hour, and when a stream
+    /// starts over. So one that is later than the ramp, or out of its reach, is from an earlier round of the tags.
+    /// </summary>
+    private bool CanHaveLedTo(in Ramp ramp, int tagMilliseconds, float millimetres)
+    {
+        int millisecondsBefore = Between(tagMilliseconds, ramp.TagMilliseconds);
+        return millisecondsBefore > 0 && IsInReach(millimetres, ramp.Millimetres, millisecondsBefore);
     }
 
     private float ApproachHeld(in Ramp ramp, float target)
     {
-        int elapsed = Math.Abs(Since(ramp.Time));
+        int elapsed = Math.Abs(Since(ramp.TagMilliseconds));
         if (elapsed > LongestHoldMilliseconds)
         {
             return target;
@@ -250,47 +325,48 @@ internal sealed class Ramps
 
         // A signal that cannot be corrected at present has a target of zero, which says nothing of where the last run was heading.
         bool isHeadingKnown = RetracesLastRun && target != 0;
-        return isHeadingKnown ? Toward(ramp.Value, target, MillisecondsToMoveAfterKill(elapsed, _intervals.Of(_system))) : ramp.Value;
+        int millisecondsToMove = MillisecondsToMoveAfterKill(elapsed, _intervals.Of(_system));
+        return isHeadingKnown ? Toward(ramp.Millimetres, target, millisecondsToMove) : ramp.Millimetres;
     }
 
     private void MoveIrregular(Place place, ref Ramp ramp, float value)
     {
-        if (!ramp.Flowing)
+        if (ramp.State != RampState.Flowing)
         {
-            ramp = Start(_now, value);
+            ramp.Set(RampState.Flowing, _nowMilliseconds, value);
         }
-        else if (!IsLateCopy(Since(ramp.Time)))
+        else if (!IsLate(Since(ramp.TagMilliseconds)))
         {
             Step(place, ref ramp, value);
         }
-        else if (_recent.Find(place, _now) != value)
+        else if (_recent.Find(place, _nowMilliseconds) != value)
         {
             // This observation is late, but it is the first of its copies.
-            _recent.Add(place, _now, value);
+            _recent.Add(place, _nowMilliseconds, value);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Step(Place place, ref Ramp ramp, float value)
     {
-        _recent.Add(place, ramp.Time, ramp.Value);
-        ramp.Time = _now;
-        ramp.Value = value;
+        _recent.Add(place, ramp.TagMilliseconds, ramp.Millimetres);
+        ramp.Set(RampState.Flowing, _nowMilliseconds, value);
     }
 
-    private int Since(int time) => ((((_now - time) % _period) + _period + (_period / 2)) % _period) - (_period / 2);
+    private int Since(int tagMilliseconds) => Between(tagMilliseconds, _nowMilliseconds);
 
+    /// <summary>The milliseconds from one tag to another, by the shorter way round the period. A step back is negative.</summary>
+    private int Between(int from, int to)
+    {
+        int half = _periodMilliseconds / 2;
+        int forward = ((to - from) % _periodMilliseconds) + _periodMilliseconds;
+        return ((forward + half) % _periodMilliseconds) - half;
+    }
+
+    /// <summary>An index into the ramps. Each satellite has one ramp for every band, side by side.</summary>
     public readonly record struct Place(int Index)
     {
         /// <summary>From where a satellite's ramps begin to the ramp of one band.</summary>
         public Place Of(Band band) => new(Index + (int)band);
-    }
-
-    private struct Ramp
-    {
-        public bool Flowing;
-        public bool IsHeld;
-        public int Time;
-        public float Value;
     }
 }

@@ -57,6 +57,42 @@ public sealed class LateCopyTests
         AssertSameBytes(first, corrector.Run(epochs[1]));
     }
 
+    [Theory]
+    [InlineData(1, new[] { 0, 2, 1 })]
+    [InlineData(1, new[] { 0, 5, 1, 2, 3, 4, 10, 6, 7, 8, 9 })]
+    [InlineData(1, new[] { 0, 3, 6, 4, 1, 5, 2 })]
+    [InlineData(30, new[] { 0, 30, 26 })]
+    public void An_epoch_that_is_late_and_no_copy_takes_its_place_on_the_ramp(int secondsToMidnight, int[] secondsAsTheyCome)
+    {
+        GpsTime start = At("2026-11-05 00:00").AddSeconds(-secondsToMidnight);
+        Corrector corrector = Ready(FlatMap(_ => 0), start);
+
+        foreach (int second in secondsAsTheyCome)
+        {
+            byte[] epoch = Simulate(start.AddSeconds(second), 1)[0].ObservationsOnly();
+            corrector.Map = FlatMap(_ => second == 0 ? 0 : 40);
+
+            // The ramp rises from zero at full pace, so any other value would be a step from an earlier epoch or to a later one.
+            Assert.All(Removed(epoch, corrector.Run(epoch, clock: start)), one => Assert.Equal(second, one.Millimetres, 0.3));
+        }
+    }
+
+    [Fact]
+    public void Late_epochs_make_no_step_among_themselves_when_the_map_changes_between_them()
+    {
+        byte[][] epochs = [.. Simulate(Today, 7).Select(epoch => epoch.ObservationsOnly())];
+        Corrector corrector = Ready(FlatMap(_ => 0), Today);
+        corrector.Run(epochs[0]);
+        corrector.Run(epochs[6]);
+        corrector.Map = FlatMap(_ => 20);
+        Assert.All(Removed(epochs[3], corrector.Run(epochs[3])), one => Assert.Equal(3, one.Millimetres, 0.3));
+
+        corrector.Map = FlatMap(_ => -20);
+
+        Assert.All(Removed(epochs[2], corrector.Run(epochs[2])), one => Assert.Equal(2, one.Millimetres, 0.3));
+        Assert.All(Removed(epochs[4], corrector.Run(epochs[4])), one => Assert.Equal(2, one.Millimetres, 0.3));
+    }
+
     [Fact]
     public void What_was_sent_a_day_ago_under_the_same_tag_makes_no_step()
     {

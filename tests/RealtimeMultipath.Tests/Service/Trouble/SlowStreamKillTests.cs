@@ -76,6 +76,28 @@ public sealed class SlowStreamKillTests
     }
 
     [Fact]
+    public void An_orderly_stop_soon_after_a_kill_does_not_make_the_noted_values_exact()
+    {
+        Corrector corrector = new(_orbits, Map, Options with { Withheld = true });
+        Send(corrector, second: 0);
+        corrector.Options = Options;
+        Send(corrector, second: 15);
+        Resumption noted = ThroughFile(corrector);
+        corrector.Options = Options with { Withheld = true };
+        Send(corrector, second: 30);
+
+        // The run after the kill is stopped in order, before its signals have come back.
+        corrector = new Corrector(_orbits, Map, Options);
+        corrector.Resume(noted);
+        List<AppliedCorrection> saved = [];
+        Recall recall = corrector.SaveCorrectionsTo(saved);
+        corrector = new Corrector(_orbits, Map, Options);
+        corrector.Resume(noted with { Corrections = saved, Recall = recall });
+
+        Assert.Equal(0, Send(corrector, second: 45).Invalid);
+    }
+
+    [Fact]
     public async Task The_service_keeps_the_interval_across_a_kill()
     {
         await using TroubledHost host = new();
