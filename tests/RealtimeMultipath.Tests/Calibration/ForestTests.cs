@@ -117,12 +117,20 @@ public sealed class ForestTests(ForestTests.Forest forest) : IClassFixture<Fores
     [Fact]
     public void A_live_map_that_costs_fixes_is_retired_unless_the_watchdog_had_it_out()
     {
-        MultipathMap stripes = MultipathMap.Sample(
-            new MapHeader(), SkyGrid.Regular(2, 2), forest.Map.Bands, (look, _) => 45 * Math.Sin(look.AzimuthDegrees / 5));
-        Contender live = new(1, stripes, ChangePercent: 0);
+        Contender live = new(1, Stripes(), ChangePercent: 0);
 
         Assert.Equal(MapHistory.NoMap, new Contest(forest.HeldOut, forest.Rover, wasDisturbed: false).Choose(live, null, []));
         Assert.Null(new Contest(forest.HeldOut, forest.Rover, wasDisturbed: true).Choose(live, null, []));
+    }
+
+    [Fact]
+    public void A_map_that_fixes_worse_than_none_does_not_replace_a_live_one_that_is_as_bad()
+    {
+        Contender live = new(1, Stripes(), ChangePercent: 0);
+        Contender asBad = live with { Number = 2, ChangePercent = -5 };
+
+        Assert.Equal(MapHistory.NoMap, new Contest(forest.HeldOut, forest.Rover, wasDisturbed: false).Choose(live, null, [asBad]));
+        Assert.Null(new Contest(forest.HeldOut, forest.Rover, wasDisturbed: true).Choose(live, asBad, []));
     }
 
     [Fact]
@@ -184,6 +192,9 @@ public sealed class ForestTests(ForestTests.Forest forest) : IClassFixture<Fores
             layer.System, layer.WidthDegrees, [.. layer.Azimuths], [.. layer.Elevations], [.. layer.Columns.Select(Reversed)]));
         return map.With(map.Header.Layers with { Tracks = [.. tracks] });
     }
+
+    private MultipathMap Stripes() => MultipathMap.Sample(
+        new MapHeader(), SkyGrid.Regular(2, 2), forest.Map.Bands, (look, _) => 45 * Math.Sin(look.AzimuthDegrees / 5));
 
     private string Judge(MultipathMap map, bool hasRover = true) =>
         Judge(new Proposal("DEMO", "a map", map, forest.HeldOut) { FindRover = () => hasRover ? forest.Rover : null });

@@ -17,9 +17,10 @@ internal sealed record Contender(int Number, MultipathMap? Map, double ChangePer
 
     public bool Harms => ChangePercent >= MarginPercent;
 
+    /// <summary>It has a grid of phase corrections, which every corrected mount uses. The scatter measures only this grid.</summary>
     public bool HasPhase => Map is { Bands.Count: > 0 };
 
-    /// <summary>Beside the phase: those that only a clean mount uses.</summary>
+    /// <summary>It has parts beside that grid, such as corrections of the code. Only a clean mount uses them.</summary>
     public bool HasLayers => Map is { Header.Layers.IsEmpty: false };
 }
 
@@ -29,7 +30,17 @@ internal sealed record Contender(int Number, MultipathMap? Map, double ChangePer
 /// <param name="RoverTrial">What a rover said of each layer. Null if there was no rover.</param>
 internal sealed record SiftedMap(MultipathMap? Map, bool IsPhaseStripped, LayerTrial? RoverTrial);
 
-/// <summary>The rules by which a station's live map gives way to another: see docs/unattended.md. It stores and words nothing.</summary>
+/// <summary>
+/// The rules by which a station's live map gives way to another: see docs/unattended.md. It stores and words nothing.
+/// <para>
+/// A "mount" is a stream that rovers connect to, an NTRIP mountpoint. An ordinary one has only its phase corrected, by a map's grid. A
+/// "clean" one also uses the map's other "layers", which correct the code, refine the phase, and hold untrustworthy signals back.
+/// </para>
+/// <para>
+/// Maps are measured in two ways on one day. "Scatter" is the spread of the station's phases against its neighbours'. "Fixes" are the
+/// epochs in which a rover finds its known position. One map fixes worse than another if it does so beyond chance, on either mount.
+/// </para>
+/// </summary>
 /// <param name="day">The held-out day, which no new map was made from. Null for a map of the code alone, which has none.</param>
 /// <param name="rover">A receiver that serves as a rover on that day. Null if none is near enough to fix on.</param>
 /// <param name="wasDisturbed">The watchdog had the live map out on that day, and will bring it back by itself.</param>
@@ -56,6 +67,7 @@ internal sealed class Contest(HeldOutDay? day, HeldOutRover? rover, bool wasDist
         return new Contender(number, map, Math.Round(100 * (ratio - 1), 2));
     }
 
+    /// <summary>Takes out of a new map what should not compete.</summary>
     public SiftedMap Sift(MultipathMap map)
     {
         // A phase that gains nothing is stripped, or it would go live on the merit of the other layers.
@@ -97,15 +109,20 @@ internal sealed class Contest(HeldOutDay? day, HeldOutRover? rover, bool wasDist
     }
 
     /// <summary>The one with the least scatter, of those that beat the live map and cost the rover no fixes.</summary>
+    /// <remarks>
+    /// The margin is asked only against no map. Against the live map any lead will do, so chance may choose between two maps that are
+    /// about equally good. Either of them helps. Earlier maps are entered only while the live one gains less than the margin, so they do
+    /// not take turns with a map that works.
+    /// </remarks>
     private Contender? BestByPhase(Contender live, IEnumerable<Contender> challengers) => challengers
         .Where(challenger => challenger.Gains && challenger.ChangePercent < live.ChangePercent)
         .OrderBy(challenger => challenger.ChangePercent)
-        .FirstOrDefault(challenger => !FixesWorse(challenger.Map, than: live.Map));
+        .FirstOrDefault(challenger => !CostsFixes(challenger, live));
 
     /// <summary>Whether a map whose phase is no better should go live for its other layers.</summary>
     private bool WinsByLayers(Contender fresh, Contender live)
     {
-        if (!fresh.HasLayers || !KeepsPhaseGain(fresh, live) || FixesWorse(fresh.Map, than: live.Map))
+        if (!fresh.HasLayers || !KeepsPhaseGain(fresh, live) || CostsFixes(fresh, live))
         {
             return false;
         }
@@ -115,13 +132,16 @@ internal sealed class Contest(HeldOutDay? day, HeldOutRover? rover, bool wasDist
             return true;
         }
 
-        // Satellites' tracks drift, so of two maps without a phase, the one from later days is the better.
-        bool isFromLaterDays = live.Map?.DaysText() != fresh.Map!.DaysText();
-        if (!live.HasPhase && isFromLaterDays)
+        // Satellites' tracks drift, so a live map without a phase is renewed whenever a run has used other days. A run takes the latest
+        // days that it can use, so these are as a rule later ones. They can be fewer or earlier, as when a day has turned out disturbed.
+        // The fresh map wins then too: it has passed calibration's own test, and any rover's above.
+        bool isFromOtherDays = live.Map?.DaysText() != fresh.Map!.DaysText();
+        if (!live.HasPhase && isFromOtherDays)
         {
             return true;
         }
 
+        // Both maps have layers, and only a rover's fixes can show which are the better.
         return rover is not null && rover.OnCleanMount(fresh.Map).IsBetterThan(rover.OnCleanMount(live.Map));
     }
 
@@ -138,5 +158,10 @@ internal sealed class Contest(HeldOutDay? day, HeldOutRover? rover, bool wasDist
         return hasNoIdlePhase && isAboutAsGood;
     }
 
+    // To match the live map is not enough, since that one may itself fix worse than no map.
+    private bool CostsFixes(Contender challenger, Contender live) =>
+        FixesWorse(challenger.Map, than: live.Map) || FixesWorse(challenger.Map, than: null);
+
+    /// <summary>Null stands for no map. Without a rover, nothing counts as worse.</summary>
     private bool FixesWorse(MultipathMap? map, MultipathMap? than) => rover is not null && rover.DoesWorse(map, than);
 }
