@@ -57,6 +57,8 @@ internal static class PatternRules
 
     // To turn the verdict either way, a scale factor must lie this many standard deviations beyond one half.
     private const double Sigmas = 2;
+
+    // A loss must show on this many satellites.
     private const int MinSatellites = 3;
 
     // A scale factor with a larger standard deviation is not worth showing.
@@ -101,6 +103,8 @@ internal static class PatternRules
         // Receivers smooth their code as their settings say, so the code rejects a map only where there is no signal strength. One lost
         // channel of the two is enough: the check above has found that no channel clearly holds the pattern, and the other one may be
         // missing, or too unsure to count as gone.
+        // A single comparison with signal strength is enough to leave the code aside. That is a limit: if only one or two satellites have
+        // signal strength, they are too few to show a loss, and none is found, however clearly the code shows it.
         bool hasStrength = onTracks.Any(comparison => comparison.HasStrength);
         int[] judged = hasStrength
             ? [PatternComparison.UpperStrength, PatternComparison.LowerStrength]
@@ -109,6 +113,12 @@ internal static class PatternRules
     }
 
     /// <summary>Whether a lost pattern is back. One channel that clearly holds it is enough.</summary>
+    /// <remarks>
+    /// Unlike a loss, this asks for no number of satellites, and not for each half hour by itself. All comparisons are pooled, so one odd
+    /// satellite is outweighed by others that still lack the pattern. And no comparison has a standard deviation under 0.3, so one alone
+    /// would need a scale factor above 1.1. But a satellite that is the only one on a stored track can bring the map back, if it shows
+    /// nearly all of the pattern in both half hours. The tests in a row guard little against that, since they share most of their samples.
+    /// </remarks>
     public static bool ShowsRecovery(IReadOnlyList<PatternComparison> latest, IReadOnlyList<PatternComparison> earlier) =>
         FactorsOf(OnTracks(latest, earlier)).Any(factor => factor.Value - (Sigmas * factor.Sigma) > BreakEven);
 

@@ -54,7 +54,9 @@ internal static class PhaseRules
             typical = ScaleFactor.Pool(ascending) with { Sigma = ascending.Min(estimate => estimate.Sigma) };
         }
 
-        // A neighbour with poor data cannot keep a map in.
+        // A neighbour whose data are far poorer than the typical one's cannot keep a map in. That has a limit: if two of three neighbours
+        // have poor data, the median may be one of them, and sets the bar. The highest can then be too unsure to decide, and the map stays
+        // in although the one good neighbour would reject it.
         ScaleFactor highest = ascending.LastOrDefault(estimate => estimate.Sigma <= 2 * typical.Sigma, typical);
         return new PhaseEvidence(typical, highest, ascending.Length);
     }

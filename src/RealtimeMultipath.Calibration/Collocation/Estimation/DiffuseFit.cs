@@ -11,6 +11,7 @@ namespace RealtimeMultipath.Calibration.Collocation.Estimation;
 /// <para>
 /// Three things can join bands. They are "linked" if one signal combines them, as the ionosphere-free phase does. The covariance may say
 /// that carriers of nearly one frequency "share" their fields. Or it may have a "common" part, which is one length on all bands.
+/// Calibration chooses at most one of these last two.
 /// </para>
 /// <para>
 /// A single carrier's residual is an angle, and a large one wraps at half a cycle. Such a series comes as its sines and its cosines, and
@@ -19,9 +20,14 @@ namespace RealtimeMultipath.Calibration.Collocation.Estimation;
 /// </summary>
 internal static class DiffuseFit
 {
-    /// <param name="passes">With their filters set for the noise alone.</param>
+    /// <param name="passes">
+    /// Each is one satellite's way across the sky. Their filters, which weigh the samples, must be set for the noise alone, without the
+    /// field that is estimated here.
+    /// </param>
     /// <param name="linked">The sets of linked bands. A band that is linked to no other is a set by itself.</param>
-    /// <param name="start">An estimate with the same covariance. It is emptied, since a fine one is too large to be held twice.</param>
+    /// <param name="start">
+    /// An estimate with the same covariance, for the solver to start from. It is emptied, since a fine one is too large to be held twice.
+    /// </param>
     public static DiffuseField Run(IReadOnlyList<Pass> passes, DiffuseCovariance covariance, Band[][] linked, DiffuseField? start)
     {
         DiffuseField field = new(covariance);
@@ -67,16 +73,21 @@ internal static class DiffuseFit
         float[] nodeWeights = design.NodeWeights();
         float[] sinesMm = solver.Solve(design, nodeWeights, start?.Sines);
 
-        // The nodes' weights also give the error that the map states. That error does not count on what a band learns by sharing, so
-        // each part's weights are found from its own data alone.
+        // A node is one spline, and its weight says roughly how much the data tell of it. The weights also give the error that the map
+        // states. But they count the data of all the group's bands alike, so a band would seem as well known as if a like carrier's tracks
+        // were its own. With sharing, each part's weights are therefore found from its own data alone, and its error claims nothing for
+        // what it learns from the others. Bands that a common part joins do keep the group's weights. That is a limit: one of them with
+        // few tracks of its own states too small an error for what is not common.
         foreach (Band[] part in parts)
         {
             float[] ownWeights = parts.Length == 1 ? nodeWeights : DiffuseDesign.OfSines(passes, covariance, part).NodeWeights();
             design.Layout.Store(sinesMm, part, ownWeights, field.Sines);
         }
 
-        // Only single carriers have cosines, so no signal links their bands. The common part is applied to the sines alone.
-        // That leaves sharing as the only reason to estimate cosines together.
+        // The common part is one length on all bands, and its size was measured on the sines, which equal that length where it is small.
+        // A cosine goes with the length's square, and differs with the wavelength, so the same covariance does not hold for it. The
+        // cosines get none in its place, which is a simplification. Nor does a signal link their bands, since only single carriers have
+        // cosines. That leaves sharing as the only reason to estimate them together.
         DiffuseCovariance withoutCommonPart = covariance with { CommonFractions = null };
         IEnumerable<Band[]> cosineGroups = covariance.SharesCarriers ? [bands] : bands.Chunk(1);
         foreach (Band[] together in cosineGroups)

@@ -40,6 +40,7 @@ internal static class BandRules
     /// <summary>A band of a station that has passed needs less.</summary>
     public const double BandSigmas = 2;
 
+    // If one side supports less than half of what the other does, most of the prediction is not shown to be this station's.
     private const double MinOwnShare = 0.5;
 
     /// <summary>How many standard deviations the whole map's scale factor is above zero, against the side that shows it least.</summary>
@@ -58,6 +59,11 @@ internal static class BandRules
     }
 
     /// <summary>The station's own multipath shows equally against both sides. What shows against one only is a neighbour's.</summary>
+    /// <remarks>
+    /// The shares are compared without a test of whether they differ beyond chance. Each has been raised by a margin for its uncertainty,
+    /// so an unsure side tends to a high share. Noise can still make it low, even on a side that an owner need not prove its map against.
+    /// The station then gets no map, and a clean neighbour may be blamed. That can cost a good map, but lets no bad one in.
+    /// </remarks>
     /// <param name="sharesBySide">How much of the prediction each side supports, from 0 to 1.</param>
     /// <returns>From 0 to 1. With one side nothing can be told, and all counts as the station's.</returns>
     public static float OwnShareOf(float[] sharesBySide)
