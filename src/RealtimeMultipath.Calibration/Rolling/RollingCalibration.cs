@@ -19,6 +19,7 @@ public sealed record RollingOptions
     /// <summary>Data that claims a later date is ignored.</summary>
     public required DateOnly Today { get; init; }
 
+    /// <summary>Surveyed positions. They count before those that the data state.</summary>
     public IReadOnlyDictionary<string, Ecef> Coordinates { get; init; } = new Dictionary<string, Ecef>();
 
     /// <summary>For stations whose data states no position.</summary>
@@ -30,14 +31,20 @@ public sealed record RollingOptions
     /// <summary>For stations whose roof has changed for good, the first day that shows it as it is now.</summary>
     public IReadOnlyDictionary<string, DateOnly> FirstDays { get; init; } = new Dictionary<string, DateOnly>();
 
-    /// <summary>Whether a station's roof is known to have been unlike itself on a day.</summary>
+    /// <summary>Whether a station's roof is known to have been unlike itself on a day. It does not rule out a helper's old days.</summary>
     public Func<string, DateOnly, bool> WasDisturbed { get; init; } = (_, _) => false;
+
+    /// <summary>Whether it was so on a day, and has gone back to how it was since. That rules out a helper's day of any age.</summary>
+    internal Func<string, DateOnly, bool> WasDisturbedInPassing { get; init; } = (_, _) => false;
 
     /// <summary>Where the days that had a helper are kept. If null, in the folder helper-days beside the neighbourhoods' own.</summary>
     internal string? HelperFolder { get; init; }
 
     /// <summary>Days of which a helper has handed in logs. They count even before the window, as its stored days do.</summary>
     internal IReadOnlySet<DateOnly> LoggedDays { get; init; } = new HashSet<DateOnly>();
+
+    /// <summary>Whether a day is not before the station's entry in <see cref="FirstDays"/>, if it has one.</summary>
+    internal bool ShowsPresentRoof(string station, DateOnly day) => day >= FirstDays.GetValueOrDefault(station);
 }
 
 /// <summary>What a run has for one station.</summary>
@@ -53,7 +60,11 @@ public sealed record Proposal(string Station, string Remark, MultipathMap? Map =
     internal Proposal? CodeOnly { get; init; }
 }
 
-/// <summary>Calibrates a network by neighbourhoods, from its latest days but one: see docs/unattended.md.</summary>
+/// <summary>
+/// Calibrates a network by neighbourhoods, from its latest days but one: see docs/unattended.md. That one day is "held out" to test the
+/// maps, and the "window" is the days before it. A neighbourhood's "core" is the targets that it maps, and its "members" are those and
+/// their nearest neighbours. A station's "roof" is all that surrounds its antenna.
+/// </summary>
 /// <param name="folder">Each neighbourhood keeps its solved days and its report in a folder of its own there.</param>
 public sealed class RollingCalibration(Catalog catalog, RollingOptions options, string folder, RunLog log)
 {
@@ -64,6 +75,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
 
     private HelperDays HelperDays => field ??= new HelperDays(Archive.Read());
 
+    // A helper of stored days stays one when the options no longer name it, unless it has become a target.
     private string[] Helpers => field ??= [.. options.Helpers.Union(HelperDays.Helpers.Except(options.Targets))];
 
     private CalibrationOptions Solving => new() { Coordinates = options.Coordinates, Helpers = Helpers };
@@ -71,12 +83,12 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
     /// <summary>One proposal for each target, a neighbourhood at a time.</summary>
     public IEnumerable<Proposal> Run()
     {
-        // First of all, since what follows deletes the days that are out of the window.
+        // The helpers' days are copied to the archive first, since what follows deletes the solved days that are out of the window.
         Archive.TakeFromAll(folder);
         Dictionary<string, Ecef> positions = Locate();
         foreach (string name in options.Targets.Where(name => !positions.ContainsKey(name)))
         {
-            yield return new Proposal(name, catalog.Stations.Contains(name) ? "its data states no position; set Position" : "no data yet");
+            yield return new Proposal(name, WhyNotLocated(name));
         }
 
         foreach (Neighbourhood group in Neighbourhood.Of(options.Targets.Where(positions.ContainsKey), positions))
@@ -115,6 +127,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
             : $"{third}. If you know that one of {both} is clean, give it \"Calibrate\": false, and set AssumeCleanNeighbour";
     }
 
+    // A failing disk or a lack of memory is the host's fault, and fails the whole run.
     private static bool IsFaultOfData(InputException e) =>
         e.InnerException is not (IOException or UnauthorizedAccessException) && !MemoryShortage.Caused(e);
 
@@ -123,24 +136,40 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
 
     private static Proposal[] Nothing(Neighbourhood group, string why) => [.. group.Core.Select(name => new Proposal(name, why))];
 
+    /// <summary>Where each station stands, well enough to tell who its neighbours are. Helpers are left out, since they move.</summary>
     private Dictionary<string, Ecef> Locate()
     {
+        Dictionary<string, Ecef> surveyed = catalog.CoordinatesOn(options.Today, options.Coordinates);
         Dictionary<string, Ecef> positions = [];
-        foreach (IGrouping<string, Source> station in catalog.Sources.GroupBy(source => source.Station)
-            .ExceptBy(Helpers, station => station.Key))
+        IEnumerable<Source> untilToday = catalog.Sources.Where(source => source.FirstDay <= options.Today);
+        foreach (IGrouping<string, Source> files in untilToday.GroupBy(source => source.Station).ExceptBy(Helpers, files => files.Key))
         {
-            if (station.Reverse().Select(source => source.StatedPosition()).FirstOrDefault(position => position is not null) is { } stated)
+            if (surveyed.TryGetValue(files.Key, out Ecef given))
             {
-                positions[station.Key] = stated;
+                positions[files.Key] = given;
             }
-            else if (catalog.CoordinatesOn(options.Today, options.Coordinates).TryGetValue(station.Key, out Ecef known)
-                || options.RoughPositions.TryGetValue(station.Key, out known))
+            else if (files.Reverse().Select(file => file.StatedPosition()).FirstOrDefault(position => position is not null) is { } latest)
             {
-                positions[station.Key] = known;
+                positions[files.Key] = latest;
+            }
+            else if (options.RoughPositions.TryGetValue(files.Key, out Ecef rough))
+            {
+                positions[files.Key] = rough;
             }
         }
 
         return positions;
+    }
+
+    private string WhyNotLocated(string station)
+    {
+        DateOnly[] days = [.. catalog.DaysOf(station)];
+        if (days.Length > 0 && days.Min() > options.Today)
+        {
+            return $"all its data is dated after today, {options.Today.Text()}; check the host's clock";
+        }
+
+        return catalog.Stations.Contains(station) ? "its data states no position; set Position" : "no data yet";
     }
 
     private Proposal WithCodeMap(Proposal empty)
@@ -158,6 +187,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
     /// <summary>Tries to map the phase. Each station of the core gets a proposal, which says why if it has no map.</summary>
     private Proposal[] Calibrate(Neighbourhood group)
     {
+        // Of two targets, neither can be taken for the clean one.
         bool isOwner = options.AssumeCleanNeighbour && group.Core.Length == 1;
         string name = group.Core[0];
         string own = Path.Combine(folder, name);
@@ -181,7 +211,7 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
 
         // Only now is it known whether any of a helper's days is left to learn from. Its first day can only be held out.
         DateOnly heldOut = solved.Date;
-        Catalog training = Window(members, group, heldOut);
+        Catalog training = TrainingData(members, group, heldOut);
         if (!CanTellOwner(hasHelper: training.StoredDays.Count > 0 || training.Stations.Intersect(helpers).Any()))
         {
             bool hasHelperBegun = Array.Exists(helpers, helper => solved[helper] is not null);
@@ -202,6 +232,11 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
 
         Proposal ProposalOf(string station, HeldOutDay? testDay)
         {
+            if (!options.ShowsPresentRoof(station, heldOut))
+            {
+                return new Proposal(station, $"its surroundings have changed since {heldOut.Text()}, the test day", Report: name);
+            }
+
             if (testDay is null)
             {
                 return new Proposal(station, $"too little data on {heldOut.Text()} to test a map", Report: name);
@@ -221,8 +256,8 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
         return [.. group.Core.Zip(testDays, ProposalOf)];
     }
 
-    private bool HasStoredDays(Neighbourhood group) =>
-        HelperDays.Collect(group.Core, options.Today, (station, day) => day >= options.FirstDays.GetValueOrDefault(station)).Count > 0;
+    // A first look, which saves solving a day in vain. Which of them count is settled once the held-out day is known.
+    private bool HasStoredDays(Neighbourhood group) => HelperDays.Collect(group.Core, options.Today, options.ShowsPresentRoof).Count > 0;
 
     private string AdviceForTooFew(Neighbourhood group) => group.Members.Length == 1
         ? $"no neighbour within {Neighbours.ReachMetres / 1000} km has data; add some, or set up a helper"
@@ -232,21 +267,33 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
         Source.WithHelpers(members.Sources.Where(source => source.FirstDay == date), Helpers);
 
     /// <summary>Finds the latest day that can test a map of some station of the core, and that leaves an earlier one.</summary>
+    /// <remarks>
+    /// A day from before a station's roof changed for good cannot test its maps. A disturbed day can: whoever judges the maps on it must
+    /// allow for that, as the service does by a stricter rule. A neighbour's changes do not matter here, since its phases stay uncorrected,
+    /// and are the same for every map.
+    /// </remarks>
     /// <returns>That day, and what it offers each station of the core, in the core's order. Null if there is no such day.</returns>
     private (SolvedDay Solved, HeldOutDay?[] TestDays)? HoldOut(Catalog members, Neighbourhood group)
     {
         foreach (DateOnly date in members.Sources.Select(source => source.FirstDay).Distinct().Order().Skip(1).Reverse())
         {
+            string[] testable = Array.FindAll(group.Core, station => options.ShowsPresentRoof(station, date));
+            if (testable.Length == 0)
+            {
+                // The days still to come in this loop are earlier yet.
+                break;
+            }
+
             using DayReader reader = new(SourcesOf(members, date), log);
             StationDay[] stations = Array.FindAll(reader.Take(date), station => station.EpochCount >= MinHeldOutEpochs);
-            bool hasBaseAndPartner = stations.Length > 1 && stations.Any(station => group.Core.Contains(station.Name));
+            bool hasBaseAndPartner = stations.Length > 1 && stations.Any(station => testable.Contains(station.Name));
             if (!hasBaseAndPartner || new NetworkSolver(members, Solving, log).Solve(date, stations) is not { } solved)
             {
                 continue;
             }
 
             // A neighbour may share no hours or no pair of carriers with the base. Its day must not hide an earlier one with a helper.
-            HeldOutDay?[] testDays = Array.ConvertAll(group.Core, station => HeldOutDay.Of(solved, station));
+            HeldOutDay?[] testDays = [.. group.Core.Select(station => testable.Contains(station) ? HeldOutDay.Of(solved, station) : null)];
             if (Array.Exists(testDays, testDay => testDay is not null))
             {
                 log.Progress($"{date.Text()}: held out.");
@@ -257,34 +304,25 @@ public sealed class RollingCalibration(Catalog catalog, RollingOptions options, 
         return null;
     }
 
-    private Catalog Window(Catalog members, Neighbourhood group, DateOnly heldOut)
+    /// <summary>The observations and the stored days that the maps are made from. <see cref="TrainingDays"/> decides.</summary>
+    private Catalog TrainingData(Catalog members, Neighbourhood group, DateOnly heldOut)
     {
-        Dictionary<string, DateOnly> firstDays = new(options.FirstDays);
-        bool IsInWindow(DateOnly day) => WindowRules.IsInWindow(day, heldOut, options.WindowDays, options.LoggedDays.Contains(day));
-        Catalog window = members.Only((station, day) => IsInWindow(day) && day >= options.FirstDays.GetValueOrDefault(station));
-        HashSet<(string, DateOnly)> disturbed = [];
-        foreach (IGrouping<string, DateOnly> days in window.Sources.GroupBy(source => source.Station, source => source.FirstDay))
+        Dictionary<string, TrainingDays> byStation = members.Stations.Union(group.Core)
+            .ToDictionary(station => station, station => new TrainingDays(station, members.DaysOf(station), heldOut, options));
+        foreach ((string station, TrainingDays days) in byStation)
         {
-            DateOnly[] dates = [.. days.Distinct()];
-            DisturbedDays found = WindowRules.Judge(dates.Length, Array.FindAll(dates, day => options.WasDisturbed(days.Key, day)));
-            if (found.NewFirstDay is { } first)
+            foreach (DateOnly day in days.LeftOut)
             {
-                firstDays[days.Key] = first;
-            }
-
-            foreach (DateOnly day in found.LeftOut)
-            {
-                disturbed.Add((days.Key, day));
-                log.Progress($"{days.Key}, {day.Text()}: left out, since the watchdog had the map out.");
+                log.Progress($"{station}, {day.Text()}: left out, since the watchdog had the map out.");
             }
         }
 
-        bool StillCounts(string station, DateOnly day) =>
-            day >= firstDays.GetValueOrDefault(station) && !disturbed.Contains((station, day));
-        Dictionary<DateOnly, string> helped = HelperDays.Collect(group.Core, heldOut, StillCounts);
-        return window.Only((station, day) => window.Admits(station, day) && !disturbed.Contains((station, day)), helped);
+        Dictionary<DateOnly, string> stored =
+            HelperDays.Collect(group.Core, heldOut, (station, day) => byStation[station].AdmitsHelperDay(day));
+        return members.Only((station, day) => byStation[station].AdmitsObservations(day), stored);
     }
 
+    /// <summary>Deletes the solved days and their tracks that this run does not use. Each file's name begins with its date.</summary>
     private void Prune(string own, Catalog window)
     {
         HashSet<string> wanted = [.. window.Sources.Select(source => source.FirstDay.Text())];

@@ -2,7 +2,7 @@ namespace RealtimeMultipath.Calibration.Rolling;
 
 /// <summary>What the watchdog's record means for the days that a station's next map is made from.</summary>
 /// <param name="NewFirstDay">
-/// The day on which the surroundings changed for good; null if they have not. A helper's stored days from before it no longer count.
+/// The day on which the surroundings changed for good; null if they have not. A helper's old days from before it no longer count.
 /// </param>
 /// <param name="LeftOut">Days with a passing disturbance, such as snow.</param>
 internal sealed record DisturbedDays(DateOnly? NewFirstDay, DateOnly[] LeftOut);
@@ -25,18 +25,8 @@ internal static class WindowRules
         hasHelper || stations >= (assumesCleanNeighbour ? 2 : 3);
 
     /// <summary>
-    /// A map is made from the days just before the one that tests it. A day with a helper's log counts even if it is older, since the
-    /// helper has gone, and no later day can take its place. The caller decides how long such days are kept.
-    /// </summary>
-    public static bool IsInWindow(DateOnly day, DateOnly heldOut, int windowDays, bool hasHelperLog)
-    {
-        bool isRecent = day >= heldOut.AddDays(-windowDays);
-        return day < heldOut && (isRecent || hasHelperLog);
-    }
-
-    /// <summary>
     /// If most days were disturbed, the surroundings have changed for good, and no day of the window is left out. Its few days from
-    /// before the change soon leave it by themselves, but a helper's stored days would stay for a year, so those are dropped.
+    /// before the change soon leave it by themselves, but a helper's old days would stay for a year, so those are dropped.
     /// Otherwise the disturbance is taken to pass, and its days are left out.
     /// </summary>
     /// <param name="days">How many days the station has in the window.</param>

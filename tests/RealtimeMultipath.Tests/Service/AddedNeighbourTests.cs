@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Time.Testing;
 using RealtimeMultipath.Calibration;
+using RealtimeMultipath.Calibration.Reading;
 using RealtimeMultipath.Calibration.Rolling;
 using RealtimeMultipath.Maps;
 using RealtimeMultipath.Service.Common;
@@ -88,6 +89,12 @@ public sealed class AddedNeighbourTests(AddedNeighbourTests.Network network) : I
         Assert.Equal([DateOf(1)], archive.DatesOf("DESS"));
         Assert.Empty(archive.DatesOf("BITT"));
 
+        // The stored day no longer counts if the journal shows a disturbance on it that has passed.
+        MapJournal journal = new(_scratch["data"], "DESS");
+        journal.Append(new JournalEntry(1, NoonOf(1).AddHours(-12), "DESS", MapState.Withheld, Sha256: "ab"));
+        journal.Append(new JournalEntry(1, NoonOf(1), "DESS", MapState.Applied, Sha256: "ab"));
+        Assert.Contains("There is no new map", Calibrate(today: 3, [Base, Neighbour]));
+
         // A run without a phase map offers one of the code, which must not take the place of the live map.
         int? live = Store.Read().Live;
         Directory.Delete(_scratch["data/helpers"], recursive: true);
@@ -107,6 +114,29 @@ public sealed class AddedNeighbourTests(AddedNeighbourTests.Network network) : I
         string outcome = Calibrate(today: 3, [Base, Helper, OneCarrierNeighbour]);
 
         Assert.Matches(@"^map 1 goes live.* On 2024-05-07, the test day, .* Map 1 gives \d+ % less scatter", outcome);
+    }
+
+    [Theory]
+    [InlineData(2, true)]
+    [InlineData(3, false)]
+    public void A_day_from_before_a_lasting_change_judges_no_map(int firstDaySince, bool hasTestDay)
+    {
+        Record("DESS", days: [1, 2]);
+        Record("BITT", days: [1, 2]);
+        Record("HELP", days: [2]);
+        Catalog catalog = new([_scratch["data/recordings"]], null, RunLog.Silent);
+        RollingOptions options = new()
+        {
+            Targets = ["DESS"],
+            Helpers = ["HELP"],
+            WindowDays = 5,
+            Today = DateOf(3),
+            FirstDays = new Dictionary<string, DateOnly> { ["DESS"] = DateOf(firstDaySince) },
+        };
+
+        Proposal proposal = new RollingCalibration(catalog, options, _scratch["calibration"], RunLog.Silent).Run().Single();
+
+        Assert.Equal(hasTestDay, proposal.Trial is not null);
     }
 
     private static DateOnly DateOf(int day) => NetworkSimulation.FirstDay.AddDays(day - 1);

@@ -20,28 +20,22 @@ public sealed class MapJournal(string dataDirectory, string mount)
     public IReadOnlyList<JournalEntry> Read(Action<string>? warn = null) => _lines.Read(warn).FindAll(entry => entry.Mount == mount);
 
     /// <summary>The days on which the watchdog had the map, or a part of it, out for hours.</summary>
-    internal static HashSet<DateOnly> DisturbedDays(IReadOnlyList<JournalEntry> entries, DateTimeOffset now)
-    {
-        Dictionary<DateOnly, TimeSpan> outByDay = [];
-        foreach ((int index, JournalEntry entry) in entries.Index())
-        {
-            bool isOut = entry is { State: MapState.Withheld } or { State: MapState.Applied, ChangedSky: not null };
-            if (!isOut)
-            {
-                continue;
-            }
+    internal static HashSet<DateOnly> DisturbedDays(IReadOnlyList<JournalEntry> entries, DateTimeOffset now) =>
+        DaysOut(entries, now, counts: _ => true);
 
-            DateTime end = (index + 1 < entries.Count ? entries[index + 1].Time : now).UtcDateTime;
-            for (DateTime from = entry.Time.UtcDateTime; from < end; from = from.Date.AddDays(1))
-            {
-                DateTime midnight = from.Date.AddDays(1);
-                DateTime until = end < midnight ? end : midnight;
-                var day = DateOnly.FromDateTime(from);
-                outByDay[day] = outByDay.GetValueOrDefault(day) + (until - from);
-            }
+    /// <summary>
+    /// Those of the disturbed days whose disturbance has passed, since the same map was then applied to the whole sky again. Where another
+    /// map ended it, the surroundings may have changed for good.
+    /// </summary>
+    internal static HashSet<DateOnly> DaysOfPassedDisturbances(IReadOnlyList<JournalEntry> entries, DateTimeOffset now)
+    {
+        bool HasMapReturned(int index)
+        {
+            JournalEntry? next = entries.Skip(index).FirstOrDefault(entry => entry is { State: MapState.Applied, ChangedSky: null });
+            return next is not null && next.Sha256 == entries[index].Sha256;
         }
 
-        return [.. outByDay.Where(day => day.Value > DisturbedAfter).Select(day => day.Key)];
+        return DaysOut(entries, now, counts: HasMapReturned);
     }
 
     /// <summary>Since when a part of the sky has been out without a break; null unless a part, and not all, is out now.</summary>
@@ -93,6 +87,31 @@ public sealed class MapJournal(string dataDirectory, string mount)
     }
 
     internal void Append(JournalEntry entry) => _lines.Append(entry);
+
+    /// <param name="counts">Asked of each entry that has a map out, by its index.</param>
+    private static HashSet<DateOnly> DaysOut(IReadOnlyList<JournalEntry> entries, DateTimeOffset now, Predicate<int> counts)
+    {
+        Dictionary<DateOnly, TimeSpan> outByDay = [];
+        foreach ((int index, JournalEntry entry) in entries.Index())
+        {
+            bool isOut = entry is { State: MapState.Withheld } or { State: MapState.Applied, ChangedSky: not null };
+            if (!isOut || !counts(index))
+            {
+                continue;
+            }
+
+            DateTime end = (index + 1 < entries.Count ? entries[index + 1].Time : now).UtcDateTime;
+            for (DateTime from = entry.Time.UtcDateTime; from < end; from = from.Date.AddDays(1))
+            {
+                DateTime midnight = from.Date.AddDays(1);
+                DateTime until = end < midnight ? end : midnight;
+                var day = DateOnly.FromDateTime(from);
+                outByDay[day] = outByDay.GetValueOrDefault(day) + (until - from);
+            }
+        }
+
+        return [.. outByDay.Where(day => day.Value > DisturbedAfter).Select(day => day.Key)];
+    }
 
     /// <summary>Only in these states does an entry tell the watchdog's verdict.</summary>
     private static bool IsWatched(JournalEntry entry) => entry.State is MapState.Applied or MapState.Withheld;

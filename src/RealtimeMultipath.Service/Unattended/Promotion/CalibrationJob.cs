@@ -62,6 +62,7 @@ public static class CalibrationJob
             AssumeCleanNeighbour = calibration.AssumeCleanNeighbour,
             FirstDays = changes.FirstDays,
             WasDisturbed = changes.WasDisturbed,
+            WasDisturbedInPassing = changes.WasDisturbedInPassing,
             HelperFolder = data.HelperDays,
         };
 

@@ -7,6 +7,7 @@ internal sealed class RoofChanges
     public static readonly TimeSpan Lasting = TimeSpan.FromDays(3);
 
     private readonly Dictionary<string, HashSet<DateOnly>> _disturbed = [];
+    private readonly Dictionary<string, HashSet<DateOnly>> _disturbedInPassing = [];
     private readonly Dictionary<string, DateTimeOffset> _partlyOutSince = [];
     private readonly DateTimeOffset _observedUntil;
 
@@ -16,6 +17,7 @@ internal sealed class RoofChanges
         {
             IReadOnlyList<JournalEntry> entries = JournalTimes.Repair(new MapJournal(data.Root, station.Mount).Read(), date.Now);
             _disturbed[station.Name] = MapJournal.DisturbedDays(entries, date.Now);
+            _disturbedInPassing[station.Name] = MapJournal.DaysOfPassedDisturbances(entries, date.Now);
             if (MapJournal.PartlyOutSince(entries) is { } since)
             {
                 _partlyOutSince[station.Name] = since;
@@ -41,4 +43,8 @@ internal sealed class RoofChanges
         _partlyOutSince.TryGetValue(station, out DateTimeOffset since) && _observedUntil - since < Lasting;
 
     public bool WasDisturbed(string station, DateOnly day) => _disturbed.GetValueOrDefault(station)?.Contains(day) == true;
+
+    /// <summary>The day was disturbed, and the map that was out then has come back since.</summary>
+    public bool WasDisturbedInPassing(string station, DateOnly day) =>
+        _disturbedInPassing.GetValueOrDefault(station)?.Contains(day) == true;
 }
