@@ -118,9 +118,11 @@ internal static class ServeCommand
         RelayService? running = null;
         if (RuntimeFeature.IsDynamicCodeCompiled)
         {
-            // A task, so that no failure of it can end the service: frames would only wait for the compiler themselves.
-            _ = Task.Factory.StartNew(
-                () => FramePathRehearsal.Run(settings), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            RunAside(() => FramePathRehearsal.Run(settings));
+            if (OperatingSystem.IsLinux())
+            {
+                RunAside(() => CompilerThread.KeepInterruptible(stop));
+            }
         }
 
         // From the first moment: unhandled, the signal would end the process. On Windows it means that the console is closing.
@@ -155,6 +157,10 @@ internal static class ServeCommand
         await await Task.WhenAny(serving, service.WaitForMapsAsync());
         await serving;
     }
+
+    // In a task, so that no failure can end the service. These jobs only save latency.
+    private static void RunAside(Action job) =>
+        _ = Task.Factory.StartNew(job, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     private static ServiceSettings FromFlags(ParseResult call)
     {

@@ -3,13 +3,14 @@ using System.Runtime.InteropServices;
 namespace RealtimeMultipath.Ntrip.Wire;
 
 /// <summary>
-/// Tells Linux for how long the calling thread wants to run at a stretch. A thread that wakes must usually let the one on its core
+/// Tells Linux for how long a thread wants to run at a stretch. A thread that wakes must usually let the one on its core
 /// finish its slice, which takes milliseconds. Since Linux 6.12 it may interrupt one whose slice is longer than its own. That needs no
 /// privilege, and changes nobody's share of the processor. Earlier kernels ignore the wish, and so do other systems.
 /// </summary>
 internal static partial class TimeSlice
 {
     private const uint NormalPolicy = 0;
+    private const int CallingThread = 0;
 
     // Keeps a thread that this one starts from inheriting the slice, but also from inheriting a raised priority.
     private const ulong ResetOnFork = 1;
@@ -29,9 +30,10 @@ internal static partial class TimeSlice
     };
 
     /// <summary>The thread keeps its niceness. One that was given another policy, such as a real-time one, is left alone.</summary>
-    public static void Request(TimeSpan slice)
+    /// <param name="thread">The kernel's id of one of this process's threads.</param>
+    public static void Request(TimeSpan slice, int thread = CallingThread)
     {
-        if (Read() is not { Policy: NormalPolicy } attributes)
+        if (Read(thread) is not { Policy: NormalPolicy } attributes)
         {
             return;
         }
@@ -40,15 +42,15 @@ internal static partial class TimeSlice
         attributes.Flags = attributes.Niceness < 0 ? attributes.Flags : ResetOnFork;
 
         // A refusal only leaves things as they were.
-        _ = SystemCall(Calls!.Value.Set, thread: 0, ref attributes, 0, 0);
+        _ = SystemCall(Calls!.Value.Set, thread, ref attributes, 0, 0);
     }
 
-    /// <summary>Of the calling thread; null where the system does not tell.</summary>
-    public static Attributes? Read()
+    /// <summary>Null where the system does not tell.</summary>
+    public static Attributes? Read(int thread = CallingThread)
     {
         Attributes attributes = default;
         bool isRead = OperatingSystem.IsLinux() && Calls is { } calls
-            && SystemCall(calls.Get, thread: 0, ref attributes, Marshal.SizeOf<Attributes>(), 0) == 0;
+            && SystemCall(calls.Get, thread, ref attributes, Marshal.SizeOf<Attributes>(), 0) == 0;
         return isRead ? attributes : null;
     }
 
