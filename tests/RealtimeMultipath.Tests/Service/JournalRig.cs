@@ -68,7 +68,7 @@ public abstract class JournalRig : ServiceRig
     }
 
     /// <summary>The rover hangs up first, so that no time need pass. The journal's times would depend on this machine's speed.</summary>
-    protected override Task Stop()
+    protected override Task StopService()
     {
         HangUp();
         return Service?.DisposeAsync().AsTask().WaitAsync(Transcript.Patience) ?? Task.CompletedTask;

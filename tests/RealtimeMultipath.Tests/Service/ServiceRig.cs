@@ -44,7 +44,10 @@ public abstract class ServiceRig : IAsyncDisposable
         await _service.StartAsync(default);
     }
 
-    protected virtual Task Stop() => Clock.RunUntilStopped(_service?.DisposeAsync().AsTask() ?? Task.CompletedTask);
+    // The analyzers forbid the name Stop for a virtual method, since it is a keyword of Visual Basic.
+    protected Task Stop() => StopService();
+
+    protected virtual Task StopService() => Clock.RunUntilStopped(_service?.DisposeAsync().AsTask() ?? Task.CompletedTask);
 
     /// <summary>Lets time pass until the log says something.</summary>
     protected Task Await(string pattern, int times = 1) => Clock.RunUntil(Log.Lines.Says(pattern, times));
