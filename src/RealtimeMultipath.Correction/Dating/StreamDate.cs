@@ -180,6 +180,8 @@ internal sealed class StreamDate(StartDate? given, bool isRecording)
                 _present.CatchUpWith(vote.Stated);
                 break;
             case VoteResult.MovesBackAnEra:
+                // A clock that is decades ahead has chosen the next era, and a system that counts its weeks with more bits shows that. The
+                // week within the era stays, so this satellite is not the founder of a new date.
                 Settle(Now - WeekEras.Length, DateSource.Stream);
                 break;
             case VoteResult.SetsDate:

@@ -119,7 +119,8 @@ internal sealed class StreamPresent(GpsTime? start)
     /// <summary>
     /// How much time is taken to have passed, when only the clock can tell. That is as much as the clock has moved. If it was in fact set,
     /// the next tag shows that, and <see cref="Reconsider"/> undoes the step. But no tag can show a step of whole weeks. Those weeks are
-    /// left out, since a silence would hardly last whole weeks to within minutes.
+    /// left out, since a silence would hardly last whole weeks to within minutes. A tag within the hour or the day is also blind to a step
+    /// of whole hours or days. Such a step is taken for a silence.
     /// </summary>
     private static TimeSpan PassedWithoutUptime(TimeSpan clockMoved)
     {
