@@ -6,11 +6,4 @@ public readonly record struct AppliedCorrection(Satellite Satellite, Band Band, 
 {
     /// <summary>How far apart the epochs of the satellite's system are; 0 if that is unknown. Only a run after a kill needs it.</summary>
     internal int IntervalMilliseconds { get; init; }
-
-    private (Satellite, Band, int, float) PublicValues => (Satellite, Band, TagMilliseconds, Millimetres);
-
-    /// <summary>Only the four public values count, so a correction that a program has stored and rebuilt equals its original.</summary>
-    public bool Equals(AppliedCorrection other) => PublicValues.Equals(other.PublicValues);
-
-    public override int GetHashCode() => PublicValues.GetHashCode();
 }

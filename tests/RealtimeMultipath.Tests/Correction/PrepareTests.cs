@@ -149,6 +149,11 @@ public class PrepareTests
         Assert.Equal(plain.Phases.Skipped, prepared.Phases.Skipped);
         Assert.Equal(plain.Phases.Total, prepared.Phases.Total);
         Assert.Equal(plain.SaveCorrections(), prepared.SaveCorrections());
+
+        // A program that stores the public values and rebuilds a correction from them must get an equal one.
+        Assert.All(
+            plain.SaveCorrections(),
+            saved => Assert.Equal(new AppliedCorrection(saved.Satellite, saved.Band, saved.TagMilliseconds, saved.Millimetres), saved));
         Assert.Equal(plain.RefusedOrbits, prepared.RefusedOrbits);
         Assert.Equal(plainHeard.Hashes, preparedHeard.Hashes);
         return prepared;

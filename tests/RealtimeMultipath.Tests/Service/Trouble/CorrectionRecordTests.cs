@@ -37,17 +37,6 @@ public sealed class CorrectionRecordTests
     }
 
     [Fact]
-    public void The_interval_which_a_program_cannot_see_does_not_make_corrections_unequal()
-    {
-        AppliedCorrection rebuilt = new(new(GnssSystem.Gps, 5), Band.L1, 1000, 2.5f);
-        AppliedCorrection saved = rebuilt with { IntervalMilliseconds = 30_000 };
-
-        Assert.True(saved == rebuilt);
-        Assert.Equal(rebuilt.GetHashCode(), saved.GetHashCode());
-        Assert.False(saved == rebuilt with { Millimetres = 2.6f });
-    }
-
-    [Fact]
     public void Any_flipped_bit_or_cut_makes_it_damaged()
     {
         byte[] file = Wrapped(Body);
